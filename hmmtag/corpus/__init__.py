@@ -1,0 +1,1 @@
+"""Reading and writing corpora, in batches of whole sentences. Knows no model."""

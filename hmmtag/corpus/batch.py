@@ -1,0 +1,147 @@
+"""What every reader gives and every writer takes: a batch of sentences, held by column."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from hmmtag.arrays import Flags, Ints, bounds_of
+from hmmtag.corpus.text import lookup_forms
+from hmmtag.errors import InputError, quoted
+from hmmtag.kernels.scanner import count_lines
+from hmmtag.kernels.strings import Strings
+
+NO_TAG = b"_"
+ONE_TAG = ("tag",)  # The fields of a format that has no names for them.
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How one file is written. Columns count from 0."""
+
+    format: str
+    fields: tuple[str, ...] = ONE_TAG
+    word_column: int = 0
+    tag_columns: tuple[int, ...] = ()
+    separator: str = ""
+    width: int = 0  # The columns in every row, where that is fixed.
+    has_header: bool = False
+    encoding: str = "utf-8"
+    has_mark: bool = False
+    hint: str = ""
+
+
+@dataclass(frozen=True)
+class Block:
+    """A stretch of one file that holds whole sentences, as UTF-8."""
+
+    name: str
+    data: bytes
+    layout: Layout
+    line: int = 1
+
+    def line_at(self, place: int) -> int:
+        return self.line + count_lines(self.data[:place])
+
+    def error(self, place: int, problem: str, remedy: str) -> InputError:
+        return InputError(problem, remedy, self.name, self.line_at(place))
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Sentence `s` is the words `bounds[s]:bounds[s + 1]`. It may be empty: a blank line."""
+
+    words: Strings
+    bounds: Ints
+    tags: tuple[Strings, ...] = ()  # A column for each field. An empty string is no tag.
+    block: Block | None = None
+    places: Ints | None = None  # Where each word starts in the block.
+    slots: tuple[Strings, ...] = field(default=(), repr=False)  # Spans for its format to rewrite.
+    clitics: Flags | None = None  # For raw text: the words split off the one before.
+    names: Sequence[str] = ()  # Of the sequences, in FASTA.
+
+    @staticmethod
+    def of(sentences: Iterable[Iterable[str]]) -> "Batch":
+        return Batch(*Strings.of_lists(sentences))
+
+    def __len__(self) -> int:
+        return len(self.bounds) - 1
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return self.block.layout.fields if self.block else ONE_TAG
+
+    @cached_property
+    def keys(self) -> Strings:
+        """The words as a tagger looks them up."""
+        return lookup_forms(self.words)
+
+    @property
+    def ignores_case(self) -> bool:
+        return self.block is not None and self.block.layout.format == "fasta"
+
+    @property
+    def symbols(self) -> Strings:
+        """The words as a plain model looks them up."""
+        words = self.words
+        return Strings(words.data.upper(), words.starts, words.ends) if self.ignores_case else words
+
+    @cached_property
+    def opens(self) -> Flags:
+        """Which words come first in their sentence."""
+        marks = np.zeros(len(self.words) + 1, np.bool_)
+        marks[self.bounds] = True
+        return marks[:-1]
+
+    @property
+    def closes(self) -> Flags:
+        return np.roll(self.opens, -1)
+
+    def spans(self) -> Iterator[slice]:
+        return (slice(start, end) for start, end in pairwise(self.bounds.tolist()))
+
+    def part(self, first: int, end: int) -> "Batch":
+        """Some of the sentences. They can no longer be rewritten in place."""
+        span = slice(self.bounds[first], self.bounds[end])
+        part = Batch(
+            self.words[span],
+            self.bounds[first : end + 1] - span.start,
+            tuple(column[span] for column in self.tags),
+            self.block,
+            None if self.places is None else self.places[span],
+            names=self.names[first:end],
+        )
+        part.__dict__["keys"] = self.keys[span]  # Or each part would check the whole block again.
+        return part
+
+    def without_blanks(self) -> "Batch":
+        filled = np.diff(self.bounds) > 0
+        if filled.all():
+            return self
+        names = [name for name, keep in zip(self.names, filled, strict=False) if keep]
+        return replace(self, bounds=bounds_of(np.diff(self.bounds)[filled]), names=names)
+
+    def place_of(self, word: int) -> tuple[str | None, int | None]:
+        """The file and line of a word."""
+        if self.block is None or self.places is None:
+            return None, None
+        return self.block.name, self.block.line_at(int(self.places[word]))
+
+    def error(self, word: int, problem: str, remedy: str) -> InputError:
+        return InputError(problem, remedy, *self.place_of(word))
+
+    def require_tags(self) -> None:
+        """Refuse a batch in which some word lacks its first field."""
+        if not len(self.words):
+            return
+        untagged = np.flatnonzero(self.tags[0].sizes == 0) if self.tags else [0]
+        if len(untagged):
+            name = "tag" if self.fields[0].isdigit() else self.fields[0]
+            problem = f"the word {quoted(self.words.item(untagged[0]))} has no {name}"
+            if not self.tags or len(untagged) == len(self.words):
+                remedy = "give a tagged file, or say how to read this one with --from and --tag"
+            else:
+                remedy = "tag it, or let 'hmmtag tag --keep-tags' fill in what is missing"
+            raise self.error(untagged[0], problem, remedy)

@@ -1,0 +1,170 @@
+"""One word a line: `vertical` files, and the columns of the CoNLL shared tasks."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from hmmtag.arrays import Flags
+from hmmtag.corpus.batch import NO_TAG, ONE_TAG, Batch, Block, Layout
+from hmmtag.corpus.formats.lines import Rows, tags_in
+from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
+from hmmtag.corpus.text import joined, or_else, repeated, splice
+from hmmtag.corpus.tokeniser import Tokeniser
+from hmmtag.errors import InputError, OptionError
+from hmmtag.kernels.strings import Strings, weave
+
+MARKUP = re.compile(r"<[/?!]?[A-Za-z-][^\t]*>|%%[^\t]*|%% .*")
+DOCUMENT_START = "-DOCSTART-"
+ALIGNED = "\t\t"  # As a separator: any number of tabs, with which TnT lines its tags up.
+
+_WORD_HEADINGS = {"word", "words", "token", "tokens", "form", "text"}
+_TAG_HEADINGS = {"tag", "tags", "pos", "postag", "pos_tag", "upos", "xpos", "label"}
+_CONLL_X_WIDTH, _CONLL_2009_WIDTH = 8, 12  # The fewest columns that each comes with.
+
+
+def table_of(head: list[str], separator: str) -> list[list[str]]:
+    """The rows that hold words."""
+    lines = (line.strip(" ") for line in head if line.strip())
+    lines = (x for x in lines if not MARKUP.fullmatch(x) and not x.startswith(DOCUMENT_START))
+    pattern = r" *\t *" if separator == "\t" else r"[ \t]+"
+    return [re.split(pattern, line) for line in lines]
+
+
+def is_header(row: list[str]) -> bool:
+    names = {cell.lower() for cell in row}
+    return bool(names & _WORD_HEADINGS and names & _TAG_HEADINGS)
+
+
+def is_numbered(rows: list[list[str]]) -> bool:
+    """Whether the first column counts the words of each sentence, or of the file."""
+    if not all(len(row) > 1 and row[0].isdecimal() and len(row[0]) < 10 for row in rows):
+        return False
+    ids = [int(row[0]) for row in rows]
+    steps = zip([-1, *ids], ids, strict=False)
+    return len(ids) > 1 and all(id in (0, 1, previous + 1) for previous, id in steps)
+
+
+def layout(name: str, head: list[str], options: ReadOptions) -> Layout:
+    separator = "\t" if name == "vertical" or any("\t" in x.strip() for x in head) else " "
+    rows = table_of(head, separator)
+    header = [cell.lower() for cell in rows.pop(0)] if rows and is_header(rows[0]) else []
+    width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
+    word, tag, named = _usual_columns(header, rows, width)
+    if options.word is not None and options.word - 1 != word:
+        word, tag, named = options.word - 1, options.word, {}
+
+    learnt = options.learnt_fields
+    is_placed = all(field in named or (field.isdigit() and int(field) <= width) for field in learnt)
+    fields = options.tag or (learnt if learnt and is_placed else ONE_TAG)
+    if all(field in named or field.isdigit() for field in fields):
+        tags = tuple(named[field] if field in named else int(field) - 1 for field in fields)
+    elif len(fields) == 1:
+        tags = (tag,)
+        if not header:
+            _refuse_lemmas(rows, word, tag)
+        if any("" in row[1:-1] for row in rows) and all(len(set(row) - {""}) <= 2 for row in rows):
+            separator = ALIGNED
+    else:
+        problem = "these columns have no names, so --tag cannot name several"
+        raise OptionError(problem, "count the columns from 1, as in --tag 2,3")
+    if word in tags:
+        raise OptionError("the word and the tag are in the same column", "set --word or --tag")
+    # Without tabs, a row with a column too many is a word with a space in it.
+    fixed_width = width if separator == " " and width < _CONLL_X_WIDTH else 0
+    return Layout(name, fields, word, tags, separator, fixed_width, bool(header))
+
+
+def _usual_columns(
+    header: list[str], rows: list[list[str]], width: int
+) -> tuple[int, int, dict[str, int]]:
+    """The word's column, the tag's, and those that have names."""
+    if header:
+        word = next(i for i, name in enumerate(header) if name in _WORD_HEADINGS)
+        tag = next(i for i, name in enumerate(header) if name in _TAG_HEADINGS)
+        return word, tag, {name: header.index(name) for name in NAMED_COLUMNS if name in header}
+    if width < 3 or not is_numbered(rows):
+        return 0, 1, {}
+    if width >= _CONLL_2009_WIDTH:
+        return 1, 4, {"feats": 6}
+    return (1, 3, NAMED_COLUMNS) if width >= _CONLL_X_WIDTH else (1, 2, {})
+
+
+def _refuse_lemmas(rows: list[list[str]], word: int, tag: int) -> None:
+    pairs = [(row[word], row[tag]) for row in rows if len(row) > tag + 1 and row[word].isalpha()]
+    lemmas = sum(text.lower() == other.lower() and len(text) > 1 for text, other in pairs)
+    if lemmas > 0.3 * len(pairs):
+        problem = f"column {tag + 1} repeats the words, so it may hold lemmas and not tags"
+        raise InputError(problem, f"say where the tags are: --tag {tag + 2}, or --tag {tag + 1}")
+
+
+def parse(block: Block, tokeniser: Tokeniser) -> Batch:
+    layout = block.layout
+    rows = _word_rows(block)
+    words = rows.column(layout.word_column)
+    rows.refuse(words.sizes == 0, "this row has no word", "fill it in, or check --word and --from")
+    if layout.width:
+        # A row may differ from the rest by ending just before its tag, or just after it.
+        fitting = [layout.width, min(layout.tag_columns)]
+        fitting += [layout.width + 1] * (layout.width in layout.tag_columns)
+        rows.refuse(
+            ~np.isin(rows.widths, fitting),
+            f"this row has {{width}} columns, and most have {layout.width}",
+            "correct the row; if a word holds a space, separate the columns with tabs",
+        )
+    slots = _slots(rows)
+    return Batch(words, rows.bounds(), tuple(map(tags_in, slots)), block, words.starts)
+
+
+def _word_rows(block: Block) -> Rows:
+    """The rows of a block without its header, markup and comments."""
+    rows = Rows(block, "spaces" if block.layout.separator == " " else "tabs")
+    firsts = rows.column(0)
+    skipped = breaks = firsts.equals(DOCUMENT_START.encode())
+    if block.layout.format == "vertical":
+        suspects = np.flatnonzero(firsts.startswith(b"<") | firsts.startswith(b"%%"))
+        ends = rows.column(len(rows.cells)).ends[suspects]
+        lines = Strings(block.data, firsts.starts[suspects], ends).tolist()
+        markup: Flags = np.zeros(len(firsts), np.bool_)
+        markup[suspects] = [bool(MARKUP.fullmatch(line.rstrip())) for line in lines]
+        skipped, breaks = skipped | markup, breaks | (markup & firsts.equals(b"</s>"))
+    if block.layout.has_header and block.line == 1 and not skipped.all():
+        skipped = skipped | (np.arange(len(firsts)) == skipped.argmin())
+    rows.keep(~skipped, breaks)
+    return rows
+
+
+def _slots(rows: Rows) -> list[Strings]:
+    if rows.block.layout.separator != ALIGNED:
+        return [rows.column(column) for column in rows.block.layout.tag_columns]
+    filled = np.flatnonzero(rows.cells.sizes)
+    last = filled[np.searchsorted(filled, rows.firsts + rows.widths) - 1]
+    return [rows.column(np.maximum(last - rows.firsts, 1))]
+
+
+def rewrite(batch: Batch, tags: Sequence[Strings], confidence: Strings | None) -> bytes:
+    assert batch.block is not None
+    layout, rows = batch.block.layout, _word_rows(batch.block)
+    separator = layout.separator[0].encode()
+    edits = []
+    placed = sorted(zip(layout.tag_columns, _slots(rows), tags, strict=True), key=lambda x: x[0])
+    for appended, (column, slot, new) in enumerate(placed):
+        rows.refuse(
+            rows.widths + appended < column,
+            f"this row has {{width}} columns, so the tag cannot go in column {column + 1}",
+            "fill the row with _, or choose another column with --tag",
+        )
+        edits.append((slot, weave(repeated(separator, rows.widths <= column), or_else(new, NO_TAG))))
+    if confidence is not None:
+        edits.append((rows.column(len(rows.cells)), weave(separator, confidence)))
+    return splice(batch.block.data, edits)
+
+
+def write(batch: Batch, tags: Sequence[Strings], confidence: Strings | None) -> bytes:
+    """New `vertical` text."""
+    columns = [batch.words]
+    if confidence is not None or any(column.sizes.any() for column in tags):
+        columns += [or_else(column, NO_TAG) for column in tags]
+    columns += [] if confidence is None else [confidence]
+    return weave(joined(columns, b"\t"), b"\n", repeated(b"\n", batch.closes)).data

@@ -1,0 +1,50 @@
+"""The tables behind --map, and the tag dictionaries behind --lexicon."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from hmmtag.corpus.sources import read_table
+from hmmtag.errors import InputError, quoted
+from hmmtag.files import StrPath
+
+
+class _UniversalMap(dict[str, str]):
+    """As in NLTK, a tag that the map lacks is X. Brown's files have their tags in lower case."""
+
+    def __missing__(self, tag: str) -> str:
+        return self.get(tag.upper(), "X")
+
+
+def load_tag_map(name: str) -> Mapping[str, str]:
+    if name in ("en-ptb", "en-brown") and not Path(name).exists():
+        from hmmtag.corpus.nltk_corpora import universal_map
+
+        return _UniversalMap(universal_map(name))
+    table: dict[str, str] = {}
+    for line, fields in read_table(name):
+        if len(fields) != 2:
+            problem = f"a tag map has two columns, and this line has {len(fields)}"
+            raise InputError(problem, "write the old tag, a tab and the new tag", name, line)
+        if table.setdefault(fields[0], fields[1]) != fields[1]:
+            raise InputError(f"{quoted(fields[0])} is mapped twice", "keep one line", name, line)
+    return table
+
+
+class TagDictionary(dict[str, list[str]]):
+    """The tags that each word may take."""
+
+    path: str | None = None
+    first_line_of: Mapping[str, int] = {}  # For each tag.
+
+
+def load_tag_dictionary(path: StrPath) -> TagDictionary:
+    dictionary, lines = TagDictionary(), dict[str, int]()
+    dictionary.path, dictionary.first_line_of = str(path), lines
+    for line, (word, *tags) in read_table(path):
+        if not tags:
+            problem = f"the word {quoted(word)} has no tags"
+            raise InputError(problem, "write the word, then a tab before each tag", str(path), line)
+        dictionary[word] = list(dict.fromkeys([*dictionary.get(word, ()), *tags]))
+        for tag in tags:
+            lines.setdefault(tag, line)
+    return dictionary

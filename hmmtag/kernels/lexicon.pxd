@@ -1,0 +1,18 @@
+cimport cython
+from libc.stdint cimport int32_t
+
+from hmmtag.kernels.memory cimport Buffer
+from hmmtag.kernels.sparse cimport Sparse
+from hmmtag.kernels.utf8 cimport Text
+from hmmtag.kernels.vocabulary cimport Vocabulary
+
+
+@cython.final
+cdef class Lexicon:
+    cdef readonly Vocabulary words, folds
+    cdef readonly object fold_of_word
+    cdef readonly Sparse labelled
+    cdef const int32_t[::1] first_variant, next_variant, best_tag
+
+
+cdef int recase(Text word, bint capital, Buffer buffer, Text* out) except -1 nogil

@@ -1,0 +1,37 @@
+cimport cython
+
+
+@cython.final
+cdef class Buffer:
+    cdef char* data
+    cdef Py_ssize_t size, capacity
+
+    cdef int enlarge(self, Py_ssize_t needed) except -1 nogil
+    cdef object to_array(self, dtype)
+
+
+@cython.final
+cdef class Arena:
+    cdef void* last_block
+    cdef char* free_space
+    cdef Py_ssize_t left, used
+
+    cdef void* take(self, Py_ssize_t size) except NULL nogil
+    cdef void clear(self) noexcept nogil
+
+
+cdef void* address(array) except? NULL
+
+
+cdef inline void* reserve(Buffer buffer, Py_ssize_t size) except NULL nogil:
+    """The start of the buffer, which now has room for `size` bytes. It may have moved."""
+    if size >= buffer.capacity:
+        buffer.enlarge(size)
+    return buffer.data
+
+
+cdef inline void* extend(Buffer buffer, Py_ssize_t size) except NULL nogil:
+    """Room for `size` more bytes at the end."""
+    reserve(buffer, buffer.size + size)
+    buffer.size += size
+    return buffer.data + buffer.size - size

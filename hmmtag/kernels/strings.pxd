@@ -1,0 +1,21 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from hmmtag.kernels.utf8 cimport Text, part
+
+
+@cython.final
+cdef class Strings:
+    cdef readonly bytes data
+    cdef readonly object starts, ends
+    cdef Text whole
+    cdef const int64_t* first
+    cdef const int64_t* last
+    cdef Py_ssize_t count
+
+
+cdef inline Text text_at(Strings strings, Py_ssize_t i) noexcept nogil:
+    return part(strings.whole, strings.first[i], strings.last[i])
+
+
+cdef int check_bounds(const int64_t[::1] bounds, Py_ssize_t count) except -1

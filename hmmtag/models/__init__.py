@@ -1,0 +1,1 @@
+"""The kinds of model, their estimation from counts, and their files."""

@@ -1,0 +1,132 @@
+"""A whole corpus as numbers: what every kind of training starts from."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+
+import numpy as np
+
+from hmmtag.arrays import Flags, Ints, bounds_of
+from hmmtag.corpus.batch import NO_TAG, ONE_TAG, Batch
+from hmmtag.corpus.sources import NLTK
+from hmmtag.corpus.text import joined, or_else
+from hmmtag.errors import InputError, OptionError
+from hmmtag.kernels.strings import Strings
+from hmmtag.kernels.vocabulary import Vocabulary
+from hmmtag.models.base import MAX_TAGS, Provenance, State
+
+_FIELD_GAP = "\x1f"
+
+
+class SourceCounter:
+    """Counts what each file gave, for a model's provenance."""
+
+    def __init__(self) -> None:
+        self._sentences, self._words = Counter[str](), Counter[str]()
+        self.last_name: str | None = None
+
+    def add(self, batch: Batch) -> None:
+        self.last_name = batch.block.name if batch.block else None
+        name = self.last_name or "<python>"
+        self._sentences[name] += len(batch)
+        self._words[name] += len(batch.words)
+
+    def require_words(self, purpose: str) -> None:
+        if not self._words.total():
+            raise InputError(f"there are no words to {purpose}", "check the input", self.last_name)
+
+    def provenance(self) -> Provenance:
+        # No folders: the model must not depend on, or give away, where its corpus lay.
+        sources = [
+            {
+                "name": _printable(name if name.startswith(NLTK) else PurePath(name).name),
+                "sentences": self._sentences[name],
+                "words": self._words[name],
+            }
+            for name in self._words
+        ]
+        return {"sentences": self._sentences.total(), "words": self._words.total(), "sources": sources}
+
+
+def _printable(name: str) -> str:
+    return name.encode(errors="replace").decode()
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """Words and states are in sorted order, so that a model keeps no trace of the text's."""
+
+    words: list[str]
+    states: list[State]
+    word_ids: Ints
+    state_ids: Ints
+    bounds: Ints
+    fields: tuple[str, ...]
+    provenance: Provenance
+
+    @staticmethod
+    def collect(batches: Iterable[Batch], kind: str) -> "Labelled":
+        """For a model of that kind. A chain's states are its words."""
+        words, states, counter = Vocabulary(), Vocabulary(), SourceCounter()
+        word_ids, state_ids, sizes, fields = [], [], [], None
+        for batch in map(Batch.without_blanks, batches):
+            counter.add(batch)
+            if not len(batch):
+                continue
+            word_ids.append(words.add(batch.keys if kind == "tagger" else batch.symbols))
+            sizes.append(np.diff(batch.bounds))
+            if kind != "chain":
+                fields = _common_fields(fields, batch)
+                state_ids.append(_state_ids(batch, states))
+        counter.require_words("learn from")
+        spellings, by_word = _sorted(words, np.concatenate(word_ids))
+        if kind == "chain":
+            names, by_state = [(word,) for word in spellings], by_word
+        else:
+            tags, by_state = _sorted(states, np.concatenate(state_ids))
+            names = [tuple(tag.split(_FIELD_GAP, len(fields or ONE_TAG) - 1)) for tag in tags]
+        bounds = bounds_of(np.concatenate(sizes))
+        provenance = counter.provenance()
+        return Labelled(spellings, names, by_word, by_state, bounds, fields or ONE_TAG, provenance)
+
+    def select(self, sentences: Flags) -> "Labelled":
+        """Some of the sentences, with only the words and states that they use."""
+        kept = np.repeat(sentences, np.diff(self.bounds))
+        words, word_ids = np.unique(self.word_ids[kept], return_inverse=True)
+        states, state_ids = np.unique(self.state_ids[kept], return_inverse=True)
+        return replace(
+            self,
+            words=[self.words[i] for i in words],
+            states=[self.states[i] for i in states],
+            word_ids=word_ids,
+            state_ids=state_ids,
+            bounds=bounds_of(np.diff(self.bounds)[sentences]),
+        )
+
+    def batch(self) -> Batch:
+        """With the tags of the first field."""
+        tags = Strings.of(state[0] for state in self.states)[self.state_ids]
+        return Batch(Strings.of(self.words)[self.word_ids], self.bounds, (tags,))
+
+
+def _common_fields(so_far: tuple[str, ...] | None, batch: Batch) -> tuple[str, ...]:
+    if so_far is not None and len(so_far) != len(batch.fields):
+        raise OptionError("the files differ in their number of tag fields", "name them with --tag")
+    return batch.fields if so_far in (None, ONE_TAG) else so_far or ONE_TAG
+
+
+def _state_ids(batch: Batch, states: Vocabulary) -> Ints:
+    batch.require_tags()
+    ids = states.add(joined([or_else(tags, NO_TAG) for tags in batch.tags], _FIELD_GAP.encode()))
+    if len(states) > MAX_TAGS:
+        problem = f"this makes more tags than the limit of {MAX_TAGS:,}"
+        remedy = "the wrong column may have been chosen: check --tag and --from"
+        raise batch.error(int((ids >= MAX_TAGS).argmax()), problem, remedy)
+    return ids
+
+
+def _sorted(vocabulary: Vocabulary, ids: Ints) -> tuple[list[str], Ints]:
+    names = vocabulary.strings().tolist()
+    order = sorted(range(len(names)), key=names.__getitem__)
+    return [names[i] for i in order], np.argsort(order).astype(np.int32)[ids]

@@ -1,0 +1,34 @@
+"""The tagger's selectable parts, and the constants that were chosen on development files."""
+
+from typing import Literal
+
+import msgspec
+
+from hmmtag.errors import OptionError
+
+Smoothing = Literal["witten-bell", "interpolated", "add-k"]
+Unknown = Literal["loglinear", "suffix", "uniform"]
+
+GUESS_WEIGHT = 0.7  # The guess counts for this many sightings of a known word.
+CONTEXT_BACKOFF = 4.0
+CAPITAL_SHARE = 0.3  # Where case is mute: the chance that a new word should have had a capital.
+CANDIDATE_THRESHOLD = 1e-3
+MOST_CANDIDATES = 20
+
+
+class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    order: Literal[0, 1, 2] = 2
+    context: bool = True
+    smoothing: Smoothing = "witten-bell"
+    add: float = 1.0
+    unknown: Unknown = "loglinear"
+
+    def checked(self) -> "Settings":
+        try:
+            settings = msgspec.convert(msgspec.structs.asdict(self), Settings)
+        except msgspec.ValidationError as error:
+            raise OptionError(str(error), "see 'hmmtag train --help' for the choices") from None
+        if not 1e-9 <= self.add <= 1e9:
+            problem = f"add-k smoothing cannot add {self.add:g}"
+            raise OptionError(problem, "give --add a number above 0, such as 0.1")
+        return settings

@@ -1,0 +1,133 @@
+"""Model files: finding, opening and saving them. Each kind has its own module for its schema."""
+
+import os
+import re
+from pathlib import Path
+
+import msgspec
+
+from hmmtag.errors import InputError, ModelError, OptionError, quoted
+from hmmtag.files import StrPath, read_bytes, replacing
+from hmmtag.models.base import BaseModel
+from hmmtag.models.tagger import Tagger
+from hmmtag.models.tagger_file import decode_tagger, encode_tagger
+
+FORMAT, FORMAT_VERSION = "hmmtag", 1
+ENGLISH = "english"
+MODEL_VARIABLE = "HMMTAG_MODEL"
+
+_MAKE_ONE = "give a model made by 'hmmtag train', or a hand-written HMM as in docs/hmms.md"
+# How every tagger that we write begins, which saves a pass over the file to learn its kind.
+_OUR_TAGGER = re.compile(rb'\{\s*"format":\s*"hmmtag",\s*"version":\s*1,\s*"kind":\s*"tagger",')
+
+
+class _Header(msgspec.Struct):
+    format: object = FORMAT
+    version: object = FORMAT_VERSION
+    kind: object = None
+
+
+def model_name(name: StrPath | None) -> str:
+    return os.fspath(name) if name is not None else os.environ.get(MODEL_VARIABLE) or ENGLISH
+
+
+def model_path(name: StrPath | None) -> Path:
+    name = model_name(name)
+    return Path(__file__).parent / ENGLISH / "model.json" if name == ENGLISH else Path(name)
+
+
+def load_model(name: StrPath | None = None, allow_dead_ends: bool = False) -> BaseModel:
+    """`allow_dead_ends` lets a hand-written model have states that lead nowhere."""
+    try:
+        return decode_model(read_bytes(model_path(name)), allow_dead_ends)
+    except ModelError as error:
+        raise ModelError(error.problem, error.remedy, model_name(name), error.line) from None
+    except InputError as error:
+        remedy = f"{error.remedy}; the bundled model is called '{ENGLISH}'"
+        raise ModelError(f"cannot open the model: {error.problem}", remedy, error.path) from None
+
+
+def decode_model(data: bytes, allow_dead_ends: bool = False) -> BaseModel:
+    if not _OUR_TAGGER.match(data):
+        data = _as_utf8(data)
+        try:
+            header = msgspec.json.decode(data, type=_Header)
+        except (msgspec.DecodeError, RecursionError, UnicodeError):
+            raise _not_json(data) from None
+        _check_header(header)
+        if header.kind != "tagger":
+            from hmmtag.models.hmm_file import decode_plain
+
+            return decode_plain(data, allow_dead_ends)
+    try:
+        return decode_tagger(data)
+    except (msgspec.ValidationError, ValueError, OverflowError, OptionError) as error:
+        if type(error) is msgspec.DecodeError:
+            raise _not_json(data) from None
+        problem = error.problem if isinstance(error, OptionError) else str(error)
+        raise ModelError(f"the model is damaged: {problem}", "copy or train it again") from None
+    except (msgspec.DecodeError, RecursionError):
+        raise _not_json(data) from None
+
+
+def _as_utf8(data: bytes) -> bytes:
+    """Editors on Windows save a hand-written model with a byte-order mark, or as UTF-16."""
+    import json
+
+    try:
+        return data.decode(json.detect_encoding(data)).encode()
+    except UnicodeError:
+        raise ModelError("this is not a JSON file in UTF-8", _MAKE_ONE) from None
+
+
+def _check_header(header: _Header) -> None:
+    if header.format != FORMAT:
+        raise ModelError(f"the format is {quoted(str(header.format))}, not {FORMAT}", _MAKE_ONE)
+    if type(header.version) is not int or header.version < 1:
+        raise ModelError("the version must be a whole number", f'write "version": {FORMAT_VERSION}')
+    if header.version > FORMAT_VERSION:
+        problem = f"the model has format version {header.version}"
+        raise ModelError(f"{problem}, and this hmmtag reads up to {FORMAT_VERSION}", "upgrade hmmtag")
+    if header.kind not in (None, "tagger", "hmm", "chain"):
+        problem = f"there is no kind of model called {quoted(str(header.kind))}"
+        raise ModelError(problem, "the kinds are tagger, hmm and chain")
+
+
+def _not_json(data: bytes) -> ModelError:
+    import json
+
+    if not data.lstrip().startswith(b"{"):
+        return ModelError("this is not a model: it does not hold a JSON object", _MAKE_ONE)
+    try:
+        json.loads(data)
+    except json.JSONDecodeError as error:
+        if not data.rstrip().endswith(b"}") or error.pos >= len(error.doc.rstrip()):
+            remedy = "the file was cut short: copy or train it again, or add the missing brace"
+            return ModelError("the model ends too soon", remedy, line=error.lineno)
+        problem = f"this is not valid JSON: {error.msg} (column {error.colno})"
+        return ModelError(problem, "check the commas, quotes and braces", line=error.lineno)
+    except (ValueError, RecursionError):
+        pass
+    return ModelError("this is not strict JSON", "remove any NaN or Infinity; " + _MAKE_ONE)
+
+
+def encode_model(model: BaseModel) -> bytes:
+    from hmmtag.models.hmm import Markov
+    from hmmtag.models.hmm_file import encode_plain
+
+    if isinstance(model, Tagger):
+        body = encode_tagger(model)
+    else:
+        assert isinstance(model, Markov)
+        body = encode_plain(model)
+    header = {"format": FORMAT, "version": FORMAT_VERSION, "kind": model.kind}
+    members = header | {"provenance": model.provenance, "fields": model.fields} | body
+    # A line for each member, so that `head` shows where a model came from.
+    lines = (b'"%s": %s' % (key.encode(), msgspec.json.encode(x)) for key, x in members.items())
+    return b"{" + b",\n ".join(lines) + b"}\n"
+
+
+def save_model(model: BaseModel, path: StrPath) -> None:
+    data = encode_model(model)
+    with replacing(path) as stream:
+        stream.write(data)

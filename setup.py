@@ -1,0 +1,48 @@
+"""Compiles the kernels. Everything else about the package is in pyproject.toml."""
+
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+KERNELS = Path("hmmtag/kernels")
+# For fuzzing: Cython checks each array index, and AddressSanitizer each pointer.
+CHECKED = os.environ.get("HMMTAG_CHECKED") == "1"
+
+if CHECKED:
+    compile_flags, link_flags = ["-O1", "-fsanitize=address"], ["-fsanitize=address"]
+elif sys.platform == "win32":
+    compile_flags, link_flags = [], []
+else:
+    compile_flags, link_flags = ["-O3", "-g0", "-fno-math-errno"], []
+
+
+def extension(source: Path) -> Extension:
+    return Extension(
+        f"hmmtag.kernels.{source.stem}",
+        [source.as_posix()],
+        include_dirs=[KERNELS.as_posix()],
+        depends=[header.as_posix() for header in KERNELS.glob("*.h")],
+        extra_compile_args=compile_flags,
+        extra_link_args=link_flags,
+    )
+
+
+setup(
+    ext_modules=cythonize(
+        [*map(extension, sorted(KERNELS.glob("*.pyx"))), extension(KERNELS / "_cyutility.c")],
+        # One copy of the memoryview code instead of one a module: quicker to build and import.
+        shared_utility_qualified_name="hmmtag.kernels._cyutility",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)
