@@ -14,6 +14,7 @@ from hmmtag.kernels.scanner import count_lines
 from hmmtag.kernels.strings import Strings
 
 NO_TAG = b"_"
+JOINER = "+"  # Between the tags of several fields, where they must be one.
 ONE_TAG = ("tag",)  # The fields of a format that has no names for them.
 
 

@@ -117,7 +117,11 @@ def read_blocks(
         if end and (is_live or len(pending) >= BLOCK_BYTES // 2):
             block = Block(name, bytes(pending[:end]), layout, line)
             del pending[:end]
-            line, last_break, is_first = line + count_lines(block.data), max(0, last_break - end), False
+            line, last_break, is_first = (
+                line + count_lines(block.data),
+                max(0, last_break - end),
+                False,
+            )
             yield block
     if pending or is_first:
         yield Block(name, bytes(pending), layout or detect(), line)

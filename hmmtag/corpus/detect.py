@@ -66,7 +66,7 @@ def _by_shape(head: list[str], options: ReadOptions) -> str:
         return "fasta"
     if _has_tab_columns(lines):
         return "vertical"
-    if _is_slash(lines, options.needs_tags):
+    if _is_slash(lines, options.needs_tags or options.expects_tags):
         return "slash"
     return "conll" if _has_space_columns(lines, options.needs_tags) else options.untagged_format
 
@@ -109,7 +109,9 @@ def _is_slash(lines: list[str], needs_tags: bool) -> bool:
     if needs_tags:
         return shares[mark] > 0.5 or (mark == "/" and in_capitals == len(tags))
     # Paths and snake_case names have the marks too, but seldom repeat a short ending.
-    is_repetitive = len(set(tags)) < len(tags) and all(len(x) < 12 and "." not in x[1:] for x in tags)
+    is_repetitive = len(set(tags)) < len(tags) and all(
+        len(x) < 12 and "." not in x[1:] for x in tags
+    )
     are_many = shares[mark] > 0.7 and len(tags) > 1
     return are_many and (in_capitals > 0.7 * len(tags) or is_repetitive or "." in tags)
 
@@ -119,8 +121,9 @@ def _has_space_columns(lines: list[str], needs_tags: bool) -> bool:
     if not rows:
         return lines[0].startswith(columns.DOCUMENT_START)
     width, fitting = Counter(map(len, rows)).most_common(1)[0]
-    if lines[0].startswith(columns.DOCUMENT_START) or (width > 1 and columns.is_header(rows[0])
-                                                       and fitting == len(rows) and width < 6):
+    if lines[0].startswith(columns.DOCUMENT_START) or (
+        width > 1 and columns.is_header(rows[0]) and fitting == len(rows) and width < 6
+    ):
         return True
     if width < 2 or fitting < (0.6 if needs_tags else 0.9) * len(rows) or len(rows) < 2:
         return False

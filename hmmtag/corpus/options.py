@@ -5,6 +5,10 @@ from dataclasses import dataclass
 
 from hmmtag.errors import OptionError, quoted
 
+# Here, and not beside the formats, so that --help need not import NumPy.
+FORMAT_NAMES = tuple("conllu conll vertical slash ptb jsonl text lines tokens chars fasta".split())
+WRITER_NAMES = ("slash", "vertical", "conllu", "jsonl", "tokens")
+
 # Where CoNLL-U and CoNLL-X keep each named field, counted from 0.
 NAMED_COLUMNS = {"upos": 3, "xpos": 4, "feats": 5}
 
@@ -17,7 +21,9 @@ class ReadOptions:
     tag: tuple[str, ...] | None = None
     tag_map: Mapping[str, str] | None = None
     unwrap: bool = False
-    needs_tags: bool = False  # Then even a few tags are enough to tell a tagged format.
+    needs_tags: bool = False
+    expects_tags: bool = False  # With either, even a few tags are enough to tell a tagged format.
+    streams: bool = False  # Answer a pipe as it comes, though that leaves less to detect from.
     # The rest are defaults, which come from the model.
     untagged_format: str = "text"
     learnt_fields: tuple[str, ...] = ()

@@ -9,16 +9,18 @@ from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources import Source
 from hmmtag.corpus.text import map_each
 from hmmtag.corpus.tokeniser import Tokeniser
+from hmmtag.kernels.strings import Strings
 
 
 def parse(block: Block, options: ReadOptions, tokeniser: Tokeniser) -> Batch:
-    return mapped(FORMATS[block.layout.format].parse(block, tokeniser), options.tag_map)
+    batch = FORMATS[block.layout.format].parse(block, tokeniser)
+    return replace(batch, tags=tuple(map_tags(tags, options.tag_map) for tags in batch.tags))
 
 
-def mapped(batch: Batch, tag_map: Mapping[str, str] | None) -> Batch:
-    """The batch with its tags mapped. Those that the map lacks stay as they are."""
+def map_tags(tags: Strings, tag_map: Mapping[str, str] | None) -> Strings:
+    """Tags that the map lacks stay as they are."""
     if tag_map is None:
-        return batch
+        return tags
 
     def change(tag: str) -> str:
         try:
@@ -26,7 +28,7 @@ def mapped(batch: Batch, tag_map: Mapping[str, str] | None) -> Batch:
         except KeyError:
             return tag
 
-    return replace(batch, tags=tuple(map_each(column, change) for column in batch.tags))
+    return map_each(tags, change)
 
 
 def read_batches(

@@ -11,8 +11,7 @@ from pathlib import Path, PurePath
 
 from hmmtag.corpus.batch import Block
 from hmmtag.corpus.blocks import Utf8Reader, read_blocks
-from hmmtag.corpus.formats import FORMAT_NAMES
-from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.options import FORMAT_NAMES, ReadOptions
 from hmmtag.errors import InputError
 from hmmtag.files import StrPath, decompressed, reading
 
@@ -42,7 +41,7 @@ class Source:
             yield from corpus_blocks(self.name, options)
             return
         options = replace(options, format=self.format) if self.format else options
-        is_live = self.size is None and not options.needs_tags
+        is_live = self.size is None and options.streams
         with reading(self.name), self._open() as stream:
             yield from read_blocks(self.name, decompressed(stream), options, is_live)
 

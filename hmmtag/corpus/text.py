@@ -90,7 +90,9 @@ def unescape_spaces(words: Strings) -> Strings:
 
 def lookup_form(word: str) -> str:
     """How a tagger files a word: accents composed, and curly quotes straight."""
-    return word if word.isascii() else _replace(unicodedata.normalize("NFC", word), _STRAIGHT_QUOTES)
+    return (
+        word if word.isascii() else _replace(unicodedata.normalize("NFC", word), _STRAIGHT_QUOTES)
+    )
 
 
 def lookup_forms(words: Strings) -> Strings:

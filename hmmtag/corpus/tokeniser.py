@@ -28,15 +28,17 @@ class Tokens(NamedTuple):
 
 
 class Tokeniser:
-    """Follows a lexicon, if given one: lower-cased words, and how often each was seen."""
+    """Follows a lexicon, if given one: lower-cased words, and how often each was seen.
 
-    def __init__(self, words: Vocabulary | None = None, counts: Floats | None = None) -> None:
-        self._words = Vocabulary() if words is None else words
-        self._counts = np.zeros(0) if counts is None else counts
+    It asks for the lexicon only once it meets raw text.
+    """
+
+    def __init__(self, lexicon: Callable[[], tuple[Vocabulary, Floats]] | None = None) -> None:
+        self.lexicon = lexicon or (lambda: (Vocabulary(), np.zeros(0)))
 
     @cached_property
     def _rules(self) -> WordRules:
-        return WordRules(self._words, self._counts)
+        return WordRules(*self.lexicon())
 
     @cached_property
     def _cached_split(self) -> Callable[[str], Split]:
@@ -81,7 +83,9 @@ class Tokeniser:
         stops = endings == Ending.STOP
         doubtful = np.flatnonzero(endings[:-2] > Ending.STOP)
         opens_line = np.isin(doubtful, bounds).tolist()
-        doubts = zip(endings[doubtful].tolist(), opens_line, pieces[doubtful + 1].tolist(), strict=True)
+        doubts = zip(
+            endings[doubtful].tolist(), opens_line, pieces[doubtful + 1].tolist(), strict=True
+        )
         stops[doubtful] = [self._rules.ends_sentence(*doubt) for doubt in doubts]
         # A closing bracket or a smiley after the stop still belongs to its sentence.
         starts = np.flatnonzero(stops) + 1

@@ -130,7 +130,9 @@ class WordRules:
                 if outline.startswith(".", end) and not outline.startswith("..", end):
                     if self._is_abbreviation(piece[last:end]):
                         kind, end = "abbreviation", end + 1
-                elif outline[end : end + 1] in ("'", "/") and self._ends_word(piece[last : end + 1]):
+                elif outline[end : end + 1] in ("'", "/") and self._ends_word(
+                    piece[last : end + 1]
+                ):
                     end += 1
             elif token[0] == "'" and end < len(piece) and self._count(piece[at:]) > 0:
                 kind, end = "word", len(piece)  # 'em, or a clitic that stands apart
@@ -152,7 +154,11 @@ class WordRules:
             return with_stop >= 0.25 * without
         if "." in stem:
             return all(len(part) <= 2 and part.isalpha() for part in stem.split("."))
-        return not without and stem.istitle() and re.fullmatch("(?i)[b-df-hj-np-tv-xz]{2,4}", stem) is not None
+        return (
+            not without
+            and stem.istitle()
+            and re.fullmatch("(?i)[b-df-hj-np-tv-xz]{2,4}", stem) is not None
+        )
 
     def _word_cuts(self, word: str, outline: str, depth: int = 0) -> Iterator[int]:
         """Where to cut a run of letters, digits and the signs that can join them."""
@@ -200,7 +206,11 @@ class WordRules:
         if stop and self._count(word[: stop.end(1)]) and self._count(word[stop.start(2) :]):
             return [stop.end(1), stop.start(2)]
         unit = re.fullmatch(r"[\d.,:]*\d([A-Za-z]+)", outline)
-        if unit and unit[1].lower() not in self._number_endings and self._count(word[unit.start(1) :]):
+        if (
+            unit
+            and unit[1].lower() not in self._number_endings
+            and self._count(word[unit.start(1) :])
+        ):
             return [unit.start(1)]
         return []
 

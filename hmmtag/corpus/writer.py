@@ -9,10 +9,10 @@ from typing import IO
 import numpy as np
 
 from hmmtag.arrays import Floats
-from hmmtag.corpus.batch import Batch, Layout
+from hmmtag.corpus.batch import JOINER, Batch, Layout
 from hmmtag.corpus.formats import FORMATS, WRITERS
 from hmmtag.corpus.options import NAMED_COLUMNS
-from hmmtag.corpus.text import blanks
+from hmmtag.corpus.text import blanks, joined
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.kernels.strings import Strings
 
@@ -55,6 +55,8 @@ def render(
         return Output(rewrite(batch, columns, figures), len(batch.words), batch.block.layout)
     if to == "conllu":
         columns = [tags.get(name, blanks(len(batch.words))) for name in NAMED_COLUMNS]
+    elif to != "vertical":
+        columns = [joined(columns, JOINER.encode())]
     return Output(WRITERS[to](batch, columns, figures), len(batch.words), None)
 
 
@@ -85,7 +87,11 @@ class Sink:
             self._tail = b""
         if data:
             self._put(data)
-            self._tail, self._format = (self._tail + data[-64:])[-64:], layout.format if layout else ""
+            self._tail, self._format = (
+                (self._tail + data[-64:])[-64:],
+                layout.format if layout else "",
+            )
+            self._stream.flush()  # Whoever reads a pipe is waiting for this sentence.
 
     def _separator(self) -> bytes:
         """What the last file lacked at its end, lest its last sentence run into the next file."""
@@ -98,7 +104,9 @@ class Sink:
     def _put(self, data: bytes) -> None:
         assert self._encoding is not None
         try:
-            self._stream.write(data if self._encoding == "utf-8" else data.decode().encode(self._encoding))
+            self._stream.write(
+                data if self._encoding == "utf-8" else data.decode().encode(self._encoding)
+            )
         except UnicodeEncodeError as error:
             letter = quoted(error.object[error.start])
             problem = f"{letter} cannot be written in {self._encoding}, the input's encoding"

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints
-from hmmtag.corpus.batch import ONE_TAG, Batch
+from hmmtag.corpus.batch import JOINER, ONE_TAG, Batch
 from hmmtag.corpus.tokeniser import Tokeniser
 from hmmtag.corpus.writer import UD_TAGS
 from hmmtag.errors import InputError, OptionError, listed
@@ -18,7 +18,6 @@ from hmmtag.kernels.strings import Strings
 from hmmtag.models.limits import Limits
 
 MAX_TAGS = 10_000
-JOINER = "+"
 
 State = tuple[str, ...]  # A tag for each field.
 Provenance = dict[str, Any]

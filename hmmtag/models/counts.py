@@ -37,7 +37,9 @@ class Counts:
         is_new[self.before.offsets] = True
         cuts = np.flatnonzero(is_new)
         sums = np.diff(np.append(0, np.cumsum(self.before.values))[cuts])
-        return Sparse(np.searchsorted(cuts, self.before.offsets), tags[cuts[:-1]], sums, self.size - 1)
+        return Sparse(
+            np.searchsorted(cuts, self.before.offsets), tags[cuts[:-1]], sums, self.size - 1
+        )
 
     def plus(self, other: "Counts", weight: float) -> "Counts":
         def add(first: Sparse, second: Sparse) -> Sparse:
@@ -98,4 +100,6 @@ class Tallies:
 
         before, after, trigrams = self._tallies
         by_word = words, (size - 1) * size
-        return Counts(table(before, by_word), table(after, by_word), table(trigrams, (size, size**2)))
+        return Counts(
+            table(before, by_word), table(after, by_word), table(trigrams, (size, size**2))
+        )

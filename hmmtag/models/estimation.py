@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import msgspec
 import numpy as np
 
-from hmmtag.arrays import Floats
+from hmmtag.arrays import Floats, Ints
 from hmmtag.errors import InputError, OptionError
 from hmmtag.kernels.sparse import Sparse
 from hmmtag.kernels.strings import Strings
@@ -28,7 +28,11 @@ class PlainSettings:
 
 
 def provenance_of(corpus: Labelled, options: object) -> Provenance:
-    return {"made_by": f"hmmtag {VERSION}", **corpus.provenance, "options": msgspec.to_builtins(options)}
+    return {
+        "made_by": f"hmmtag {VERSION}",
+        **corpus.provenance,
+        "options": msgspec.to_builtins(options),
+    }
 
 
 def train_tagger(corpus: Labelled, settings: Settings) -> Tagger:
@@ -45,14 +49,11 @@ def train_tagger(corpus: Labelled, settings: Settings) -> Tagger:
     ).normalised()
 
 
-def move_counts(corpus: Labelled, end: bool) -> Sparse:
-    boundary, lasts = len(corpus.states), corpus.state_ids[corpus.bounds[1:] - 1]
-    sources = np.roll(corpus.state_ids, 1)
-    sources[corpus.bounds[:-1]] = boundary
-    targets = corpus.state_ids
-    if end:
-        sources, targets = np.append(sources, lasts), np.append(targets, np.full(len(lasts), boundary))
-    return Sparse.of_cells(sources, targets, 1.0, (boundary + 1, boundary + 1))
+def move_counts(path: Ints, bounds: Ints, boundary: int, end: bool) -> Sparse:
+    """How often each state follows each other. No sequence may be empty."""
+    run = np.insert(path, bounds, boundary)
+    counts = Sparse.of_cells(run[:-1], run[1:], 1.0, (boundary + 1, boundary + 1))
+    return counts if end else counts.where(counts.columns < boundary)
 
 
 def emission_counts(corpus: Labelled) -> Floats:
@@ -62,15 +63,18 @@ def emission_counts(corpus: Labelled) -> Floats:
     return Sparse.of_cells(corpus.word_ids, corpus.state_ids, 1.0, shape).dense()
 
 
-def _moves(counts: Sparse, settings: PlainSettings) -> Sparse:
+def _moves(corpus: Labelled, settings: PlainSettings) -> Sparse:
     """Relative frequencies. A state that was never left goes anywhere."""
-    boundary = counts.height - 1
+    boundary = len(corpus.states)
+    counts = move_counts(corpus.state_ids, corpus.bounds, boundary, settings.end)
     rows, columns, values = counts.rows, counts.columns, counts.values
     filled = np.arange(boundary + 1) if settings.add else np.flatnonzero(counts.sizes == 0)
     if settings.order == 0:
         rows, filled = np.full_like(rows, boundary), np.array([boundary] * (settings.add > 0), int)
     require_room(len(filled), boundary + 1)
-    more_rows, more_columns = (grid.ravel() for grid in np.meshgrid(filled, np.arange(boundary + 1)))
+    more_rows, more_columns = (
+        grid.ravel() for grid in np.meshgrid(filled, np.arange(boundary + 1))
+    )
     # No cell for the empty sequence, unless the start's row is the only one.
     may_end = settings.end & ((more_rows < boundary) | (settings.order == 0))
     exists = (more_columns < boundary) | may_end
@@ -105,7 +109,7 @@ def train_hmm(corpus: Labelled, settings: PlainSettings) -> Hmm:
         fields=corpus.fields,
         provenance=provenance_of(corpus, settings),
         symbols=symbols,
-        moves=_moves(move_counts(corpus, settings.end), settings),
+        moves=_moves(corpus, settings),
         emissions=counts / counts.sum(0),
     )
 
@@ -119,6 +123,6 @@ def train_chain(corpus: Labelled, settings: PlainSettings) -> Chain:
         states=corpus.states,
         provenance=provenance_of(corpus, settings),
         symbols=corpus.words,
-        moves=_moves(move_counts(corpus, settings.end), settings),
+        moves=_moves(corpus, settings),
         order=settings.order,
     )

@@ -45,7 +45,9 @@ class Markov(BaseModel):
     @cached_property
     def has_end(self) -> bool:
         """An end that only the start leads to is the empty sequence's, and ends no other."""
-        return bool(((self.moves.columns == len(self.states)) & (self.moves.rows < len(self.states))).any())
+        return bool(
+            ((self.moves.columns == len(self.states)) & (self.moves.rows < len(self.states))).any()
+        )
 
     @cached_property
     def _symbol_ids(self) -> dict[str, int]:
@@ -109,7 +111,12 @@ class Markov(BaseModel):
         remedy = "check the zeros in the model, or train it with --add"
         if first + position == end:
             problem = f"no path can end after {place}"
-        elif self.symbol_ids([symbol.upper() if batch.ignores_case else symbol], batch.ignores_case)[0] >= 0:
+        elif (
+            self.symbol_ids([symbol.upper() if batch.ignores_case else symbol], batch.ignores_case)[
+                0
+            ]
+            >= 0
+        ):
             problem = f"no path can reach {place}"
         else:
             problem = f"the model has no symbol {place}"
@@ -179,7 +186,9 @@ class Hmm(Markov):
         symbols, which = self.encode(sentence)
         moves = self.dense_moves
         for position, emissions in enumerate(self.emissions_of(symbols)[which]):
-            yield Layer(self.state_names, moves[:-1, :-1] if position else moves[-1:, :-1], emissions)
+            yield Layer(
+                self.state_names, moves[:-1, :-1] if position else moves[-1:, :-1], emissions
+            )
         yield Layer([END], moves[:-1, -1:], np.ones(1))
 
 
@@ -197,7 +206,9 @@ class Chain(Markov):
         return bool((is_end & ((self.moves.rows < len(self.states)) | (self.order == 0))).any())
 
     def move(self, sources: Ints, targets: Ints) -> Floats:
-        return super().move(sources if self.order else np.full_like(sources, len(self.states)), targets)
+        return super().move(
+            sources if self.order else np.full_like(sources, len(self.states)), targets
+        )
 
     def _path(self, batch: Batch) -> Ints:
         symbols, which = self.encode(batch)
@@ -219,7 +230,9 @@ class Chain(Markov):
     def posteriors(self, batch: Batch, limits: Limits | None = None) -> tuple[Sparse, Floats]:
         path = self.best_paths(batch)
         possible = path >= 0
-        table = Sparse(bounds_of(possible), path[possible], np.ones(possible.sum()), len(self.states))
+        table = Sparse(
+            bounds_of(possible), path[possible], np.ones(possible.sum()), len(self.states)
+        )
         return table, self.log_moves(path, batch.bounds)
 
     def log_joints(self, batch: Batch, states: Ints) -> Floats:

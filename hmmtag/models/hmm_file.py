@@ -93,7 +93,9 @@ def decode_plain(data: bytes, allow_dead_ends: bool) -> Markov:
     rows = reader.rows(file, "transitions") if order else {}
     states = list(rows) if order else [state for state in start or () if state != END]
     if allow_dead_ends and "emissions" not in file:
-        targets = (target for row in [*rows.values(), start or {}] for target in row if target != END)
+        targets = (
+            target for row in [*rows.values(), start or {}] for target in row if target != END
+        )
         states = list(dict.fromkeys([*states, *targets]))
     if not states or END in states or not all(x and not set(x) & set("\t\r\n") for x in states):
         problem = f"the model needs states, and none may be {END}, be empty or hold a tab"

@@ -46,7 +46,11 @@ class SourceCounter:
             }
             for name in self._words
         ]
-        return {"sentences": self._sentences.total(), "words": self._words.total(), "sources": sources}
+        return {
+            "sentences": self._sentences.total(),
+            "words": self._words.total(),
+            "sources": sources,
+        }
 
 
 def _printable(name: str) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import msgspec
 
+from hmmtag.corpus.tokeniser import Tokeniser
 from hmmtag.errors import InputError, ModelError, OptionError, quoted
 from hmmtag.files import StrPath, read_bytes, replacing
 from hmmtag.models.base import BaseModel
@@ -45,6 +46,11 @@ def load_model(name: StrPath | None = None, allow_dead_ends: bool = False) -> Ba
     except InputError as error:
         remedy = f"{error.remedy}; the bundled model is called '{ENGLISH}'"
         raise ModelError(f"cannot open the model: {error.problem}", remedy, error.path) from None
+
+
+def default_tokeniser(name: StrPath | None = None) -> Tokeniser:
+    """That of a model, which is loaded only if there is raw text to split."""
+    return Tokeniser(lambda: load_model(name).tokeniser.lexicon())
 
 
 def decode_model(data: bytes, allow_dead_ends: bool = False) -> BaseModel:
@@ -87,7 +93,9 @@ def _check_header(header: _Header) -> None:
         raise ModelError("the version must be a whole number", f'write "version": {FORMAT_VERSION}')
     if header.version > FORMAT_VERSION:
         problem = f"the model has format version {header.version}"
-        raise ModelError(f"{problem}, and this hmmtag reads up to {FORMAT_VERSION}", "upgrade hmmtag")
+        raise ModelError(
+            f"{problem}, and this hmmtag reads up to {FORMAT_VERSION}", "upgrade hmmtag"
+        )
     if header.kind not in (None, "tagger", "hmm", "chain"):
         problem = f"there is no kind of model called {quoted(str(header.kind))}"
         raise ModelError(problem, "the kinds are tagger, hmm and chain")

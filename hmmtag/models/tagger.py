@@ -49,7 +49,9 @@ class Tagger(BaseModel):
         inside, (keys, beyond), opening = factors.emission_sums(self.word_shares)
         rarest = self.words[self._is_rarest]
         step = max(1, _GUESSES_AT_ONCE // tags)
-        guesses = (factors.guess(rarest[at : at + step]).sum(0) for at in range(0, len(rarest), step))
+        guesses = (
+            factors.guess(rarest[at : at + step]).sum(0) for at in range(0, len(rarest), step)
+        )
         unseen = self.unseen_share * sum(guesses, np.zeros(tags)) / len(rarest)
         rows, previous = np.divmod(keys, tags + 1)
         every_tag = np.arange(tags)
@@ -107,9 +109,12 @@ class Tagger(BaseModel):
 
     @cached_property
     def tokeniser(self) -> Tokeniser:
-        # Only labelled words: those of raw text would teach the tokeniser its own habits.
-        counts = np.bincount(self.lexicon.fold_of_word, self.labelled.lexicon.sums())
-        return Tokeniser(self.lexicon.folds, counts.astype(np.float64))
+        def labelled_words() -> tuple[Vocabulary, Floats]:
+            # Words from raw text would only teach the tokeniser its own habits.
+            counts = np.bincount(self.lexicon.fold_of_word, self.labelled.lexicon.sums())
+            return self.lexicon.folds, counts.astype(np.float64)
+
+        return Tokeniser(labelled_words)
 
     @cached_property
     def _sightings(self) -> Floats:
@@ -143,7 +148,9 @@ class Tagger(BaseModel):
         logs = log(np.where(ids >= 0, self.word_shares[ids], 0))
         unseen = np.isinf(logs)
         if unseen.any():
-            logs[unseen] = np.log(self.unseen_share) + self._spelling.log_probabilities(keys[unseen])
+            logs[unseen] = np.log(self.unseen_share) + self._spelling.log_probabilities(
+                keys[unseen]
+            )
         return logs
 
     def log_word_factors(self, batch: Batch) -> Floats:
@@ -161,7 +168,9 @@ class Tagger(BaseModel):
 
     def log_joints(self, batch: Batch, states: Ints) -> Floats:
         limits = Limits.forcing(states, len(self.states))
-        return self.lattice.viterbi(batch.keys, batch.bounds, limits)[1] + self.log_word_factors(batch)
+        return self.lattice.viterbi(batch.keys, batch.bounds, limits)[1] + self.log_word_factors(
+            batch
+        )
 
     def tracer(self, sentence: Batch) -> Tracer:
         self.best_paths(sentence)

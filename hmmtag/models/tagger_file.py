@@ -76,7 +76,10 @@ class _Guesser(msgspec.Struct, forbid_unknown_fields=True):
         if self.profiles is not None:
             profiles = self.profiles.read("guesser.profiles", words, self.profiles.width, _WEIGHTS)
         _require(0 <= self.suffix_backoff <= 1, "suffix_backoff should be from 0 to 1")
-        rows, within = len(self.features) + profiles.width, _SHARES if self.suffix_backoff else _WEIGHTS
+        rows, within = (
+            len(self.features) + profiles.width,
+            _SHARES if self.suffix_backoff else _WEIGHTS,
+        )
         weights = self.weights.read("guesser.weights", rows, tags, within)
         return GuesserWeights(Strings.of(self.features), weights, profiles, self.suffix_backoff)
 

@@ -35,7 +35,6 @@ FORMATS = {
     "chars": Format(symbols.parse_chars, ends.line),
     "fasta": Format(symbols.parse_fasta, ends.fasta_record),
 }
-FORMAT_NAMES = tuple(FORMATS)
 
 # Dialects, which a format's `layout` picks and users need not name.
 FORMATS |= {

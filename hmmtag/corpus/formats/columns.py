@@ -155,7 +155,9 @@ def rewrite(batch: Batch, tags: Sequence[Strings], confidence: Strings | None) -
             f"this row has {{width}} columns, so the tag cannot go in column {column + 1}",
             "fill the row with _, or choose another column with --tag",
         )
-        edits.append((slot, weave(repeated(separator, rows.widths <= column), or_else(new, NO_TAG))))
+        edits.append(
+            (slot, weave(repeated(separator, rows.widths <= column), or_else(new, NO_TAG)))
+        )
     if confidence is not None:
         edits.append((rows.column(len(rows.cells)), weave(separator, confidence)))
     return splice(batch.block.data, edits)

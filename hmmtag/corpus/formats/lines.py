@@ -63,7 +63,8 @@ def one_tag_layout(name: str, head: list[str], options: ReadOptions) -> Layout:
     """For a format with no columns. A named --tag says only what its one tag is."""
     if options.word is not None:
         raise OptionError(f"--word does not apply to the format {name}", "leave it out")
-    if options.tag and options.needs_tags and (len(options.tag) > 1 or options.tag[0].isdigit()):
+    has_tags = options.needs_tags or name in ("slash", "ptb", "jsonl", "loaded")
+    if options.tag and has_tags and (len(options.tag) > 1 or options.tag[0].isdigit()):
         problem = f"--tag {','.join(options.tag)} does not apply to the format {name}"
         raise OptionError(problem, "it has no columns: leave --tag out, or name another --from")
     return Layout(name, options.tag or ONE_TAG)

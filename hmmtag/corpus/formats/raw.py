@@ -37,7 +37,9 @@ def _hint(head: list[str], was_detected: bool) -> str:
         for line, following in pairwise(head)
     )
     if run_on >= max(2, 0.3 * len(lines)):
-        return "this looks hard-wrapped, and a line break ends a sentence; to join lines, add --unwrap"
+        return (
+            "this looks hard-wrapped, and a line break ends a sentence; to join lines, add --unwrap"
+        )
     return ""
 
 

@@ -1,0 +1,126 @@
+"""A model, as programs see it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import TypeVar
+
+from hmmtag.corpus.batch import Batch
+from hmmtag.corpus.options import parse_fields
+from hmmtag.errors import InputError
+from hmmtag.files import StrPath
+from hmmtag.kernels.pairs import pair_up
+from hmmtag.models.base import BaseModel, View
+from hmmtag.models.storage import load_model, save_model
+from hmmtag.tasks.decoding import Questions, explain
+from hmmtag.tasks.nbest import check_count
+from hmmtag.tasks.tagging import choose
+
+Item = TypeVar("Item")
+_SENTENCES_AT_ONCE = 1000
+
+
+def in_groups(items: Iterable[Item]) -> Iterator[list[Item]]:
+    remaining = iter(items)
+    while group := list(islice(remaining, _SENTENCES_AT_ONCE)):
+        yield group
+
+
+@dataclass(frozen=True)
+class Decoding:
+    """How a model tags one sequence. Logs are natural, and minus infinity for the impossible."""
+
+    words: list[str]
+    tags: list[str]
+    log_joint: float
+    log_likelihood: float
+    posterior_tags: list[str]
+    posterior_log_joint: float
+    posteriors: list[dict[str, float]]
+    nbest: list[tuple[list[str], float]]
+
+
+class Model:
+    """A tagger, a plain HMM or a chain. Get one from `load`, `train` or `em`.
+
+    It can be pickled, and shared between threads.
+    """
+
+    def __init__(self, inner: BaseModel) -> None:
+        self._inner = inner
+
+    def __repr__(self) -> str:
+        return f"<hmmtag.Model: {self.kind}, {len(self._inner.states)} states>"
+
+    @property
+    def kind(self) -> str:
+        return self._inner.kind
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return self._inner.fields
+
+    @property
+    def tags(self) -> list[str]:
+        """Those of the first field."""
+        return list(self._inner.view().names)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was mended on loading, such as a row that did not quite sum to 1."""
+        return self._inner.warnings
+
+    def _view(self, field: str | None) -> View:
+        return self._inner.view(*parse_fields(field)) if field else self._inner.view()
+
+    def tag(
+        self, words: Iterable[str], *, field: str | None = None, posterior: bool = False
+    ) -> list[tuple[str, str]]:
+        """Each word with its tag."""
+        return self.tag_sents([words], field=field, posterior=posterior)[0]
+
+    def tag_sents(
+        self,
+        sentences: Iterable[Iterable[str]],
+        *,
+        field: str | None = None,
+        posterior: bool = False,
+    ) -> list[list[tuple[str, str]]]:
+        """`tag` for many sentences, and much faster than calling it on each."""
+        view, tagged = self._view(field), []
+        for group in in_groups(sentences):
+            lists = [x if type(x) is list or isinstance(x, str) else list(x) for x in group]
+            choice = choose(self._inner, Batch.of(lists), [view], posterior)
+            if choice.failures:
+                raise choice.failures[0]
+            tagged += pair_up(lists, choice.labels[0].astype("int32", copy=False), view.names)
+        return tagged
+
+    def decode(self, words: Iterable[str], *, field: str | None = None, nbest: int = 1) -> Decoding:
+        """The best paths, the posteriors and the likelihood of one sequence."""
+        check_count(nbest)
+        asked = Questions(self._view(field), posterior=True, nbest=nbest)
+        told = next(explain(self._inner, Batch.of([words]), asked), None)
+        if told is None:
+            raise InputError("there are no words to decode", "give a list of one or more")
+        if isinstance(told, InputError):
+            raise told
+        assert told.posterior_labels is not None
+        return Decoding(
+            told.words.tolist(),
+            told.tags(told.path),
+            told.log_joint,
+            told.log_likelihood,
+            told.view.strings(told.posterior_labels).tolist(),
+            told.posterior_log_joint,
+            told.distributions(0, len(told.words)),
+            [(told.tags(path), log_joint) for path, log_joint in told.nbest or ()],
+        )
+
+    def save(self, path: StrPath) -> None:
+        save_model(self._inner, path)
+
+
+def load(path: StrPath | None = None) -> Model:
+    """The model in a file; by default `$HMMTAG_MODEL`, or else the bundled English one."""
+    return Model(load_model(path))

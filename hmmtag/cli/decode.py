@@ -1,0 +1,104 @@
+"""hmmtag decode"""
+
+from dataclasses import replace
+
+import click
+
+from hmmtag.cli import options as shared
+from hmmtag.corpus.options import ReadOptions
+from hmmtag.errors import InputError, OptionError, quoted
+from hmmtag.views.messages import Messages, complain
+
+
+@click.command(
+    "decode",
+    epilog="""\b
+Examples:
+  echo "Time flies like an arrow." | hmmtag decode --posterior --nbest 3
+  echo "U U X U U" | hmmtag decode -m data/umbrella.json --trellis""",
+)
+@shared.files()
+@shared.model
+@shared.field
+@shared.flag(
+    "--posterior", help="Show each word's distribution, and the path of the likeliest tags."
+)
+@click.option("--nbest", type=click.IntRange(1), metavar="K", help="Show the K best paths.")
+@click.option(
+    "--group", "groups", metavar="NAME=A,B", multiple=True,
+    help="Show the posterior of a set of states. May be repeated.",
+)  # fmt: skip
+@shared.flag("--trellis", help="Show the forward, backward and Viterbi tables.")
+@shared.path_option("--plot", help="Draw the posteriors along the sequence, as PNG or SVG.")
+@shared.flag("--json", "as_json", help="Print a line of JSON for each sequence.")
+@shared.output
+@shared.reading
+@shared.jobs
+@shared.quiet
+def command(
+    files: tuple[str, ...],
+    model_name: str | None,
+    field: tuple[str, ...] | None,
+    posterior: bool,
+    nbest: int | None,
+    groups: tuple[str, ...],
+    trellis: bool,
+    plot: str | None,
+    as_json: bool,
+    output: str | None,
+    options: ReadOptions,
+    jobs: int | None,
+    quiet: bool,
+) -> None:
+    """Explain a tagging, with exact probabilities."""
+    from hmmtag.cli import session
+    from hmmtag.tasks.decoding import Explanation, Questions, explain, states_named
+    from hmmtag.tasks.fields import fields_for, with_model_defaults
+    from hmmtag.tasks.nbest import check_count
+    from hmmtag.views import plots
+    from hmmtag.views.decoding import show_explanation
+    from hmmtag.views.decoding_json import write_explanation
+    from hmmtag.views.page import open_page
+
+    check_count(nbest or 0)
+    if plot:
+        plots.check(plot)
+    messages, model = Messages(quiet), session.open_model(model_name)
+    fields = field or fields_for(model, options.tag or ("tag",), None)
+    view = model.view(*fields)
+    marks = {name: states_named(model, view, tags) for name, tags in _groups(groups).items()}
+    asked = Questions(view, posterior, nbest or 0, marks, trellis)
+    options = replace(with_model_defaults(options, model, fields), streams=True)
+    sources = session.sources_of(files, messages)
+    drawn: list[Explanation] = []
+    has_failed = False
+    with open_page(output) as page:
+        for batch in session.batches_from(sources, options, messages, model.tokeniser, jobs):
+            for told in explain(model, batch, asked):
+                if isinstance(told, InputError):
+                    complain(told)
+                    has_failed = True
+                    continue
+                (write_explanation if as_json else show_explanation)(page, told)
+                if plot and len(drawn) < plots.MOST_PANELS:
+                    drawn.append(told)
+                elif plot:
+                    messages.hint(f"the plot shows the first {plots.MOST_PANELS} sequences")
+            page.flush()
+    if plot and drawn:
+        plots.posteriors(drawn, plot)
+    elif plot:
+        messages.warn(f"there is no sequence to draw, so {plot} was not written")
+    if has_failed:
+        raise click.exceptions.Exit(1)
+
+
+def _groups(specifications: tuple[str, ...]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for text in specifications:
+        name, _, tags = shared.as_typed(text).partition("=")
+        if not name or not tags or name in groups:
+            remedy = "give each group a name of its own, as in --group nominal=NOUN,PROPN"
+            raise OptionError(f"cannot read the group {quoted(text)}", remedy)
+        groups[name] = shared.tag_list(tags)
+    return groups

@@ -1,0 +1,158 @@
+"""hmmtag em"""
+
+import re
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hmmtag.cli import options as shared
+from hmmtag.corpus.options import ReadOptions
+from hmmtag.errors import OptionError, quoted
+from hmmtag.views.messages import Messages
+
+
+def _sizes(context: click.Context, option: click.Parameter, text: str | None) -> range | None:
+    if text is None:
+        return None
+    if not (found := re.fullmatch(r"(\d{1,9})(?:\.\.(\d{1,9}))?", text)):
+        raise OptionError(
+            f"cannot read --states {quoted(text)}", "give a number, or a range like 2..8"
+        )
+    return range(int(found[1]), int(found[2] or found[1]) + 1)
+
+
+@click.command(
+    "em",
+    epilog="""\b
+Examples:
+  hmmtag em data/sample-raw.txt --labelled data/sample-train.conllu -o new.json
+  hmmtag em --from chars data/rolls.txt -m data/casino.json -o dice.json""",
+)
+@shared.files("RAW")
+@shared.path_option("-o", "--output", metavar="MODEL", required=True, help="Save the model here.")
+@shared.path_option("--labelled", help="Start from these tagged sentences.")
+@shared.path_option(
+    "-m", "--model", "model_name", metavar="MODEL",
+    help="Start from this tagger ('english' is bundled) or plain HMM.",
+)  # fmt: skip
+@shared.path_option("--lexicon", help="Start from a dictionary: word<TAB>tag<TAB>tag...")
+@click.option(
+    "--states", metavar="K|A..B", callback=_sizes,
+    help="Start from nothing, with K states; or try each size and pick by BIC.",
+)  # fmt: skip
+@shared.path_option("--dev", help="Keep the round that is best on this tagged file.")
+@click.option(
+    "--rounds", type=int, metavar="N",
+    help="At most this many. By default 2 for a tagger (10 with --dev), 100 for an HMM, and 500 "
+    "from nothing over a small alphabet.",
+)  # fmt: skip
+@click.option(
+    "--tolerance", type=float, metavar="X",
+    help="Stop when the log likelihood of a word moves less (1e-7). 0 runs every round.",
+)  # fmt: skip
+@click.option(
+    "--weight", type=float, metavar="W",
+    help="Of expected counts against labelled ones: up to 0.15 for a tagger, 1 for an HMM.",
+)  # fmt: skip
+@shared.flag("--hard", help="Count only the best path (Viterbi training).")
+@click.option(
+    "--init", type=click.Choice(["clusters", "random"]),
+    help="With --states. By default clusters for words, and random for up to 100 symbols.",
+)  # fmt: skip
+@click.option("--restarts", type=int, metavar="N", help="With --states, how many starts to try.")
+@shared.seed
+@click.option(
+    "--freeze", type=click.Choice(["start", "transitions", "emissions"]), multiple=True,
+    help="Leave this table of an HMM as it is. May be repeated.",
+)  # fmt: skip
+@click.option(
+    "--tie", metavar="A,B", multiple=True, help="States that share emissions. May be repeated."
+)
+@shared.path_option("--plot", help="Draw the curves, as PNG or SVG.")
+@shared.flag("--json", "as_json", help="Print a line of JSON for each round.")
+@shared.reading
+@shared.jobs
+@shared.cluster
+@shared.quiet
+def command(
+    files: tuple[str, ...],
+    output: str,
+    labelled: str | None,
+    model_name: str | None,
+    lexicon: str | None,
+    dev: str | None,
+    tie: tuple[str, ...],
+    plot: str | None,
+    as_json: bool,
+    options: ReadOptions,
+    jobs: int | None,
+    cluster: str | None,
+    quiet: bool,
+    **settings: Any,
+) -> None:
+    """Learn from untagged text, by expectation-maximisation.
+
+    Start from --labelled, -m, --lexicon or --states. Tags in RAW are never looked at.
+    """
+    from hmmtag.cli import session
+    from hmmtag.corpus.tagmaps import load_tag_dictionary
+    from hmmtag.models.labelled import Labelled
+    from hmmtag.tasks.fields import with_model_defaults
+    from hmmtag.tasks.workers import Workers, available_cores
+    from hmmtag.unsupervised.learning import Learning
+    from hmmtag.unsupervised.plan import Plan
+    from hmmtag.views import plots
+    from hmmtag.views.rounds import RoundsView
+
+    if plot:
+        plots.check(plot)
+    session.check_target(output)
+    messages = Messages(quiet)
+    model = session.open_model(model_name) if model_name else None
+    for_tags = with_model_defaults(options, model, model.fields) if model else options
+    corpus = None
+    if labelled:
+        batches = session.tagged_file(labelled, for_tags, for_training=True)
+        corpus = Labelled.collect(batches, model.kind if model else "tagger")
+    dictionary = load_tag_dictionary(lexicon) if lexicon else None
+    plan = Plan(model, corpus, dictionary, ties=[shared.tag_list(x) for x in tie], **settings)
+    sources = session.sources_of(files, messages)
+
+    view = RoundsView(messages, as_json, has_sizes=len(plan.states or ()) > 1)
+    learning = Learning(plan, view.add)
+    start, for_raw = (
+        learning.start,
+        replace(options, tag=None, tag_map=None, untagged_format="tokens"),
+    )
+    if start:
+        for_raw = with_model_defaults(for_raw, start, start.fields[:1])
+        for_tags = with_model_defaults(
+            replace(options, tag=options.tag and options.tag[:1]), start, start.fields[:1]
+        )
+    if options.tag:
+        for_raw = replace(for_raw, learnt_fields=options.tag)
+    raw = session.batches_from(sources, for_raw, messages, start and start.tokeniser)
+    workers = session.cluster_at(cluster, jobs) if cluster else Workers(jobs or available_cores())
+    try:
+        with closing(workers), closing(view):
+            outcome = learning.run(
+                raw, session.tagged_file(dev, for_tags) if dev else None, workers
+            )
+    except KeyboardInterrupt:
+        if best := learning.best_so_far():
+            partial = _partial_name(output)
+            session.write_model(best, partial)
+            messages.warn(f"interrupted; the best model so far is in {partial}")
+        raise
+    session.write_model(outcome.kept.model, output)
+    view.conclude(outcome, learning.outcomes, output)
+    if plot:
+        plots.curves(view.rows, outcome.kept.number, len(outcome.kept.model.states), plot)
+
+
+def _partial_name(output: str) -> str:
+    name = re.sub(r"(\.json)?(\.gz|\.bz2|\.xz)?$", "", Path(output).name, count=1)
+    return str(Path(output).with_name(f"{name}.partial.json"))

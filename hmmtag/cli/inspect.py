@@ -1,0 +1,75 @@
+"""hmmtag inspect"""
+
+import click
+
+from hmmtag.cli import options as shared
+from hmmtag.errors import OptionError
+
+
+@click.command(
+    "inspect",
+    epilog="""\b
+Examples:
+  hmmtag inspect --word flies
+  hmmtag inspect -m data/pagerank.json --stationary --damping 0.85""",
+)
+@shared.model
+@shared.field
+@click.option("--word", metavar="W", help="Show why W gets its tags.")
+@shared.flag("--stationary", help="Show the share of time in each state, in the long run.")
+@click.option(
+    "--damping", type=float, metavar="D",
+    help="With --stationary: follow the model with probability D, or else jump anywhere.",
+)  # fmt: skip
+@shared.flag("--dot", help="Write the transitions for Graphviz.")
+@shared.as_json
+@shared.output
+@shared.quiet
+def command(
+    model_name: str | None,
+    field: tuple[str, ...] | None,
+    word: str | None,
+    stationary: bool,
+    damping: float | None,
+    dot: bool,
+    as_json: bool,
+    output: str | None,
+    quiet: bool,
+) -> None:
+    """Show what a model has learnt."""
+    import numpy as np
+
+    from hmmtag.cli import session
+    from hmmtag.tasks import inspection
+    from hmmtag.views import model as views
+    from hmmtag.views.page import open_page
+
+    if not stationary:
+        shared.refuse("without --stationary", damping=damping)
+    if damping is not None and not 0 <= damping <= 1:
+        raise OptionError("--damping is a probability", "give a number from 0 to 1, such as 0.85")
+    if dot:
+        shared.refuse("with --dot", word=word, stationary=stationary, json=as_json)
+    if stationary:
+        shared.refuse("with --stationary", word=word)
+    model = session.open_model(model_name, allow_dead_ends=dot or damping is not None)
+    view = model.view(*field or ())
+    if stationary:
+        from hmmtag.tasks.stationary import stationary as solve
+
+        shares, period = solve(model, damping)
+        by_tag = np.bincount(view.of_state, shares).tolist()
+        facts = {"stationary": dict(zip(view.names, by_tag, strict=True)), "period": period}
+        show = views.show_stationary
+    elif word is not None:
+        facts, show = inspection.word_facts(model, view, shared.as_typed(word)), views.show_word
+    else:
+        facts, show = (
+            inspection.summary(model, view),
+            views.write_dot if dot else views.show_summary,
+        )
+    with open_page(output) as page:
+        if as_json:
+            page.json(facts)
+        else:
+            show(page, facts)

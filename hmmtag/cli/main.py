@@ -1,0 +1,86 @@
+"""The `hmmtag` command: its subcommands, and how errors become exit statuses."""
+
+import gc
+import io
+import os
+import signal
+import sys
+from typing import Any
+
+import click
+
+from hmmtag.cli import convert, decode, em, inspect, sample, score, tag, train
+from hmmtag.errors import HmmtagError, InputError, OptionError
+from hmmtag.files import cannot_write
+from hmmtag.version import VERSION
+from hmmtag.views.messages import complain
+
+BAD_DATA, BAD_USAGE, INTERRUPTED = 1, 2, 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # In the order in which a newcomer needs them.
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except HmmtagError as error:
+            complain(error)
+            ctx.exit(BAD_USAGE if isinstance(error, OptionError) else BAD_DATA)
+        except KeyboardInterrupt:
+            ctx.exit(INTERRUPTED)
+        except MemoryError:
+            complain(InputError("there is not enough memory", "use shorter sequences or fewer -j"))
+            ctx.exit(BAD_DATA)
+        except BrokenPipeError:
+            _abandon_output()
+            ctx.exit(0)
+        except OSError as error:
+            _abandon_output()
+            complain(cannot_write(error.filename or "<stdout>", error))
+            ctx.exit(BAD_DATA)
+
+
+def _abandon_output() -> None:
+    """Or Python would try to flush it again on its way out, and report that too."""
+    if sys.stdout is sys.__stdout__:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@click.group(
+    "hmmtag",
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="""\b
+Examples:
+  echo "Time flies like an arrow." | hmmtag tag
+  hmmtag train data/sample-train.conllu -o sample.json""",
+)
+@click.version_option(VERSION, message="%(prog)s %(version)s", prog_name="hmmtag")
+def main() -> None:
+    """Tag parts of speech, and run hidden Markov models.
+
+    A FILE is a path, a folder, - for standard input, or nltk:NAME. It may be compressed. Its
+    format is detected; to name it, use --from FORMAT or FORMAT:PATH.
+    """
+
+
+for _module in (tag, train, score, decode, em, sample, inspect, convert):
+    main.add_command(_module.command)
+
+
+def run() -> None:
+    """The program. What it sets here would be rude in a library."""
+    # Our own workers do the parallel work, and BLAS rounds differently with more threads.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ[variable] = "1"
+    gc.set_threshold(100_000)  # Importing makes many objects and no garbage.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="surrogateescape")
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # So drafts go too.
+    try:
+        main(prog_name="hmmtag")
+    finally:
+        gc.freeze()  # Nothing is worth collecting on the way out.

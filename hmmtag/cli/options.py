@@ -1,0 +1,131 @@
+"""The options that several commands share."""
+
+import os
+import re
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import click
+
+from hmmtag.corpus.options import FORMAT_NAMES, WRITER_NAMES, ReadOptions, parse_fields
+from hmmtag.errors import OptionError
+
+Command = Callable[..., Any]
+
+
+def as_typed(argument: str) -> str:
+    """An argument as UTF-8, even where the locale says that it is not."""
+    try:
+        return argument.encode().decode()
+    except UnicodeError:
+        return os.fsencode(argument).decode(errors="replace")
+
+
+def tag_list(text: str) -> list[str]:
+    r"""Tags with commas between them. `\,` is a comma."""
+    return [part.replace("\\,", ",") for part in re.split(r"(?<!\\),", as_typed(text))]
+
+
+def refuse(reason: str, **options: object) -> None:
+    """Stop at the first of these options that was given."""
+    for name, value in options.items():
+        if value is not None and value is not False and value != ():
+            raise OptionError(f"--{name.replace('_', '-')} does not apply {reason}", "leave it out")
+
+
+def _fields(context: click.Context, option: click.Parameter, text: str | None) -> object:
+    return None if text is None else parse_fields(text)
+
+
+def path_option(
+    *names: str, help: str, metavar: str = "FILE", **more: Any
+) -> Callable[[Command], Command]:
+    """Paths are checked where they are opened, which gives better messages than Click can."""
+    return click.option(*names, type=click.Path(readable=False), metavar=metavar, help=help, **more)
+
+
+def files(metavar: str = "FILE") -> Callable[[Command], Command]:
+    kind = click.Path(readable=False)
+    return click.argument("files", nargs=-1, type=kind, metavar=f"[{metavar}]...")
+
+
+def flag(*names: str, help: str) -> Callable[[Command], Command]:
+    return click.option(*names, is_flag=True, help=help)
+
+
+def to(help: str) -> Callable[[Command], Command]:
+    listing = f"{help} One of {', '.join(WRITER_NAMES)}."
+    return click.option("--to", type=click.Choice(WRITER_NAMES), metavar="FORMAT", help=listing)
+
+
+model = path_option(
+    "-m", "--model", "model_name", metavar="MODEL",
+    help="The model. By default $HMMTAG_MODEL, or else the bundled 'english'.",
+)  # fmt: skip
+field = click.option(
+    "--field", metavar="NAME", callback=_fields,
+    help="Which field of a joint model to use. By default the first.",
+)  # fmt: skip
+output = path_option("-o", "--output", help="Write here instead of to standard output.")
+quiet = flag("-q", "--quiet", help="Show no progress and no hints.")
+as_json = flag("--json", "as_json", help="Print JSON.")
+posterior = flag("--posterior", help="Pick each word's likeliest tag, not the likeliest path.")
+jobs = click.option(
+    "-j", "--jobs", type=click.IntRange(1, 1024), metavar="N",
+    help="The number of workers. By default all cores, where they would help.",
+)  # fmt: skip
+cluster = click.option("--cluster", metavar="ADDRESS", help="Work on this Dask scheduler.")
+seed = click.option(
+    "--seed",
+    type=click.IntRange(0),
+    default=0,
+    metavar="N",
+    help="For random numbers. By default 0.",
+)
+
+_READING = [
+    click.option(
+        "--from", "format", type=click.Choice(FORMAT_NAMES), metavar="FORMAT",
+        help=f"The input's format, if it is not detected: {', '.join(FORMAT_NAMES)}.",
+    ),
+    click.option("--encoding", metavar="NAME", help="The input's encoding, if not UTF-8."),
+    click.option(
+        "--tag", metavar="FIELDS", callback=_fields,
+        help="Where files have their tags: upos, xpos, feats or a column from 1; or a list.",
+    ),
+    click.option("--word", type=click.IntRange(1, 99_999), metavar="N", help="The column of the words."),
+    path_option(
+        "--map", "tag_map", metavar="MAP",
+        help="Map the tags that are read: en-ptb, en-brown or a two-column file.",
+    ),
+    flag("--unwrap", help="Join the lines of hard-wrapped text; a blank line ends a paragraph."),
+]  # fmt: skip
+
+
+def reading(command: Command) -> Command:
+    """Adds the options for reading files. The command gets them as one, called `options`."""
+
+    @wraps(command)
+    def bundled(
+        *,
+        format: str | None,
+        encoding: str | None,
+        tag: tuple[str, ...] | None,
+        word: int | None,
+        tag_map: str | None,
+        unwrap: bool,
+        **others: Any,
+    ) -> Any:
+        from hmmtag.corpus.blocks import codec_name
+        from hmmtag.corpus.tagmaps import load_tag_map
+
+        if format not in (None, "text"):
+            refuse(f"to --from {format}", unwrap=unwrap)
+        mapping = load_tag_map(tag_map) if tag_map else None
+        options = ReadOptions(format, encoding and codec_name(encoding), word, tag, mapping, unwrap)
+        return command(options=options, **others)
+
+    for option in reversed(_READING):
+        bundled = option(bundled)  # type: ignore[assignment]
+    return bundled

@@ -1,0 +1,59 @@
+"""hmmtag sample"""
+
+import click
+
+from hmmtag.cli import options as shared
+from hmmtag.corpus.options import ReadOptions
+
+
+@click.command(
+    "sample",
+    epilog="""\b
+Examples:
+  hmmtag sample -n 3
+  hmmtag sample -m data/casino.json -n 2 --length 20 --seed 1""",
+)
+@shared.model
+@click.option(
+    "-n", "--count", type=click.IntRange(0), default=1, metavar="COUNT",
+    help="How many sequences. By default 1.",
+)  # fmt: skip
+@click.option(
+    "--length", type=click.IntRange(1, 100_000_000), metavar="N",
+    help="Make each this long, whatever the end state says.",
+)  # fmt: skip
+@shared.seed
+@shared.field
+@shared.to("The output's format. By default slash, or tokens for a chain.")
+@shared.output
+@shared.quiet
+def command(
+    model_name: str | None,
+    count: int,
+    length: int | None,
+    seed: int,
+    field: tuple[str, ...] | None,
+    to: str | None,
+    output: str | None,
+    quiet: bool,
+) -> None:
+    """Generate tagged sequences from a model."""
+    from hmmtag.cli import session
+    from hmmtag.corpus.formats import conllu
+    from hmmtag.corpus.writer import render
+    from hmmtag.tasks.fields import fields_for, with_model_defaults
+    from hmmtag.tasks.sampling import sample
+    from hmmtag.views.page import output_stream
+
+    model = session.open_model(model_name)
+    to = to or ("tokens" if model.kind == "chain" else "slash")
+    names = fields = field or model.fields[:1]
+    if to == "conllu":
+        options = with_model_defaults(ReadOptions(), model, field or model.fields)
+        names = conllu.layout(to, [], options).fields
+        fields = fields_for(model, names, field)
+    views = {name: model.view(own) for name, own in zip(names, fields, strict=True)}
+    with output_stream(output) as stream:
+        for batch, states in sample(model, count, length, seed):
+            tags = {name: view.strings(view.labels(states)) for name, view in views.items()}
+            stream.write(render(batch, tags, to).data)

@@ -1,0 +1,147 @@
+"""hmmtag score"""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import click
+
+from hmmtag.cli import options as shared
+from hmmtag.corpus.options import ReadOptions
+from hmmtag.errors import listed
+from hmmtag.views.messages import Messages
+
+if TYPE_CHECKING:
+    from hmmtag.evaluation.report import Report
+    from hmmtag.models.base import BaseModel
+
+
+@click.command(
+    "score",
+    epilog="""\b
+Examples:
+  hmmtag score data/sample-test.conllu --errors 5
+  hmmtag score --likelihood -m data/casino.json --from chars data/rolls.txt""",
+)
+@shared.files("GOLD")
+@shared.model
+@shared.path_option("--predicted", help="Score this output of any tagger, not a model.")
+@shared.field
+@shared.posterior
+@shared.path_option("--against", metavar="MODEL", help="Compare with a second model.")
+@shared.path_option("--map-predicted", metavar="MAP", help="As --map, for the predicted tags.")
+@click.option(
+    "--errors", type=click.IntRange(0), metavar="N", help="List the N surest disagreements."
+)
+@shared.flag("--likelihood", help="Score the text and not the tags: probability and perplexity.")
+@shared.as_json
+@shared.flag("--number", help="Print only the accuracy, in percent.")
+@shared.path_option("--plot", help="Draw the confusion matrix, as PNG or SVG.")
+@shared.output
+@shared.seed
+@shared.reading
+@shared.jobs
+@shared.quiet
+def command(
+    files: tuple[str, ...],
+    model_name: str | None,
+    predicted: str | None,
+    field: tuple[str, ...] | None,
+    posterior: bool,
+    against: str | None,
+    map_predicted: str | None,
+    errors: int | None,
+    likelihood: bool,
+    as_json: bool,
+    number: bool,
+    plot: str | None,
+    output: str | None,
+    seed: int,
+    options: ReadOptions,
+    jobs: int | None,
+    quiet: bool,
+) -> None:
+    """Compare a model's tags, or another tagger's, with gold tags."""
+    from hmmtag.cli import session
+    from hmmtag.corpus.tagmaps import load_tag_map
+    from hmmtag.evaluation import scoring
+    from hmmtag.evaluation.likelihood import score_text
+    from hmmtag.tasks.fields import with_model_defaults
+    from hmmtag.views import plots
+    from hmmtag.views.page import open_page
+    from hmmtag.views.report import show_likelihood, show_report
+
+    if likelihood:
+        shared.refuse("with --likelihood", predicted=predicted, posterior=posterior, plot=plot)
+        shared.refuse(
+            "with --likelihood", map_predicted=map_predicted, errors=errors, number=number
+        )
+    if predicted:
+        shared.refuse("with --predicted", model=model_name)
+    if predicted and not against:
+        shared.refuse("with --predicted", field=field, posterior=posterior)
+    if number:
+        shared.refuse("with --number", json=as_json, errors=errors, against=against)
+    if plot:
+        plots.check(plot)
+    messages = Messages(quiet)
+    model = None if predicted else session.open_model(model_name)
+    rival = session.open_model(against) if against else None
+    if guide := model or rival:
+        options = with_model_defaults(options, guide, field or guide.fields[:1])
+    sources = session.sources_of(files, messages)
+
+    if model and likelihood:
+        batches = session.batches_from(sources, options, messages, model.tokeniser, jobs)
+        scores = score_text(batches, model, field, rival)
+        with open_page(output) as page:
+            show_likelihood(page, scores, as_json)
+        session.exit_if_any(scores.failures)
+        return
+
+    tag_map = load_tag_map(map_predicted) if map_predicted else None
+    system: scoring.System
+    if model:
+        system = scoring.ModelSystem(model, field, posterior, bool(errors), tag_map)
+    else:
+        # The other file may be in a format to which the gold's --tag and --word do not apply.
+        fields = options.tag or options.learnt_fields
+        theirs = replace(options, tag=None, word=None, tag_map=tag_map, learnt_fields=fields)
+        system = scoring.FileSystem(predicted or "", session.tagged_file(predicted or "", theirs))
+    maps = {"map": options.tag_map, "map-predicted": tag_map}
+    with messages.working("Scoring"):
+        report = scoring.score(
+            session.batches_from(sources, replace(options, needs_tags=True), messages, jobs=jobs),
+            system,
+            rival and scoring.ModelSystem(rival, field, posterior, False, tag_map),
+            errors,
+            seed,
+            {
+                name: scoring.fingerprint(repr(sorted(x.items())).encode())
+                for name, x in maps.items()
+                if x
+            },
+        )
+    if plot:
+        plots.confusions(report, plot)
+    with open_page(output) as page:
+        if number:
+            page.line(f"{100 * report.accuracy:.2f}")
+        elif as_json:
+            page.json(report.as_json())
+        else:
+            show_report(page, report)
+    if report.has_other_tag_set:
+        messages.hint(_other_tag_set(report, model))
+    session.exit_if_any(report.failures)
+
+
+def _other_tag_set(report: "Report", model: "BaseModel | None") -> str:
+    if model and "em" in model.provenance and report.foreign_share == 1:
+        return f"this model's states are not the gold tags: many-to-one is {report.many_to_one:.2%}"
+    gold = listed((tag for tag, score in report.tags.items() if score.support), 4)
+    ours = listed(dict.fromkeys(confusion.predicted for confusion in report.confusions), 4)
+    choices = "--tag xpos (or upos)" + (", --field xpos" if model and len(model.fields) > 1 else "")
+    return (
+        f"the gold tags ({gold}) and the predicted ones ({ours}) are different tag sets; "
+        f"try {choices}, or --map and --map-predicted"
+    )

@@ -1,0 +1,91 @@
+"""hmmtag tag"""
+
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from hmmtag.cli import options as shared
+from hmmtag.corpus.options import ReadOptions
+from hmmtag.views.messages import Messages
+
+
+@click.command(
+    "tag",
+    epilog="""\b
+Examples:
+  echo "Time flies like an arrow." | hmmtag tag
+  hmmtag tag data/sample-test.conllu --confidence -o tagged.conllu""",
+)
+@shared.files()
+@shared.model
+@shared.to("The output's format. By default the input's, or slash for running text.")
+@shared.output
+@shared.path_option("--output-dir", metavar="DIR", help="Write a file here for each input.")
+@shared.flag("--skip-existing", help="With --output-dir, leave the files that are there.")
+@shared.field
+@shared.posterior
+@shared.flag("--confidence", help="Add the probability of each tag.")
+@shared.path_option("--lexicon", help="Limit words to their tags: word<TAB>tag<TAB>tag...")
+@shared.flag("--keep-tags", help="Hold the input's tags, and fill in the rest around them.")
+@shared.reading
+@shared.jobs
+@shared.cluster
+@shared.quiet
+def command(
+    files: tuple[str, ...],
+    model_name: str | None,
+    to: str | None,
+    output: str | None,
+    output_dir: str | None,
+    skip_existing: bool,
+    field: tuple[str, ...] | None,
+    posterior: bool,
+    confidence: bool,
+    lexicon: str | None,
+    keep_tags: bool,
+    options: ReadOptions,
+    jobs: int | None,
+    cluster: str | None,
+    quiet: bool,
+) -> None:
+    """Tag text or a corpus.
+
+    CoNLL-U, columns and JSON Lines come out as they went in, with only the tags changed.
+    """
+    from hmmtag.cli import outputs, session
+    from hmmtag.corpus.tagmaps import load_tag_dictionary
+    from hmmtag.tasks.batches import workers_for
+    from hmmtag.tasks.constraints import DictionaryLimits
+    from hmmtag.tasks.fields import with_model_defaults
+    from hmmtag.tasks.tagging import TagJob
+    from hmmtag.views.page import is_terminal
+
+    if output_dir is None:
+        shared.refuse("without --output-dir", skip_existing=skip_existing)
+    else:
+        shared.refuse("with --output-dir", output=output)
+    if not keep_tags:
+        shared.refuse("without --keep-tags, since no tags are read", map=options.tag_map)
+    messages, model = Messages(quiet), session.open_model(model_name)
+    options = with_model_defaults(options, model, field or model.fields)
+    options = replace(options, streams=True, expects_tags=keep_tags)
+    job = TagJob(model, options, to, field, posterior, confidence, None, keep_tags)
+    if lexicon:
+        limits = DictionaryLimits(load_tag_dictionary(lexicon), model.view(*job.plain_fields[:1]))
+        job = replace(job, dictionary=limits)
+    sources = session.sources_of(files, messages)
+    if output_dir is not None:
+        sources = outputs.sources_to_do(sources, Path(output_dir), skip_existing)
+    elif to is None and is_terminal(output):
+        from hmmtag.views.tagged import Aligner
+
+        job = replace(job, display=Aligner.for_terminal())
+    with closing(
+        session.cluster_at(cluster, jobs) if cluster else workers_for(sources, jobs)
+    ) as workers:
+        if output_dir is None:
+            outputs.to_stream(job, sources, workers, messages, output)
+        else:
+            outputs.to_folder(job, sources, workers, messages, Path(output_dir))

@@ -1,0 +1,190 @@
+"""Scores a model, or another tagger's output, against gold batches."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Protocol
+
+import numpy as np
+
+from hmmtag.corpus.batch import JOINER, NO_TAG, Batch
+from hmmtag.corpus.reader import map_tags
+from hmmtag.corpus.text import joined, or_else
+from hmmtag.errors import InputError, OptionError, quoted
+from hmmtag.evaluation.report import Prediction, Report, Scorer
+from hmmtag.evaluation.statistics import RESAMPLES
+from hmmtag.kernels.strings import Strings, weave
+from hmmtag.kernels.vocabulary import Vocabulary
+from hmmtag.models.base import BaseModel, View
+from hmmtag.models.labelled import Labelled, SourceCounter
+from hmmtag.models.storage import encode_model
+from hmmtag.tasks.fields import Fields, fields_for
+from hmmtag.tasks.tagging import choose
+from hmmtag.tasks.training import Recipe
+from hmmtag.version import VERSION
+
+
+def tags_of(batch: Batch) -> Strings:
+    """Each word's tags as one string."""
+    columns = [or_else(column, NO_TAG) for column in batch.tags]
+    return joined(columns, JOINER.encode())
+
+
+class System(Protocol):
+    """Whatever is being scored."""
+
+    failures: list[InputError]
+
+    def predict(self, gold: Batch) -> Prediction: ...
+    def finish(self) -> tuple[dict[str, str], list[str] | None]:
+        """Its part of the signature, and its tag set if that is known."""
+
+
+@dataclass
+class ModelSystem:
+    model: BaseModel
+    chosen: Fields | None = None
+    posterior: bool = False
+    confidence: bool = False
+    tag_map: Mapping[str, str] | None = None
+    failures: list[InputError] = field(default_factory=list)
+    _fields: Fields = ()
+
+    def _mapped(self, tags: Strings) -> Strings:
+        return map_tags(tags, self.tag_map)
+
+    @property
+    def _view(self) -> View:
+        return self.model.view(*self._fields)
+
+    def predict(self, gold: Batch) -> Prediction:
+        self._fields = fields_for(self.model, gold.fields, self.chosen)
+        view = self._view
+        choice = choose(self.model, gold, [view], self.posterior, self.confidence)
+        self.failures += choice.failures
+        baseline = self.model.commonest_labels(gold, view)
+        return Prediction(
+            self._mapped(view.strings(choice.labels[0])),
+            self.model.knows(gold),
+            None if baseline is None else self._mapped(view.strings(baseline)),
+            choice.confidence,
+        )
+
+    def finish(self) -> tuple[dict[str, str], list[str] | None]:
+        signed = {
+            "model": fingerprint(encode_model(self.model)),
+            "field": ",".join(self._fields),
+            "decoding": "posterior" if self.posterior else "viterbi",
+        }
+        return signed, self._mapped(Strings.of(self._view.names)).tolist()
+
+
+def fingerprint(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:12]
+
+
+class FileSystem:
+    """Another tagger's output. Its words must be the gold words; its sentences need not be."""
+
+    def __init__(self, name: str, batches: Iterable[Batch]) -> None:
+        self.failures: list[InputError] = []
+        self._name, self._digest = name, hashlib.sha256()
+        self._batches: Iterator[Batch] = (batch for batch in batches if len(batch.words))
+        self._batch, self._used, self._words = Batch.of([]), 0, Vocabulary()
+
+    def _has_more(self) -> bool:
+        if self._used == len(self._batch.words) and (batch := next(self._batches, None)):
+            self._batch, self._used = batch, 0
+            if not batch.tags:
+                batch.require_tags()
+        return self._used < len(self._batch.words)
+
+    def predict(self, gold: Batch) -> Prediction:
+        wanted, done, parts = self._words.add(gold.keys), 0, []
+        while done < len(wanted):
+            if not self._has_more():
+                problem = f"{self._name} ends before the word {quoted(gold.words.item(done))}"
+                raise gold.error(done, problem, "tag the whole gold file")
+            span = slice(self._used, self._used + len(wanted) - done)
+            found = self._words.find(self._batch.keys[span])
+            differs = found != wanted[done : done + len(found)]
+            if differs.any():
+                raise self._mismatch(
+                    gold, done + int(differs.argmax()), span.start + int(differs.argmax())
+                )
+            parts.append(weave(tags_of(self._batch)[span], b"\n").data)
+            done, self._used = done + len(found), self._used + len(found)
+        lines = b"".join(parts)
+        self._digest.update(lines)
+        return Prediction(Strings.of(lines.decode().split("\n")[:-1]))
+
+    def _mismatch(self, gold: Batch, gold_word: int, word: int) -> InputError:
+        name, line = self._batch.place_of(word)
+        problem = (
+            f"the gold word is {quoted(gold.words.item(gold_word))}, "
+            f"but {name}:{line} has {quoted(self._batch.words.item(word))}"
+        )
+        remedy = (
+            "tag the gold words as they are split; 'hmmtag convert GOLD --to tokens' lists them"
+        )
+        return gold.error(gold_word, problem, remedy)
+
+    def finish(self) -> tuple[dict[str, str], list[str] | None]:
+        if self._has_more():
+            problem = f"the gold words end before {quoted(self._batch.words.item(self._used))}"
+            raise self._batch.error(self._used, problem, "score against the file that was tagged")
+        return {"predicted": self._digest.hexdigest()[:12]}, None
+
+
+def score(
+    gold: Iterable[Batch],
+    system: System,
+    rival: System | None = None,
+    most_errors: int | None = None,
+    seed: int = 0,
+    settings: dict[str, str] | None = None,
+) -> Report:
+    """`settings` are any others that the signature should pin."""
+    scorer, counter, fields = Scorer(most_errors), SourceCounter(), ""
+    for batch in map(Batch.without_blanks, gold):
+        counter.add(batch)
+        if len(batch):
+            batch.require_tags()
+            scorer.add(
+                batch, tags_of(batch), system.predict(batch), rival and rival.predict(batch).tags
+            )
+            fields = ",".join(batch.fields)
+    counter.require_words("score")
+    signed, tag_set = system.finish()
+    if rival:
+        signed["against"] = rival.finish()[0]["model"]
+    report = scorer.report(seed, tag_set)
+    report.signature = _signature(signed | {"tag": fields} | (settings or {}), seed)
+    report.failures = system.failures + (rival.failures if rival else [])
+    return report
+
+
+def _signature(parts: dict[str, str], seed: int) -> str:
+    every = {"hmmtag": VERSION} | parts | {"resamples": str(RESAMPLES), "seed": str(seed)}
+    return "|".join(f"{key}:{value}" for key, value in every.items())
+
+
+def cross_validate(corpus: Labelled, recipe: Recipe, folds: int) -> Report:
+    """Each fold is a run of neighbouring sentences, so that most documents stay in one piece."""
+    sentences = len(corpus.bounds) - 1
+    if sentences < folds:
+        raise OptionError(
+            f"cannot make {folds} folds of {sentences} sentences", "use fewer --folds"
+        )
+    fold_of, scorer, accuracies = np.arange(sentences) * folds // sentences, Scorer(), []
+    for fold in range(folds):
+        held_out = corpus.select(fold_of == fold).batch()
+        system = ModelSystem(recipe.train(corpus.select(fold_of != fold)))
+        accuracies.append(scorer.add(held_out, held_out.tags[0], system.predict(held_out)))
+    signed = {
+        "folds": str(folds),
+        "recipe": fingerprint(repr(recipe).encode()),
+        "tag": corpus.fields[0],
+    }
+    report = scorer.report(0, [state[0] for state in corpus.states])
+    return replace(report, folds=accuracies, signature=_signature(signed, 0))

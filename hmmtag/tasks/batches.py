@@ -1,0 +1,92 @@
+"""Runs a job over many sources, and gives the results back source by source, in order."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from typing import NamedTuple
+
+from hmmtag.corpus.batch import Block
+from hmmtag.corpus.blocks import BLOCK_BYTES
+from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.sources import STDIN, Source
+from hmmtag.errors import HmmtagError
+from hmmtag.tasks.tagging import ConvertJob, Done, TagJob
+from hmmtag.tasks.workers import Processes, Workers, available_cores
+
+Job = TagJob | ConvertJob
+
+_WORTH_THREADS = 4 << 20  # Bytes. Each thread first has to fill a cache of its own.
+_WORTH_PROCESSES = 1500  # Files.
+_SMALL_FILE = BLOCK_BYTES // 8
+
+
+class Piece(NamedTuple):
+    source: int
+    work: Block | Source | HmmtagError
+
+
+class Step(NamedTuple):
+    source: int
+    result: Done | HmmtagError  # An error is its source's last step.
+    hint: str = ""
+    size: int = 0  # Of the input.
+
+
+def workers_for(sources: Sequence[Source], jobs: int | None) -> Workers:
+    """What suits this input, when the user has asked for that many workers or not said."""
+    total = sum(source.size or 0 for source in sources)
+    are_small = total < _SMALL_FILE * len(sources) and len(sources) > 1
+    if jobs is None:
+        # A pipe's size is unknown, and usually it brings a sentence or two.
+        pays = len(sources) >= _WORTH_PROCESSES if are_small else total >= _WORTH_THREADS
+        jobs = available_cores() if pays else 1
+    return Processes(jobs) if jobs > 1 and are_small and len(sources) > 200 else Workers(jobs)
+
+
+def run_job(job: Job, sources: Sequence[Source], workers: Workers) -> Iterator[Step]:
+    """Every source gets at least one step."""
+    with closing(workers.map(_run_pieces, job, _chunks(sources, job.options))) as results:
+        for steps in results:
+            yield from steps
+
+
+def _chunks(sources: Sequence[Source], options: ReadOptions) -> Iterator[list[Piece]]:
+    """A block of a large source, or several small files whole."""
+    small: list[Piece] = []
+    held = 0
+    for index, source in enumerate(sources):
+        size = source.size if source.size is not None and source.name != STDIN else BLOCK_BYTES
+        if small and (size >= _SMALL_FILE or held >= BLOCK_BYTES):
+            yield small
+            small, held = [], 0
+        try:
+            if size < _SMALL_FILE:
+                small.append(Piece(index, source.preloaded()))
+                held += size + 1024
+            else:
+                yield from ([Piece(index, block)] for block in source.blocks(options))
+        except HmmtagError as error:
+            small.append(Piece(index, error))
+    if small:
+        yield small
+
+
+def _run_pieces(job: Job, pieces: list[Piece]) -> list[Step]:
+    steps = []
+    for index, work in pieces:
+        try:
+            if isinstance(work, HmmtagError):
+                raise work
+            blocks: Iterable[Block] = (
+                [work] if isinstance(work, Block) else work.blocks(job.options)
+            )
+            for block in blocks:
+                try:
+                    done = job.run(block)
+                except HmmtagError as error:
+                    error.path = error.path or block.name
+                    raise
+                hint = block.layout.hint and f"{block.name}: {block.layout.hint}"
+                steps.append(Step(index, done, hint, len(block.data)))
+        except HmmtagError as error:
+            steps.append(Step(index, error))
+    return steps

@@ -1,0 +1,82 @@
+"""Turns a tag dictionary, and the tags that a file already has, into limits for a decoder."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hmmtag.arrays import Ints, bounds_of
+from hmmtag.corpus.batch import Batch
+from hmmtag.corpus.tagmaps import TagDictionary
+from hmmtag.corpus.text import distinct, joined, lookup_form
+from hmmtag.errors import InputError, listed, quoted
+from hmmtag.kernels.sparse import Sparse
+from hmmtag.kernels.strings import Strings
+from hmmtag.kernels.vocabulary import Vocabulary
+from hmmtag.models.base import BaseModel, View
+from hmmtag.models.limits import NO_RULE, Limits
+from hmmtag.tasks.fields import Fields
+
+
+def _rules(states: Sequence[Ints], width: int) -> Sparse:
+    columns = np.concatenate([np.zeros(0, np.int32), *states])
+    return Sparse(bounds_of([len(x) for x in states]), columns, np.ones(len(columns)), width)
+
+
+class DictionaryLimits:
+    """Holds the words of a dictionary to their tags."""
+
+    def __init__(self, dictionary: TagDictionary, view: View) -> None:
+        for tag, line in dictionary.first_line_of.items():
+            if tag not in view.index:
+                problem, remedy = (
+                    f"the model has no tag {quoted(tag)}",
+                    f"it has {listed(view.names, 20)}",
+                )
+                raise InputError(problem, remedy, dictionary.path, line)
+        tags_of: dict[str, frozenset[str]] = {}
+        for word, tags in dictionary.items():
+            tags_of[lookup_form(word)] = frozenset(tags).union(tags_of.get(lookup_form(word), ()))
+        rules = {tags: rule for rule, tags in enumerate(dict.fromkeys(tags_of.values()))}
+        labels = ([view.index[tag] for tag in tags] for tags in rules)
+        self._allowed = _rules(
+            [np.flatnonzero(np.isin(view.of_state, x)) for x in labels], len(view.of_state)
+        )
+        self._words = Vocabulary(Strings.of(tags_of))
+        self._rule_of = np.array([*map(rules.get, tags_of.values()), NO_RULE], np.int32)
+
+    def of(self, batch: Batch) -> Limits:
+        return Limits(self._allowed, self._rule_of[self._words.find(batch.keys)])
+
+
+def given_limits(
+    model: BaseModel, fields: Fields, given: Sequence[Strings], exactly: bool
+) -> Limits:
+    """Holds each word to the tags given for it, a column for each field.
+
+    Tags that no state has together get a rule with no states; or, unless `exactly`, the states
+    of as many of the tags as fit.
+    """
+    combinations, rule_of_word = distinct(joined(given, b"\t"))
+    views, rules = [model.view(name) for name in fields], []
+    for combination in combinations:
+        allowed = np.ones(len(model.states), np.bool_)
+        for view, tag in zip(views, combination.split("\t"), strict=False):
+            narrowed = allowed & (view.of_state == view.index.get(tag, -1))
+            allowed = narrowed if tag and (exactly or narrowed.any()) else allowed
+        rules.append(np.flatnonzero(allowed & (exactly or not allowed.all())))
+    is_blank = np.array([not combination.strip("\t") for combination in combinations], np.bool_)
+    rule_of_word[is_blank[rule_of_word]] = NO_RULE
+    return Limits(_rules(rules, len(model.states)), rule_of_word)
+
+
+def overridden(first: Limits, second: Limits) -> Limits:
+    """`second` where it has a rule, and `first` elsewhere."""
+    one, two = first.allowed, second.allowed
+    columns = np.concatenate([one.columns, two.columns])
+    offsets = bounds_of(np.concatenate([one.sizes, two.sizes]))
+    rules = np.where(
+        second.rule_of_word == NO_RULE, first.rule_of_word, second.rule_of_word + one.height
+    )
+    return Limits(
+        Sparse(offsets, columns, np.ones(len(columns)), one.width), rules.astype(np.int32)
+    )

@@ -1,0 +1,36 @@
+"""Matches the fields of a model with those of a file."""
+
+from dataclasses import replace
+
+from hmmtag.corpus.options import ReadOptions
+from hmmtag.errors import OptionError, listed
+from hmmtag.models.base import BaseModel
+
+Fields = tuple[str, ...]
+
+
+def with_model_defaults(options: ReadOptions, model: BaseModel, fields: Fields) -> ReadOptions:
+    """Where the user has not said, read files as holding those fields of the model."""
+    model.view(*fields)  # Refuses a field that the model lacks.
+    return replace(
+        options,
+        untagged_format=model.untagged_format,
+        learnt_fields=fields,
+        conllu_field=model.conllu_field(fields[0]),
+    )
+
+
+def fields_for(model: BaseModel, in_file: Fields, chosen: Fields | None) -> Fields:
+    """The model's field for each of a file's. `chosen` is --field."""
+    if chosen is None and set(in_file) <= set(model.fields):
+        return in_file
+    fields = chosen or model.fields
+    is_named = (
+        len(fields) > 1 and not fields[0].isdigit() and in_file[0] in ("upos", "xpos", "feats")
+    )
+    if is_named and chosen is None:
+        raise OptionError(f"the model has no field {listed(in_file)}", f"it has {listed(fields)}")
+    if len(fields) < len(in_file):
+        problem = f"--tag names {len(in_file)} fields, and there are tags for {len(fields)}"
+        raise OptionError(problem, "name fewer, or train a joint model with the same --tag")
+    return fields[: len(in_file)]

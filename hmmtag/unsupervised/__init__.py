@@ -1,0 +1,1 @@
+"""Learning from untagged text by expectation-maximisation."""

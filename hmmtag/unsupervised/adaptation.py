@@ -1,0 +1,109 @@
+"""EM for a tagger: its labelled counts plus a share of the counts expected in raw text."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hmmtag.arrays import Ints
+from hmmtag.kernels.sparse import Sparse
+from hmmtag.kernels.strings import Strings
+from hmmtag.models.counts import Counts, Keyed, Tallies, count_path
+from hmmtag.models.guessing import fit_guesser
+from hmmtag.models.tagger import Tagger
+from hmmtag.tasks.workers import Workers
+from hmmtag.unsupervised.spool import Chunk, Spool
+
+WEIGHT = 0.15
+MOST_EXPECTED = 20  # Times the labelled counts: more raw text lowers the default weight.
+_LEAST_COUNT = 0.01
+_PROFILE_PRIOR, _PROFILE_SCALE, _LEAST_NEIGHBOURS = 2.0, 4.0, 0.05
+
+
+def labelled_words(model: Tagger) -> Strings:
+    """They come before any that an earlier run of EM added."""
+    return model.words[: np.flatnonzero(model.labelled.before.sizes)[-1] + 1]
+
+
+def default_weight(model: Tagger, raw_words: int) -> float:
+    return min(WEIGHT, float(MOST_EXPECTED * model.labelled.before.values.sum() / raw_words))
+
+
+class _Shared(NamedTuple):
+    model: Tagger
+    words: Strings
+    hard: bool
+
+
+def _expect(shared: _Shared, chunk: Chunk) -> tuple[tuple[Keyed, Keyed, Keyed], float]:
+    model, words = shared.model, shared.words[chunk.words]
+    counts, log_scores = model.lattice.expect(words, chunk.bounds, chunk.words)
+    if shared.hard:
+        path = model.lattice.viterbi(words, chunk.bounds)[0]
+        counts = count_path(chunk.words, path, chunk.bounds, len(model.states) + 1)
+    return counts, float(log_scores.sum() + model.log_word_shares(words).sum())
+
+
+@dataclass
+class Adaptation:
+    """The spool's words must begin with the tagger's labelled ones."""
+
+    spool: Spool
+    workers: Workers
+    weight: float
+    hard: bool = False
+    _base: Tagger | None = None  # The labelled counts and the new guesser, with the spool's words.
+
+    def _expected(self, model: Tagger) -> tuple[Counts, float]:
+        tallies, log_likelihood = Tallies(len(model.states)), 0.0
+        shared = _Shared(model, self.spool.words, self.hard)
+        for counts, part in self.workers.map(_expect, shared, self.spool):
+            tallies.add(counts)
+            log_likelihood += part
+        return tallies.counts(len(self.spool.words), _LEAST_COUNT), log_likelihood
+
+    def step(self, model: Tagger) -> tuple[float, Callable[[], Tagger]]:
+        expected, log_likelihood = self._expected(model)
+        return log_likelihood, lambda: self._maximise(model, expected)
+
+    def _maximise(self, model: Tagger, expected: Counts) -> Tagger:
+        if self._base is None:
+            # The first counts go to the guesser, and the better guesser then counts again.
+            self._base = self._with_profiles(model, expected).normalised()
+            expected = self._expected(self._base)[0]
+        if not self.weight:
+            return self._base
+        return replace(self._base, expected=expected, expected_weight=self.weight).normalised()
+
+    def _with_profiles(self, model: Tagger, expected: Counts) -> Tagger:
+        words, known = self.spool.words, len(labelled_words(model))
+        labelled = model.labelled.for_words(known).for_words(len(words))
+        base = replace(model, words=words, labelled=labelled, expected=None, expected_weight=0.0)
+        profiles = _profiles(expected, base.lexicon.fold_of_word)
+        return replace(base, guesser=fit_guesser(words, labelled, model.settings.unknown, profiles))
+
+
+def _profiles(expected: Counts, fold_of_word: Ints) -> Sparse:
+    """For each fold, in its first word's row: how the tags on each side differ from the usual.
+
+    The difference of root probabilities is split into a sparse part, for the neighbours seen, and
+    one number for how far the others have shrunk.
+    """
+    size, words = expected.size, len(fold_of_word)
+    home = np.unique(fold_of_word, return_index=True)[1][fold_of_word]
+    rows, columns, values = [], [], []
+    for side, table in enumerate((expected.before, expected.after)):
+        seen = Sparse.of_cells(home[table.rows], table.columns % size, table.values, (words, size))
+        totals = seen.sums()
+        prior = _PROFILE_PRIOR * seen.column_sums() / max(totals.sum(), 1)
+        seen = seen.where(seen.values > _LEAST_NEIGHBOURS)
+        raised = np.sqrt(seen.values + prior[seen.columns]) - np.sqrt(prior[seen.columns])
+        met, scale = np.flatnonzero(totals), 1 / np.sqrt(totals + _PROFILE_PRIOR)
+        rows += [seen.rows, met]
+        columns += [side * (size + 1) + seen.columns, np.full(len(met), side * (size + 1) + size)]
+        values += [raised * scale[seen.rows], np.sqrt(_PROFILE_PRIOR) * scale[met] - 1]
+    cells = np.concatenate(rows), np.concatenate(columns)
+    scaled = (_PROFILE_SCALE * np.concatenate(values)).round(2)
+    profiles = Sparse.of_cells(*cells, scaled, (words, 2 * (size + 1)))
+    return profiles.where(profiles.values != 0)

@@ -1,0 +1,62 @@
+"""Runs the rounds of EM, decides when to stop, and remembers the best model so far."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+from hmmtag.models.base import BaseModel
+
+
+class Round(NamedTuple):
+    number: int  # 0 is the starting model.
+    log_likelihood: float
+    dev_accuracy: float | None
+    model: BaseModel
+
+
+class Learner(Protocol):
+    def step(self, model: Any) -> tuple[float, Callable[[], BaseModel]]:
+        """The E-step: the model's log likelihood, and the M-step, in case it is wanted."""
+
+
+@dataclass(frozen=True)
+class Stopping:
+    rounds: int
+    least_change: float  # In log likelihood. 0 runs every round.
+    patience: int  # Rounds without a new best on the development file.
+
+
+class Monitor:
+    def __init__(
+        self,
+        stopping: Stopping,
+        dev: Callable[[BaseModel], float] | None = None,
+        watch: Callable[[Round], None] = lambda round: None,
+    ) -> None:
+        self._stopping, self._dev, self._watch = stopping, dev, watch
+        self.kept: Round | None = None
+
+    def run(self, learner: Learner, model: BaseModel) -> tuple[Round, str]:
+        """The round to keep, and why it stopped."""
+        previous, number, improved = None, 0, 0
+        while True:
+            log_likelihood, maximise = learner.step(model)
+            this = Round(number, log_likelihood, self._dev(model) if self._dev else None, model)
+            best = -1.0 if self.kept is None else self.kept.dev_accuracy or 0
+            if (this.dev_accuracy or 0) > best:
+                improved = number
+            if self.kept is None or (this.dev_accuracy or 0) >= best:
+                self.kept = this
+            self._watch(this)
+            if reason := self._reason(this, previous, number - improved):
+                return self.kept, reason
+            model, previous, number = maximise(), log_likelihood, number + 1
+
+    def _reason(self, this: Round, previous: float | None, stale: int) -> str | None:
+        stopping = self._stopping
+        if stopping.least_change and previous is not None:
+            if abs(this.log_likelihood - previous) < stopping.least_change:
+                return "converged"
+            if self._dev and stale >= stopping.patience:
+                return "no gain on dev"
+        return "round limit" if this.number >= stopping.rounds else None

@@ -1,0 +1,78 @@
+"""What `em` is asked to do, checked before any text is read."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from hmmtag.corpus.tagmaps import TagDictionary
+from hmmtag.errors import OptionError
+from hmmtag.models.base import BaseModel
+from hmmtag.models.labelled import Labelled
+from hmmtag.models.tagger_file import MOST_EXPECTED_WEIGHT
+
+MOST_STATES = 2000
+TABLES = ("start", "transitions", "emissions")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """None stands for the default."""
+
+    model: BaseModel | None = None
+    labelled: Labelled | None = None
+    dictionary: TagDictionary | None = None
+    states: range | None = None
+    rounds: int | None = None
+    tolerance: float | None = None
+    weight: float | None = None
+    hard: bool = False
+    init: Literal["clusters", "random"] | None = None
+    restarts: int | None = None
+    seed: int = 0
+    freeze: Sequence[str] = ()
+    ties: Sequence[Sequence[str]] = ()
+
+    @property
+    def is_for_tagger(self) -> bool:
+        return self.model.kind == "tagger" if self.model else self.labelled is not None
+
+    def __post_init__(self) -> None:
+        has_model = self.model is not None or self.labelled is not None
+        if has_model + (self.dictionary is not None) + (self.states is not None) != 1:
+            remedy = "give one of --labelled FILE, -m MODEL, --lexicon FILE or --states K"
+            raise OptionError("em needs exactly one place to start from", remedy)
+        if self.model is not None and self.model.kind == "chain":
+            raise OptionError(
+                "a chain has nothing hidden to learn", "use 'hmmtag train --kind chain'"
+            )
+        if self.model is not None and self.is_for_tagger and self.labelled is not None:
+            remedy = "leave one out; to add labelled sentences, train on them all first"
+            raise OptionError("--labelled does not go with a tagger as -m", remedy)
+        only_for = {
+            "--freeze and --tie apply only to a plain HMM": self.is_for_tagger and bool(self.freeze or self.ties),
+            "--init and --restarts apply only with --states": self.states is None and bool(self.init or self.restarts),
+            "--weight applies only where there are labelled counts": self.weight is not None
+            and not (self.is_for_tagger or self.labelled),
+            "--tie does not go with --freeze emissions": bool(self.ties) and "emissions" in self.freeze,
+        }  # fmt: skip
+        for problem, is_broken in only_for.items():
+            if is_broken:
+                raise OptionError(problem, "leave it out")
+        self._check_values()
+
+    def _check_values(self) -> None:
+        states, weight = self.states, self.weight
+        ranges = {
+            f"--states runs from 1 to {MOST_STATES:,}, the smaller first": states is None
+            or (len(states) > 0 and states[0] >= 1 and states[-1] <= MOST_STATES),
+            f"--weight is 0, or from 1e-9 to {MOST_EXPECTED_WEIGHT:g}": not weight or 1e-9 <= weight <= MOST_EXPECTED_WEIGHT,
+            "--tolerance is 0 or more": 0 <= (self.tolerance or 0) < math.inf,
+            "--rounds is 0 or more": (self.rounds or 0) >= 0,
+            "--restarts is 1 or more": self.restarts is None or self.restarts >= 1,
+            "--init is clusters or random": self.init in (None, "clusters", "random"),
+            f"--freeze is one of {', '.join(TABLES)}": set(self.freeze) <= set(TABLES),
+        }  # fmt: skip
+        for rule, holds in ranges.items():
+            if not holds:
+                raise OptionError(rule, "give such a value, or leave it out for the default")

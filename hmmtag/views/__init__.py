@@ -1,0 +1,1 @@
+"""How results look: on a terminal, in a pipe, as JSON and as plots."""

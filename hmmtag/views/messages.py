@@ -1,0 +1,70 @@
+"""Everything that goes to standard error."""
+
+import os
+import re
+import sys
+from contextlib import AbstractContextManager, nullcontext
+
+import click
+
+from hmmtag.errors import HmmtagError
+
+_CONTROLS = "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]"
+
+
+def printable(text: str) -> str:
+    """The user's text with its control characters spelt out, so that no terminal obeys them."""
+    return text if text.isprintable() else re.sub(_CONTROLS, lambda c: ascii(c[0])[1:-1], text)
+
+
+def wants_colour() -> bool:
+    return not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+
+
+def _say(text: str, label: str = "", colour: str | None = None) -> None:
+    if label and sys.stderr.isatty() and wants_colour():
+        label = click.style(label, fg=colour, bold=True)
+    print(label + "\n".join(map(printable, text.split("\n"))), file=sys.stderr, flush=True)
+
+
+def complain(error: HmmtagError) -> None:
+    problem, _, remedy = str(error).rpartition("\nhint: ")
+    _say(problem, "" if error.path else "error: ", "red")
+    _say(remedy, "hint: ", "cyan")
+
+
+class Messages:
+    def __init__(self, quiet: bool = False) -> None:
+        self.quiet = quiet
+        self._said: set[str] = set()
+
+    @property
+    def are_live(self) -> bool:
+        """Whether to draw progress."""
+        return not self.quiet and sys.stderr.isatty()
+
+    def _is_new(self, key: str) -> bool:
+        is_new = key not in self._said
+        self._said.add(key)
+        return is_new
+
+    def tell(self, text: str) -> None:
+        if not self.quiet:
+            _say(text)
+
+    def hint(self, text: str) -> None:
+        """Each hint is given once, whatever file it names."""
+        if text and not self.quiet and self._is_new(text.rpartition(": ")[2]):
+            _say(text, "hint: ", "cyan")
+
+    def warn(self, text: str, once: str = "") -> None:
+        if self._is_new(once or text):
+            _say(text, "warning: ", "yellow")
+
+    def working(self, title: str) -> AbstractContextManager[object]:
+        """A spinner."""
+        if not self.are_live:
+            return nullcontext()
+        from rich.console import Console
+
+        return Console(stderr=True).status(title)

@@ -1,0 +1,154 @@
+"""What `inspect` shows. The facts come from `hmmtag.tasks.inspection`."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import msgspec
+
+from hmmtag.views.messages import printable
+from hmmtag.views.page import Cell, Page, Styled, bar
+from hmmtag.views.tagged import colour_of
+
+Facts = dict[str, Any]
+_ROWS_ON_SCREEN, _ITEMS_ON_SCREEN = 60, 5
+_LEAST_DRAWN, _ALWAYS_DRAWN = 0.05, 8  # A larger graph has only its likelier edges.
+
+
+def _listing(page: Page, shares: dict[str, float], form: str = ".3g") -> str:
+    items = islice(shares.items(), _ITEMS_ON_SCREEN if page.on_terminal else None)
+    return "  ".join(f"{name} {share:{form}}" for name, share in items)
+
+
+def _show_rows(
+    page: Page, title: str, heading: str, rows: dict[str, dict[str, float]], form: str
+) -> None:
+    if not rows:
+        return
+    page.section(title)
+    shown = list(islice(rows.items(), _ROWS_ON_SCREEN if page.on_terminal else None))
+    if page.on_terminal:
+        page.table(
+            ["", ""], ([Styled(tag, colour_of(tag)), _listing(page, x, form)] for tag, x in shown)
+        )
+    else:
+        cells = ([tag, name, f"{share:.10g}"] for tag, x in shown for name, share in x.items())
+        page.table(["tag", heading, "value"], cells)
+    if len(shown) < len(rows):
+        page.note(f"and {len(rows) - len(shown):,} more, which --json or a pipe shows", "dim")
+
+
+def _provenance(value: object, name: str) -> Iterator[list[Cell]]:
+    if isinstance(value, list) and all(isinstance(item, dict) for item in value):
+        for item in value[:5]:
+            yield from _provenance(item, name)
+        yield from [[name, f"and {len(value) - 5:,} more"]] * (len(value) > 5)
+    elif isinstance(value, dict):
+        yield [name, ", ".join(f"{key} {_spelt(x)}" for key, x in value.items())]
+    else:
+        yield [name, _spelt(value)]
+
+
+def _spelt(value: object) -> str:
+    return value if isinstance(value, str) else msgspec.json.encode(value).decode()
+
+
+def show_summary(page: Page, facts: Facts) -> None:
+    rows: list[list[Cell]] = [
+        ["kind", facts["kind"]],
+        ["fields", ", ".join(facts["fields"])],
+        ["states", str(len(facts["states"]))],
+        ["vocabulary", str(facts["vocabulary"])],
+    ]
+    rows += [
+        row
+        for key, x in facts["provenance"].items()
+        for row in _provenance(x, key.replace("_", " "))
+    ]
+    page.table(["", ""], rows)
+    _show_rows(page, "Likeliest next tags", "next", facts["transitions"], ".3g")
+    _show_rows(page, "Typical words, with P(word | tag)", "word", facts["typical_words"], ".2g")
+
+
+def show_word(page: Page, facts: Facts) -> None:
+    word = facts["word"]
+    if "tags" not in facts:  # A plain model.
+        page.note(
+            word if facts["known"] else f"{word} is not a symbol, and counts as {facts['symbol']}"
+        )
+        heading, shares = (
+            ("P(word | state)", facts["emissions"])
+            if "emissions" in facts
+            else ("P(next)", facts["after"])
+        )
+        _show_shares(page, heading, shares)
+        return
+    seen = sum(facts["counts"].values())
+    page.note(
+        f"{word}: seen {seen:,.0f} time{'s' * (seen != 1)} in training"
+        if seen
+        else f"{word}: not seen in training, so its spelling decides",
+        "bold",
+    )
+    drawn = [""] * page.on_terminal
+    rows = (
+        [
+            Styled(tag, colour_of(tag)),
+            f"{facts['counts'].get(tag, 0):.0f}",
+            f"{facts['guess'].get(tag, 0):.4f}",
+            f"{share:.4f}",
+            *[bar(share) for _ in drawn],
+        ]
+        for tag, share in facts["tags"].items()
+        if share >= 0.001 or tag in facts["counts"]
+    )
+    page.table(["tag", "count", "by spelling", "P(tag | word)", *drawn], rows, "<>>><")
+    _show_rows(
+        page, "Tags seen before it, under each of its tags", "before", facts["before"], ".3g"
+    )
+    _show_rows(page, "Tags seen after it", "after", facts["after"], ".3g")
+    if facts["features"]:
+        page.section("What its spelling suggests")
+        clues = ([x["feature"], x["tag"], f"{x['weight']:+.2f}"] for x in facts["features"])
+        page.table(["feature", "favours", "weight"], clues, "<<>")
+
+
+def _show_shares(page: Page, heading: str, shares: dict[str, float]) -> None:
+    drawn = [""] * page.on_terminal
+    rows = ([name, f"{share:.10g}", *[bar(share) for _ in drawn]] for name, share in shares.items())
+    page.table(["state", heading, *drawn], rows, "<")
+
+
+def show_stationary(page: Page, facts: Facts) -> None:
+    _show_shares(page, "share", facts["stationary"])
+    if facts["period"] > 1:
+        page.note(
+            f"The chain has period {facts['period']}: it never settles, and these are averages over time."
+        )
+
+
+def write_dot(page: Page, facts: Facts) -> None:
+    def label(*lines: str) -> str:
+        escaped = (
+            printable(x).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
+            for x in lines
+        )
+        return '"' + "\\n".join(escaped) + '"'
+
+    rows, words = facts["transitions"], facts["typical_words"]
+    least = _LEAST_DRAWN if len(rows) > _ALWAYS_DRAWN + 1 else 0
+    edges = [(a, b, p) for a, row in rows.items() for b, p in row.items() if p >= least]
+    names = dict.fromkeys([*rows, *(target for _, target, _ in edges)])
+    node = {name: f"n{i}" for i, name in enumerate(names)}
+    lines = ["digraph hmm {", "  rankdir=LR;"]
+    for name in names:
+        emitted = [
+            f"{word} {p:.3g}" for word, p in islice(words.get(name, {}).items(), 3 if least else 6)
+        ]
+        shape = "box, style=rounded" if name in facts["tags"] else "plaintext"
+        lines.append(f"  {node[name]} [label={label(name, *emitted)}, shape={shape}];")
+    lines += [
+        f'  {node[a]} -> {node[b]} [label="{p:.3g}", penwidth={0.5 + 2 * p:.2f}];'
+        for a, b, p in edges
+    ]
+    page.stream.write("\n".join([*lines, "}\n"]).encode())

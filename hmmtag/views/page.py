@@ -1,0 +1,140 @@
+"""Standard output or a file. On a terminal tables are drawn; elsewhere they are tab-separated."""
+
+import math
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from typing import IO, TYPE_CHECKING, NamedTuple
+
+import msgspec
+
+from hmmtag.files import replacing
+from hmmtag.views.messages import printable
+
+if TYPE_CHECKING:
+    from rich.console import Console
+    from rich.text import Text
+
+
+def is_terminal(path: str | None) -> bool:
+    return path in (None, "-") and sys.stdout.isatty()
+
+
+@contextmanager
+def output_stream(path: str | None) -> Iterator[IO[bytes]]:
+    if path is None or path == "-":
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+    else:
+        with replacing(path) as stream:
+            yield stream
+
+
+class Styled(NamedTuple):
+    text: str
+    style: str  # Rich's.
+
+
+Cell = str | Styled | list[Styled]
+
+
+def _parts(cell: Cell) -> list[Styled]:
+    return cell if isinstance(cell, list) else [Styled(cell, "") if isinstance(cell, str) else cell]
+
+
+def _plain(cell: Cell) -> str:
+    return printable(cell if isinstance(cell, str) else "".join(part.text for part in _parts(cell)))
+
+
+class Page:
+    def __init__(self, stream: IO[bytes], on_terminal: bool) -> None:
+        self.stream, self.on_terminal = stream, on_terminal
+        self._is_blank = True
+
+    @cached_property
+    def console(self) -> "Console":
+        from rich.console import Console
+
+        return Console(markup=False, emoji=False, highlight=False)
+
+    def flush(self) -> None:
+        self.stream.flush()
+
+    def json(self, value: object) -> None:
+        """One line. The log of zero comes out as null."""
+        self.stream.write(msgspec.json.encode(value) + b"\n")
+
+    def line(self, *parts: str | Styled) -> None:
+        cell = [part for piece in parts for part in _parts(piece)]
+        self._is_blank = False
+        if self.on_terminal:
+            self.console.print(_text(cell))
+        else:
+            self.stream.write(_plain(cell).encode(errors="replace") + b"\n")
+
+    def section(self, title: str = "") -> None:
+        """A gap and a heading. In a pipe the heading is a comment."""
+        if not self._is_blank:
+            self.line()
+        if title:
+            self.line(Styled(title, "bold") if self.on_terminal else f"# {title}")
+
+    def note(self, text: str, style: str = "") -> None:
+        self.line(Styled(text, style) if self.on_terminal else f"# {text}")
+
+    def table(
+        self, headings: Sequence[str], rows: Iterable[Sequence[Cell]], align: str = ""
+    ) -> None:
+        """`align` has < or > for each column, and the last goes on for the rest."""
+        self._is_blank = False
+        if not self.on_terminal:
+            for row in [headings] * any(headings), rows:
+                lines = ("\t".join(map(_plain, cells)) + "\n" for cells in row)
+                self.stream.writelines(line.encode(errors="replace") for line in lines)
+            return
+        from rich import box
+        from rich.table import Table
+
+        has_headings = any(headings)
+        table = Table(
+            box=box.SIMPLE_HEAD if has_headings else None,
+            show_header=has_headings,
+            show_edge=False,
+            pad_edge=False,
+            padding=(0, 1, 0, 0) if has_headings else (0, 1),
+        )
+        for heading, side in zip(
+            headings, align.ljust(len(headings), align[-1:] or "<"), strict=False
+        ):
+            table.add_column(
+                _text(heading), justify="right" if side == ">" else "left", overflow="fold"
+            )
+        for cells in rows:
+            table.add_row(*map(_text, cells))
+        self.console.print(table)
+
+
+def _text(cell: Cell) -> "Text":
+    from rich.text import Text
+
+    return Text.assemble(*((printable(part.text), part.style) for part in _parts(cell)))
+
+
+@contextmanager
+def open_page(path: str | None) -> Iterator[Page]:
+    with output_stream(path) as stream:
+        yield Page(stream, is_terminal(path))
+
+
+def bar(share: float, width: int = 20, style: str = "cyan") -> Styled:
+    whole, eighths = divmod(round(min(max(share, 0), 1) * width * 8), 8)
+    return Styled(("█" * whole + " ▏▎▍▌▋▊▉"[eighths].strip()).ljust(width), style)
+
+
+def probability(log_value: float, digits: int = 6) -> str:
+    """The number whose log this is, even where a float could not hold it."""
+    if log_value > -700 or log_value == -math.inf:
+        return f"{math.exp(min(log_value, 700)):.{digits}g}"
+    exponent, fraction = divmod(log_value / math.log(10), 1)
+    return f"{10**fraction:.{min(digits, 4)}g}e{exponent:.0f}"

@@ -1,0 +1,151 @@
+"""PNG and SVG plots. They need the `plot` extra, which is imported only here and only on use."""
+
+import importlib.util
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hmmtag.arrays import Floats, run_sums
+from hmmtag.errors import OptionError, missing_extra
+from hmmtag.files import replacing
+from hmmtag.views.messages import printable
+
+if TYPE_CHECKING:
+    from hmmtag.evaluation.report import Report
+    from hmmtag.tasks.decoding import Explanation
+    from hmmtag.views.rounds import Row
+
+MOST_PANELS = 6
+_MOST_SERIES, _MOST_LABELLED, _MOST_POINTS, _MOST_TAGS = 10, 60, 2000, 30
+_SETTINGS: Any = {
+    "text.parse_math": False,  # A dollar sign is a dollar sign.
+    "svg.hashsalt": "hmmtag",  # The same bytes each run.
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+}
+
+
+def check(path: str) -> None:
+    """Before the work, and not after it."""
+    if Path(path).suffix.lower() not in (".png", ".svg"):
+        raise OptionError("a plot is a PNG or an SVG file", "end its name in .png or .svg", path)
+    if importlib.util.find_spec("matplotlib") is None:
+        raise missing_extra("matplotlib", "plot")
+
+
+@contextmanager
+def figure(path: str, width: float, height: float) -> Iterator[Any]:
+    """A figure that is saved on leaving."""
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    kind = Path(path).suffix.lower()[1:]
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # Of letters that the font lacks.
+        drawing = Figure((width, height), dpi=130, layout="constrained")
+        yield drawing
+        with replacing(path) as stream:
+            drawing.savefig(stream, format=kind, metadata={"Date": None} if kind == "svg" else None)
+
+
+def _label(text: str) -> str:
+    return printable(text if len(text) <= 20 else text[:19] + "…")
+
+
+def posteriors(sequences: Sequence["Explanation"], path: str) -> None:
+    names = sequences[0].view.names
+    totals = sum(np.bincount(x.view.of_state, x.table.column_sums()) for x in sequences)
+    labels = [
+        i for i in np.argsort(-totals, kind="stable")[:_MOST_SERIES].tolist() if totals[i] > 0.02
+    ]
+    with figure(path, 10, 0.6 + 2.4 * len(sequences)) as drawing:
+        for axes, told in zip(
+            drawing.subplots(len(sequences), squeeze=False)[:, 0], sequences, strict=True
+        ):
+            series = told.groups or {names[i]: told.share_of(np.array(i)) for i in sorted(labels)}
+            artists = _draw_sequence(axes, told, list(series.values()))
+            axes.set(ylim=(0, 1.02), ylabel="posterior", title=_label(told.name or ""))
+        drawing.legend(
+            artists, [_label(name) for name in series], loc="outside right upper", frameon=False
+        )
+
+
+def _draw_sequence(axes: Any, told: "Explanation", series: list[Floats]) -> list[Any]:
+    length = len(told.words)
+    cuts = np.linspace(0, length, min(length, _MOST_POINTS) + 1).astype(int)
+    means = [run_sums(shares, cuts) / np.diff(cuts) for shares in series]
+    if told.groups:  # Groups may overlap, so they do not stack.
+        artists = [axes.stairs(shares, cuts + 0.5, baseline=None, linewidth=2) for shares in means]
+    else:
+        tops = np.cumsum([np.zeros(len(cuts) - 1), *means], axis=0)
+        artists = [
+            axes.stairs(top, cuts + 0.5, baseline=base, fill=True) for base, top in pairwise(tops)
+        ]
+    axes.set_xlim(0.5, length + 0.5)
+    if length <= _MOST_LABELLED:
+        words = [_label(word) for word in told.words.tolist()]
+        is_crowded = max(map(len, words)) * length > 100
+        axes.set_xticks(range(1, length + 1), words, rotation=90 * is_crowded)
+        axes.vlines(cuts + 0.5, 0, 1, colors="white", linewidth=0 if told.groups else 1)
+    else:
+        axes.set_xlabel(
+            "position" if length <= _MOST_POINTS else f"position (means over {cuts[1]:,})"
+        )
+    return artists
+
+
+def confusions(report: "Report", path: str) -> None:
+    golds, guesses, counts = report.matrix(_MOST_TAGS)
+    shares = counts / np.array([[report.tags[tag].support] for tag in golds])
+    with figure(path, 3 + 0.38 * len(guesses), 2 + 0.34 * len(golds)) as drawing:
+        axes = drawing.subplots()
+        image = axes.imshow(np.sqrt(shares), cmap="Blues", vmin=0, vmax=1, aspect="auto")
+        for row, column in np.argwhere(counts):
+            ink = "white" if shares[row, column] > 0.35 else "black"
+            axes.text(
+                column,
+                row,
+                f"{counts[row, column]:.0f}",
+                ha="center",
+                va="center",
+                size=7,
+                color=ink,
+            )
+        axes.set_xticks(range(len(guesses)), map(_label, guesses), rotation=90)
+        axes.set_yticks(range(len(golds)), map(_label, golds))
+        axes.set(xlabel="predicted", ylabel="gold", title=f"Accuracy {report.accuracy:.2%}")
+        ticks = [0, 0.01, 0.1, 0.25, 0.5, 1]
+        scale = drawing.colorbar(image, label="share of the gold tag", shrink=0.7)
+        scale.set_ticks(np.sqrt(ticks), labels=[f"{tick:.0%}" for tick in ticks])
+
+
+def curves(rows: Sequence["Row"], kept_round: int, kept_states: int, path: str) -> None:
+    panels = {"log likelihood": [row.log_likelihood for row in rows]}
+    if rows[0].dev_accuracy is not None:
+        panels["dev accuracy (%)"] = [100 * (row.dev_accuracy or 0) for row in rows]
+    states, rounds = np.array([row[:2] for row in rows]).T
+    with figure(path, 5 * len(panels) + 1, 3.6) as drawing:
+        for axes, (name, values) in zip(
+            drawing.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True
+        ):
+            for size in np.unique(states):
+                mine = states == size
+                axes.plot(rounds[mine], np.array(values)[mine], ".-", label=f"{size} states")
+            kept = np.array(values)[(states == kept_states) & (rounds == kept_round)]
+            axes.plot(
+                [kept_round],
+                kept,
+                "o",
+                color="black",
+                fillstyle="none",
+                markersize=11,
+                label="kept",
+            )
+            axes.set(xlabel="round", ylabel=name)
+            axes.xaxis.get_major_locator().set_params(integer=True)
+        axes.legend(frameon=False)

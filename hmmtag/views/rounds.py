@@ -1,0 +1,103 @@
+"""The rounds of `em` as they finish, and how it ended."""
+
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from hmmtag.unsupervised.learning import Outcome
+from hmmtag.unsupervised.monitor import Round
+from hmmtag.views.messages import Messages
+from hmmtag.views.page import Page
+
+if TYPE_CHECKING:
+    from rich.live import Live
+
+_ROWS_ON_SCREEN = 12
+_REASONS = {
+    "converged": "Converged",
+    "round limit": "Stopped at the round limit",
+    "no gain on dev": "Stopped since dev accuracy had ceased to rise",
+}
+
+
+class Row(NamedTuple):
+    states: int
+    round: int
+    log_likelihood: float
+    dev_accuracy: float | None
+
+
+class RoundsView:
+    def __init__(self, messages: Messages, as_json: bool, has_sizes: bool) -> None:
+        self.rows: list[Row] = []
+        self._messages, self._has_sizes = messages, has_sizes
+        self._json = Page(sys.stdout.buffer, False) if as_json else None
+        self._live: Live | None = None
+
+    def add(self, round: Round) -> None:
+        row = Row(len(round.model.states), round.number, round.log_likelihood, round.dev_accuracy)
+        self.rows.append(row)
+        if self._json:
+            self._json.json(
+                {k: x for k, x in row._asdict().items() if k != "states" or self._has_sizes}
+            )
+            self._json.flush()
+        elif self._messages.are_live:
+            self._draw()
+        elif not self._messages.quiet:
+            cells = self._cells(len(self.rows) - 1)
+            for line in ([cells.keys()] if len(self.rows) == 1 else []) + [cells.values()]:
+                print("\t".join(line), file=sys.stderr, flush=True)
+
+    def _cells(self, index: int) -> dict[str, str]:
+        row = self.rows[index]
+        cells = {"states": str(row.states)} if self._has_sizes else {}
+        cells["round"], cells["log likelihood"] = str(row.round), f"{row.log_likelihood:.4f}"
+        gain = row.log_likelihood - self.rows[index - 1].log_likelihood
+        cells["change"] = f"{gain:+.4f}" if row.round else ""
+        if row.dev_accuracy is not None:
+            cells["dev accuracy"] = f"{100 * row.dev_accuracy:.2f}"
+        return cells
+
+    def _draw(self) -> None:
+        from rich import box
+        from rich.console import Console
+        from rich.live import Live
+        from rich.table import Column, Table
+
+        shown = [self._cells(i) for i in range(len(self.rows))[-_ROWS_ON_SCREEN:]]
+        table = Table(
+            *(Column(name, justify="right") for name in shown[0]),
+            box=box.SIMPLE_HEAD,
+            show_edge=False,
+        )
+        for cells in shown:
+            table.add_row(*cells.values())
+        if self._live is None:
+            self._live = Live(table, console=Console(stderr=True), redirect_stdout=False)
+            self._live.start(refresh=True)
+        self._live.update(table)
+
+    def close(self) -> None:
+        if self._live:
+            self._live.stop()
+
+    def conclude(self, outcome: Outcome, every: Sequence[Outcome], path: str) -> None:
+        kept, tell = outcome.kept, self._messages.tell
+        bics = {str(len(x.kept.model.states)): x.bic for x in every} if self._has_sizes else {}
+        if self._json:
+            last = {
+                "kept_round": kept.number,
+                "stopped": outcome.stopped,
+                "log_likelihood": kept.log_likelihood,
+            }
+            self._json.json(
+                last | ({"states": len(kept.model.states), "bic": bics} if bics else {})
+            )
+            self._json.flush()
+        if bics:
+            listing = ", ".join(f"{states}: {bic:.1f}" for states, bic in bics.items())
+            tell(f"BIC by number of states: {listing}. Chose {len(kept.model.states)}, the lowest.")
+        best = "" if kept.dev_accuracy is None else f", the best on dev ({kept.dev_accuracy:.2%})"
+        tell(f"{_REASONS[outcome.stopped]}. Kept round {kept.number}{best}.")
+        tell(f"Saved {path}, whose log likelihood is {kept.log_likelihood:.4f}.")

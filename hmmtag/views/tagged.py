@@ -1,0 +1,68 @@
+"""Tagged text for a terminal: the words, with coloured tags lined up under them."""
+
+import shutil
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from hmmtag.arrays import Floats
+from hmmtag.corpus.batch import Batch
+from hmmtag.kernels.strings import Strings
+from hmmtag.views.messages import printable, wants_colour
+
+# Kindred tags of Universal Dependencies and the Penn Treebank share a colour, by how they begin.
+_FAMILIES = {
+    "cyan": ("NOUN", "PROPN", "NN"),
+    "red": ("VERB", "AUX", "VB", "MD"),
+    "green": ("ADJ", "JJ", "NUM", "CD"),
+    "yellow": ("ADV", "RB", "PART", "INTJ"),
+    "blue": ("PRON", "DET", "PRP", "DT", "WP", "WDT"),
+    "magenta": ("ADP", "CCONJ", "SCONJ", "IN", "CC", "TO"),
+    "dim": ("PUNCT", "SYM", ".", ",", ":"),
+}
+
+
+def colour_of(tag: str) -> str:
+    for colour, beginnings in _FAMILIES.items():
+        if tag.startswith(beginnings):
+            return colour
+    return list(_FAMILIES)[zlib.crc32(tag.encode()) % (len(_FAMILIES) - 1)]
+
+
+@dataclass(frozen=True)
+class Aligner:
+    width: int
+    coloured: bool
+
+    @staticmethod
+    def for_terminal() -> "Aligner":
+        return Aligner(shutil.get_terminal_size().columns, wants_colour())
+
+    def __call__(self, batch: Batch, tags: Strings, confidence: Floats | None) -> bytes:
+        rows = [batch.words.tolist(), tags.tolist()]
+        if confidence is not None:
+            rows.append([f"{share:.2f}" for share in confidence.tolist()])
+        columns = [[printable(text) for text in column] for column in zip(*rows, strict=True)]
+        return "".join(
+            line for span in batch.spans() for line in self._lines(columns[span])
+        ).encode()
+
+    def _lines(self, columns: list[list[str]]) -> Iterator[str]:
+        from rich.cells import cell_len
+        from rich.style import Style
+
+        lines, used = list[str](), 0
+        for column in columns:
+            width = max(map(cell_len, column))
+            if lines and used + width > self.width:
+                yield from (line.rstrip() + "\n" for line in lines)
+                lines, used = [], 0
+            lines = lines or [""] * len(column)
+            for row, (text, style) in enumerate(
+                zip(column, ("", colour_of(column[1]), "dim"), strict=False)
+            ):
+                painted = Style.parse(style).render(text) if style and self.coloured else text
+                lines[row] += painted + " " * (width - cell_len(text) + 1)
+            used += width + 1
+        yield from (line.rstrip() + "\n" for line in lines)
+        yield "\n"
