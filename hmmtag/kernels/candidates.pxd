@@ -28,7 +28,7 @@ cdef class Candidates:
     cdef Factors factors
     cdef double threshold
     cdef Py_ssize_t most, budget
-    cdef bint heed_case, widen
+    cdef bint widen
     cdef Vocabulary met
     cdef Buffer records, ids, shares, picked
     cdef Candidate boundary

@@ -56,7 +56,7 @@ cdef class Candidates:
     def __cinit__(self, tables):
         self.factors = Factors(tables)
         self.threshold, self.most = tables.threshold, max(1, tables.most_candidates)
-        self.budget, self.heed_case = tables.cache_bytes, tables.heed_case
+        self.budget = tables.cache_bytes
         self.met, self.records, self.ids = Vocabulary(), Buffer(), Buffer()
         self.shares, self.picked = Buffer(), Buffer()
         reserve(self.shares, self.factors.size * sizeof(double))
@@ -99,7 +99,7 @@ cdef class Candidates:
             flags |= record.case_flags
             capitals += record.case_flags & STARTS_UPPER != 0
 
-        cdef bint caseless = self.heed_case and case_is_mute(flags, capitals)
+        cdef bint caseless = self.factors.heed_case and case_is_mute(flags, capitals)
         cdef bint limited = self.allowed is not None
         cdef Casing casing
         for i in range(count):

@@ -37,7 +37,7 @@ cdef class Factors:
     cdef Sparse counts, before, after, following, preceding, bigram, pairs, trigrams, normalisers
     cdef const double[::1] unigram, floor, following_backoff, preceding_backoff, bigram_backoff
     cdef double guess_weight, context_backoff, capital_share
-    cdef bint use_context
+    cdef bint use_context, heed_case
     cdef Py_ssize_t tags, size
     cdef Arena arena
     cdef Buffer tag_rows, contexts, lowered, capitalised, spare

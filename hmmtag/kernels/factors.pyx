@@ -10,7 +10,6 @@ from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memset
 
 from hmmtag.kernels.guesser cimport Guesser
-from hmmtag.kernels.lexicon cimport recase
 from hmmtag.kernels.memory cimport Arena, Buffer, address, reserve
 from hmmtag.kernels.sparse cimport Sparse, add_row, require_shape, seek
 from hmmtag.kernels.strings cimport Strings, text_at
@@ -47,6 +46,7 @@ cdef class Factors:
         self.normalisers = tables.normalisers
         self.guess_weight, self.context_backoff = tables.guess_weight, tables.context_backoff
         self.capital_share, self.use_context = tables.capital_share, tables.use_context
+        self.heed_case = tables.heed_case
         moves = tables.transitions
         self.unigram, self.floor = moves.unigram.reshape(size), moves.floor.reshape(size)
         self.following, self.preceding = moves.following.seen, moves.preceding.seen
@@ -189,29 +189,35 @@ cdef class Factors:
         cdef double* other = <double*>self.spare.data
         cdef Py_ssize_t tag
         cdef Text lower, capital
-        cdef int32_t known = -1
         if casing == CASELESS:
-            recase(word, False, self.lowered, &lower)
-            recase(word, True, self.capitalised, &capital)
+            self.lexicon.recase(word, False, self.lowered, &lower)
+            self.lexicon.recase(word, True, self.capitalised, &capital)
             self.guesser.guess(capital, False, other)
             self.guesser.guess(lower, False, out)
             for tag in range(self.tags):
                 out[tag] += self.capital_share * (other[tag] - out[tag])
-            if self.guesser.fold >= 0:
-                known = self.lexicon.first_variant[self.guesser.fold]
         else:
             self.guesser.guess(word, casing == INITIAL, out)
-            if self.guesser.fold >= 0:
-                known = id_of(self.lexicon.words, word)
-        if known >= 0 and (
-            casing == CASELESS or self.counts.offset[known] < self.counts.offset[known + 1]
-        ):
+        if self.guesser.fold < 0:
+            return -1
+
+        # A word counts as each form that it might have been, had its place not set its case.
+        cdef int32_t own = id_of(self.lexicon.words, word)
+        cdef int32_t form = self.lexicon.first_variant[self.guesser.fold]
+        cdef double total = 0
+        memset(other, 0, self.tags * sizeof(double))
+        while form >= 0:
+            if form == own or casing == CASELESS or (
+                casing == INITIAL and self.heed_case
+                and not starts_upper(spelling(self.lexicon.words, form))
+            ):
+                add_row(self.counts, form, 1, other)
+            form = self.lexicon.next_variant[form]
+        for tag in range(self.tags):
+            total += other[tag]
+        if total > 0:
             for tag in range(self.tags):
-                out[tag] *= self.guess_weight
-            while known >= 0:
-                add_row(self.counts, known, 1, out)
-                known = self.lexicon.next_variant[known] if casing == CASELESS else -1
-            normalise(out, self.tags)
+                out[tag] = (other[tag] + self.guess_weight * out[tag]) / (total + self.guess_weight)
         return self.guesser.fold
 
     def guess(self, Strings words not None, bint initial=False):

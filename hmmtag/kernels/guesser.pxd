@@ -23,4 +23,5 @@ cdef class Guesser:
     cdef int describe_shape(self, Text word) except -1 nogil
     cdef int describe_affixes(self, Text lower, char case) except -1 nogil
     cdef int describe_relatives(self, Text word, Text lower, char case) except -1 nogil
+    cdef int describe_kin(self, Text lower) except -1 nogil
     cdef int guess(self, Text word, bint initial, double* out) except -1 nogil

@@ -9,15 +9,15 @@ from libc.math cimport exp
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy, memset
 
-from hmmtag.kernels.lexicon cimport Lexicon, recase
+from hmmtag.kernels.lexicon cimport Lexicon
 from hmmtag.kernels.memory cimport Buffer, extend, reserve
 from hmmtag.kernels.sparse cimport Sparse, add_row, require_shape
 from hmmtag.kernels.strings cimport Strings, text_at
 from hmmtag.kernels.utf8 cimport (
-    DIGIT, OTHER, UPPER, Kind, Text, char_before, kind_of, part, read_char, starts_upper,
+    DIGIT, OTHER, UPPER, Kind, Text, char_before, continues, kind_of, part, read_char, starts_upper,
     write_char,
 )
-from hmmtag.kernels.vocabulary cimport Vocabulary, id_of
+from hmmtag.kernels.vocabulary cimport Vocabulary, id_of, spelling
 
 import numpy as np
 
@@ -29,12 +29,20 @@ cdef enum:
     LONGEST_PREFIX = 4
     LONGEST_SHAPE = 6
     LONGEST_LENGTH = 12
+    LONGEST_KINSHIP = 7
     SHORTEST_STEM = 3
     SHORTEST_TAIL = 4
     LONGEST_TAIL = 40  # Keeps the search linear in the length of the word.
 
 cdef double VARIANT_SHARE = 0.2  # Of a word's count, for its tag to speak for its other cases.
 cdef Text NO_TEXT = Text(b"", 0)
+
+
+cdef inline Py_ssize_t common_prefix(Text a, Text b) noexcept nogil:
+    cdef Py_ssize_t at = 0
+    while at < a.size and at < b.size and a.data[at] == b.data[at]:
+        at += 1
+    return at
 
 
 @cython.final
@@ -81,7 +89,7 @@ cdef class Guesser:
         cdef bint capital = starts_upper(word)
         cdef char case = c'L' if not capital else c'I' if initial else c'C'
         cdef Py_ssize_t _, at
-        recase(word, False, self.lowered, &lower)
+        self.lexicon.recase(word, False, self.lowered, &lower)
         self.fold = id_of(self.lexicon.folds, lower)
         self.found.size = 0
         self.feature(c'b', NO_NUMBER, NO_TEXT)
@@ -96,6 +104,7 @@ cdef class Guesser:
         self.feature(case, NO_NUMBER, NO_TEXT)
         self.describe_shape(word)
         self.describe_affixes(lower, case)
+        self.describe_kin(lower)
         return self.describe_relatives(word, lower, case)
 
     cdef int describe_shape(self, Text word) except -1 nogil:
@@ -187,6 +196,38 @@ cdef class Guesser:
                 if relative >= 0 and self.lexicon.best_tag[relative] >= 0:
                     self.feature(c't', self.lexicon.best_tag[relative], NO_TEXT)
                     break
+        return 0
+
+    cdef int describe_kin(self, Text lower) except -1 nogil:
+        """The tag of the labelled word that begins most like this one. They are in sorted order."""
+        cdef Py_ssize_t low = 0, high = self.lexicon.labelled_count, word, shared
+        cdef Py_ssize_t longest = SHORTEST_STEM - 1
+        cdef int32_t tag = -1
+        cdef Text other
+        while low < high:
+            word = (low + high) >> 1
+            other = spelling(self.lexicon.words, word)
+            shared = common_prefix(other, lower)
+            if shared < lower.size and (
+                shared == other.size or other.data[shared] < lower.data[shared]
+            ):
+                low = word + 1
+            else:
+                high = word
+        for word in range(max(low - 1, 0), min(low + 2, self.lexicon.labelled_count)):
+            other = spelling(self.lexicon.words, word)
+            shared = common_prefix(other, lower)
+            while 0 < shared < lower.size and continues(lower.data[shared]):
+                shared -= 1
+            if shared > longest and not shared == other.size == lower.size:
+                tag, longest = self.lexicon.best_tag[word], shared
+        if tag < 0:
+            return 0
+        cdef uint8_t digit = c'0' + min(longest, LONGEST_KINSHIP)
+        self.feature(c'K', tag, Text(&digit, 1))
+        self.feature(c'k', tag, part(lower, longest, lower.size))
+        if longest > SHORTEST_STEM:
+            self.feature(c'e', tag, part(lower, char_before(lower, lower.size), lower.size))
         return 0
 
     cdef int guess(self, Text word, bint initial, double* out) except -1 nogil:

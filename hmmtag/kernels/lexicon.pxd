@@ -12,7 +12,8 @@ cdef class Lexicon:
     cdef readonly Vocabulary words, folds
     cdef readonly object fold_of_word
     cdef readonly Sparse labelled
+    cdef readonly Py_ssize_t labelled_count
     cdef const int32_t[::1] first_variant, next_variant, best_tag
+    cdef bint is_turkic
 
-
-cdef int recase(Text word, bint capital, Buffer buffer, Text* out) except -1 nogil
+    cdef int recase(self, Text word, bint capital, Buffer buffer, Text* out) except -1 nogil

@@ -11,26 +11,12 @@ from hmmtag.kernels.vocabulary cimport Vocabulary
 
 import numpy as np
 
+from hmmtag.kernels.strings import weave
+
 cdef enum:
     FINAL_SIGMA = 0x3C2  # Capitals do not tell it from the other sigma, which comes next.
-
-
-cdef int recase(Text word, bint capital, Buffer buffer, Text* out) except -1 nogil:
-    """Write `word` into `buffer` in lower case, but for its first letter if `capital`."""
-    cdef uint8_t* letters = <uint8_t*>reserve(buffer, 4 * word.size)
-    cdef Py_ssize_t at = 0, size = 0
-    cdef uint32_t code
-    if capital and word.size:
-        size = write_char(to_upper(read_char(word, &at)), letters)
-    while at < word.size:
-        code = read_char(word, &at)
-        if code < 0x80:
-            letters[size] = code + 32 * (c'A' <= code <= c'Z')
-            size += 1
-        else:
-            size += write_char(code + 1 if code == FINAL_SIGMA else to_lower(code), letters + size)
-    out[0] = Text(letters, size)
-    return 0
+    DOTTED_CAPITAL_I = 0x130
+    DOTLESS_I = 0x131
 
 
 @cython.final
@@ -41,6 +27,10 @@ cdef class Lexicon:
         self.words, self.folds, self.labelled = Vocabulary(words), Vocabulary(), labelled
         if not self.words.count == words.count == labelled.height:
             raise ValueError("each word must come once, with one row of counts")
+        self.labelled_count = np.searchsorted(labelled.offsets, len(labelled.values))
+        # Where one word in twenty has a dotless i, that is what I is the capital of.
+        spelt = weave(words[:self.labelled_count]).data
+        self.is_turkic = 20 * spelt.count(chr(DOTLESS_I).encode()) > self.labelled_count
         self.folds.rehash(self.words.mask + 1)
         self.fold_of_word = np.empty(words.count, np.int32)
         cdef int32_t[::1] fold_of = self.fold_of_word
@@ -51,9 +41,31 @@ cdef class Lexicon:
         cdef Py_ssize_t word
         with nogil:
             for word in range(words.count):
-                recase(text_at(words, word), False, buffer, &lower)
+                self.recase(text_at(words, word), False, buffer, &lower)
                 fold_of[word] = self.folds.insert(lower)
             for word in range(words.count - 1, -1, -1):
                 following[word] = first[fold_of[word]]
                 first[fold_of[word]] = word
         self.first_variant, self.next_variant, self.best_tag = first, following, labelled.best()
+
+    cdef int recase(self, Text word, bint capital, Buffer buffer, Text* out) except -1 nogil:
+        """Write `word` into `buffer` in lower case, but for its first letter if `capital`."""
+        cdef uint8_t* letters = <uint8_t*>reserve(buffer, 4 * word.size)
+        cdef Py_ssize_t at = 0, size = 0
+        cdef uint32_t code
+        if capital and word.size:
+            code = read_char(word, &at)
+            code = DOTTED_CAPITAL_I if code == c'i' and self.is_turkic else to_upper(code)
+            size = write_char(code, letters)
+        while at < word.size:
+            code = read_char(word, &at)
+            if self.is_turkic and code == c'I':
+                code = DOTLESS_I
+            if code < 0x80:
+                letters[size] = code + 32 * (c'A' <= code <= c'Z')
+                size += 1
+            else:
+                code = code + 1 if code == FINAL_SIGMA else to_lower(code)
+                size += write_char(code, letters + size)
+        out[0] = Text(letters, size)
+        return 0

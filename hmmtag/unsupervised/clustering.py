@@ -8,21 +8,23 @@ from scipy import sparse
 from hmmtag.arrays import Floats, Ints
 from hmmtag.kernels.sparse import Sparse
 
-_CONTEXT_WORDS, _FINE_CLASSES = 1000, 200
-_DIMENSIONS = 50  # For each side.
+_CONTEXT_WORDS = 1000
+_LEAST_FINE_CLASSES, _LEAST_DIMENSIONS = 100, 20
 _ITERATIONS = 30
 
 
 class Clusterer:
-    def __init__(self, pairs: Sparse, counts: Floats) -> None:
+    def __init__(self, pairs: Sparse, counts: Floats, most_classes: int) -> None:
         """`pairs` counts each word after each other, with the boundary last."""
         self._pairs = sparse.csr_array(
             (pairs.values, pairs.columns, pairs.offsets), (pairs.height,) * 2
         )
         self._counts, self._commonest = counts, np.argsort(-counts, kind="stable")
+        self._dimensions = max(_LEAST_DIMENSIONS, most_classes)  # For each side.
+        fine_classes = max(_LEAST_FINE_CLASSES, 2 * most_classes)
         contexts = np.full(len(counts), _CONTEXT_WORDS)
         contexts[self._commonest[:_CONTEXT_WORDS]] = np.arange(min(len(counts), _CONTEXT_WORDS))
-        fine = self._k_means(self._describe(contexts), self._commonest[:_FINE_CLASSES])
+        fine = self._k_means(self._describe(contexts), self._commonest[:fine_classes])
         self._points = self._describe(fine)
 
     def classes(self, count: int, random: np.random.Generator | None) -> Ints:
@@ -38,7 +40,7 @@ class Clusterer:
         rows = np.arange(len(contexts))
         by_class = sparse.csr_array((np.ones(len(contexts)), (rows, contexts)))
         sides = [
-            _reduced((table @ by_class)[:-1].sqrt())
+            _reduced((table @ by_class)[:-1].sqrt(), self._dimensions)
             for table in (self._pairs.T.tocsr(), self._pairs)
         ]
         return np.hstack(sides)
@@ -56,9 +58,9 @@ class Clusterer:
         return classes
 
 
-def _reduced(table: Any) -> Floats:
+def _reduced(table: Any, dimensions: int) -> Floats:
     _, axes = np.linalg.eigh((table.T @ table).toarray())
-    return _unit(table @ axes[:, -_DIMENSIONS:])
+    return _unit(table @ axes[:, -dimensions:])
 
 
 def _unit(rows: Floats) -> Floats:

@@ -31,7 +31,9 @@ from hmmtag.version import VERSION
 
 TOLERANCE = 1e-7  # Of log likelihood, for each word.
 TAGGER_ROUNDS, TAGGER_ROUNDS_WITH_DEV, TAGGER_PATIENCE = 2, 10, 2
-HMM_ROUNDS, SMALL_ALPHABET_ROUNDS, HMM_PATIENCE = 100, 500, 15
+HMM_ROUNDS, HMM_PATIENCE = 100, 15
+# From clusters, likelihood goes on rising long after the states are closest to parts of speech.
+CLUSTERED_ROUNDS, RANDOM_ROUNDS = 6, 500
 RANDOM_RESTARTS, TRIAL_ROUNDS = 6, 25
 
 
@@ -124,11 +126,10 @@ class Learning:
         self.outcomes.append(self._follow(self._learner(start, labelled), start, stopping))
 
     def _induce(self, alphabet: starts.Alphabet) -> None:
-        stopping = self._stopping(
-            SMALL_ALPHABET_ROUNDS if alphabet.is_small else HMM_ROUNDS, HMM_PATIENCE
-        )
+        is_random = self._plan.init == "random" or (not self._plan.init and alphabet.is_small)
+        stopping = self._stopping(RANDOM_ROUNDS if is_random else CLUSTERED_ROUNDS, HMM_PATIENCE)
         trial = replace(stopping, rounds=min(stopping.rounds, TRIAL_ROUNDS))
-        starts_for = self._start_maker(alphabet)
+        starts_for = self._start_maker(alphabet, is_random)
         for states in self._plan.states or ():
             tried = starts_for(states, np.random.default_rng([self._plan.seed, states]))
             learner, start = self._learner(tried[0], None), tried[0]
@@ -141,10 +142,10 @@ class Learning:
             self.outcomes.append(outcome._replace(bic=penalty - 2 * outcome.kept.log_likelihood))
 
     def _start_maker(
-        self, alphabet: starts.Alphabet
+        self, alphabet: starts.Alphabet, is_random: bool
     ) -> Callable[[int, np.random.Generator], list[Hmm]]:
         plan = self._plan
-        if plan.init == "random" or (plan.init is None and alphabet.is_small):
+        if is_random:
             return lambda states, random: [
                 starts.random_start(
                     alphabet, states, random, sticky=alphabet.is_small and i % 2 == 0
@@ -154,7 +155,7 @@ class Learning:
         from hmmtag.unsupervised.clustering import Clusterer
 
         pairs = alphabet.pair_counts()
-        clusterer = Clusterer(pairs, alphabet.counts)
+        clusterer = Clusterer(pairs, alphabet.counts, max(plan.states or ()))
         return lambda states, random: [
             starts.clustered_start(
                 alphabet, pairs, clusterer.classes(states, random if i else None), states

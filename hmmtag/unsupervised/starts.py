@@ -100,7 +100,8 @@ def dictionary_start(alphabet: Alphabet, dictionary: TagDictionary) -> Hmm:
         allowed[row, [index[tag] for tag in dictionary.get(symbol, ())]] = 1
     choices = allowed.sum(1)
     is_listed, counts = choices > 0, np.maximum(alphabet.counts, 0.1)
-    allowed[is_listed] /= choices[is_listed, None]
+    # Dividing twice lets the words with few tags shape the first emissions most.
+    allowed[is_listed] /= choices[is_listed, None] ** 2
     openness = allowed[counts <= _RARE].sum(0) + 0.01 * allowed.sum(0)
     allowed[~is_listed] = openness / openness.sum()
     # Unambiguous words show which tags follow which.
