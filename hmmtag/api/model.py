@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import TypeVar
 
+import numpy as np
+
 from hmmtag.corpus.batch import Batch
 from hmmtag.corpus.options import parse_fields
 from hmmtag.errors import InputError
@@ -87,14 +89,14 @@ class Model:
         posterior: bool = False,
     ) -> list[list[tuple[str, str]]]:
         """`tag` for many sentences, and much faster than calling it on each."""
-        view, tagged = self._view(field), []
-        for group in in_groups(sentences):
-            lists = [x if type(x) is list or isinstance(x, str) else list(x) for x in group]
-            choice = choose(self._inner, Batch.of(lists), [view], posterior)
+        view, labels = self._view(field), [np.zeros(0, np.int32)]
+        lists = [x if type(x) is list or isinstance(x, str) else list(x) for x in sentences]
+        for group in in_groups(lists):
+            choice = choose(self._inner, Batch.of(group), [view], posterior)
             if choice.failures:
                 raise choice.failures[0]
-            tagged += pair_up(lists, choice.labels[0].astype("int32", copy=False), view.names)
-        return tagged
+            labels += choice.labels
+        return pair_up(lists, np.concatenate(labels, dtype=np.int32), view.names)
 
     def decode(self, words: Iterable[str], *, field: str | None = None, nbest: int = 1) -> Decoding:
         """The best paths, the posteriors and the likelihood of one sequence."""

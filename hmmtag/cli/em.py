@@ -130,7 +130,9 @@ def command(
     if start:
         for_raw = with_model_defaults(for_raw, start, start.fields[:1])
         for_tags = with_model_defaults(
-            replace(options, tag=options.tag and options.tag[:1]), start, start.fields[:1]
+            replace(options, tag=options.tag and options.tag[:1], needs_tags=True),
+            start,
+            start.fields[:1],
         )
     if options.tag:
         for_raw = replace(for_raw, learnt_fields=options.tag)

@@ -86,6 +86,7 @@ def command(
     messages = Messages(quiet)
     model = None if predicted else session.open_model(model_name)
     rival = session.open_model(against) if against else None
+    options = replace(options, needs_tags=not likelihood)
     if guide := model or rival:
         options = with_model_defaults(options, guide, field or guide.fields[:1])
     sources = session.sources_of(files, messages)
@@ -110,7 +111,7 @@ def command(
     maps = {"map": options.tag_map, "map-predicted": tag_map}
     with messages.working("Scoring"):
         report = scoring.score(
-            session.batches_from(sources, replace(options, needs_tags=True), messages, jobs=jobs),
+            session.batches_from(sources, options, messages, jobs=jobs),
             system,
             rival and scoring.ModelSystem(rival, field, posterior, False, tag_map),
             errors,
@@ -136,7 +137,7 @@ def command(
 
 
 def _other_tag_set(report: "Report", model: "BaseModel | None") -> str:
-    if model and "em" in model.provenance and report.foreign_share == 1:
+    if model and model.is_induced:
         return f"this model's states are not the gold tags: many-to-one is {report.many_to_one:.2%}"
     gold = listed((tag for tag, score in report.tags.items() if score.support), 4)
     ours = listed(dict.fromkeys(confusion.predicted for confusion in report.confusions), 4)

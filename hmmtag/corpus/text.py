@@ -9,6 +9,7 @@ from hmmtag.arrays import Flags, Ints
 from hmmtag.kernels.strings import Strings, weave
 from hmmtag.kernels.vocabulary import Vocabulary
 
+PADDING = bytes(16)  # `weave` copies a string quickest where its data goes on for this long.
 _STRAIGHT_QUOTES = {"‘": "'", "’": "'", "ʼ": "'", "“": '"', "”": '"'}
 _NO_BREAK_SPACE = "\u00a0"
 
@@ -19,7 +20,7 @@ def blanks(count: int) -> Strings:
 
 def repeated(text: bytes, where: Flags) -> Strings:
     """`text` on the marked rows, and nothing on the others."""
-    return Strings(text, np.zeros(len(where), np.int64), where * len(text))
+    return Strings(text + PADDING, np.zeros(len(where), np.int64), where * len(text))
 
 
 def only(strings: Strings, where: Flags) -> Strings:

@@ -45,7 +45,7 @@ class Tokeniser:
         return lru_cache(_CACHED_PIECES)(self._rules.split)
 
     def split(self, pieces: Strings, bounds: Ints, find_sentences: bool) -> Tokens:
-        """The words of the pieces. No sentence crosses `bounds`, which counts pieces."""
+        """The words of the pieces. No sentence crosses `bounds`, and some may be empty."""
         letters_end = leading_letters(pieces)
         stems = Strings(pieces.data, pieces.starts, letters_end)
         rests = Strings(pieces.data, letters_end, pieces.ends)
@@ -76,18 +76,20 @@ class Tokeniser:
         if find_sentences:
             endings = np.zeros(len(pieces) + 1, np.int64)
             endings[hard] = np.array([split.ending for split in splits], np.int64)[kinds]
-            bounds = np.union1d(bounds, self._sentence_starts(pieces, bounds, endings))
+            bounds = np.sort(np.append(bounds, self._sentence_starts(pieces, bounds, endings)))
         return Tokens(Strings(pieces.data, starts, ends), first_words[bounds], clitics)
 
     def _sentence_starts(self, pieces: Strings, bounds: Ints, endings: Ints) -> Ints:
         stops = endings == Ending.STOP
         doubtful = np.flatnonzero(endings[:-2] > Ending.STOP)
-        opens_line = np.isin(doubtful, bounds).tolist()
+        is_bound = np.zeros(len(endings), np.bool_)
+        is_bound[bounds] = True
+        opens_line = is_bound[doubtful].tolist()
         doubts = zip(
             endings[doubtful].tolist(), opens_line, pieces[doubtful + 1].tolist(), strict=True
         )
         stops[doubtful] = [self._rules.ends_sentence(*doubt) for doubt in doubts]
         # A closing bracket or a smiley after the stop still belongs to its sentence.
         starts = np.flatnonzero(stops) + 1
-        starts = starts[~np.isin(starts, bounds)]
+        starts = starts[~is_bound[starts]]
         return starts + (endings[starts] == Ending.TRAILER)

@@ -8,8 +8,10 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from enum import IntEnum
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
+
+import numpy as np
 
 from hmmtag.arrays import Floats
 from hmmtag.corpus.text import lookup_form
@@ -77,6 +79,8 @@ _TOKEN = rf"""
   | (?P<run>[-=*_~+<>\#$`'/\\])(?P=run)+
   | .(?:\x01|\x02[^\w]?)*                                        # an emoji sequence, or any sign
 """
+# Most of the pieces that are not plain words: one ASCII word, with single signs around it.
+_SIMPLE = re.compile(r'(["(]?)([A-Za-z]{1,30})([")]?[.,;:!?]?|[.,!?][")])')
 _CLOSERS = "\"')]}”»›"
 _COMMON_SHARE = 0.0005  # Of all words, for one to count as a function word.
 
@@ -91,7 +95,8 @@ _FUSED = (
 
 class WordRules:
     def __init__(self, words: Vocabulary, counts: Floats) -> None:
-        self._words, self._counts, self._total = words, counts, float(counts.sum())
+        self._words, self._total = words, float(counts.sum())
+        self._counts: list[float] = [*counts.tolist(), 0.0]  # An unknown word's id is -1.
         self._fused_at = {
             host + clitic: len(host)
             for host, clitic in (pair.split("|") for pair in _FUSED.split())
@@ -105,14 +110,15 @@ class WordRules:
         return re.compile(_TOKEN, re.VERBOSE | re.DOTALL | re.ASCII)
 
     def _count(self, text: str) -> float:
-        id = self._words.get(lookup_form(text).lower())
-        return float(self._counts[id]) if id >= 0 else 0.0
+        id = self._words.get((text if text.isascii() else lookup_form(text)).lower())
+        return self._counts[id]
 
     def split(self, piece: str) -> Split:
-        stem = piece[:-1]
-        if piece[-1] == "." and stem.isalpha() and stem.lower() not in self._fused_at:
-            if not self._is_abbreviation(stem):  # By far the commonest case.
-                return Split((0, len(stem.encode())), Ending.STOP)
+        if simple := _SIMPLE.fullmatch(piece):
+            opening, word, closing = simple.groups()
+            is_plain = word.lower() not in self._fused_at
+            if is_plain and not (closing[:1] == "." and self._is_abbreviation(word)):
+                return _simple_split(len(opening), len(word), closing)
         outline = piece if piece.isascii() and piece.isprintable() else piece.translate(_OUTLINE)
         cuts: list[int] = []
         at, ending = 0, Ending.NONE
@@ -217,8 +223,8 @@ class WordRules:
     def _known_words(self, sign: str) -> Iterator[tuple[str, float]]:
         """The lexicon's words that have `sign` after their first character, with their counts."""
         words = self._words.strings()
-        having = words.rfind(ord(sign)) > words.starts
-        return zip(words[having].tolist(), self._counts[having].tolist(), strict=True)
+        having = np.flatnonzero(words.rfind(ord(sign)) > words.starts)
+        return zip(words[having].tolist(), (self._counts[id] for id in having), strict=True)
 
     @cached_property
     def _splits_hyphens(self) -> bool:
@@ -258,6 +264,15 @@ def _ending_after(ending: Ending, kind: str | None, token: str, is_first: bool) 
         return Ending.PAUSE if ending == Ending.STOP else ending
     is_trailer = token in ")]}”»" or token == "''" or (kind == "whole" and token[0] in ":;=")
     return Ending.TRAILER if is_trailer and (is_first or ending == Ending.TRAILER) else Ending.NONE
+
+
+@cache
+def _simple_split(opening: int, letters: int, closing: str) -> Split:
+    ending = Ending.NONE
+    for sign in closing:
+        ending = _ending_after(ending, "stop" if sign in ".!?" else None, sign, False)
+    end = opening + letters
+    return Split((*range(opening + 1), *range(end, end + len(closing))), ending)
 
 
 def _trim_url(url: str) -> str:

@@ -1,14 +1,14 @@
 """Finds the tags worth trying for each word of a sentence, behind a bounded cache."""
 
 cimport cython
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, uint64_t
 from libc.string cimport memset
 
 from hmmtag.kernels.factors cimport CASELESS, INITIAL, INSIDE, Casing, Context, Factors
-from hmmtag.kernels.memory cimport Buffer, extend, reserve
+from hmmtag.kernels.memory cimport Buffer, extend, prefetch, reserve
 from hmmtag.kernels.strings cimport Strings, text_at
 from hmmtag.kernels.utf8 cimport LOWER, UPPER, Kind, Text, kind_of, read_char
-from hmmtag.kernels.vocabulary cimport Vocabulary, id_of
+from hmmtag.kernels.vocabulary cimport Vocabulary, home_of, key_of, slot_by_key
 
 cdef enum:
     NO_RULE = -1
@@ -22,8 +22,8 @@ cdef enum:
 
 
 cdef struct Record:
-    Reading by_casing[3]
     int case_flags
+    Reading by_casing[3]
 
 
 cdef int case_flags(Text word) noexcept nogil:
@@ -82,20 +82,28 @@ cdef class Candidates:
             self.factors.forget()
             self.met.clear()
             self.records.size = 0
-        cdef int32_t* ids = <int32_t*>reserve(self.ids, count * sizeof(int32_t))
+        cdef uint64_t* keys = <uint64_t*>reserve(self.ids, count * (8 + 4))
+        cdef int32_t* ids = <int32_t*>(keys + count)
         cdef Py_ssize_t i, capitals = 0
         cdef int flags = 0
         cdef Record* record
         cdef Text word
+        # Several passes, each of which starts fetching what the next will need.
+        for i in range(count):
+            keys[i] = key_of(text_at(words, first + i))
+            prefetch(home_of(self.met, keys[i]))
         for i in range(count):
             word = text_at(words, first + i)
-            ids[i] = id_of(self.met, word)
+            ids[i] = slot_by_key(self.met, keys[i], word).id
             if ids[i] < 0:
                 record = <Record*>extend(self.records, sizeof(Record))
                 memset(record, 0, sizeof(Record))
                 record.case_flags = case_flags(word)
                 ids[i] = self.met.insert(word)
+            prefetch(<Record*>self.records.data + ids[i])
+        for i in range(count):
             record = <Record*>self.records.data + ids[i]
+            prefetch(record.by_casing[0].options)
             flags |= record.case_flags
             capitals += record.case_flags & STARTS_UPPER != 0
 
@@ -115,6 +123,10 @@ cdef class Candidates:
             if record.by_casing[<int>casing].count == 0:
                 self.choose(text_at(words, first + i), casing, NO_RULE, record.by_casing + casing)
             out[i + 1] = record.by_casing[<int>casing]
+        for i in range(1, count + 1):
+            prefetch(out[i].options.left)
+            prefetch(out[i].options.right)
+            prefetch(out[i].options + out[i].count - 1)
         out[0] = out[count + 1] = Reading(&self.boundary, 1)
         return 0
 
@@ -128,16 +140,17 @@ cdef class Candidates:
         for i in range(count):
             least = max(least, self.threshold * shares[among[i] if among else i])
         for i in range(count):
-            tag = among[i] if among else i
-            if shares[tag] > least:
-                at, kept = kept, min(kept + 1, self.most)
-                while at > 0 and shares[picked[at - 1]] < shares[tag]:
-                    picked[at] = picked[at - 1]
-                    at -= 1
-                picked[at] = tag
-        if kept == 0:
-            picked[0], kept = among[0] if among else 0, 1
-        return kept
+            picked[kept] = among[i] if among else i
+            kept += shares[picked[kept]] > least
+        if kept <= self.most:
+            return max(kept, 1)
+        for i in range(1, kept):  # Sort just enough of them by share.
+            tag, at = picked[i], min(i, self.most)
+            while at > 0 and shares[picked[at - 1]] < shares[tag]:
+                picked[at] = picked[at - 1]
+                at -= 1
+            picked[at] = tag
+        return self.most
 
     cdef int choose(self, Text word, Casing casing, int32_t rule, Reading* out) except -1 nogil:
         cdef double* shares = <double*>self.shares.data

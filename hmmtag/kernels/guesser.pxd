@@ -15,11 +15,13 @@ cdef class Guesser:
     cdef Sparse weights, profiles
     cdef double suffix_backoff
     cdef bint learning
-    cdef Buffer found, name, lowered
+    cdef Buffer wanted, found, name, lowered
     cdef int32_t fold
 
-    cdef int feature(self, char kind, int number, Text text) except -1 nogil
+    cdef inline int feature(self, char kind, int number, Text text) except -1 nogil
+    cdef int look_up(self) except -1 nogil
     cdef int describe(self, Text word, bint initial) except -1 nogil
+    cdef void prefetch_relatives(self, Text lower) noexcept nogil
     cdef int describe_shape(self, Text word) except -1 nogil
     cdef int describe_affixes(self, Text lower, char case) except -1 nogil
     cdef int describe_relatives(self, Text word, Text lower, char case) except -1 nogil

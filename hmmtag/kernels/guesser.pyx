@@ -6,23 +6,26 @@ are part of the model format, and docs/model.md lists them.
 
 cimport cython
 from libc.math cimport exp
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from hmmtag.kernels.lexicon cimport Lexicon
-from hmmtag.kernels.memory cimport Buffer, extend, reserve
+from hmmtag.kernels.memory cimport Buffer, extend, prefetch, reserve
 from hmmtag.kernels.sparse cimport Sparse, add_row, require_shape
 from hmmtag.kernels.strings cimport Strings, text_at
 from hmmtag.kernels.utf8 cimport (
-    DIGIT, OTHER, UPPER, Kind, Text, char_before, continues, kind_of, part, read_char, starts_upper,
-    write_char,
+    DIGIT, OTHER, UPPER, Kind, Text, char_before, common_prefix, continues, kind_of, part,
+    read_char, starts_upper, write_char,
 )
-from hmmtag.kernels.vocabulary cimport Vocabulary, id_of, spelling
+from hmmtag.kernels.vocabulary cimport (
+    Slot, Vocabulary, home_of, id_of, key_of, slot_by_key, spelling,
+)
 
 import numpy as np
 
 cdef enum:
     NO_NUMBER = -1
+    NOT_LOOKED_UP = -2
     LONGEST_SUFFIX = 5
     LONGEST_CASED_SUFFIX = 3
     LONGEST_TRIE_SUFFIX = 10
@@ -36,13 +39,6 @@ cdef enum:
 
 cdef double VARIANT_SHARE = 0.2  # Of a word's count, for its tag to speak for its other cases.
 cdef Text NO_TEXT = Text(b"", 0)
-
-
-cdef inline Py_ssize_t common_prefix(Text a, Text b) noexcept nogil:
-    cdef Py_ssize_t at = 0
-    while at < a.size and at < b.size and a.data[at] == b.data[at]:
-        at += 1
-    return at
 
 
 @cython.final
@@ -60,27 +56,46 @@ cdef class Guesser:
     ):
         self.lexicon, self.names, self.weights, self.profiles = lexicon, names, weights, profiles
         self.suffix_backoff, self.learning = suffix_backoff, weights is None
-        self.found, self.name, self.lowered = Buffer(), Buffer(), Buffer()
+        self.wanted, self.found, self.name, self.lowered = Buffer(), Buffer(), Buffer(), Buffer()
         if not self.learning:
             require_shape(profiles, lexicon.words.count, profiles.width)
             require_shape(weights, names.count + profiles.width, lexicon.labelled.width)
 
-    cdef int feature(self, char kind, int number, Text text) except -1 nogil:
-        cdef uint8_t* name = <uint8_t*>reserve(self.name, 16 + text.size)
-        cdef Py_ssize_t size = 1, place = 1
-        name[0] = kind
-        if number >= 0:
-            while place * 10 <= number:
-                place *= 10
-            while place:
-                name[size] = c'0' + number // place % 10
-                size, place = size + 1, place // 10
-        name[size] = c'='
-        memcpy(name + size + 1, text.data, text.size)
-        text = Text(name, size + 1 + text.size)
-        cdef int32_t id = self.names.insert(text) if self.learning else id_of(self.names, text)
-        if id >= 0:
-            (<int32_t*>extend(self.found, 4))[0] = id
+    cdef inline int feature(self, char kind, int number, Text text) except -1 nogil:
+        """Note a feature, and start fetching its slot: waiting for memory is most of the work."""
+        cdef uint64_t key = c'='
+        cdef Py_ssize_t i, size = 2
+        while number >= 0:
+            key, size = key << 8 | <uint64_t>(c'0' + number % 10), size + 1
+            number = number // 10 if number > 9 else NO_NUMBER
+        cdef Slot name = Slot(key << 8 | <uint8_t>kind, size + text.size, NOT_LOOKED_UP)
+        cdef uint8_t* spelt
+        if name.size <= 8 and not self.learning:
+            name.key |= key_of(text) << 8 * size
+            prefetch(home_of(self.names, name.key))
+        else:
+            spelt = <uint8_t*>reserve(self.name, name.size)
+            for i in range(size):
+                spelt[i] = name.key >> 8 * i & 0xFF
+            memcpy(spelt + size, text.data, text.size)
+            text = Text(spelt, name.size)
+            name.id = self.names.insert(text) if self.learning else id_of(self.names, text)
+        (<Slot*>extend(self.wanted, sizeof(Slot)))[0] = name
+        return 0
+
+    cdef int look_up(self) except -1 nogil:
+        """Turn the features noted into the ids of those that have names."""
+        cdef Py_ssize_t i, kept = 0, count = self.wanted.size // sizeof(Slot)
+        cdef Slot* wanted = <Slot*>self.wanted.data
+        cdef int32_t* found = <int32_t*>reserve(self.found, 4 * count)
+        cdef int32_t id
+        for i in range(count):
+            id = wanted[i].id
+            if id == NOT_LOOKED_UP:
+                id = slot_by_key(self.names, wanted[i].key, Text(NULL, wanted[i].size)).id
+            found[kept] = id
+            kept += id >= 0
+        self.found.size, self.wanted.size = 4 * kept, 0
         return 0
 
     cdef int describe(self, Text word, bint initial) except -1 nogil:
@@ -90,8 +105,8 @@ cdef class Guesser:
         cdef char case = c'L' if not capital else c'I' if initial else c'C'
         cdef Py_ssize_t _, at
         self.lexicon.recase(word, False, self.lowered, &lower)
+        self.prefetch_relatives(lower)
         self.fold = id_of(self.lexicon.folds, lower)
-        self.found.size = 0
         self.feature(c'b', NO_NUMBER, NO_TEXT)
         if self.suffix_backoff > 0:
             at = lower.size
@@ -100,12 +115,20 @@ cdef class Guesser:
                 if at == 0:
                     break
                 at = char_before(lower, at)
-            return 0
+            return self.look_up()
         self.feature(case, NO_NUMBER, NO_TEXT)
         self.describe_shape(word)
         self.describe_affixes(lower, case)
         self.describe_kin(lower)
-        return self.describe_relatives(word, lower, case)
+        self.describe_relatives(word, lower, case)
+        return self.look_up()
+
+    cdef void prefetch_relatives(self, Text lower) noexcept nogil:
+        """Start fetching the slots of the likeliest stems and tails."""
+        cdef Py_ssize_t cut
+        for cut in range(min(LONGEST_SUFFIX, lower.size - SHORTEST_STEM) + 1):
+            prefetch(home_of(self.lexicon.words, key_of(part(lower, 0, lower.size - cut))))
+            prefetch(home_of(self.lexicon.words, key_of(part(lower, cut, lower.size))))
 
     cdef int describe_shape(self, Text word) except -1 nogil:
         cdef uint8_t shape[4 * LONGEST_SHAPE]
@@ -199,21 +222,11 @@ cdef class Guesser:
         return 0
 
     cdef int describe_kin(self, Text lower) except -1 nogil:
-        """The tag of the labelled word that begins most like this one. They are in sorted order."""
-        cdef Py_ssize_t low = 0, high = self.lexicon.labelled_count, word, shared
+        """The tag of the labelled word that begins most like this one."""
+        cdef Py_ssize_t word, shared, low = self.lexicon.place_of(lower)
         cdef Py_ssize_t longest = SHORTEST_STEM - 1
         cdef int32_t tag = -1
         cdef Text other
-        while low < high:
-            word = (low + high) >> 1
-            other = spelling(self.lexicon.words, word)
-            shared = common_prefix(other, lower)
-            if shared < lower.size and (
-                shared == other.size or other.data[shared] < lower.data[shared]
-            ):
-                low = word + 1
-            else:
-                high = word
         for word in range(max(low - 1, 0), min(low + 2, self.lexicon.labelled_count)):
             other = spelling(self.lexicon.words, word)
             shared = common_prefix(other, lower)
@@ -235,6 +248,9 @@ cdef class Guesser:
         cdef double top, total = 0
         self.describe(word, initial)
         cdef const int32_t* found = <int32_t*>self.found.data
+        for k in range(self.found.size // 4):
+            prefetch(self.weights.value + self.weights.offset[found[k]])
+            prefetch(self.weights.column + self.weights.offset[found[k]])
         memset(out, 0, tags * sizeof(double))
         if self.suffix_backoff > 0:
             for k in range(self.found.size // 4):  # From the shortest suffix to the longest.

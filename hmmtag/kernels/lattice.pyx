@@ -16,7 +16,59 @@ from hmmtag.kernels.tally cimport Tally
 
 import numpy as np
 
+cdef extern from *:
+    """
+    /* `advance` is only fast if each of its calls is inlined. */
+    #ifdef __GNUC__
+    #undef CYTHON_INLINE
+    #define CYTHON_INLINE inline __attribute__((always_inline))
+    #endif
+    """
+
 cdef double NEGLIGIBLE_COUNT = 1e-5
+
+cdef enum:
+    MISSING_ROW = -1
+    FEW = 4
+
+
+cdef inline double advance(
+    const Reading* readings, Py_ssize_t width, bint best, const double* here, double* onward,
+    char* scratch,
+) noexcept nogil:
+    """Fill the next table from this one, and return its greatest score.
+
+    `readings` are those of three words, the first with `width` candidates. The result is
+    MISSING_ROW if some row of trigrams has yet to be worked out.
+    """
+    cdef Reading xs = readings[0], ys = readings[1], zs = readings[2]
+    cdef double few_scores[FEW]
+    cdef const double* few_rows[FEW]
+    cdef double* arriving = &few_scores[0] if width <= FEW else <double*>scratch
+    cdef const double** rows = &few_rows[0] if width <= FEW else <const double**>&arriving[width]
+    cdef Candidate option
+    cdef Py_ssize_t x, y, z
+    cdef int32_t tag
+    cdef double score, top = 0
+    for y in range(ys.count):
+        option = ys.options[y]
+        for x in range(width):
+            tag = xs.options[x].tag
+            arriving[x], rows[x] = here[y * width + x] * option.left[tag], option.trigrams[tag]
+            if rows[x] == NULL:
+                return MISSING_ROW
+        for z in range(zs.count):
+            tag = zs.options[z].tag
+            score = arriving[0] * rows[0][tag]
+            for x in range(1, width):
+                if best:
+                    score = max(score, arriving[x] * rows[x][tag])
+                else:
+                    score += arriving[x] * rows[x][tag]
+            score *= option.weight * option.right[tag]
+            onward[z * ys.count + y] = score
+            top = max(top, score)
+    return top
 
 
 cdef inline double rescale(double* table, Py_ssize_t cells, double top) noexcept nogil:
@@ -67,56 +119,54 @@ cdef class Lattice:
         self.tables = <double*>reserve(self.table_buffer, self.starts[n + 1] * sizeof(double))
         return 0
 
-    cdef inline const double* trigram(self, Candidate* y, int32_t previous) except NULL nogil:
-        if y.trigrams[previous] != NULL:
-            return y.trigrams[previous]
-        return self.candidates.factors.trigram(previous, y.tag)
+    cdef int fetch_trigrams(self, Reading xs, Reading ys) except -1 nogil:
+        cdef Py_ssize_t x, y
+        for y in range(ys.count):
+            for x in range(xs.count):
+                self.candidates.factors.trigram(xs.options[x].tag, ys.options[y].tag)
+        return 0
 
     cdef inline double forward(self, bint best) except? -1 nogil:
         """Fill the tables with the best path's score or the sum over paths; return its log."""
-        cdef Reading xs, ys = self.readings[0], zs = self.readings[1]
-        cdef int32_t boundary = self.size - 1, tag
+        cdef Reading* readings
+        cdef int32_t boundary = self.size - 1
         cdef const double* row = self.candidates.factors.trigram(boundary, boundary)
-        cdef double* arriving = <double*>self.scratch.data
-        cdef const double** rows = <const double**>(arriving + self.size)
         cdef double* here
         cdef double* onward = self.tables
-        cdef Candidate* option
-        cdef Py_ssize_t i, x, y, z
-        cdef double score, top, log_scale = 0
-        for z in range(zs.count):
-            onward[z] = row[zs.options[z].tag]
+        cdef Py_ssize_t i, k, width
+        cdef double top, log_scale = 0, score = 0
+        for k in range(self.readings[1].count):
+            onward[k] = row[self.readings[1].options[k].tag]
         for i in range(self.length):
-            xs, ys, zs = ys, zs, self.readings[i + 2]
-            here, onward, top = onward, self.tables + self.starts[i + 1], 0
-            for y in range(ys.count):
-                option = ys.options + y
-                for x in range(xs.count):
-                    tag = xs.options[x].tag
-                    arriving[x] = here[y * xs.count + x] * option.left[tag]
-                    rows[x] = self.trigram(option, tag)
-                for z in range(zs.count):
-                    tag = zs.options[z].tag
-                    score = arriving[0] * rows[0][tag]
-                    for x in range(1, xs.count):
-                        if best:
-                            score = max(score, arriving[x] * rows[x][tag])
-                        else:
-                            score += arriving[x] * rows[x][tag]
-                    score *= option.weight * option.right[tag]
-                    onward[z * ys.count + y] = score
-                    top = max(top, score)
-            log_scale += rescale(onward, ys.count * zs.count, top)
-        score = 0
-        for y in range(ys.count):
-            score = max(score, onward[y]) if best else score + onward[y]
+            readings, here, onward = self.readings + i, onward, self.tables + self.starts[i + 1]
+            width = readings[0].count
+            while True:
+                # With a constant width the innermost loop unrolls, and its exit is never guessed.
+                if width == 1:
+                    top = advance(readings, 1, best, here, onward, self.scratch.data)
+                elif width == 2:
+                    top = advance(readings, 2, best, here, onward, self.scratch.data)
+                elif width == 3:
+                    top = advance(readings, 3, best, here, onward, self.scratch.data)
+                elif width == 4:
+                    top = advance(readings, 4, best, here, onward, self.scratch.data)
+                else:
+                    top = advance(readings, width, best, here, onward, self.scratch.data)
+                if top != MISSING_ROW:
+                    break
+                self.fetch_trigrams(readings[0], readings[1])
+            log_scale += rescale(onward, readings[1].count * readings[2].count, top)
+        for k in range(self.readings[self.length].count):
+            score = max(score, onward[k]) if best else score + onward[k]
         return log_scale + log(score)
 
     cdef inline Py_ssize_t pick(
         self, Py_ssize_t i, const int32_t* path, double* scores
-    ) except -1 nogil:
+    ) noexcept nogil:
         """Word i's best candidate, given the rest of the path; `scores` gets each one's."""
         cdef Reading xs = self.readings[i + 1]
+        if xs.count == 1:
+            return 0
         cdef Py_ssize_t x, winner = 0
         cdef const double* table = self.tables + self.starts[i + 1]
         cdef Candidate* option = NULL
@@ -126,11 +176,13 @@ cdef class Lattice:
             table += path[i + 1] * xs.count
         if i + 2 < self.length:
             following = self.readings[i + 3].options[path[i + 2]].tag
+        cdef double score, top = 0
         for x in range(xs.count):
-            scores[x], tag = table[x], xs.options[x].tag
-            if option != NULL:
-                scores[x] = scores[x] * option.left[tag] * self.trigram(option, tag)[following]
-            winner = x if scores[x] > scores[winner] else winner
+            score, tag = table[x], xs.options[x].tag
+            if option != NULL:  # The forward pass has fetched every row.
+                score = score * option.left[tag] * option.trigrams[tag][following]
+            winner += (x - winner) * (score > top)
+            scores[x], top = score, max(top, score)
         return winner
 
     def viterbi(self, Strings words not None, const int64_t[::1] bounds, limits=None):
@@ -187,7 +239,7 @@ cdef class Lattice:
                         option.weight * option.right[zs.options[z].tag] * later[z * ys.count + y]
                     )
                 for x in range(xs.count):
-                    row, score = self.trigram(option, xs.options[x].tag), 0
+                    row, score = option.trigrams[xs.options[x].tag], 0
                     for z in range(zs.count):
                         score += row[zs.options[z].tag] * leaving[z]
                     score *= option.left[xs.options[x].tag]
@@ -224,7 +276,7 @@ cdef class Lattice:
                 by_next[z] = 0
             for x in range(xs.count):
                 previous, by_previous = xs.options[x].tag, 0
-                row = self.trigram(option, previous)
+                row = option.trigrams[previous]
                 arriving = alpha[y * xs.count + x] * option.left[previous] * option.weight / total
                 for z in range(zs.count):
                     following = zs.options[z].tag
@@ -330,7 +382,7 @@ cdef class Lattice:
         for y in range(ys.count):
             option = ys.options + y
             for x in range(xs.count):
-                row, total = self.trigram(option, xs.options[x].tag), 0
+                row, total = option.trigrams[xs.options[x].tag], 0
                 for z in range(self.size):
                     total += row[z] * option.right[z]
                 emissions[x, y] = option.weight * option.left[xs.options[x].tag] * total

@@ -1,13 +1,13 @@
 """The words that a tagger knows, grouped by their lower-cased form, which is called a fold."""
 
 cimport cython
-from libc.stdint cimport int32_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 
-from hmmtag.kernels.memory cimport Buffer, reserve
+from hmmtag.kernels.memory cimport Buffer, prefetch, reserve
 from hmmtag.kernels.sparse cimport Sparse
 from hmmtag.kernels.strings cimport Strings, text_at
-from hmmtag.kernels.utf8 cimport Text, read_char, to_lower, to_upper, write_char
-from hmmtag.kernels.vocabulary cimport Vocabulary
+from hmmtag.kernels.utf8 cimport Text, common_prefix, read_char, to_lower, to_upper, write_char
+from hmmtag.kernels.vocabulary cimport Vocabulary, spelling
 
 import numpy as np
 
@@ -19,9 +19,21 @@ cdef enum:
     DOTLESS_I = 0x131
 
 
+cdef inline uint64_t head_of(Text word) noexcept nogil:
+    """The first eight bytes, as a number that sorts as they do."""
+    cdef uint64_t head = 0
+    cdef Py_ssize_t at
+    for at in range(min(word.size, 8)):
+        head |= <uint64_t>word.data[at] << 56 - 8 * at
+    return head
+
+
 @cython.final
 cdef class Lexicon:
-    """`labelled` has the count of each word under each tag. Safe to share between threads."""
+    """`labelled` has the count of each word under each tag. Safe to share between threads.
+
+    The words that have counts come first, in sorted order.
+    """
 
     def __cinit__(self, Strings words not None, Sparse labelled not None):
         self.words, self.folds, self.labelled = Vocabulary(words), Vocabulary(), labelled
@@ -36,6 +48,7 @@ cdef class Lexicon:
         cdef int32_t[::1] fold_of = self.fold_of_word
         cdef int32_t[::1] first = np.full(words.count, -1, np.int32)
         cdef int32_t[::1] following = np.empty(words.count, np.int32)
+        cdef uint64_t[::1] heads = np.empty(words.count, np.uint64)
         cdef Buffer buffer = Buffer()
         cdef Text lower
         cdef Py_ssize_t word
@@ -43,10 +56,33 @@ cdef class Lexicon:
             for word in range(words.count):
                 self.recase(text_at(words, word), False, buffer, &lower)
                 fold_of[word] = self.folds.insert(lower)
+                heads[word] = head_of(text_at(words, word))
             for word in range(words.count - 1, -1, -1):
                 following[word] = first[fold_of[word]]
                 first[fold_of[word]] = word
         self.first_variant, self.next_variant, self.best_tag = first, following, labelled.best()
+        self.heads = heads
+
+    cdef Py_ssize_t place_of(self, Text word) noexcept nogil:
+        """How many of the labelled words sort before this one."""
+        cdef uint64_t head = head_of(word)
+        cdef Py_ssize_t low = 0, size = self.labelled_count, half, shared
+        cdef bint is_before
+        cdef Text other
+        while size > 0:
+            half = size >> 1
+            prefetch(&self.heads[low + (half >> 1)])
+            prefetch(&self.heads[low + half] + (half >> 1))
+            is_before = self.heads[low + half] < head
+            if self.heads[low + half] == head:
+                other = spelling(self.words, low + half)
+                shared = common_prefix(other, word)
+                is_before = shared < word.size and (
+                    shared == other.size or other.data[shared] < word.data[shared]
+                )
+            low += is_before * (half + 1)  # Arithmetic, since a branch could not be predicted.
+            size = half - (is_before & ~size & 1)
+        return low
 
     cdef int recase(self, Text word, bint capital, Buffer buffer, Text* out) except -1 nogil:
         """Write `word` into `buffer` in lower case, but for its first letter if `capital`."""

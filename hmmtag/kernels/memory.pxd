@@ -1,6 +1,17 @@
 cimport cython
 
 
+cdef extern from * nogil:
+    """
+    #ifdef __GNUC__
+    #define prefetch(place) __builtin_prefetch(place)
+    #else
+    #define prefetch(place) ((void)(place))
+    #endif
+    """
+    void prefetch(const void* place)
+
+
 @cython.final
 cdef class Buffer:
     cdef char* data

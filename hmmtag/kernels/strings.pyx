@@ -2,7 +2,9 @@
 
 cimport cython
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from cpython.unicode cimport PyUnicode_AsUTF8AndSize, PyUnicode_DecodeUTF8
+from cpython.exc cimport PyErr_Clear
+from cpython.object cimport PyObject
+from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcmp, memcpy
 
@@ -13,6 +15,21 @@ import numpy as np
 
 cdef enum:
     SHORT = 16  # A copy of fixed size is one instruction, where memcpy is a call.
+
+
+cdef extern from "Python.h":
+    const char* utf8_of "PyUnicode_AsUTF8AndSize"(PyObject* text, Py_ssize_t* size)
+
+
+cdef inline void copy_short(char* out, const char* text, Py_ssize_t size) noexcept nogil:
+    """memcpy, without the call for the lengths that most words have."""
+    if size > 8 or size == 0:
+        memcpy(out, text, size)
+    elif size >= 4:
+        memcpy(out, text, 4)
+        memcpy(out + size - 4, text + size - 4, 4)
+    else:
+        out[0], out[size >> 1], out[size - 1] = text[0], text[size >> 1], text[size - 1]
 
 
 cdef int check_bounds(const int64_t[::1] bounds, Py_ssize_t count) except -1:
@@ -35,7 +52,7 @@ cdef class Strings:
         self.starts = np.ascontiguousarray(starts, np.int64)
         self.ends = np.ascontiguousarray(ends, np.int64)
         self.count = len(self.starts)
-        self.whole = Text(<const uint8_t*>PyBytes_AS_STRING(data), len(data))
+        self.whole.data, self.whole.size = <const uint8_t*>PyBytes_AS_STRING(data), len(data)
         self.first = <int64_t*>address(self.starts)
         self.last = <int64_t*>address(self.ends)
         if self.starts.shape != self.ends.shape or self.starts.ndim != 1:
@@ -59,22 +76,27 @@ cdef class Strings:
         """The strings of all the lists, and the bounds between the lists."""
         cdef Buffer data = Buffer(), cuts = Buffer(), bounds = Buffer()
         cdef const char* start
-        cdef Py_ssize_t size, count = 0
+        cdef Py_ssize_t i, size, count = 0
+        cdef int64_t* ends
+        cdef list items
         (<int64_t*>extend(cuts, 8))[0] = (<int64_t*>extend(bounds, 8))[0] = 0
-        for items in lists:
-            if isinstance(items, str):
-                raise TypeError(f"expected a list of words, not the string {items[:40]!r}")
-            for item in items:
+        for given in lists:
+            if isinstance(given, str):
+                raise TypeError(f"expected a list of words, not the string {given[:40]!r}")
+            items = given if type(given) is list else list(given)
+            ends = <int64_t*>extend(cuts, 8 * len(items))
+            for i in range(len(items)):
+                item = items[i]
                 if not isinstance(item, str):
                     raise TypeError(f"expected a string, not {item!r}")
-                try:
-                    start = PyUnicode_AsUTF8AndSize(item, &size)
-                except UnicodeEncodeError:
-                    item = item.encode("utf-8", "replace")  # A lone surrogate.
+                start = utf8_of(<PyObject*>item, &size)
+                if start == NULL:  # A lone surrogate.
+                    PyErr_Clear()
+                    item = str.encode(item, "utf-8", "replace")
                     start, size = item, len(item)
-                memcpy(extend(data, size), start, size)
-                (<int64_t*>extend(cuts, 8))[0] = data.size
-                count += 1
+                copy_short(<char*>extend(data, size), start, size)
+                ends[i] = data.size
+            count += len(items)
             (<int64_t*>extend(bounds, 8))[0] = count
         joined = PyBytes_FromStringAndSize(data.data, data.size)
         return Strings.cut(joined, cuts.to_array(np.int64)), bounds.to_array(np.int64)
@@ -177,10 +199,11 @@ def weave(*columns):
     cdef Buffer buffer = Buffer()
     cdef Strand* strands = <Strand*>extend(buffer, width * sizeof(Strand))
     cdef Strings column
-    held = [Strings(c, [0], [len(c)]) if isinstance(c, bytes) else c for c in columns]
+    held = [Strings(c + bytes(SHORT), [0], [len(c)]) if isinstance(c, bytes) else c for c in columns]
     for k in range(width):
         column = <Strings?>held[k]
-        strands[k] = Strand(column.whole, column.first, column.last, column is columns[k])
+        strands[k].whole, strands[k].step = column.whole, column is columns[k]
+        strands[k].first, strands[k].last = column.first, column.last
         if strands[k].step and column.count != count:
             raise ValueError("the columns differ in length")
     with nogil:
@@ -198,10 +221,8 @@ def weave(*columns):
                 size = strands[k].last[i * strands[k].step] - start
                 if size <= SHORT and start + SHORT <= strands[k].whole.size and at + SHORT <= total:
                     memcpy(out + at, strands[k].whole.data + start, SHORT)
-                elif size == 1:
-                    out[at] = strands[k].whole.data[start]
                 else:
-                    memcpy(out + at, strands[k].whole.data + start, size)
+                    copy_short(out + at, <const char*>strands[k].whole.data + start, size)
                 at += size
             ends[i + 1] = at
     return Strings.cut(data, cuts)

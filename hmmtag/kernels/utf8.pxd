@@ -82,3 +82,10 @@ cdef inline int write_char(uint32_t code, uint8_t* out) noexcept nogil:
 cdef inline bint starts_upper(Text text) noexcept nogil:
     cdef Py_ssize_t at = 0
     return text.size > 0 and kind_of(read_char(text, &at)) == UPPER
+
+
+cdef inline Py_ssize_t common_prefix(Text a, Text b) noexcept nogil:
+    cdef Py_ssize_t at = 0
+    while at < a.size and at < b.size and a.data[at] == b.data[at]:
+        at += 1
+    return at

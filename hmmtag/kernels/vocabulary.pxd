@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
 from hmmtag.kernels.memory cimport Buffer
@@ -28,21 +28,25 @@ cdef inline uint64_t scramble(uint64_t bits) noexcept nogil:
     return bits ^ bits >> 32
 
 
+cdef inline uint64_t four_bytes(const uint8_t* data) noexcept nogil:
+    return <uint32_t>data[0] | <uint32_t>data[1] << 8 | <uint32_t>data[2] << 16 | (
+        <uint32_t>data[3] << 24
+    )
+
+
 cdef inline uint64_t key_of(Text text) noexcept nogil:
-    cdef uint32_t head, tail
+    """Up to eight bytes are their own key, the first one lowest. More are hashed."""
     cdef uint64_t key = 0, eight
-    cdef Py_ssize_t at = 0
+    cdef Py_ssize_t at = 0, last = text.size - 1
     if text.size > 8:
         while at < text.size:
             memcpy(&eight, text.data + min(at, text.size - 8), 8)
             key = scramble(key ^ eight)
             at += 8
     elif text.size >= 4:
-        memcpy(&head, text.data, 4)
-        memcpy(&tail, text.data + text.size - 4, 4)
-        key = <uint64_t>tail << 32 | head
+        key = four_bytes(text.data) | four_bytes(text.data + last - 3) << 8 * (last - 3)
     elif text.size:
-        key = text.data[0] | text.data[text.size >> 1] << 8 | text.data[text.size - 1] << 16
+        key = text.data[0] | text.data[last >> 1] << 8 * (last >> 1) | text.data[last] << 8 * last
     return key
 
 
@@ -54,9 +58,17 @@ cdef inline Text spelling(Vocabulary vocabulary, Py_ssize_t id) noexcept nogil:
     return text
 
 
-cdef inline Slot* slot_for(Vocabulary vocabulary, Text text) noexcept nogil:
-    """The slot that holds `text`, or else the empty one where it belongs."""
-    cdef uint64_t key = key_of(text), at = scramble(key + text.size)
+cdef inline Slot* home_of(Vocabulary vocabulary, uint64_t key) noexcept nogil:
+    """Where the search for a key begins, which is worth prefetching."""
+    return <Slot*>vocabulary.table.data + (scramble(key) & vocabulary.mask)
+
+
+cdef inline Slot* slot_by_key(Vocabulary vocabulary, uint64_t key, Text text) noexcept nogil:
+    """The slot that holds `text`, or else the empty one where it belongs.
+
+    The data of a text that is its own key is never read.
+    """
+    cdef uint64_t at = scramble(key)
     cdef Slot* slot
     while True:
         slot = <Slot*>vocabulary.table.data + (at & vocabulary.mask)
@@ -67,6 +79,10 @@ cdef inline Slot* slot_for(Vocabulary vocabulary, Text text) noexcept nogil:
         ):
             return slot
         at += 1
+
+
+cdef inline Slot* slot_for(Vocabulary vocabulary, Text text) noexcept nogil:
+    return slot_by_key(vocabulary, key_of(text), text)
 
 
 cdef inline int32_t id_of(Vocabulary vocabulary, Text text) noexcept nogil:

@@ -25,6 +25,10 @@ Provenance = dict[str, Any]
 Tracer = Callable[[Ints, int], tuple[Ints, Ints, Floats]]
 
 
+def induced_names(count: int) -> list[str]:
+    return [f"S{i + 1}" for i in range(count)]
+
+
 class Layer(NamedTuple):
     """One position of a trellis."""
 
@@ -136,6 +140,11 @@ class BaseModel(ABC):
                     raise OptionError(f"the model has no field {name}", remedy)
             self._views[names] = View(self.states, [self.fields.index(name) for name in names])
         return self._views[names]
+
+    @property
+    def is_induced(self) -> bool:
+        """Whether its states have only the names that `em --states` gives."""
+        return self.state_names == induced_names(len(self.states))
 
     def conllu_field(self, name: str) -> str:
         """Where the tags of a field with no CoNLL-U name go in CoNLL-U."""

@@ -12,8 +12,8 @@ Unknown = Literal["loglinear", "suffix", "uniform"]
 GUESS_WEIGHT = 0.7  # The guess counts for this many sightings of a known word.
 CONTEXT_BACKOFF = 4.0
 CAPITAL_SHARE = 0.2  # Where case is mute: the chance that a new word should have had a capital.
-CANDIDATE_THRESHOLD = 1e-3
-MOST_CANDIDATES = 16
+CANDIDATE_THRESHOLD = 3e-3
+MOST_CANDIDATES = 12
 
 
 class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):

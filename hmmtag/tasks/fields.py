@@ -16,7 +16,10 @@ def with_model_defaults(options: ReadOptions, model: BaseModel, fields: Fields) 
         options,
         untagged_format=model.untagged_format,
         learnt_fields=fields,
-        conllu_field=model.conllu_field(fields[0]),
+        # Induced states are written as XPOS, being no UD tags, but are scored against UPOS.
+        conllu_field="upos"
+        if options.needs_tags and model.is_induced
+        else model.conllu_field(fields[0]),
     )
 
 

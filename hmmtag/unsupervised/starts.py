@@ -9,7 +9,7 @@ from hmmtag.corpus.tagmaps import TagDictionary
 from hmmtag.errors import InputError
 from hmmtag.kernels.sparse import Sparse
 from hmmtag.kernels.tally import Tally
-from hmmtag.models.base import MAX_TAGS
+from hmmtag.models.base import MAX_TAGS, induced_names
 from hmmtag.models.hmm import END, UNKNOWN, Hmm, require_room, spelling_class
 from hmmtag.unsupervised.spool import Spool
 
@@ -55,7 +55,7 @@ class Alphabet:
         """From tables of counts. A move from the start to the end is left out."""
         moves[-1, -1] = 0
         emissions[self.unknown] += _UNKNOWN_COUNT
-        names = names or [f"S{i + 1}" for i in range(len(moves) - 1)]
+        names = names or induced_names(len(moves) - 1)
         return Hmm(
             states=[(name,) for name in names],
             symbols=self.symbols,

@@ -11,10 +11,12 @@ from hmmtag.arrays import Ints
 from hmmtag.corpus.batch import Batch, Block, Layout
 from hmmtag.corpus.formats.lines import one_tag_layout
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.text import escape_spaces, unescape_spaces
+from hmmtag.corpus.text import PADDING, escape_spaces, unescape_spaces
 from hmmtag.corpus.tokeniser import Tokeniser
 from hmmtag.kernels.scanner import scan
 from hmmtag.kernels.strings import Strings, weave
+
+_SPLIT_AT_SPACES = ("text", "wrapped", "lines", "tokens", "slash")
 
 
 def layout(name: str, head: list[str], options: ReadOptions) -> Layout:
@@ -67,6 +69,14 @@ def parse_tokens(block: Block, tokeniser: Tokeniser) -> Batch:
     return Batch(unescape_spaces(words), bounds, block=block, places=words.starts)
 
 
+def spaceless_words(batch: Batch) -> Strings:
+    """The words, with any spaces escaped. Spans of text split at spaces need no search."""
+    block = batch.block
+    if block and block.layout.format in _SPLIT_AT_SPACES and batch.words.data is block.data:
+        return batch.words
+    return escape_spaces(batch.words)
+
+
 def sentence_lines(batch: Batch, *columns: Strings) -> bytes:
     """A line for each sentence, blank ones too, with a space between its words."""
     filled = np.flatnonzero(np.diff(batch.bounds))
@@ -77,9 +87,9 @@ def sentence_lines(batch: Batch, *columns: Strings) -> bytes:
     starts, ends = np.zeros(len(batch.words), np.int64), np.ones(len(batch.words), np.int64)
     last_words = batch.bounds[filled + 1] - 1
     starts[last_words], ends[last_words] = 1, 1 + line_ends
-    gaps = Strings(b" " + b"\n" * (int(line_ends.max()) + 16), starts, ends)
+    gaps = Strings(b" " + b"\n" * int(line_ends.max()) + PADDING, starts, ends)
     return b"\n" * int(filled[0]) + weave(*columns, gaps).data
 
 
 def write_tokens(batch: Batch, tags: Sequence[Strings], confidence: Strings | None) -> bytes:
-    return sentence_lines(batch, escape_spaces(batch.words))
+    return sentence_lines(batch, spaceless_words(batch))

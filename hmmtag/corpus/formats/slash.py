@@ -9,11 +9,10 @@ import numpy as np
 from hmmtag.arrays import runs_of
 from hmmtag.corpus.batch import Batch, Block, Layout
 from hmmtag.corpus.formats.lines import kept_bounds, one_tag_layout, tags_in
-from hmmtag.corpus.formats.raw import sentence_lines
+from hmmtag.corpus.formats.raw import sentence_lines, spaceless_words
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.text import (
     distinct,
-    escape_spaces,
     map_each,
     repeated,
     replaced,
@@ -98,4 +97,4 @@ def rewrite(batch: Batch, tags: Sequence[Strings], confidence: Strings | None) -
 
 
 def write(batch: Batch, tags: Sequence[Strings], confidence: Strings | None) -> bytes:
-    return sentence_lines(batch, escape_spaces(batch.words), _marked(tags[0], "/"))
+    return sentence_lines(batch, spaceless_words(batch), _marked(tags[0], "/"))
