@@ -105,7 +105,7 @@ def _is_slash(lines: list[str], needs_tags: bool) -> bool:
     tags = [token.rpartition(mark)[2] for token in tokens if mark in token[1:-1]]
     if not tags:
         return False
-    in_capitals = sum(_looks_like_tag(tag) and not tag.istitle() or len(tag) == 1 for tag in tags)
+    in_capitals = sum((_looks_like_tag(tag) and not tag.istitle()) or len(tag) == 1 for tag in tags)
     if needs_tags:
         return shares[mark] > 0.5 or (mark == "/" and in_capitals == len(tags))
     # Paths and snake_case names have the marks too, but seldom repeat a short ending.

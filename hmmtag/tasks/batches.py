@@ -16,6 +16,7 @@ Job = TagJob | ConvertJob
 
 _WORTH_THREADS = 4 << 20  # Bytes. Each thread first has to fill a cache of its own.
 _WORTH_PROCESSES = 1500  # Files.
+LEAST_FILES_FOR_PROCESSES = 200  # When workers are asked for.
 _SMALL_FILE = BLOCK_BYTES // 8
 
 
@@ -39,7 +40,7 @@ def workers_for(sources: Sequence[Source], jobs: int | None) -> Workers:
         # A pipe's size is unknown, and usually it brings a sentence or two.
         pays = len(sources) >= _WORTH_PROCESSES if are_small else total >= _WORTH_THREADS
         jobs = available_cores() if pays else 1
-    return Processes(jobs) if jobs > 1 and are_small and len(sources) > 200 else Workers(jobs)
+    return Processes(jobs) if jobs > 1 and are_small and len(sources) > LEAST_FILES_FOR_PROCESSES else Workers(jobs)
 
 
 def run_job(job: Job, sources: Sequence[Source], workers: Workers) -> Iterator[Step]:

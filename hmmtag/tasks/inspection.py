@@ -117,14 +117,15 @@ def _tagger_facts(model: Tagger, view: View, word: str) -> dict[str, Any]:
 
 
 def _strongest_features(model: Tagger, view: View, key: Strings) -> list[dict[str, Any]]:
-    """What in the spelling speaks most for some tag."""
+    """What in the spelling speaks most for some plausible tag."""
     if model.settings.unknown != "loglinear":
         return []
     tables = model.tables
     guesser = Guesser(tables.lexicon, tables.feature_names, tables.weights, tables.profiles)
-    found = []
+    is_plausible, found = Factors(tables).guess(key)[0] > 0.01, []
     for feature in guesser.features(key, np.zeros(1))[0].tolist():
         states, weights = tables.weights.row(feature)
+        states, weights = states[is_plausible[states]], weights[is_plausible[states]]
         meaning = _meaning(model.guesser.names.item(feature), model.state_names)
         if meaning and len(weights) and weights.max() > 0:
             tag = view.names[view.of_state[states[weights.argmax()]]]

@@ -170,7 +170,7 @@ def _parameters(model: Hmm, alphabet: starts.Alphabet) -> int:
 
 
 def _options_of(plan: Plan) -> dict[str, object]:
-    names = "rounds tolerance weight hard init restarts seed freeze ties".split()
+    names = ["rounds", "tolerance", "weight", "hard", "init", "restarts", "seed", "freeze", "ties"]
     options = {name: getattr(plan, name) for name in names}
     options["states"] = plan.states and [plan.states[0], plan.states[-1]]
     options["labelled"] = plan.model and plan.labelled and plan.labelled.provenance

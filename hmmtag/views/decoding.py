@@ -125,7 +125,7 @@ def _show_figures(page: Page, told: Explanation) -> None:
         page.note(f"The posterior path differs from Viterbi's at {places}{more}.", "yellow")
         if told.posterior_log_joint == -math.inf:
             page.note(
-                "It is impossible: each tag is the likeliest alone, but the path has probability 0.",
+                "It is impossible: its tags are the likeliest alone, but cannot go together.",
                 "yellow",
             )
         else:

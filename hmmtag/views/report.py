@@ -77,10 +77,10 @@ def _show_heat_map(page: Page, report: Report) -> None:
         max(2, (page.console.width - _LABEL_WIDTH - 1) // _CELL_WIDTH)
     )
     page.section("Gold tags (rows) and what they were tagged as (columns)")
-    # Each column's name runs down the page, three letters a line.
-    names = [name[:9] for name in guesses]
-    for at in range(0, max(map(len, names)), 3):
-        page.line(" " * _LABEL_WIDTH, *(f" {name[at : at + 3]:<3}" for name in names))
+    names = [name[:_LABEL_WIDTH] for name in guesses]
+    height = max(map(len, names))
+    for at in range(height):  # Each column's name runs down the page.
+        page.line(" " * _LABEL_WIDTH, *(x.rjust(height)[at].rjust(_CELL_WIDTH) for x in names))
     worst = max(confusion.words for confusion in report.confusions)
     for gold, row in zip(golds, counts.astype(int).tolist(), strict=True):
         cells = (
@@ -92,13 +92,9 @@ def _show_heat_map(page: Page, report: Report) -> None:
 def _heat(count: int, is_right: bool, worst: int) -> Styled:
     if not count:
         return Styled("   ·", "dim")
-    text = (
-        str(count)
-        if count < 1000
-        else f"{count // 1000}k"
-        if count < 100_000
-        else f"{count / 1e6:.1f}M".lstrip("0")
-    )
+    text = str(count)
+    if count >= 1000:
+        text = f"{count / 1e3:.0f}k" if count < 99_500 else f"{count / 1e6:.1f}M".lstrip("0")
     shade = (224, 217, 210, 203, 196)[min(4, int(5 * math.sqrt(count / worst)))]
     return Styled(text.rjust(_CELL_WIDTH), "green" if is_right else f"black on color({shade})")
 

@@ -16,7 +16,7 @@ _ROWS_ON_SCREEN = 12
 _REASONS = {
     "converged": "Converged",
     "round limit": "Stopped at the round limit",
-    "no gain on dev": "Stopped since dev accuracy had ceased to rise",
+    "no gain on dev": "Stopped for no gain on dev",
 }
 
 

@@ -1,0 +1,5 @@
+from typing import Any
+
+from hmmtag.arrays import Floats
+
+def parse_numbers(text: Any, whole: bool) -> Floats: ...

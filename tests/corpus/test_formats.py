@@ -1,0 +1,244 @@
+import bz2
+import gzip
+import io
+import json
+import lzma
+from contextlib import suppress
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import hmmtag
+from hmmtag.corpus import blocks
+from hmmtag.corpus.formats import FORMATS, WRITERS
+from hmmtag.corpus.options import FORMAT_NAMES, WRITER_NAMES, ReadOptions
+from hmmtag.corpus.reader import parse
+from hmmtag.corpus.tokeniser import Tokeniser
+from tests.support import read_json, run, write
+
+SENTENCES = [
+    [("We", "PRP"), ("swim", "VBP"), ("24/7", "RB"), (".", ".")],
+    [("Żubr", "NNP"), ("#", "SYM"), ("(", "-LRB-"), ("eats", "VBZ"), ("!", ".")],
+]
+
+
+def rows(row):
+    return "".join(
+        "".join(row.format(i=i, w=w, t=t) + "\n" for i, (w, t) in enumerate(sentence, 1)) + "\n"
+        for sentence in SENTENCES
+    )
+
+
+def lines(pair):
+    return "".join(" ".join(pair.format(w, t) for w, t in s) + "\n" for s in SENTENCES)
+
+
+FILES = {
+    "conllu": "# text = We\n" + rows("{i}\t{w}\t_\t{t}\t_\t_\t0\troot\t_\t_"),
+    "conll-2000": rows("{w} {t} B-NP"),
+    "conll-2003": "-DOCSTART- -X- -X- O\n\n" + rows("{w} {t} I-NP O"),
+    "conll-2009": rows("{i}\t{w}\tl\tl\t{t}\tx\t_\t_\t0\t0\tR\tR\t_\t_"),
+    "numbered": rows("{i}\t{w}\t{t}"),
+    "vertical": rows("{w}\t{t}"),
+    "with header": "word\ttag\n" + rows("{w}\t{t}"),
+    "named columns": "id\tpos\ttoken\n" + rows("{i}\t{t}\t{w}"),
+    "tnt": "%% a comment\n" + rows("{w}\t\t\t{t}"),
+    "cwb": '<doc id="a b">\n<s>\n' + rows("{w}\t{t}\tlemma").replace("\n\n", "\n</s>\n<s>\n"),
+    "slash": lines("{}/{}"),
+    "brown": "\n\n\t" + lines("{}/{}").replace("\n", " \n\n\t"),
+    "underscore": lines("{}_{}"),
+    "penn": "=" * 38 + "\n\n[ We/PRP ]\n\n[ swim/VBP|NN ]\n24\\/7/RB ./. \n\n[ Żubr/NNP ]\n#/SYM (/-LRB- eats/VBZ !/.\n",
+    "ptb": "( (S (NP (PRP We))\n  (VP (VBP swim) (-NONE- *T*-1) (RB 24\\/7)) (. .)) )\n"
+    "  (ROOT (NNP Żubr) (SYM #) (-LRB- -LRB-)\n(VBZ eats) (. !))\n",
+    "jsonl": "".join(
+        json.dumps({"id": [1.50], "words": [w for w, _ in s], "tags": [t for _, t in s]}) + "\n"
+        for s in SENTENCES
+    ),
+}
+SAVED = {
+    "plain": str.encode,
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
+    "utf-8 mark": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    "utf-16-be": lambda text: f"\ufeff{text}".encode("utf-16-be"),
+    "no last newline": lambda text: text.rstrip().encode(),
+    "trailing spaces": lambda text: text.replace("\n", "  \n").encode(),
+}
+
+
+def test_the_names_that_help_lists_are_the_formats():
+    assert tuple(FORMATS)[: len(FORMAT_NAMES)] == FORMAT_NAMES
+    assert tuple(WRITERS) == WRITER_NAMES
+
+
+@pytest.mark.parametrize("saved", SAVED)
+@pytest.mark.parametrize("name", FILES)
+def test_each_format_is_read_with_no_flag_however_it_is_saved(name, saved):
+    path = write("corpus", SAVED[saved](FILES[name]))
+    assert list(hmmtag.read(path)) == SENTENCES
+    assert run("convert", path, "--to", "tokens").out == lines("{}")
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_each_format_trains_the_same_counts(name):
+    run("train", write("corpus", FILES[name]), "-o", "model.json")
+    hmmtag.train(SENTENCES).save("wanted.json")
+    for key in ("states", "words", "labelled", "guesser"):
+        assert read_json("model.json")[key] == read_json("wanted.json")[key]
+
+
+@pytest.mark.parametrize("saved", SAVED)
+@pytest.mark.parametrize("name", FILES)
+def test_tagging_changes_the_tags_and_no_other_byte(name, saved):
+    hmmtag.train(SENTENCES * 3).save("model.json")
+    right = FILES[name].replace("|NN", "")
+    wrong = SAVED[saved](right.replace("VBP", "XX").replace("PRP", "LONGER"))
+    tag = ["--tag", "upos"] * (name == "conllu")
+    assert run("tag", "-m", "model.json", *tag, write("corpus", wrong)).data == SAVED[saved](right)
+
+
+@pytest.mark.parametrize("saved", ["plain", "crlf", "cr", "utf-16"])
+@pytest.mark.parametrize("name", FILES)
+def test_it_does_not_matter_where_blocks_are_cut(name, saved, monkeypatch):
+    text = FILES[name] + FILES[name].removeprefix("word\ttag\n").removeprefix("id\tpos\ttoken\n") * 300
+    path = write("corpus", SAVED[saved](text))
+    whole = run("tag", path).data
+    monkeypatch.setattr(blocks, "BLOCK_BYTES", 2001)
+    assert list(hmmtag.read(path)) == SENTENCES * 301
+    assert run("tag", path).data == whole
+
+
+@pytest.mark.parametrize("packer", [gzip, bz2, lzma])
+def test_compressed_input_and_output(packer):
+    extension = {gzip: "gz", bz2: "bz2", lzma: "xz"}[packer]
+    packed = packer.compress(FILES["slash"].encode())
+    run("convert", write(f"in.{extension}", packed), "-o", f"out.{extension}")
+    with packer.open(f"out.{extension}") as stream:
+        assert stream.read() == run("convert", input=packed).data == FILES["slash"].encode()
+    assert "damaged" in run("convert", write("cut", packed[:-9]), status=1).err
+
+
+def test_a_legacy_encoding_is_named_and_then_kept():
+    path = write("esp.train", "El DA O\nni\xf1o NC O\n\x85 Fs O\n".encode("latin-1"))
+    error = run("tag", path, status=1).err
+    assert "esp.train:2:" in error and "--encoding" in error
+    run("train", path, "--encoding", "latin-1", "-o", "model.json")
+    assert run("tag", "-m", "model.json", path, "--encoding", "latin-1").data == path.read_bytes()
+    assert "niño/NC \x85/Fs" in run("convert", path, "--encoding", "latin-1", "--to", "slash").out
+
+
+letters = st.characters(exclude_categories=["Cs", "Cc"], exclude_characters="\xa0\ufeff")
+word = st.text(letters | st.sampled_from('/_#"<[( '), min_size=1, max_size=5).filter(
+    lambda text: text == text.strip(" ") and text != "%%"
+)
+tagged = st.lists(st.lists(st.tuples(word, st.text("NV$,", min_size=1)), min_size=1), min_size=1)
+
+
+@pytest.mark.parametrize("format", WRITER_NAMES)
+@given(tagged)
+def test_write_then_read_is_the_identity(format, sentences):
+    records = [json.dumps(dict(zip(("words", "tags"), zip(*s, strict=True), strict=True))) for s in sentences]
+    written = run("convert", "--from", "jsonl", "--to", format, "--tag", "xpos", input="\n".join(records))
+    if format == "tokens":
+        sentences = [[(word, None) for word, _ in sentence] for sentence in sentences]
+    assert list(hmmtag.read(write("out", written.data), format=format, tag="xpos")) == sentences
+
+
+pieces = [b"\t", b"\n", b"\r", b" ", b"(", b")", b"/", b"1", b"a", b"\xff", b"\xc3\xa9", b">", b"#"]
+pieces += [b"\t_" * 9, b'{"words":', b'["a"]}', b"</s>", b"[", b"]", b"\xef\xbb\xbf", b"A", b"."]
+
+
+@pytest.mark.parametrize("format", [None, *FORMAT_NAMES])
+@given(st.binary(max_size=60) | st.lists(st.sampled_from(pieces), max_size=30).map(b"".join))
+def test_any_bytes_give_sentences_or_our_own_error(format, data):
+    options = ReadOptions(format)
+    with suppress(hmmtag.HmmtagError):
+        for block in blocks.read_blocks("bytes", io.BytesIO(data), options):
+            batch = parse(block, options, Tokeniser())
+            assert batch.words.sizes.all() and batch.bounds[-1] == len(batch.words)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Time flies\nDogs bark\n",
+        "STOP NOW\nGO HOME\n",
+        "and/or\n",
+        "src/a.py src/b.py\n",
+        "snake_case other_name\n",
+        "https://example.org/a https://example.org/b\n",
+        "\tAn indented line.\n\tAnd another one.\n",
+        "1\tA numbered sentence here.\n2\tAnd another one.\n",
+        "(See above.) Then go.\n",
+        "> quoted mail\nand a reply\n",
+        "# A title\nSome text.\n",
+        "{braces} come first\n",
+    ],
+)
+def test_prose_is_not_taken_for_a_corpus(text):
+    assert run("tag", input=text).data == run("tag", "--from", "text", input=text).data
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "said"),
+    [
+        ("a.conllu", "# c\n1 We _ PRON _ _ 0 root _ _\n", ["a.conllu:2:", "tabs"]),
+        ("a.conllu", "1\ta\t_\tX" + "\t_" * 6 + "\nb" + "\t_" * 9, ["a.conllu:2:", "ID"]),
+        ("a.conllu", "1\ta" + "\t_" * 8, ["a.conllu:1:", "no upos"]),
+        ("a.conll", "a DT\nb NN\nNew York NNP\n", ["a.conll:3:", "3 columns"]),
+        ("a.tsv", "a\tDT\n\tNN\n", ["a.tsv:2:", "no word"]),
+        ("a.tsv", "The\tthe\tDT\ndog\tdog\tNN\n", ["lemmas", "--tag 3"]),
+        ("a.txt", "a_D/X b_N/Y\n", ["two readings", "--from"]),
+        ("a.mrg", "(S (A b))\n(S (A b)\n", ["a.mrg:2:", "never closed"]),
+        ("a.mrg", "(S (A b))\n(S (A b)))\n", ["a.mrg:2:", "closes nothing"]),
+        ("a.mrg", "(S (A b c))\n", ["a.mrg:1:", "leaf"]),
+        ("a.mrg", "(S " * 1001 + "(A b)" + ")" * 1001, ["1,000"]),
+        ("a.jsonl", '{"words": []}\n{"words": ["a"], "tags": ["A", "B"]}', ["a.jsonl:2:", "2 tags"]),
+        ("a.jsonl", '{"tokens": ["a"]}', ["a.jsonl:1:", "words"]),
+        ("a.txt", "Just some prose here.\n", ["a.txt:1:", "--from"]),
+        ("a.txt", "a/D\0", ["zero bytes"]),
+        ("a.txt", "", ["a.txt", "no words"]),
+        ("a.tsv", "".join(f"w\tT{i}\n" for i in range(10_001)), ["a.tsv:10001:", "10,000", "column"]),
+    ],
+    ids=lambda value: value[:20] if isinstance(value, str) else "",
+)
+def test_bad_input_is_named_and_no_model_is_written(name, text, said, tmp_path):
+    error = run("train", write(name, text), "-o", "model.json", status=1).err
+    assert all(part in error for part in said), error
+    assert [path.name for path in tmp_path.iterdir()] == [name]
+
+
+def test_a_line_over_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(blocks, "MAX_LINE_BYTES", 1 << 20)
+    assert "<stdin>:2: this line is longer" in run("tag", input="a\n" + "b" * (2 << 20), status=1).err
+
+
+def test_characters_and_fasta():
+    assert list(hmmtag.read(write("rolls", "6é 1\n\n2\n"), format="chars").words()) == [["6", "é", "1"], ["2"]]
+    records = write("dna", ">one x\nAC\ngt\n;note\n>two\nN\n")
+    assert list(hmmtag.read(records).words()) == [list("ACgt"), ["N"]]
+
+
+def test_a_folder_means_its_corpus_files_in_order():
+    for name in ("b/z.txt", "a.txt", "b.txt", ".hidden", "README.md", "LICENSE", ".git/x"):
+        write(f"corpus/{name}", name.replace("/", "-"))
+    assert run("convert", "tokens:corpus", "--to", "tokens").out.split() == ["a.txt", "b-z.txt", "b.txt"]
+
+
+def test_training_on_a_folder_with_its_test_file_is_refused():
+    for part in ("train", "test"):
+        write(f"bank/x-ud-{part}.conllu", FILES["conllu"])
+    assert "x-ud-test.conllu" in run("train", "bank", "-o", "model.json", status=1).err
+
+
+def test_files_that_lack_their_last_line_end_do_not_run_together():
+    path = write("corpus", FILES["vertical"].rstrip())
+    assert list(hmmtag.read(write("both", run("convert", path, path).data))) == SENTENCES * 2
+
+
+def test_columns_and_maps_can_be_chosen():
+    path, table = write("corpus", rows("x\t{t}\t{w}")), write("map", "\ufeffPRP\tP\r\nVBP V\r\n")
+    converted = run("convert", path, "--word", 3, "--tag", 2, "--map", table, "--to", "slash").out
+    assert converted.startswith("We/P swim/V 24/7/RB")

@@ -1,0 +1,123 @@
+from collections import Counter
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+import hmmtag
+from hmmtag.corpus.batch import Batch
+from hmmtag.kernels.factors import Factors
+from hmmtag.kernels.sparse import Sparse
+from hmmtag.models.counts import count_path
+from hmmtag.models.limits import Limits
+from hmmtag.tasks.nbest import best_paths
+from hmmtag.tasks.trellis import trellis_of
+from tests.oracles import DenseTagger, marginals
+from tests.support import RAW, TRAIN
+
+WORDS = ["fish", "Fish", "swims", "the", "a", "run", "Ada", "owl"]
+
+
+@cache
+def trained(seed):
+    """A tagger that prunes nothing, and its oracle."""
+    random = np.random.default_rng(seed)
+    tags = list("ABCDE"[: 2 + seed % 4])
+    sentences = [
+        [(str(random.choice(WORDS)), str(random.choice(tags))) for _ in range(random.integers(1, 6))]
+        for _ in range(12)
+    ] + [[("once", tag), (f"Only{tag}", tag)] for tag in tags]
+    model = hmmtag.train(sentences)._inner
+    model.tables = replace(model.tables, threshold=0.0, most_candidates=100)
+    return model, DenseTagger(model, sentences)
+
+
+# Each has both cases, or the tagger would rightly ignore case.
+sentences = st.lists(st.sampled_from([*WORDS, "zizz", "The"]), min_size=1, max_size=4).filter(
+    lambda words: not "".join(words).islower()
+)
+
+
+@given(st.integers(0, 7), sentences)
+def test_paths_and_posteriors_agree_with_enumeration(seed, words):
+    model, oracle = trained(seed)
+    joints, batch = oracle.joints(words), Batch.of([words])
+    ranked, total = sorted(joints.values(), reverse=True), sum(joints.values())
+    path, (table, log_likelihoods) = model.best_paths(batch), model.posteriors(batch)
+    assert joints[tuple(path)] == approx(ranked[0], rel=1e-9, abs=0)
+    assert model.log_joints(batch, path)[0] == approx(np.log(ranked[0]), rel=1e-9)
+    assert log_likelihoods[0] == approx(np.log(total), rel=1e-9)
+    assert table.dense() == approx(marginals(joints, len(model.states)), abs=1e-9)
+    listed = best_paths(model, batch, 20)
+    assert len({tuple(states) for states, _ in listed}) == len(listed)
+    assert [joints[tuple(x)] for x, _ in listed] == approx(ranked[:20], rel=1e-9, abs=0)
+    trellis = trellis_of(model.layers(batch))
+    for forward, backward in zip(trellis.forward, trellis.backward, strict=True):
+        assert np.exp(forward + backward).sum() == approx(total, rel=1e-9, abs=0)
+
+
+@given(st.integers(0, 7), sentences)
+def test_expected_counts_agree_with_enumeration(seed, words):
+    model, oracle = trained(seed)
+    joints, batch, ids = oracle.joints(words), Batch.of([words]), np.arange(len(words), dtype=np.int32)
+    wanted, total = [Counter(), Counter(), Counter()], sum(joints.values())
+    for path, joint in joints.items():
+        counted = count_path(ids, np.array(path), batch.bounds, len(model.states) + 1)
+        for table, (keys, _) in zip(wanted, counted, strict=True):
+            for key in keys.tolist():
+                table[key] += joint / total
+    for table, (keys, counts) in zip(wanted, model.lattice.expect(batch.keys, batch.bounds, ids)[0], strict=True):
+        found = dict.fromkeys(table, 0) | dict(zip(keys.tolist(), counts, strict=True))
+        assert found == approx(dict(table), abs=1e-4)  # Tiny counts are dropped.
+
+
+@given(st.integers(0, 7), sentences)
+def test_a_limit_keeps_exactly_the_paths_that_obey_it(seed, words):
+    model, oracle = trained(seed)
+    allowed = Sparse.of_dense(np.eye(len(model.states))[[1]])
+    limits = Limits(allowed, np.array([-1] * (len(words) - 1) + [0], np.int32))
+    total = sum(joint for path, joint in oracle.joints(words).items() if path[-1] == 1)
+    assert model.posteriors(Batch.of([words]), limits)[1][0] == approx(np.log(total), rel=1e-9)
+
+
+PARTS = [
+    {},
+    {"order": 1},
+    {"order": 0, "context": False, "unknown": "uniform"},
+    {"smoothing": "interpolated", "unknown": "suffix"},
+    {"smoothing": "interpolated", "order": 1},
+    {"smoothing": "add-k", "add": 0.5},
+    {"smoothing": "add-k", "order": 1},
+]
+
+
+@pytest.mark.parametrize("adapted", [False, True])
+@pytest.mark.parametrize("parts", PARTS, ids=str)
+def test_every_distribution_sums_to_one(parts, adapted):
+    model = hmmtag.train(hmmtag.read(TRAIN), **parts)
+    model = (hmmtag.em(hmmtag.read(RAW), model=model) if adapted else model)._inner
+    factors, edge, moves = Factors(model.tables), len(model.states), model.tables.transitions
+    assert moves.bigram.seen.sums() + moves.bigram.backoff == approx(1)
+    assert moves.trigrams.sums() + moves.pairs.values == approx(1)
+    assert (moves.floor.sum(), model.word_shares.sum() + model.unseen_share) == approx((1, 1))
+    unseen = model.unseen_share * factors.guess(model.words[model._is_rarest]).mean(0)
+    folds = np.append(model.lexicon.fold_of_word, np.int32(-1))
+    is_capital = np.array([[word[0].isupper()] for word in model.words.tolist()])
+    inside = factors.tag_given_word(model.words)
+    opening = np.where(is_capital, factors.tag_given_word(model.words, True), inside)
+    assert opening.sum(1) == approx(1)
+    for x in range(edge + 1):
+        shares = np.vstack([model.word_shares[:, None] * (opening if x == edge else inside), unseen])
+        for y in range(edge):
+            assert shares[:, y] @ factors.left_factors(folds, x, y) == approx(1, rel=1e-9)
+
+
+def test_emptying_the_cache_changes_nothing():
+    batch = Batch.of(hmmtag.read(RAW).words())
+    roomy, cramped = hmmtag.load()._inner, hmmtag.load()._inner
+    cramped.tables = replace(cramped.tables, cache_bytes=1)
+    assert (roomy.posteriors(batch)[0].values == cramped.posteriors(batch)[0].values).all()

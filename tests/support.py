@@ -1,0 +1,101 @@
+"""What the tests share: paths, the two ways to run the command, and the corpora."""
+
+import json
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from hmmtag.cli.main import main
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "data"
+TRAIN, TEST, RAW = (DATA / f"sample-{x}" for x in ("train.conllu", "test.conllu", "raw.txt"))
+CORPORA = Path(os.environ.get("CORPORA") or ROOT / "corpora").resolve()
+PROGRAM = [sys.executable, "-m", "hmmtag"]
+
+
+@dataclass
+class Ran:
+    status: int
+    data: bytes
+    err: str
+
+    @property
+    def out(self):
+        return self.data.decode()
+
+    @property
+    def records(self):
+        def refuse(constant):
+            raise AssertionError(f"{constant} is not JSON")
+
+        return [json.loads(line, parse_constant=refuse) for line in self.data.splitlines()]
+
+    @property
+    def json(self):
+        (record,) = self.records
+        return record
+
+
+def run(*arguments, input=b"", status=0):
+    """The real command, in this process."""
+    result = CliRunner().invoke(main, list(map(str, arguments)), input, catch_exceptions=False)
+    assert result.exit_code == status, result.stderr
+    if status and "Usage:" not in result.stderr:
+        assert "\nhint: " in result.stderr, "every error has a remedy"
+    return Ran(result.exit_code, result.stdout_bytes, result.stderr)
+
+
+def start(*arguments, **options):
+    """The real command, as a process of its own with pipes at both ends."""
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    return subprocess.Popen([*PROGRAM, *map(str, arguments)], **pipes | options)
+
+
+def spawn(*arguments, input=b"", **options):
+    with start(*arguments, **options) as process:
+        data, err = process.communicate(input, timeout=200)
+    return Ran(process.returncode, data, err.decode())
+
+
+def write(name, content):
+    path = Path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if isinstance(content, dict):
+        content = json.dumps(content)
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return path
+
+
+def read_json(name):
+    return json.loads(Path(name).read_bytes())
+
+
+def corpus(pattern):
+    """A file of the public corpora. Without it the test is skipped, unless CI forbids that."""
+    found = next(CORPORA.glob(pattern), None)
+    if found is None:
+        stop = pytest.fail if os.environ.get("REQUIRE_CORPORA") else pytest.skip
+        stop(f"needs {pattern} under CORPORA; 'make corpora' fetches it")
+    return found
+
+
+def treebank(language, part):
+    return corpus(f"ud/*/{language}_*-ud-{part}.conllu")
+
+
+def nltk_corpus(name):
+    corpus(f"nltk_data/*/{name.partition('/')[0]}.zip")
+    return f"nltk:{name}"
+
+
+def udeval(gold, system):
+    """The official scorer's figures."""
+    from udtools import udeval
+
+    return udeval.evaluate(*(udeval.load_conllu_file(str(path)) for path in (gold, system)))

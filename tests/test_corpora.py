@@ -1,0 +1,163 @@
+"""The accuracy that hmmtag promises, on public corpora, with its one set of defaults."""
+
+import re
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+import hmmtag
+from hmmtag.models.storage import model_path
+from tests.support import ROOT, corpus, nltk_corpus, run, treebank, udeval, write
+
+
+def percent(*arguments, key="accuracy"):
+    return 100 * run("score", *arguments, "--json").json[key]
+
+
+@pytest.mark.parametrize(
+    ("language", "tag", "least", "baseline"),
+    [
+        ("en", "upos", 95.1, 86.20),
+        ("en", "xpos", 94.6, 83.82),
+        ("fr", "upos", 97.6, 91.38),
+        ("hu", "upos", 93.7, 76.77),
+        ("tr", "upos", 92.4, 79.40),
+        ("vi", "upos", 88.8, 82.33),
+        ("wo", "upos", 93.2, 78.39),
+        ("tr", "upos,feats", 80.0, None),
+    ],
+)
+def test_treebanks(language, tag, least, baseline):
+    train, test = (treebank(language, part) for part in ("train", "test"))
+    run("train", train, "--tag", tag, "-o", "m.json")
+    report = run("score", "-m", "m.json", test, "--tag", tag, "--json").json
+    assert 100 * report["accuracy"] >= least
+    if baseline:
+        assert 100 * report["baseline_accuracy"] == approx(baseline, abs=0.3)
+        run("train", train, "--tag", tag, "--order", 0, "--no-context", "--unknown", "uniform", "-o", "m.json")
+        assert percent("-m", "m.json", test) == approx(baseline, abs=0.3)
+
+
+def test_conll_2000():
+    run("train", nltk_corpus("conll2000/train.txt"), "-o", "m.json")
+    report = run("score", "-m", "m.json", nltk_corpus("conll2000/test.txt"), "--json").json
+    assert 100 * report["accuracy"] >= 97.8
+    assert 100 * report["baseline_accuracy"] == approx(90.64, abs=0.3)
+
+
+def test_the_classic_parts_come_close_to_tnt():
+    classic = "--no-context", "--smoothing", "interpolated", "--unknown", "suffix"
+    run("train", treebank("en", "train"), *classic, "-o", "m.json")
+    assert percent("-m", "m.json", treebank("en", "test")) >= 92.59 - 0.5
+
+
+def test_the_bundled_model_is_what_its_script_builds():
+    script = ROOT / "scripts" / "build_english.py"
+    subprocess.run([sys.executable, script, treebank("en", "train"), "built.json"], check=True)
+    test = treebank("en", "test")
+    # Not byte for byte: another processor may round a weight the other way.
+    assert percent("-m", "built.json", test) == approx(percent(test), abs=0.02)
+    assert Path("built.json").stat().st_size == approx(model_path("english").stat().st_size, rel=1e-3)
+
+
+def test_the_bundled_model_on_gold_words():
+    test = treebank("en", "test")
+    run("tag", test, "-o", "out.conllu")
+    official = udeval(test, "out.conllu")
+    assert 95.35 <= percent(test) == approx(100 * official["UPOS"].f1)
+    assert 94.7 <= percent(test, "--tag", "xpos") == approx(100 * official["XPOS"].f1)
+    for change in (str.upper, str.lower):
+        gold = [[(change(word), tag) for word, tag in sentence] for sentence in hmmtag.read(test)]
+        assert 100 * hmmtag.score(hmmtag.load(), gold)["accuracy"] >= 93.5
+
+
+def test_confidence_means_something():
+    test = treebank("en", "test")
+    gold = [tag for sentence in hmmtag.read(test) for _, tag in sentence]
+    rows = [x.split("\t") for x in run("tag", test, "--confidence", "--to", "vertical").out.split("\n") if x]
+    sure = [row[1] == tag for row, tag in zip(rows, gold, strict=True) if float(row[2]) >= 0.99]
+    assert sum(sure) >= 0.99 * len(sure) and len(sure) >= 0.75 * len(gold)
+
+
+def test_the_bundled_model_on_raw_text():
+    test = treebank("en", "test")
+    texts = re.findall("(?m)^# text = (.*)", test.read_text("utf-8"))
+    run("tag", "--to", "conllu", "-o", "out.conllu", input="\n".join(texts))
+    official = udeval(test, "out.conllu")
+    assert official["Words"].f1 >= 0.988 and official["UPOS"].f1 >= 0.94
+
+
+@pytest.mark.parametrize("language", ["en", "fr", "hu", "tr", "vi", "wo"])
+def test_tagging_a_treebank_changes_only_its_tags(language):
+    def without_tags(data):
+        return re.sub(rb"(?m)^(\d+\t[^\t]*\t[^\t]*)\t[^\t]*\t[^\t]*", rb"\1", data)
+
+    dev = treebank(language, "dev")
+    tagged = write("out.conllu", run("tag", dev).data)
+    assert without_tags(tagged.read_bytes()) == without_tags(dev.read_bytes())
+    assert udeval(dev, tagged)["Words"].f1 == 1
+
+
+def unpacked(name):
+    with zipfile.ZipFile(corpus(f"nltk_data/corpora/{name}.zip")) as archive:
+        archive.extractall()
+    return name
+
+
+def words_and_tags(*arguments):
+    pairs = [pair for sentence in hmmtag.read(*arguments) for pair in sentence]
+    return len(pairs), len({tag for _, tag in pairs})
+
+
+def test_the_penn_treebank_sample_in_every_form():
+    trees = list(hmmtag.read(f"{unpacked('treebank')}/combined"))
+    assert sum(map(len, trees)) == 94_084 and trees == list(hmmtag.read(nltk_corpus("treebank")))
+    assert words_and_tags(nltk_corpus("dependency_treebank"))[0] == 94_084
+    assert words_and_tags(unpacked("dependency_treebank"))[0] == 94_084
+    assert words_and_tags("treebank/tagged")[1] == 45
+
+
+def test_brown_and_conll():
+    assert words_and_tags(nltk_corpus("brown")) == words_and_tags(unpacked("brown")) == (1_161_192, 472)
+    assert words_and_tags(nltk_corpus("conll2000")) == words_and_tags(unpacked("conll2000")) == (259_104, 44)
+    assert next(iter(hmmtag.read(f"{unpacked('conll2007')}/esp.train", tag="xpos")))[0][1] == "da"
+
+
+def test_parts_of_nltk_corpora_and_universal_maps():
+    nltk_corpus("universal_tagset")
+    mapped = run("convert", nltk_corpus("brown/ca01"), "--map", "en-brown").out
+    assert len({pair.rpartition("/")[2] for pair in mapped.split()}) <= 12
+    assert run("convert", "--map", "en-brown", input="a/at b/nn-tl ./.").out == "a/DET b/NOUN ./."
+    assert words_and_tags(nltk_corpus("brown/news"))[0] == 100_554
+    assert "/NOUN" in run("tag", nltk_corpus("webtext/singles.txt")).out
+    assert "adventure" in run("tag", "nltk:brown/nothing", status=1).err
+    assert "nltk.downloader floresta" in run("tag", "nltk:floresta", status=1).err
+
+
+@pytest.mark.parametrize(
+    ("few", "alone", "least"),
+    [("en-100", 80.71, 86.0), ("en-500", 89.30, 90.4), ("fr-100", 90.25, 92.0), ("wo-100", 86.18, 87.2)],
+)
+def test_em_improves_a_few_sentences(few, alone, least):
+    train, dev, test = (treebank(few[:2], part) for part in ("train", "dev", "test"))
+    labelled = corpus(f"few/{few}.conllu")
+    run("train", labelled, "-o", "alone.json")
+    run("em", train, "--labelled", labelled, "--dev", dev, "-o", "dev.json")
+    run("em", train, "--labelled", labelled, "-o", "blind.json")
+    ours, with_dev, blind = (percent("-m", f"{x}.json", test) for x in ("alone", "dev", "blind"))
+    assert with_dev >= least
+    assert blind - ours >= (with_dev - ours) / 2 and blind - alone >= (least - alone) / 2
+
+
+def test_em_from_nothing_and_from_a_dictionary():
+    train, dev = treebank("en", "train"), treebank("en", "dev")
+    pairs = {pair for sentence in hmmtag.read(train) for pair in sentence}
+    lexicon = write("words.tsv", "".join(f"{word}\t{tag}\n" for word, tag in sorted(pairs)))
+    run("em", train, "--states", 17, "--dev", dev, "-o", "m.json")
+    assert percent("-m", "m.json", train, key="many_to_one") >= 63
+    run("em", train, "--lexicon", lexicon, "--dev", dev, "-o", "m.json")
+    assert percent("-m", "m.json", train) >= 84
