@@ -16,7 +16,11 @@ def test_tag_takes_any_iterables():
     model = hmmtag.load()
     assert model.tag(WORDS)[:2] == [("Time", "NOUN"), ("flies", "VERB")]
     assert model.tag(WORDS, field="xpos", posterior=True)[1] == ("flies", "VBZ")
-    assert model.tag_sents(iter([tuple(WORDS), [], iter(WORDS)])) == [model.tag(WORDS), [], model.tag(WORDS)]
+    assert model.tag_sents(iter([tuple(WORDS), [], iter(WORDS)])) == [
+        model.tag(WORDS),
+        [],
+        model.tag(WORDS),
+    ]
     assert [word for word, _ in model.tag(["", "a\nb", "\ud800’"])] == ["", "a\nb", "\ud800’"]
 
 
@@ -29,16 +33,23 @@ def test_what_is_not_a_list_of_words_is_refused(words):
 def test_the_functions_agree_with_the_commands():
     model = hmmtag.train(hmmtag.read(TRAIN, tag="upos,xpos"))
     run("train", TRAIN, "--tag", "upos,xpos", "-o", "m.json")
-    assert hmmtag.score(model, hmmtag.read(TEST)) == run("score", "-m", "m.json", TEST, "--json").json
+    assert (
+        hmmtag.score(model, hmmtag.read(TEST)) == run("score", "-m", "m.json", TEST, "--json").json
+    )
     told = run("decode", "-m", "m.json", "--posterior", "--json", input=" ".join(WORDS)).json
     assert all(getattr(model.decode(WORDS), key) == told[key] for key in told.keys() - {"states"})
     run("em", RAW, "-m", "m.json", "-o", "m.json")
-    assert hmmtag.em(hmmtag.read(RAW), model=model).decode(WORDS) == hmmtag.load("m.json").decode(WORDS)
+    assert hmmtag.em(hmmtag.read(RAW), model=model).decode(WORDS) == hmmtag.load("m.json").decode(
+        WORDS
+    )
 
 
 def test_em_takes_plain_lists():
     raw = [["a", "b"], ["a", "c"]] * 5
-    assert hmmtag.em(raw, lexicon={"a": ["D"], "b": ["N"]}).tag(["a", "b"]) == [("a", "D"), ("b", "N")]
+    assert hmmtag.em(raw, lexicon={"a": ["D"], "b": ["N"]}).tag(["a", "b"]) == [
+        ("a", "D"),
+        ("b", "N"),
+    ]
     assert hmmtag.em(raw, labelled=[[("a", "D"), ("b", "N")]]).tag(["a", "c"])[1] == ("c", "N")
     assert len(hmmtag.em(raw, states=range(1, 3)).tags) == 2
 
@@ -76,9 +87,15 @@ def test_a_model_can_start_nltks_brill_trainer():
 
 @pytest.mark.parametrize(
     ("arguments", "absent"),
-    [(["--help"], "numpy rich"), (["tag", str(RAW), "-o", "out"], "scipy nltk rich matplotlib dask")],
+    [
+        (["--help"], "numpy rich"),
+        (["tag", str(RAW), "-o", "out"], "scipy nltk rich matplotlib dask"),
+    ],
 )
 def test_start_up_avoids_heavy_imports(arguments, absent):
-    code = f"import sys, hmmtag.cli.main as m; m.main({arguments}, standalone_mode=False); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    call = f"main({arguments}, standalone_mode=False)"
+    code = f"import sys; from hmmtag.cli.main import main; {call}; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
     assert not set(absent.split()) & set(loaded.stdout.splitlines()[-1].split())

@@ -38,7 +38,19 @@ def test_treebanks(language, tag, least, baseline):
     assert 100 * report["accuracy"] >= least
     if baseline:
         assert 100 * report["baseline_accuracy"] == approx(baseline, abs=0.3)
-        run("train", train, "--tag", tag, "--order", 0, "--no-context", "--unknown", "uniform", "-o", "m.json")
+        run(
+            "train",
+            train,
+            "--tag",
+            tag,
+            "--order",
+            0,
+            "--no-context",
+            "--unknown",
+            "uniform",
+            "-o",
+            "m.json",
+        )
         assert percent("-m", "m.json", test) == approx(baseline, abs=0.3)
 
 
@@ -61,7 +73,9 @@ def test_the_bundled_model_is_what_its_script_builds():
     test = treebank("en", "test")
     # Not byte for byte: another processor may round a weight the other way.
     assert percent("-m", "built.json", test) == approx(percent(test), abs=0.02)
-    assert Path("built.json").stat().st_size == approx(model_path("english").stat().st_size, rel=1e-3)
+    assert Path("built.json").stat().st_size == approx(
+        model_path("english").stat().st_size, rel=1e-3
+    )
 
 
 def test_the_bundled_model_on_gold_words():
@@ -78,7 +92,11 @@ def test_the_bundled_model_on_gold_words():
 def test_confidence_means_something():
     test = treebank("en", "test")
     gold = [tag for sentence in hmmtag.read(test) for _, tag in sentence]
-    rows = [x.split("\t") for x in run("tag", test, "--confidence", "--to", "vertical").out.split("\n") if x]
+    rows = [
+        x.split("\t")
+        for x in run("tag", test, "--confidence", "--to", "vertical").out.split("\n")
+        if x
+    ]
     sure = [row[1] == tag for row, tag in zip(rows, gold, strict=True) if float(row[2]) >= 0.99]
     assert sum(sure) >= 0.99 * len(sure) and len(sure) >= 0.75 * len(gold)
 
@@ -122,8 +140,16 @@ def test_the_penn_treebank_sample_in_every_form():
 
 
 def test_brown_and_conll():
-    assert words_and_tags(nltk_corpus("brown")) == words_and_tags(unpacked("brown")) == (1_161_192, 472)
-    assert words_and_tags(nltk_corpus("conll2000")) == words_and_tags(unpacked("conll2000")) == (259_104, 44)
+    assert (
+        words_and_tags(nltk_corpus("brown"))
+        == words_and_tags(unpacked("brown"))
+        == (1_161_192, 472)
+    )
+    assert (
+        words_and_tags(nltk_corpus("conll2000"))
+        == words_and_tags(unpacked("conll2000"))
+        == (259_104, 44)
+    )
     assert next(iter(hmmtag.read(f"{unpacked('conll2007')}/esp.train", tag="xpos")))[0][1] == "da"
 
 
@@ -140,7 +166,12 @@ def test_parts_of_nltk_corpora_and_universal_maps():
 
 @pytest.mark.parametrize(
     ("few", "alone", "least"),
-    [("en-100", 80.71, 86.0), ("en-500", 89.30, 90.4), ("fr-100", 90.25, 92.0), ("wo-100", 86.18, 87.2)],
+    [
+        ("en-100", 80.71, 86.0),
+        ("en-500", 89.30, 90.4),
+        ("fr-100", 90.25, 92.0),
+        ("wo-100", 86.18, 87.2),
+    ],
 )
 def test_em_improves_a_few_sentences(few, alone, least):
     train, dev, test = (treebank(few[:2], part) for part in ("train", "dev", "test"))

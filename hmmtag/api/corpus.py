@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 from hmmtag.api.model import in_groups
 from hmmtag.corpus.batch import JOINER, NO_TAG, Batch
@@ -86,7 +87,7 @@ def batches_of(
     return map(_batch_of, in_groups(sentences))
 
 
-def _batch_of(sentences: Sequence[Iterable[str | tuple[str, str | None]]]) -> Batch:
+def _batch_of(sentences: Sequence[Any]) -> Batch:
     if any(isinstance(sentence, str) for sentence in sentences):
         raise TypeError("each sentence must be a list of words or of (word, tag), not a string")
     pairs = [[(x, None) if isinstance(x, str) else x for x in sentence] for sentence in sentences]

@@ -136,7 +136,7 @@ def command(
         )
     if options.tag:
         for_raw = replace(for_raw, learnt_fields=options.tag)
-    raw = session.batches_from(sources, for_raw, messages, start and start.tokeniser)
+    raw = session.batches_from(sources, for_raw, messages, start.tokeniser if start else None)
     workers = session.cluster_at(cluster, jobs) if cluster else Workers(jobs or available_cores())
     try:
         with closing(workers), closing(view):

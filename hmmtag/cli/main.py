@@ -5,6 +5,7 @@ import io
 import os
 import signal
 import sys
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -44,7 +45,7 @@ class _Commands(click.Group):
 
 def _abandon_output() -> None:
     """Or Python would try to flush it again on its way out, and report that too."""
-    if sys.stdout is sys.__stdout__:
+    with suppress(io.UnsupportedOperation):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 

@@ -94,7 +94,9 @@ _READING = [
         "--tag", metavar="FIELDS", callback=_fields,
         help="Where files have their tags: upos, xpos, feats or a column from 1; or a list.",
     ),
-    click.option("--word", type=click.IntRange(1, 99_999), metavar="N", help="The column of the words."),
+    click.option(
+        "--word", type=click.IntRange(1, 99_999), metavar="N", help="The column of the words."
+    ),
     path_option(
         "--map", "tag_map", metavar="MAP",
         help="Map the tags that are read: en-ptb, en-brown or a two-column file.",

@@ -1,7 +1,7 @@
 """Where the results of `tag` and `convert` go: one stream, or a file for each input."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable
 from contextlib import closing
 from itertools import groupby
 from pathlib import Path
@@ -32,7 +32,7 @@ class _Run:
         )
         self.has_failed = False
 
-    def by_source(self, shows_progress: bool) -> Iterator[tuple[Source, Iterable[Step]]]:
+    def by_source(self, shows_progress: bool) -> Generator[tuple[Source, Iterable[Step]]]:
         sizes = [source.size for source in self._sources]
         total = None if None in sizes else sum(size or 0 for size in sizes)
         with (

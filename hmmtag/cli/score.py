@@ -113,7 +113,7 @@ def command(
         report = scoring.score(
             session.batches_from(sources, options, messages, jobs=jobs),
             system,
-            rival and scoring.ModelSystem(rival, field, posterior, False, tag_map),
+            scoring.ModelSystem(rival, field, posterior, False, tag_map) if rival else None,
             errors,
             seed,
             {

@@ -66,9 +66,14 @@ def _by_shape(head: list[str], options: ReadOptions) -> str:
         return "fasta"
     if _has_tab_columns(lines):
         return "vertical"
-    if _is_slash(lines, options.needs_tags or options.expects_tags):
+    wants_tags = options.needs_tags or options.expects_tags
+    share, tags = _slash_tags(lines)
+    if (wants_tags and share > 0.5) or (share > 0.7 and _are_like_tags(tags)):
         return "slash"
-    return "conll" if _has_space_columns(lines, options.needs_tags) else options.untagged_format
+    if _has_space_columns(lines, options.needs_tags):
+        return "conll"
+    is_partly_tagged = any(tag.isupper() for tag in tags) and all(map(_looks_like_tag, tags))
+    return "slash" if wants_tags and is_partly_tagged else options.untagged_format
 
 
 def _is_conllu(head: list[str]) -> bool:
@@ -97,23 +102,22 @@ def _has_tab_columns(lines: list[str]) -> bool:
     return tagged > 0 and tagged + bare >= 0.9 * len(rows)
 
 
-def _is_slash(lines: list[str], needs_tags: bool) -> bool:
+def _slash_tags(lines: list[str]) -> tuple[float, list[str]]:
+    """Read as word/TAG or word_TAG: the share of words that have a tag, and those tags."""
     tokens = slash.penn_tokens(lines) or [x for line in lines for x in re.findall("[^ \t]+", line)]
     tokens = [token for token in tokens if not re.fullmatch(r"\w+://[^/]*(/.*[a-z\d/])?", token)]
-    shares = {mark: slash.tagged_share(tokens, mark) for mark in "/_"}
-    mark = max(shares, key=lambda mark: shares[mark])
+    mark = slash.separator_of(tokens)
     tags = [token.rpartition(mark)[2] for token in tokens if mark in token[1:-1]]
-    if not tags:
-        return False
-    in_capitals = sum((_looks_like_tag(tag) and not tag.istitle()) or len(tag) == 1 for tag in tags)
-    if needs_tags:
-        return shares[mark] > 0.5 or (mark == "/" and in_capitals == len(tags))
-    # Paths and snake_case names have the marks too, but seldom repeat a short ending.
-    is_repetitive = len(set(tags)) < len(tags) and all(
-        len(x) < 12 and "." not in x[1:] for x in tags
-    )
-    are_many = shares[mark] > 0.7 and len(tags) > 1
-    return are_many and (in_capitals > 0.7 * len(tags) or is_repetitive or "." in tags)
+    return len(tags) / max(len(tokens), 1), tags
+
+
+def _are_like_tags(endings: list[str]) -> bool:
+    """Paths and snake_case names have the marks too, but seldom repeat a short ending."""
+    in_capitals = sum((_looks_like_tag(x) and not x.istitle()) or len(x) == 1 for x in endings)
+    are_short = all(len(ending) < 20 and "." not in ending[1:-1] for ending in endings)
+    is_repetitive = are_short and len(set(endings)) < len(endings)
+    is_upper = in_capitals > 0.7 * len(endings)
+    return len(endings) > 1 and (is_upper or is_repetitive or "." in endings)
 
 
 def _has_space_columns(lines: list[str], needs_tags: bool) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from hmmtag.errors import OptionError, quoted
 
 # Here, and not beside the formats, so that --help need not import NumPy.
-FORMAT_NAMES = tuple(["conllu", "conll", "vertical", "slash", "ptb", "jsonl", "text", "lines", "tokens", "chars", "fasta"])
+FORMAT_NAMES = tuple("conllu conll vertical slash ptb jsonl text lines tokens chars fasta".split())
 WRITER_NAMES = ("slash", "vertical", "conllu", "jsonl", "tokens")
 
 # Where CoNLL-U and CoNLL-X keep each named field, counted from 0.

@@ -92,4 +92,4 @@ class Tokeniser:
         # A closing bracket or a smiley after the stop still belongs to its sentence.
         starts = np.flatnonzero(stops) + 1
         starts = starts[~is_bound[starts]]
-        return starts + (endings[starts] == Ending.TRAILER)
+        return np.where(endings[starts] == Ending.TRAILER, starts + 1, starts)

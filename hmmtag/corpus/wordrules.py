@@ -85,7 +85,7 @@ _CLOSERS = "\"')]}”»›"
 _COMMON_SHARE = 0.0005  # Of all words, for one to count as a function word.
 
 # English that treebanks split although nothing marks the place. Each is split only if the
-# lexicon has both parts and lacks the whole.
+# lexicon has both parts, and the whole seldom or never.
 _FUSED = (
     "can|not gon|na wan|na got|ta out|ta do|nt does|nt did|nt is|nt was|nt are|nt were|nt ca|nt "
     "wo|nt have|nt has|nt would|nt could|nt should|nt ai|nt i|m i|ve that|s what|s there|s "
@@ -100,7 +100,7 @@ class WordRules:
         self._fused_at = {
             host + clitic: len(host)
             for host, clitic in (pair.split("|") for pair in _FUSED.split())
-            if self._count(host) and self._count(clitic) and not self._count(host + clitic)
+            if self._prefers_parts(host, clitic)
         }
         cases = [case(x) for x in self._fused_at for case in (str.lower, str.title, str.upper)]
         self.fused = Vocabulary(Strings.of(cases))
@@ -112,6 +112,10 @@ class WordRules:
     def _count(self, text: str) -> float:
         id = self._words.get((text if text.isascii() else lookup_form(text)).lower())
         return self._counts[id]
+
+    def _prefers_parts(self, first: str, second: str) -> bool:
+        """A treebank that splits a form may still hold it whole now and then, as a typo."""
+        return min(self._count(first), self._count(second)) > 10 * self._count(first + second)
 
     def split(self, piece: str) -> Split:
         if simple := _SIMPLE.fullmatch(piece):
@@ -170,9 +174,13 @@ class WordRules:
         """Where to cut a run of letters, digits and the signs that can join them."""
         if word.lower() in self._fused_at:
             yield -self._fused_at[word.lower()]
-        if outline.isalpha() or depth > 3 or len(word) > 200 or self._count(word):
+        if outline.isalpha() or depth > 3 or len(word) > 200:
             return
-        cuts = self._slashes(outline) or self._clitic(word, outline) or self._joints(word, outline)
+        cuts = self._clitic(word, outline)
+        if self._count(word):
+            cuts = [cut for cut in cuts if self._prefers_parts(word[:-cut], word[-cut:])]
+        else:
+            cuts = self._slashes(outline) or cuts or self._joints(word, outline)
         for start, end in zip([0, *cuts], [*map(abs, cuts), len(word)], strict=True):
             if start:
                 yield start
@@ -196,12 +204,12 @@ class WordRules:
             for cut in (last - 1, last):
                 if cut > 0 and self._count(word[cut:]) > 1 and outline[cut - 1].isalnum():
                     return [-cut]
-        hyphens = [at for at, sign in enumerate(outline) if sign == "-"][-2:]
+        hyphens = [hyphen.start() for hyphen in re.finditer("-", outline)][-2:]
         return [-at for at in hyphens if word[at + 1].isalpha() and self._count(word[at:]) > 1][:1]
 
     def _joints(self, word: str, outline: str) -> list[int]:
         """The cuts around hyphens, around a stop that lacks its space, and before a unit."""
-        cuts, start = [], 0
+        cuts, start = list[int](), 0
         for hyphen in re.finditer("-", outline) if "-" in outline and self._splits_hyphens else ():
             if word[start : hyphen.start()].lower() not in self._prefixes:
                 cuts += hyphen.span()

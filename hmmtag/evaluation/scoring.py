@@ -151,7 +151,10 @@ def score(
         if len(batch):
             batch.require_tags()
             scorer.add(
-                batch, tags_of(batch), system.predict(batch), rival and rival.predict(batch).tags
+                batch,
+                tags_of(batch),
+                system.predict(batch),
+                rival.predict(batch).tags if rival else None,
             )
             fields = ",".join(batch.fields)
     counter.require_words("score")

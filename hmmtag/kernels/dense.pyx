@@ -296,7 +296,8 @@ cdef class Dense:
         An impossible sequence has zeros and minus infinity.
         """
         self.check(symbols, bounds)
-        table, log_likelihoods = np.empty((symbols.shape[0], self.states)), np.zeros(len(bounds) - 1)
+        table = np.empty((symbols.shape[0], self.states))
+        log_likelihoods = np.zeros(bounds.shape[0] - 1)
         cdef double[:, ::1] gamma = table
         cdef double[::1] logs = log_likelihoods
         cdef Py_ssize_t s, n, at

@@ -157,7 +157,7 @@ cdef class Guesser:
         return 0
 
     cdef int describe_affixes(self, Text lower, char case) except -1 nogil:
-        cdef Py_ssize_t letters, at = lower.size, first_space = -1, last_space = -1
+        cdef Py_ssize_t _, letters, at = lower.size, first_space = -1, last_space = -1
         for letters in range(1, LONGEST_SUFFIX + 1):
             if at == 0:
                 break
@@ -166,7 +166,7 @@ cdef class Guesser:
             if at > 0 and letters <= LONGEST_CASED_SUFFIX:
                 self.feature(case, NO_NUMBER, part(lower, at, lower.size))
         at = 0
-        for letters in range(LONGEST_PREFIX):
+        for _ in range(LONGEST_PREFIX):
             if at < lower.size:
                 read_char(lower, &at)
             if at < lower.size:
@@ -181,7 +181,7 @@ cdef class Guesser:
 
     cdef int describe_relatives(self, Text word, Text lower, char case) except -1 nogil:
         """The tags of the word's other cases, of a known stem and of a known tail."""
-        cdef Py_ssize_t k, at, letters, length = 0
+        cdef Py_ssize_t _, k, at, letters, length = 0
         cdef int32_t variant = -1, relative, tag
         cdef double total
         if self.fold >= 0:
@@ -204,7 +204,7 @@ cdef class Guesser:
         while at < lower.size:
             read_char(lower, &at)
             length += 1
-        for letters in range(1, min(LONGEST_SUFFIX, length - SHORTEST_STEM) + 1):
+        for _ in range(min(LONGEST_SUFFIX, length - SHORTEST_STEM)):
             at = char_before(lower, at)
             relative = id_of(self.lexicon.words, part(lower, 0, at))
             if relative >= 0 and self.lexicon.best_tag[relative] >= 0:

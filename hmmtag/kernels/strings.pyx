@@ -199,7 +199,7 @@ def weave(*columns):
     cdef Buffer buffer = Buffer()
     cdef Strand* strands = <Strand*>extend(buffer, width * sizeof(Strand))
     cdef Strings column
-    held = [Strings(c + bytes(SHORT), [0], [len(c)]) if isinstance(c, bytes) else c for c in columns]
+    held = [Strings(c + bytes(SHORT), [0], [len(c)]) if type(c) is bytes else c for c in columns]
     for k in range(width):
         column = <Strings?>held[k]
         strands[k].whole, strands[k].step = column.whole, column is columns[k]

@@ -16,7 +16,7 @@ from hmmtag.models.hmm import END, Chain, Hmm, Markov, require_room
 
 TOLERANCE = 0.01
 _ROUNDING = 1e-6
-_KEYS = ["start", "transitions", "emissions", "order", "format", "version", "kind", "fields", "provenance", "comment"]
+_KEYS = "start transitions emissions order format version kind fields provenance comment".split()
 
 Row = dict[str, float]
 

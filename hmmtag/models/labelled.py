@@ -85,6 +85,7 @@ class Labelled:
                 state_ids.append(_state_ids(batch, states))
         counter.require_words("learn from")
         spellings, by_word = _sorted(words, np.concatenate(word_ids))
+        names: list[State]
         if kind == "chain":
             names, by_state = [(word,) for word in spellings], by_word
         else:

@@ -22,7 +22,7 @@ def dot(a: Floats, b: Floats) -> float:
 def minimise(
     objective: Callable[[Floats], tuple[float, Floats]], scales: Floats, steps: int
 ) -> Floats:
-    """Minimise a convex function from zero. `scales` guesses each coordinate's inverse curvature."""
+    """Minimise a convex function from zero. `scales` guesses the inverse curvatures."""
     point = np.zeros(len(scales))
     loss, gradient = objective(point)
     history: deque[tuple[Floats, Floats, float]] = deque(maxlen=_MEMORY)

@@ -105,5 +105,5 @@ def _deleted_interpolation(trigrams: Sparse, middles: Ints, bigrams: Sparse, ord
         left_out(trigrams.values, trigrams.sums()[trigrams.rows]),
     ]
     votes = np.bincount(np.argmax(estimates[: order + 1], axis=0), trigrams.values, 3)
-    lambdas: Floats = votes + _LEAST_LAMBDA * max(votes.sum(), 1)
-    return lambdas / lambdas.sum()
+    lambdas: Floats = votes.astype(np.float64) + _LEAST_LAMBDA * max(float(votes.sum()), 1)
+    return lambdas / float(lambdas.sum())

@@ -26,6 +26,8 @@ from hmmtag.models.spelling import Spelling
 from hmmtag.models.tables import GuesserWeights, Tables
 
 _MIB = 1 << 20
+# Of a count. Between a word's equally frequent tags, the baseline takes the commoner overall.
+_TIE_BREAK = 0.01
 _GUESSES_AT_ONCE = 1 << 20  # Words times tags.
 
 
@@ -88,7 +90,7 @@ class Tagger(BaseModel):
             weights=self.guesser.weights,
             profiles=self.guesser.profiles,
             suffix_backoff=self.guesser.suffix_backoff,
-            guess_weight=0.0 if is_baseline else GUESS_WEIGHT,
+            guess_weight=_TIE_BREAK if is_baseline else GUESS_WEIGHT,
             use_context=self.settings.context,
             heed_case=not is_baseline,
             # What is cached for a word grows with the tag set.
@@ -136,7 +138,7 @@ class Tagger(BaseModel):
     def word_shares(self) -> Floats:
         """P(w) for the known words."""
         totals = self.counts.lexicon.sums()
-        return (1 - self.unseen_share) * totals / totals.sum()
+        return totals * ((1 - self.unseen_share) / float(totals.sum()))
 
     @cached_property
     def _spelling(self) -> Spelling:
@@ -198,8 +200,11 @@ class Tagger(BaseModel):
 
     def commonest_labels(self, batch: Batch, view: View) -> Ints:
         table, ids = self.labelled.lexicon, self.lexicon.words.find(batch.keys)
-        commonest = np.bincount(view.of_state, table.column_sums()).argmax()
-        return np.where(self.knows(batch), table.best(view.of_state)[ids], commonest)
+        totals = np.bincount(view.of_state, table.column_sums())
+        shape = table.height, len(totals)
+        table = Sparse.of_cells(table.rows, view.of_state[table.columns], table.values, shape)
+        table = table.with_values(table.values + _TIE_BREAK * totals[table.columns] / totals.sum())
+        return np.where(self.knows(batch), table.best()[ids], totals.argmax())
 
     def tag_moves(self) -> Sparse:
         counts = bigram_counts(self.counts.trigrams)

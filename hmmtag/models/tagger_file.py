@@ -128,7 +128,7 @@ def decode_tagger(data: bytes) -> Tagger:
         labelled=labelled,
         guesser=file.guesser.read(words, tags),
         normalisers=file.normalisers.read("normalisers", tags, tags + 2, _NORMALISERS),
-        expected=file.expected and file.expected.read("expected", words, tags),
+        expected=file.expected.read("expected", words, tags) if file.expected else None,
         expected_weight=file.expected_weight,
     )
     _require(len(tagger.tables.feature_names) == len(tagger.guesser.names), "a feature comes twice")

@@ -1,6 +1,6 @@
 """Runs a job over many sources, and gives the results back source by source, in order."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from typing import NamedTuple
 
@@ -40,10 +40,14 @@ def workers_for(sources: Sequence[Source], jobs: int | None) -> Workers:
         # A pipe's size is unknown, and usually it brings a sentence or two.
         pays = len(sources) >= _WORTH_PROCESSES if are_small else total >= _WORTH_THREADS
         jobs = available_cores() if pays else 1
-    return Processes(jobs) if jobs > 1 and are_small and len(sources) > LEAST_FILES_FOR_PROCESSES else Workers(jobs)
+    return (
+        Processes(jobs)
+        if jobs > 1 and are_small and len(sources) > LEAST_FILES_FOR_PROCESSES
+        else Workers(jobs)
+    )
 
 
-def run_job(job: Job, sources: Sequence[Source], workers: Workers) -> Iterator[Step]:
+def run_job(job: Job, sources: Sequence[Source], workers: Workers) -> Generator[Step]:
     """Every source gets at least one step."""
     with closing(workers.map(_run_pieces, job, _chunks(sources, job.options))) as results:
         for steps in results:

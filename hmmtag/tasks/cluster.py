@@ -2,6 +2,7 @@
 
 import logging
 import pickle
+import time
 import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
@@ -18,6 +19,7 @@ except ImportError:
     raise missing_extra("Dask distributed", "cluster") from None
 
 _CONNECT_SECONDS, _WORKER_SECONDS = 3, 30
+_RETRIES = 5
 _work_by_name: dict[str, tuple[Callable[..., Any], Any]] = {}  # On each worker.
 
 
@@ -63,17 +65,26 @@ class Cluster(Workers):
     def close(self) -> None:
         self._client.close()
 
+    def _deliver(self, delivery: _Delivery) -> None:
+        """This fails if a worker has just died and the scheduler does not know yet, so retry."""
+        for _ in range(_RETRIES):
+            with suppress(OSError):
+                self._client.register_plugin(delivery, name=delivery.name)
+                return
+            time.sleep(0.5)
+        self._client.register_plugin(delivery, name=delivery.name)
+
     @contextmanager
     def submitter(self, function: Callable[..., Any], shared: Any) -> Iterator[Submit]:
         name = f"hmmtag-{uuid.uuid4().hex}"
         lost = (
             CancelledError,
             distributed.KilledWorker,
-            distributed.comm.CommClosedError,
+            OSError,
             ImportError,
         )
         try:
-            self._client.register_plugin(_Delivery(name, function, shared), name=name)
+            self._deliver(_Delivery(name, function, shared))
             # Pickled here, so that Dask does not search each chunk for tasks of its own.
             yield lambda chunk: self._client.submit(_run, name, pickle.dumps(chunk), pure=False)
         except lost as error:

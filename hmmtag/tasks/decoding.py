@@ -122,7 +122,7 @@ def explain(model: BaseModel, batch: Batch, asked: Questions) -> Iterator[Explan
             told.nbest = [(states, told.log_joint + share) for states, share in paths]
         for name, marks in asked.groups.items():
             told.group_states.append(marks)
-            wanted = marks.argmax()  # Any one of its states can stand for the group.
+            wanted = int(marks.argmax())  # Any one of its states can stand for the group.
             told.groups[name] = told.table.mass(
                 np.where(marks, wanted, np.arange(len(marks))), wanted
             )

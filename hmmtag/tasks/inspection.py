@@ -123,7 +123,7 @@ def _strongest_features(model: Tagger, view: View, key: Strings) -> list[dict[st
     tables = model.tables
     guesser = Guesser(tables.lexicon, tables.feature_names, tables.weights, tables.profiles)
     is_plausible, found = Factors(tables).guess(key)[0] > 0.01, []
-    for feature in guesser.features(key, np.zeros(1))[0].tolist():
+    for feature in guesser.features(key, np.zeros(1, np.bool_))[0].tolist():
         states, weights = tables.weights.row(feature)
         states, weights = states[is_plausible[states]], weights[is_plausible[states]]
         meaning = _meaning(model.guesser.names.item(feature), model.state_names)

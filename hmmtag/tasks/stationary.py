@@ -59,7 +59,7 @@ def _closed_class(chain: Any, names: list[str]) -> Any:
     return np.flatnonzero(classes == closed[0])
 
 
-def _solve(chain: Any) -> Floats:
+def _solve(chain: Any) -> Any:
     count = chain.shape[0]
     shares: Floats = np.full(count, 1 / count)
     for _ in range(5000 if count > _MOST_SOLVED else 0):

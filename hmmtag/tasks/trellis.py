@@ -1,4 +1,4 @@
-"""The textbook's tables for one sequence, in plain NumPy and in logs: for reading, not for speed."""
+"""The textbook's tables for one sequence, in NumPy and in logs: for reading, not for speed."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

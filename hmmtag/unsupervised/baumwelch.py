@@ -91,9 +91,11 @@ class BaumWelch:
             emissions[:, tied] = emissions[:, tied].sum(1, keepdims=True)
         if not is_open:
             return _shares(emissions, old, False)
-        # The text says nothing about symbols that it lacks, <unk> among them: they keep their share.
-        absent = ~emissions.any(1)
-        new = _shares(emissions, np.where(absent[:, None], 0, old), True) * (1 - old[absent].sum(0))
+        # The text says nothing of symbols that it lacks, such as <unk>: they keep their share.
+        absent = emissions.sum(1) == 0
+        new: Floats = _shares(emissions, np.where(absent[:, None], 0, old), True) * (
+            1 - old[absent].sum(0)
+        )
         new[absent] = old[absent]
         return new
 

@@ -49,30 +49,36 @@ class Plan:
         if self.model is not None and self.is_for_tagger and self.labelled is not None:
             remedy = "leave one out; to add labelled sentences, train on them all first"
             raise OptionError("--labelled does not go with a tagger as -m", remedy)
-        only_for = {
-            "--freeze and --tie apply only to a plain HMM": self.is_for_tagger and bool(self.freeze or self.ties),
-            "--init and --restarts apply only with --states": self.states is None and bool(self.init or self.restarts),
-            "--weight applies only where there are labelled counts": self.weight is not None
-            and not (self.is_for_tagger or self.labelled),
-            "--tie does not go with --freeze emissions": bool(self.ties) and "emissions" in self.freeze,
-        }  # fmt: skip
-        for problem, is_broken in only_for.items():
-            if is_broken:
-                raise OptionError(problem, "leave it out")
+        self._check_uses()
         self._check_values()
 
+    def _check_uses(self) -> None:
+        def refuse(is_given: object, problem: str) -> None:
+            if is_given:
+                raise OptionError(problem, "leave it out")
+
+        if self.is_for_tagger:
+            refuse(self.freeze or self.ties, "--freeze and --tie apply only to a plain HMM")
+        elif self.labelled is None:
+            refuse(self.weight is not None, "--weight applies only beside labelled counts")
+        if self.states is None:
+            refuse(self.init or self.restarts, "--init and --restarts apply only with --states")
+        if "emissions" in self.freeze:
+            refuse(self.ties, "--tie does not go with --freeze emissions")
+
     def _check_values(self) -> None:
-        states, weight = self.states, self.weight
-        ranges = {
-            f"--states runs from 1 to {MOST_STATES:,}, the smaller first": states is None
-            or (len(states) > 0 and states[0] >= 1 and states[-1] <= MOST_STATES),
-            f"--weight is 0, or from 1e-9 to {MOST_EXPECTED_WEIGHT:g}": not weight or 1e-9 <= weight <= MOST_EXPECTED_WEIGHT,
-            "--tolerance is 0 or more": 0 <= (self.tolerance or 0) < math.inf,
-            "--rounds is 0 or more": (self.rounds or 0) >= 0,
-            "--restarts is 1 or more": self.restarts is None or self.restarts >= 1,
-            "--init is clusters or random": self.init in (None, "clusters", "random"),
-            f"--freeze is one of {', '.join(TABLES)}": set(self.freeze) <= set(TABLES),
-        }  # fmt: skip
-        for rule, holds in ranges.items():
+        def require(holds: bool, rule: str) -> None:
             if not holds:
                 raise OptionError(rule, "give such a value, or leave it out for the default")
+
+        if self.states is not None:
+            fits = len(self.states) > 0 and 1 <= self.states[0] <= self.states[-1] <= MOST_STATES
+            require(fits, f"--states runs from 1 to {MOST_STATES:,}, the smaller first")
+        if self.weight:
+            fits = 1e-9 <= self.weight <= MOST_EXPECTED_WEIGHT
+            require(fits, f"--weight is 0, or from 1e-9 to {MOST_EXPECTED_WEIGHT:g}")
+        require(0 <= (self.tolerance or 0) < math.inf, "--tolerance is 0 or more")
+        require((self.rounds or 0) >= 0, "--rounds is 0 or more")
+        require(self.restarts is None or self.restarts >= 1, "--restarts is 1 or more")
+        require(self.init in (None, "clusters", "random"), "--init is clusters or random")
+        require(set(self.freeze) <= set(TABLES), f"--freeze is one of {', '.join(TABLES)}")

@@ -57,7 +57,7 @@ class Spool:
         self.size: int = self.provenance["words"]
 
     def _write(self, words: Ints, sizes: Ints) -> None:
-        data = memoryview(np.concatenate([words, sizes], dtype=np.int32)).cast("B")
+        data = memoryview(np.concatenate([words, sizes], dtype=np.int32).tobytes())
         try:
             while data:
                 data = data[self._file.write(data) :]

@@ -88,7 +88,7 @@ def clustered_start(alphabet: Alphabet, pairs: Sparse, classes: Ints, states: in
 
 
 def dictionary_start(alphabet: Alphabet, dictionary: TagDictionary) -> Hmm:
-    """A word's count is shared among its tags, and an unlisted word's among the tags of rare ones."""
+    """A word's count is shared among its tags; an unlisted word's, among those of rare words."""
     tags = sorted({tag for tags in dictionary.values() for tag in tags})
     if not 0 < len(tags) <= MAX_TAGS or END in tags:
         problem = f"the dictionary needs from 1 to {MAX_TAGS:,} tags, none of them {END}"

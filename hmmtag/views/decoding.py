@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -92,7 +93,7 @@ def _show_runs(page: Page, told: Explanation, labels: Ints, title: str) -> None:
     means = [run_sums(values[: bounds[-1]], bounds) / np.diff(bounds) for values in shares.values()]
 
     def rows() -> Iterator[list[Cell]]:
-        for run, (first, end) in enumerate(zip(bounds[:-1], bounds[1:], strict=True)):
+        for run, (first, end) in enumerate(pairwise(bounds)):
             name = names[labels[first]]
             places = map(str, (first + 1, end, end - first))
             yield [

@@ -42,7 +42,8 @@ def _provenance(value: object, name: str) -> Iterator[list[Cell]]:
     if isinstance(value, list) and all(isinstance(item, dict) for item in value):
         for item in value[:5]:
             yield from _provenance(item, name)
-        yield from [[name, f"and {len(value) - 5:,} more"]] * (len(value) > 5)
+        if len(value) > 5:
+            yield [name, f"and {len(value) - 5:,} more"]
     elif isinstance(value, dict):
         yield [name, ", ".join(f"{key} {_spelt(x)}" for key, x in value.items())]
     else:
@@ -91,7 +92,7 @@ def show_word(page: Page, facts: Facts) -> None:
         "bold",
     )
     drawn = [""] * page.on_terminal
-    rows = (
+    rows: Iterator[list[Cell]] = (
         [
             Styled(tag, colour_of(tag)),
             f"{facts['counts'].get(tag, 0):.0f}",
@@ -115,16 +116,16 @@ def show_word(page: Page, facts: Facts) -> None:
 
 def _show_shares(page: Page, heading: str, shares: dict[str, float]) -> None:
     drawn = [""] * page.on_terminal
-    rows = ([name, f"{share:.10g}", *[bar(share) for _ in drawn]] for name, share in shares.items())
+    rows: Iterator[list[Cell]] = (
+        [name, f"{share:.10g}", *[bar(share) for _ in drawn]] for name, share in shares.items()
+    )
     page.table(["state", heading, *drawn], rows, "<")
 
 
 def show_stationary(page: Page, facts: Facts) -> None:
     _show_shares(page, "share", facts["stationary"])
     if facts["period"] > 1:
-        page.note(
-            f"The chain has period {facts['period']}: it never settles, and these are averages over time."
-        )
+        page.note(f"The period is {facts['period']}: it never settles, and these are averages.")
 
 
 def write_dot(page: Page, facts: Facts) -> None:

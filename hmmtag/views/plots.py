@@ -59,7 +59,7 @@ def _label(text: str) -> str:
 
 def posteriors(sequences: Sequence["Explanation"], path: str) -> None:
     names = sequences[0].view.names
-    totals = sum(np.bincount(x.view.of_state, x.table.column_sums()) for x in sequences)
+    totals = np.sum([np.bincount(x.view.of_state, x.table.column_sums()) for x in sequences], 0)
     labels = [
         i for i in np.argsort(-totals, kind="stable")[:_MOST_SERIES].tolist() if totals[i] > 0.02
     ]

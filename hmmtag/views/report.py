@@ -27,15 +27,15 @@ def show_report(page: Page, report: Report, briefly: bool = False) -> None:
 
 
 def _show_headline(page: Page, report: Report) -> None:
-    low, high = report.interval
+    interval = " to ".join(map(_percent, report.interval))
     known = report.known_words or 0
     rows = [
-        ("accuracy", report.accuracy, f"95% interval {_percent(low)} to {_percent(high)}; {report.words:,} words"),
+        ("accuracy", report.accuracy, f"95% interval {interval}; {report.words:,} words"),
         ("known words", report.known_accuracy, f"{known:,} words"),
         ("unknown words", report.unknown_accuracy, f"{report.words - known:,} words"),
         ("whole sentences", report.sentence_accuracy, f"{report.sentences:,} sentences"),
         ("baseline", report.baseline_accuracy, "each word's most frequent tag"),
-    ]  # fmt: skip
+    ]
     if report.has_other_tag_set:
         rows.append(
             ("many-to-one", report.many_to_one, "each state read as its commonest gold tag")

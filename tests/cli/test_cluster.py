@@ -13,7 +13,17 @@ from tests.support import DATA, RAW, TRAIN, run, spawn, start, write
 WORK = {
     "tag": ["tag", "text", "--confidence"],
     "tagger em": ["em", "text", "--labelled", TRAIN, "--json", "--rounds", 3, "--tolerance", 0],
-    "hmm em": ["em", "rolls", "-m", DATA / "casino.json", "--json", "--rounds", 4, "--tolerance", 0],
+    "hmm em": [
+        "em",
+        "rolls",
+        "-m",
+        DATA / "casino.json",
+        "--json",
+        "--rounds",
+        4,
+        "--tolerance",
+        0,
+    ],
 }
 
 
@@ -41,8 +51,25 @@ def cluster():
 def test_workers_do_not_change_a_byte(name, cluster):
     address, workers = cluster
     lines = RAW.read_text().splitlines()
-    write("text", "".join(f"{lines[i % 15]} No. {i % 999}\n" for i in range(30_000 if name == "tag" else 9000)))
-    run("sample", "-m", DATA / "casino.json", "-n", 300, "--length", 1000, "--to", "tokens", "-o", "rolls")
+    write(
+        "text",
+        "".join(
+            f"{lines[i % 15]} No. {i % 999}\n" for i in range(30_000 if name == "tag" else 9000)
+        ),
+    )
+    run(
+        "sample",
+        "-m",
+        DATA / "casino.json",
+        "-n",
+        300,
+        "--length",
+        1000,
+        "--to",
+        "tokens",
+        "-o",
+        "rolls",
+    )
 
     def result(*options):
         run(*WORK[name], *options, "-o", "out")

@@ -40,7 +40,9 @@ def test_each_start_gives_an_ordinary_model(name):
     model, as_text = ("-m", "new.json"), ["--from", "text"] * (name == "lexicon")
     scored = run("score", *model, TEST, "--json").json
     measure = "many_to_one" if "--states" in STARTS[name] else "accuracy"
-    assert scored[measure] == rounds[last["kept_round"]]["dev_accuracy"] >= rounds[0]["dev_accuracy"]
+    assert (
+        scored[measure] == rounds[last["kept_round"]]["dev_accuracy"] >= rounds[0]["dev_accuracy"]
+    )
     likelihood = run("score", *model, "--likelihood", RAW, *as_text, "--json").json
     assert likelihood["log_likelihood"] == approx(last["log_likelihood"], rel=1e-9)
     for text in ("Zorbs quuxed 77 glorps", "the"):
@@ -50,7 +52,9 @@ def test_each_start_gives_an_ordinary_model(name):
     labelled = read_json("new.json").get("labelled")
     em(*model, "--rounds", 2, input="We saw new zebras .\nYes\n")
     assert len(read_json("new.json")["provenance"]["em"]) == 2
-    assert math.isfinite(run("decode", *model, "--json", input="The wind dropped 9 xs").json["log_joint"])
+    assert math.isfinite(
+        run("decode", *model, "--json", input="The wind dropped 9 xs").json["log_joint"]
+    )
     if labelled:  # Guesses never pass for labels.
         assert read_json("new.json")["labelled"]["before"]["values"] == labelled["before"]["values"]
 
@@ -62,26 +66,44 @@ def test_tags_in_raw_files_are_never_looked_at():
 
 def test_ten_rounds_agree_with_hmmlearn():
     random = np.random.default_rng(1)
-    model, sequences = random_hmm(random, 5, 7), [random.integers(7, size=n) for n in (90, 1, 33, 64)]
+    model, sequences = (
+        random_hmm(random, 5, 7),
+        [random.integers(7, size=n) for n in (90, 1, 33, 64)],
+    )
     save_model(model, "start.json")
     text = "\n".join(" ".join(map(str, sequence)) for sequence in sequences)
     *rounds, last = em("-m", "start.json", "--rounds", 10, "--tolerance", 0, input=text)
     peer = in_hmmlearn(model, n_iter=10, tol=-np.inf)
     peer.fit(np.concatenate(sequences)[:, None], list(map(len, sequences)))
-    assert [x["log_likelihood"] for x in rounds[:10]] == approx(list(peer.monitor_.history), rel=1e-9)
+    assert [x["log_likelihood"] for x in rounds[:10]] == approx(
+        list(peer.monitor_.history), rel=1e-9
+    )
     learnt = load_model("new.json")
-    assert learnt.moves.dense()[:, :-1] == approx(np.vstack([peer.transmat_, peer.startprob_]), abs=1e-9)
-    assert learnt.emissions[learnt.symbol_ids(model.symbols)] == approx(peer.emissionprob_.T, abs=1e-9)
+    assert learnt.moves.dense()[:, :-1] == approx(
+        np.vstack([peer.transmat_, peer.startprob_]), abs=1e-9
+    )
+    assert learnt.emissions[learnt.symbol_ids(model.symbols)] == approx(
+        peer.emissionprob_.T, abs=1e-9
+    )
     assert (last["kept_round"], last["stopped"]) == (10, "round limit")
 
 
-@given(st.integers(0, 10**6), st.sampled_from([[], ["--freeze", "start"], ["--freeze", "emissions"]]))
+@given(
+    st.integers(0, 10**6), st.sampled_from([[], ["--freeze", "start"], ["--freeze", "emissions"]])
+)
 def test_unsmoothed_likelihood_never_falls(seed, options):
     random = np.random.default_rng(seed)
     has_end = seed % 2
-    save_model(random_hmm(random, random.integers(1, 5), 4, 0.3 * (not has_end), has_end), "start.json")
-    text = run("sample", "-m", "start.json", "-n", 4, "--length", 1 + seed % 7, "--to", "tokens").out
-    figures = [x["log_likelihood"] for x in em("-m", "start.json", "--rounds", 8, "--tolerance", 0, *options, input=text)]
+    save_model(
+        random_hmm(random, random.integers(1, 5), 4, 0.3 * (not has_end), has_end), "start.json"
+    )
+    text = run(
+        "sample", "-m", "start.json", "-n", 4, "--length", 1 + seed % 7, "--to", "tokens"
+    ).out
+    figures = [
+        x["log_likelihood"]
+        for x in em("-m", "start.json", "--rounds", 8, "--tolerance", 0, *options, input=text)
+    ]
     assert all(later >= earlier - 1e-9 for earlier, later in pairwise(figures))
 
 
@@ -95,7 +117,9 @@ def test_the_casino_is_recovered_and_bic_picks_two_states():
     emissions = learnt.emissions[learnt.symbol_ids(truth.symbols)]
     order = np.argsort(emissions[5])
     assert emissions[:, order] == approx(truth.emissions, abs=0.03)
-    assert learnt.moves.dense()[np.ix_(order, order)] == approx(truth.moves.dense()[:2, :2], abs=0.03)
+    assert learnt.moves.dense()[np.ix_(order, order)] == approx(
+        truth.moves.dense()[:2, :2], abs=0.03
+    )
 
 
 @pytest.mark.parametrize("table", ["start", "transitions", "emissions"])
@@ -104,7 +128,9 @@ def test_a_frozen_table_stays_and_the_others_move(table):
     before = read_json("new.json")
     em(*ROLLS, "-m", CASINO, "--rounds", 2, "--freeze", table)
     after = read_json("new.json")
-    assert [key for key in ("start", "transitions", "emissions") if before[key] == after[key]] == [table]
+    assert [key for key in ("start", "transitions", "emissions") if before[key] == after[key]] == [
+        table
+    ]
 
 
 def test_tied_states_share_emissions():
@@ -116,7 +142,11 @@ def test_tied_states_share_emissions():
 def test_a_state_that_is_never_used_keeps_its_rows():
     rows = {"transitions": {"A": {"A": 1}, "B": {"A": 0.25, "B": 0.75}}, "start": {"A": 1}}
     model = write("m.json", rows | {"emissions": {"A": {"x": 0.5, "y": 0.5}, "B": {"y": 1}}})
-    assert em("-m", model, input="x x\nx")[-1] == {"kept_round": 2, "stopped": "converged", "log_likelihood": 0}
+    assert em("-m", model, input="x x\nx")[-1] == {
+        "kept_round": 2,
+        "stopped": "converged",
+        "log_likelihood": 0,
+    }
     assert read_json("new.json")["transitions"] == rows["transitions"]
 
 

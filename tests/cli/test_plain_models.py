@@ -17,8 +17,14 @@ SOUND = {
 @pytest.mark.parametrize(
     ("change", "said"),
     [
-        ({"transitions": {"A": {"B": 0.9}, "B": {"B": 1}}}, "the row 'A' of transitions sums to 0.9"),
-        ({"transitions": {"A": {"C": 1}, "B": {"B": 1}}}, "row 'A' of transitions names the unknown state 'C'"),
+        (
+            {"transitions": {"A": {"B": 0.9}, "B": {"B": 1}}},
+            "the row 'A' of transitions sums to 0.9",
+        ),
+        (
+            {"transitions": {"A": {"C": 1}, "B": {"B": 1}}},
+            "row 'A' of transitions names the unknown state 'C'",
+        ),
         ({"start": {"Z": 1}}, "start names the unknown state 'Z'"),
         ({"start": {"A": 1, "B": -0.5}}, "the cell 'B' of start is negative"),
         ({"start": {"A": "1/0"}}, "the cell 'A' of start is not a probability"),
@@ -35,7 +41,9 @@ def test_a_fault_in_a_model_is_named(change, said):
 
 
 def test_faults_in_the_json_itself():
-    assert "m.json:2:" in run("inspect", "-m", write("m.json", '{"start":\n {"A": 1,}}'), status=1).err
+    assert (
+        "m.json:2:" in run("inspect", "-m", write("m.json", '{"start":\n {"A": 1,}}'), status=1).err
+    )
     twice = write("m.json", '{"start": {"A": 0.5, "A": 0.5}}')
     assert "'A' comes twice" in run("inspect", "-m", twice, status=1).err
 
@@ -47,43 +55,79 @@ def test_a_row_that_is_nearly_right_is_rescaled_with_a_warning(encoding):
     assert "start sums to 0.99" in ran.err and ran.json["log_joint"] == approx(np.log(1 / 3))
 
 
-@pytest.mark.parametrize("command", [["decode", "--json"], ["tag"], ["tag", "--posterior"], ["score", "--likelihood"]])
+@pytest.mark.parametrize(
+    "command", [["decode", "--json"], ["tag"], ["tag", "--posterior"], ["score", "--likelihood"]]
+)
 def test_impossible_sequences_are_named_and_the_rest_go_on(command):
     ran = run(*command, "-m", write("m.json", SOUND), input="x z\ny x\nx\nx y\n", status=1)
-    assert "<stdin>:1: the sequence has probability 0: the model has no symbol 'z' at position 2" in ran.err
-    assert "<stdin>:2: the sequence has probability 0: no path can reach 'y' at position 1" in ran.err
+    assert (
+        "<stdin>:1: the sequence has probability 0: the model has no symbol 'z' at position 2"
+        in ran.err
+    )
+    assert (
+        "<stdin>:2: the sequence has probability 0: no path can reach 'y' at position 1" in ran.err
+    )
     assert "<stdin>:3: the sequence has probability 0: no path can end after 'x'" in ran.err
-    assert {"decode": '"tags":["A","B"]', "tag": "x z\ny x\nx\nx/A y/B\n", "score": "x y\t0.25\t"}[command[0]] in ran.out
+    assert {"decode": '"tags":["A","B"]', "tag": "x z\ny x\nx\nx/A y/B\n", "score": "x y\t0.25\t"}[
+        command[0]
+    ] in ran.out
 
 
 def test_a_chain_names_its_impossible_steps_and_unsplit_rolls_get_a_hint():
     run("train", "--kind", "chain", "-o", "m.json", input="a b c")
     error = run("decode", "-m", "m.json", input="a c\na b\na b c\n", status=1).err
     assert "reach 'c' at position 2" in error and "end after 'b'" in error and ":3:" not in error
-    assert "--from chars" in run("decode", "-m", DATA / "casino.json", DATA / "rolls.txt", status=1).err
+    assert (
+        "--from chars"
+        in run("decode", "-m", DATA / "casino.json", DATA / "rolls.txt", status=1).err
+    )
 
 
 def test_unk_stands_for_any_other_symbol():
-    run("train", "--kind", "hmm", "--add", 1, "--add-unk", "--no-end", "-o", "m.json", input="a/A a/A")
+    run(
+        "train",
+        "--kind",
+        "hmm",
+        "--add",
+        1,
+        "--add-unk",
+        "--no-end",
+        "-o",
+        "m.json",
+        input="a/A a/A",
+    )
     model = read_json("m.json")
-    assert (model["transitions"], model["emissions"]) == ({"A": {"A": 1}}, {"A": {"a": 0.75, "<unk>": 0.25}})
-    assert run("decode", "-m", "m.json", "--json", input="q").json["log_joint"] == approx(np.log(0.25))
+    assert (model["transitions"], model["emissions"]) == (
+        {"A": {"A": 1}},
+        {"A": {"a": 0.75, "<unk>": 0.25}},
+    )
+    assert run("decode", "-m", "m.json", "--json", input="q").json["log_joint"] == approx(
+        np.log(0.25)
+    )
 
 
 def test_chains_of_both_orders():
     run("train", "--kind", "chain", "-o", "m.json", input="a b b\nb\n")
     model = read_json("m.json")
-    assert model["start"] == {"a": 0.5, "b": 0.5} and model["transitions"]["b"] == approx({"b": 1 / 3, "</s>": 2 / 3})
+    assert model["start"] == {"a": 0.5, "b": 0.5} and model["transitions"]["b"] == approx(
+        {"b": 1 / 3, "</s>": 2 / 3}
+    )
     run("train", "--kind", "chain", "--order", 0, "-o", "m.json", input="a b b\nb\n")
     told = run("decode", "-m", "m.json", "--json", "--nbest", 2, "--trellis", input="b a").json
-    assert told["log_likelihood"] == approx(np.log(3 / 6 * 1 / 6 * 2 / 6)) and len(told["nbest"]) == 1
+    assert (
+        told["log_likelihood"] == approx(np.log(3 / 6 * 1 / 6 * 2 / 6)) and len(told["nbest"]) == 1
+    )
     assert set(run("sample", "-m", "m.json", "-n", 50).out.split()) == {"a", "b"}
 
 
-@pytest.mark.parametrize(("name", "options"), [("noun-verb", []), ("old-man", ["--no-end"]), ("cpg-plus", ["--no-end"])])
+@pytest.mark.parametrize(
+    ("name", "options"), [("noun-verb", []), ("old-man", ["--no-end"]), ("cpg-plus", ["--no-end"])]
+)
 def test_training_on_a_large_sample_gives_the_model_back(name, options):
     truth = load_model(DATA / f"{name}.json")
-    sample = run("sample", "-m", DATA / f"{name}.json", "-n", 20_000, *["--length", 9] * len(options))
+    sample = run(
+        "sample", "-m", DATA / f"{name}.json", "-n", 20_000, *["--length", 9] * len(options)
+    )
     assert sample.out.count("\n") == 20_000
     run("train", "--kind", truth.kind, *options, "-o", "m.json", input=sample.data)
     learnt = load_model("m.json")
@@ -92,15 +136,24 @@ def test_training_on_a_large_sample_gives_the_model_back(name, options):
     moves[-1] = np.append(moves[-1, :-1] / moves[-1, :-1].sum(), 0)  # No sample is empty.
     assert learnt.moves.dense()[np.ix_(order, order)] == approx(moves, abs=0.012)
     if truth.kind == "hmm":
-        assert learnt.emissions[np.ix_(learnt.symbol_ids(truth.symbols), order[:-1])] == approx(truth.emissions, abs=0.012)
+        assert learnt.emissions[np.ix_(learnt.symbol_ids(truth.symbols), order[:-1])] == approx(
+            truth.emissions, abs=0.012
+        )
 
 
 def test_the_tagger_samples_known_words_by_its_seed():
     run("train", TRAIN, "--tag", "upos,xpos", "-o", "m.json")
-    first, again, other = (run("sample", "-m", "m.json", "-n", 40, "--to", "conllu", "--seed", x).data for x in (1, 1, 2))
+    first, again, other = (
+        run("sample", "-m", "m.json", "-n", 40, "--to", "conllu", "--seed", x).data
+        for x in (1, 1, 2)
+    )
     assert first == again != other
     report = run("score", "-m", "m.json", "--tag", "upos,xpos", "--json", input=first).json
-    assert report["unknown_accuracy"] is None and report["accuracy"] > 0.9 and report["sentences"] == 40
+    assert (
+        report["unknown_accuracy"] is None
+        and report["accuracy"] > 0.9
+        and report["sentences"] == 40
+    )
 
 
 def test_a_model_that_may_never_end_is_not_sampled_for_ever():
@@ -110,12 +163,23 @@ def test_a_model_that_may_never_end_is_not_sampled_for_ever():
 
 
 def stationary(rows, *options, **more):
-    return run("inspect", "-m", write("m.json", {"transitions": rows}), "--stationary", "--json", *options, **more)
+    return run(
+        "inspect",
+        "-m",
+        write("m.json", {"transitions": rows}),
+        "--stationary",
+        "--json",
+        *options,
+        **more,
+    )
 
 
 def test_periodic_and_reducible_chains():
     swing = {"A": {"B": 1}, "B": {"A": 0.5, "C": 0.5}, "C": {"B": 1}}
-    assert stationary(swing).json == {"stationary": approx({"A": 0.25, "B": 0.5, "C": 0.25}), "period": 2}
+    assert stationary(swing).json == {
+        "stationary": approx({"A": 0.25, "B": 0.5, "C": 0.25}),
+        "period": 2,
+    }
     drain = {"A": {"A": 0.5, "B": 0.5}, "B": {"B": 1}}
     assert stationary(drain).json == {"stationary": {"A": 0, "B": 1}, "period": 1}
     apart = {"A": {"A": 1}, "B": {"B": 1}}
@@ -131,7 +195,9 @@ def test_a_taggers_stationary_distribution_is_its_tag_frequencies():
 
 
 def test_a_long_sequence_is_shown_as_runs():
-    shown = run("decode", "-m", DATA / "casino.json", "--posterior", input="1 2 " * 5000 + "6 " * 300).out
+    shown = run(
+        "decode", "-m", DATA / "casino.json", "--posterior", input="1 2 " * 5000 + "6 " * 300
+    ).out
     assert "\n1\t10000\t10000\tF\t" in shown and shown.count("\n") < 20
     assert "e-" in shown  # A probability that no float could hold.
 
@@ -147,7 +213,11 @@ def test_a_joint_model_ranks_states_and_reports_one_field():
 
 def test_inspect_says_why_a_word_gets_its_tags():
     known, unknown = (run("inspect", "--word", x, "--json").json for x in ("the", "glorpingly"))
-    assert known["known"] and next(iter(known["tags"])) == "DET" and known["after"]["DET"]["NOUN"] > 1000
+    assert (
+        known["known"]
+        and next(iter(known["tags"])) == "DET"
+        and known["after"]["DET"]["NOUN"] > 1000
+    )
     assert not unknown["known"] and next(iter(unknown["tags"])) == "ADV"
     assert "ends in -ly" in [clue["feature"] for clue in unknown["features"]]
     assert "L\t0.5" in run("inspect", "-m", DATA / "casino.json", "--word", 6).out

@@ -27,11 +27,15 @@ def test_one_sentence_is_enough_for_every_command():
     assert run("decode", *model, "--posterior", input=text).json["log_likelihood"] < 0
     assert run("score", *model, "--likelihood", input=text).json["perplexity"] > 1
     assert run("score", *model, input="owls/N zizz/V").json["accuracy"] == 1
-    assert all(x["log_likelihood"] < 0 for x in run("em", *model, "-o", "em.json", input=text).records)
+    assert all(
+        x["log_likelihood"] < 0 for x in run("em", *model, "-o", "em.json", input=text).records
+    )
 
 
 def test_crlf_is_not_part_of_a_word():
-    assert tagged("We\r\nswim\r\n\r\n", "--from", "vertical") == [(["We", "swim"], ["PRON", "VERB"])]
+    assert tagged("We\r\nswim\r\n\r\n", "--from", "vertical") == [
+        (["We", "swim"], ["PRON", "VERB"])
+    ]
 
 
 def test_a_byte_order_mark_is_not_a_word():
@@ -39,7 +43,9 @@ def test_a_byte_order_mark_is_not_a_word():
 
 
 def test_a_word_without_its_tag_is_named(tmp_path):
-    error = run("train", write("a.txt", "a/D hen/N\nthe/D fox ran/V\n"), "-o", "m.json", status=1).err
+    error = run(
+        "train", write("a.txt", "a/D hen/N\nthe/D fox ran/V\n"), "-o", "m.json", status=1
+    ).err
     assert error.startswith("a.txt:2: ") and "'fox'" in error
     assert not (tmp_path / "m.json").exists()
 
@@ -55,11 +61,15 @@ def test_em_breaks_symmetry_and_its_last_figure_is_the_saved_models():
 
 
 def test_viterbi_and_posterior_differ_and_each_figure_says_what_it_is():
-    run("train", "--kind", "hmm", "-o", "m.json", input="a/P b/Q\n" * 40 + "a/R b/S\na/R b/T\n" * 30)
+    run(
+        "train", "--kind", "hmm", "-o", "m.json", input="a/P b/Q\n" * 40 + "a/R b/S\na/R b/T\n" * 30
+    )
     told = run("decode", "-m", "m.json", "--posterior", "--json", input="a b").json
     assert (told["tags"], told["posterior_tags"]) == (["P", "Q"], ["R", "Q"])
     shown = run("decode", "-m", "m.json", "--posterior", input="a b").out
-    assert "P(Viterbi path | words) = 0.4\n" in shown and "differs" in shown and "impossible" in shown
+    assert (
+        "P(Viterbi path | words) = 0.4\n" in shown and "differs" in shown and "impossible" in shown
+    )
 
 
 def test_every_word_is_spelt_as_typed():
@@ -71,7 +81,11 @@ def test_lines_are_sentences():
 
 
 def test_a_url_is_one_word():
-    assert tagged("See https://example.org/a?b=1,2.")[0][0] == ["See", "https://example.org/a?b=1,2", "."]
+    assert tagged("See https://example.org/a?b=1,2.")[0][0] == [
+        "See",
+        "https://example.org/a?b=1,2",
+        ".",
+    ]
 
 
 def test_curly_and_straight_apostrophes_tag_alike():
@@ -92,8 +106,13 @@ def test_a_word_may_hold_a_slash():
 def test_a_very_long_sentence_is_right_to_the_end():
     hmmtag.train([[("the", "D"), ("dog", "N"), ("barks", "V")] * 2]).save("m.json")
     for option in ([], ["--posterior"]):
-        assert tagged("the dog barks " * 30_000, "-m", "m.json", *option)[0][1] == list("DNV") * 30_000
-    assert tagged("the dog barks " * 30_000)[0][1][:3] * 29_999 == tagged("the dog barks " * 30_000)[0][1][:-3]
+        assert (
+            tagged("the dog barks " * 30_000, "-m", "m.json", *option)[0][1] == list("DNV") * 30_000
+        )
+    assert (
+        tagged("the dog barks " * 30_000)[0][1][:3] * 29_999
+        == tagged("the dog barks " * 30_000)[0][1][:-3]
+    )
 
 
 def test_the_locale_does_not_matter():
@@ -108,7 +127,9 @@ def test_traces_are_not_words():
 
 
 def test_a_form_with_a_space_stays_one_word():
-    path = write("a.conllu", "1\t12 500\t_\tNUM" + "\t_" * 6 + "\n2\towls\t_\tNOUN" + "\t_" * 6 + "\n\n")
+    path = write(
+        "a.conllu", "1\t12 500\t_\tNUM" + "\t_" * 6 + "\n2\towls\t_\tNOUN" + "\t_" * 6 + "\n\n"
+    )
     run("train", path, "-o", "m.json")
     assert run("tag", "-m", "m.json", path).data == path.read_bytes()
     assert run("tag", "-m", "m.json", path, "--to", "slash").out == "12\u00a0500/NUM owls/NOUN\n"

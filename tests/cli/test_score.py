@@ -24,10 +24,16 @@ def test_figures_equal_udevals_and_scikit_learns(weak, field):
     run("tag", *weak, TRAIN, "-o", "out.conllu")
     report = run("score", *weak, TRAIN, "--tag", field, "--json").json
     assert 0.5 < report["accuracy"] == approx(udeval(TRAIN, "out.conllu")[field.upper()].f1)
-    gold, predicted = ([t for s in hmmtag.read(x, tag=field) for _, t in s] for x in (TRAIN, "out.conllu"))
+    gold, predicted = (
+        [t for s in hmmtag.read(x, tag=field) for _, t in s] for x in (TRAIN, "out.conllu")
+    )
     assert set(report["tags"]) == {*gold, *predicted}
-    wanted = precision_recall_fscore_support(gold, predicted, labels=list(report["tags"]), zero_division=0)
-    assert np.array([list(x.values()) for x in report["tags"].values()]).T == approx(np.array(wanted))
+    wanted = precision_recall_fscore_support(
+        gold, predicted, labels=list(report["tags"]), zero_division=0
+    )
+    assert (
+        approx(np.array(wanted)) == np.array([list(x.values()) for x in report["tags"].values()]).T
+    )
     assert report["v_measure"] == approx(v_measure_score(gold, predicted))
     assert sum(x["count"] for x in report["confusions"]) == sum(map(str.__ne__, gold, predicted))
     from_file = run("score", TRAIN, "--predicted", "out.conllu", "--tag", field, "--json").json
@@ -71,8 +77,17 @@ def test_errors_are_the_surest_first_and_name_their_lines(weak):
 
 
 def test_the_signature_pins_the_model_and_the_settings(weak):
-    choices = [[], weak, ["--posterior"], ["--field", "xpos"], ["--seed", 1], ["--map", write("m", "A B")]]
-    signatures = [run("score", TEST, *choice, "--json").json["signature"] for choice in [*choices, []]]
+    choices = [
+        [],
+        weak,
+        ["--posterior"],
+        ["--field", "xpos"],
+        ["--seed", 1],
+        ["--map", write("m", "A B")],
+    ]
+    signatures = [
+        run("score", TEST, *choice, "--json").json["signature"] for choice in [*choices, []]
+    ]
     assert len(set(signatures)) == len(choices) and hmmtag.__version__ in signatures[0]
 
 
@@ -93,7 +108,9 @@ def test_different_tag_sets_get_a_hint_and_maps_mend_it():
     penn = write("penn", "We/PRP swim/VBP\n")
     assert "--tag xpos" in run("score", penn).err
     assert run("score", penn, "--tag", "xpos", "--number").out == "100.00\n"
-    assert run("score", penn, "--map", write("m", "PRP PRON\nVBP VERB"), "--number").out == "100.00\n"
+    assert (
+        run("score", penn, "--map", write("m", "PRP PRON\nVBP VERB"), "--number").out == "100.00\n"
+    )
     ran = run("score", penn, "--map-predicted", write("m", "PRON PRP\nVERB VBP"), "--number")
     assert (ran.out, ran.err) == ("100.00\n", "")
 
@@ -101,12 +118,17 @@ def test_different_tag_sets_get_a_hint_and_maps_mend_it():
 def test_a_gold_path_is_always_within_the_likelihood():
     (odd,) = run("score", "--likelihood", "--json", input="the/VERB ,/NOUN").json["sequences"]
     assert odd["log_joint"] < odd["log_likelihood"] < 0
-    assert run("score", "--likelihood", "--json", input="the/Q a/Q").json["sequences"][0]["log_joint"] is None
+    assert (
+        run("score", "--likelihood", "--json", input="the/Q a/Q").json["sequences"][0]["log_joint"]
+        is None
+    )
 
 
 def test_perplexity_is_per_word():
     die = write("die.json", {"order": 0, "start": dict.fromkeys("123456", "1/6")})
-    assert run("score", "--likelihood", "-m", die, "--json", input="1 2 3\n\n4").json["perplexity"] == approx(6)
+    assert run("score", "--likelihood", "-m", die, "--json", input="1 2 3\n\n4").json[
+        "perplexity"
+    ] == approx(6)
 
 
 def test_train_reports_on_dev_and_folds():
@@ -114,7 +136,9 @@ def test_train_reports_on_dev_and_folds():
     assert dev == run("score", "-m", "m.json", TEST, "--json").json
     folds = run("train", TRAIN, "--folds", 3, "--json").json
     sentences = list(hmmtag.read(TRAIN))
-    assert folds["folds"][0] == hmmtag.score(hmmtag.train(sentences[20:]), sentences[:20])["accuracy"]
+    assert (
+        folds["folds"][0] == hmmtag.score(hmmtag.train(sentences[20:]), sentences[:20])["accuracy"]
+    )
     assert folds["words"] == sum(map(len, sentences))
 
 

@@ -1,4 +1,3 @@
-import os
 import select
 import signal
 import stat
@@ -31,7 +30,9 @@ def test_the_environment_can_name_the_model(monkeypatch):
 
 @pytest.mark.parametrize("format", ["lines", "tokens"])
 def test_each_line_gives_a_line(format):
-    assert run("tag", "--from", format, input="\nWe\n \n\nWe\n\n").out == "\nWe/PRON\n\n\nWe/PRON\n\n"
+    assert (
+        run("tag", "--from", format, input="\nWe\n \n\nWe\n\n").out == "\nWe/PRON\n\n\nWe/PRON\n\n"
+    )
 
 
 def test_case_accents_and_other_sentences_do_not_change_tags():
@@ -46,7 +47,11 @@ def test_a_joint_model_fills_each_field_unless_one_is_chosen():
     row = "1\tWe\twe\t{}\t{}\tA=b\t0\troot\t_\tX=y\n\n"
     path = write("a.conllu", row.format("_", "_"))
     assert run("tag", path).out == row.format("PRON", "PRP")
-    assert run("tag", path, "--field", "xpos").out == run("tag", path, "--tag", "xpos").out == row.format("_", "PRP")
+    assert (
+        run("tag", path, "--field", "xpos").out
+        == run("tag", path, "--tag", "xpos").out
+        == row.format("_", "PRP")
+    )
     assert "no field feats" in run("tag", path, "--tag", "feats", status=2).err
 
 
@@ -57,13 +62,21 @@ def test_a_one_tag_model_picks_its_conllu_column_by_its_tags(tag, filled):
 
 
 def test_a_tag_column_is_appended_where_there_is_none():
-    assert run("tag", "vertical:-", input="<s>\nWe\nswim\t\n</s>\n").out == "<s>\nWe\tPRON\nswim\tVERB\n</s>\n"
-    assert run("tag", input='{"words":["We"],"n":1.50}\n').out == '{"words":["We"],"n":1.50, "tags": ["PRON"]}\n'
+    assert (
+        run("tag", "vertical:-", input="<s>\nWe\nswim\t\n</s>\n").out
+        == "<s>\nWe\tPRON\nswim\tVERB\n</s>\n"
+    )
+    assert (
+        run("tag", input='{"words":["We"],"n":1.50}\n').out
+        == '{"words":["We"],"n":1.50, "tags": ["PRON"]}\n'
+    )
 
 
 def test_confidence_is_the_written_tags_posterior():
     told = run("decode", "--posterior", "--json", input=LINE).json
-    wanted = approx([x[tag] for x, tag in zip(told["posteriors"], told["tags"], strict=True)], abs=5e-5)
+    wanted = approx(
+        [x[tag] for x, tag in zip(told["posteriors"], told["tags"], strict=True)], abs=5e-5
+    )
     columns = run("tag", "--confidence", input=LINE).out.strip().split("\n")
     assert [float(row.split("\t")[2]) for row in columns] == wanted
     assert run("tag", "--confidence", "--to", "jsonl", input=LINE).json["confidence"] == wanted
@@ -87,13 +100,15 @@ def test_kept_tags_steer_their_neighbours():
     assert "<stdin>:1: the model has no tag 'ODD'" in ran.err
     row = "1\tTime\t_\tVERB\t{}\t_\t0\troot\t_\t_\n\n"
     assert run("tag", "--keep-tags", input=row.format("_")).out == row.format("VB")
-    assert run("tag", "--keep-tags", "-m", DATA / "umbrella.json", input="U/C U").out == "U/C U/R\n"
+    assert (
+        run("tag", "--keep-tags", "-m", DATA / "umbrella.json", input="U/C U\n").out == "U/C U/R\n"
+    )
 
 
 def test_a_lexicon_limits_its_words():
     lexicon = write("words.tsv", "flies\tNOUN\tADJ\nlike\tVERB\n")
     assert "flies/NOUN like/VERB" in run("tag", "--lexicon", lexicon, input=LINE).out
-    kept = run("tag", "--lexicon", lexicon, "--keep-tags", input="flies/VERB like").out
+    kept = run("tag", "--lexicon", lexicon, "--keep-tags", input="flies/VERB like\n").out
     assert kept == "flies/VERB like/VERB\n"
     assert "bad.tsv:2:" in run("tag", "--lexicon", write("bad.tsv", "a\tDET\nb\tNN"), status=1).err
 
@@ -157,12 +172,23 @@ def test_a_closed_pipe_ends_the_program_quietly(jobs):
 
 
 def test_a_batch_mirrors_names_and_goes_on_past_a_bad_file():
-    write("in/a.txt", LINE), write("in/b/bad.conllu", "1\tx\n"), write("in/c/d.conllu", TEST.read_bytes())
+    (
+        write("in/a.txt", LINE),
+        write("in/b/bad.conllu", "1\tx\n"),
+        write("in/c/d.conllu", TEST.read_bytes()),
+    )
     write("in/empty.txt", ""), write("in/latin.txt", b"\xe9")
     error = run("tag", "in", "--output-dir", "in/out", status=1).err
     assert "2 of 5 files failed: in/b/bad.conllu, in/latin.txt" in error
-    assert contents("in/out") == {"a.txt": TAGGED.encode(), "c/d.conllu": run("tag", TEST).data, "empty.txt": b""}
-    assert "2 of 2 files" in run("tag", "in", "--output-dir", "in/out", "--skip-existing", status=1).err
+    assert contents("in/out") == {
+        "a.txt": TAGGED.encode(),
+        "c/d.conllu": run("tag", TEST).data,
+        "empty.txt": b"",
+    }
+    assert (
+        "2 of 2 files"
+        in run("tag", "in", "--output-dir", "in/out", "--skip-existing", status=1).err
+    )
     assert "overwrite" in run("tag", "in", "--output-dir", "in", status=2).err
     assert "2 inputs" in run("tag", "in/a.txt", "in/out/a.txt", "--output-dir", "x", status=2).err
 
@@ -181,10 +207,10 @@ def test_a_killed_batch_leaves_no_partial_file_and_can_be_finished():
         process.kill()
     wanted, before = run("tag", "in/00.txt").data, contents("out")
     assert 0 < len(before) < 12 and set(before.values()) == {wanted}
-    first = os.stat("out/00.txt").st_mtime_ns
+    first = Path("out/00.txt").stat().st_mtime_ns
     run("tag", "in", "--output-dir", "out", "--skip-existing")
     assert list(contents("out").values()) == [wanted] * 12
-    assert os.stat("out/00.txt").st_mtime_ns == first
+    assert Path("out/00.txt").stat().st_mtime_ns == first
 
 
 def test_many_small_files_come_out_the_same_from_processes():

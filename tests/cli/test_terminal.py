@@ -13,7 +13,9 @@ pty = pytest.importorskip("pty")
 
 def shown(*arguments, **environment):
     ours, theirs = pty.openpty()
-    environment = os.environ | {"COLUMNS": "80", "TERM": "xterm-256color", "NO_COLOR": ""} | environment
+    environment = (
+        os.environ | {"COLUMNS": "80", "TERM": "xterm-256color", "NO_COLOR": ""} | environment
+    )
     ends = {"stdin": subprocess.DEVNULL, "stdout": theirs, "stderr": theirs}
     with subprocess.Popen([*PROGRAM, *map(str, arguments)], env=environment, **ends) as process:
         os.close(theirs)
@@ -33,13 +35,18 @@ def plain(text):
 
 
 def test_tags_stand_under_their_words_in_colour_unless_it_is_refused():
-    path = write("a.txt", "We saw 東京 today.\n")
+    path = write("a.txt", "We saw a 東京 map.\n")
     coloured = shown("tag", path)
     assert "\x1b[31mVERB" in coloured
-    assert plain(coloured) == shown("tag", path, NO_COLOR="1") == "We   saw  東京  today .\nPRON VERB PROPN NOUN  PUNCT\n\n"
+    assert plain(coloured) == shown("tag", path, NO_COLOR="1")
+    words, tags, *_ = plain(coloured).split("\n")
+    assert (words[:14], tags[:14]) == ("We   saw  a   ", "PRON VERB DET ")
+    assert words.index("map") + 2 == tags.rindex("NOUN")  # Two of the letters are double-width.
 
 
-@pytest.mark.parametrize("command", [["tag"], ["decode", "--posterior", "--nbest", 2], ["score", "--errors", 9]])
+@pytest.mark.parametrize(
+    "command", [["tag"], ["decode", "--posterior", "--nbest", 2], ["score", "--errors", 9]]
+)
 def test_markup_and_escape_bytes_stay_text(command):
     path = write("a.txt", "[bold]/X [/x]/X :smile:/X \x1b[2J/[red]\n")
     text = shown(*command, path, *["--from", "tokens"] * (command == ["tag"]))
@@ -55,7 +62,18 @@ def test_markup_and_escape_bytes_stay_text(command):
         (["score", "many", "-m", "many.json"], "rarer tags"),
         (["score", "--likelihood", RAW], "perplexity"),
         (["decode", TEST, "--posterior", "--nbest", 3], "█"),
-        (["decode", "-m", DATA / "casino.json", "--from", "chars", DATA / "rolls.txt", "--trellis"], "Viterbi path"),
+        (
+            [
+                "decode",
+                "-m",
+                DATA / "casino.json",
+                "--from",
+                "chars",
+                DATA / "rolls.txt",
+                "--trellis",
+            ],
+            "Viterbi path",
+        ),
         (["inspect"], "Typical words"),
         (["inspect", "--word", "flies"], "P(tag | word)"),
         (["em", RAW, "--labelled", TRAIN, "--dev", TEST, "-o", "m.json"], "dev accuracy"),
@@ -73,4 +91,6 @@ def test_views_fit_the_screen(arguments, wanted):
 
 def test_a_pipe_gets_tabs_and_no_drawing():
     piped = run("score", TRAIN).out
-    assert "tag\tprecision\trecall\tF1\tsupport\n" in piped and piped.isascii() and "\x1b" not in piped
+    assert (
+        "tag\tprecision\trecall\tF1\tsupport\n" in piped and piped.isascii() and "\x1b" not in piped
+    )

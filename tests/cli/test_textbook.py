@@ -28,13 +28,17 @@ def column(told, table, state):
 
 
 def scores(model, text, *options):
-    return run("score", "--likelihood", "--json", "-m", model, *options, input=text).json["sequences"]
+    return run("score", "--likelihood", "--json", "-m", model, *options, input=text).json[
+        "sequences"
+    ]
 
 
 def row(path, state, targets, symbols):
     model = read_json(path)
     moves, emissions = model["transitions"][state], model["emissions"][state]
-    cells = [moves.get(x, 0) for x in targets.split()] + [emissions.get(x, 0) for x in symbols.split()]
+    cells = [moves.get(x, 0) for x in targets.split()] + [
+        emissions.get(x, 0) for x in symbols.split()
+    ]
     return [model["start"].get(state, 0), *cells]
 
 
@@ -47,8 +51,13 @@ def one_step(model, text, *options):
 def test_noun_verb(rescaled):
     model, scale = NOUN_VERB, 1
     if rescaled:
-        model, scale = write("m.json", read_json(model) | {"start": {"N": "7/9", "V": "2/9"}}), 10 / 9
-    paths = "\n".join(" ".join(f"w{i}/{t}" for i, t in enumerate(x, 1)) for x in ("NVVN", "NVNN", "NVNV"))
+        model, scale = (
+            write("m.json", read_json(model) | {"start": {"N": "7/9", "V": "2/9"}}),
+            10 / 9,
+        )
+    paths = "\n".join(
+        " ".join(f"w{i}/{t}" for i, t in enumerate(x, 1)) for x in ("NVVN", "NVNN", "NVNV")
+    )
     joints = [exp(x["log_joint"]) / scale for x in scores(model, paths)]
     assert joints == close(1.2348e-05, 2.646e-06, 2.8224e-05)
     told = decode(model, WORDS)
@@ -67,7 +76,9 @@ def test_noun_verb(rescaled):
         assert [x / factor for x in column(told, table, state)] == close(values)
     assert column(told, "backpointers", "V") == [None, "N", "V", "N"]
     moves = told["trellis"]["transitions"][1]
-    assert [moves[a][b] for a in "NV" for b in "NV"] == close("0.009784763868 0.07753260513 0.4889371238 0.4237455073")
+    assert [moves[a][b] for a in "NV" for b in "NV"] == close(
+        "0.009784763868 0.07753260513 0.4889371238 0.4237455073"
+    )
 
 
 def assert_noun_verb(path, nouns, verbs):
@@ -79,26 +90,34 @@ def test_noun_verb_baum_welch():
     assert [one_step(NOUN_VERB, WORDS)] == close(0.001872868698)
     assert_noun_verb(
         "new.json",
-        "0.9470346789 0.06549218901 0.782831376 0.151676435 0.5240398498 0.04831690112 0.275966814 0.151676435",
-        "0.05296532108 0.3382812909 0.3306867514 0.3310319577 0.02415398295 0.4162142371 0.2285998222 0.3310319577",
+        "0.9470346789 0.06549218901 0.782831376 0.151676435 "
+        "0.5240398498 0.04831690112 0.275966814 0.151676435",
+        "0.05296532108 0.3382812909 0.3306867514 0.3310319577 "
+        "0.02415398295 0.4162142371 0.2285998222 0.3310319577",
     )
 
 
 def test_noun_verb_from_labelled_data():
     labelled = DATA / "noun-verb.txt"
     run("train", labelled, "--kind", "hmm", "--add", 1, "-o", "one.json")
-    assert_noun_verb("one.json", "3/4 1/4 3/8 3/8 1/3 1/9 2/9 1/3", "1/4 1/2 1/3 1/6 1/7 3/7 2/7 1/7")
+    assert_noun_verb(
+        "one.json", "3/4 1/4 3/8 3/8 1/3 1/9 2/9 1/3", "1/4 1/2 1/3 1/6 1/7 3/7 2/7 1/7"
+    )
     run("train", labelled, "--kind", "hmm", "-o", "mle.json")
     assert_noun_verb("mle.json", "1 1/5 2/5 2/5 2/5 0 1/5 2/5", "0 2/3 1/3 0 0 2/3 1/3 0")
     one_step("mle.json", WORDS, "--labelled", labelled)
     assert_noun_verb(
-        "new.json", "1 43/247 102/247 102/247 102/247 0 43/247 102/247", "0 102/161 59/161 0 0 102/161 59/161 0"
+        "new.json",
+        "1 43/247 102/247 102/247 102/247 0 43/247 102/247",
+        "0 102/161 59/161 0 0 102/161 59/161 0",
     )
     one_step(NOUN_VERB, WORDS, "--labelled", labelled)
     assert_noun_verb(
         "new.json",
-        "0.982344893 0.1642906621 0.5016346549 0.334074683 0.4329302876 0.01282724426 0.2201677851 0.334074683",
-        "0.01765510703 0.5279963689 0.332215737 0.1397878941 0.01019972342 0.5609058273 0.2891065551 0.1397878941",
+        "0.982344893 0.1642906621 0.5016346549 0.334074683 "
+        "0.4329302876 0.01282724426 0.2201677851 0.334074683",
+        "0.01765510703 0.5279963689 0.332215737 0.1397878941 "
+        "0.01019972342 0.5609058273 0.2891065551 0.1397878941",
     )
 
 
@@ -110,7 +129,9 @@ def test_umbrella():
     assert column(told, "forward", "C") == close("0.1 0.041 0.09748 0.0150251 0.004550767")
     assert column(told, "backward", "R") == close("0.06611763 0.090639 0.4593 0.69 1")
     assert column(told, "backward", "C") == close("0.04550767 0.150251 0.2437 0.41 1")
-    assert column(told, "posteriors", "R") == close("0.8673388896 0.8204190536 0.307483576 0.8204190536 0.8673388896")
+    assert column(told, "posteriors", "R") == close(
+        "0.8673388896 0.8204190536 0.307483576 0.8204190536 0.8673388896"
+    )
     assert [exp(decode("weather", "R R C R R")["log_likelihood"])] == close(0.02205)
 
 
@@ -183,7 +204,9 @@ def test_cpg_islands():
 
 def test_pagerank():
     ran = run("inspect", "-m", DATA / "pagerank.json", "--stationary", "--damping", 0.85, "--json")
-    assert [ran.json["stationary"][x] for x in "ABCD"] == close("0.2210108987 0.2836306533 0.3682222517 0.1271361964")
+    assert [ran.json["stationary"][x] for x in "ABCD"] == close(
+        "0.2210108987 0.2836306533 0.3682222517 0.1271361964"
+    )
 
 
 def test_an_impossible_posterior_path():

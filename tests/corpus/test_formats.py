@@ -48,7 +48,8 @@ FILES = {
     "slash": lines("{}/{}"),
     "brown": "\n\n\t" + lines("{}/{}").replace("\n", " \n\n\t"),
     "underscore": lines("{}_{}"),
-    "penn": "=" * 38 + "\n\n[ We/PRP ]\n\n[ swim/VBP|NN ]\n24\\/7/RB ./. \n\n[ Żubr/NNP ]\n#/SYM (/-LRB- eats/VBZ !/.\n",
+    "penn": "=" * 38 + "\n\n[ We/PRP ]\n\n[ swim/VBP|NN ]\n24\\/7/RB ./. \n\n"
+    "[ Żubr/NNP ]\n#/SYM (/-LRB- eats/VBZ !/.\n",
     "ptb": "( (S (NP (PRP We))\n  (VP (VBP swim) (-NONE- *T*-1) (RB 24\\/7)) (. .)) )\n"
     "  (ROOT (NNP Żubr) (SYM #) (-LRB- -LRB-)\n(VBZ eats) (. !))\n",
     "jsonl": "".join(
@@ -102,7 +103,9 @@ def test_tagging_changes_the_tags_and_no_other_byte(name, saved):
 @pytest.mark.parametrize("saved", ["plain", "crlf", "cr", "utf-16"])
 @pytest.mark.parametrize("name", FILES)
 def test_it_does_not_matter_where_blocks_are_cut(name, saved, monkeypatch):
-    text = FILES[name] + FILES[name].removeprefix("word\ttag\n").removeprefix("id\tpos\ttoken\n") * 300
+    text = (
+        FILES[name] + FILES[name].removeprefix("word\ttag\n").removeprefix("id\tpos\ttoken\n") * 300
+    )
     path = write("corpus", SAVED[saved](text))
     whole = run("tag", path).data
     monkeypatch.setattr(blocks, "BLOCK_BYTES", 2001)
@@ -139,8 +142,13 @@ tagged = st.lists(st.lists(st.tuples(word, st.text("NV$,", min_size=1)), min_siz
 @pytest.mark.parametrize("format", WRITER_NAMES)
 @given(tagged)
 def test_write_then_read_is_the_identity(format, sentences):
-    records = [json.dumps(dict(zip(("words", "tags"), zip(*s, strict=True), strict=True))) for s in sentences]
-    written = run("convert", "--from", "jsonl", "--to", format, "--tag", "xpos", input="\n".join(records))
+    records = [
+        json.dumps(dict(zip(("words", "tags"), zip(*s, strict=True), strict=True)))
+        for s in sentences
+    ]
+    written = run(
+        "convert", "--from", "jsonl", "--to", format, "--tag", "xpos", input="\n".join(records)
+    )
     if format == "tokens":
         sentences = [[(word, None) for word, _ in sentence] for sentence in sentences]
     assert list(hmmtag.read(write("out", written.data), format=format, tag="xpos")) == sentences
@@ -190,17 +198,24 @@ def test_prose_is_not_taken_for_a_corpus(text):
         ("a.conll", "a DT\nb NN\nNew York NNP\n", ["a.conll:3:", "3 columns"]),
         ("a.tsv", "a\tDT\n\tNN\n", ["a.tsv:2:", "no word"]),
         ("a.tsv", "The\tthe\tDT\ndog\tdog\tNN\n", ["lemmas", "--tag 3"]),
-        ("a.txt", "a_D/X b_N/Y\n", ["two readings", "--from"]),
         ("a.mrg", "(S (A b))\n(S (A b)\n", ["a.mrg:2:", "never closed"]),
         ("a.mrg", "(S (A b))\n(S (A b)))\n", ["a.mrg:2:", "closes nothing"]),
         ("a.mrg", "(S (A b c))\n", ["a.mrg:1:", "leaf"]),
         ("a.mrg", "(S " * 1001 + "(A b)" + ")" * 1001, ["1,000"]),
-        ("a.jsonl", '{"words": []}\n{"words": ["a"], "tags": ["A", "B"]}', ["a.jsonl:2:", "2 tags"]),
+        (
+            "a.jsonl",
+            '{"words": []}\n{"words": ["a"], "tags": ["A", "B"]}',
+            ["a.jsonl:2:", "2 tags"],
+        ),
         ("a.jsonl", '{"tokens": ["a"]}', ["a.jsonl:1:", "words"]),
         ("a.txt", "Just some prose here.\n", ["a.txt:1:", "--from"]),
         ("a.txt", "a/D\0", ["zero bytes"]),
         ("a.txt", "", ["a.txt", "no words"]),
-        ("a.tsv", "".join(f"w\tT{i}\n" for i in range(10_001)), ["a.tsv:10001:", "10,000", "column"]),
+        (
+            "a.tsv",
+            "".join(f"w\tT{i}\n" for i in range(10_001)),
+            ["a.tsv:10001:", "10,000", "column"],
+        ),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "",
 )
@@ -212,11 +227,16 @@ def test_bad_input_is_named_and_no_model_is_written(name, text, said, tmp_path):
 
 def test_a_line_over_the_limit_is_refused(monkeypatch):
     monkeypatch.setattr(blocks, "MAX_LINE_BYTES", 1 << 20)
-    assert "<stdin>:2: this line is longer" in run("tag", input="a\n" + "b" * (2 << 20), status=1).err
+    assert (
+        "<stdin>:2: this line is longer" in run("tag", input="a\n" + "b" * (2 << 20), status=1).err
+    )
 
 
 def test_characters_and_fasta():
-    assert list(hmmtag.read(write("rolls", "6é 1\n\n2\n"), format="chars").words()) == [["6", "é", "1"], ["2"]]
+    assert list(hmmtag.read(write("rolls", "6é 1\n\n2\n"), format="chars").words()) == [
+        ["6", "é", "1"],
+        ["2"],
+    ]
     records = write("dna", ">one x\nAC\ngt\n;note\n>two\nN\n")
     assert list(hmmtag.read(records).words()) == [list("ACgt"), ["N"]]
 
@@ -224,7 +244,11 @@ def test_characters_and_fasta():
 def test_a_folder_means_its_corpus_files_in_order():
     for name in ("b/z.txt", "a.txt", "b.txt", ".hidden", "README.md", "LICENSE", ".git/x"):
         write(f"corpus/{name}", name.replace("/", "-"))
-    assert run("convert", "tokens:corpus", "--to", "tokens").out.split() == ["a.txt", "b-z.txt", "b.txt"]
+    assert run("convert", "tokens:corpus", "--to", "tokens").out.split() == [
+        "a.txt",
+        "b-z.txt",
+        "b.txt",
+    ]
 
 
 def test_training_on_a_folder_with_its_test_file_is_refused():

@@ -17,8 +17,12 @@ def split(text, *options):
     ("text", "wanted"),
     [
         ("I can't, won't and cannot.", "I ca n't , wo n't and can not ."),
+        ("It's late, they're gone", "It 's late , they 're gone"),
         ("The dogs' owner's here", "The dogs ' owner 's here"),
-        ("Mr. J. Smith of the U.S. paid $1,200.50 (5%).", "Mr. J. Smith of the U.S. paid $ 1,200.50 ( 5 % ) ."),
+        (
+            "Mr. J. Smith of the U.S. paid $1,200.50 (5%).",
+            "Mr. J. Smith of the U.S. paid $ 1,200.50 ( 5 % ) .",
+        ),
         ("Mail a.b@example.org, or @ann #now", "Mail a.b@example.org , or @ann #now"),
         ("(http://a.org/x_(y)) www.a.org.", "( http://a.org/x_(y) ) www.a.org ."),
         ("A well-known non-profit e-mail", "A well - known non-profit e-mail"),
@@ -26,7 +30,10 @@ def split(text, *options):
         ("Nice:) ok :-(", "Nice :) ok :-("),
         ("hi👩‍👩‍👧👍🏽🇵🇱🇫🇷", "hi 👩‍👩‍👧 👍🏽 🇵🇱 🇫🇷"),
         ("cre\u0300me, हिन्दी।", "cre\u0300me , हिन्दी ।"),
-        ("“Stop!” he said. “Why?” She left… Then rain.", "“ Stop ! ” he said .\n“ Why ? ”\nShe left …\nThen rain ."),
+        (
+            "“Stop!” he said. “Why?” She left… Then rain.",
+            "“ Stop ! ” he said .\n“ Why ? ”\nShe left …\nThen rain .",
+        ),
         ("1. Open it. 2 is next", "1 . Open it .\n2 is next"),
         ("one\u00a0two\u3000three", "one two three"),
     ],
@@ -56,7 +63,11 @@ def test_text_that_looks_split_gets_a_hint(text, named):
     assert run("tag", "-q", input=text).err == ""
 
 
-@given(st.text(st.characters(exclude_categories=["Cs"]) | st.sampled_from("an't.-/’ \n@:(1"), max_size=80))
+@given(
+    st.text(
+        st.characters(exclude_categories=["Cs"]) | st.sampled_from("an't.-/’ \n@:(1"), max_size=80
+    )
+)
 def test_the_words_put_back_at_their_offsets_are_the_input(text):
     data = text.encode()
     words, bounds, _ = ENGLISH.split(*scan(data, "unicode spaces"), True)
@@ -72,4 +83,7 @@ def test_the_words_put_back_at_their_offsets_are_the_input(text):
 @pytest.mark.parametrize("unit", ["a", "a-", "a.", "é", "1,", "a'", "("])
 def test_a_very_long_piece_loses_nothing(unit):
     text = unit * (1_000_000 if unit in "aé" else 50_000)
-    assert run("tag", "--to", "tokens", "--from", "lines", input=text).out.replace(" ", "") == text + "\n"
+    assert (
+        run("tag", "--to", "tokens", "--from", "lines", input=text).out.replace(" ", "")
+        == text + "\n"
+    )

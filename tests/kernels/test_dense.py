@@ -96,4 +96,6 @@ def test_a_path_far_below_the_smallest_float_is_not_lost(length):
 @pytest.mark.parametrize(("symbols", "bounds"), [([2], [0, 1]), ([0], [0, 2]), ([0], [0, 2, 1])])
 def test_indexes_out_of_range_are_refused(symbols, bounds):
     with pytest.raises(ValueError, match=r"range|offsets"):
-        Dense(np.ones((2, 2)), np.ones((2, 1))).viterbi(np.array(symbols, np.int32), np.array(bounds))
+        Dense(np.ones((2, 2)), np.ones((2, 1))).viterbi(
+            np.array(symbols, np.int32), np.array(bounds)
+        )

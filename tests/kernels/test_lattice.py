@@ -28,7 +28,10 @@ def trained(seed):
     random = np.random.default_rng(seed)
     tags = list("ABCDE"[: 2 + seed % 4])
     sentences = [
-        [(str(random.choice(WORDS)), str(random.choice(tags))) for _ in range(random.integers(1, 6))]
+        [
+            (str(random.choice(WORDS)), str(random.choice(tags)))
+            for _ in range(random.integers(1, 6))
+        ]
         for _ in range(12)
     ] + [[("once", tag), (f"Only{tag}", tag)] for tag in tags]
     model = hmmtag.train(sentences)._inner
@@ -63,14 +66,20 @@ def test_paths_and_posteriors_agree_with_enumeration(seed, words):
 @given(st.integers(0, 7), sentences)
 def test_expected_counts_agree_with_enumeration(seed, words):
     model, oracle = trained(seed)
-    joints, batch, ids = oracle.joints(words), Batch.of([words]), np.arange(len(words), dtype=np.int32)
+    joints, batch, ids = (
+        oracle.joints(words),
+        Batch.of([words]),
+        np.arange(len(words), dtype=np.int32),
+    )
     wanted, total = [Counter(), Counter(), Counter()], sum(joints.values())
     for path, joint in joints.items():
         counted = count_path(ids, np.array(path), batch.bounds, len(model.states) + 1)
         for table, (keys, _) in zip(wanted, counted, strict=True):
             for key in keys.tolist():
                 table[key] += joint / total
-    for table, (keys, counts) in zip(wanted, model.lattice.expect(batch.keys, batch.bounds, ids)[0], strict=True):
+    for table, (keys, counts) in zip(
+        wanted, model.lattice.expect(batch.keys, batch.bounds, ids)[0], strict=True
+    ):
         found = dict.fromkeys(table, 0) | dict(zip(keys.tolist(), counts, strict=True))
         assert found == approx(dict(table), abs=1e-4)  # Tiny counts are dropped.
 
@@ -111,7 +120,9 @@ def test_every_distribution_sums_to_one(parts, adapted):
     opening = np.where(is_capital, factors.tag_given_word(model.words, True), inside)
     assert opening.sum(1) == approx(1)
     for x in range(edge + 1):
-        shares = np.vstack([model.word_shares[:, None] * (opening if x == edge else inside), unseen])
+        shares = np.vstack(
+            [model.word_shares[:, None] * (opening if x == edge else inside), unseen]
+        )
         for y in range(edge):
             assert shares[:, y] @ factors.left_factors(folds, x, y) == approx(1, rel=1e-9)
 

@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -39,12 +40,18 @@ def test_weave_joins_row_by_row(items):
 @given(st.text("aé \t\r\n"))
 def test_scanner_splits_as_python_does(text):
     fields, bounds = scan(text.encode(), "spaces")
-    lines = [fields[a:b].tolist() for a, b in zip(bounds, bounds[1:], strict=False)]
+    lines = [fields[a:b].tolist() for a, b in pairwise(bounds)]
     assert lines == [line.split() for line in text.splitlines()]
     assert count_lines(text.encode()) == len(re.findall(r"\r\n|\r|\n", text))
 
 
-@given(st.lists(st.floats(allow_nan=False, allow_infinity=False) | st.integers(-99, 10**18) | st.decimals(-9, 9, places=4).map(float)))
+@given(
+    st.lists(
+        st.floats(allow_nan=False, allow_infinity=False)
+        | st.integers(-99, 10**18)
+        | st.decimals(-9, 9, places=4).map(float)
+    )
+)
 def test_numbers_are_read_as_json_reads_them(numbers):
     for indent in (None, 1):
         text = json.dumps(numbers, indent=indent).encode()
@@ -65,7 +72,8 @@ def test_tally_counts(keys):
 
 
 @pytest.mark.parametrize(
-    ("offsets", "columns"), [([0, 2], [1, 1]), ([0, 1], [3]), ([0, 1], [-1]), ([0, 3], [0]), ([], [])]
+    ("offsets", "columns"),
+    [([0, 2], [1, 1]), ([0, 1], [3]), ([0, 1], [-1]), ([0, 3], [0]), ([], [])],
 )
 def test_a_sparse_table_refuses_cells_out_of_place(offsets, columns):
     with pytest.raises(ValueError, match=r"column|offsets"):

@@ -13,21 +13,29 @@ from hmmtag.models.storage import decode_model, encode_model, model_path
 from tests.support import DATA, RAW, TEST, TRAIN, run, spawn, write
 
 
-@pytest.mark.parametrize("parts", [{}, {"unknown": "suffix"}, {"kind": "hmm", "add": 0.1, "add_unk": True}], ids=str)
+@pytest.mark.parametrize(
+    "parts", [{}, {"unknown": "suffix"}, {"kind": "hmm", "add": 0.1, "add_unk": True}], ids=str
+)
 def test_a_reloaded_model_gives_the_same_tags_and_scores(parts):
     model = hmmtag.train(hmmtag.read(TRAIN), **parts)
     for each in (model, hmmtag.em(hmmtag.read(RAW), model=model, rounds=1)):
         each.save("m.json.gz")
         loaded = hmmtag.load("m.json.gz")
-        assert all(loaded.decode(x, nbest=3) == each.decode(x, nbest=3) for x in hmmtag.read(TEST).words())
+        assert all(
+            loaded.decode(x, nbest=3) == each.decode(x, nbest=3) for x in hmmtag.read(TEST).words()
+        )
 
 
 def test_the_same_input_gives_the_same_bytes_wherever_it_lies():
     run("train", TRAIN, "-o", "one.json")
-    spawn("train", write(f"elsewhere/{TRAIN.name}", TRAIN.read_bytes()), "-o", "two.json.gz", "-j", 2)
+    spawn(
+        "train", write(f"elsewhere/{TRAIN.name}", TRAIN.read_bytes()), "-o", "two.json.gz", "-j", 2
+    )
     assert Path("one.json").read_bytes() == gzip.decompress(Path("two.json.gz").read_bytes())
     provenance = run("inspect", "-m", "one.json", "--json").json["provenance"]
-    assert provenance["sources"] == [{"name": TRAIN.name, "sentences": 60, "words": provenance["words"]}]
+    assert provenance["sources"] == [
+        {"name": TRAIN.name, "sentences": 60, "words": provenance["words"]}
+    ]
     assert provenance["options"]["order"] == 2
 
 
@@ -58,17 +66,43 @@ def test_a_truncated_foreign_or_newer_file_is_refused(change, said):
 
 def test_a_model_that_was_reformatted_still_opens():
     pretty = json.dumps(json.loads(small_model()), indent=2, sort_keys=True).encode()
-    assert hmmtag.Model(decode_model(pretty)).decode(["A", "fox"]) == hmmtag.Model(decode_model(small_model())).decode(["A", "fox"])
+    assert hmmtag.Model(decode_model(pretty)).decode(["A", "fox"]) == hmmtag.Model(
+        decode_model(small_model())
+    ).decode(["A", "fox"])
 
 
 def places(value, path=()):
-    children = value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ()
+    children = (
+        value.items()
+        if isinstance(value, dict)
+        else enumerate(value)
+        if isinstance(value, list)
+        else ()
+    )
     for key, child in children:
         yield (*path, key)
         yield from places(child, (*path, key))
 
 
-ODD_VALUES = [-1, 0, 1, 3, 2**31, 2**64, 1e-300, 1e300, -1e300, 0.5, "", "x", None, True, [], {}, [0]]
+ODD_VALUES = [
+    -1,
+    0,
+    1,
+    3,
+    2**31,
+    2**64,
+    1e-300,
+    1e300,
+    -1e300,
+    0.5,
+    "",
+    "x",
+    None,
+    True,
+    [],
+    {},
+    [0],
+]
 
 
 @settings(max_examples=400)
@@ -81,7 +115,9 @@ def test_no_value_in_a_model_file_can_crash_a_kernel(is_plain, data):
         holder = holder[key]
     holder[last] = data.draw(st.sampled_from(ODD_VALUES))
     with suppress(hmmtag.HmmtagError):
-        told = hmmtag.Model(decode_model(json.dumps(model).encode())).decode(["w1", "hen", "Ran"], nbest=3)
+        told = hmmtag.Model(decode_model(json.dumps(model).encode())).decode(
+            ["w1", "hen", "Ran"], nbest=3
+        )
         assert told.log_joint <= told.log_likelihood + 1e-6
 
 

@@ -36,8 +36,10 @@ def penn_tokens(head: list[str]) -> list[str] | None:
     return [token for line in lines for token in line.split() if token not in "[]"]
 
 
-def tagged_share(tokens: list[str], separator: str) -> float:
-    return sum(separator in token[1:-1] for token in tokens) / max(len(tokens), 1)
+def separator_of(tokens: list[str]) -> str:
+    """Whichever mark is more often a token's last."""
+    leads = [token.rfind("_", 1, -1) - token.rfind("/", 1, -1) for token in tokens]
+    return "_" if sum(lead > 0 for lead in leads) > sum(lead < 0 for lead in leads) else "/"
 
 
 def layout(name: str, head: list[str], options: ReadOptions) -> Layout:
@@ -45,14 +47,14 @@ def layout(name: str, head: list[str], options: ReadOptions) -> Layout:
     if penn_tokens(head) is not None:
         return replace(plain, format="penn", separator="/")
     tokens = [token for line in head for token in re.findall("[^ \t]+", line)]
-    slashes, underscores = tagged_share(tokens, "/"), tagged_share(tokens, "_")
-    return replace(plain, separator="_" if underscores > slashes else "/")
+    return replace(plain, separator=separator_of(tokens))
 
 
 def parse(block: Block, tokeniser: Tokeniser) -> Batch:
     tokens, bounds = scan(block.data, "spaces")
     words, slots, tags = _split(tokens, block.layout.separator)
-    return Batch(unescape_spaces(words), bounds, (tags,), block, words.starts, (slots,))
+    batch = Batch(unescape_spaces(words), bounds, (tags,), block, words.starts, (slots,))
+    return batch.without_blanks()
 
 
 def _split(tokens: Strings, separator: str) -> tuple[Strings, Strings, Strings]:

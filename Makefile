@@ -1,0 +1,72 @@
+# Everything runs in a virtual environment that these targets build for themselves.
+
+SYSTEM_PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PYTHON ?= $(BIN)/python
+HMMTAG ?= $(PYTHON) -m hmmtag
+# The public corpora, laid out as `make corpora` leaves them.
+CORPORA ?= $(firstword $(wildcard ../shared/corpora) corpora)
+export CORPORA
+
+KERNELS := $(wildcard hmmtag/kernels/*.pyx hmmtag/kernels/*.pxd)
+SETUP := pyproject.toml setup.py $(KERNELS) $(wildcard hmmtag/kernels/*.h)
+
+.PHONY: demo test lint installs english corpora bench scale fuzz screenshot clean
+.DELETE_ON_ERROR:
+
+demo: $(VENV)/with-nothing
+	echo "Time flies like an arrow." | $(HMMTAG) tag
+	mkdir -p build
+	$(HMMTAG) train data/sample-train.conllu -o build/sample.json
+	$(HMMTAG) score -m build/sample.json data/sample-test.conllu
+
+test: lint
+	$(PYTHON) -m pytest -n auto
+
+lint: $(VENV)/with-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $(KERNELS)
+	$(BIN)/mypy
+
+installs: $(VENV)/with-dev
+	$(PYTHON) scripts/check_installs.py
+
+english: $(VENV)/with-nothing
+	$(PYTHON) scripts/build_english.py $(CORPORA)/ud/UD_English-EWT/en_ewt-ud-train.conllu \
+		hmmtag/models/english/model.json
+
+corpora:
+	$(SYSTEM_PYTHON) scripts/fetch_corpora.py $(CORPORA) $(if $(MIRROR),--from $(MIRROR))
+
+bench: $(VENV)/with-bench
+	$(PYTHON) -m benchmarks.speed $(CORPORA) build/bench
+
+scale: $(VENV)/with-bench
+	$(PYTHON) -m benchmarks.scale $(CORPORA) build/bench
+
+# A build of its own, with every index and pointer checked. Needs GCC.
+FUZZ_SECONDS ?= 120
+fuzz: $(VENV)/with-dev
+	rm -rf build/fuzz && mkdir -p build/fuzz
+	git ls-files | tar -cT - | tar -xC build/fuzz
+	HMMTAG_CHECKED=1 $(PYTHON) -m pip install -q --no-deps --target build/fuzz/site ./build/fuzz
+	PYTHONPATH=build/fuzz/site PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
+		LD_PRELOAD="$$(gcc -print-file-name=libasan.so)" $(PYTHON) scripts/fuzz.py $(FUZZ_SECONDS)
+
+screenshot: $(VENV)/with-nothing
+	$(PYTHON) scripts/screenshot.py docs/screenshot.svg
+
+clean:
+	rm -rf build dist *.egg-info $(VENV) hmmtag/kernels/*.c hmmtag/kernels/*.so
+
+$(VENV)/pyvenv.cfg:
+	$(SYSTEM_PYTHON) -m venv $(VENV)
+
+# The package, compiled in place, with one of its extras.
+$(VENV)/with-%: $(SETUP) $(VENV)/pyvenv.cfg
+	$(BIN)/python -m pip install -q --disable-pip-version-check -e '.$(subst [nothing],,[$*])'
+	touch $(VENV)/with-nothing $@
+
+include benchmarks/experiments.mk

@@ -1,0 +1,74 @@
+# Experiments over every UD treebank under $(CORPORA), as files with real dependencies:
+# `make -j experiments` is safe, and does only what is out of date.
+
+OUT ?= build/experiments
+PEERS ?= tnt perceptron crfsuite rustling
+SIZES ?= 50 100 200 400 800
+# What the results depend on besides the corpora.
+CODE ?= $(VENV)/with-bench $(wildcard hmmtag/*.py hmmtag/*/*.py hmmtag/*/*/*.py)
+
+VARIANTS := default order-1 order-0 no-context interpolated add-k suffix uniform classic baseline
+options.order-1 := --order 1
+options.order-0 := --order 0
+options.no-context := --no-context
+options.interpolated := --smoothing interpolated
+options.add-k := --smoothing add-k --add 0.1
+options.suffix := --unknown suffix
+options.uniform := --unknown uniform
+options.classic := --no-context --smoothing interpolated --unknown suffix
+options.baseline := --order 0 --no-context --unknown uniform
+
+# Each treebank that has a training file and a test file, as a path without "train.conllu".
+TRAINING := $(sort $(shell find -L $(CORPORA) -name '*-ud-train.conllu' 2>/dev/null))
+TREEBANKS := $(foreach t,$(TRAINING:train.conllu=),$(if $(wildcard $(t)test.conllu),$(t)))
+folder = $(OUT)/$(patsubst %-ud-,%,$(notdir $1))
+FOLDERS := $(foreach t,$(TREEBANKS),$(call folder,$t))
+scores = $(foreach f,$(FOLDERS),$(patsubst %,$f/%.score.json,$1))
+
+# $1 is a treebank, and $2 its folder of results. hmmtag writes each file whole or not at all.
+define EXPERIMENT
+$(VARIANTS:%=$2/%.model.json): $2/%.model.json: $1train.conllu $(CODE)
+	@mkdir -p $2
+	$(HMMTAG) train -q $$< $$(options.$$*) -o $$@
+
+$2/%.score.json: $2/%.model.json $1test.conllu
+	$(HMMTAG) score -q -m $$^ --json -o $$@
+
+$2/posterior.score.json: $2/default.model.json $1test.conllu
+	$(HMMTAG) score -q -m $$^ --posterior --json -o $$@
+
+$(PEERS:%=$2/%.jsonl): $2/%.jsonl: $1train.conllu $1test.conllu benchmarks/peers.py $(CODE)
+	@mkdir -p $2
+	$(PYTHON) -m benchmarks.peers $$* $1train.conllu $1test.conllu > $$@
+
+$(PEERS:%=$2/%.score.json): $2/%.score.json: $2/%.jsonl $1test.conllu
+	$(HMMTAG) score -q --predicted $$^ --json -o $$@
+
+$(SIZES:%=$2/few-%.conllu): $2/few-%.conllu: $1train.conllu scripts/few.py $(CODE)
+	@mkdir -p $2
+	$(PYTHON) scripts/few.py $$* $$< > $$@
+
+$(SIZES:%=$2/alone-%.model.json): $2/alone-%.model.json: $2/few-%.conllu
+	$(HMMTAG) train -q $$< -o $$@
+
+$(SIZES:%=$2/em-%.model.json): $2/em-%.model.json: $2/few-%.conllu $1train.conllu $(wildcard $1dev.conllu)
+	$(HMMTAG) em -q -j 1 $1train.conllu --labelled $$< $(addprefix --dev ,$(wildcard $1dev.conllu)) -o $$@
+endef
+$(foreach t,$(TREEBANKS),$(eval $(call EXPERIMENT,$t,$(call folder,$t))))
+
+$(OUT)/ablation.md: $(call scores,$(VARIANTS))
+$(OUT)/languages.md: $(call scores,baseline $(PEERS) default)
+$(OUT)/decoding.md: $(call scores,default posterior)
+$(OUT)/curve.md $(OUT)/curve.png: $(call scores,$(foreach n,$(SIZES),alone-$n em-$n))
+RESULTS := $(addprefix $(OUT)/,ablation.md languages.md decoding.md curve.md curve.png)
+
+$(RESULTS): benchmarks/tables.py
+	$(if $(TREEBANKS),,$(error No UD treebank under $(CORPORA). Run 'make corpora', or set CORPORA))
+	$(PYTHON) -m benchmarks.tables $@ $(filter %.json,$^)
+
+.PHONY: experiments publish
+experiments: $(RESULTS)
+
+# Copies whichever tables and plots have been made into the docs.
+publish: $(VENV)/with-nothing
+	$(PYTHON) -m benchmarks.publish docs $(OUT) build/bench

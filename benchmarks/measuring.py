@@ -1,0 +1,93 @@
+"""The benchmarks' inputs, and how a process is timed. Needs a POSIX system."""
+
+import compileall
+import os
+import platform
+import re
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import hmmtag
+
+HMMTAG = str(Path(sys.executable).with_name("hmmtag"))
+Command = list[str | Path]
+
+# A small parent, since a child's peak memory starts from that of the process that forks it.
+_STOPWATCH = """
+import os, sys, time
+start = time.perf_counter()
+child = os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ)
+_, status, usage = os.wait4(child, 0)
+print(time.perf_counter() - start, usage.ru_maxrss)
+sys.exit(status != 0)
+"""
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str = ""
+
+
+def timed(command: Command) -> Run:
+    watch = [sys.executable, "-S", "-c", _STOPWATCH, *map(str, command)]
+    *output, figures = subprocess.check_output(watch, text=True).splitlines()
+    seconds, peak = map(float, figures.split())
+    return Run(seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024), "\n".join(output))
+
+
+def best_of(rounds: int, commands: dict[str, Command]) -> dict[str, Run]:
+    """Each command's quickest run. They take turns, so that a busy spell hurts all alike."""
+    runs = [{name: timed(command) for name, command in commands.items()} for _ in range(rounds)]
+    return {name: min(run[name] for run in runs) for name in commands}
+
+
+def machine() -> str:
+    info = Path("/proc/cpuinfo")
+    found = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    processor = found[1] if found else platform.machine()
+    return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+class Inputs:
+    """Files made from the corpora, once."""
+
+    def __init__(self, corpora: Path, results: Path) -> None:
+        self._corpora, self.folder = corpora, results / "inputs"
+        self.folder.mkdir(parents=True, exist_ok=True)
+        os.environ["NLTK_DATA"] = str(corpora.resolve() / "nltk_data")
+        compileall.compile_dir(Path(hmmtag.__file__).parent, quiet=1)  # As an install would.
+        self.model, self.out = self.folder / "english.json", self.folder / "out"
+        timed([HMMTAG, "train", "-q", self.treebank("en", "train"), "-o", self.model])
+        self.tokens = self._brown("tokens")
+        self.conllu = self._brown("conllu")
+        self.text = self.made("brown.txt", lambda: _as_prose(self.tokens.read_text("utf-8")))
+        self.tenfold = self.made("brown-10.tokens", lambda: self.tokens.read_text("utf-8") * 10)
+        self.words = len(self.tokens.read_bytes().split())
+
+    def treebank(self, language: str, part: str) -> Path:
+        found = next(self._corpora.glob(f"ud/*/{language}_*-ud-{part}.conllu"), None)
+        return found or sys.exit(f"no treebanks under {self._corpora}; run 'make corpora'")
+
+    def made(self, name: str, content: Callable[[], str]) -> Path:
+        if not (self.folder / name).exists():
+            (self.folder / name).write_text(content(), "utf-8")
+        return self.folder / name
+
+    def _brown(self, format: str) -> Path:
+        command = [HMMTAG, "convert", "nltk:brown", "--to", format]
+        return self.made(f"brown.{format}", lambda: subprocess.check_output(command).decode())
+
+    def tag(self, *arguments: str | Path, jobs: int = 1, model: str | Path = "") -> Command:
+        options: Command = ["-m", model or self.model, "-j", str(jobs)]
+        output: Command = [] if "--output-dir" in arguments else ["-o", self.out]
+        return [HMMTAG, "tag", "-q", *options, *arguments, *output]
+
+
+def _as_prose(tokens: str) -> str:
+    """Brown comes split into words, so put its punctuation back against them."""
+    text = re.sub(r" ([.,;:?!)]|'')", r"\1", re.sub(r"(\(|``) ", r"\1", tokens))
+    return text.replace("``", '"').replace("''", '"')

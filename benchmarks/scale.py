@@ -1,0 +1,63 @@
+"""Time and memory on very large inputs: scale.py CORPORA RESULTS"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.measuring import HMMTAG, Command, Inputs, timed
+from benchmarks.tables import markdown
+
+CASINO = "data/casino.json"
+
+
+def distinct_words(count: int) -> str:
+    """Lines of twenty words of seven letters, no two alike."""
+    numbers = np.arange(count) * 1_000_003 % 26**7
+    letters = np.full((count, 8), ord(" "), np.uint8)
+    for place in range(7):
+        letters[:, place] = ord("a") + numbers // 26**place % 26
+    letters[::20, 0] -= ord("a") - ord("A")
+    letters[19::20, 7] = ord("\n")
+    return letters.tobytes().decode()
+
+
+def commands(inputs: Inputs) -> dict[str, Command]:
+    def rolls(count: int) -> Command:
+        sample = [HMMTAG, "sample", "-m", CASINO, "--length", str(count), "--to", "tokens"]
+        path = inputs.made(f"rolls-{count}", lambda: timed([*sample]).output.replace(" ", ""))
+        return [HMMTAG, "decode", "-m", CASINO, f"chars:{path}", "--posterior", "-o", inputs.out]
+
+    brown = inputs.tokens.read_text("utf-8")
+    small, lines = inputs.folder / "small", brown.splitlines(keepends=True)
+    small.mkdir(exist_ok=True)
+    for i in range(10_000):
+        inputs.made(f"small/{i}.txt", lambda i=i: "".join(lines[5 * i : 5 * i + 5]))
+    batch: Command = [f"tokens:{small}", "--output-dir", inputs.folder / "small-tagged"]
+    distinct = inputs.made("distinct", lambda: distinct_words(10_000_000))
+    sentence = inputs.made("sentence", lambda: " ".join(brown.split()[:1_000_000]))
+    em: Command = [HMMTAG, "em", "-q", "-j", "1", "-m", inputs.model, "-o", inputs.out]
+    return {
+        "`tag` ten million distinct words": inputs.tag(f"tokens:{distinct}"),
+        "`tag` one sentence of a million words": inputs.tag(f"tokens:{sentence}"),
+        "`tag` 10,000 small files": inputs.tag(*batch),
+        "the same with `-j 2`": inputs.tag(*batch, jobs=2),
+        "`decode --posterior` a million dice rolls": rolls(1_000_000),
+        "ten million": rolls(10_000_000),
+        "ten million, with `--json`": [*rolls(10_000_000), "--json"],
+        "`train nltk:brown`, 472 tags": [HMMTAG, "train", "-q", "nltk:brown", "-o", inputs.out],
+        "`em` adapting to Brown": [*em, f"tokens:{inputs.tokens}"],
+        "`em` adapting to ten times Brown": [*em, f"tokens:{inputs.tenfold}"],
+    }
+
+
+def main(corpora: Path, results: Path) -> None:
+    runs = {name: timed(command) for name, command in commands(Inputs(corpora, results)).items()}
+    rows = ([name, f"{run.seconds:.1f}", f"{run.megabytes:.0f}"] for name, run in runs.items())
+    table = markdown(["", "seconds", "peak MB"], rows)
+    print(table)
+    (results / "scale.md").write_text(table, "utf-8")
+
+
+if __name__ == "__main__":
+    main(*map(Path, sys.argv[1:]))

@@ -1,0 +1,102 @@
+"""Measurements made inside a process of their own, which prints them as JSON."""
+
+import json
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+import hmmtag
+from benchmarks.peers import PEERS, words_of
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    result = work()  # Held, so that freeing it is not timed.
+    elapsed = time.perf_counter() - start
+    del result
+    return elapsed
+
+
+def sentences_in(path: str) -> list[list[str]]:
+    return [line.split() for line in Path(path).read_text("utf-8").splitlines()]
+
+
+def tagger(name: str, train: str, test: str, text: str) -> dict[str, float]:
+    """Trains, tags the text once through, and then tags the test file."""
+    labelled, gold, sentences = (
+        list(hmmtag.read(train)),
+        list(hmmtag.read(test)),
+        sentences_in(text),
+    )
+    start = time.perf_counter()
+    peer = PEERS[name](labelled)
+    training, tagging = time.perf_counter() - start, seconds(lambda: peer.call(sentences))
+    predicted = (tag for sentence in peer.tags(peer.call(words_of(gold))) for tag in sentence)
+    right = [tag == next(predicted) for sentence in gold for _, tag in sentence]
+    speed = sum(map(len, sentences)) / tagging
+    return {"training": training, "speed": speed, "accuracy": 100 * sum(right) / len(right)}
+
+
+def duel(train: str, model: str, text: str) -> dict[str, float]:
+    """Our `tag_sents`, always with a cold cache, and rustling, by turns: each one's best."""
+    sentences, peer = sentences_in(text), PEERS["rustling"](list(hmmtag.read(train)))
+
+    def turn() -> tuple[float, float]:
+        cold = hmmtag.load(model)
+        return seconds(lambda: cold.tag_sents(sentences)), seconds(lambda: peer.call(sentences))
+
+    ours, theirs = sum(map(len, sentences)) / np.min([turn() for _ in range(15)], axis=0)
+    return {"ours": ours, "rustling": theirs}
+
+
+def large_tag_set(train: str, model: str, test: str) -> dict[str, float]:
+    """The joint model with a cold cache, and TnT on UPOS alone, on the same unseen text."""
+    sentences, peer = list(hmmtag.read(test).words()), PEERS["tnt"](list(hmmtag.read(train)))
+    words, cold = sum(map(len, sentences)), hmmtag.load(model)
+    ours, theirs = seconds(lambda: cold.tag_sents(sentences)), seconds(lambda: peer.call(sentences))
+    return {"ours": words / ours, "tnt": words / theirs}
+
+
+def baum_welch(train: str) -> dict[str, float]:
+    """Seconds a round from the same random start. Set-up is timed apart and taken off."""
+    from hmmlearn.hmm import CategoricalHMM
+
+    sentences, states = list(hmmtag.read(train).words()), 45
+    symbols, ids = np.unique([word for words in sentences for word in words], return_inverse=True)
+    random, names = np.random.default_rng(0), [f"S{i}" for i in range(states)]
+    start, *moves = random.dirichlet(np.ones(states), states + 1)
+    emissions = random.dirichlet(np.ones(len(symbols)), states)
+
+    def rows(keys: list[str], table: object) -> dict[str, dict[str, float]]:
+        return {
+            a: dict(zip(keys, row, strict=True))
+            for a, row in zip(names, np.array(table).tolist(), strict=False)
+        }
+
+    with tempfile.TemporaryDirectory() as folder:
+        written = {"start": rows(names, [start])["S0"], "transitions": rows(names, moves)}
+        Path(folder, "m").write_text(
+            json.dumps(written | {"emissions": rows(symbols.tolist(), emissions)})
+        )
+        model = hmmtag.load(Path(folder, "m"))
+
+    def ours(rounds: int) -> float:
+        return seconds(lambda: hmmtag.em(sentences, model=model, rounds=rounds, tolerance=0))
+
+    def theirs(rounds: int) -> float:
+        peer = CategoricalHMM(
+            states, n_iter=rounds, tol=-np.inf, init_params="", implementation="scaling"
+        )
+        peer.startprob_, peer.transmat_, peer.emissionprob_ = start, np.array(moves), emissions
+        return seconds(lambda: peer.fit(ids[:, None], list(map(len, sentences))))
+
+    return {"ours": (ours(21) - ours(1)) / 20, "hmmlearn": (theirs(6) - theirs(1)) / 5}
+
+
+if __name__ == "__main__":
+    trials = {x.__name__: x for x in (tagger, duel, large_tag_set, baum_welch)}
+    print(json.dumps(trials[sys.argv[1]](*sys.argv[2:])))

@@ -1,0 +1,63 @@
+"""Installs the committed source as others will, three ways, and tags and trains with each.
+
+The wheel gets the oldest dependencies that pyproject.toml allows.
+"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import tomllib
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def call(*command: str | Path, folder: Path, text: str = "") -> str:
+    done = subprocess.run(command, cwd=folder, input=text, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stdout}{done.stderr}")
+    return done.stdout
+
+
+def check(name: str, work: Path, *requirements: str | Path) -> None:
+    folder = work / name
+    call(sys.executable, "-m", "venv", "--without-pip", folder, folder=work)
+    programs = folder / ("Scripts" if sys.platform == "win32" else "bin")
+    python, hmmtag = (shutil.which(x, path=programs) or programs / x for x in ("python", "hmmtag"))
+    install = "install", "--no-compile", "--disable-pip-version-check"
+    call(sys.executable, "-m", "pip", "--python", python, *install, *requirements, folder=work)
+    tagged = call(hmmtag, "tag", folder=folder, text="We swim.")
+    call(hmmtag, "train", ROOT / "data/sample-train.conllu", "-o", "m.json", folder=folder)
+    test = ROOT / "data/sample-test.conllu"
+    accuracy = float(call(hmmtag, "score", "-m", "m.json", test, "--number", folder=folder))
+    if tagged != "We/PRON swim/VERB ./PUNCT\n" or accuracy < 85:
+        sys.exit(f"{name}: tagged {tagged!r} and scored {accuracy}")
+    for shipped in ("py.typed", "kernels/lattice.pyi", "models/english/NOTICE.md"):
+        if not any(folder.rglob(f"site-packages/hmmtag/{shipped}")):
+            sys.exit(f"{name}: {shipped} was not installed")
+    print(f"{name}: installs, tags and trains", flush=True)
+
+
+def check_wheel(work: Path, sdist: Path) -> None:
+    call(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", "dist", sdist, folder=work)
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    oldest = [requirement.replace(">=", "==") for requirement in project["dependencies"]]
+    check("wheel", work, next(work.glob("dist/*.whl")), *oldest)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as temporary, ThreadPoolExecutor() as pool:
+        work = Path(temporary)
+        checks = [pool.submit(check, "git", work, f"git+{ROOT.as_uri()}")]
+        call("git", "clone", ROOT, "clone", folder=work)
+        call(sys.executable, "-m", "build", "--sdist", "-o", "dist", "clone", folder=work)
+        (sdist,) = work.glob("dist/*.tar.gz")
+        checks += [pool.submit(check_wheel, work, sdist), pool.submit(check, "sdist", work, sdist)]
+        for finished in checks:
+            finished.result()
+
+
+if __name__ == "__main__":
+    main()
