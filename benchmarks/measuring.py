@@ -33,6 +33,8 @@ class Run(NamedTuple):
 
 
 def timed(command: Command) -> Run:
+    if "-o" in command:  # Freeing the last run's output is no part of this one.
+        Path(command[command.index("-o") + 1]).unlink(missing_ok=True)
     watch = [sys.executable, "-S", "-c", _STOPWATCH, *map(str, command)]
     *output, figures = subprocess.check_output(watch, text=True).splitlines()
     seconds, peak = map(float, figures.split())

@@ -1,5 +1,6 @@
 """Time and memory on very large inputs: scale.py CORPORA RESULTS"""
 
+import shutil
 import sys
 from pathlib import Path
 
@@ -25,7 +26,7 @@ def distinct_words(count: int) -> str:
 def commands(inputs: Inputs) -> dict[str, Command]:
     def rolls(count: int) -> Command:
         sample = [HMMTAG, "sample", "-m", CASINO, "--length", str(count), "--to", "tokens"]
-        path = inputs.made(f"rolls-{count}", lambda: timed([*sample]).output.replace(" ", ""))
+        path = inputs.made(f"rolls-{count}", lambda: timed(sample).output.replace(" ", ""))
         return [HMMTAG, "decode", "-m", CASINO, f"chars:{path}", "--posterior", "-o", inputs.out]
 
     brown = inputs.tokens.read_text("utf-8")
@@ -33,15 +34,16 @@ def commands(inputs: Inputs) -> dict[str, Command]:
     small.mkdir(exist_ok=True)
     for i in range(10_000):
         inputs.made(f"small/{i}.txt", lambda i=i: "".join(lines[5 * i : 5 * i + 5]))
-    batch: Command = [f"tokens:{small}", "--output-dir", inputs.folder / "small-tagged"]
+    shutil.rmtree(tagged := inputs.folder / "small-tagged", ignore_errors=True)
+    batch: Command = [f"tokens:{small}", "--output-dir"]
     distinct = inputs.made("distinct", lambda: distinct_words(10_000_000))
     sentence = inputs.made("sentence", lambda: " ".join(brown.split()[:1_000_000]))
     em: Command = [HMMTAG, "em", "-q", "-j", "1", "-m", inputs.model, "-o", inputs.out]
     return {
         "`tag` ten million distinct words": inputs.tag(f"tokens:{distinct}"),
         "`tag` one sentence of a million words": inputs.tag(f"tokens:{sentence}"),
-        "`tag` 10,000 small files": inputs.tag(*batch),
-        "the same with `-j 2`": inputs.tag(*batch, jobs=2),
+        "`tag` 10,000 small files": inputs.tag(*batch, tagged / "1"),
+        "the same with `-j 2`": inputs.tag(*batch, tagged / "2", jobs=2),
         "`decode --posterior` a million dice rolls": rolls(1_000_000),
         "ten million": rolls(10_000_000),
         "ten million, with `--json`": [*rolls(10_000_000), "--json"],

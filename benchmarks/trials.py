@@ -1,6 +1,7 @@
 """Measurements made inside a process of their own, which prints them as JSON."""
 
 import json
+import logging
 import sys
 import tempfile
 import time
@@ -65,6 +66,7 @@ def baum_welch(train: str) -> dict[str, float]:
     """Seconds a round from the same random start. Set-up is timed apart and taken off."""
     from hmmlearn.hmm import CategoricalHMM
 
+    logging.getLogger("hmmlearn").setLevel(logging.ERROR)  # It finds the model large for the text.
     sentences, states = list(hmmtag.read(train).words()), 45
     symbols, ids = np.unique([word for words in sentences for word in words], return_inverse=True)
     random, names = np.random.default_rng(0), [f"S{i}" for i in range(states)]

@@ -77,6 +77,9 @@ def run() -> None:
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ[variable] = "1"
     gc.set_threshold(100_000)  # Importing makes many objects and no garbage.
+    # Once glibc has freed a block this large, it stops handing each chunk's arrays back to the
+    # system, only to fault them in again for the next.
+    bytes(16 << 20)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")

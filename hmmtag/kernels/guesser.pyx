@@ -106,7 +106,6 @@ cdef class Guesser:
         cdef Py_ssize_t _, at
         self.lexicon.recase(word, False, self.lowered, &lower)
         self.prefetch_relatives(lower)
-        self.fold = id_of(self.lexicon.folds, lower)
         self.feature(c'b', NO_NUMBER, NO_TEXT)
         if self.suffix_backoff > 0:
             at = lower.size
@@ -115,19 +114,21 @@ cdef class Guesser:
                 if at == 0:
                     break
                 at = char_before(lower, at)
-            return self.look_up()
-        self.feature(case, NO_NUMBER, NO_TEXT)
-        self.describe_shape(word)
-        self.describe_affixes(lower, case)
-        self.describe_kin(lower)
-        self.describe_relatives(word, lower, case)
+        else:
+            self.feature(case, NO_NUMBER, NO_TEXT)
+            self.describe_shape(word)
+            self.describe_affixes(lower, case)
+            self.describe_kin(lower)
+        self.fold = id_of(self.lexicon.folds, lower)
+        if not self.suffix_backoff > 0:
+            self.describe_relatives(word, lower, case)
         return self.look_up()
 
     cdef void prefetch_relatives(self, Text lower) noexcept nogil:
-        """Start fetching the slots of the likeliest stems and tails."""
+        """Start fetching the slots of the fold and of the likeliest tails."""
         cdef Py_ssize_t cut
-        for cut in range(min(LONGEST_SUFFIX, lower.size - SHORTEST_STEM) + 1):
-            prefetch(home_of(self.lexicon.words, key_of(part(lower, 0, lower.size - cut))))
+        prefetch(home_of(self.lexicon.folds, key_of(lower)))
+        for cut in range(min(lower.size - SHORTEST_TAIL + 1, 8)):
             prefetch(home_of(self.lexicon.words, key_of(part(lower, cut, lower.size))))
 
     cdef int describe_shape(self, Text word) except -1 nogil:
@@ -180,8 +181,8 @@ cdef class Guesser:
         return 0
 
     cdef int describe_relatives(self, Text word, Text lower, char case) except -1 nogil:
-        """The tags of the word's other cases, of a known stem and of a known tail."""
-        cdef Py_ssize_t _, k, at, letters, length = 0
+        """The tags of the word's other cases, and of a known word that it ends in."""
+        cdef Py_ssize_t k, at, letters, length = 0
         cdef int32_t variant = -1, relative, tag
         cdef double total
         if self.fold >= 0:
@@ -204,13 +205,6 @@ cdef class Guesser:
         while at < lower.size:
             read_char(lower, &at)
             length += 1
-        for _ in range(min(LONGEST_SUFFIX, length - SHORTEST_STEM)):
-            at = char_before(lower, at)
-            relative = id_of(self.lexicon.words, part(lower, 0, at))
-            if relative >= 0 and self.lexicon.best_tag[relative] >= 0:
-                self.feature(c'm', self.lexicon.best_tag[relative], NO_TEXT)
-                self.feature(c'm', self.lexicon.best_tag[relative], part(lower, at, lower.size))
-                break
         at = 0
         for letters in range(length - 1, SHORTEST_TAIL - 1, -1):
             read_char(lower, &at)

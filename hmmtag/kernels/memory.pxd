@@ -14,8 +14,11 @@ cdef extern from * nogil:
 
 @cython.final
 cdef class Buffer:
+    # Two threads' buffers may be neighbours in memory, and must not share a cache line.
+    cdef char margin_before[64]
     cdef char* data
     cdef Py_ssize_t size, capacity
+    cdef char margin_after[64]
 
     cdef int enlarge(self, Py_ssize_t needed) except -1 nogil
     cdef object to_array(self, dtype)

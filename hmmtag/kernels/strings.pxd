@@ -1,7 +1,12 @@
 cimport cython
+from cpython.object cimport PyObject
 from libc.stdint cimport int64_t
 
 from hmmtag.kernels.utf8 cimport Text, part
+
+
+cdef extern from "Python.h":
+    const char* utf8_of "PyUnicode_AsUTF8AndSize"(PyObject* text, Py_ssize_t* size)
 
 
 @cython.final

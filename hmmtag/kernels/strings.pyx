@@ -17,10 +17,6 @@ cdef enum:
     SHORT = 16  # A copy of fixed size is one instruction, where memcpy is a call.
 
 
-cdef extern from "Python.h":
-    const char* utf8_of "PyUnicode_AsUTF8AndSize"(PyObject* text, Py_ssize_t* size)
-
-
 cdef inline void copy_short(char* out, const char* text, Py_ssize_t size) noexcept nogil:
     """memcpy, without the call for the lengths that most words have."""
     if size > 8 or size == 0:

@@ -144,7 +144,6 @@ _MEANINGS = {
     "f": "first part {text}",
     "l": "last part {text}",
     "v": "is {state} in another case",
-    "m": "has a stem that is {state}{plus}",
     "k": "begins like a word that is {state}{plus}",
     "K": "shares {text} letters with a word that is {state}",
     "e": "begins like a word that is {state}, and ends in -{text}",
@@ -159,6 +158,6 @@ def _meaning(name: str, states: list[str]) -> str:
         return f"{_CASES[kind]}, ends in -{text}" if text else _CASES[kind]
     if kind == "v" and text:
         return ""
-    state = states[int(number)] if kind in "vmtkKe" else ""
+    state = states[int(number)] if kind in "vtkKe" else ""
     plus = f", plus -{text}" if text else ""
     return _MEANINGS.get(kind, "").format(text=text, number=number, state=state, plus=plus)

@@ -1,0 +1,143 @@
+"""The two promises: released models open, and released names keep working.
+
+Nothing under tests/released/ is ever rewritten, and the lists here only grow.
+"""
+
+import inspect
+from dataclasses import fields
+from operator import attrgetter
+
+import pytest
+from pytest import approx
+
+import hmmtag
+from hmmtag.cli.main import main
+from tests.support import RAW, ROOT, TEST, Ran, read_json, run, write
+
+MODELS = sorted(ROOT.glob("tests/released/*/*.json"))
+
+
+@pytest.mark.parametrize("path", MODELS, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_a_released_model_opens_whole_and_decodes_as_it_did(path):
+    text = "--from", "tokens", path.with_name("input.txt")
+    records = run("decode", "-m", path, *text, "--posterior", "--json").records
+    for told, wanted in zip(
+        records, Ran(0, path.with_suffix(".jsonl").read_bytes(), "").records, strict=True
+    ):
+        assert told.pop("posteriors") == [approx(shares) for shares in wanted.pop("posteriors")]
+        assert {key: told[key] for key in wanted} == approx(wanted, rel=1e-9)
+    hmmtag.load(path).save("again.json")
+    assert read_json("again.json") == read_json(path)
+
+
+def test_every_kind_has_a_released_model():
+    assert {read_json(path)["kind"] for path in MODELS} == {"tagger", "hmm", "chain"}
+
+
+EVERYWHERE = "-o --output -q --quiet"
+READING = "--from --encoding --tag --word --map --unwrap -j --jobs"
+OPTIONS = {
+    "train": f"{READING} --kind --order --no-context --smoothing --unknown --add --add-unk "
+    "--no-end --dev --folds --json",
+    "tag": f"{READING} -m --model --field --to --output-dir --skip-existing --posterior "
+    "--confidence --lexicon --keep-tags --cluster",
+    "decode": f"{READING} -m --model --field --posterior --nbest --group --trellis --plot --json",
+    "score": f"{READING} -m --model --field --predicted --posterior --against --map-predicted "
+    "--errors --likelihood --json --number --plot --seed",
+    "em": f"{READING} -m --model --labelled --lexicon --states --rounds --tolerance --weight --dev "
+    "--hard --init --restarts --seed --freeze --tie --plot --json --cluster",
+    "sample": "-m --model --field -n --count --length --seed --to",
+    "inspect": "-m --model --field --word --stationary --damping --dot --json",
+    "convert": f"{READING} -m --model --to",
+}
+
+
+def test_commands_and_options():
+    found = {
+        name: {x for p in c.params for x in p.opts if x[0] == "-"}
+        for name, c in main.commands.items()
+    }
+    assert found == {
+        name: set(f"{EVERYWHERE} {listed}".split()) for name, listed in OPTIONS.items()
+    }
+
+
+def test_json_keys():
+    asked = "--posterior", "--nbest", 2, "--group", "a=NOUN", "--trellis", "--json"
+    told = run("decode", *asked, input="Owls fly").json
+    report = run(
+        "score",
+        TEST,
+        "--map",
+        write("map", "NOUN X"),
+        "--against",
+        "english",
+        "--errors",
+        1,
+        "--json",
+    ).json
+    likelihood = run("score", TEST, "--likelihood", "--against", "english", "--json").json
+    first, *_, last = run("em", RAW, "--states", "1..2", "-o", "m.json", "--json").records
+    for record, wanted in [
+        (
+            told,
+            "words tags states log_joint log_likelihood posterior_tags posterior_log_joint "
+            "posteriors nbest groups trellis",
+        ),
+        (told["nbest"][0], "tags states log_joint"),
+        (
+            told["trellis"],
+            "forward backward viterbi log_forward log_backward log_viterbi backpointers transitions",
+        ),
+        (
+            report,
+            "words sentences accuracy interval known_accuracy unknown_accuracy "
+            "sentence_accuracy baseline_accuracy tags confusions many_to_one v_measure "
+            "signature against errors",
+        ),
+        (report["tags"]["DET"], "precision recall f1 support"),
+        (report["confusions"][0], "gold predicted count examples"),
+        (report["against"], "accuracy difference p_value"),
+        (report["errors"][0], "file line before word after gold predicted confidence"),
+        (likelihood, "sequences words log_likelihood perplexity log2_odds"),
+        (likelihood["sequences"][0], "words log_likelihood log_joint log2_odds"),
+        (first, "states round log_likelihood dev_accuracy"),
+        (last, "kept_round stopped log_likelihood states bic"),
+        (run("tag", "--to", "jsonl", "--confidence", input="Owls").json, "words tags confidence"),
+        (
+            run("inspect", "--json").json,
+            "kind fields provenance vocabulary states tags transitions typical_words",
+        ),
+        (
+            run("inspect", "--json", "--word", "a").json,
+            "word known counts guess tags before after features",
+        ),
+        (run("inspect", "--json", "--stationary").json, "stationary period"),
+    ]:
+        assert set(record) == set(wanted.split())
+
+
+SIGNATURES = {
+    "load": "path",
+    "read": "paths format encoding tag word",
+    "train": "sentences kind order context smoothing unknown add add_unk end",
+    "score": "model gold field posterior",
+    "em": "raw model labelled lexicon states dev rounds tolerance weight hard init restarts seed "
+    "freeze tie jobs",
+    "Model.tag": "self words field posterior",
+    "Model.tag_sents": "self sentences field posterior",
+    "Model.decode": "self words field nbest",
+    "Model.save": "self path",
+    "Corpus.words": "self",
+}
+
+
+def test_the_python_api():
+    classes = "Corpus Decoding Model HmmtagError InputError ModelError OptionError __version__"
+    assert set(hmmtag.__all__) == {*classes.split(), *(x for x in SIGNATURES if "." not in x)}
+    for name, wanted in SIGNATURES.items():
+        assert list(inspect.signature(attrgetter(name)(hmmtag)).parameters) == wanted.split()
+    public = {name for name in dir(hmmtag.Model) if not name.startswith("_")}
+    assert public == set("tag tag_sents decode save kind fields tags warnings".split())
+    told = "words tags log_joint log_likelihood posterior_tags posterior_log_joint posteriors nbest"
+    assert [field.name for field in fields(hmmtag.Decoding)] == told.split()
