@@ -87,7 +87,8 @@ def test_json_keys():
         (told["nbest"][0], "tags states log_joint"),
         (
             told["trellis"],
-            "forward backward viterbi log_forward log_backward log_viterbi backpointers transitions",
+            "forward backward viterbi log_forward log_backward log_viterbi "
+            "backpointers transitions",
         ),
         (
             report,

@@ -13,6 +13,7 @@ Examples:
   hmmtag inspect --word flies
   hmmtag inspect -m data/pagerank.json --stationary --damping 0.85""",
 )
+@click.argument("named", required=False, metavar="[MODEL]", type=click.Path(readable=False))
 @shared.model
 @shared.field
 @click.option("--word", metavar="W", help="Show why W gets its tags.")
@@ -26,6 +27,7 @@ Examples:
 @shared.output
 @shared.quiet
 def command(
+    named: str | None,
     model_name: str | None,
     field: tuple[str, ...] | None,
     word: str | None,
@@ -44,6 +46,8 @@ def command(
     from hmmtag.views import model as views
     from hmmtag.views.page import open_page
 
+    if named:
+        shared.refuse("where the model is named already", model=model_name)
     if not stationary:
         shared.refuse("without --stationary", damping=damping)
     if damping is not None and not 0 <= damping <= 1:
@@ -52,7 +56,7 @@ def command(
         shared.refuse("with --dot", word=word, stationary=stationary, json=as_json)
     if stationary:
         shared.refuse("with --stationary", word=word)
-    model = session.open_model(model_name, allow_dead_ends=dot or damping is not None)
+    model = session.open_model(named or model_name, allow_dead_ends=dot or damping is not None)
     view = model.view(*field or ())
     if stationary:
         from hmmtag.tasks.stationary import stationary as solve

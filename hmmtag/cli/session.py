@@ -51,7 +51,7 @@ def sources_of(
     files: Sequence[str], messages: Messages, for_training: bool = False
 ) -> list[Source]:
     sources = find_sources(files, for_training)
-    if any(source.name == STDIN for source in sources) and sys.stdin and sys.stdin.isatty():
+    if any(source.name == STDIN for source in sources) and sys.stdin.isatty():
         messages.hint("reading what you type; Ctrl-D ends it")
     return sources
 

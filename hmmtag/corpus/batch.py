@@ -29,6 +29,7 @@ class Layout:
     separator: str = ""
     width: int = 0  # The columns in every row, where that is fixed.
     has_header: bool = False
+    is_quoted: bool = False  # As spreadsheets do it.
     encoding: str = "utf-8"
     has_mark: bool = False
     hint: str = ""

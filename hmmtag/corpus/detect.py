@@ -30,11 +30,29 @@ def layout_of(name: str, data: bytes, options: ReadOptions) -> Layout:
     if len(head) > HEAD_LINES or (len(head) > 1 and len(data) > HEAD_BYTES):
         head.pop()
     try:
+        if options.format is None:
+            _refuse_csv(head)
+            _refuse_model(name, head)
         format = options.format or _by_extension(name, head) or _by_shape(head, options)
         return FORMATS[format].layout(format, head, options)
     except HmmtagError as error:
         line = 1 if isinstance(error, InputError) else None
         raise type(error)(error.problem, error.remedy, name, line) from None
+
+
+def _refuse_csv(head: list[str]) -> None:
+    """Words and tags can both be commas, and no two programs quote them alike."""
+    lines = [line.strip() for line in head if line.strip(" ,;")]
+    rows = sum(bool(re.fullmatch(r'\S+[,;]"?[A-Z][A-Z$]+"?(?:[,;]\S*)?', x)) for x in lines)
+    if rows > max(2, 0.6 * len(lines)):
+        remedy = "save it with tabs between the columns; or, if it is prose, add --from text"
+        raise InputError("these columns are parted by commas or semicolons", remedy)
+
+
+def _refuse_model(name: str, head: list[str]) -> None:
+    is_json = without_compression(name).endswith(".json")
+    if is_json and re.search(r'"format": *"hmmtag"|"transitions" *: *\{', "".join(head)):
+        raise InputError("this is a model, not a corpus", "name a model with -m")
 
 
 def _by_extension(name: str, head: list[str]) -> str | None:

@@ -11,6 +11,7 @@ from pathlib import Path, PurePath
 
 from hmmtag.corpus.batch import Block
 from hmmtag.corpus.blocks import Utf8Reader, read_blocks
+from hmmtag.corpus.formats.columns import is_header
 from hmmtag.corpus.options import FORMAT_NAMES, ReadOptions
 from hmmtag.errors import InputError
 from hmmtag.files import StrPath, decompressed, reading
@@ -20,8 +21,7 @@ NLTK = "nltk:"
 
 _NOT_CORPUS = re.compile(
     r"(readme|licen[cs]e|copying|notice|changelog|contributing|citation)\b.*"
-    r"|contents|cats\.txt|stats\.xml|olac\.xml|eval\.log|makefile|thumbs\.db|desktop\.ini|.*~"
-    r"|.*\.(json|md|py|sh|pl|pdf|png|jpe?g|svg|zip|docx?|xlsx?)",
+    r"|contents|cats\.txt|stats\.xml|olac\.xml|eval\.log|makefile|thumbs\.db|desktop\.ini|.*~",
     re.IGNORECASE,
 )
 
@@ -76,6 +76,9 @@ def _expand(name: str, for_training: bool) -> list[Source]:
         return [Source(STDIN, format, size=_stdin_size())]
     if name.startswith(NLTK):
         return [Source(name, relative=re.sub(r"[^\w.-]+", "_", name.removeprefix(NLTK)))]
+    if not os.path.lexists(name) and not re.search(r"[/\\]|\.\w+$", name):
+        remedy = "check the path; text itself goes in by a pipe: echo 'Some text' | hmmtag ..."
+        raise InputError("no such file", remedy, name)
     with reading(name):
         status = Path(name).stat()
         if not stat.S_ISDIR(status.st_mode):
@@ -95,7 +98,7 @@ def _size(status: os.stat_result) -> int | None:
 def _stdin_size() -> int | None:
     try:
         return _size(os.fstat(sys.stdin.fileno()))
-    except (OSError, AttributeError):
+    except OSError:
         return None
 
 
@@ -128,5 +131,6 @@ def read_table(path: StrPath) -> Iterator[tuple[int, list[str]]]:
         lines = b"".join(Utf8Reader(name, decompressed(stream), None)).splitlines()
     for number, line in enumerate(lines, 1):
         cells = (cell.strip() for cell in line.split(b"\t" if b"\t" in line.strip() else None))
-        if fields := [cell.decode() for cell in cells if cell]:
+        fields = [cell.decode() for cell in cells if cell]
+        if fields and not (number == 1 and is_header(fields)):
             yield number, fields

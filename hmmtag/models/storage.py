@@ -83,7 +83,9 @@ def _as_utf8(data: bytes) -> bytes:
     try:
         return data.decode(json.detect_encoding(data)).encode()
     except UnicodeError:
-        raise ModelError("this is not a JSON file in UTF-8", _MAKE_ONE) from None
+        raise ModelError(
+            "this is not a JSON file in UTF-8", f"save it as UTF-8, or {_MAKE_ONE}"
+        ) from None
 
 
 def _check_header(header: _Header) -> None:

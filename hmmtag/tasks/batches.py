@@ -14,8 +14,8 @@ from hmmtag.tasks.workers import Processes, Workers, available_cores
 
 Job = TagJob | ConvertJob
 
-_WORTH_THREADS = 4 << 20  # Bytes. Each thread first has to fill a cache of its own.
-_WORTH_PROCESSES = 1500  # Files.
+# What a worker needs to be worth starting: it has to fill a cache of its own first.
+_BYTES_FOR_A_THREAD, _FILES_FOR_A_PROCESS, _BLOCKS_FROM_A_PIPE = 2 << 20, 1000, 64
 LEAST_FILES_FOR_PROCESSES = 200  # When workers are asked for.
 _SMALL_FILE = BLOCK_BYTES // 8
 
@@ -34,17 +34,14 @@ class Step(NamedTuple):
 
 def workers_for(sources: Sequence[Source], jobs: int | None) -> Workers:
     """What suits this input, when the user has asked for that many workers or not said."""
+    if jobs is None and any(source.size is None for source in sources):
+        return Workers(min(available_cores(), 4), _BLOCKS_FROM_A_PIPE)
     total = sum(source.size or 0 for source in sources)
-    are_small = total < _SMALL_FILE * len(sources) and len(sources) > 1
+    are_small = len(sources) > LEAST_FILES_FOR_PROCESSES and total < _SMALL_FILE * len(sources)
     if jobs is None:
-        # A pipe's size is unknown, and usually it brings a sentence or two.
-        pays = len(sources) >= _WORTH_PROCESSES if are_small else total >= _WORTH_THREADS
-        jobs = available_cores() if pays else 1
-    return (
-        Processes(jobs)
-        if jobs > 1 and are_small and len(sources) > LEAST_FILES_FOR_PROCESSES
-        else Workers(jobs)
-    )
+        useful = len(sources) // _FILES_FOR_A_PROCESS if are_small else total // _BYTES_FOR_A_THREAD
+        jobs = max(1, min(useful, available_cores()))
+    return Processes(jobs) if are_small else Workers(jobs)
 
 
 def run_job(job: Job, sources: Sequence[Source], workers: Workers) -> Generator[Step]:

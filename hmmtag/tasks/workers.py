@@ -6,6 +6,7 @@ The function takes what all chunks share, which each worker gets once, and then 
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from itertools import islice
 from typing import Any, Protocol, TypeVar
 
 Shared = TypeVar("Shared")
@@ -29,8 +30,9 @@ def available_cores() -> int:
 class Workers:
     """Threads, which the kernels leave free to run. A count of 1 is the calling thread."""
 
-    def __init__(self, count: int = 1) -> None:
-        self.count = count
+    def __init__(self, count: int = 1, alone_for: int = 0) -> None:
+        """The calling thread does the first `alone_for` chunks, in case there are no more."""
+        self.count, self._alone_for = count, alone_for
 
     def close(self) -> None:
         pass
@@ -38,11 +40,12 @@ class Workers:
     def map(
         self, function: Callable[[Shared, Chunk], Result], shared: Shared, chunks: Iterable[Chunk]
     ) -> Generator[Result]:
-        if self.count == 1 and type(self) is Workers:
-            yield from (function(shared, chunk) for chunk in chunks)
-        else:
+        remaining = iter(chunks)
+        for chunk in islice(remaining, None if self.count == 1 else self._alone_for):
+            yield function(shared, chunk)
+        if self.count > 1:
             with self.submitter(function, shared) as submit:
-                yield from _in_order(submit, chunks, 2 * self.count)
+                yield from _in_order(submit, remaining, 2 * self.count)
 
     def submitter(
         self, function: Callable[..., Any], shared: Any

@@ -133,6 +133,19 @@ def test_options_that_do_not_apply_are_bad_usage(options):
     assert run("tag", *options, input=LINE, status=2).data == b""
 
 
+@pytest.mark.parametrize(
+    ("argument", "said"),
+    [("Time flies.", "echo"), ("absent.txt", "no such file"), (DATA / "casino.json", "with -m")],
+)
+def test_a_newcomers_mistakes_get_their_remedy(argument, said):
+    assert said in run("tag", argument, status=1).err
+
+
+def test_a_long_pipe_goes_over_to_threads_without_a_seam():
+    text = RAW.read_bytes() * 6000
+    assert spawn("tag", input=text).data == run("tag", RAW).data * 6000
+
+
 def test_output_may_replace_the_input_and_a_failure_leaves_it_whole(tmp_path):
     path = write("a.txt", LINE)
     path.chmod(0o640)

@@ -3,6 +3,7 @@ import gzip
 import io
 import json
 import lzma
+import re
 from contextlib import suppress
 
 import pytest
@@ -43,6 +44,8 @@ FILES = {
     "vertical": rows("{w}\t{t}"),
     "with header": "word\ttag\n" + rows("{w}\t{t}"),
     "named columns": "id\tpos\ttoken\n" + rows("{i}\t{t}\t{w}"),
+    "quoted": '"word"\t"tag"\n' + rows('"{w}"\t"{t}"'),
+    "commented": "# made = by hand\n" + rows("{w}\t{t}"),
     "tnt": "%% a comment\n" + rows("{w}\t\t\t{t}"),
     "cwb": '<doc id="a b">\n<s>\n' + rows("{w}\t{t}\tlemma").replace("\n\n", "\n</s>\n<s>\n"),
     "slash": lines("{}/{}"),
@@ -95,6 +98,7 @@ def test_each_format_trains_the_same_counts(name):
 def test_tagging_changes_the_tags_and_no_other_byte(name, saved):
     hmmtag.train(SENTENCES * 3).save("model.json")
     right = FILES[name].replace("|NN", "")
+    right = re.sub(r'\t"(?!tag)(.*)"', r"\t\1", right)  # A new tag needs no quotes.
     wrong = SAVED[saved](right.replace("VBP", "XX").replace("PRP", "LONGER"))
     tag = ["--tag", "upos"] * (name == "conllu")
     assert run("tag", "-m", "model.json", *tag, write("corpus", wrong)).data == SAVED[saved](right)
@@ -103,9 +107,7 @@ def test_tagging_changes_the_tags_and_no_other_byte(name, saved):
 @pytest.mark.parametrize("saved", ["plain", "crlf", "cr", "utf-16"])
 @pytest.mark.parametrize("name", FILES)
 def test_it_does_not_matter_where_blocks_are_cut(name, saved, monkeypatch):
-    text = (
-        FILES[name] + FILES[name].removeprefix("word\ttag\n").removeprefix("id\tpos\ttoken\n") * 300
-    )
+    text = FILES[name] + re.sub(r"^.*\t(tag|token|.tag.)\n", "", FILES[name]) * 300
     path = write("corpus", SAVED[saved](text))
     whole = run("tag", path).data
     monkeypatch.setattr(blocks, "BLOCK_BYTES", 2001)
@@ -198,6 +200,8 @@ def test_prose_is_not_taken_for_a_corpus(text):
         ("a.conll", "a DT\nb NN\nNew York NNP\n", ["a.conll:3:", "3 columns"]),
         ("a.tsv", "a\tDT\n\tNN\n", ["a.tsv:2:", "no word"]),
         ("a.tsv", "The\tthe\tDT\ndog\tdog\tNN\n", ["lemmas", "--tag 3"]),
+        ("a.tsv", "DT\tthe\nNN\tdog\nNN\tbark\n", ["--word 2 --tag 1"]),
+        ("a.csv", "the,DT\ndog,NN\nbark,NN\n", ["commas", "tabs"]),
         ("a.mrg", "(S (A b))\n(S (A b)\n", ["a.mrg:2:", "never closed"]),
         ("a.mrg", "(S (A b))\n(S (A b)))\n", ["a.mrg:2:", "closes nothing"]),
         ("a.mrg", "(S (A b c))\n", ["a.mrg:1:", "leaf"]),

@@ -10,15 +10,16 @@ from hmmtag.arrays import Flags
 from hmmtag.corpus.batch import NO_TAG, ONE_TAG, Batch, Block, Layout
 from hmmtag.corpus.formats.lines import Rows, tags_in
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
-from hmmtag.corpus.text import joined, or_else, repeated, splice
+from hmmtag.corpus.text import joined, map_each, or_else, repeated, splice
 from hmmtag.corpus.tokeniser import Tokeniser
 from hmmtag.errors import InputError, OptionError
 from hmmtag.kernels.strings import Strings, weave
 
-MARKUP = re.compile(r"<[/?!]?[A-Za-z-][^\t]*>|%%[^\t]*|%% .*")
+MARKUP = re.compile(r"<[/?!]?[A-Za-z-][^\t]*>|%%[^\t]*|%% .*|# [^\t]+")
 DOCUMENT_START = "-DOCSTART-"
 ALIGNED = "\t\t"  # As a separator: any number of tabs, with which TnT lines its tags up.
 
+_QUOTED = re.compile(r'"(?:[^"]|"")*"')
 _WORD_HEADINGS = {"word", "words", "token", "tokens", "form", "text"}
 _TAG_HEADINGS = {"tag", "tags", "pos", "postag", "pos_tag", "upos", "xpos", "label"}
 _CONLL_X_WIDTH, _CONLL_2009_WIDTH = 8, 12  # The fewest columns that each comes with.
@@ -49,6 +50,8 @@ def is_numbered(rows: list[list[str]]) -> bool:
 def layout(name: str, head: list[str], options: ReadOptions) -> Layout:
     separator = "\t" if name == "vertical" or any("\t" in x.strip() for x in head) else " "
     rows = table_of(head, separator)
+    is_quoted = separator == "\t" and _is_quoted(rows)
+    rows = [list(map(_unquoted, row)) for row in rows] if is_quoted else rows
     header = [cell.lower() for cell in rows.pop(0)] if rows and is_header(rows[0]) else []
     width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
     word, tag, named = _usual_columns(header, rows, width)
@@ -63,7 +66,7 @@ def layout(name: str, head: list[str], options: ReadOptions) -> Layout:
     elif len(fields) == 1:
         tags = (tag,)
         if not header:
-            _refuse_lemmas(rows, word, tag)
+            _refuse_other_orders(rows, word, tag, options.word is None)
         if any("" in row[1:-1] for row in rows) and all(len(set(row) - {""}) <= 2 for row in rows):
             separator = ALIGNED
     else:
@@ -73,7 +76,17 @@ def layout(name: str, head: list[str], options: ReadOptions) -> Layout:
         raise OptionError("the word and the tag are in the same column", "set --word or --tag")
     # Without tabs, a row with a column too many is a word with a space in it.
     fixed_width = width if separator == " " and width < _CONLL_X_WIDTH else 0
-    return Layout(name, fields, word, tags, separator, fixed_width, bool(header))
+    return Layout(name, fields, word, tags, separator, fixed_width, bool(header), is_quoted)
+
+
+def _is_quoted(rows: list[list[str]]) -> bool:
+    """Spreadsheets quote every cell, or else just those that hold a quotation mark."""
+    are_all = len(rows) > 1 and all(len(row) > 1 and _QUOTED.fullmatch(row[0]) for row in rows)
+    return are_all or any('""""' in row for row in rows)
+
+
+def _unquoted(cell: str) -> str:
+    return cell[1:-1].replace('""', '"') if _QUOTED.fullmatch(cell) else cell
 
 
 def _usual_columns(
@@ -91,19 +104,25 @@ def _usual_columns(
     return (1, 3, NAMED_COLUMNS) if width >= _CONLL_X_WIDTH else (1, 2, {})
 
 
-def _refuse_lemmas(rows: list[list[str]], word: int, tag: int) -> None:
-    pairs = [(row[word], row[tag]) for row in rows if len(row) > tag + 1 and row[word].isalpha()]
-    lemmas = sum(text.lower() == other.lower() and len(text) > 1 for text, other in pairs)
-    if lemmas > 0.3 * len(pairs):
+def _refuse_other_orders(rows: list[list[str]], word: int, tag: int, may_swap: bool) -> None:
+    """Where the usual columns would give nonsense, stop rather than guess."""
+    pairs = [(row[word], row[tag]) for row in rows if len(row) > max(word, tag) + 1]
+    pairs = [(text, other) for text, other in pairs if text.isalpha()]
+    if sum(len(a) > 1 and a.lower() == b.lower() for a, b in pairs) > 0.3 * len(pairs):
         problem = f"column {tag + 1} repeats the words, so it may hold lemmas and not tags"
         raise InputError(problem, f"say where the tags are: --tag {tag + 2}, or --tag {tag + 1}")
+    words, tags = ([row[i] for row in rows if len(row) > max(word, tag)] for i in (word, tag))
+    has_no_small_letter = all(text == text.upper() for text in words) and "".join(words).isupper()
+    is_varied = len(set(tags)) > len(set(words)) and sum(map(str.islower, tags)) > len(tags) / 2
+    if may_swap and has_no_small_letter and is_varied:
+        problem = f"column {word + 1} looks like tags, and column {tag + 1} like words"
+        raise InputError(problem, f"say which is which: --word {tag + 1} --tag {word + 1}")
 
 
 def parse(block: Block, tokeniser: Tokeniser) -> Batch:
     layout = block.layout
     rows = _word_rows(block)
     words = rows.column(layout.word_column)
-    rows.refuse(words.sizes == 0, "this row has no word", "fill it in, or check --word and --from")
     if layout.width:
         # A row may differ from the rest by ending just before its tag, or just after it.
         fitting = [layout.width, min(layout.tag_columns)]
@@ -113,8 +132,11 @@ def parse(block: Block, tokeniser: Tokeniser) -> Batch:
             f"this row has {{width}} columns, and most have {layout.width}",
             "correct the row; if a word holds a space, separate the columns with tabs",
         )
-    slots = _slots(rows)
-    return Batch(words, rows.bounds(), tuple(map(tags_in, slots)), block, words.starts)
+    places, slots = words.starts, _slots(rows)
+    if layout.is_quoted:
+        words, *slots = (map_each(column, _unquoted) for column in (words, *slots))
+    rows.refuse(words.sizes == 0, "this row has no word", "fill it in, or check --word and --from")
+    return Batch(words, rows.bounds(), tuple(map(tags_in, slots)), block, places)
 
 
 def _word_rows(block: Block) -> Rows:
@@ -123,7 +145,9 @@ def _word_rows(block: Block) -> Rows:
     firsts = rows.column(0)
     skipped = breaks = firsts.equals(DOCUMENT_START.encode())
     if block.layout.format == "vertical":
-        suspects = np.flatnonzero(firsts.startswith(b"<") | firsts.startswith(b"%%"))
+        suspects = np.flatnonzero(
+            firsts.startswith(b"<") | firsts.startswith(b"%%") | firsts.startswith(b"# ")
+        )
         ends = rows.column(len(rows.cells)).ends[suspects]
         lines = Strings(block.data, firsts.starts[suspects], ends).tolist()
         markup: Flags = np.zeros(len(firsts), np.bool_)
