@@ -12,7 +12,7 @@ export CORPORA
 KERNELS := $(wildcard hmmtag/kernels/*.pyx hmmtag/kernels/*.pxd)
 SETUP := pyproject.toml setup.py $(KERNELS) $(wildcard hmmtag/kernels/*.h)
 
-.PHONY: demo test lint installs english corpora bench scale fuzz screenshot clean
+.PHONY: demo test lint installs english corpora bench scale figures fuzz screenshot clean
 .DELETE_ON_ERROR:
 
 demo: $(VENV)/with-nothing
@@ -45,6 +45,11 @@ bench: $(VENV)/with-bench
 
 scale: $(VENV)/with-bench
 	$(PYTHON) -m benchmarks.scale $(CORPORA) build/bench
+
+figures: $(VENV)/with-dev
+	mkdir -p build/bench
+	printf '| | percent | promised |\n| --- | ---: | ---: |\n' > build/bench/figures.md
+	FIGURES=$(abspath build/bench/figures.md) $(PYTHON) -m pytest -q tests/test_corpora.py
 
 # A build of its own, with every index and pointer checked. Needs GCC.
 FUZZ_SECONDS ?= 120

@@ -16,7 +16,7 @@ def main(docs: Path, *folders: Path) -> None:
         name = found[1]
         return f"<!-- {name} -->\n{tables[name]}<!-- end -->" if name in tables else found[0]
 
-    for page in docs.glob("*.md"):
+    for page in (docs.parent / "README.md", *docs.glob("*.md")):
         text = re.sub(r"(?s)<!-- (\w+) -->\n.*?<!-- end -->", refreshed, page.read_text("utf-8"))
         page.write_text(text, "utf-8")
     for plot in (x for folder in folders for x in folder.glob("*.png")):

@@ -98,7 +98,7 @@ class DenseTagger:
         initial = x == self.edge and word[0].isupper()
         forms = {word, word.lower()} if initial else {word}
         counts = np.array([sum(self.tagged[w, y] for w in forms) for y in range(self.edge)])
-        shares = (counts + 0.7 * self.guess(word, initial)) / (counts.sum() + 0.7)
+        shares = (counts + 0.5 * self.guess(word, initial)) / (counts.sum() + 0.5)
         share = (1 - self.unseen) * self.words[word] / self.words.total()
         share = share or np.exp(self.model.log_word_shares(Strings.of([word]))[0])
         left = [self.context(self.before, self.prev, word, y)[x] for y in range(self.edge)]
@@ -109,7 +109,7 @@ class DenseTagger:
         return known + self.unseen * np.mean([self.guess(word) for word in self.once], axis=0)
 
     def transition(self, word, x, y):
-        row = witten_bell(self.trigrams[x, y], self.next[y], 4)
+        row = witten_bell(self.trigrams[x, y], self.next[y], 6)
         row = row if word is None else row * self.context(self.after, self.next, word, y)
         return row / row.sum()
 

@@ -1,5 +1,6 @@
 """The accuracy that hmmtag promises, on public corpora, with its one set of defaults."""
 
+import os
 import re
 import subprocess
 import sys
@@ -12,6 +13,14 @@ from pytest import approx
 import hmmtag
 from hmmtag.models.storage import model_path
 from tests.support import ROOT, corpus, nltk_corpus, run, treebank, udeval, write
+
+
+def at_least(least, figure, title):
+    """`make figures` gathers these into the table of docs/benchmarks.md."""
+    if table := os.environ.get("FIGURES"):
+        with Path(table).open("a", encoding="utf-8") as rows:
+            rows.write(f"| {title} | {figure:.2f} | {least} |\n")
+    assert figure >= least
 
 
 def percent(*arguments, key="accuracy"):
@@ -35,7 +44,7 @@ def test_treebanks(language, tag, least, baseline):
     train, test = (treebank(language, part) for part in ("train", "test"))
     run("train", train, "--tag", tag, "-o", "m.json")
     report = run("score", "-m", "m.json", test, "--tag", tag, "--json").json
-    assert 100 * report["accuracy"] >= least
+    at_least(least, 100 * report["accuracy"], f"{train.parent.name[3:]}, `--tag {tag}`")
     if baseline:
         assert 100 * report["baseline_accuracy"] == approx(baseline, abs=0.3)
         run(
@@ -57,7 +66,7 @@ def test_treebanks(language, tag, least, baseline):
 def test_conll_2000():
     run("train", nltk_corpus("conll2000/train.txt"), "-o", "m.json")
     report = run("score", "-m", "m.json", nltk_corpus("conll2000/test.txt"), "--json").json
-    assert 100 * report["accuracy"] >= 97.8
+    at_least(97.8, 100 * report["accuracy"], "CoNLL-2000")
     assert 100 * report["baseline_accuracy"] == approx(90.64, abs=0.3)
 
 
@@ -82,11 +91,14 @@ def test_the_bundled_model_on_gold_words():
     test = treebank("en", "test")
     run("tag", test, "-o", "out.conllu")
     official = udeval(test, "out.conllu")
-    assert 95.35 <= percent(test) == approx(100 * official["UPOS"].f1)
-    assert 94.7 <= percent(test, "--tag", "xpos") == approx(100 * official["XPOS"].f1)
+    for field, least in (("UPOS", 95.35), ("XPOS", 94.7)):
+        accuracy = percent(test, "--tag", field)
+        assert accuracy == approx(100 * official[field].f1)
+        at_least(least, accuracy, f"the bundled model, {field}")
     for change in (str.upper, str.lower):
         gold = [[(change(word), tag) for word, tag in sentence] for sentence in hmmtag.read(test)]
-        assert 100 * hmmtag.score(hmmtag.load(), gold)["accuracy"] >= 93.5
+        accuracy = 100 * hmmtag.score(hmmtag.load(), gold)["accuracy"]
+        at_least(93.5, accuracy, f"its UPOS with every word in {change.__name__} case")
 
 
 def test_confidence_means_something():
@@ -98,7 +110,8 @@ def test_confidence_means_something():
         if x
     ]
     sure = [row[1] == tag for row, tag in zip(rows, gold, strict=True) if float(row[2]) >= 0.99]
-    assert sum(sure) >= 0.99 * len(sure) and len(sure) >= 0.75 * len(gold)
+    at_least(75, 100 * len(sure) / len(gold), "words to which it gives 0.99 or more")
+    at_least(99, 100 * sum(sure) / len(sure), "its UPOS on those")
 
 
 def test_the_bundled_model_on_raw_text():
@@ -106,7 +119,8 @@ def test_the_bundled_model_on_raw_text():
     texts = re.findall("(?m)^# text = (.*)", test.read_text("utf-8"))
     run("tag", "--to", "conllu", "-o", "out.conllu", input="\n".join(texts))
     official = udeval(test, "out.conllu")
-    assert official["Words"].f1 >= 0.988 and official["UPOS"].f1 >= 0.94
+    for measure, least in (("Words", 98.8), ("UPOS", 94.0)):
+        at_least(least, 100 * official[measure].f1, f"its {measure} F1 from raw text, by `udeval`")
 
 
 @pytest.mark.parametrize("language", ["en", "fr", "hu", "tr", "vi", "wo"])
@@ -180,7 +194,8 @@ def test_em_improves_a_few_sentences(few, alone, least):
     run("em", train, "--labelled", labelled, "--dev", dev, "-o", "dev.json")
     run("em", train, "--labelled", labelled, "-o", "blind.json")
     ours, with_dev, blind = (percent("-m", f"{x}.json", test) for x in ("alone", "dev", "blind"))
-    assert with_dev >= least
+    title = f"`em --dev` on {few} ({ours:.2f} alone, {blind:.2f} without `--dev`)"
+    at_least(least, with_dev, title)
     assert blind - ours >= (with_dev - ours) / 2 and blind - alone >= (least - alone) / 2
 
 
@@ -189,6 +204,6 @@ def test_em_from_nothing_and_from_a_dictionary():
     pairs = {pair for sentence in hmmtag.read(train) for pair in sentence}
     lexicon = write("words.tsv", "".join(f"{word}\t{tag}\n" for word, tag in sorted(pairs)))
     run("em", train, "--states", 17, "--dev", dev, "-o", "m.json")
-    assert percent("-m", "m.json", train, key="many_to_one") >= 63
+    at_least(63, percent("-m", "m.json", train, key="many_to_one"), "`em --states 17`, many-to-one")
     run("em", train, "--lexicon", lexicon, "--dev", dev, "-o", "m.json")
-    assert percent("-m", "m.json", train) >= 84
+    at_least(84, percent("-m", "m.json", train), "`em --lexicon` of every word and tag in it")

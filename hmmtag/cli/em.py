@@ -4,7 +4,7 @@ import re
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -12,6 +12,9 @@ from hmmtag.cli import options as shared
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import OptionError, quoted
 from hmmtag.views.messages import Messages
+
+if TYPE_CHECKING:
+    from hmmtag.models.base import BaseModel
 
 
 def _sizes(context: click.Context, option: click.Parameter, text: str | None) -> range | None:
@@ -112,9 +115,9 @@ def command(
     session.check_target(output)
     messages = Messages(quiet)
     model = session.open_model(model_name) if model_name else None
-    for_tags = with_model_defaults(options, model, model.fields) if model else options
     corpus = None
     if labelled:
+        for_tags = with_model_defaults(options, model, model.fields) if model else options
         batches = session.tagged_file(labelled, for_tags, for_training=True)
         corpus = Labelled.collect(batches, model.kind if model else "tagger")
     dictionary = load_tag_dictionary(lexicon) if lexicon else None
@@ -123,26 +126,13 @@ def command(
 
     view = RoundsView(messages, as_json, has_sizes=len(plan.states or ()) > 1)
     learning = Learning(plan, view.add)
-    start, for_raw = (
-        learning.start,
-        replace(options, tag=None, tag_map=None, untagged_format="tokens"),
-    )
-    if start:
-        for_raw = with_model_defaults(for_raw, start, start.fields[:1])
-        for_tags = with_model_defaults(
-            replace(options, tag=options.tag and options.tag[:1], needs_tags=True),
-            start,
-            start.fields[:1],
-        )
-    if options.tag:
-        for_raw = replace(for_raw, learnt_fields=options.tag)
+    start = learning.start
+    for_raw, for_dev = _for_raw(options, start), _for_dev(options, start)
     raw = session.batches_from(sources, for_raw, messages, start.tokeniser if start else None)
     workers = session.cluster_at(cluster, jobs) if cluster else Workers(jobs or available_cores())
     try:
         with closing(workers), closing(view):
-            outcome = learning.run(
-                raw, session.tagged_file(dev, for_tags) if dev else None, workers
-            )
+            outcome = learning.run(raw, session.tagged_file(dev, for_dev) if dev else None, workers)
     except KeyboardInterrupt:
         if best := learning.best_so_far():
             partial = _partial_name(output)
@@ -153,6 +143,21 @@ def command(
     view.conclude(outcome, learning.outcomes, output)
     if plot:
         plots.curves(view.rows, outcome.kept.number, len(outcome.kept.model.states), plot)
+
+
+def _for_raw(options: ReadOptions, start: "BaseModel | None") -> ReadOptions:
+    """--tag is for the tagged files, and need not apply to these."""
+    untagged_format = start.untagged_format if start else "tokens"
+    fields = options.tag or ()
+    return replace(options, tag=None, learnt_fields=fields, untagged_format=untagged_format)
+
+
+def _for_dev(options: ReadOptions, start: "BaseModel | None") -> ReadOptions:
+    """Accuracy is that of the first field, as in `score`."""
+    from hmmtag.tasks.fields import with_model_defaults
+
+    options = replace(options, tag=options.tag and options.tag[:1], needs_tags=True)
+    return with_model_defaults(options, start, start.fields[:1]) if start else options
 
 
 def _partial_name(output: str) -> str:

@@ -9,7 +9,7 @@ from hmmtag.errors import OptionError
 Smoothing = Literal["witten-bell", "interpolated", "add-k"]
 Unknown = Literal["loglinear", "suffix", "uniform"]
 
-GUESS_WEIGHT = 0.7  # The guess counts for this many sightings of a known word.
+GUESS_WEIGHT = 0.5  # The guess counts for this many sightings of a known word.
 CONTEXT_BACKOFF = 4.0
 CAPITAL_SHARE = 0.2  # Where case is mute: the chance that a new word should have had a capital.
 CANDIDATE_THRESHOLD = 3e-3

@@ -9,7 +9,7 @@ from hmmtag.arrays import Floats, Ints
 from hmmtag.kernels.sparse import Sparse
 from hmmtag.models.settings import Settings
 
-BIGRAM_BACKOFF, TRIGRAM_BACKOFF = 2.0, 4.0
+BIGRAM_BACKOFF, TRIGRAM_BACKOFF = 2.0, 6.0
 _UNIGRAM_COUNT = 0.01
 _LEAST_LAMBDA = 1e-4  # Keeps every tag possible after every other.
 
