@@ -25,7 +25,8 @@ def test_a_released_model_opens_whole_and_decodes_as_it_did(path):
         records, Ran(0, path.with_suffix(".jsonl").read_bytes(), "").records, strict=True
     ):
         assert told.pop("posteriors") == [approx(shares) for shares in wanted.pop("posteriors")]
-        assert {key: told[key] for key in wanted} == approx(wanted, rel=1e-9)
+        for key, value in wanted.items():
+            assert told[key] == (approx(value, rel=1e-9) if "log" in key else value)
     hmmtag.load(path).save("again.json")
     assert read_json("again.json") == read_json(path)
 
