@@ -16,7 +16,8 @@ if CHECKED:
 elif sys.platform == "win32":
     compile_flags, link_flags = [], []
 else:
-    compile_flags, link_flags = ["-O3", "-g0", "-fno-math-errno"], []
+    # Without -lm, exp binds to an old and slower version of itself.
+    compile_flags, link_flags = ["-O3", "-g0", "-fno-math-errno"], ["-lm"]
 
 
 def extension(source: Path) -> Extension:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +19,7 @@ JOINER = "+"  # Between the tags of several fields, where they must be one.
 ONE_TAG = ("tag",)  # The fields of a format that has no names for them.
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     """How one file is written. Columns count from 0."""
 
     format: str
@@ -35,8 +35,7 @@ class Layout:
     hint: str = ""
 
 
-@dataclass(frozen=True)
-class Block:
+class Block(NamedTuple):
     """A stretch of one file that holds whole sentences, as UTF-8."""
 
     name: str
@@ -51,7 +50,7 @@ class Block:
         return InputError(problem, remedy, self.name, self.line_at(place))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Batch:
     """Sentence `s` is the words `bounds[s]:bounds[s + 1]`. It may be empty: a blank line."""
 

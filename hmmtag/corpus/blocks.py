@@ -3,7 +3,7 @@
 import codecs
 import io
 from collections.abc import Iterator
-from dataclasses import replace
+from functools import partial
 
 from hmmtag.corpus.batch import Block, Layout
 from hmmtag.corpus.detect import HEAD_BYTES, layout_of
@@ -12,7 +12,6 @@ from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.kernels.scanner import count_lines
 
-BLOCK_BYTES = 1 << 18
 MAX_LINE_BYTES = 256 << 20
 
 _MARKS = {  # UTF-32's comes first, since it begins like UTF-16's.
@@ -38,17 +37,17 @@ class Utf8Reader:
     """A stream's text, piece by piece, checked and turned into UTF-8."""
 
     def __init__(
-        self, name: str, stream: io.BufferedIOBase, encoding: str | None, is_live: bool = False
+        self, name: str, stream: io.BufferedIOBase, options: ReadOptions, is_live: bool = False
     ) -> None:
         self._name = name
         # A pipe gives what it has, so that each sentence is answered without waiting for more.
-        self._read = stream.read1 if is_live else stream.read
-        first = self._read(BLOCK_BYTES)
-        while any(mark.startswith(first) for mark in _MARKS) and (more := self._read(BLOCK_BYTES)):
+        self._read = partial(stream.read1 if is_live else stream.read, options.block_bytes)
+        first = self._read()
+        while any(mark.startswith(first) for mark in _MARKS) and (more := self._read()):
             first += more
         mark = next((mark for mark in _MARKS if first.startswith(mark)), b"")
         self.has_mark = bool(mark)
-        self.encoding = _MARKS.get(mark) or codec_name(encoding or "utf-8")
+        self.encoding = _MARKS.get(mark) or codec_name(options.encoding or "utf-8")
         self._first = first[len(mark) :]
         if self.encoding == "utf-8" and b"\0" in self._first[:HEAD_BYTES]:
             remedy = "give a text file; if this is UTF-16 without a mark, add --encoding utf-16"
@@ -71,7 +70,7 @@ class Utf8Reader:
             line += count_lines(data) - (was_cut and data.startswith(b"\n"))
             was_cut = data.endswith(b"\r")
             yield data
-            raw = self._read(BLOCK_BYTES)
+            raw = self._read()
 
     def _undecodable(self, error: UnicodeError, line: int) -> InputError:
         problem = f"this is not {self.encoding.upper()} text"
@@ -87,7 +86,7 @@ def read_blocks(
     name: str, stream: io.BufferedIOBase, options: ReadOptions, is_live: bool = False
 ) -> Iterator[Block]:
     """The stream's blocks: always at least one, which may be empty."""
-    reader = Utf8Reader(name, stream, options.encoding, is_live)
+    reader = Utf8Reader(name, stream, options, is_live)
     pending, line = bytearray(), 1
     last_break = 0  # Where the last line end in `pending` begins: no cut before it is news.
     layout: Layout | None = None
@@ -95,7 +94,7 @@ def read_blocks(
 
     def detect() -> Layout:
         found = layout_of(name, bytes(pending[: 2 * HEAD_BYTES]), options)
-        return replace(found, encoding=reader.encoding, has_mark=reader.has_mark)
+        return found._replace(encoding=reader.encoding, has_mark=reader.has_mark)
 
     for data in reader:
         searched, new = last_break, len(pending)
@@ -114,7 +113,7 @@ def read_blocks(
             layout, searched = detect(), 0
         end = FORMATS[layout.format].last_end(pending, searched)
         # A file's tail stays with its last block, so that a small file is one block.
-        if end and (is_live or len(pending) >= BLOCK_BYTES // 2):
+        if end and (is_live or len(pending) >= options.block_bytes // 2):
             block = Block(name, bytes(pending[:end]), layout, line)
             del pending[:end]
             line, last_break, is_first = (

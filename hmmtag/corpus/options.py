@@ -9,6 +9,9 @@ from hmmtag.errors import OptionError, quoted
 FORMAT_NAMES = tuple("conllu conll vertical slash ptb jsonl text lines tokens chars fasta".split())
 WRITER_NAMES = ("slash", "vertical", "conllu", "jsonl", "tokens")
 
+# How much is read at a time. Threads wait less for each other the more it is.
+BLOCK_BYTES = 1 << 20
+
 # Where CoNLL-U and CoNLL-X keep each named field, counted from 0.
 NAMED_COLUMNS = {"upos": 3, "xpos": 4, "feats": 5}
 
@@ -25,6 +28,7 @@ class ReadOptions:
     expects_tags: bool = False  # With either, even a few tags are enough to tell a tagged format.
     streams: bool = False  # Answer a pipe as it comes, though that leaves less to detect from.
     # The rest are defaults, which come from the model.
+    block_bytes: int = BLOCK_BYTES
     untagged_format: str = "text"
     learnt_fields: tuple[str, ...] = ()
     conllu_field: str = "upos"  # For a model whose fields mean nothing in CoNLL-U.

@@ -6,8 +6,9 @@ import re
 import stat
 import sys
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path, PurePath
+from typing import NamedTuple
 
 from hmmtag.corpus.batch import Block
 from hmmtag.corpus.blocks import Utf8Reader, read_blocks
@@ -26,8 +27,7 @@ _NOT_CORPUS = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(NamedTuple):
     name: str
     format: str | None = None  # From FORMAT:PATH.
     relative: str = ""  # Its name below the folder that was given.
@@ -58,7 +58,7 @@ class Source:
 
     def preloaded(self) -> "Source":
         with reading(self.name):
-            return replace(self, content=Path(self.name).read_bytes())
+            return self._replace(content=Path(self.name).read_bytes())
 
 
 def find_sources(arguments: Iterable[StrPath], for_training: bool = False) -> list[Source]:
@@ -128,7 +128,7 @@ def read_table(path: StrPath) -> Iterator[tuple[int, list[str]]]:
     """The number and the fields of each line of a small file. Tabs part them, or else spaces."""
     name = os.fspath(path)
     with reading(name), Path(name).open("rb") as stream:
-        lines = b"".join(Utf8Reader(name, decompressed(stream), None)).splitlines()
+        lines = b"".join(Utf8Reader(name, decompressed(stream), ReadOptions())).splitlines()
     for number, line in enumerate(lines, 1):
         cells = (cell.strip() for cell in line.split(b"\t" if b"\t" in line.strip() else None))
         fields = [cell.decode() for cell in cells if cell]

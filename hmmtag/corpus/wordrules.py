@@ -144,7 +144,7 @@ class WordRules:
                     piece[last : end + 1]
                 ):
                     end += 1
-            elif token[0] == "'" and end < len(piece) and self._count(piece[at:]) > 0:
+            elif token[0] == "'" and 0 < len(piece) - end < 10 and self._count(piece[at:]) > 0:
                 kind, end = "word", len(piece)  # 'em, or a clitic that stands apart
             ending = _ending_after(ending, kind, outline[at:end], at == 0)
             at = end

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
 
@@ -21,8 +20,7 @@ UD_TAGS = frozenset(
 )
 
 
-@dataclass(frozen=True)
-class Output:
+class Output(NamedTuple):
     """Part of what one input becomes, as UTF-8."""
 
     data: bytes

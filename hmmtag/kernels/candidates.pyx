@@ -6,6 +6,7 @@ from libc.string cimport memset
 
 from hmmtag.kernels.factors cimport CASELESS, INITIAL, INSIDE, Casing, Context, Factors
 from hmmtag.kernels.memory cimport Buffer, extend, prefetch, reserve
+from hmmtag.kernels.rows cimport max_of
 from hmmtag.kernels.strings cimport Strings, text_at
 from hmmtag.kernels.utf8 cimport LOWER, UPPER, Kind, Text, kind_of, read_char
 from hmmtag.kernels.vocabulary cimport Vocabulary, home_of, key_of, slot_by_key
@@ -137,8 +138,11 @@ cdef class Candidates:
         cdef Py_ssize_t i, at, kept = 0
         cdef int32_t tag
         cdef double least = 0
-        for i in range(count):
-            least = max(least, self.threshold * shares[among[i] if among else i])
+        if among == NULL:
+            least = self.threshold * max_of(shares, count)
+        else:
+            for i in range(count):
+                least = max(least, self.threshold * shares[among[i]])
         for i in range(count):
             picked[kept] = among[i] if among else i
             kept += shares[picked[kept]] > least

@@ -134,7 +134,8 @@ cdef class Dense:
         with np.errstate(divide="ignore"):
             self.log_emissions = np.log(self.emissions)
         path = np.full(symbols.shape[0], -1, np.int32)
-        log_joints, dead_ends = np.zeros(bounds.shape[0] - 1), np.full(bounds.shape[0] - 1, -1)
+        log_joints = np.zeros(bounds.shape[0] - 1)
+        dead_ends = np.full(len(log_joints), -1, np.int64)
         cdef int32_t[::1] out = path
         cdef double[::1] logs = log_joints
         cdef int64_t[::1] dead = dead_ends

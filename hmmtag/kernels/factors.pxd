@@ -24,8 +24,6 @@ cdef struct Context:
 
 
 cdef struct TagRows:
-    double* following  # next(z | y)
-    double* preceding  # prev(x | y)
     double* bigram  # What the trigrams back off to.
     Context plain  # For words never seen under this tag.
 
@@ -40,7 +38,7 @@ cdef class Factors:
     cdef bint use_context, heed_case
     cdef Py_ssize_t tags, size
     cdef Arena arena
-    cdef Buffer tag_rows, contexts, lowered, capitalised, spare
+    cdef Buffer tag_rows, contexts, lowered, capitalised, spare, scratch
     cdef double* ones
 
     cdef int forget(self) except -1 nogil
@@ -52,7 +50,9 @@ cdef class Factors:
     cdef double* trigram(self, int32_t previous, int32_t tag) except NULL nogil
     cdef bint seen_with(self, int32_t fold, int32_t tag) noexcept nogil
     cdef void neighbours(
-        self, Sparse table, int32_t fold, int32_t tag, const double* prior, double* out
+        self, Sparse table, Sparse pairs, double pairs_backoff, int32_t fold, int32_t tag,
+        double* out,
     ) noexcept nogil
+    cdef inline void left_of(self, int32_t fold, int32_t tag, double* out) noexcept nogil
     cdef Context* context(self, int32_t fold, int32_t tag) except NULL nogil
     cdef int32_t weigh(self, Text word, Casing casing, double* out) except -2 nogil

@@ -11,6 +11,7 @@ from libc.string cimport memset
 
 from hmmtag.kernels.guesser cimport Guesser
 from hmmtag.kernels.memory cimport Arena, Buffer, address, reserve
+from hmmtag.kernels.rows cimport scale, sum_of
 from hmmtag.kernels.sparse cimport Sparse, add_row, require_shape, seek
 from hmmtag.kernels.strings cimport Strings, text_at
 from hmmtag.kernels.tally cimport Tally
@@ -18,16 +19,6 @@ from hmmtag.kernels.utf8 cimport Text, starts_upper
 from hmmtag.kernels.vocabulary cimport id_of, spelling
 
 import numpy as np
-
-
-cdef inline void normalise(double* values, Py_ssize_t size) noexcept nogil:
-    cdef Py_ssize_t i
-    cdef double total = 0
-    for i in range(size):
-        total += values[i]
-    total = 1 / total
-    for i in range(size):
-        values[i] *= total
 
 
 @cython.final
@@ -63,7 +54,9 @@ cdef class Factors:
         require_shape(self.normalisers, self.tags, size + 1)
         self.arena, self.tag_rows, self.contexts = Arena(), Buffer(), Buffer()
         self.lowered, self.capitalised, self.spare = Buffer(), Buffer(), Buffer()
+        self.scratch = Buffer()
         reserve(self.spare, size * sizeof(double))
+        reserve(self.scratch, size * sizeof(double))
         self.forget()
 
     cdef int forget(self) except -1 nogil:
@@ -94,9 +87,6 @@ cdef class Factors:
         cdef TagRows* rows = <TagRows*>self.tag_rows.data + tag
         if rows.bigram != NULL:
             return rows
-        cdef const double* unigram = &self.unigram[0]
-        rows.following = self.mixed_row(self.following, tag, self.following_backoff[tag], unigram)
-        rows.preceding = self.mixed_row(self.preceding, tag, self.preceding_backoff[tag], unigram)
         rows.plain = Context(self.new_row(), self.ones, NULL, NULL, tag)
         rows.plain.trigrams = <double**>self.arena.take(self.size * sizeof(double*))
         memset(rows.plain.trigrams, 0, self.size * sizeof(double*))
@@ -136,24 +126,40 @@ cdef class Factors:
         return False
 
     cdef void neighbours(
-        self, Sparse table, int32_t fold, int32_t tag, const double* prior, double* out
+        self, Sparse table, Sparse pairs, double pairs_backoff, int32_t fold, int32_t tag,
+        double* out,
     ) noexcept nogil:
-        """How much likelier than `prior` each tag is beside this word: Witten-Bell over prior."""
+        """How much likelier each tag is beside this word than beside any word of its tag.
+
+        `table` has the word's neighbours, and `pairs` the smoothed ones of the tag.
+        """
         cdef Py_ssize_t i, k, first = tag * self.size, word = self.lexicon.first_variant[fold]
-        cdef double total = 0, kinds = 0, count
+        cdef int32_t* seen = <int32_t*>self.scratch.data
+        cdef Py_ssize_t count = 0
+        cdef double total = 0, kinds = 0, prior
         memset(out, 0, self.size * sizeof(double))
         while word >= 0:
             k = seek(table, word, first)
             while k < table.offset[word + 1] and table.column[k] < first + self.size:
-                count = out[table.column[k] - first]
-                kinds += min(count + table.value[k], 1.0) - min(count, 1.0)
-                total += table.value[k]
-                out[table.column[k] - first] += table.value[k]
+                i = table.column[k] - first
+                if out[i] == 0 and count < self.size:
+                    seen[count] = i
+                    count += 1
+                out[i] += table.value[k]
                 k += 1
             word = self.lexicon.next_variant[word]
+        for i in range(count):
+            total, kinds = total + out[seen[i]], kinds + min(out[seen[i]], 1.0)
+            prior, k = pairs_backoff * self.unigram[seen[i]], seek(pairs, tag, seen[i])
+            if k < pairs.offset[tag + 1] and pairs.column[k] == seen[i]:
+                prior += pairs.value[k]
+            out[seen[i]] /= prior
         cdef double backoff = self.context_backoff * max(kinds, 1.0), share = 1 / (total + backoff)
         for i in range(self.size):
-            out[i] = (out[i] / prior[i] + backoff) * share
+            out[i] = (out[i] + backoff) * share
+
+    cdef inline void left_of(self, int32_t fold, int32_t tag, double* out) noexcept nogil:
+        self.neighbours(self.before, self.preceding, self.preceding_backoff[tag], fold, tag, out)
 
     cdef Context* context(self, int32_t fold, int32_t tag) except NULL nogil:
         cdef TagRows* rows = self.rows_of(tag)
@@ -167,15 +173,18 @@ cdef class Factors:
             context = context.other
         context = <Context*>self.arena.take(sizeof(Context))
         context[0] = Context(self.new_row(), self.new_row(), rows.plain.trigrams, known[0], tag)
-        self.neighbours(self.before, fold, tag, rows.preceding, context.left)
-        self.neighbours(self.after, fold, tag, rows.following, context.right)
+        self.left_of(fold, tag, context.left)
+        self.neighbours(
+            self.after, self.following, self.following_backoff[tag], fold, tag, context.right
+        )
         # Divide by the sum over z of trigram(x, y)[z] * right[z], reading only seen trigrams.
         cdef Py_ssize_t x, k, pair
-        cdef double total, unseen = 0
+        cdef double* products = <double*>self.scratch.data
         for x in range(self.size):
-            unseen += rows.bigram[x] * context.right[x]
+            products[x] = rows.bigram[x] * context.right[x]
+        cdef double total, unseen = sum_of(products, self.size), usual = 1 / unseen
         for x in range(self.size):
-            context.left[x] *= rows.plain.left[x] / unseen
+            context.left[x] *= rows.plain.left[x] * usual
         for pair in range(self.pairs.offset[tag], self.pairs.offset[tag + 1]):
             total = self.pairs.value[pair] * unseen
             for k in range(self.trigrams.offset[pair], self.trigrams.offset[pair + 1]):
@@ -204,7 +213,6 @@ cdef class Factors:
         # A word counts as each form that it might have been, had its place not set its case.
         cdef int32_t own = id_of(self.lexicon.words, word)
         cdef int32_t form = self.lexicon.first_variant[self.guesser.fold]
-        cdef double total = 0
         memset(other, 0, self.tags * sizeof(double))
         while form >= 0:
             if form == own or casing == CASELESS or (
@@ -213,11 +221,10 @@ cdef class Factors:
             ):
                 add_row(self.counts, form, 1, other)
             form = self.lexicon.next_variant[form]
-        for tag in range(self.tags):
-            total += other[tag]
+        cdef double total = sum_of(other, self.tags), share = 1 / (total + self.guess_weight)
         if total > 0:
             for tag in range(self.tags):
-                out[tag] = (other[tag] + self.guess_weight * out[tag]) / (total + self.guess_weight)
+                out[tag] = (other[tag] + self.guess_weight * out[tag]) * share
         return self.guesser.fold
 
     def guess(self, Strings words not None, bint initial=False):
@@ -252,7 +259,7 @@ cdef class Factors:
         with nogil:
             for i in range(folds.shape[0] if self.use_context else 0):
                 if 0 <= folds[i] < self.lexicon.folds.count and self.seen_with(folds[i], tag):
-                    self.neighbours(self.before, folds[i], tag, rows.preceding, left)
+                    self.left_of(folds[i], tag, left)
                     out[i] *= left[previous]
         return factors
 
@@ -268,7 +275,7 @@ cdef class Factors:
         cdef Py_ssize_t z
         for z in range(self.size):
             out[z] = row[z] * right[z]
-        normalise(out, self.size)
+        scale(out, self.size, 1 / sum_of(out, self.size))
         return shares
 
     def emission_sums(self, const double[::1] shares):
@@ -296,9 +303,7 @@ cdef class Factors:
                     inside = shares[word] * rows[0, y]
                     opening = shares[word] * rows[starts_upper(text), y]
                     if self.use_context and self.seen_with(folds[word], y):
-                        self.neighbours(
-                            self.before, folds[word], y, self.rows_of(y).preceding, &rows[2, 0]
-                        )
+                        self.left_of(folds[word], y, &rows[2, 0])
                         usual = rows[2, 0]
                         for x in range(self.tags):
                             usual = min(usual, rows[2, x])

@@ -11,6 +11,7 @@ from libc.string cimport memcpy, memset
 
 from hmmtag.kernels.lexicon cimport Lexicon
 from hmmtag.kernels.memory cimport Buffer, extend, prefetch, reserve
+from hmmtag.kernels.rows cimport max_of, scale, sum_of
 from hmmtag.kernels.sparse cimport Sparse, add_row, require_shape
 from hmmtag.kernels.strings cimport Strings, text_at
 from hmmtag.kernels.utf8 cimport (
@@ -239,7 +240,7 @@ cdef class Guesser:
 
     cdef int guess(self, Text word, bint initial, double* out) except -1 nogil:
         cdef Py_ssize_t k, tag, variant, tags = self.weights.width
-        cdef double top, total = 0
+        cdef double top, total
         self.describe(word, initial)
         cdef const int32_t* found = <int32_t*>self.found.data
         for k in range(self.found.size // 4):
@@ -248,8 +249,7 @@ cdef class Guesser:
         memset(out, 0, tags * sizeof(double))
         if self.suffix_backoff > 0:
             for k in range(self.found.size // 4):  # From the shortest suffix to the longest.
-                for tag in range(tags):
-                    out[tag] *= self.suffix_backoff / (1 + self.suffix_backoff)
+                scale(out, tags, self.suffix_backoff / (1 + self.suffix_backoff))
                 add_row(self.weights, found[k], 1 / (1 + self.suffix_backoff) if k else 1, out)
         else:
             for k in range(self.found.size // 4):
@@ -259,15 +259,15 @@ cdef class Guesser:
                 for k in range(self.profiles.offset[variant], self.profiles.offset[variant + 1]):
                     add_row(self.weights, self.names.count + self.profiles.column[k],
                             self.profiles.value[k], out)
-            top = out[0]
-            for tag in range(tags):
-                top = max(top, out[tag])
+            top = max_of(out, tags)
             for tag in range(tags):
                 out[tag] = exp(max(out[tag] - top, -100.0))  # No tag is quite impossible.
-        for tag in range(tags):
-            total += out[tag]
-        for tag in range(tags):
-            out[tag] = out[tag] / total if total > 0 else 1.0 / tags
+        total = sum_of(out, tags)
+        if total > 0:
+            scale(out, tags, 1 / total)
+        else:
+            for tag in range(tags):
+                out[tag] = 1.0 / tags
         return 0
 
     def features(self, Strings words not None, initial):

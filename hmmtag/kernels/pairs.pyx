@@ -33,8 +33,7 @@ cdef struct Recent:
 
 cdef inline object new_pair(word, tag):
     pair = (word, tag)
-    if PyUnicode_CheckExact(word):
-        PyObject_GC_UnTrack(<void*>pair)  # Two strings can form no cycle.
+    PyObject_GC_UnTrack(<void*>pair)  # Two strings can form no cycle.
     return pair
 
 
@@ -42,10 +41,12 @@ cdef inline object new_pair(word, tag):
 cdef inline object pair_of(word, int32_t label, list names, Recent* recents, uint64_t mask):
     """Short words come again and again with the same tag, and one pair serves them all."""
     cdef Text text
+    if not PyUnicode_CheckExact(word):
+        return word, names[label]
     text.data = <const uint8_t*>utf8_of(<PyObject*>word, &text.size)
     if text.data == NULL:
         PyErr_Clear()
-    if text.data == NULL or text.size > 8 or not PyUnicode_CheckExact(word):
+    if text.data == NULL or text.size > 8:
         return new_pair(word, names[label])
     cdef uint64_t key = key_of(text)
     cdef Recent* recent = recents + (scramble(key) + label & mask)

@@ -5,13 +5,14 @@ from libc.stdint cimport int32_t
 from libc.string cimport memset
 
 from hmmtag.kernels.memory cimport address
+from hmmtag.kernels.rows cimport max_of, scale, sum_of
 from hmmtag.kernels.sparse cimport Sparse, add_row, require_shape
 
 import numpy as np
 
 
 cdef inline void gather_row(
-    Sparse pattern, Py_ssize_t row, double scale, const double* source, double* cells
+    Sparse pattern, Py_ssize_t row, double times, const double* source, double* cells
 ) noexcept nogil:
     """The reverse of `add_row`: add to each of the row's cells its column of `source`."""
     cdef Py_ssize_t k, start = pattern.offset[row], size = pattern.offset[row + 1] - start
@@ -19,10 +20,10 @@ cdef inline void gather_row(
     cells += start
     if size == pattern.width:
         for k in range(size):
-            cells[k] += scale * source[k]
+            cells[k] += times * source[k]
     else:
         for k in range(size):
-            cells[k] += scale * source[columns[k]]
+            cells[k] += times * source[columns[k]]
 
 
 def cross_entropy(Sparse examples not None, Sparse targets, Sparse weights not None):
@@ -41,15 +42,12 @@ def cross_entropy(Sparse examples not None, Sparse targets, Sparse weights not N
                 add_row(weights, examples.column[k], examples.value[k], scores)
             for k in range(targets.offset[i], targets.offset[i + 1]):
                 loss -= targets.value[k] * scores[targets.column[k]]
-            top, total = scores[0], 0
-            for tag in range(tags):
-                top = max(top, scores[tag])
+            top = max_of(scores, tags)
             for tag in range(tags):
                 scores[tag] = exp(scores[tag] - top)
-                total += scores[tag]
+            total = sum_of(scores, tags)
             loss += top + log(total)
-            for tag in range(tags):
-                scores[tag] /= total
+            scale(scores, tags, 1 / total)
             add_row(targets, i, -1, scores)
             for k in range(examples.offset[i], examples.offset[i + 1]):
                 gather_row(weights, examples.column[k], examples.value[k], scores, slopes)

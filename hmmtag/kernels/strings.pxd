@@ -5,8 +5,16 @@ from libc.stdint cimport int64_t
 from hmmtag.kernels.utf8 cimport Text, part
 
 
-cdef extern from "Python.h":
-    const char* utf8_of "PyUnicode_AsUTF8AndSize"(PyObject* text, Py_ssize_t* size)
+cdef extern from *:
+    """
+    static inline const char *utf8_of(PyObject *text, Py_ssize_t *size) {
+        if (!PyUnicode_IS_COMPACT_ASCII(text)) return PyUnicode_AsUTF8AndSize(text, size);
+        *size = PyUnicode_GET_LENGTH(text);
+        return (const char *)PyUnicode_DATA(text);
+    }
+    """
+    # A string's own bytes, or NULL with an exception set if it has a lone surrogate.
+    const char* utf8_of(PyObject* text, Py_ssize_t* size)
 
 
 @cython.final

@@ -10,6 +10,7 @@ import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints
 from hmmtag.corpus.batch import JOINER, ONE_TAG, Batch
+from hmmtag.corpus.options import BLOCK_BYTES
 from hmmtag.corpus.tokeniser import Tokeniser
 from hmmtag.corpus.writer import UD_TAGS
 from hmmtag.errors import InputError, OptionError, listed
@@ -140,6 +141,11 @@ class BaseModel(ABC):
                     raise OptionError(f"the model has no field {name}", remedy)
             self._views[names] = View(self.states, [self.fields.index(name) for name in names])
         return self._views[names]
+
+    @property
+    def block_bytes(self) -> int:
+        """How much text to take at a time."""
+        return BLOCK_BYTES
 
     @property
     def is_induced(self) -> bool:

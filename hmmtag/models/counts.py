@@ -8,22 +8,15 @@ import numpy as np
 from hmmtag.arrays import Floats, Ints
 from hmmtag.kernels.sparse import Sparse
 from hmmtag.kernels.tally import Tally
-from hmmtag.models.labelled import Labelled
 
 Keyed = tuple[Ints, Floats]  # Keys, and the count of each.
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Counts:
     before: Sparse  # For each word, the column tag * size + previous tag.
     after: Sparse  # For each word, the column tag * size + next tag.
     trigrams: Sparse  # For each middle tag, the column previous * size + next.
-
-    @staticmethod
-    def of(corpus: Labelled) -> "Counts":
-        tallies = Tallies(len(corpus.states))
-        tallies.add(count_path(corpus.word_ids, corpus.state_ids, corpus.bounds, tallies.size))
-        return tallies.counts(len(corpus.words))
 
     @property
     def size(self) -> int:

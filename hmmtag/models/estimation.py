@@ -10,7 +10,7 @@ from hmmtag.errors import InputError, OptionError
 from hmmtag.kernels.sparse import Sparse
 from hmmtag.kernels.strings import Strings
 from hmmtag.models.base import Provenance
-from hmmtag.models.counts import Counts
+from hmmtag.models.counts import Tallies, count_path
 from hmmtag.models.guessing import fit_guesser
 from hmmtag.models.hmm import END, UNKNOWN, Chain, Hmm, require_room
 from hmmtag.models.labelled import Labelled
@@ -36,7 +36,10 @@ def provenance_of(corpus: Labelled, options: object) -> Provenance:
 
 
 def train_tagger(corpus: Labelled, settings: Settings) -> Tagger:
-    words, counts, tags = Strings.of(corpus.words), Counts.of(corpus), len(corpus.states)
+    words, tags = Strings.of(corpus.words), len(corpus.states)
+    tallies = Tallies(tags)
+    tallies.add(count_path(corpus.word_ids, corpus.state_ids, corpus.bounds, tallies.size))
+    counts = tallies.counts(len(words))
     return Tagger(
         states=corpus.states,
         fields=corpus.fields,

@@ -9,6 +9,7 @@ import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints, bounds_of, log, run_sums
 from hmmtag.corpus.batch import Batch
+from hmmtag.corpus.detect import HEAD_BYTES
 from hmmtag.corpus.text import distinct
 from hmmtag.errors import InputError, listed, quoted
 from hmmtag.kernels.dense import Dense
@@ -138,6 +139,11 @@ class Hmm(Markov):
         if not self.has_end:
             moves[:-1, -1] = 1
         return moves
+
+    @property
+    def block_bytes(self) -> int:
+        """Less for more states, since posteriors take a number for each symbol and state."""
+        return max(HEAD_BYTES, super().block_bytes // len(self.states))
 
     def emissions_of(self, symbols: Ints) -> Floats:
         return np.where(symbols[:, None] >= 0, self.emissions[symbols], 0)

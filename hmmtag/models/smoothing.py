@@ -1,6 +1,5 @@
 """Smooths counts into distributions, kept as a sparse part plus a weight for a fallback."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -41,8 +40,7 @@ def interpolated(counts: Sparse, weight: float) -> Smoothed:
     return Smoothed(seen, np.where(totals > 0, 1 - weight, 1))
 
 
-@dataclass(frozen=True)
-class Transitions:
+class Transitions(NamedTuple):
     """Everything that the tagger knows of tag sequences. The last tag is the boundary."""
 
     unigram: Floats

@@ -1,6 +1,5 @@
 """What the tagger hands to its kernels."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from hmmtag.kernels.lexicon import Lexicon
@@ -20,8 +19,7 @@ class GuesserWeights(NamedTuple):
     suffix_backoff: float = 0.0
 
 
-@dataclass(frozen=True)
-class Tables:
+class Tables(NamedTuple):
     lexicon: Lexicon
     counts: Sparse
     before: Sparse

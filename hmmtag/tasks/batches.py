@@ -5,7 +5,6 @@ from contextlib import closing
 from typing import NamedTuple
 
 from hmmtag.corpus.batch import Block
-from hmmtag.corpus.blocks import BLOCK_BYTES
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources import STDIN, Source
 from hmmtag.errors import HmmtagError
@@ -17,7 +16,7 @@ Job = TagJob | ConvertJob
 # What a worker needs to be worth starting: it has to fill a cache of its own first.
 _BYTES_FOR_A_THREAD, _FILES_FOR_A_PROCESS, _BLOCKS_FROM_A_PIPE = 2 << 20, 1000, 64
 LEAST_FILES_FOR_PROCESSES = 200  # When workers are asked for.
-_SMALL_FILE = BLOCK_BYTES // 8
+_SMALL_FILE, _SMALL_FILES_TOGETHER = 1 << 15, 1 << 18  # Bytes.
 
 
 class Piece(NamedTuple):
@@ -56,8 +55,8 @@ def _chunks(sources: Sequence[Source], options: ReadOptions) -> Iterator[list[Pi
     small: list[Piece] = []
     held = 0
     for index, source in enumerate(sources):
-        size = source.size if source.size is not None and source.name != STDIN else BLOCK_BYTES
-        if small and (size >= _SMALL_FILE or held >= BLOCK_BYTES):
+        size = source.size if source.size is not None and source.name != STDIN else _SMALL_FILE
+        if small and (size >= _SMALL_FILE or held >= _SMALL_FILES_TOGETHER):
             yield small
             small, held = [], 0
         try:

@@ -14,6 +14,7 @@ def with_model_defaults(options: ReadOptions, model: BaseModel, fields: Fields) 
     model.view(*fields)  # Refuses a field that the model lacks.
     return replace(
         options,
+        block_bytes=model.block_bytes,
         untagged_format=model.untagged_format,
         learnt_fields=fields,
         # Induced states are written as XPOS, being no UD tags, but are scored against UPOS.

@@ -69,7 +69,7 @@ class Tagged(NamedTuple):
     warnings: list[InputError]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TagJob:
     model: BaseModel
     options: ReadOptions
@@ -141,7 +141,7 @@ class TagJob:
         return warnings[:3]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ConvertJob:
     model_name: str  # Its lexicon guides the tokeniser.
     options: ReadOptions

@@ -74,9 +74,10 @@ class Spool:
     def __iter__(self) -> Iterator[Chunk]:
         place = 0
         for words, sentences in self._shapes:
+            numbers = np.empty(words + sentences, np.int32)
             with self._lock:
                 self._file.seek(place)
-                numbers = np.fromfile(self._file, np.int32, words + sentences)
+                self._file.readinto(numbers.data)
             place += numbers.nbytes
             yield Chunk(numbers[:words], bounds_of(numbers[words:]))
 

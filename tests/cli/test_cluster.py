@@ -54,7 +54,7 @@ def test_workers_do_not_change_a_byte(name, cluster):
     write(
         "text",
         "".join(
-            f"{lines[i % 15]} No. {i % 999}\n" for i in range(30_000 if name == "tag" else 9000)
+            f"{lines[i % 15]} No. {i % 999}\n" for i in range(150_000 if name == "tag" else 9000)
         ),
     )
     run(

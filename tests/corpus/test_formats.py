@@ -15,13 +15,16 @@ from hmmtag.corpus import blocks
 from hmmtag.corpus.formats import FORMATS, WRITERS
 from hmmtag.corpus.options import FORMAT_NAMES, WRITER_NAMES, ReadOptions
 from hmmtag.corpus.reader import parse
+from hmmtag.corpus.sources import Source
 from hmmtag.corpus.tokeniser import Tokeniser
+from hmmtag.models.base import BaseModel
 from tests.support import read_json, run, write
 
 SENTENCES = [
     [("We", "PRP"), ("swim", "VBP"), ("24/7", "RB"), (".", ".")],
     [("Żubr", "NNP"), ("#", "SYM"), ("(", "-LRB-"), ("eats", "VBZ"), ("!", ".")],
 ]
+WORDS = [[word for word, _ in sentence] for sentence in SENTENCES]
 
 
 def rows(row):
@@ -109,9 +112,12 @@ def test_tagging_changes_the_tags_and_no_other_byte(name, saved):
 def test_it_does_not_matter_where_blocks_are_cut(name, saved, monkeypatch):
     text = FILES[name] + re.sub(r"^.*\t(tag|token|.tag.)\n", "", FILES[name]) * 300
     path = write("corpus", SAVED[saved](text))
+    options = ReadOptions(block_bytes=2001)
+    parts = [parse(x, options, Tokeniser()) for x in Source(str(path)).blocks(options)]
+    assert len(parts) > 5
+    assert [x.words[span].tolist() for x in parts for span in x.spans()] == WORDS * 301
     whole = run("tag", path).data
-    monkeypatch.setattr(blocks, "BLOCK_BYTES", 2001)
-    assert list(hmmtag.read(path)) == SENTENCES * 301
+    monkeypatch.setattr(BaseModel, "block_bytes", 2001)
     assert run("tag", path).data == whole
 
 
@@ -232,7 +238,7 @@ def test_bad_input_is_named_and_no_model_is_written(name, text, said, tmp_path):
 def test_a_line_over_the_limit_is_refused(monkeypatch):
     monkeypatch.setattr(blocks, "MAX_LINE_BYTES", 1 << 20)
     assert (
-        "<stdin>:2: this line is longer" in run("tag", input="a\n" + "b" * (2 << 20), status=1).err
+        "<stdin>:2: this line is longer" in run("tag", input="a\n" + "b" * (4 << 20), status=1).err
     )
 
 

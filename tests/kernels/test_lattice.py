@@ -1,5 +1,4 @@
 from collections import Counter
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -35,7 +34,7 @@ def trained(seed):
         for _ in range(12)
     ] + [[("once", tag), (f"Only{tag}", tag)] for tag in tags]
     model = hmmtag.train(sentences)._inner
-    model.tables = replace(model.tables, threshold=0.0, most_candidates=100)
+    model.tables = model.tables._replace(threshold=0.0, most_candidates=100)
     return model, DenseTagger(model, sentences)
 
 
@@ -130,5 +129,5 @@ def test_every_distribution_sums_to_one(parts, adapted):
 def test_emptying_the_cache_changes_nothing():
     batch = Batch.of(hmmtag.read(RAW).words())
     roomy, cramped = hmmtag.load()._inner, hmmtag.load()._inner
-    cramped.tables = replace(cramped.tables, cache_bytes=1)
+    cramped.tables = cramped.tables._replace(cache_bytes=1)
     assert (roomy.posteriors(batch)[0].values == cramped.posteriors(batch)[0].values).all()

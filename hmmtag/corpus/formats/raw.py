@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -22,8 +21,8 @@ _SPLIT_AT_SPACES = ("text", "wrapped", "lines", "tokens", "slash")
 def layout(name: str, head: list[str], options: ReadOptions) -> Layout:
     plain = one_tag_layout(name, head, options)
     if options.unwrap:
-        return replace(plain, format="wrapped")
-    return replace(plain, hint=_hint([line.strip() for line in head], options.format is None))
+        return plain._replace(format="wrapped")
+    return plain._replace(hint=_hint([line.strip() for line in head], options.format is None))
 
 
 def _hint(head: list[str], was_detected: bool) -> str:

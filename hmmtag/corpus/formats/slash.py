@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -45,9 +44,9 @@ def separator_of(tokens: list[str]) -> str:
 def layout(name: str, head: list[str], options: ReadOptions) -> Layout:
     plain = one_tag_layout(name, head, options)
     if penn_tokens(head) is not None:
-        return replace(plain, format="penn", separator="/")
+        return plain._replace(format="penn", separator="/")
     tokens = [token for line in head for token in re.findall("[^ \t]+", line)]
-    return replace(plain, separator=separator_of(tokens))
+    return plain._replace(separator=separator_of(tokens))
 
 
 def parse(block: Block, tokeniser: Tokeniser) -> Batch:
