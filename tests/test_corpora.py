@@ -199,6 +199,15 @@ def test_em_improves_a_few_sentences(few, alone, least):
     assert blind - ours >= (with_dev - ours) / 2 and blind - alone >= (least - alone) / 2
 
 
+def test_the_bundled_model_adapts_to_news_and_is_not_spoilt_by_a_little_of_its_own_domain():
+    news, dev = nltk_corpus("conll2000/train.txt"), treebank("en", "dev")
+    run("em", news, "-m", "english", "-o", "news.json")
+    test = nltk_corpus("conll2000/test.txt"), "--field", "xpos"
+    assert percent(*test, "-m", "news.json") > percent(*test)
+    run("em", dev, "-m", "english", "-o", "web.json")
+    assert percent(dev, "-m", "web.json") > percent(dev) - 0.1
+
+
 def test_em_from_nothing_and_from_a_dictionary():
     train, dev = treebank("en", "train"), treebank("en", "dev")
     pairs = {pair for sentence in hmmtag.read(train) for pair in sentence}

@@ -13,6 +13,7 @@ from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.kernels.scanner import count_lines
 
 MAX_LINE_BYTES = 256 << 20
+_MOST_FOR_DETECTION = 8 << 20
 
 _MARKS = {  # UTF-32's comes first, since it begins like UTF-16's.
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -93,7 +94,7 @@ def read_blocks(
     is_first = True
 
     def detect() -> Layout:
-        found = layout_of(name, bytes(pending[: 2 * HEAD_BYTES]), options)
+        found = layout_of(name, bytes(pending[:_MOST_FOR_DETECTION]), options)
         return found._replace(encoding=reader.encoding, has_mark=reader.has_mark)
 
     for data in reader:

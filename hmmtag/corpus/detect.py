@@ -26,6 +26,8 @@ _CONLLU_COMMENT = r"# *(sent_id|text|newdoc|newpar|global\.columns)\b[^=]*(=|$)"
 
 def layout_of(name: str, data: bytes, options: ReadOptions) -> Layout:
     """The layout of the file that begins with `data`."""
+    if len(data) > HEAD_BYTES and len(data[:HEAD_BYTES].split()) < 2:
+        data = re.sub(rb"(\S{99})\S+(\S{99})", rb"\1\2", data)  # To see past one huge word.
     head = re.split(r"\r\n|\r|\n", data[:HEAD_BYTES].decode(errors="replace"), maxsplit=HEAD_LINES)
     if len(head) > HEAD_LINES or (len(head) > 1 and len(data) > HEAD_BYTES):
         head.pop()

@@ -17,6 +17,8 @@ from hmmtag.unsupervised.spool import Chunk, Spool
 
 WEIGHT = 0.15
 MOST_EXPECTED = 20  # Times the labelled counts: more raw text lowers the default weight.
+# Raw words for each labelled one. With fewer, profiles mostly repeat what the decoder sees anyway.
+LEAST_RAW_FOR_PROFILES = 4
 _LEAST_COUNT = 0.01
 _PROFILE_PRIOR, _PROFILE_SCALE, _LEAST_NEIGHBOURS = 2.0, 4.0, 0.05
 
@@ -26,8 +28,14 @@ def labelled_words(model: Tagger) -> Strings:
     return model.words[: np.flatnonzero(model.labelled.before.sizes)[-1] + 1]
 
 
+def _raw_ratio(model: Tagger, raw_words: int) -> float:
+    return raw_words / float(model.labelled.before.values.sum())
+
+
 def default_weight(model: Tagger, raw_words: int) -> float:
-    return min(WEIGHT, float(MOST_EXPECTED * model.labelled.before.values.sum() / raw_words))
+    """Lower for a great deal of text, and for a little, which would only confirm its guesses."""
+    ratio = _raw_ratio(model, raw_words)
+    return min(WEIGHT, MOST_EXPECTED / ratio, max(WEIGHT * ratio, 1e-9))
 
 
 class _Shared(NamedTuple):
@@ -69,18 +77,19 @@ class Adaptation:
 
     def _maximise(self, model: Tagger, expected: Counts) -> Tagger:
         if self._base is None:
-            # The first counts go to the guesser, and the better guesser then counts again.
-            self._base = self._with_profiles(model, expected).normalised()
-            expected = self._expected(self._base)[0]
+            has_profiles = _raw_ratio(model, self.spool.size) >= LEAST_RAW_FOR_PROFILES
+            self._base = self._rebased(model, expected if has_profiles else None).normalised()
+            if has_profiles:  # The first counts went to the guesser, which now counts better.
+                expected = self._expected(self._base)[0]
         if not self.weight:
             return self._base
         return replace(self._base, expected=expected, expected_weight=self.weight).normalised()
 
-    def _with_profiles(self, model: Tagger, expected: Counts) -> Tagger:
+    def _rebased(self, model: Tagger, for_profiles: Counts | None) -> Tagger:
         words, known = self.spool.words, len(labelled_words(model))
         labelled = model.labelled.for_words(known).for_words(len(words))
         base = replace(model, words=words, labelled=labelled, expected=None, expected_weight=0.0)
-        profiles = _profiles(expected, base.lexicon.fold_of_word)
+        profiles = _profiles(for_profiles, base.lexicon.fold_of_word) if for_profiles else None
         return replace(base, guesser=fit_guesser(words, labelled, model.settings.unknown, profiles))
 
 

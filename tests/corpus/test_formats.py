@@ -242,6 +242,12 @@ def test_a_line_over_the_limit_is_refused(monkeypatch):
     )
 
 
+def test_a_word_of_a_megabyte_just_works():
+    text = "a" * 1_000_000 + "/X b/Y\n"
+    run("train", "-o", "model.json", input=text)
+    assert run("tag", "-m", "model.json", input=text).out == text
+
+
 def test_characters_and_fasta():
     assert list(hmmtag.read(write("rolls", "6é 1\n\n2\n"), format="chars").words()) == [
         ["6", "é", "1"],

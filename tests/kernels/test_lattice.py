@@ -107,7 +107,8 @@ PARTS = [
 @pytest.mark.parametrize("parts", PARTS, ids=str)
 def test_every_distribution_sums_to_one(parts, adapted):
     model = hmmtag.train(hmmtag.read(TRAIN), **parts)
-    model = (hmmtag.em(hmmtag.read(RAW), model=model) if adapted else model)._inner
+    raw = list(hmmtag.read(RAW).words()) * 12  # Enough for profiles.
+    model = (hmmtag.em(raw, model=model) if adapted else model)._inner
     factors, edge, moves = Factors(model.tables), len(model.states), model.tables.transitions
     assert moves.bigram.seen.sums() + moves.bigram.backoff == approx(1)
     assert moves.trigrams.sums() + moves.pairs.values == approx(1)

@@ -18,7 +18,7 @@ from tests.support import DATA, RAW, TEST, TRAIN, run, spawn, write
 )
 def test_a_reloaded_model_gives_the_same_tags_and_scores(parts):
     model = hmmtag.train(hmmtag.read(TRAIN), **parts)
-    for each in (model, hmmtag.em(hmmtag.read(RAW), model=model, rounds=1)):
+    for each in (model, hmmtag.em(hmmtag.read(*[RAW] * 12), model=model, rounds=1)):
         each.save("m.json.gz")
         loaded = hmmtag.load("m.json.gz")
         assert all(
@@ -42,7 +42,7 @@ def test_the_same_input_gives_the_same_bytes_wherever_it_lies():
 @cache
 def small_model():
     model = hmmtag.train([[("A", "D"), ("hen", "N"), ("ran", "V")], [("hens", "N"), ("ran", "V")]])
-    return encode_model(hmmtag.em([["A", "fox", "ran"]], model=model)._inner)
+    return encode_model(hmmtag.em([["A", "fox", "ran"]] * 9, model=model)._inner)
 
 
 @pytest.mark.parametrize(
