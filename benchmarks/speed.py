@@ -115,6 +115,7 @@ def plot(peers: dict[str, Figures], target: Path) -> None:
         axes.set(
             xscale="log", xlabel="words a second", ylabel="UPOS accuracy, English-EWT test (%)"
         )
+        axes.xaxis.set_major_formatter("{x:,.0f}")
         axes.margins(0.15)
 
 

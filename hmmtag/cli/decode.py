@@ -51,7 +51,7 @@ def command(
     quiet: bool,
 ) -> None:
     """Explain a tagging, with exact probabilities."""
-    from hmmtag.cli import session
+    from hmmtag.cli import running
     from hmmtag.tasks.decoding import Explanation, Questions, explain, states_named
     from hmmtag.tasks.fields import fields_for, with_model_defaults
     from hmmtag.tasks.nbest import check_count
@@ -63,17 +63,17 @@ def command(
     check_count(nbest or 0)
     if plot:
         plots.check(plot)
-    messages, model = Messages(quiet), session.open_model(model_name)
+    messages, model = Messages(quiet), running.open_model(model_name)
     fields = field or fields_for(model, options.tag or ("tag",), None)
     view = model.view(*fields)
     marks = {name: states_named(model, view, tags) for name, tags in _groups(groups).items()}
     asked = Questions(view, posterior, nbest or 0, marks, trellis)
     options = replace(with_model_defaults(options, model, fields), streams=True)
-    sources = session.sources_of(files, messages)
+    sources = running.sources_of(files, messages)
     drawn: list[Explanation] = []
     has_failed = False
     with open_page(output) as page:
-        for batch in session.batches_from(sources, options, messages, model.tokeniser, jobs):
+        for batch in running.batches_from(sources, options, messages, model.tokeniser, jobs):
             for told in explain(model, batch, asked):
                 if isinstance(told, InputError):
                     complain(told)

@@ -61,7 +61,7 @@ def command(
     quiet: bool,
 ) -> None:
     """Compare a model's tags, or another tagger's, with gold tags."""
-    from hmmtag.cli import session
+    from hmmtag.cli import running
     from hmmtag.corpus.tagmaps import load_tag_map
     from hmmtag.evaluation import scoring
     from hmmtag.evaluation.likelihood import score_text
@@ -84,19 +84,19 @@ def command(
     if plot:
         plots.check(plot)
     messages = Messages(quiet)
-    model = None if predicted else session.open_model(model_name)
-    rival = session.open_model(against) if against else None
+    model = None if predicted else running.open_model(model_name)
+    rival = running.open_model(against) if against else None
     options = replace(options, needs_tags=not likelihood)
     if guide := model or rival:
         options = with_model_defaults(options, guide, field or guide.fields[:1])
-    sources = session.sources_of(files, messages)
+    sources = running.sources_of(files, messages)
 
     if model and likelihood:
-        batches = session.batches_from(sources, options, messages, model.tokeniser, jobs)
+        batches = running.batches_from(sources, options, messages, model.tokeniser, jobs)
         scores = score_text(batches, model, field, rival)
         with open_page(output) as page:
             show_likelihood(page, scores, as_json)
-        session.exit_if_any(scores.failures)
+        running.exit_if_any(scores.failures)
         return
 
     tag_map = load_tag_map(map_predicted) if map_predicted else None
@@ -107,11 +107,11 @@ def command(
         # The other file may be in a format to which the gold's --tag and --word do not apply.
         fields = options.tag or options.learnt_fields
         theirs = replace(options, tag=None, word=None, tag_map=tag_map, learnt_fields=fields)
-        system = scoring.FileSystem(predicted or "", session.tagged_file(predicted or "", theirs))
+        system = scoring.FileSystem(predicted or "", running.tagged_file(predicted or "", theirs))
     maps = {"map": options.tag_map, "map-predicted": tag_map}
     with messages.working("Scoring"):
         report = scoring.score(
-            session.batches_from(sources, options, messages, jobs=jobs),
+            running.batches_from(sources, options, messages, jobs=jobs),
             system,
             scoring.ModelSystem(rival, field, posterior, False, tag_map) if rival else None,
             errors,
@@ -133,7 +133,7 @@ def command(
             show_report(page, report)
     if report.has_other_tag_set:
         messages.hint(_other_tag_set(report, model))
-    session.exit_if_any(report.failures)
+    running.exit_if_any(report.failures)
 
 
 def _other_tag_set(report: "Report", model: "BaseModel | None") -> str:

@@ -54,7 +54,7 @@ def command(
 
     CoNLL-U, columns and JSON Lines come out as they went in, with only the tags changed.
     """
-    from hmmtag.cli import outputs, session
+    from hmmtag.cli import outputs, running
     from hmmtag.corpus.tagmaps import load_tag_dictionary
     from hmmtag.tasks.batches import workers_for
     from hmmtag.tasks.constraints import DictionaryLimits
@@ -68,14 +68,14 @@ def command(
         shared.refuse("with --output-dir", output=output)
     if not keep_tags:
         shared.refuse("without --keep-tags, since no tags are read", map=options.tag_map)
-    messages, model = Messages(quiet), session.open_model(model_name)
+    messages, model = Messages(quiet), running.open_model(model_name)
     options = with_model_defaults(options, model, field or model.fields)
     options = replace(options, streams=True, expects_tags=keep_tags)
     job = TagJob(model, options, to, field, posterior, confidence, None, keep_tags)
     if lexicon:
         limits = DictionaryLimits(load_tag_dictionary(lexicon), model.view(*job.plain_fields[:1]))
         job = replace(job, dictionary=limits)
-    sources = session.sources_of(files, messages)
+    sources = running.sources_of(files, messages)
     if output_dir is not None:
         sources = outputs.sources_to_do(sources, Path(output_dir), skip_existing)
     elif to is None and is_terminal(output):
@@ -83,7 +83,7 @@ def command(
 
         job = replace(job, display=Aligner.for_terminal())
     with closing(
-        session.cluster_at(cluster, jobs) if cluster else workers_for(sources, jobs)
+        running.cluster_at(cluster, jobs) if cluster else workers_for(sources, jobs)
     ) as workers:
         if output_dir is None:
             outputs.to_stream(job, sources, workers, messages, output)
