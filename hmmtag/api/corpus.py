@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from hmmtag.api.model import in_groups
-from hmmtag.corpus.batch import JOINER, NO_TAG, Batch
+from hmmtag.corpus.batch import Batch
 from hmmtag.corpus.options import FORMAT_NAMES, ReadOptions, parse_fields
 from hmmtag.corpus.reader import read_batches
 from hmmtag.corpus.sources import Source, find_sources
-from hmmtag.corpus.text import joined, only, or_else
+from hmmtag.corpus.text import only
 from hmmtag.corpus.tokeniser import Tokeniser
 from hmmtag.errors import OptionError, listed, quoted
 from hmmtag.files import StrPath
@@ -36,7 +36,7 @@ class Corpus:
         for batch in self._batches(self._options, default_tokeniser()):
             tags: list[str | None] = [None] * len(batch.words)
             if batch.tags:
-                spelt = joined([or_else(column, NO_TAG) for column in batch.tags], JOINER.encode())
+                spelt = batch.joined_tags()
                 tags = [tag or None for tag in only(spelt, batch.tags[0].sizes > 0).tolist()]
             pairs = list(zip(batch.words.tolist(), tags, strict=True))
             yield from (pairs[span] for span in batch.spans())

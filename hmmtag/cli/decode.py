@@ -53,7 +53,7 @@ def command(
     """Explain a tagging, with exact probabilities."""
     from hmmtag.cli import running
     from hmmtag.tasks.decoding import Explanation, Questions, explain, states_named
-    from hmmtag.tasks.fields import fields_for, with_model_defaults
+    from hmmtag.tasks.fields import plain_fields, with_model_defaults
     from hmmtag.tasks.nbest import check_count
     from hmmtag.views import plots
     from hmmtag.views.decoding import show_explanation
@@ -64,7 +64,7 @@ def command(
     if plot:
         plots.check(plot)
     messages, model = Messages(quiet), running.open_model(model_name)
-    fields = field or fields_for(model, options.tag or ("tag",), None)
+    fields = plain_fields(model, options, field)
     view = model.view(*fields)
     marks = {name: states_named(model, view, tags) for name, tags in _groups(groups).items()}
     asked = Questions(view, posterior, nbest or 0, marks, trellis)

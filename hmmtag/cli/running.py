@@ -71,8 +71,8 @@ def batches_from(
     blocks = (block for source in sources for block in source.blocks(options))
     with closing(Workers(jobs or 1).map(parsed, options, blocks)) as batches:
         for batch in batches:
-            if batch.block and batch.block.layout.hint and not options.needs_tags:
-                messages.hint(f"{batch.block.name}: {batch.block.layout.hint}")
+            if batch.block and not options.needs_tags:
+                messages.hint(batch.block.hint)
             yield batch
 
 

@@ -58,7 +58,7 @@ def command(
     from hmmtag.corpus.tagmaps import load_tag_dictionary
     from hmmtag.tasks.batches import workers_for
     from hmmtag.tasks.constraints import DictionaryLimits
-    from hmmtag.tasks.fields import with_model_defaults
+    from hmmtag.tasks.fields import plain_fields, with_model_defaults
     from hmmtag.tasks.tagging import TagJob
     from hmmtag.views.page import is_terminal
 
@@ -73,7 +73,9 @@ def command(
     options = replace(options, streams=True, expects_tags=keep_tags)
     job = TagJob(model, options, to, field, posterior, confidence, None, keep_tags)
     if lexicon:
-        limits = DictionaryLimits(load_tag_dictionary(lexicon), model.view(*job.plain_fields[:1]))
+        limits = DictionaryLimits(
+            load_tag_dictionary(lexicon), model.view(plain_fields(model, options, field)[0])
+        )
         job = replace(job, dictionary=limits)
     sources = running.sources_of(files, messages)
     if output_dir is not None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Flags, Ints, bounds_of
-from hmmtag.corpus.text import lookup_forms
+from hmmtag.corpus.text import joined, lookup_forms, or_else
 from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.scanner import count_lines
 from hmmtag.kernels.strings import Strings
@@ -42,6 +42,11 @@ class Block(NamedTuple):
     data: bytes
     layout: Layout
     line: int = 1
+
+    @property
+    def hint(self) -> str:
+        """The layout's, naming the file."""
+        return self.layout.hint and f"{self.name}: {self.layout.hint}"
 
     def line_at(self, place: int) -> int:
         return self.line + count_lines(self.data[:place])
@@ -99,6 +104,10 @@ class Batch:
     @property
     def closes(self) -> Flags:
         return np.roll(self.opens, -1)
+
+    def joined_tags(self, separator: str = JOINER) -> Strings:
+        """Each word's tags as one string."""
+        return joined([or_else(column, NO_TAG) for column in self.tags], separator.encode())
 
     def spans(self) -> Iterator[slice]:
         return (slice(start, end) for start, end in pairwise(self.bounds.tolist()))

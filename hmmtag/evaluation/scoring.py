@@ -7,9 +7,8 @@ from typing import Protocol
 
 import numpy as np
 
-from hmmtag.corpus.batch import JOINER, NO_TAG, Batch
+from hmmtag.corpus.batch import Batch
 from hmmtag.corpus.reader import map_tags
-from hmmtag.corpus.text import joined, or_else
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.evaluation.report import Prediction, Report, Scorer
 from hmmtag.evaluation.statistics import RESAMPLES
@@ -22,12 +21,6 @@ from hmmtag.tasks.fields import Fields, fields_for
 from hmmtag.tasks.tagging import choose
 from hmmtag.tasks.training import Recipe
 from hmmtag.version import VERSION
-
-
-def tags_of(batch: Batch) -> Strings:
-    """Each word's tags as one string."""
-    columns = [or_else(column, NO_TAG) for column in batch.tags]
-    return joined(columns, JOINER.encode())
 
 
 class System(Protocol):
@@ -112,7 +105,7 @@ class FileSystem:
                 raise self._mismatch(
                     gold, done + int(differs.argmax()), span.start + int(differs.argmax())
                 )
-            parts.append(weave(tags_of(self._batch)[span], b"\n").data)
+            parts.append(weave(self._batch.joined_tags()[span], b"\n").data)
             done, self._used = done + len(found), self._used + len(found)
         lines = b"".join(parts)
         self._digest.update(lines)
@@ -152,7 +145,7 @@ def score(
             batch.require_tags()
             scorer.add(
                 batch,
-                tags_of(batch),
+                batch.joined_tags(),
                 system.predict(batch),
                 rival.predict(batch).tags if rival else None,
             )

@@ -56,10 +56,12 @@ class View:
     def strings(self, labels: Ints) -> Strings:
         return self._strings[labels]
 
-    def members(self) -> Sparse:
-        """The states behind each label."""
-        count = len(self.of_state)
-        return Sparse.of_cells(self.of_state, np.arange(count), 1.0, (len(self.names), count))
+    def summed(self, table: Sparse) -> Sparse:
+        """A table with a column for each state, as one with a column for each label."""
+        if len(self.names) == table.width:
+            return table
+        shape = table.height, len(self.names)
+        return Sparse.of_cells(table.rows, self.of_state[table.columns], table.values, shape)
 
 
 @dataclass(eq=False, kw_only=True)

@@ -42,8 +42,7 @@ def fit_guesser(
     rows, columns = runs_of(bounds)[new_ids[ids] >= 0], new_ids[ids][new_ids[ids] >= 0]
 
     profiles = no_profiles if profiles is None or backoff else profiles
-    first_variants = np.unique(lexicon.fold_of_word, return_index=True)[1]
-    owners, cells = _cells(profiles, first_variants[lexicon.fold_of_word[word_ids]])
+    owners, cells = _cells(profiles, profile_rows(lexicon)[word_ids])
     examples = Sparse.of_cells(
         np.concatenate([rows, owners]),
         np.concatenate([columns, len(kept) + profiles.columns[cells]]),
@@ -60,6 +59,12 @@ def fit_guesser(
     else:
         weights = _fit(examples, _shares(seen), new_ids[names.get(BIAS)])
     return GuesserWeights(names.strings()[np.array(kept)], weights, profiles, backoff)
+
+
+def profile_rows(lexicon: Lexicon) -> Ints:
+    """For each word, the row that holds its profile: that of the first word of its fold."""
+    firsts: Ints = np.unique(lexicon.fold_of_word, return_index=True)[1]
+    return firsts[lexicon.fold_of_word]
 
 
 def _rare_words(words: Strings, counts: Counts) -> tuple[Ints, Ints, Sparse]:

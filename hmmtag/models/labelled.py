@@ -8,9 +8,8 @@ from pathlib import PurePath
 import numpy as np
 
 from hmmtag.arrays import Flags, Ints, bounds_of
-from hmmtag.corpus.batch import NO_TAG, ONE_TAG, Batch
+from hmmtag.corpus.batch import ONE_TAG, Batch
 from hmmtag.corpus.sources import NLTK
-from hmmtag.corpus.text import joined, or_else
 from hmmtag.errors import InputError, OptionError
 from hmmtag.kernels.strings import Strings
 from hmmtag.kernels.vocabulary import Vocabulary
@@ -123,7 +122,7 @@ def _common_fields(so_far: tuple[str, ...] | None, batch: Batch) -> tuple[str, .
 
 def _state_ids(batch: Batch, states: Vocabulary) -> Ints:
     batch.require_tags()
-    ids = states.add(joined([or_else(tags, NO_TAG) for tags in batch.tags], _FIELD_GAP.encode()))
+    ids = states.add(batch.joined_tags(_FIELD_GAP))
     if len(states) > MAX_TAGS:
         problem = f"this makes more tags than the limit of {MAX_TAGS:,}"
         remedy = "the wrong column may have been chosen: check --tag and --from"

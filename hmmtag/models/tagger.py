@@ -201,8 +201,7 @@ class Tagger(BaseModel):
     def commonest_labels(self, batch: Batch, view: View) -> Ints:
         table, ids = self.labelled.lexicon, self.lexicon.words.find(batch.keys)
         totals = np.bincount(view.of_state, table.column_sums())
-        shape = table.height, len(totals)
-        table = Sparse.of_cells(table.rows, view.of_state[table.columns], table.values, shape)
+        table = view.summed(table)
         table = table.with_values(table.values + _TIE_BREAK * totals[table.columns] / totals.sum())
         return np.where(self.knows(batch), table.best()[ids], totals.argmax())
 

@@ -86,8 +86,7 @@ def _run_pieces(job: Job, pieces: list[Piece]) -> list[Step]:
                 except HmmtagError as error:
                     error.path = error.path or block.name
                     raise
-                hint = block.layout.hint and f"{block.name}: {block.layout.hint}"
-                steps.append(Step(index, done, hint, len(block.data)))
+                steps.append(Step(index, done, block.hint, len(block.data)))
         except HmmtagError as error:
             steps.append(Step(index, error))
     return steps

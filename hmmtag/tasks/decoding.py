@@ -47,16 +47,9 @@ class Explanation:
     def tags(self, path: Ints) -> list[str]:
         return self.view.strings(self.view.labels(path)).tolist()
 
-    def label_table(self, first: int, end: int) -> Sparse:
-        """The posteriors of the tags, at some positions."""
-        part = rows_between(self.table, first, min(end, len(self.words)))
-        if len(self.view.names) == part.width:
-            return part
-        shape = part.height, len(self.view.names)
-        return Sparse.of_cells(part.rows, self.view.of_state[part.columns], part.values, shape)
-
     def distributions(self, first: int, end: int) -> list[dict[str, float]]:
-        table = self.label_table(first, end)
+        """The posteriors of the tags, at some positions."""
+        table = self.view.summed(rows_between(self.table, first, min(end, len(self.words))))
         names, shares = (
             self.view.strings(table.columns).tolist(),
             np.minimum(table.values, 1).tolist(),

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from hmmtag.corpus.batch import ONE_TAG
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import OptionError, listed
 from hmmtag.models.base import BaseModel
@@ -38,3 +39,8 @@ def fields_for(model: BaseModel, in_file: Fields, chosen: Fields | None) -> Fiel
         problem = f"--tag names {len(in_file)} fields, and there are tags for {len(fields)}"
         raise OptionError(problem, "name fewer, or train a joint model with the same --tag")
     return fields[: len(in_file)]
+
+
+def plain_fields(model: BaseModel, options: ReadOptions, chosen: Fields | None) -> Fields:
+    """What to show where tags have no named place: --field, or what --tag names, or the first."""
+    return chosen or fields_for(model, options.tag or ONE_TAG, None)

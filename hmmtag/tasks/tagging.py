@@ -22,7 +22,7 @@ from hmmtag.models.base import BaseModel, View
 from hmmtag.models.limits import Limits
 from hmmtag.models.storage import default_tokeniser
 from hmmtag.tasks.constraints import DictionaryLimits, given_limits, overridden
-from hmmtag.tasks.fields import Fields, fields_for
+from hmmtag.tasks.fields import Fields, fields_for, plain_fields
 
 
 class Choice(NamedTuple):
@@ -90,7 +90,7 @@ class TagJob:
         elif to == "conllu":
             names = conllu.layout(to, [], self.options).fields
         else:
-            names = self.plain_fields
+            names = plain_fields(self.model, self.options, self.field)
         fields = names if to not in (None, "conllu") else fields_for(self.model, names, self.field)
         tagged = self.tag(batch, fields)
         if self.display and to:
@@ -101,11 +101,6 @@ class TagJob:
                 batch, dict(zip(names, tagged.columns, strict=True)), to, tagged.confidence
             )
         return Done(output, tagged.failures, tagged.warnings)
-
-    @property
-    def plain_fields(self) -> Fields:
-        """What to write in a format that has no names for its tags."""
-        return self.field or fields_for(self.model, self.options.tag or ("tag",), None)
 
     def tag(self, batch: Batch, fields: Fields) -> Tagged:
         limits = self.dictionary.of(batch) if self.dictionary else None

@@ -10,7 +10,7 @@ from hmmtag.arrays import Ints
 from hmmtag.kernels.sparse import Sparse
 from hmmtag.kernels.strings import Strings
 from hmmtag.models.counts import Counts, Keyed, Tallies, count_path
-from hmmtag.models.guessing import fit_guesser
+from hmmtag.models.guessing import fit_guesser, profile_rows
 from hmmtag.models.tagger import Tagger
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised.spool import Chunk, Spool
@@ -25,7 +25,7 @@ _PROFILE_PRIOR, _PROFILE_SCALE, _LEAST_NEIGHBOURS = 2.0, 4.0, 0.05
 
 def labelled_words(model: Tagger) -> Strings:
     """They come before any that an earlier run of EM added."""
-    return model.words[: np.flatnonzero(model.labelled.before.sizes)[-1] + 1]
+    return model.words[: model.lexicon.labelled_count]
 
 
 def _raw_ratio(model: Tagger, raw_words: int) -> float:
@@ -86,21 +86,20 @@ class Adaptation:
         return replace(self._base, expected=expected, expected_weight=self.weight).normalised()
 
     def _rebased(self, model: Tagger, for_profiles: Counts | None) -> Tagger:
-        words, known = self.spool.words, len(labelled_words(model))
+        words, known = self.spool.words, model.lexicon.labelled_count
         labelled = model.labelled.for_words(known).for_words(len(words))
         base = replace(model, words=words, labelled=labelled, expected=None, expected_weight=0.0)
-        profiles = _profiles(for_profiles, base.lexicon.fold_of_word) if for_profiles else None
+        profiles = _profiles(for_profiles, profile_rows(base.lexicon)) if for_profiles else None
         return replace(base, guesser=fit_guesser(words, labelled, model.settings.unknown, profiles))
 
 
-def _profiles(expected: Counts, fold_of_word: Ints) -> Sparse:
-    """For each fold, in its first word's row: how the tags on each side differ from the usual.
+def _profiles(expected: Counts, home: Ints) -> Sparse:
+    """For each fold, in its words' `home` row: how the tags on each side differ from the usual.
 
     The difference of root probabilities is split into a sparse part, for the neighbours seen, and
     one number for how far the others have shrunk.
     """
-    size, words = expected.size, len(fold_of_word)
-    home = np.unique(fold_of_word, return_index=True)[1][fold_of_word]
+    size, words = expected.size, len(home)
     rows, columns, values = [], [], []
     for side, table in enumerate((expected.before, expected.after)):
         seen = Sparse.of_cells(home[table.rows], table.columns % size, table.values, (words, size))

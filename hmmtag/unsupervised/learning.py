@@ -13,7 +13,7 @@ from hmmtag.corpus.batch import Batch
 from hmmtag.corpus.text import distinct
 from hmmtag.errors import OptionError
 from hmmtag.evaluation.report import Scorer
-from hmmtag.evaluation.scoring import ModelSystem, tags_of
+from hmmtag.evaluation.scoring import ModelSystem
 from hmmtag.models.base import BaseModel
 from hmmtag.models.estimation import train_tagger
 from hmmtag.models.hmm import Hmm
@@ -205,7 +205,7 @@ def _dev_scorer(dev: Iterable[Batch]) -> Callable[[BaseModel], float]:
     def accuracy(model: BaseModel) -> float:
         scorer, system = Scorer(), ModelSystem(model)
         for batch in batches:
-            scorer.add(batch, tags_of(batch), system.predict(batch))
+            scorer.add(batch, batch.joined_tags(), system.predict(batch))
         is_induced = all(gold_tags.isdisjoint(state) for state in model.states)
         return scorer.many_to_one() if is_induced else scorer.accuracy()
 
