@@ -9,8 +9,8 @@ HMMTAG ?= $(PYTHON) -m hmmtag
 CORPORA ?= $(firstword $(wildcard ../shared/corpora) corpora)
 export CORPORA
 
-KERNELS := $(wildcard hmmtag/kernels/*.pyx hmmtag/kernels/*.pxd)
-SETUP := pyproject.toml setup.py $(KERNELS) $(wildcard hmmtag/kernels/*.h)
+KERNELS := $(wildcard hmmtag/kernels/*/*.pyx hmmtag/kernels/*/*.pxd)
+SETUP := pyproject.toml setup.py $(KERNELS) $(wildcard hmmtag/kernels/*/*.h)
 
 .PHONY: demo test lint installs english corpora bench scale figures fuzz screenshot clean
 .DELETE_ON_ERROR:
@@ -64,7 +64,8 @@ screenshot: $(VENV)/with-nothing
 	$(PYTHON) scripts/screenshot.py docs/screenshot.svg
 
 clean:
-	rm -rf build dist *.egg-info $(VENV) hmmtag/kernels/*.c hmmtag/kernels/*.so
+	rm -rf build dist *.egg-info $(VENV)
+	find hmmtag/kernels \( -name '*.c' -o -name '*.so' \) -delete
 
 $(VENV)/pyvenv.cfg:
 	$(SYSTEM_PYTHON) -m venv $(VENV)

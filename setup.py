@@ -22,10 +22,10 @@ else:
 
 def extension(source: Path) -> Extension:
     return Extension(
-        f"hmmtag.kernels.{source.stem}",
+        ".".join(source.with_suffix("").parts),
         [source.as_posix()],
-        include_dirs=[KERNELS.as_posix()],
-        depends=[header.as_posix() for header in KERNELS.glob("*.h")],
+        include_dirs=[source.parent.as_posix()],
+        depends=[header.as_posix() for header in source.parent.glob("*.h")],
         extra_compile_args=compile_flags,
         extra_link_args=link_flags,
     )
@@ -33,7 +33,7 @@ def extension(source: Path) -> Extension:
 
 setup(
     ext_modules=cythonize(
-        [*map(extension, sorted(KERNELS.glob("*.pyx"))), extension(KERNELS / "_cyutility.c")],
+        [*map(extension, sorted(KERNELS.rglob("*.pyx"))), extension(KERNELS / "_cyutility.c")],
         # One copy of the memoryview code instead of one a module: quicker to build and import.
         shared_utility_qualified_name="hmmtag.kernels._cyutility",
         compiler_directives={

@@ -34,7 +34,7 @@ def check(name: str, work: Path, *requirements: str | Path) -> None:
     accuracy = float(call(hmmtag, "score", "-m", "m.json", test, "--number", folder=folder))
     if tagged != "We/PRON swim/VERB ./PUNCT\n" or accuracy < 85:
         sys.exit(f"{name}: tagged {tagged!r} and scored {accuracy}")
-    for shipped in ("py.typed", "kernels/lattice.pyi", "models/english/NOTICE.md"):
+    for shipped in ("py.typed", "kernels/tagger/lattice.pyi", "models/english/NOTICE.md"):
         if not any(folder.rglob(f"site-packages/hmmtag/{shipped}")):
             sys.exit(f"{name}: {shipped} was not installed")
     print(f"{name}: installs, tags and trains", flush=True)

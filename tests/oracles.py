@@ -6,10 +6,10 @@ from math import prod
 
 import numpy as np
 
-from hmmtag.kernels.factors import Factors
-from hmmtag.kernels.sparse import Sparse
-from hmmtag.kernels.strings import Strings
-from hmmtag.models.hmm import Hmm
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.tagger.factors import Factors
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.models.plain.hmm import Hmm
 
 
 def random_hmm(random, states, symbols, zeros=0.0, end=False):

@@ -4,6 +4,10 @@ Nothing under tests/released/ is ever rewritten, and the lists here only grow.
 """
 
 import inspect
+import io
+import pickle
+import subprocess
+import sys
 from dataclasses import fields
 from operator import attrgetter
 
@@ -33,6 +37,40 @@ def test_a_released_model_opens_whole_and_decodes_as_it_did(path):
 
 def test_every_kind_has_a_released_model():
     assert {read_json(path)["kind"] for path in MODELS} == {"tagger", "hmm", "chain"}
+
+
+PICKLES = sorted(ROOT.glob("tests/released/1/*.pickle"))
+
+
+@pytest.mark.parametrize("path", PICKLES, ids=lambda path: path.name)
+def test_a_first_release_pickle_opens_whole_in_a_fresh_process(path):
+    code = "import pickle, sys; pickle.load(sys.stdin.buffer).save('again.json')"
+    subprocess.run([sys.executable, "-c", code], input=path.read_bytes(), check=True)
+    assert read_json("again.json") == read_json(path.with_suffix(".json"))
+
+    wanted = Ran(0, path.with_suffix(".jsonl").read_bytes(), "").records[0]
+    decoding = pickle.loads(path.read_bytes()).decode(wanted["words"])
+    assert (decoding.tags, decoding.log_joint) == (wanted["tags"], approx(wanted["log_joint"]))
+
+
+def test_every_kind_has_a_released_pickle():
+    assert {pickle.loads(path.read_bytes()).kind for path in PICKLES} == {"tagger", "hmm", "chain"}
+
+
+@pytest.mark.parametrize("path", MODELS, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_a_new_pickle_names_only_the_public_class(path):
+    class Watchful(pickle.Unpickler):
+        def find_class(self, module, name):
+            assert (module, name) == ("hmmtag", "Model")
+            return hmmtag.Model
+
+    Watchful(io.BytesIO(pickle.dumps(hmmtag.load(path)))).load().save("again.json")
+    assert read_json("again.json") == read_json(path)
+
+
+def test_a_pickle_keeps_the_warnings_of_loading():
+    model = hmmtag.load(write("m.json", {"transitions": {"a": {"a": 0.995}}}))
+    assert pickle.loads(pickle.dumps(model)).warnings == model.warnings != ()
 
 
 EVERYWHERE = "-o --output -q --quiet"

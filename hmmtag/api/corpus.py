@@ -9,13 +9,13 @@ from hmmtag.corpus.batch import Batch
 from hmmtag.corpus.options import FORMAT_NAMES, ReadOptions, parse_fields
 from hmmtag.corpus.reader import read_batches
 from hmmtag.corpus.sources import Source, find_sources
-from hmmtag.corpus.text import only
-from hmmtag.corpus.tokeniser import Tokeniser
 from hmmtag.errors import OptionError, listed, quoted
 from hmmtag.files import StrPath
-from hmmtag.kernels.strings import Strings
+from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.base import BaseModel
 from hmmtag.models.storage import default_tokeniser
+from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.strings import only
 from hmmtag.tasks.fields import Fields, with_model_defaults
 
 TaggedSentences = Iterable[Sequence[tuple[str, str | None]]]

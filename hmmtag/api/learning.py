@@ -9,7 +9,7 @@ from hmmtag.corpus.options import parse_fields
 from hmmtag.corpus.tagmaps import TagDictionary
 from hmmtag.evaluation import scoring
 from hmmtag.models.labelled import Labelled
-from hmmtag.models.settings import Smoothing, Unknown
+from hmmtag.models.tagger.settings import Smoothing, Unknown
 from hmmtag.tasks.training import Kind, Recipe
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised.learning import Learning

@@ -1,25 +1,28 @@
 """A model, as programs see it."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
+from hmmtag.api.old_pickles import register_old_paths
 from hmmtag.corpus.batch import Batch
 from hmmtag.corpus.options import parse_fields
 from hmmtag.errors import InputError
 from hmmtag.files import StrPath
-from hmmtag.kernels.pairs import pair_up
+from hmmtag.kernels.text.pairs import pair_up
 from hmmtag.models.base import BaseModel, View
-from hmmtag.models.storage import load_model, save_model
+from hmmtag.models.storage import decode_model, encode_model, load_model, save_model
 from hmmtag.tasks.decoding import Questions, explain
 from hmmtag.tasks.nbest import check_count
 from hmmtag.tasks.tagging import choose
 
 Item = TypeVar("Item")
 _SENTENCES_AT_ONCE = 1000
+
+register_old_paths()
 
 
 def in_groups(items: Iterable[Item]) -> Iterator[list[Item]]:
@@ -48,8 +51,24 @@ class Model:
     It can be pickled, and shared between threads.
     """
 
+    __module__ = "hmmtag"  # Its public path is the only one that a pickle may name.
+
     def __init__(self, inner: BaseModel) -> None:
         self._inner = inner
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The model's JSON, which every later release reads."""
+        state = vars(self) | {"_json": encode_model(self._inner), "_warnings": self.warnings}
+        del state["_inner"]
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_json" in state:  # The first release pickled `_inner` itself.
+            state = dict(state)
+            state["_inner"] = replace(
+                decode_model(state.pop("_json")), warnings=state.pop("_warnings")
+            )
+        vars(self).update(state)
 
     def __repr__(self) -> str:
         return f"<hmmtag.Model: {self.kind}, {len(self._inner.states)} states>"

@@ -13,10 +13,10 @@ from hmmtag.corpus.batch import Batch, Block
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.reader import parse
 from hmmtag.corpus.sources import STDIN, Source, find_sources
-from hmmtag.corpus.tokeniser import Tokeniser
 from hmmtag.errors import HmmtagError, InputError, OptionError
 from hmmtag.models.base import BaseModel
 from hmmtag.models.storage import encode_model, load_model, model_name
+from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.tasks.workers import Workers
 from hmmtag.views.messages import Messages, complain
 from hmmtag.views.page import output_stream

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Flags, Ints, bounds_of
-from hmmtag.corpus.text import joined, lookup_forms, or_else
 from hmmtag.errors import InputError, quoted
-from hmmtag.kernels.scanner import count_lines
-from hmmtag.kernels.strings import Strings
+from hmmtag.kernels.text.scanner import count_lines
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.strings import joined, lookup_forms, or_else
 
 NO_TAG = b"_"
 JOINER = "+"  # Between the tags of several fields, where they must be one.

@@ -10,7 +10,7 @@ from hmmtag.corpus.detect import HEAD_BYTES, layout_of
 from hmmtag.corpus.formats import FORMATS
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import InputError, OptionError, quoted
-from hmmtag.kernels.scanner import count_lines
+from hmmtag.kernels.text.scanner import count_lines
 
 MAX_LINE_BYTES = 256 << 20
 _MOST_FOR_DETECTION = 8 << 20

@@ -7,9 +7,9 @@ from hmmtag.corpus.batch import Batch, Block
 from hmmtag.corpus.formats import FORMATS
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources import Source
-from hmmtag.corpus.text import map_each
-from hmmtag.corpus.tokeniser import Tokeniser
-from hmmtag.kernels.strings import Strings
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.strings import map_each
 
 
 def parse(block: Block, options: ReadOptions, tokeniser: Tokeniser) -> Batch:

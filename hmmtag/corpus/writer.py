@@ -11,9 +11,9 @@ from hmmtag.arrays import Floats
 from hmmtag.corpus.batch import JOINER, Batch, Layout
 from hmmtag.corpus.formats import FORMATS, WRITERS
 from hmmtag.corpus.options import NAMED_COLUMNS
-from hmmtag.corpus.text import blanks, joined
 from hmmtag.errors import InputError, OptionError, quoted
-from hmmtag.kernels.strings import Strings
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.strings import blanks, joined
 
 UD_TAGS = frozenset(
     "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split()

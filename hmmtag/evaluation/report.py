@@ -8,12 +8,12 @@ import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints, run_sums
 from hmmtag.corpus.batch import NO_TAG, Batch
-from hmmtag.corpus.text import or_else
 from hmmtag.errors import InputError
 from hmmtag.evaluation import statistics
-from hmmtag.kernels.sparse import Sparse
-from hmmtag.kernels.strings import Strings
-from hmmtag.kernels.vocabulary import Vocabulary
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.strings import or_else
 
 _CONTEXT_WORDS = 4
 _EXAMPLES = 3

@@ -12,8 +12,8 @@ from hmmtag.corpus.reader import map_tags
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.evaluation.report import Prediction, Report, Scorer
 from hmmtag.evaluation.statistics import RESAMPLES
-from hmmtag.kernels.strings import Strings, weave
-from hmmtag.kernels.vocabulary import Vocabulary
+from hmmtag.kernels.text.strings import Strings, weave
+from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.base import BaseModel, View
 from hmmtag.models.labelled import Labelled, SourceCounter
 from hmmtag.models.storage import encode_model

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints
-from hmmtag.kernels.sparse import Sparse
+from hmmtag.kernels.tables.sparse import Sparse
 
 RESAMPLES = 2000
 PERMUTATIONS = 10_000

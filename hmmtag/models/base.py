@@ -11,12 +11,12 @@ import numpy as np
 from hmmtag.arrays import Flags, Floats, Ints
 from hmmtag.corpus.batch import JOINER, ONE_TAG, Batch
 from hmmtag.corpus.options import BLOCK_BYTES
-from hmmtag.corpus.tokeniser import Tokeniser
 from hmmtag.corpus.writer import UD_TAGS
 from hmmtag.errors import InputError, OptionError, listed
-from hmmtag.kernels.sparse import Sparse
-from hmmtag.kernels.strings import Strings
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.limits import Limits
+from hmmtag.splitting.tokeniser import Tokeniser
 
 MAX_TAGS = 10_000
 

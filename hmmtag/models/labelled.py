@@ -5,15 +5,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
+import msgspec
 import numpy as np
 
 from hmmtag.arrays import Flags, Ints, bounds_of
 from hmmtag.corpus.batch import ONE_TAG, Batch
 from hmmtag.corpus.sources import NLTK
 from hmmtag.errors import InputError, OptionError
-from hmmtag.kernels.strings import Strings
-from hmmtag.kernels.vocabulary import Vocabulary
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.base import MAX_TAGS, Provenance, State
+from hmmtag.version import VERSION
 
 _FIELD_GAP = "\x1f"
 
@@ -107,6 +109,14 @@ class Labelled:
             state_ids=state_ids,
             bounds=bounds_of(np.diff(self.bounds)[sentences]),
         )
+
+    def provenance_under(self, options: object) -> Provenance:
+        """That of a model trained on this corpus with these options."""
+        return {
+            "made_by": f"hmmtag {VERSION}",
+            **self.provenance,
+            "options": msgspec.to_builtins(options),
+        }
 
     def batch(self) -> Batch:
         """With the tags of the first field."""

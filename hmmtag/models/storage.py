@@ -6,12 +6,12 @@ from pathlib import Path
 
 import msgspec
 
-from hmmtag.corpus.tokeniser import Tokeniser
 from hmmtag.errors import InputError, ModelError, OptionError, quoted
 from hmmtag.files import StrPath, read_bytes, replacing
 from hmmtag.models.base import BaseModel
-from hmmtag.models.tagger import Tagger
-from hmmtag.models.tagger_file import decode_tagger, encode_tagger
+from hmmtag.models.tagger.file import decode_tagger, encode_tagger
+from hmmtag.models.tagger.model import Tagger
+from hmmtag.splitting.tokeniser import Tokeniser
 
 FORMAT, FORMAT_VERSION = "hmmtag", 1
 ENGLISH = "english"
@@ -62,7 +62,7 @@ def decode_model(data: bytes, allow_dead_ends: bool = False) -> BaseModel:
             raise _not_json(data) from None
         _check_header(header)
         if header.kind != "tagger":
-            from hmmtag.models.hmm_file import decode_plain
+            from hmmtag.models.plain.file import decode_plain
 
             return decode_plain(data, allow_dead_ends)
     try:
@@ -122,8 +122,8 @@ def _not_json(data: bytes) -> ModelError:
 
 
 def encode_model(model: BaseModel) -> bytes:
-    from hmmtag.models.hmm import Markov
-    from hmmtag.models.hmm_file import encode_plain
+    from hmmtag.models.plain.file import encode_plain
+    from hmmtag.models.plain.markov import Markov
 
     if isinstance(model, Tagger):
         body = encode_tagger(model)

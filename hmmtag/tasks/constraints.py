@@ -7,13 +7,13 @@ import numpy as np
 from hmmtag.arrays import Ints, bounds_of
 from hmmtag.corpus.batch import Batch
 from hmmtag.corpus.tagmaps import TagDictionary
-from hmmtag.corpus.text import distinct, joined, lookup_form
 from hmmtag.errors import InputError, listed, quoted
-from hmmtag.kernels.sparse import Sparse
-from hmmtag.kernels.strings import Strings
-from hmmtag.kernels.vocabulary import Vocabulary
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.base import BaseModel, View
 from hmmtag.models.limits import NO_RULE, Limits
+from hmmtag.strings import distinct, joined, lookup_form
 from hmmtag.tasks.fields import Fields
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from hmmtag.arrays import Flags, Floats, Ints
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import InputError, OptionError, listed, quoted
-from hmmtag.kernels.sparse import Sparse
-from hmmtag.kernels.strings import Strings
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.base import BaseModel, View
 from hmmtag.tasks import nbest
 from hmmtag.tasks.trellis import Trellis, trellis_of

@@ -5,16 +5,18 @@ from typing import Any
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints
-from hmmtag.corpus.text import lookup_form
 from hmmtag.errors import InputError, listed, quoted
-from hmmtag.kernels.factors import Factors
-from hmmtag.kernels.guesser import Guesser
-from hmmtag.kernels.sparse import Sparse
-from hmmtag.kernels.strings import Strings
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.tagger.factors import Factors
+from hmmtag.kernels.tagger.guesser import Guesser
+from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.base import BaseModel, View
-from hmmtag.models.hmm import END, Chain, Hmm, Markov
-from hmmtag.models.smoothing import bigram_counts
-from hmmtag.models.tagger import Tagger
+from hmmtag.models.plain.chain import Chain
+from hmmtag.models.plain.hmm import Hmm
+from hmmtag.models.plain.markov import END, Markov
+from hmmtag.models.tagger.model import Tagger
+from hmmtag.models.tagger.smoothing import bigram_counts
+from hmmtag.strings import lookup_form
 
 START = "<s>"
 _TYPICAL = 8

@@ -9,13 +9,15 @@ import numpy as np
 from hmmtag.arrays import Floats, Ints, bounds_of, ranges
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import ModelError, OptionError, listed
-from hmmtag.kernels.factors import Factors
-from hmmtag.kernels.sparse import Sparse
-from hmmtag.kernels.strings import Strings
-from hmmtag.kernels.walk import draw, walk
+from hmmtag.kernels.plain.walk import draw, walk
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.tagger.factors import Factors
+from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.base import BaseModel
-from hmmtag.models.hmm import Chain, Hmm, Markov
-from hmmtag.models.tagger import Tagger
+from hmmtag.models.plain.chain import Chain
+from hmmtag.models.plain.hmm import Hmm
+from hmmtag.models.plain.markov import Markov
+from hmmtag.models.tagger.model import Tagger
 
 _STEPS = 1 << 16  # Drawn at a time.
 _LONGEST = 100_000_000

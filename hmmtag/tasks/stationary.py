@@ -9,7 +9,7 @@ from scipy.sparse import csgraph, linalg
 from hmmtag.arrays import Floats
 from hmmtag.errors import ModelError, listed
 from hmmtag.models.base import BaseModel
-from hmmtag.models.hmm import Chain
+from hmmtag.models.plain.chain import Chain
 
 _MOST_SOLVED = 3000  # States. Beyond that, factorising may fill the matrix, so iterate first.
 

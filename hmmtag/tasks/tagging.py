@@ -13,14 +13,14 @@ from hmmtag.corpus.formats import conllu
 from hmmtag.corpus.formats.lines import tags_in
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.corpus.reader import parse
-from hmmtag.corpus.text import distinct, joined, or_else
-from hmmtag.corpus.tokeniser import Tokeniser
 from hmmtag.corpus.writer import UD_TAGS, Output, new_format, render
 from hmmtag.errors import InputError, quoted
-from hmmtag.kernels.strings import Strings
+from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.base import BaseModel, View
 from hmmtag.models.limits import Limits
 from hmmtag.models.storage import default_tokeniser
+from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.strings import distinct, joined, or_else
 from hmmtag.tasks.constraints import DictionaryLimits, given_limits, overridden
 from hmmtag.tasks.fields import Fields, fields_for, plain_fields
 

@@ -5,9 +5,10 @@ from typing import Any, Literal
 
 from hmmtag.errors import OptionError, quoted
 from hmmtag.models.base import BaseModel
-from hmmtag.models.estimation import PlainSettings, train_chain, train_hmm, train_tagger
 from hmmtag.models.labelled import Labelled
-from hmmtag.models.settings import Settings, Smoothing, Unknown
+from hmmtag.models.plain.training import PlainSettings, train_chain, train_hmm
+from hmmtag.models.tagger.settings import Settings, Smoothing, Unknown
+from hmmtag.models.tagger.training import train_tagger
 
 Kind = Literal["tagger", "hmm", "chain"]
 _ORDERS = {"tagger": (2, 1, 0), "hmm": (1,), "chain": (1, 0)}

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Ints
-from hmmtag.kernels.sparse import Sparse
-from hmmtag.kernels.strings import Strings
-from hmmtag.models.counts import Counts, Keyed, Tallies, count_path
-from hmmtag.models.guessing import fit_guesser, profile_rows
-from hmmtag.models.tagger import Tagger
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.models.tagger.counts import Counts, Keyed, Tallies, count_path
+from hmmtag.models.tagger.guessing import fit_guesser, profile_rows
+from hmmtag.models.tagger.model import Tagger
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised.spool import Chunk, Spool
 

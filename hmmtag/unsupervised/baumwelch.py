@@ -8,11 +8,12 @@ import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints
 from hmmtag.errors import InputError, listed, quoted
-from hmmtag.kernels.dense import Dense
-from hmmtag.kernels.sparse import Sparse
-from hmmtag.models.estimation import move_counts
-from hmmtag.models.hmm import UNKNOWN, Hmm
+from hmmtag.kernels.plain.dense import Dense
+from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.models.labelled import Labelled
+from hmmtag.models.plain.hmm import Hmm
+from hmmtag.models.plain.markov import UNKNOWN
+from hmmtag.models.plain.training import move_counts
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised.spool import Chunk, Spool
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from hmmtag.arrays import Floats, Ints
-from hmmtag.kernels.sparse import Sparse
+from hmmtag.kernels.tables.sparse import Sparse
 
 _CONTEXT_WORDS = 1000
 _LEAST_FINE_CLASSES, _LEAST_DIMENSIONS = 100, 20

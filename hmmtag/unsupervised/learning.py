@@ -10,16 +10,16 @@ import numpy as np
 
 from hmmtag.arrays import Flags
 from hmmtag.corpus.batch import Batch
-from hmmtag.corpus.text import distinct
 from hmmtag.errors import OptionError
 from hmmtag.evaluation.report import Scorer
 from hmmtag.evaluation.scoring import ModelSystem
 from hmmtag.models.base import BaseModel
-from hmmtag.models.estimation import train_tagger
-from hmmtag.models.hmm import Hmm
 from hmmtag.models.labelled import SourceCounter
-from hmmtag.models.settings import Settings
-from hmmtag.models.tagger import Tagger
+from hmmtag.models.plain.hmm import Hmm
+from hmmtag.models.tagger.model import Tagger
+from hmmtag.models.tagger.settings import Settings
+from hmmtag.models.tagger.training import train_tagger
+from hmmtag.strings import distinct
 from hmmtag.tasks.decoding import states_named
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised import adaptation, starts

@@ -9,7 +9,7 @@ from hmmtag.corpus.tagmaps import TagDictionary
 from hmmtag.errors import OptionError
 from hmmtag.models.base import BaseModel
 from hmmtag.models.labelled import Labelled
-from hmmtag.models.tagger_file import MOST_EXPECTED_WEIGHT
+from hmmtag.models.tagger.file import MOST_EXPECTED_WEIGHT
 
 MOST_STATES = 2000
 TABLES = ("start", "transitions", "emissions")

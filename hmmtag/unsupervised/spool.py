@@ -10,8 +10,8 @@ import numpy as np
 from hmmtag.arrays import Floats, Ints, bounds_of
 from hmmtag.corpus.batch import Batch
 from hmmtag.files import cannot_write
-from hmmtag.kernels.strings import Strings
-from hmmtag.kernels.vocabulary import Vocabulary
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.labelled import SourceCounter
 
 CHUNK_WORDS = 1 << 15

@@ -7,10 +7,11 @@ import numpy as np
 from hmmtag.arrays import Floats, Ints
 from hmmtag.corpus.tagmaps import TagDictionary
 from hmmtag.errors import InputError
-from hmmtag.kernels.sparse import Sparse
-from hmmtag.kernels.tally import Tally
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.tables.tally import Tally
 from hmmtag.models.base import MAX_TAGS, induced_names
-from hmmtag.models.hmm import END, UNKNOWN, Hmm, require_room, spelling_class
+from hmmtag.models.plain.hmm import Hmm
+from hmmtag.models.plain.markov import END, UNKNOWN, require_room, spelling_class
 from hmmtag.unsupervised.spool import Spool
 
 SMALL_ALPHABET = 100

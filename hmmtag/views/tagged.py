@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from hmmtag.arrays import Floats
 from hmmtag.corpus.batch import Batch
-from hmmtag.kernels.strings import Strings
+from hmmtag.kernels.text.strings import Strings
 from hmmtag.views.messages import printable, wants_colour
 
 # Kindred tags of Universal Dependencies and the Penn Treebank share a colour, by how they begin.

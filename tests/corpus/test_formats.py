@@ -16,8 +16,8 @@ from hmmtag.corpus.formats import FORMATS, WRITERS
 from hmmtag.corpus.options import FORMAT_NAMES, WRITER_NAMES, ReadOptions
 from hmmtag.corpus.reader import parse
 from hmmtag.corpus.sources import Source
-from hmmtag.corpus.tokeniser import Tokeniser
 from hmmtag.models.base import BaseModel
+from hmmtag.splitting.tokeniser import Tokeniser
 from tests.support import read_json, run, write
 
 SENTENCES = [

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hmmtag
-from hmmtag.kernels.scanner import scan
+from hmmtag.kernels.text.scanner import scan
 from tests.support import run
 
 ENGLISH = hmmtag.load()._inner.tokeniser

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from hmmtag.corpus.batch import Batch
-from hmmtag.kernels.dense import Dense, use_vectors
+from hmmtag.kernels.plain.dense import Dense, use_vectors
 from hmmtag.tasks.nbest import best_paths
 from hmmtag.tasks.trellis import trellis_of
 from tests.oracles import hmm_joints, in_hmmlearn, marginals, random_hmm

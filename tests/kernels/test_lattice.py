@@ -9,10 +9,10 @@ from pytest import approx
 
 import hmmtag
 from hmmtag.corpus.batch import Batch
-from hmmtag.kernels.factors import Factors
-from hmmtag.kernels.sparse import Sparse
-from hmmtag.models.counts import count_path
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.tagger.factors import Factors
 from hmmtag.models.limits import Limits
+from hmmtag.models.tagger.counts import count_path
 from hmmtag.tasks.nbest import best_paths
 from hmmtag.tasks.trellis import trellis_of
 from tests.oracles import DenseTagger, marginals

@@ -7,8 +7,8 @@ from hmmtag.corpus.batch import Batch, Block, Layout
 from hmmtag.corpus.formats import columns, conllu, ends, jsonl, raw, slash, symbols, trees
 from hmmtag.corpus.formats.lines import one_tag_layout
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.tokeniser import Tokeniser
-from hmmtag.kernels.strings import Strings
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.splitting.tokeniser import Tokeniser
 
 # Takes a batch, a column of tags for each field, and perhaps a column of confidences.
 Writer = Callable[[Batch, Sequence[Strings], Strings | None], bytes]

@@ -10,10 +10,10 @@ from hmmtag.arrays import Flags
 from hmmtag.corpus.batch import NO_TAG, ONE_TAG, Batch, Block, Layout
 from hmmtag.corpus.formats.lines import Rows, tags_in
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
-from hmmtag.corpus.text import joined, map_each, or_else, repeated, splice
-from hmmtag.corpus.tokeniser import Tokeniser
 from hmmtag.errors import InputError, OptionError
-from hmmtag.kernels.strings import Strings, weave
+from hmmtag.kernels.text.strings import Strings, weave
+from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.strings import joined, map_each, or_else, repeated, splice
 
 MARKUP = re.compile(r"<[/?!]?[A-Za-z-][^\t]*>|%%[^\t]*|%% .*|# [^\t]+")
 DOCUMENT_START = "-DOCSTART-"

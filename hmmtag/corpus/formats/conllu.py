@@ -9,10 +9,10 @@ from hmmtag.arrays import Flags, runs_of
 from hmmtag.corpus.batch import NO_TAG, Batch, Block, Layout
 from hmmtag.corpus.formats.lines import Rows, tags_in
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
-from hmmtag.corpus.text import map_each, numerals, only, or_else, repeated, splice
-from hmmtag.corpus.tokeniser import Tokeniser
 from hmmtag.errors import OptionError
-from hmmtag.kernels.strings import Strings, weave
+from hmmtag.kernels.text.strings import Strings, weave
+from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.strings import map_each, numerals, only, or_else, repeated, splice
 
 WIDTH, FORM, MISC = 10, 1, 9
 _NAMES = {str(column + 1): name for name, column in NAMED_COLUMNS.items()}

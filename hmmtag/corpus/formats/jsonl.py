@@ -8,9 +8,9 @@ import numpy as np
 
 from hmmtag.corpus.batch import Batch, Block
 from hmmtag.corpus.formats.lines import tags_in
-from hmmtag.corpus.text import splice
-from hmmtag.corpus.tokeniser import Tokeniser
-from hmmtag.kernels.strings import Strings
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.strings import splice
 
 _REMEDY = 'each line must be like {"words": ["We", "swim"], "tags": ["PRON", "VERB"]}'
 _MARK = "\ufeff".encode()

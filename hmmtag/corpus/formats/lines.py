@@ -7,10 +7,10 @@ import numpy as np
 from hmmtag.arrays import Flags, Ints, bounds_of
 from hmmtag.corpus.batch import NO_TAG, ONE_TAG, Block, Layout
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.text import only
 from hmmtag.errors import OptionError
-from hmmtag.kernels.scanner import scan
-from hmmtag.kernels.strings import Strings
+from hmmtag.kernels.text.scanner import scan
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.strings import only
 
 
 class Rows:

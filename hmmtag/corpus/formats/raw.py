@@ -10,10 +10,10 @@ from hmmtag.arrays import Ints
 from hmmtag.corpus.batch import Batch, Block, Layout
 from hmmtag.corpus.formats.lines import one_tag_layout
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.text import PADDING, escape_spaces, unescape_spaces
-from hmmtag.corpus.tokeniser import Tokeniser
-from hmmtag.kernels.scanner import scan
-from hmmtag.kernels.strings import Strings, weave
+from hmmtag.kernels.text.scanner import scan
+from hmmtag.kernels.text.strings import Strings, weave
+from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.strings import PADDING, escape_spaces, unescape_spaces
 
 _SPLIT_AT_SPACES = ("text", "wrapped", "lines", "tokens", "slash")
 

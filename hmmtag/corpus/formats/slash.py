@@ -10,7 +10,11 @@ from hmmtag.corpus.batch import Batch, Block, Layout
 from hmmtag.corpus.formats.lines import kept_bounds, one_tag_layout, tags_in
 from hmmtag.corpus.formats.raw import sentence_lines, spaceless_words
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.text import (
+from hmmtag.errors import InputError, quoted
+from hmmtag.kernels.text.scanner import scan
+from hmmtag.kernels.text.strings import Strings, weave
+from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.strings import (
     distinct,
     map_each,
     repeated,
@@ -18,10 +22,6 @@ from hmmtag.corpus.text import (
     splice,
     unescape_spaces,
 )
-from hmmtag.corpus.tokeniser import Tokeniser
-from hmmtag.errors import InputError, quoted
-from hmmtag.kernels.scanner import scan
-from hmmtag.kernels.strings import Strings, weave
 
 PENN_ESCAPES = {"\\/": "/", "\\*": "*"}
 _PENN_LINE = re.compile(r"\s*(\[ .+/\S+ +\]|={10,})\s*")

@@ -4,9 +4,9 @@ import numpy as np
 
 from hmmtag.arrays import Ints, bounds_of, runs_of
 from hmmtag.corpus.batch import Batch, Block
-from hmmtag.corpus.tokeniser import Tokeniser
-from hmmtag.kernels.scanner import scan
-from hmmtag.kernels.strings import Strings, weave
+from hmmtag.kernels.text.scanner import scan
+from hmmtag.kernels.text.strings import Strings, weave
+from hmmtag.splitting.tokeniser import Tokeniser
 
 
 def _characters(block: Block, pieces: Strings, bounds: Ints, names: list[str]) -> Batch:

@@ -9,11 +9,11 @@ from hmmtag.arrays import Ints
 from hmmtag.corpus.batch import NO_TAG, Batch, Block
 from hmmtag.corpus.formats.lines import tags_in
 from hmmtag.corpus.formats.slash import PENN_ESCAPES
-from hmmtag.corpus.text import escape_spaces, or_else, replaced, splice
-from hmmtag.corpus.tokeniser import Tokeniser
 from hmmtag.errors import quoted
-from hmmtag.kernels.scanner import scan
-from hmmtag.kernels.strings import Strings
+from hmmtag.kernels.text.scanner import scan
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.strings import escape_spaces, or_else, replaced, splice
 
 MAX_DEPTH = 1000
 TRACE = "-NONE-"

@@ -1,0 +1,35 @@
+"""The paths at which the first release's pickles look for their classes.
+
+Later pickles hold the model's JSON and name only `hmmtag.Model`, so this table never grows. When
+one of these classes moves, only its new path changes.
+"""
+
+import sys
+from functools import partial
+from importlib import import_module
+from types import ModuleType
+
+# Each old module's classes, with the module that has each now.
+_MOVES = {
+    "kernels.sparse": {"Sparse": "kernels.tables.sparse"},
+    "kernels.strings": {"Strings": "kernels.text.strings"},
+    "models.counts": {"Counts": "models.tagger.counts"},
+    "models.hmm": {"Hmm": "models.plain.hmm", "Chain": "models.plain.chain"},
+    "models.settings": {"Settings": "models.tagger.settings"},
+    "models.tables": {"GuesserWeights": "models.tagger.tables"},
+    "models.tagger": {"Tagger": "models.tagger.model"},
+}
+
+
+def _moved_class(homes: dict[str, str], name: str) -> object:
+    if name not in homes:
+        raise AttributeError(name)
+    return getattr(import_module(f"hmmtag.{homes[name]}"), name)
+
+
+def register_old_paths() -> None:
+    """Every old pickle names `Model` first, so its module calls this in time."""
+    import_module("hmmtag.models.tagger")  # Now a package, which must not be shadowed.
+    for old, homes in _MOVES.items():
+        module = sys.modules.setdefault(f"hmmtag.{old}", ModuleType(f"hmmtag.{old}"))
+        vars(module)["__getattr__"] = partial(_moved_class, homes)

@@ -1,0 +1,1 @@
+"""The recurrences and random walks of plain models."""

@@ -1,0 +1,345 @@
+"""First-order Viterbi and forward-backward with every state at every position.
+
+`moves` is the transition matrix with one more row, the start, and one more column, the end. A
+model without an end state has ones in that column. `emissions` has a row for each symbol.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, exp, log
+from libc.stdint cimport int32_t, int64_t
+from libc.string cimport memcpy, memset
+
+from hmmtag.kernels.tables.memory cimport Buffer, extend, reserve
+from hmmtag.kernels.text.strings cimport check_bounds
+
+import numpy as np
+
+
+cdef extern from "simd.h" nogil:
+    enum: LANES
+    ctypedef void (*product)(
+        double* out, const double* weights, Py_ssize_t step, const double* matrix,
+        Py_ssize_t rows, Py_ssize_t width,
+    ) noexcept nogil
+    product sum_product, max_product
+    int choose_products(int most)
+
+
+cdef enum:
+    BLOCK = 32  # Positions whose transition counts are added in one product.
+
+# While scales stay above the one and scaled betas below the other, whatever underflows in the
+# forward pass is under 1e-40 of the likelihood. Otherwise the sequence is done again in logs.
+cdef double LEAST_SCALE = 1e-80, GREATEST_BETA = 1e180
+
+
+def use_vectors(int most_bits=512):
+    """Choose the vector instructions, and return their width in bits."""
+    return choose_products(most_bits)
+
+
+use_vectors()
+
+
+cdef inline double log_sum(const double* a, const double* b, Py_ssize_t size) noexcept nogil:
+    """log Σ exp(a + b)"""
+    cdef Py_ssize_t i
+    cdef double top = -INFINITY, total = 0
+    for i in range(size):
+        top = max(top, a[i] + b[i])
+    if top == -INFINITY:
+        return top
+    for i in range(size):
+        total += exp(a[i] + b[i] - top)
+    return top + log(total)
+
+
+@cython.final
+cdef class Dense:
+    """Holds scratch space, so each call from another thread needs its own."""
+
+    cdef Py_ssize_t states, width, length
+    cdef const double[:, ::1] emissions, log_emissions
+    # Rows of moves by source and by target, padded for the products; then the start and the end.
+    cdef const double[:, ::1] outward, inward, log_outward, log_inward
+    cdef double[:, ::1] scratch, pending, move_counts
+    cdef Buffer table, scales
+
+    def __cinit__(self, moves, emissions):
+        self.states = states = emissions.shape[1]
+        self.width = -(-states // LANES) * LANES
+        if moves.shape != (states + 1, states + 1) or states == 0:
+            raise ValueError("the moves do not fit the emissions")
+        outward, inward = np.zeros((2, states + 1, self.width))
+        outward[:, :states], inward[:, :states] = moves[:, :states], moves.T[:, :states]
+        self.outward, self.inward = outward, inward
+        with np.errstate(divide="ignore"):
+            self.log_outward, self.log_inward = np.log(outward), np.log(inward)
+        self.emissions = np.ascontiguousarray(emissions, np.float64)
+        self.scratch, self.pending = np.zeros((3, self.width)), np.zeros((BLOCK, self.width))
+        self.table, self.scales, self.length = Buffer(), Buffer(), 0
+
+    cdef int check(self, const int32_t[::1] symbols, const int64_t[::1] bounds) except -1:
+        cdef Py_ssize_t i
+        for i in range(symbols.shape[0]):
+            if not 0 <= symbols[i] < self.emissions.shape[0]:
+                raise ValueError("a symbol is out of range")
+        self.length = 0
+        return check_bounds(bounds, symbols.shape[0])
+
+    cdef Py_ssize_t fill_best(
+        self, const int32_t* symbols, Py_ssize_t n, double* log_score
+    ) except -2 nogil:
+        """Fill the Viterbi table. Returns the position where every path has died, or -1."""
+        cdef Py_ssize_t t, j, states = self.states
+        cdef double* delta = <double*>reserve(self.table, n * states * sizeof(double))
+        cdef double* into = &self.scratch[0, 0]
+        cdef const double* emit
+        cdef double top
+        log_score[0] = 0
+        memcpy(into, &self.log_outward[states, 0], states * sizeof(double))
+        for t in range(n):
+            emit, top = &self.log_emissions[symbols[t], 0], -INFINITY
+            for j in range(states):
+                delta[j] = into[j] + emit[j]
+                top = max(top, delta[j])
+            if top == -INFINITY:
+                return t
+            log_score[0] += top
+            for j in range(states):
+                delta[j] -= top  # Small numbers keep their precision at any length.
+                into[j] = -INFINITY
+            max_product(into, delta, 1, &self.log_outward[0, 0], states, self.width)
+            delta += states
+        top = self.pick(n - 1, states, into)[0]
+        log_score[0] += top
+        return n if top == -INFINITY else -1
+
+    cdef inline double* pick(self, Py_ssize_t t, int32_t following, double* scores) noexcept nogil:
+        """Score each state at t as the way into `following`, and point at the best."""
+        cdef const double* delta = <double*>self.table.data + t * self.states
+        cdef Py_ssize_t i, winner = 0
+        for i in range(self.states):
+            scores[i] = delta[i] + self.log_inward[following, i]
+            winner = i if scores[i] > scores[winner] else winner
+        return scores + winner
+
+    def viterbi(self, const int32_t[::1] symbols, const int64_t[::1] bounds):
+        """The best paths, their log probabilities, and where each sequence became impossible.
+
+        That position is the sequence's length if it cannot end, and -1 if all is well. An
+        impossible sequence has the states -1.
+        """
+        self.check(symbols, bounds)
+        with np.errstate(divide="ignore"):
+            self.log_emissions = np.log(self.emissions)
+        path = np.full(symbols.shape[0], -1, np.int32)
+        log_joints = np.zeros(bounds.shape[0] - 1)
+        dead_ends = np.full(len(log_joints), -1, np.int64)
+        cdef int32_t[::1] out = path
+        cdef double[::1] logs = log_joints
+        cdef int64_t[::1] dead = dead_ends
+        cdef double* scores = &self.scratch[0, 0]
+        cdef Py_ssize_t s, t, n = 0
+        cdef int32_t state
+        with nogil:
+            for s in range(logs.shape[0]):
+                n = bounds[s + 1] - bounds[s]
+                if n == 0:
+                    continue
+                dead[s] = self.fill_best(&symbols[bounds[s]], n, &logs[s])
+                if dead[s] >= 0:
+                    logs[s] = -INFINITY
+                    continue
+                state = self.states
+                for t in range(n - 1, -1, -1):
+                    state = self.pick(t, state, scores) - scores
+                    out[bounds[s] + t] = state
+        self.length = n if logs.shape[0] == 1 and dead[0] < 0 else 0
+        return path, log_joints, dead_ends
+
+    def trace(self, int32_t[::1] path, Py_ssize_t end):
+        """As `Lattice.trace`."""
+        if path.shape[0] != self.length or not 0 <= end <= self.length:
+            raise ValueError("call viterbi on one possible sequence first")
+        cdef int32_t state = path[end] if end < self.length else self.states
+        if not 0 <= state <= self.states:
+            raise ValueError("no such state")
+        cdef Buffer places = Buffer(), others = Buffer(), losses = Buffer()
+        cdef double* scores = &self.scratch[0, 0]
+        cdef Py_ssize_t t, i
+        with nogil:
+            for t in range(end - 1, -1, -1):
+                state = self.pick(t, state, scores) - scores
+                path[t] = state
+                for i in range(self.states):
+                    if i != state and scores[i] > -INFINITY:
+                        (<int64_t*>extend(places, 8))[0] = t
+                        (<int32_t*>extend(others, 4))[0] = i
+                        (<double*>extend(losses, 8))[0] = scores[state] - scores[i]
+        return places.to_array(np.int64), others.to_array(np.int32), losses.to_array(np.float64)
+
+    cdef bint sweep_scaled(
+        self, const int32_t* symbols, Py_ssize_t n, double* gamma, bint counting, double* result
+    ) except -1 nogil:
+        """Forward-backward in scaled probabilities. False if it cannot vouch for the result.
+
+        Counts go to `move_counts` as alpha * beta, still to be multiplied by the move.
+        """
+        cdef Py_ssize_t t, i, j, waiting, states = self.states, width = self.width
+        cdef double* scales = <double*>reserve(self.scales, n * sizeof(double))
+        cdef double* vector = &self.scratch[0, 0]
+        cdef double* alpha = gamma
+        cdef double* ahead
+        cdef const double* emit
+        cdef double total, scale, running = 1, log_likelihood = 0
+        memcpy(vector, &self.outward[states, 0], width * sizeof(double))
+        for t in range(n):
+            if t:
+                memset(vector, 0, width * sizeof(double))
+                sum_product(vector, alpha, 1, &self.outward[0, 0], states, width)
+            alpha, emit, total = gamma + t * states, &self.emissions[symbols[t], 0], 0
+            for j in range(states):
+                alpha[j] = vector[j] * emit[j]
+                total += alpha[j]
+            if not total > LEAST_SCALE:
+                return False
+            scale = scales[t] = 1 / total
+            for j in range(states):
+                alpha[j] *= scale
+            running *= total
+            if running < 1e-200:
+                log_likelihood, running = log_likelihood + log(running), 1
+        total = 0
+        for j in range(states):
+            total += alpha[j] * self.inward[states, j]
+        if not total > LEAST_SCALE:
+            return False
+        result[0] = log_likelihood + log(running * total)
+
+        # Betas go into `pending` a block at a time, and the block's alphas then become gammas.
+        cdef double* betas = <double*>reserve(self.table, BLOCK * states * sizeof(double))
+        cdef Py_ssize_t first, end = n
+        for j in range(states):
+            vector[j] = self.inward[states, j] / total
+        while end > 0:
+            first = max(end - BLOCK, 0)
+            for t in range(end - 1, first - 1, -1):
+                ahead, emit = &self.pending[t - first, 0], &self.emissions[symbols[t], 0]
+                scale, total = scales[t], 0
+                memcpy(betas + (t - first) * states, vector, states * sizeof(double))
+                for j in range(states):
+                    total += vector[j]
+                    ahead[j] = vector[j] * emit[j] * scale
+                if not total < GREATEST_BETA:
+                    return False
+                memset(vector, 0, width * sizeof(double))
+                if t:
+                    sum_product(vector, ahead, 1, &self.inward[0, 0], states, width)
+            waiting = first if first else 1  # Position 0 has no move into it.
+            if counting and waiting < end:
+                for i in range(states):
+                    sum_product(
+                        &self.move_counts[i, 0], gamma + (waiting - 1) * states + i, states,
+                        &self.pending[waiting - first, 0], end - waiting, width,
+                    )
+            for j in range((end - first) * states):
+                gamma[first * states + j] *= betas[j]
+            end = first
+        return True
+
+    cdef double sweep_in_logs(
+        self, const int32_t* symbols, Py_ssize_t n, double* gamma, double* counts
+    ) except? -1 nogil:
+        """The same in logs, which is slower and always right. `counts` may be NULL."""
+        cdef Py_ssize_t t, i, j, states = self.states
+        cdef double* scales = <double*>reserve(self.scales, n * sizeof(double))
+        cdef double* beta = &self.scratch[0, 0]
+        cdef double* ahead = &self.scratch[1, 0]
+        cdef double* alpha = gamma
+        cdef double last = -INFINITY, log_likelihood = 0
+        for t in range(n):
+            alpha, scales[t] = gamma + t * states, -INFINITY
+            for j in range(states):
+                alpha[j] = log(self.emissions[symbols[t], j]) + (
+                    log_sum(alpha - states, &self.log_inward[j, 0], states) if t
+                    else self.log_outward[states, j]
+                )
+                scales[t] = max(scales[t], alpha[j])
+            if scales[t] == -INFINITY:
+                break
+            for j in range(states):
+                alpha[j] -= scales[t]
+            log_likelihood += scales[t]
+        else:
+            last = log_sum(alpha, &self.log_inward[states, 0], states)
+        if last == -INFINITY:
+            memset(gamma, 0, n * states * sizeof(double))
+            return last
+        for j in range(states):
+            beta[j] = self.log_inward[states, j] - last
+        for t in range(n - 1, -1, -1):
+            alpha = gamma + t * states
+            for j in range(states):
+                ahead[j] = beta[j] + log(self.emissions[symbols[t], j]) - scales[t]
+                alpha[j] = exp(alpha[j] + beta[j])
+            for i in range(states if t else 0):
+                beta[i] = log_sum(ahead, &self.log_outward[i, 0], states)
+                for j in range(states if counts else 0):
+                    counts[i * (states + 1) + j] += exp(
+                        alpha[i - states] + self.log_outward[i, j] + ahead[j]
+                    )
+        return log_likelihood + last
+
+    def posteriors(self, const int32_t[::1] symbols, const int64_t[::1] bounds):
+        """P(state | sequence), a row a position, and each sequence's log likelihood.
+
+        An impossible sequence has zeros and minus infinity.
+        """
+        self.check(symbols, bounds)
+        table = np.empty((symbols.shape[0], self.states))
+        log_likelihoods = np.zeros(bounds.shape[0] - 1)
+        cdef double[:, ::1] gamma = table
+        cdef double[::1] logs = log_likelihoods
+        cdef Py_ssize_t s, n, at
+        with nogil:
+            for s in range(logs.shape[0]):
+                at, n = bounds[s], bounds[s + 1] - bounds[s]
+                if n and not self.sweep_scaled(&symbols[at], n, &gamma[at, 0], False, &logs[s]):
+                    logs[s] = self.sweep_in_logs(&symbols[at], n, &gamma[at, 0], NULL)
+        return table, log_likelihoods
+
+    def expect(self, const int32_t[::1] symbols, const int64_t[::1] bounds):
+        """Expected counts shaped like `moves` and `emissions`, and the log likelihoods."""
+        self.check(symbols, bounds)
+        cdef Py_ssize_t s, t, i, j, n, states = self.states
+        move_counts = np.zeros((states + 1, states + 1))
+        emission_counts = np.zeros((self.emissions.shape[0], states))
+        log_likelihoods = np.zeros(bounds.shape[0] - 1)
+        cdef double[:, ::1] moved = move_counts, emitted = emission_counts
+        cdef double[::1] logs = log_likelihoods
+        cdef Buffer posteriors = Buffer()
+        cdef const int32_t* sequence
+        cdef double* gamma
+        self.move_counts = np.empty((states, self.width))
+        with nogil:
+            for s in range(logs.shape[0]):
+                n = bounds[s + 1] - bounds[s]
+                if n == 0:
+                    continue
+                sequence = &symbols[bounds[s]]
+                gamma = <double*>reserve(posteriors, n * states * sizeof(double))
+                memset(&self.move_counts[0, 0], 0, states * self.width * sizeof(double))
+                if self.sweep_scaled(sequence, n, gamma, True, &logs[s]):
+                    for i in range(states):
+                        for j in range(states):
+                            moved[i, j] += self.move_counts[i, j] * self.outward[i, j]
+                else:
+                    logs[s] = self.sweep_in_logs(sequence, n, gamma, &moved[0, 0])
+                for t in range(n):
+                    for j in range(states):
+                        emitted[sequence[t], j] += gamma[t * states + j]
+                for j in range(states):
+                    moved[states, j] += gamma[j]
+                    moved[j, states] += gamma[(n - 1) * states + j]
+        return move_counts, emission_counts, log_likelihoods

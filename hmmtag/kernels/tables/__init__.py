@@ -1,0 +1,1 @@
+"""Numbers and memory: what every other kernel stands on."""

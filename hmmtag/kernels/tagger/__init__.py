@@ -1,0 +1,1 @@
+"""The tagger's guesser, its factors, and the recurrences over its lattice."""

@@ -1,0 +1,43 @@
+cimport cython
+from libc.stdint cimport int32_t
+
+from hmmtag.kernels.tagger.factors cimport Casing, Factors
+from hmmtag.kernels.tables.memory cimport Buffer
+from hmmtag.kernels.tables.sparse cimport Sparse
+from hmmtag.kernels.text.strings cimport Strings
+from hmmtag.kernels.text.utf8 cimport Text
+from hmmtag.kernels.text.vocabulary cimport Vocabulary
+
+
+cdef struct Candidate:
+    const double* left
+    const double* right
+    double** trigrams
+    double weight  # P(tag | word)
+    int32_t tag
+
+
+cdef struct Reading:
+    # The tags that one word may take, in rising order.
+    Candidate* options
+    Py_ssize_t count
+
+
+@cython.final
+cdef class Candidates:
+    cdef Factors factors
+    cdef double threshold
+    cdef Py_ssize_t most, budget
+    cdef bint widen
+    cdef Vocabulary met
+    cdef Buffer records, ids, shares, picked
+    cdef Candidate boundary
+    cdef Sparse allowed
+    cdef const int32_t[::1] rule_of_word
+
+    cdef int restrict(self, limits, Py_ssize_t words) except -1
+    cdef int read(
+        self, Strings words, Py_ssize_t first, Py_ssize_t count, Reading* out
+    ) except -1 nogil
+    cdef int choose(self, Text word, Casing casing, int32_t rule, Reading* out) except -1 nogil
+    cdef Py_ssize_t likeliest(self, const int32_t* among, Py_ssize_t count) noexcept nogil

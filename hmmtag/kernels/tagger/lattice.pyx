@@ -1,0 +1,395 @@
+"""Exact second-order Viterbi and forward-backward over each word's candidate tags.
+
+Table i holds a score for each pair (y, x): candidate y of word i after candidate x of word i - 1,
+before word i is emitted. The last table's y is the boundary.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, log
+from libc.stdint cimport int32_t, int64_t
+
+from hmmtag.kernels.tagger.candidates cimport Candidate, Candidates, Reading
+from hmmtag.kernels.tables.memory cimport Buffer, extend, reserve
+from hmmtag.kernels.tables.sparse cimport Sparse
+from hmmtag.kernels.text.strings cimport Strings, check_bounds
+from hmmtag.kernels.tables.tally cimport Tally
+
+import numpy as np
+
+cdef extern from *:
+    """
+    /* `advance` is only fast if each of its calls is inlined. */
+    #ifdef __GNUC__
+    #undef CYTHON_INLINE
+    #define CYTHON_INLINE inline __attribute__((always_inline))
+    #endif
+    """
+
+cdef double NEGLIGIBLE_COUNT = 1e-5
+
+cdef enum:
+    MISSING_ROW = -1
+    FEW = 4
+
+
+cdef inline double advance(
+    const Reading* readings, Py_ssize_t width, bint best, const double* here, double* onward,
+    char* scratch,
+) noexcept nogil:
+    """Fill the next table from this one, and return its greatest score.
+
+    `readings` are those of three words, the first with `width` candidates. The result is
+    MISSING_ROW if some row of trigrams has yet to be worked out.
+    """
+    cdef Reading xs = readings[0], ys = readings[1], zs = readings[2]
+    cdef double few_scores[FEW]
+    cdef const double* few_rows[FEW]
+    cdef double* arriving = &few_scores[0] if width <= FEW else <double*>scratch
+    cdef const double** rows = &few_rows[0] if width <= FEW else <const double**>&arriving[width]
+    cdef Candidate option
+    cdef Py_ssize_t x, y, z
+    cdef int32_t tag
+    cdef double score, top = 0
+    for y in range(ys.count):
+        option = ys.options[y]
+        for x in range(width):
+            tag = xs.options[x].tag
+            arriving[x], rows[x] = here[y * width + x] * option.left[tag], option.trigrams[tag]
+            if rows[x] == NULL:
+                return MISSING_ROW
+        for z in range(zs.count):
+            tag = zs.options[z].tag
+            score = arriving[0] * rows[0][tag]
+            for x in range(1, width):
+                if best:
+                    score = max(score, arriving[x] * rows[x][tag])
+                else:
+                    score += arriving[x] * rows[x][tag]
+            score *= option.weight * option.right[tag]
+            onward[z * ys.count + y] = score
+            top = max(top, score)
+    return top
+
+
+cdef inline double rescale(double* table, Py_ssize_t cells, double top) noexcept nogil:
+    """Keep a table far from underflow and overflow. Returns the log of what it divided by."""
+    cdef Py_ssize_t k
+    if 1e-60 < top < 1e60 or not top > 0:
+        return 0
+    for k in range(cells):
+        table[k] /= top
+    return log(top)
+
+
+@cython.final
+cdef class Lattice:
+    """Each thread needs its own. Likelihoods leave out P(word), which no tag affects."""
+
+    cdef char margin_before[128]  # As in Buffer: not in a cache line with another thread's.
+    cdef Candidates candidates
+    cdef Buffer reading_buffer, table_buffer, start_buffer, beta_buffer, scratch
+    cdef Reading* readings  # Word i's is readings[i + 1].
+    cdef double* tables
+    cdef Py_ssize_t* starts
+    cdef Py_ssize_t length, size
+    cdef bint traceable
+    cdef Tally before, after, trigrams
+    cdef char margin_after[128]
+
+    def __cinit__(self, tables):
+        self.candidates = Candidates(tables)
+        self.size = self.candidates.factors.size
+        self.reading_buffer, self.table_buffer, self.start_buffer = Buffer(), Buffer(), Buffer()
+        self.beta_buffer, self.scratch = Buffer(), Buffer()
+        reserve(self.scratch, 3 * self.size * sizeof(double))
+
+    cdef int begin(self, Strings words, const int64_t[::1] bounds, limits) except -1:
+        check_bounds(bounds, words.count)
+        self.traceable = False
+        return self.candidates.restrict(limits, words.count)
+
+    cdef int load(self, Strings words, Py_ssize_t first, Py_ssize_t end) except -1 nogil:
+        cdef Py_ssize_t i, n = end - first
+        self.readings = <Reading*>reserve(self.reading_buffer, (n + 2) * sizeof(Reading))
+        self.starts = <Py_ssize_t*>reserve(self.start_buffer, (n + 2) * sizeof(Py_ssize_t))
+        self.candidates.read(words, first, n, self.readings)
+        self.starts[0], self.length = 0, n
+        for i in range(n + 1):
+            self.starts[i + 1] = (
+                self.starts[i] + self.readings[i].count * self.readings[i + 1].count
+            )
+        self.tables = <double*>reserve(self.table_buffer, self.starts[n + 1] * sizeof(double))
+        return 0
+
+    cdef int fetch_trigrams(self, Reading xs, Reading ys) except -1 nogil:
+        cdef Py_ssize_t x, y
+        for y in range(ys.count):
+            for x in range(xs.count):
+                self.candidates.factors.trigram(xs.options[x].tag, ys.options[y].tag)
+        return 0
+
+    cdef inline double forward(self, bint best) except? -1 nogil:
+        """Fill the tables with the best path's score or the sum over paths; return its log."""
+        cdef Reading* readings
+        cdef int32_t boundary = self.size - 1
+        cdef const double* row = self.candidates.factors.trigram(boundary, boundary)
+        cdef double* here
+        cdef double* onward = self.tables
+        cdef Py_ssize_t i, k, width
+        cdef double top, log_scale = 0, score = 0
+        for k in range(self.readings[1].count):
+            onward[k] = row[self.readings[1].options[k].tag]
+        for i in range(self.length):
+            readings, here, onward = self.readings + i, onward, self.tables + self.starts[i + 1]
+            width = readings[0].count
+            while True:
+                # With a constant width the innermost loop unrolls, and its exit is never guessed.
+                if width == 1:
+                    top = advance(readings, 1, best, here, onward, self.scratch.data)
+                elif width == 2:
+                    top = advance(readings, 2, best, here, onward, self.scratch.data)
+                elif width == 3:
+                    top = advance(readings, 3, best, here, onward, self.scratch.data)
+                elif width == 4:
+                    top = advance(readings, 4, best, here, onward, self.scratch.data)
+                else:
+                    top = advance(readings, width, best, here, onward, self.scratch.data)
+                if top != MISSING_ROW:
+                    break
+                self.fetch_trigrams(readings[0], readings[1])
+            log_scale += rescale(onward, readings[1].count * readings[2].count, top)
+        for k in range(self.readings[self.length].count):
+            score = max(score, onward[k]) if best else score + onward[k]
+        return log_scale + log(score)
+
+    cdef inline Py_ssize_t pick(
+        self, Py_ssize_t i, const int32_t* path, double* scores
+    ) noexcept nogil:
+        """Word i's best candidate, given the rest of the path; `scores` gets each one's."""
+        cdef Reading xs = self.readings[i + 1]
+        if xs.count == 1:
+            return 0
+        cdef Py_ssize_t x, winner = 0
+        cdef const double* table = self.tables + self.starts[i + 1]
+        cdef Candidate* option = NULL
+        cdef int32_t tag, following = self.size - 1
+        if i + 1 < self.length:
+            option = self.readings[i + 2].options + path[i + 1]
+            table += path[i + 1] * xs.count
+        if i + 2 < self.length:
+            following = self.readings[i + 3].options[path[i + 2]].tag
+        cdef double score, top = 0
+        for x in range(xs.count):
+            score, tag = table[x], xs.options[x].tag
+            if option != NULL:  # The forward pass has fetched every row.
+                score = score * option.left[tag] * option.trigrams[tag][following]
+            winner += (x - winner) * (score > top)
+            scores[x], top = score, max(top, score)
+        return winner
+
+    def viterbi(self, Strings words not None, const int64_t[::1] bounds, limits=None):
+        """The tags of each sentence's best path, and the path's log score."""
+        self.begin(words, bounds, limits)
+        tags, log_scores = np.empty(words.count, np.int32), np.zeros(bounds.shape[0] - 1)
+        cdef int32_t[::1] out = tags
+        cdef double[::1] logs = log_scores
+        cdef int32_t* path
+        cdef Py_ssize_t s, i
+        with nogil:
+            for s in range(logs.shape[0]):
+                if bounds[s] == bounds[s + 1]:
+                    continue
+                self.load(words, bounds[s], bounds[s + 1])
+                logs[s] = self.forward(True)
+                path = &out[bounds[s]]
+                for i in range(self.length - 1, -1, -1):
+                    path[i] = self.pick(i, path, <double*>self.scratch.data)
+                for i in range(self.length):
+                    path[i] = self.readings[i + 1].options[path[i]].tag
+        self.traceable = logs.shape[0] == 1 and words.count > 0
+        return tags, log_scores
+
+    cdef int backward(self, double* posteriors, const int32_t* ids) except -1 nogil:
+        """After `forward`, write each candidate's posterior, ending just before `posteriors`.
+
+        Given the words' ids, also tally the expected counts.
+        """
+        cdef Reading xs, ys, zs
+        cdef Py_ssize_t i, x, y, z, widest = 0
+        for i in range(self.length + 1):
+            widest = max(widest, self.starts[i + 1] - self.starts[i])
+        cdef double* leaving = <double*>self.scratch.data
+        cdef double* betas = <double*>reserve(self.beta_buffer, 2 * widest * sizeof(double))
+        cdef double* later = betas  # The two halves take turns.
+        cdef double* beta
+        cdef const double* alpha
+        cdef const double* row
+        cdef Candidate* option
+        cdef double score, top, total
+        for y in range(self.readings[self.length].count):
+            later[y] = 1
+        for i in range(self.length - 1, -1, -1):
+            xs, ys, zs = self.readings[i], self.readings[i + 1], self.readings[i + 2]
+            alpha = self.tables + self.starts[i]
+            beta = betas + (self.length - i) % 2 * widest
+            posteriors -= ys.count
+            top = total = 0
+            for y in range(ys.count):
+                option, posteriors[y] = ys.options + y, 0
+                for z in range(zs.count):
+                    leaving[z] = (
+                        option.weight * option.right[zs.options[z].tag] * later[z * ys.count + y]
+                    )
+                for x in range(xs.count):
+                    row, score = option.trigrams[xs.options[x].tag], 0
+                    for z in range(zs.count):
+                        score += row[zs.options[z].tag] * leaving[z]
+                    score *= option.left[xs.options[x].tag]
+                    beta[y * xs.count + x] = score
+                    posteriors[y] += alpha[y * xs.count + x] * score
+                    top = max(top, score)
+                total += posteriors[y]
+            for y in range(ys.count):
+                posteriors[y] = posteriors[y] / total if 0 < total < INFINITY else 1.0 / ys.count
+            if ids != NULL:
+                self.count(i, ids[i], later, posteriors, total)
+            rescale(beta, xs.count * ys.count, top)
+            later = beta
+        return 0
+
+    cdef int count(
+        self, Py_ssize_t i, int64_t word, const double* later, const double* posteriors,
+        double total,
+    ) except -1 nogil:
+        cdef Reading xs = self.readings[i], ys = self.readings[i + 1], zs = self.readings[i + 2]
+        cdef const double* alpha = self.tables + self.starts[i]
+        cdef double* by_next = <double*>self.scratch.data
+        cdef const double* row
+        cdef Candidate* option
+        cdef Py_ssize_t x, y, z
+        cdef int64_t size = self.size, previous, following, entry
+        cdef double arriving, arc, by_previous
+        for y in range(ys.count):
+            if not posteriors[y] > NEGLIGIBLE_COUNT:
+                continue
+            option = ys.options + y
+            entry = (word * size + option.tag) * size
+            for z in range(zs.count):
+                by_next[z] = 0
+            for x in range(xs.count):
+                previous, by_previous = xs.options[x].tag, 0
+                row = option.trigrams[previous]
+                arriving = alpha[y * xs.count + x] * option.left[previous] * option.weight / total
+                for z in range(zs.count):
+                    following = zs.options[z].tag
+                    arc = row[following] * option.right[following] * later[z * ys.count + y]
+                    arc *= arriving
+                    by_previous += arc
+                    by_next[z] += arc
+                    if arc > NEGLIGIBLE_COUNT:
+                        self.trigrams.bump((option.tag * size + previous) * size + following, arc)
+                if by_previous > NEGLIGIBLE_COUNT:
+                    self.before.bump(entry + previous, by_previous)
+            for z in range(zs.count):
+                if by_next[z] > NEGLIGIBLE_COUNT:
+                    self.after.bump(entry + zs.options[z].tag, by_next[z])
+            if i == 0:
+                self.trigrams.bump((size * size - 1) * size + option.tag, posteriors[y])
+        return 0
+
+    cdef tuple sweep(self, Strings words, const int64_t[::1] bounds, limits, const int32_t* ids):
+        self.begin(words, bounds, limits)
+        offsets, log_scores = np.zeros(words.count + 1, np.int64), np.zeros(bounds.shape[0] - 1)
+        cdef int64_t[::1] ends = offsets
+        cdef double[::1] logs = log_scores
+        cdef Buffer tags = Buffer(), shares = Buffer()
+        cdef Reading reading
+        cdef Py_ssize_t s, i, y
+        with nogil:
+            for s in range(logs.shape[0]):
+                if bounds[s] == bounds[s + 1]:
+                    continue
+                self.load(words, bounds[s], bounds[s + 1])
+                logs[s] = self.forward(False)
+                for i in range(self.length):
+                    reading = self.readings[i + 1]
+                    for y in range(reading.count):
+                        (<int32_t*>extend(tags, 4))[0] = reading.options[y].tag
+                    ends[bounds[s] + i + 1] = tags.size // 4
+                extend(shares, 2 * tags.size - shares.size)
+                self.backward(
+                    <double*>(shares.data + shares.size), ids + bounds[s] if ids else NULL
+                )
+        table = Sparse(offsets, tags.to_array(np.int32), shares.to_array(np.float64), self.size - 1)
+        return table, log_scores
+
+    def posteriors(self, Strings words not None, const int64_t[::1] bounds, limits=None):
+        """P(tag | sentence) for each word, and each sentence's log score over all paths."""
+        return self.sweep(words, bounds, limits, NULL)
+
+    def expect(self, Strings words not None, const int64_t[::1] bounds, const int32_t[::1] ids):
+        """The expected counts, keyed as in `hmmtag.models.tagger.counts.Tallies`, and the log scores."""
+        if ids.shape[0] != words.count:
+            raise ValueError("there must be one id for each word")
+        self.before, self.after, self.trigrams = Tally(), Tally(), Tally()
+        log_scores = self.sweep(words, bounds, None, &ids[0] if words.count else NULL)[1]
+        return (self.before.items(), self.after.items(), self.trigrams.items()), log_scores
+
+    cdef int require_sentence(self, Py_ssize_t i) except -1:
+        if not self.traceable or not 0 <= i <= self.length:
+            raise ValueError("call viterbi on one sentence first")
+        return 0
+
+    def trace(self, int32_t[::1] tags, Py_ssize_t end):
+        """After `viterbi` on one sentence: put the best path into `tags[end:]` in `tags[:end]`.
+
+        Returns the detours from it: each word's other tags, and the log score lost by each.
+        """
+        self.require_sentence(end)
+        if tags.shape[0] != self.length:
+            raise ValueError("there must be one tag for each word")
+        cdef int32_t[::1] path = np.zeros(self.length, np.int32)
+        cdef double* scores = <double*>self.scratch.data
+        cdef Buffer places = Buffer(), others = Buffer(), losses = Buffer()
+        cdef Reading reading
+        cdef Py_ssize_t i, x
+        with nogil:
+            for i in range(end, min(end + 2, self.length)):
+                for x in range(self.readings[i + 1].count):
+                    if self.readings[i + 1].options[x].tag == tags[i]:
+                        path[i] = x
+            for i in range(end - 1, -1, -1):
+                reading = self.readings[i + 1]
+                path[i] = self.pick(i, &path[0], scores)
+                tags[i] = reading.options[path[i]].tag
+                for x in range(reading.count):
+                    if x != path[i] and scores[x] > 0:
+                        (<int64_t*>extend(places, 8))[0] = i
+                        (<int32_t*>extend(others, 4))[0] = reading.options[x].tag
+                        (<double*>extend(losses, 8))[0] = log(scores[path[i]] / scores[x])
+        return places.to_array(np.int64), others.to_array(np.int32), losses.to_array(np.float64)
+
+    def step(self, Py_ssize_t i):
+        """After `viterbi` on one sentence: word i's tags, its emissions [x, y] over P(word), and
+        its transitions [x, y, z]."""
+        self.require_sentence(i)
+        self.require_sentence(i + 1)
+        cdef Reading xs = self.readings[i], ys = self.readings[i + 1], zs = self.readings[i + 2]
+        emissions = np.empty((xs.count, ys.count))
+        transitions = np.empty((xs.count, ys.count, zs.count))
+        cdef Candidate* option
+        cdef const double* row
+        cdef Py_ssize_t x, y, z
+        cdef double total
+        for y in range(ys.count):
+            option = ys.options + y
+            for x in range(xs.count):
+                row, total = option.trigrams[xs.options[x].tag], 0
+                for z in range(self.size):
+                    total += row[z] * option.right[z]
+                emissions[x, y] = option.weight * option.left[xs.options[x].tag] * total
+                for z in range(zs.count):
+                    transitions[x, y, z] = (
+                        row[zs.options[z].tag] * option.right[zs.options[z].tag] / total
+                    )
+        return [ys.options[y].tag for y in range(ys.count)], emissions, transitions

@@ -1,0 +1,12 @@
+from hmmtag.arrays import Ints
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.text.vocabulary import Vocabulary
+
+class Lexicon:
+    words: Vocabulary
+    folds: Vocabulary
+    fold_of_word: Ints
+    labelled: Sparse
+    labelled_count: int
+    def __init__(self, words: Strings, labelled: Sparse) -> None: ...

@@ -1,0 +1,10 @@
+from typing import Literal
+
+from hmmtag.arrays import Ints
+from hmmtag.kernels.text.strings import Strings
+
+def scan(
+    data: bytes, split_at: Literal["tabs", "spaces", "unicode spaces"]
+) -> tuple[Strings, Ints]: ...
+def count_lines(data: bytes) -> int: ...
+def leading_letters(strings: Strings) -> Ints: ...

@@ -1,0 +1,145 @@
+"""The one scanner under every reader: it finds the lines of a text and the fields of each."""
+
+from libc.stdint cimport int64_t, uint8_t, uint32_t
+
+from hmmtag.kernels.tables.memory cimport Buffer, extend
+from hmmtag.kernels.text.strings cimport Strings, text_at
+from hmmtag.kernels.text.utf8 cimport DIGIT, OTHER, Kind, Text, is_space, kind_of, read_char
+
+import numpy as np
+
+cdef enum:
+    BYTE_ORDER_MARK = 0xFEFF
+    ZERO_WIDTH_SPACE = 0x200B
+
+cdef enum Split:
+    TABS
+    SPACES
+    UNICODE_SPACES
+
+SPLITS = {"tabs": TABS, "spaces": SPACES, "unicode spaces": UNICODE_SPACES}
+
+
+cdef inline int note(Buffer buffer, int64_t value) except -1 nogil:
+    (<int64_t*>extend(buffer, 8))[0] = value
+    return 0
+
+
+cdef inline bint ends_line(uint8_t byte) noexcept nogil:
+    return byte == c'\n' or byte == c'\r'
+
+
+cdef inline int space_size(Text text, Py_ssize_t at, Split split) noexcept nogil:
+    """The bytes of white space in the character at `at`: 0 if it is none."""
+    cdef uint8_t byte = text.data[at]
+    if byte < 0x80:
+        return byte == c' ' or c'\t' <= byte <= c'\r' or (
+            split == UNICODE_SPACES and 0x1C <= byte <= 0x1F
+        )
+    if split != UNICODE_SPACES or byte < 0xC0:
+        return 0
+    cdef Py_ssize_t end = at
+    cdef uint32_t code = read_char(text, &end)
+    return end - at if is_space(code) or code in (BYTE_ORDER_MARK, ZERO_WIDTH_SPACE) else 0
+
+
+cdef Py_ssize_t split_at_spaces(
+    Text text, Py_ssize_t at, Split split, Buffer starts, Buffer ends
+) except -1 nogil:
+    """Note the fields of the line that starts at `at`, and return where it ends."""
+    cdef int skip
+    while at < text.size and not ends_line(text.data[at]):
+        skip = space_size(text, at, split)
+        if skip:
+            at += skip
+            continue
+        note(starts, at)
+        while at < text.size and (c' ' < text.data[at] < 0x80 or not space_size(text, at, split)):
+            at += 1
+        note(ends, at)
+    return at
+
+
+cdef Py_ssize_t split_at_tabs(
+    Text text, Py_ssize_t at, Buffer starts, Buffer ends
+) except -1 nogil:
+    """Like `split_at_spaces`. Fields may be empty, and lose the spaces around them."""
+    cdef Py_ssize_t start, end, fields_before = starts.size
+    cdef bint blank = True
+    while True:
+        while at < text.size and text.data[at] == c' ':
+            at += 1
+        start = at
+        while at < text.size and (
+            text.data[at] > c'\r' or not (text.data[at] == c'\t' or ends_line(text.data[at]))
+        ):
+            at += 1
+        end = at
+        while end > start and text.data[end - 1] == c' ':
+            end -= 1
+        note(starts, start)
+        note(ends, end)
+        blank &= start == end
+        if at == text.size or text.data[at] != c'\t':
+            break
+        at += 1
+    if blank:
+        starts.size = ends.size = fields_before
+    return at
+
+
+def scan(bytes data not None, str split_at):
+    """The fields of every line, and the bounds between lines. A blank line has no fields.
+
+    Lines end in LF, CRLF or CR. `split_at` is "tabs", "spaces" or "unicode spaces".
+    """
+    cdef Text text = Text(data, len(data))
+    cdef Split split = SPLITS[split_at]
+    cdef Buffer starts = Buffer(), ends = Buffer(), bounds = Buffer()
+    cdef Py_ssize_t at = 0, after
+    with nogil:
+        note(bounds, 0)
+        while at < text.size:
+            after = at
+            if read_char(text, &after) == BYTE_ORDER_MARK:  # Where files were joined by `cat`.
+                at = after
+            if split == TABS:
+                at = split_at_tabs(text, at, starts, ends)
+            else:
+                at = split_at_spaces(text, at, split, starts, ends)
+            note(bounds, starts.size // 8)
+            if at + 1 < text.size and text.data[at] == c'\r' and text.data[at + 1] == c'\n':
+                at += 1
+            at += 1
+    fields = Strings(data, starts.to_array(np.int64), ends.to_array(np.int64))
+    return fields, bounds.to_array(np.int64)
+
+
+def count_lines(bytes data not None):
+    """How many line ends `data` holds."""
+    cdef const uint8_t* text = data  # Python puts a zero after the last byte.
+    cdef Py_ssize_t at, size = len(data), count = 0
+    with nogil:
+        for at in range(size):
+            count += (text[at] == c'\n') | (text[at] == c'\r') & (text[at + 1] != c'\n')
+    return count
+
+
+def leading_letters(Strings strings not None):
+    """For each string, the place in `data` where its opening run of letters ends."""
+    places = np.empty(strings.count, np.int64)
+    cdef int64_t[::1] out = places
+    cdef Py_ssize_t i, at, end
+    cdef Text text
+    cdef Kind kind
+    with nogil:
+        for i in range(strings.count):
+            text = text_at(strings, i)
+            at = end = 0
+            while at < text.size:
+                kind = kind_of(read_char(text, &at))
+                if kind == OTHER or kind == DIGIT:
+                    break
+                end = at
+            out[i] = strings.first[i] + end
+    return places

@@ -1,0 +1,1 @@
+"""The textbook's models: hidden Markov models and visible Markov chains."""

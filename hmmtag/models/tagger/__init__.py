@@ -1,0 +1,1 @@
+"""The part-of-speech tagger: its counts, its guesser, its training and its file."""

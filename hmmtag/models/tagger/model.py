@@ -1,0 +1,210 @@
+"""The tagger: a second-order HMM whose emissions see the previous tag and whose transitions see
+the word. docs/model.md has the mathematics."""
+
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from hmmtag.arrays import Flags, Floats, Ints, log, run_sums
+from hmmtag.corpus.batch import Batch
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.tagger.factors import Factors
+from hmmtag.kernels.tagger.lattice import Lattice
+from hmmtag.kernels.tagger.lexicon import Lexicon
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.models.base import BaseModel, Layer, Tracer, View
+from hmmtag.models.limits import Limits
+from hmmtag.models.tagger.counts import Counts
+from hmmtag.models.tagger.settings import GUESS_WEIGHT, Settings
+from hmmtag.models.tagger.smoothing import bigram_counts, estimate_transitions
+from hmmtag.models.tagger.spelling import Spelling
+from hmmtag.models.tagger.tables import GuesserWeights, Tables
+from hmmtag.splitting.tokeniser import Tokeniser
+
+_MIB = 1 << 20
+# Of a count. Between a word's equally frequent tags, the baseline takes the commoner overall.
+_TIE_BREAK = 0.01
+_GUESSES_AT_ONCE = 1 << 20  # Words times tags.
+
+
+@dataclass(eq=False, kw_only=True)
+class Tagger(BaseModel):
+    kind = "tagger"
+    untagged_format = "text"
+
+    settings: Settings
+    words: Strings
+    labelled: Counts
+    guesser: GuesserWeights
+    normalisers: Sparse
+    expected: Counts | None = None  # From EM. Kept apart, so that they never pass for labels.
+    expected_weight: float = 0.0
+
+    def normalised(self) -> "Tagger":
+        """With the normalisers that make its emissions sum to 1. They take a pass over the words,
+        so the model file holds them."""
+        factors, tags = Factors(self.tables), len(self.states)
+        inside, (keys, beyond), opening = factors.emission_sums(self.word_shares)
+        rarest = self.words[self._is_rarest]
+        step = max(1, _GUESSES_AT_ONCE // tags)
+        guesses = (
+            factors.guess(rarest[at : at + step]).sum(0) for at in range(0, len(rarest), step)
+        )
+        unseen = self.unseen_share * sum(guesses, np.zeros(tags)) / len(rarest)
+        rows, previous = np.divmod(keys, tags + 1)
+        every_tag = np.arange(tags)
+        sums = np.concatenate([(inside + unseen)[rows] + beyond, opening + unseen, inside + unseen])
+        table = Sparse.of_cells(
+            np.concatenate([rows, every_tag, every_tag]),
+            np.concatenate([previous, np.full(tags, tags), np.full(tags, tags + 1)]),
+            np.maximum(sums, 1e-30),
+            (tags, tags + 2),
+        )
+        return replace(self, normalisers=table)
+
+    @cached_property
+    def counts(self) -> Counts:
+        if self.expected is None:
+            return self.labelled
+        return self.labelled.plus(self.expected, self.expected_weight)
+
+    @cached_property
+    def lexicon(self) -> Lexicon:
+        return Lexicon(self.words, self.labelled.lexicon)
+
+    @cached_property
+    def tables(self) -> Tables:
+        is_baseline = self.settings.unknown == "uniform"
+        return Tables(
+            lexicon=self.lexicon,
+            counts=self.counts.lexicon,
+            before=self.counts.before,
+            after=self.counts.after,
+            transitions=estimate_transitions(self.counts.trigrams, self.settings),
+            normalisers=self.normalisers,
+            feature_names=Vocabulary(self.guesser.names),
+            weights=self.guesser.weights,
+            profiles=self.guesser.profiles,
+            suffix_backoff=self.guesser.suffix_backoff,
+            guess_weight=_TIE_BREAK if is_baseline else GUESS_WEIGHT,
+            use_context=self.settings.context,
+            heed_case=not is_baseline,
+            # What is cached for a word grows with the tag set.
+            cache_bytes=min(32 * _MIB + len(self.states) * _MIB // 4, 400 * _MIB),
+        )
+
+    @cached_property
+    def _per_thread(self) -> threading.local:
+        return threading.local()
+
+    @property
+    def lattice(self) -> Lattice:
+        """This thread's decoder, with its cache."""
+        if not hasattr(self._per_thread, "lattice"):
+            self._per_thread.lattice = Lattice(self.tables)
+        lattice: Lattice = self._per_thread.lattice
+        return lattice
+
+    @cached_property
+    def tokeniser(self) -> Tokeniser:
+        def labelled_words() -> tuple[Vocabulary, Floats]:
+            # Words from raw text would only teach the tokeniser its own habits.
+            counts = np.bincount(self.lexicon.fold_of_word, self.labelled.lexicon.sums())
+            return self.lexicon.folds, counts.astype(np.float64)
+
+        return Tokeniser(labelled_words)
+
+    @cached_property
+    def _sightings(self) -> Floats:
+        seen = self.labelled.lexicon.sums()
+        return seen if self.expected is None else seen + self.expected.lexicon.sums()
+
+    @cached_property
+    def _is_rarest(self) -> Flags:
+        seen = self._sightings
+        return (seen > 0) & (seen < max(1, seen[seen > 0].min()) + 0.5)
+
+    @cached_property
+    def unseen_share(self) -> float:
+        """The chance of a new word: the share of words seen once, kept off 0 and 1."""
+        once = np.count_nonzero((self._sightings > 0) & (self._sightings < 1.5))
+        return float((once + 0.5) / (max(self._sightings.sum(), once) + 1))
+
+    @cached_property
+    def word_shares(self) -> Floats:
+        """P(w) for the known words."""
+        totals = self.counts.lexicon.sums()
+        return totals * ((1 - self.unseen_share) / float(totals.sum()))
+
+    @cached_property
+    def _spelling(self) -> Spelling:
+        return Spelling(self.words[self.word_shares > 0])
+
+    def log_word_shares(self, keys: Strings) -> Floats:
+        """log P(w), the factor that the kernels leave out."""
+        ids = self.lexicon.words.find(keys)
+        logs = log(np.where(ids >= 0, self.word_shares[ids], 0))
+        unseen = np.isinf(logs)
+        if unseen.any():
+            logs[unseen] = np.log(self.unseen_share) + self._spelling.log_probabilities(
+                keys[unseen]
+            )
+        return logs
+
+    def log_word_factors(self, batch: Batch) -> Floats:
+        return run_sums(self.log_word_shares(batch.keys), batch.bounds)
+
+    def best_paths(self, batch: Batch, limits: Limits | None = None) -> Ints:
+        return self.lattice.viterbi(batch.keys, batch.bounds, limits)[0]
+
+    def marginals(self, batch: Batch, limits: Limits | None = None) -> Sparse:
+        return self.lattice.posteriors(batch.keys, batch.bounds, limits)[0]
+
+    def posteriors(self, batch: Batch, limits: Limits | None = None) -> tuple[Sparse, Floats]:
+        table, log_scores = self.lattice.posteriors(batch.keys, batch.bounds, limits)
+        return table, log_scores + self.log_word_factors(batch)
+
+    def log_joints(self, batch: Batch, states: Ints) -> Floats:
+        limits = Limits.forcing(states, len(self.states))
+        return self.lattice.viterbi(batch.keys, batch.bounds, limits)[1] + self.log_word_factors(
+            batch
+        )
+
+    def tracer(self, sentence: Batch) -> Tracer:
+        self.best_paths(sentence)
+        return self.lattice.trace
+
+    def layers(self, sentence: Batch) -> Iterator[Layer]:
+        """A state of this trellis is a pair of tags, the last word's and this one's."""
+        self.best_paths(sentence)
+        steps = [self.lattice.step(i) for i in range(len(sentence.words))]
+        shares = np.exp(np.maximum(self.log_word_shares(sentence.keys), -600))
+        boundary, previous = len(self.states), ["<s>"]
+        entering = Factors(self.tables).transition(-1, boundary, boundary)[None, steps[0][0]]
+        for (tags, emissions, transitions), share in zip(steps, shares, strict=True):
+            names = [self.state_names[tag] for tag in tags]
+            pairs = [f"{first} {second}" for first in previous for second in names]
+            yield Layer(pairs, entering, share * emissions.ravel())
+            # The pair (x, y) leads only to pairs that begin with y.
+            entering = np.einsum("xyz,yv->xyvz", transitions, np.eye(len(tags)))
+            entering, previous = entering.reshape(len(pairs), -1), names
+        yield Layer(["</s>"], entering.sum(1, keepdims=True), np.ones(1))
+
+    def knows(self, batch: Batch) -> Flags:
+        ids = self.lexicon.words.find(batch.keys)
+        return (ids >= 0) & (self.labelled.lexicon.sizes[ids] > 0)
+
+    def commonest_labels(self, batch: Batch, view: View) -> Ints:
+        table, ids = self.labelled.lexicon, self.lexicon.words.find(batch.keys)
+        totals = np.bincount(view.of_state, table.column_sums())
+        table = view.summed(table)
+        table = table.with_values(table.values + _TIE_BREAK * totals[table.columns] / totals.sum())
+        return np.where(self.knows(batch), table.best()[ids], totals.argmax())
+
+    def tag_moves(self) -> Sparse:
+        counts = bigram_counts(self.counts.trigrams)
+        return counts.with_values(counts.values / counts.sums()[counts.rows])

@@ -1,0 +1,41 @@
+"""What the tagger hands to its kernels."""
+
+from typing import NamedTuple
+
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.tagger.lexicon import Lexicon
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.models.tagger import settings
+from hmmtag.models.tagger.smoothing import Transitions
+
+
+class GuesserWeights(NamedTuple):
+    """As `hmmtag.kernels.tagger.guesser.Guesser` takes them."""
+
+    names: Strings
+    weights: Sparse
+    profiles: Sparse
+    suffix_backoff: float = 0.0
+
+
+class Tables(NamedTuple):
+    lexicon: Lexicon
+    counts: Sparse
+    before: Sparse
+    after: Sparse
+    transitions: Transitions
+    # Z(x, y): a row for each y, a column for x, and a last column for every x without its own.
+    normalisers: Sparse
+    feature_names: Vocabulary
+    weights: Sparse
+    profiles: Sparse
+    suffix_backoff: float
+    guess_weight: float
+    use_context: bool
+    heed_case: bool
+    cache_bytes: int
+    context_backoff: float = settings.CONTEXT_BACKOFF
+    capital_share: float = settings.CAPITAL_SHARE
+    threshold: float = settings.CANDIDATE_THRESHOLD
+    most_candidates: int = settings.MOST_CANDIDATES

@@ -1,0 +1,1 @@
+"""Splitting raw text into words and sentences. Knows no file and no model."""

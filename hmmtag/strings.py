@@ -1,0 +1,124 @@
+"""Operations on a whole column of strings at once."""
+
+import unicodedata
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from hmmtag.arrays import Flags, Ints
+from hmmtag.kernels.text.strings import Strings, weave
+from hmmtag.kernels.text.vocabulary import Vocabulary
+
+PADDING = bytes(16)  # `weave` copies a string quickest where its data goes on for this long.
+_STRAIGHT_QUOTES = {"‘": "'", "’": "'", "ʼ": "'", "“": '"', "”": '"'}
+_NO_BREAK_SPACE = "\u00a0"
+
+
+def blanks(count: int) -> Strings:
+    return Strings(b"", np.zeros(count, np.int64), np.zeros(count, np.int64))
+
+
+def repeated(text: bytes, where: Flags) -> Strings:
+    """`text` on the marked rows, and nothing on the others."""
+    return Strings(text + PADDING, np.zeros(len(where), np.int64), where * len(text))
+
+
+def only(strings: Strings, where: Flags) -> Strings:
+    """The strings on the marked rows, and nothing on the others."""
+    return Strings(strings.data, strings.starts, np.where(where, strings.ends, strings.starts))
+
+
+def or_else(strings: Strings, fallback: Strings | bytes) -> Strings:
+    """The strings, with the empty ones taken from `fallback`."""
+    empty = strings.sizes == 0
+    if not empty.any():
+        return strings
+    filler = repeated(fallback, empty) if isinstance(fallback, bytes) else only(fallback, empty)
+    return weave(strings, filler)
+
+
+def joined(columns: Sequence[Strings], separator: bytes) -> Strings:
+    if len(columns) == 1:
+        return columns[0]
+    return weave(*[part for column in columns for part in (separator, column)][1:])
+
+
+def numerals(numbers: Ints) -> Strings:
+    return Strings.of(map(str, range(int(numbers.max(initial=0)) + 1)))[numbers]
+
+
+def distinct(strings: Strings) -> tuple[list[str], Ints]:
+    """The different strings, and for each row which of them it has."""
+    vocabulary = Vocabulary()
+    ids = vocabulary.add(strings)
+    return vocabulary.strings().tolist(), ids
+
+
+def map_each(strings: Strings, change: Callable[[str], str]) -> Strings:
+    """Apply `change`, calling it once for each different string."""
+    names, ids = distinct(strings)
+    return Strings.of(map(change, names))[ids]
+
+
+def map_all(strings: Strings, change: Callable[[str], str]) -> Strings:
+    """Apply `change` in one call, to all the strings as lines. It must keep lines apart."""
+    lines = change(weave(strings, b"\n").data.decode()).encode()
+    ends = np.flatnonzero(np.frombuffer(lines, np.uint8) == ord("\n"))
+    if len(ends) != len(strings):  # Some string has a line break of its own.
+        return map_each(strings, change)
+    return Strings(lines, np.concatenate([[0], ends + 1])[:-1], ends)
+
+
+def replaced(strings: Strings, replacements: dict[str, str]) -> Strings:
+    needed = {old: new for old, new in replacements.items() if old.encode() in strings.data}
+    return map_all(strings, lambda text: _replace(text, needed)) if needed else strings
+
+
+def _replace(text: str, replacements: dict[str, str]) -> str:
+    for old, new in replacements.items():
+        text = text.replace(old, new)
+    return text
+
+
+def escape_spaces(words: Strings) -> Strings:
+    """For formats that split at spaces: a space inside a word is written as U+00A0."""
+    return replaced(words, {" ": _NO_BREAK_SPACE}) if (words.rfind(ord(" ")) >= 0).any() else words
+
+
+def unescape_spaces(words: Strings) -> Strings:
+    return words if words.data.isascii() else replaced(words, {_NO_BREAK_SPACE: " "})
+
+
+def lookup_form(word: str) -> str:
+    """How a tagger files a word: accents composed, and curly quotes straight."""
+    return (
+        word if word.isascii() else _replace(unicodedata.normalize("NFC", word), _STRAIGHT_QUOTES)
+    )
+
+
+def lookup_forms(words: Strings) -> Strings:
+    if words.data.isascii():
+        return words
+    text = words.data.decode(errors="replace")
+    if unicodedata.is_normalized("NFC", text) and not any(q in text for q in _STRAIGHT_QUOTES):
+        return words
+    return map_all(words, lookup_form)
+
+
+Edit = tuple[Strings, Strings]
+
+
+def splice(data: bytes, edits: Sequence[Edit]) -> bytes:
+    """`data` with each edit's spans replaced by its strings, and no other byte changed.
+
+    Every edit has one span for each row, and a row's spans come in the order of `edits`.
+    """
+    row_ends = edits[-1][0].ends
+    if not len(row_ends):
+        return data
+    kept_from = np.concatenate([[0], row_ends[:-1]])
+    columns = []
+    for old, new in edits:
+        columns += [Strings(data, kept_from, old.starts), new]
+        kept_from = old.ends
+    return weave(*columns).data + data[row_ends[-1] :]
