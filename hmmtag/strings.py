@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from hmmtag.arrays import Flags, Ints
-from hmmtag.kernels.text.strings import Strings, weave
+from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.kernels.text.vocabulary import Vocabulary
 
-PADDING = bytes(16)  # `weave` copies a string quickest where its data goes on for this long.
+PADDING = bytes(16)  # `join_rows` copies a string quickest where its data goes on for this long.
 _STRAIGHT_QUOTES = {"‘": "'", "’": "'", "ʼ": "'", "“": '"', "”": '"'}
 _NO_BREAK_SPACE = "\u00a0"
 
@@ -34,13 +34,13 @@ def or_else(strings: Strings, fallback: Strings | bytes) -> Strings:
     if not empty.any():
         return strings
     filler = repeated(fallback, empty) if isinstance(fallback, bytes) else only(fallback, empty)
-    return weave(strings, filler)
+    return join_rows(strings, filler)
 
 
 def joined(columns: Sequence[Strings], separator: bytes) -> Strings:
     if len(columns) == 1:
         return columns[0]
-    return weave(*[part for column in columns for part in (separator, column)][1:])
+    return join_rows(*[part for column in columns for part in (separator, column)][1:])
 
 
 def numerals(numbers: Ints) -> Strings:
@@ -62,7 +62,7 @@ def map_each(strings: Strings, change: Callable[[str], str]) -> Strings:
 
 def map_all(strings: Strings, change: Callable[[str], str]) -> Strings:
     """Apply `change` in one call, to all the strings as lines. It must keep lines apart."""
-    lines = change(weave(strings, b"\n").data.decode()).encode()
+    lines = change(join_rows(strings, b"\n").data.decode()).encode()
     ends = np.flatnonzero(np.frombuffer(lines, np.uint8) == ord("\n"))
     if len(ends) != len(strings):  # Some string has a line break of its own.
         return map_each(strings, change)
@@ -121,4 +121,4 @@ def splice(data: bytes, edits: Sequence[Edit]) -> bytes:
     for old, new in edits:
         columns += [Strings(data, kept_from, old.starts), new]
         kept_from = old.ends
-    return weave(*columns).data + data[row_ends[-1] :]
+    return join_rows(*columns).data + data[row_ends[-1] :]

@@ -39,7 +39,7 @@ def score(
 ) -> dict[str, Any]:
     """The report of `hmmtag score --json`."""
     chosen = parse_fields(field) if field else None
-    system = scoring.ModelSystem(model._inner, chosen, posterior)
+    system = scoring.ModelPredictor(model._inner, chosen, posterior)
     return scoring.score(batches_of(gold, True, model._inner, chosen), system).as_json()
 
 

@@ -121,21 +121,21 @@ class Model:
         """The best paths, the posteriors and the likelihood of one sequence."""
         check_count(nbest)
         asked = Questions(self._view(field), posterior=True, nbest=nbest)
-        told = next(explain(self._inner, Batch.of([words]), asked), None)
-        if told is None:
+        explained = next(explain(self._inner, Batch.of([words]), asked), None)
+        if explained is None:
             raise InputError("there are no words to decode", "give a list of one or more")
-        if isinstance(told, InputError):
-            raise told
-        assert told.posterior_labels is not None
+        if isinstance(explained, InputError):
+            raise explained
+        assert explained.posterior_labels is not None
         return Decoding(
-            told.words.tolist(),
-            told.tags(told.path),
-            told.log_joint,
-            told.log_likelihood,
-            told.view.strings(told.posterior_labels).tolist(),
-            told.posterior_log_joint,
-            told.distributions(0, len(told.words)),
-            [(told.tags(path), log_joint) for path, log_joint in told.nbest or ()],
+            explained.words.tolist(),
+            explained.tags(explained.path),
+            explained.log_joint,
+            explained.log_likelihood,
+            explained.view.strings(explained.posterior_labels).tolist(),
+            explained.posterior_log_joint,
+            explained.distributions(0, len(explained.words)),
+            [(explained.tags(path), log_joint) for path, log_joint in explained.nbest or ()],
         )
 
     def save(self, path: StrPath) -> None:

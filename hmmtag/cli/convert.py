@@ -36,14 +36,16 @@ def command(
 
     Raw text is split into words as the model's treebank would have it. --to tokens strips tags.
     """
-    from hmmtag.cli import outputs, running
+    from hmmtag.cli import inputs, model_files, outputs
     from hmmtag.models import storage
-    from hmmtag.tasks.batches import workers_for
+    from hmmtag.tasks.scheduling import workers_for
     from hmmtag.tasks.tagging import ConvertJob
 
     messages, options = Messages(quiet), replace(options, streams=True)
     if model_name is not None:
-        options = replace(options, untagged_format=running.open_model(model_name).untagged_format)
-    sources = running.sources_of(files, messages)
+        options = replace(
+            options, untagged_format=model_files.open_model(model_name).untagged_format
+        )
+    sources = inputs.sources_of(files, messages)
     job = ConvertJob(storage.model_name(model_name), options, to)
     outputs.to_stream(job, sources, workers_for(sources, jobs), messages, output)

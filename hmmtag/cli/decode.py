@@ -51,7 +51,7 @@ def command(
     quiet: bool,
 ) -> None:
     """Explain a tagging, with exact probabilities."""
-    from hmmtag.cli import running
+    from hmmtag.cli import inputs, model_files
     from hmmtag.tasks.decoding import Explanation, Questions, explain, states_named
     from hmmtag.tasks.fields import plain_fields, with_model_defaults
     from hmmtag.tasks.nbest import check_count
@@ -63,25 +63,25 @@ def command(
     check_count(nbest or 0)
     if plot:
         plots.check(plot)
-    messages, model = Messages(quiet), running.open_model(model_name)
+    messages, model = Messages(quiet), model_files.open_model(model_name)
     fields = plain_fields(model, options, field)
     view = model.view(*fields)
     marks = {name: states_named(model, view, tags) for name, tags in _groups(groups).items()}
     asked = Questions(view, posterior, nbest or 0, marks, trellis)
     options = replace(with_model_defaults(options, model, fields), streams=True)
-    sources = running.sources_of(files, messages)
+    sources = inputs.sources_of(files, messages)
     drawn: list[Explanation] = []
     has_failed = False
     with open_page(output) as page:
-        for batch in running.batches_from(sources, options, messages, model.tokeniser, jobs):
-            for told in explain(model, batch, asked):
-                if isinstance(told, InputError):
-                    complain(told)
+        for batch in inputs.batches_from(sources, options, messages, model.tokeniser, jobs):
+            for explained in explain(model, batch, asked):
+                if isinstance(explained, InputError):
+                    complain(explained)
                     has_failed = True
                     continue
-                (write_explanation if as_json else show_explanation)(page, told)
+                (write_explanation if as_json else show_explanation)(page, explained)
                 if plot and len(drawn) < plots.MOST_PANELS:
-                    drawn.append(told)
+                    drawn.append(explained)
                 elif plot:
                     messages.hint(f"the plot shows the first {plots.MOST_PANELS} sequences")
             page.flush()

@@ -100,7 +100,7 @@ def command(
 
     Start from --labelled, -m, --lexicon or --states. Tags in RAW are never looked at.
     """
-    from hmmtag.cli import running
+    from hmmtag.cli import clusters, inputs, model_files
     from hmmtag.corpus.tagmaps import load_tag_dictionary
     from hmmtag.models.labelled import Labelled
     from hmmtag.tasks.fields import with_model_defaults
@@ -112,34 +112,34 @@ def command(
 
     if plot:
         plots.check(plot)
-    running.check_target(output)
+    model_files.check_target(output)
     messages = Messages(quiet)
-    model = running.open_model(model_name) if model_name else None
+    model = model_files.open_model(model_name) if model_name else None
     corpus = None
     if labelled:
         for_tags = with_model_defaults(options, model, model.fields) if model else options
-        batches = running.tagged_file(labelled, for_tags, for_training=True)
+        batches = inputs.tagged_file(labelled, for_tags, for_training=True)
         corpus = Labelled.collect(batches, model.kind if model else "tagger")
     dictionary = load_tag_dictionary(lexicon) if lexicon else None
     plan = Plan(model, corpus, dictionary, ties=[shared.tag_list(x) for x in tie], **settings)
-    sources = running.sources_of(files, messages)
+    sources = inputs.sources_of(files, messages)
 
     view = RoundsView(messages, as_json, has_sizes=len(plan.states or ()) > 1)
     learning = Learning(plan, view.add)
     start = learning.start
     for_raw, for_dev = _for_raw(options, start), _for_dev(options, start)
-    raw = running.batches_from(sources, for_raw, messages, start.tokeniser if start else None)
-    workers = running.cluster_at(cluster, jobs) if cluster else Workers(jobs or available_cores())
+    raw = inputs.batches_from(sources, for_raw, messages, start.tokeniser if start else None)
+    workers = clusters.cluster_at(cluster, jobs) if cluster else Workers(jobs or available_cores())
     try:
         with closing(workers), closing(view):
-            outcome = learning.run(raw, running.tagged_file(dev, for_dev) if dev else None, workers)
+            outcome = learning.run(raw, inputs.tagged_file(dev, for_dev) if dev else None, workers)
     except KeyboardInterrupt:
         if best := learning.best_so_far():
             partial = _partial_name(output)
-            running.write_model(best, partial)
+            model_files.write_model(best, partial)
             messages.warn(f"interrupted; the best model so far is in {partial}")
         raise
-    running.write_model(outcome.kept.model, output)
+    model_files.write_model(outcome.kept.model, output)
     view.conclude(outcome, learning.outcomes, output)
     if plot:
         plots.curves(view.rows, outcome.kept.number, len(outcome.kept.model.states), plot)

@@ -41,7 +41,7 @@ def command(
     """Show what a model has learnt."""
     import numpy as np
 
-    from hmmtag.cli import running
+    from hmmtag.cli import model_files
     from hmmtag.tasks import inspection
     from hmmtag.views import model as views
     from hmmtag.views.page import open_page
@@ -56,7 +56,7 @@ def command(
         shared.refuse("with --dot", word=word, stationary=stationary, json=as_json)
     if stationary:
         shared.refuse("with --stationary", word=word)
-    model = running.open_model(named or model_name, allow_dead_ends=dot or damping is not None)
+    model = model_files.open_model(named or model_name, allow_dead_ends=dot or damping is not None)
     view = model.view(*field or ())
     if stationary:
         from hmmtag.tasks.stationary import stationary as solve

@@ -1,6 +1,5 @@
 """The `hmmtag` command: its subcommands, and how errors become exit statuses."""
 
-import gc
 import io
 import os
 import signal
@@ -11,7 +10,7 @@ from typing import Any
 
 import click
 
-from hmmtag.cli import convert, decode, em, inspect, sample, score, tag, train
+from hmmtag.cli import convert, decode, em, inspect, sample, score, tag, train, tuning
 from hmmtag.errors import HmmtagError, InputError, OptionError
 from hmmtag.files import cannot_write
 from hmmtag.version import VERSION
@@ -73,14 +72,11 @@ for _module in (tag, train, score, decode, em, sample, inspect, convert):
 
 
 def run() -> None:
-    """The program. What it sets here would be rude in a library."""
-    # Our own workers do the parallel work, and BLAS rounds differently with more threads.
-    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
-        os.environ[variable] = "1"
-    gc.set_threshold(100_000)  # Importing makes many objects and no garbage.
-    # Once glibc has freed a block this large, it stops handing each chunk's arrays back to the
-    # system, only to fault them in again for the next.
-    bytes(16 << 20)
+    """The program."""
+    tuning.keep_blas_to_one_thread()
+    tuning.collect_garbage_seldom()
+    tuning.keep_freed_memory()
+
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         if getattr(sys, name) is None:  # Closed, as some schedulers leave them.
             setattr(sys, name, Path(os.devnull).open(mode))  # noqa: SIM115
@@ -91,4 +87,4 @@ def run() -> None:
     try:
         main(prog_name="hmmtag")
     finally:
-        gc.freeze()  # Nothing is worth collecting on the way out.
+        tuning.skip_the_last_collection()

@@ -12,7 +12,7 @@ from hmmtag.corpus.sources import STDIN, Source
 from hmmtag.corpus.writer import Sink
 from hmmtag.errors import HmmtagError, OptionError
 from hmmtag.files import cannot_write, replacing
-from hmmtag.tasks.batches import Job, Step, run_job
+from hmmtag.tasks.scheduling import Job, Step, run_job
 from hmmtag.tasks.workers import Workers
 from hmmtag.views.messages import Messages, complain
 from hmmtag.views.page import is_terminal, output_stream
@@ -42,7 +42,7 @@ class _Run:
             for index, steps in groupby(self._steps, lambda step: step.source):
                 yield self._sources[index], steps
 
-    def pour(self, steps: Iterable[Step], sink: Sink) -> None:
+    def write_steps(self, steps: Iterable[Step], sink: Sink) -> None:
         for number, step in enumerate(steps):
             if isinstance(step.result, HmmtagError):
                 raise step.result
@@ -64,7 +64,7 @@ def to_stream(
     with output_stream(path) as stream, closing(run.by_source(not is_terminal(path))) as results:
         sink = Sink(stream)
         for _, steps in results:
-            run.pour(steps, sink)
+            run.write_steps(steps, sink)
     if run.has_failed:
         raise click.exceptions.Exit(1)
 
@@ -106,7 +106,7 @@ def to_folder(
                     target.parent.mkdir(parents=True, exist_ok=True)
                     made.add(target.parent)
                 with replacing(target) as stream:
-                    run.pour(steps, Sink(stream))
+                    run.write_steps(steps, Sink(stream))
             except OSError as error:
                 raise cannot_write(str(target.parent), error) from None
             except HmmtagError as error:

@@ -38,14 +38,14 @@ def command(
     quiet: bool,
 ) -> None:
     """Generate tagged sequences from a model."""
-    from hmmtag.cli import running
+    from hmmtag.cli import model_files
     from hmmtag.corpus.formats import conllu
     from hmmtag.corpus.writer import render
     from hmmtag.tasks.fields import fields_for, with_model_defaults
     from hmmtag.tasks.sampling import sample
     from hmmtag.views.page import output_stream
 
-    model = running.open_model(model_name)
+    model = model_files.open_model(model_name)
     to = to or ("tokens" if model.kind == "chain" else "slash")
     names = fields = field or model.fields[:1]
     if to == "conllu":

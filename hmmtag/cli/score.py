@@ -8,7 +8,7 @@ import click
 from hmmtag.cli import options as shared
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import listed
-from hmmtag.views.messages import Messages
+from hmmtag.views.messages import Messages, exit_if_any
 
 if TYPE_CHECKING:
     from hmmtag.evaluation.report import Report
@@ -61,7 +61,7 @@ def command(
     quiet: bool,
 ) -> None:
     """Compare a model's tags, or another tagger's, with gold tags."""
-    from hmmtag.cli import running
+    from hmmtag.cli import inputs, model_files
     from hmmtag.corpus.tagmaps import load_tag_map
     from hmmtag.evaluation import scoring
     from hmmtag.evaluation.likelihood import score_text
@@ -84,36 +84,38 @@ def command(
     if plot:
         plots.check(plot)
     messages = Messages(quiet)
-    model = None if predicted else running.open_model(model_name)
-    rival = running.open_model(against) if against else None
+    model = None if predicted else model_files.open_model(model_name)
+    rival = model_files.open_model(against) if against else None
     options = replace(options, needs_tags=not likelihood)
     if guide := model or rival:
         options = with_model_defaults(options, guide, field or guide.fields[:1])
-    sources = running.sources_of(files, messages)
+    sources = inputs.sources_of(files, messages)
 
     if model and likelihood:
-        batches = running.batches_from(sources, options, messages, model.tokeniser, jobs)
+        batches = inputs.batches_from(sources, options, messages, model.tokeniser, jobs)
         scores = score_text(batches, model, field, rival)
         with open_page(output) as page:
             show_likelihood(page, scores, as_json)
-        running.exit_if_any(scores.failures)
+        exit_if_any(scores.failures)
         return
 
     tag_map = load_tag_map(map_predicted) if map_predicted else None
-    system: scoring.System
+    predictor: scoring.Predictor
     if model:
-        system = scoring.ModelSystem(model, field, posterior, bool(errors), tag_map)
+        predictor = scoring.ModelPredictor(model, field, posterior, bool(errors), tag_map)
     else:
         # The other file may be in a format to which the gold's --tag and --word do not apply.
         fields = options.tag or options.learnt_fields
         theirs = replace(options, tag=None, word=None, tag_map=tag_map, learnt_fields=fields)
-        system = scoring.FileSystem(predicted or "", running.tagged_file(predicted or "", theirs))
+        predictor = scoring.PredictedFile(
+            predicted or "", inputs.tagged_file(predicted or "", theirs)
+        )
     maps = {"map": options.tag_map, "map-predicted": tag_map}
     with messages.working("Scoring"):
         report = scoring.score(
-            running.batches_from(sources, options, messages, jobs=jobs),
-            system,
-            scoring.ModelSystem(rival, field, posterior, False, tag_map) if rival else None,
+            inputs.batches_from(sources, options, messages, jobs=jobs),
+            predictor,
+            scoring.ModelPredictor(rival, field, posterior, False, tag_map) if rival else None,
             errors,
             seed,
             {
@@ -133,7 +135,7 @@ def command(
             show_report(page, report)
     if report.has_other_tag_set:
         messages.hint(_other_tag_set(report, model))
-    running.exit_if_any(report.failures)
+    exit_if_any(report.failures)
 
 
 def _other_tag_set(report: "Report", model: "BaseModel | None") -> str:

@@ -54,11 +54,11 @@ def command(
 
     CoNLL-U, columns and JSON Lines come out as they went in, with only the tags changed.
     """
-    from hmmtag.cli import outputs, running
+    from hmmtag.cli import clusters, inputs, model_files, outputs
     from hmmtag.corpus.tagmaps import load_tag_dictionary
-    from hmmtag.tasks.batches import workers_for
-    from hmmtag.tasks.constraints import DictionaryLimits
+    from hmmtag.tasks.constraining import LexiconConstraints
     from hmmtag.tasks.fields import plain_fields, with_model_defaults
+    from hmmtag.tasks.scheduling import workers_for
     from hmmtag.tasks.tagging import TagJob
     from hmmtag.views.page import is_terminal
 
@@ -68,16 +68,16 @@ def command(
         shared.refuse("with --output-dir", output=output)
     if not keep_tags:
         shared.refuse("without --keep-tags, since no tags are read", map=options.tag_map)
-    messages, model = Messages(quiet), running.open_model(model_name)
+    messages, model = Messages(quiet), model_files.open_model(model_name)
     options = with_model_defaults(options, model, field or model.fields)
     options = replace(options, streams=True, expects_tags=keep_tags)
     job = TagJob(model, options, to, field, posterior, confidence, None, keep_tags)
     if lexicon:
-        limits = DictionaryLimits(
+        constraints = LexiconConstraints(
             load_tag_dictionary(lexicon), model.view(plain_fields(model, options, field)[0])
         )
-        job = replace(job, dictionary=limits)
-    sources = running.sources_of(files, messages)
+        job = replace(job, dictionary=constraints)
+    sources = inputs.sources_of(files, messages)
     if output_dir is not None:
         sources = outputs.sources_to_do(sources, Path(output_dir), skip_existing)
     elif to is None and is_terminal(output):
@@ -85,7 +85,7 @@ def command(
 
         job = replace(job, display=Aligner.for_terminal())
     with closing(
-        running.cluster_at(cluster, jobs) if cluster else workers_for(sources, jobs)
+        clusters.cluster_at(cluster, jobs) if cluster else workers_for(sources, jobs)
     ) as workers:
         if output_dir is None:
             outputs.to_stream(job, sources, workers, messages, output)

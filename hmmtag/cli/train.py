@@ -66,7 +66,7 @@ def command(
     **parts: Any,
 ) -> None:
     """Learn a model from tagged files."""
-    from hmmtag.cli import running
+    from hmmtag.cli import inputs, model_files
     from hmmtag.evaluation import scoring
     from hmmtag.models.labelled import Labelled
     from hmmtag.tasks.fields import with_model_defaults
@@ -84,27 +84,27 @@ def command(
     elif not dev:
         shared.refuse("without --dev or --folds", json=as_json)
     if output:
-        running.check_target(output)
+        model_files.check_target(output)
     options = replace(
         options, needs_tags=recipe.kind != "chain", untagged_format=recipe.untagged_format
     )
-    sources = running.sources_of(files, messages, for_training=True)
+    sources = inputs.sources_of(files, messages, for_training=True)
     if dev:
-        running.sources_of([dev], messages)  # A wrong path should not cost a training run.
+        inputs.sources_of([dev], messages)  # A wrong path should not cost a training run.
     with messages.working("Training"):
         corpus = Labelled.collect(
-            running.batches_from(sources, options, messages, jobs=jobs), recipe.kind
+            inputs.batches_from(sources, options, messages, jobs=jobs), recipe.kind
         )
         report = scoring.cross_validate(corpus, recipe, folds) if folds else None
         model = recipe.train(corpus) if output else None
     if model and output:
-        running.write_model(model, output)
+        model_files.write_model(model, output)
         sizes = f"{len(corpus.word_ids):,} words in {len(corpus.bounds) - 1:,} sentences"
         messages.tell(f"Learnt {len(model.states):,} states from {sizes}. Saved {output}.")
     if model and dev:
         # The model knows its fields by now, and the report is on the first.
         for_dev = with_model_defaults(replace(options, tag=None), model, model.fields[:1])
-        report = scoring.score(running.tagged_file(dev, for_dev), scoring.ModelSystem(model))
+        report = scoring.score(inputs.tagged_file(dev, for_dev), scoring.ModelPredictor(model))
     if report:
         with open_page(None) as page:
             page.json(report.as_json()) if as_json else show_report(page, report, briefly=True)

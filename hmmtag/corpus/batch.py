@@ -11,7 +11,7 @@ import numpy as np
 from hmmtag.arrays import Flags, Ints, bounds_of
 from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.text.scanner import count_lines
-from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.strings import joined, lookup_forms, or_else
 
 NO_TAG = b"_"
@@ -115,16 +115,14 @@ class Batch:
     def part(self, first: int, end: int) -> "Batch":
         """Some of the sentences. They can no longer be rewritten in place."""
         span = slice(self.bounds[first], self.bounds[end])
-        part = Batch(
-            self.words[span],
+        return Batch(
+            join_rows(self.words[span]),  # A copy, so that no one searches the whole block again.
             self.bounds[first : end + 1] - span.start,
             tuple(column[span] for column in self.tags),
             self.block,
             None if self.places is None else self.places[span],
             names=self.names[first:end],
         )
-        part.__dict__["keys"] = self.keys[span]  # Or each part would check the whole block again.
-        return part
 
     def without_blanks(self) -> "Batch":
         filled = np.diff(self.bounds) > 0

@@ -1,11 +1,26 @@
 """The tables behind --map, and the tag dictionaries behind --lexicon."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from hmmtag.corpus.sources import read_table
+from hmmtag.corpus.blocks import Utf8Reader
+from hmmtag.corpus.formats.columns import is_header
+from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import InputError, quoted
-from hmmtag.files import StrPath
+from hmmtag.files import StrPath, decompressed, reading
+
+
+def _read_table(path: StrPath) -> Iterator[tuple[int, list[str]]]:
+    """The number and the fields of each line of a small file. Tabs part them, or else spaces."""
+    name = os.fspath(path)
+    with reading(name), Path(name).open("rb") as stream:
+        lines = b"".join(Utf8Reader(name, decompressed(stream), ReadOptions())).splitlines()
+    for number, line in enumerate(lines, 1):
+        cells = (cell.strip() for cell in line.split(b"\t" if b"\t" in line.strip() else None))
+        fields = [cell.decode() for cell in cells if cell]
+        if fields and not (number == 1 and is_header(fields)):
+            yield number, fields
 
 
 class _UniversalMap(dict[str, str]):
@@ -21,7 +36,7 @@ def load_tag_map(name: str) -> Mapping[str, str]:
 
         return _UniversalMap(universal_map(name))
     table: dict[str, str] = {}
-    for line, fields in read_table(name):
+    for line, fields in _read_table(name):
         if len(fields) != 2:
             problem = f"a tag map has two columns, and this line has {len(fields)}"
             raise InputError(problem, "write the old tag, a tab and the new tag", name, line)
@@ -40,7 +55,7 @@ class TagDictionary(dict[str, list[str]]):
 def load_tag_dictionary(path: StrPath) -> TagDictionary:
     dictionary, lines = TagDictionary(), dict[str, int]()
     dictionary.path, dictionary.first_line_of = str(path), lines
-    for line, (word, *tags) in read_table(path):
+    for line, (word, *tags) in _read_table(path):
         if not tags:
             problem = f"the word {quoted(word)} has no tags"
             raise InputError(problem, "write the word, then a tab before each tag", str(path), line)

@@ -11,9 +11,9 @@ from hmmtag.arrays import Floats, run_sums
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import InputError
 from hmmtag.models.base import BaseModel
+from hmmtag.models.constraints import NO_RULE
 from hmmtag.models.labelled import SourceCounter
-from hmmtag.models.limits import NO_RULE
-from hmmtag.tasks.constraints import given_limits
+from hmmtag.tasks.constraining import given_constraints
 from hmmtag.tasks.fields import Fields, fields_for
 
 
@@ -85,16 +85,18 @@ def _logs(
     model: BaseModel, batch: Batch, chosen: Fields | None, failures: list[InputError]
 ) -> tuple[Floats, list[float | None]]:
     joints: list[float | None] = [None] * len(batch)
-    limits = None
+    constraints = None
     if model.kind != "chain" and any(column.sizes.any() for column in batch.tags):
         fields = fields_for(model, batch.fields, chosen)
-        limits = given_limits(model, fields, batch.tags, exactly=True)
-        is_tagged = run_sums(limits.rule_of_word == NO_RULE, batch.bounds) == 0
-        is_foreign = run_sums(limits.allowed.sizes[limits.rule_of_word] == 0, batch.bounds) > 0
-        logs = np.where(is_foreign, -np.inf, model.posteriors(batch, limits)[1])
+        constraints = given_constraints(model, fields, batch.tags, exactly=True)
+        is_tagged = run_sums(constraints.rule_of_word == NO_RULE, batch.bounds) == 0
+        is_foreign = (
+            run_sums(constraints.allowed.sizes[constraints.rule_of_word] == 0, batch.bounds) > 0
+        )
+        logs = np.where(is_foreign, -np.inf, model.posteriors(batch, constraints)[1])
         joints = [x if tagged else None for x, tagged in zip(logs.tolist(), is_tagged, strict=True)]
     # The gold tags join the candidates, so that the likelihood covers the gold path.
-    likelihoods = model.posteriors(batch, limits and limits._replace(widen=True))[1]
+    likelihoods = model.posteriors(batch, constraints and constraints._replace(widen=True))[1]
     if np.isinf(likelihoods).any():
         failures += model.failures(batch).values()
     return likelihoods, joints

@@ -12,7 +12,7 @@ from hmmtag.corpus.reader import map_tags
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.evaluation.report import Prediction, Report, Scorer
 from hmmtag.evaluation.statistics import RESAMPLES
-from hmmtag.kernels.text.strings import Strings, weave
+from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.base import BaseModel, View
 from hmmtag.models.labelled import Labelled, SourceCounter
@@ -23,7 +23,7 @@ from hmmtag.tasks.training import Recipe
 from hmmtag.version import VERSION
 
 
-class System(Protocol):
+class Predictor(Protocol):
     """Whatever is being scored."""
 
     failures: list[InputError]
@@ -34,7 +34,7 @@ class System(Protocol):
 
 
 @dataclass
-class ModelSystem:
+class ModelPredictor:
     model: BaseModel
     chosen: Fields | None = None
     posterior: bool = False
@@ -76,7 +76,7 @@ def fingerprint(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:12]
 
 
-class FileSystem:
+class PredictedFile:
     """Another tagger's output. Its words must be the gold words; its sentences need not be."""
 
     def __init__(self, name: str, batches: Iterable[Batch]) -> None:
@@ -105,7 +105,7 @@ class FileSystem:
                 raise self._mismatch(
                     gold, done + int(differs.argmax()), span.start + int(differs.argmax())
                 )
-            parts.append(weave(self._batch.joined_tags()[span], b"\n").data)
+            parts.append(join_rows(self._batch.joined_tags()[span], b"\n").data)
             done, self._used = done + len(found), self._used + len(found)
         lines = b"".join(parts)
         self._digest.update(lines)
@@ -131,8 +131,8 @@ class FileSystem:
 
 def score(
     gold: Iterable[Batch],
-    system: System,
-    rival: System | None = None,
+    predictor: Predictor,
+    rival: Predictor | None = None,
     most_errors: int | None = None,
     seed: int = 0,
     settings: dict[str, str] | None = None,
@@ -146,17 +146,17 @@ def score(
             scorer.add(
                 batch,
                 batch.joined_tags(),
-                system.predict(batch),
+                predictor.predict(batch),
                 rival.predict(batch).tags if rival else None,
             )
             fields = ",".join(batch.fields)
     counter.require_words("score")
-    signed, tag_set = system.finish()
+    signed, tag_set = predictor.finish()
     if rival:
         signed["against"] = rival.finish()[0]["model"]
     report = scorer.report(seed, tag_set)
     report.signature = _signature(signed | {"tag": fields} | (settings or {}), seed)
-    report.failures = system.failures + (rival.failures if rival else [])
+    report.failures = predictor.failures + (rival.failures if rival else [])
     return report
 
 
@@ -175,8 +175,8 @@ def cross_validate(corpus: Labelled, recipe: Recipe, folds: int) -> Report:
     fold_of, scorer, accuracies = np.arange(sentences) * folds // sentences, Scorer(), []
     for fold in range(folds):
         held_out = corpus.select(fold_of == fold).batch()
-        system = ModelSystem(recipe.train(corpus.select(fold_of != fold)))
-        accuracies.append(scorer.add(held_out, held_out.tags[0], system.predict(held_out)))
+        predictor = ModelPredictor(recipe.train(corpus.select(fold_of != fold)))
+        accuracies.append(scorer.add(held_out, held_out.tags[0], predictor.predict(held_out)))
     signed = {
         "folds": str(folds),
         "recipe": fingerprint(repr(recipe).encode()),

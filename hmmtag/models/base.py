@@ -15,7 +15,7 @@ from hmmtag.corpus.writer import UD_TAGS
 from hmmtag.errors import InputError, OptionError, listed
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.models.limits import Limits
+from hmmtag.models.constraints import Constraints
 from hmmtag.splitting.tokeniser import Tokeniser
 
 MAX_TAGS = 10_000
@@ -80,11 +80,13 @@ class BaseModel(ABC):
         return {item.name: getattr(self, item.name) for item in fields(self)}  # Not the caches.
 
     @abstractmethod
-    def best_paths(self, batch: Batch, limits: Limits | None = None) -> Ints:
+    def best_paths(self, batch: Batch, constraints: Constraints | None = None) -> Ints:
         """Each word's state on the Viterbi path; -1 throughout an impossible sequence."""
 
     @abstractmethod
-    def posteriors(self, batch: Batch, limits: Limits | None = None) -> tuple[Sparse, Floats]:
+    def posteriors(
+        self, batch: Batch, constraints: Constraints | None = None
+    ) -> tuple[Sparse, Floats]:
         """P(state | sequence) for each word, and each sequence's log likelihood."""
 
     @abstractmethod
@@ -107,11 +109,13 @@ class BaseModel(ABC):
     def tag_moves(self) -> Sparse:
         """P(next state | state), with one more row for the start and column for the end."""
 
-    def marginals(self, batch: Batch, limits: Limits | None = None) -> Sparse:
+    def marginals(self, batch: Batch, constraints: Constraints | None = None) -> Sparse:
         """The posteriors alone, which may come cheaper."""
-        return self.posteriors(batch, limits)[0]
+        return self.posteriors(batch, constraints)[0]
 
-    def failures(self, batch: Batch, limits: Limits | None = None) -> dict[int, InputError]:
+    def failures(
+        self, batch: Batch, constraints: Constraints | None = None
+    ) -> dict[int, InputError]:
         """Why each impossible sequence is so."""
         return {}
 

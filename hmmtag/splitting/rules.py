@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from enum import IntEnum
 from functools import cache, cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -30,8 +31,18 @@ class Ending(IntEnum):
     ABBREVIATION = 5
 
 
+class Cut(NamedTuple):
+    """Where a word starts."""
+
+    at: int
+    is_clitic: bool = False  # Whether it parts a clitic from its host.
+
+    def moved(self, by: int) -> "Cut":
+        return Cut(self.at + by, self.is_clitic)
+
+
 class Split(NamedTuple):
-    cuts: tuple[int, ...]  # The byte at which each word starts, negated for a clitic's cut.
+    cuts: tuple[Cut, ...]  # Counted in bytes.
     ending: Ending
 
 
@@ -124,19 +135,18 @@ class WordRules:
             if is_plain and not (closing[:1] == "." and self._is_abbreviation(word)):
                 return _simple_split(len(opening), len(word), closing)
         outline = piece if piece.isascii() and piece.isprintable() else piece.translate(_OUTLINE)
-        cuts: list[int] = []
+        cuts: list[Cut] = []
         at, ending = 0, Ending.NONE
         while at < len(piece):
             token = self._token.match(outline, at)
             assert token is not None
             kind, end = token.lastgroup, token.end()
-            cuts.append(at)
+            cuts.append(Cut(at))
             if kind == "url":
                 end = at + len(_trim_url(token[0]))
             elif kind == "word":
-                inner = list(self._word_cuts(piece[at:end], token[0]))
-                cuts += [cut + at if cut > 0 else cut - at for cut in inner]
-                last = abs(cuts[-1])
+                cuts += [cut.moved(at) for cut in self._word_cuts(piece[at:end], token[0])]
+                last = cuts[-1].at
                 if outline.startswith(".", end) and not outline.startswith("..", end):
                     if self._is_abbreviation(piece[last:end]):
                         kind, end = "abbreviation", end + 1
@@ -170,24 +180,26 @@ class WordRules:
             and re.fullmatch("(?i)[b-df-hj-np-tv-xz]{2,4}", stem) is not None
         )
 
-    def _word_cuts(self, word: str, outline: str, depth: int = 0) -> Iterator[int]:
+    def _word_cuts(self, word: str, outline: str, depth: int = 0) -> Iterator[Cut]:
         """Where to cut a run of letters, digits and the signs that can join them."""
         if word.lower() in self._fused_at:
-            yield -self._fused_at[word.lower()]
+            yield Cut(self._fused_at[word.lower()], is_clitic=True)
         if outline.isalpha() or depth > 3 or len(word) > 200:
             return
-        cuts = self._clitic(word, outline)
+
+        clitics = self._clitic(word, outline)
         if self._count(word):
-            cuts = [cut for cut in cuts if self._prefers_parts(word[:-cut], word[-cut:])]
+            places = [at for at in clitics if self._prefers_parts(word[:at], word[at:])]
         else:
-            cuts = self._slashes(outline) or cuts or self._joints(word, outline)
-        for start, end in zip([0, *cuts], [*map(abs, cuts), len(word)], strict=True):
+            places = self._slashes(outline) or clitics or self._joints(word, outline)
+        is_clitic = places == clitics
+
+        for start, end in pairwise([0, *places, len(word)]):
             if start:
-                yield start
-            start = abs(start)
-            if cuts and outline[start].isalnum():
+                yield Cut(start, is_clitic)
+            if places and outline[start].isalnum():
                 inner = self._word_cuts(word[start:end], outline[start:end], depth + 1)
-                yield from (cut + start if cut > 0 else cut - start for cut in inner)
+                yield from (cut.moved(start) for cut in inner)
 
     def _slashes(self, outline: str) -> list[int]:
         if not self._count("/") or re.search(r"\.[a-z]{2,}/", outline):  # Not in an address.
@@ -200,12 +212,12 @@ class WordRules:
         if "'" in outline:
             first, last = outline.index("'"), outline.rindex("'")
             if self._ends_word(word[: first + 1]):
-                return [-(first + 1)]
+                return [first + 1]
             for cut in (last - 1, last):
                 if cut > 0 and self._count(word[cut:]) > 1 and outline[cut - 1].isalnum():
-                    return [-cut]
+                    return [cut]
         hyphens = [hyphen.start() for hyphen in re.finditer("-", outline)][-2:]
-        return [-at for at in hyphens if word[at + 1].isalpha() and self._count(word[at:]) > 1][:1]
+        return [at for at in hyphens if word[at + 1].isalpha() and self._count(word[at:]) > 1][:1]
 
     def _joints(self, word: str, outline: str) -> list[int]:
         """The cuts around hyphens, around a stop that lacks its space, and before a unit."""
@@ -280,7 +292,7 @@ def _simple_split(opening: int, letters: int, closing: str) -> Split:
     for sign in closing:
         ending = _ending_after(ending, "stop" if sign in ".!?" else None, sign, False)
     end = opening + letters
-    return Split((*range(opening + 1), *range(end, end + len(closing))), ending)
+    return Split(tuple(map(Cut, [*range(opening + 1), *range(end, end + len(closing))])), ending)
 
 
 def _trim_url(url: str) -> str:
@@ -293,9 +305,9 @@ def _trim_url(url: str) -> str:
     return url[:end]
 
 
-def _in_bytes(piece: str, cuts: list[int]) -> Iterator[int]:
+def _in_bytes(piece: str, cuts: list[Cut]) -> Iterator[Cut]:
     place = previous = 0
     for cut in cuts:
-        place += len(piece[previous : abs(cut)].encode())
-        previous = abs(cut)
-        yield place if cut >= 0 else -place
+        place += len(piece[previous : cut.at].encode())
+        previous = cut.at
+        yield Cut(place, cut.is_clitic)

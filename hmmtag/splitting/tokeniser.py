@@ -59,17 +59,18 @@ class Tokeniser:
         ]
 
         counts = np.array([len(split.cuts) for split in splits], np.int64)
-        cuts = np.array([cut for split in splits for cut in split.cuts], np.int64)
+        numbers = (number for split in splits for cut in split.cuts for number in cut)
+        cuts = np.fromiter(numbers, np.int64).reshape(-1, 2)
         sizes = has_comma + 1
         sizes[hard] = counts[kinds]
         first_words = bounds_of(sizes)
         starts = np.repeat(letters_end, sizes)
         starts[first_words[:-1]] = pieces.starts
         targets = ranges(first_words[hard], sizes[hard])
-        cuts = cuts[ranges(bounds_of(counts)[kinds], sizes[hard])]
-        starts[targets] = np.repeat(pieces.starts[hard], sizes[hard]) + np.abs(cuts)
+        offsets, is_clitic = cuts[ranges(bounds_of(counts)[kinds], sizes[hard])].T
+        starts[targets] = np.repeat(pieces.starts[hard], sizes[hard]) + offsets
         clitics = np.zeros(len(starts), np.bool_)
-        clitics[targets] = cuts < 0
+        clitics[targets] = is_clitic
         ends = np.roll(starts, -1)
         ends[first_words[1:] - 1] = pieces.ends
 

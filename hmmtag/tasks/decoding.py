@@ -97,7 +97,7 @@ def explain(model: BaseModel, batch: Batch, asked: Questions) -> Iterator[Explan
         if s in failures:
             yield failures[s]
             continue
-        told = Explanation(
+        explained = Explanation(
             model,
             view,
             batch.words[span],
@@ -108,20 +108,20 @@ def explain(model: BaseModel, batch: Batch, asked: Questions) -> Iterator[Explan
             batch.names[s] if batch.names else None,
         )
         if asked.posterior:
-            told.posterior_labels = labels[span]
-            told.posterior_log_joint = float(posterior_log_joints[s])
+            explained.posterior_labels = labels[span]
+            explained.posterior_log_joint = float(posterior_log_joints[s])
         if asked.nbest:
             paths = nbest.best_paths(model, batch.part(s, s + 1), asked.nbest)
-            told.nbest = [(states, told.log_joint + share) for states, share in paths]
+            explained.nbest = [(states, explained.log_joint + share) for states, share in paths]
         for name, marks in asked.groups.items():
-            told.group_states.append(marks)
+            explained.group_states.append(marks)
             wanted = int(marks.argmax())  # Any one of its states can stand for the group.
-            told.groups[name] = told.table.mass(
+            explained.groups[name] = explained.table.mass(
                 np.where(marks, wanted, np.arange(len(marks))), wanted
             )
         if asked.trellis:
-            told.trellis = trellis_of(model.layers(batch.part(s, s + 1)))
-        yield told
+            explained.trellis = trellis_of(model.layers(batch.part(s, s + 1)))
+        yield explained
 
 
 def _likeliest_states(table: Sparse, view: View, labels: Ints) -> Ints:

@@ -17,11 +17,11 @@ from hmmtag.corpus.writer import UD_TAGS, Output, new_format, render
 from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.base import BaseModel, View
-from hmmtag.models.limits import Limits
+from hmmtag.models.constraints import Constraints
 from hmmtag.models.storage import default_tokeniser
 from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import distinct, joined, or_else
-from hmmtag.tasks.constraints import DictionaryLimits, given_limits, overridden
+from hmmtag.tasks.constraining import LexiconConstraints, given_constraints, overridden
 from hmmtag.tasks.fields import Fields, fields_for, plain_fields
 
 
@@ -37,20 +37,20 @@ def choose(
     views: list[View],
     posterior: bool = False,
     confidence: bool = False,
-    limits: Limits | None = None,
+    constraints: Constraints | None = None,
 ) -> Choice:
     """Each word's label on the best path or, with `posterior`, its likeliest."""
-    table = model.marginals(batch, limits) if posterior or confidence else None
+    table = model.marginals(batch, constraints) if posterior or confidence else None
     if table is not None and posterior:
         impossible = table.sums() == 0
         labels = [np.where(impossible, -1, table.best(view.of_state)) for view in views]
     else:
-        path = model.best_paths(batch, limits)
+        path = model.best_paths(batch, constraints)
         labels = [view.labels(path) for view in views]
     sureness = None
     if table is not None and confidence:
         sureness = np.minimum(table.mass(views[0].of_state, labels[0]), 1)
-    failures = model.failures(batch, limits) if (labels[0] < 0).any() else {}
+    failures = model.failures(batch, constraints) if (labels[0] < 0).any() else {}
     return Choice(labels, sureness, list(failures.values()))
 
 
@@ -77,7 +77,7 @@ class TagJob:
     field: Fields | None = None
     posterior: bool = False
     confidence: bool = False
-    dictionary: DictionaryLimits | None = None
+    dictionary: LexiconConstraints | None = None
     keep_tags: bool = False
     # Shows running text to a person, in place of the default format.
     display: Callable[[Batch, Strings, Floats | None], bytes] | None = None
@@ -103,15 +103,15 @@ class TagJob:
         return Done(output, tagged.failures, tagged.warnings)
 
     def tag(self, batch: Batch, fields: Fields) -> Tagged:
-        limits = self.dictionary.of(batch) if self.dictionary else None
+        constraints = self.dictionary.of(batch) if self.dictionary else None
         given: dict[str, Strings] = {}
         if self.keep_tags and batch.tags:
             held = fields_for(self.model, batch.fields, self.field)
             given = dict(zip(held, map(tags_in, batch.tags), strict=True))
-            kept = given_limits(self.model, held, list(given.values()), exactly=False)
-            limits = kept if limits is None else overridden(limits, kept)
+            kept = given_constraints(self.model, held, list(given.values()), exactly=False)
+            constraints = kept if constraints is None else overridden(constraints, kept)
         views = [self.model.view(name) for name in fields]
-        choice = choose(self.model, batch, views, self.posterior, self.confidence, limits)
+        choice = choose(self.model, batch, views, self.posterior, self.confidence, constraints)
         columns = [view.strings(labels) for view, labels in zip(views, choice.labels, strict=True)]
         columns = [
             or_else(given[name], column) if name in given else column

@@ -12,7 +12,7 @@ from hmmtag.arrays import Flags
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import OptionError
 from hmmtag.evaluation.report import Scorer
-from hmmtag.evaluation.scoring import ModelSystem
+from hmmtag.evaluation.scoring import ModelPredictor
 from hmmtag.models.base import BaseModel
 from hmmtag.models.labelled import SourceCounter
 from hmmtag.models.plain.hmm import Hmm
@@ -203,9 +203,9 @@ def _dev_scorer(dev: Iterable[Batch]) -> Callable[[BaseModel], float]:
     gold_tags = {tag for batch in batches for tag in distinct(batch.tags[0])[0]}
 
     def accuracy(model: BaseModel) -> float:
-        scorer, system = Scorer(), ModelSystem(model)
+        scorer, predictor = Scorer(), ModelPredictor(model)
         for batch in batches:
-            scorer.add(batch, batch.joined_tags(), system.predict(batch))
+            scorer.add(batch, batch.joined_tags(), predictor.predict(batch))
         is_induced = all(gold_tags.isdisjoint(state) for state in model.states)
         return scorer.many_to_one() if is_induced else scorer.accuracy()
 

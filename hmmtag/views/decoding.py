@@ -17,41 +17,43 @@ _RUNS_ON_SCREEN, _PATH_ON_SCREEN = 60, 20
 _LEAST_SHOWN = 0.001
 
 
-def show_explanation(page: Page, told: Explanation) -> None:
-    page.section(told.name or "")
-    if len(told.words) <= _LONG:
-        _show_positions(page, told)
+def show_explanation(page: Page, explained: Explanation) -> None:
+    page.section(explained.name or "")
+    if len(explained.words) <= _LONG:
+        _show_positions(page, explained)
     else:
-        _show_runs(page, told, told.view.labels(told.path), "the Viterbi path")
-        if told.posterior_labels is not None:
+        _show_runs(page, explained, explained.view.labels(explained.path), "the Viterbi path")
+        if explained.posterior_labels is not None:
             page.section()
-            _show_runs(page, told, told.posterior_labels, "the posterior path")
-    _show_figures(page, told)
-    if told.nbest:
-        _show_nbest(page, told, told.nbest)
-    if told.trellis:
-        show_trellis(page, told.words.tolist(), told.trellis)
+            _show_runs(page, explained, explained.posterior_labels, "the posterior path")
+    _show_figures(page, explained)
+    if explained.nbest:
+        _show_nbest(page, explained, explained.nbest)
+    if explained.trellis:
+        show_trellis(page, explained.words.tolist(), explained.trellis)
 
 
 def _tag(name: str) -> Styled:
     return Styled(name, colour_of(name))
 
 
-def _show_positions(page: Page, told: Explanation) -> None:
+def _show_positions(page: Page, explained: Explanation) -> None:
     columns: dict[str, list[Cell]] = {
-        "#": [Styled(str(i + 1), "dim") for i in range(len(told.words))],
-        "word": list(told.words.tolist()),
-        "Viterbi": [_tag(tag) for tag in told.tags(told.path)],
+        "#": [Styled(str(i + 1), "dim") for i in range(len(explained.words))],
+        "word": list(explained.words.tolist()),
+        "Viterbi": [_tag(tag) for tag in explained.tags(explained.path)],
     }
-    if told.posterior_labels is not None:
-        tags = told.view.strings(told.posterior_labels).tolist()
-        ranked = [sorted(x.items(), key=lambda x: -x[1]) for x in told.distributions(0, len(tags))]
+    if explained.posterior_labels is not None:
+        tags = explained.view.strings(explained.posterior_labels).tolist()
+        ranked = [
+            sorted(x.items(), key=lambda x: -x[1]) for x in explained.distributions(0, len(tags))
+        ]
         columns["posterior"] = [_tag(tag) for tag in tags]
         columns["P"] = [f"{shares[0][1]:.{4 if page.on_terminal else 6}f}" for shares in ranked]
         if page.on_terminal:
             columns[""] = [_stacked_bar(shares) for shares in ranked]
         columns["others"] = [_others(shares[1:], page.on_terminal) for shares in ranked]
-    for name, shares in told.groups.items():
+    for name, shares in explained.groups.items():
         columns[f"P({name})"] = [
             [Styled(f"{share:.4f} ", ""), bar(share, 8)] if page.on_terminal else f"{share:.6f}"
             for share in shares.tolist()
@@ -78,15 +80,15 @@ def _run_bounds(labels: Ints) -> Ints:
     return np.concatenate([[0], np.flatnonzero(labels[1:] != labels[:-1]) + 1, [len(labels)]])
 
 
-def _show_runs(page: Page, told: Explanation, labels: Ints, title: str) -> None:
-    names = told.view.names
-    if told.groups and title == "the Viterbi path":  # Runs of groups are what was asked about.
-        names = [*names, *told.groups]
-        for number, marks in reversed(list(enumerate(told.group_states))):
-            labels = np.where(marks[told.path], len(told.view.names) + number, labels)
-        shares = {f"mean P({name})": values for name, values in told.groups.items()}
+def _show_runs(page: Page, explained: Explanation, labels: Ints, title: str) -> None:
+    names = explained.view.names
+    if explained.groups and title == "the Viterbi path":  # Runs of groups are what was asked about.
+        names = [*names, *explained.groups]
+        for number, marks in reversed(list(enumerate(explained.group_states))):
+            labels = np.where(marks[explained.path], len(explained.view.names) + number, labels)
+        shares = {f"mean P({name})": values for name, values in explained.groups.items()}
     else:
-        shares = {"mean P": told.share_of(labels)}
+        shares = {"mean P": explained.share_of(labels)}
     bounds = _run_bounds(labels)
     runs = len(bounds) - 1
     bounds = bounds[: _RUNS_ON_SCREEN + 1] if page.on_terminal else bounds
@@ -108,48 +110,50 @@ def _show_runs(page: Page, told: Explanation, labels: Ints, title: str) -> None:
         page.note(f"and {runs - _RUNS_ON_SCREEN:,} more runs, which a pipe shows", "dim")
 
 
-def _show_figures(page: Page, told: Explanation) -> None:
+def _show_figures(page: Page, explained: Explanation) -> None:
     def figure(name: str, log_value: float) -> str:
         return f"{name} = {probability(log_value)} (ln {log_value:.10g})"
 
-    is_joint = len(told.model.fields) > 1
-    share = probability(min(told.log_joint - told.log_likelihood, 0), 4)
-    page.note(figure("P(words), over all paths", told.log_likelihood))
-    page.note(figure("P(words, Viterbi path)", told.log_joint))
+    is_joint = len(explained.model.fields) > 1
+    share = probability(min(explained.log_joint - explained.log_likelihood, 0), 4)
+    page.note(figure("P(words), over all paths", explained.log_likelihood))
+    page.note(figure("P(words, Viterbi path)", explained.log_joint))
     page.note(f"P(Viterbi path | words) = {share}" + ", as a path of joint states" * is_joint)
-    if told.posterior_labels is None:
+    if explained.posterior_labels is None:
         return
-    differing = np.flatnonzero(told.posterior_labels != told.view.labels(told.path)) + 1
+    differing = (
+        np.flatnonzero(explained.posterior_labels != explained.view.labels(explained.path)) + 1
+    )
     if len(differing):
         places = ", ".join(map(str, differing[:8].tolist()))
         more = f" and {len(differing) - 8:,} more" * (len(differing) > 8)
         page.note(f"The posterior path differs from Viterbi's at {places}{more}.", "yellow")
-        if told.posterior_log_joint == -math.inf:
+        if explained.posterior_log_joint == -math.inf:
             page.note(
                 "It is impossible: its tags are the likeliest alone, but cannot go together.",
                 "yellow",
             )
         else:
-            page.note(figure("P(words, posterior path)", told.posterior_log_joint))
+            page.note(figure("P(words, posterior path)", explained.posterior_log_joint))
 
 
-def _show_nbest(page: Page, told: Explanation, paths: list[tuple[Ints, float]]) -> None:
-    names = told.model.state_names
+def _show_nbest(page: Page, explained: Explanation, paths: list[tuple[Ints, float]]) -> None:
+    names = explained.model.state_names
 
     def spelt(path: Ints) -> Cell:
         if not page.on_terminal:
             return " ".join(names[state] for state in path.tolist())
-        changed = np.flatnonzero(path != told.path)
-        if len(changed) and (len(path) > _PATH_ON_SCREEN or len(told.model.fields) > 1):
+        changed = np.flatnonzero(path != explained.path)
+        if len(changed) and (len(path) > _PATH_ON_SCREEN or len(explained.model.fields) > 1):
             changes = (
-                f"{i + 1} {told.words.item(i)}/{names[path[i]]}" for i in changed[:8].tolist()
+                f"{i + 1} {explained.words.item(i)}/{names[path[i]]}" for i in changed[:8].tolist()
             )
             return "as 1, but " + ", ".join(changes) + ", ..." * (len(changed) > 8)
         if len(path) > _PATH_ON_SCREEN:
             return "the Viterbi path"
         return [
             Styled(f"{names[x]} ", "bold yellow" * int(x != best))
-            for x, best in zip(path, told.path, strict=True)
+            for x, best in zip(path, explained.path, strict=True)
         ]
 
     page.section(f"The {len(paths)} best paths" if len(paths) > 1 else "The best path")
@@ -157,7 +161,7 @@ def _show_nbest(page: Page, told: Explanation, paths: list[tuple[Ints, float]]) 
         [
             str(rank),
             probability(log_joint),
-            probability(min(log_joint - told.log_likelihood, 0), 4),
+            probability(min(log_joint - explained.log_likelihood, 0), 4),
             spelt(path),
         ]
         for rank, (path, log_joint) in enumerate(paths, 1)

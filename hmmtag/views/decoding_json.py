@@ -21,33 +21,39 @@ class _Lazy:
         self.stretches = (items(slice(at, at + _STRETCH)) for at in range(0, length, _STRETCH))
 
 
-def write_explanation(page: Page, told: Explanation) -> None:
-    length, names = len(told.words), told.model.state_names
+def write_explanation(page: Page, explained: Explanation) -> None:
+    length, names = len(explained.words), explained.model.state_names
 
     def path_members(path: Ints, log_joint: float) -> dict[str, object]:
-        members: dict[str, object] = {"tags": _Lazy(length, lambda span: told.tags(path[span]))}
-        if len(told.model.fields) > 1:
+        members: dict[str, object] = {
+            "tags": _Lazy(length, lambda span: explained.tags(path[span]))
+        }
+        if len(explained.model.fields) > 1:
             members["states"] = _Lazy(length, lambda span: [names[x] for x in path[span].tolist()])
         return members | {"log_joint": log_joint}
 
     def numbers(values: Floats) -> _Lazy:
         return _Lazy(length, lambda span: np.minimum(values[span], 1).tolist())
 
-    record: dict[str, object] = {} if told.name is None else {"name": told.name}
-    record["words"] = _Lazy(length, lambda span: told.words[span].tolist())
-    record |= path_members(told.path, told.log_joint) | {"log_likelihood": told.log_likelihood}
-    if (labels := told.posterior_labels) is not None:
+    record: dict[str, object] = {} if explained.name is None else {"name": explained.name}
+    record["words"] = _Lazy(length, lambda span: explained.words[span].tolist())
+    record |= path_members(explained.path, explained.log_joint) | {
+        "log_likelihood": explained.log_likelihood
+    }
+    if (labels := explained.posterior_labels) is not None:
         record["posterior_tags"] = _Lazy(
-            length, lambda span: told.view.strings(labels[span]).tolist()
+            length, lambda span: explained.view.strings(labels[span]).tolist()
         )
-        record["posterior_log_joint"] = told.posterior_log_joint
-        record["posteriors"] = _Lazy(length, lambda span: told.distributions(span.start, span.stop))
-    if told.nbest is not None:
-        record["nbest"] = tuple(path_members(*path) for path in told.nbest)
-    if told.groups:
-        record["groups"] = {name: numbers(shares) for name, shares in told.groups.items()}
-    if told.trellis:
-        record["trellis"] = _trellis(told.trellis)
+        record["posterior_log_joint"] = explained.posterior_log_joint
+        record["posteriors"] = _Lazy(
+            length, lambda span: explained.distributions(span.start, span.stop)
+        )
+    if explained.nbest is not None:
+        record["nbest"] = tuple(path_members(*path) for path in explained.nbest)
+    if explained.groups:
+        record["groups"] = {name: numbers(shares) for name, shares in explained.groups.items()}
+    if explained.trellis:
+        record["trellis"] = _trellis(explained.trellis)
     page.stream.writelines(_encode(record))
     page.stream.write(b"\n")
 

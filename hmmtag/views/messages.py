@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
 
 import click
@@ -31,6 +32,15 @@ def complain(error: HmmtagError) -> None:
     problem, _, remedy = str(error).rpartition("\nhint: ")
     _say(problem, "" if error.path else "error: ", "red")
     _say(remedy, "hint: ", "cyan")
+
+
+def exit_if_any(failures: Iterable[HmmtagError]) -> None:
+    """Report what the command went on past, and end with status 1."""
+    failures = list(failures)
+    for failure in failures:
+        complain(failure)
+    if failures:
+        raise click.exceptions.Exit(1)
 
 
 class Messages:

@@ -64,22 +64,24 @@ def posteriors(sequences: Sequence["Explanation"], path: str) -> None:
         i for i in np.argsort(-totals, kind="stable")[:_MOST_SERIES].tolist() if totals[i] > 0.02
     ]
     with figure(path, 10, 0.6 + 2.4 * len(sequences)) as drawing:
-        for axes, told in zip(
+        for axes, explained in zip(
             drawing.subplots(len(sequences), squeeze=False)[:, 0], sequences, strict=True
         ):
-            series = told.groups or {names[i]: told.share_of(np.array(i)) for i in sorted(labels)}
-            artists = _draw_sequence(axes, told, list(series.values()))
-            axes.set(ylim=(0, 1.02), ylabel="posterior", title=_label(told.name or ""))
+            series = explained.groups or {
+                names[i]: explained.share_of(np.array(i)) for i in sorted(labels)
+            }
+            artists = _draw_sequence(axes, explained, list(series.values()))
+            axes.set(ylim=(0, 1.02), ylabel="posterior", title=_label(explained.name or ""))
         drawing.legend(
             artists, [_label(name) for name in series], loc="outside right upper", frameon=False
         )
 
 
-def _draw_sequence(axes: Any, told: "Explanation", series: list[Floats]) -> list[Any]:
-    length = len(told.words)
+def _draw_sequence(axes: Any, explained: "Explanation", series: list[Floats]) -> list[Any]:
+    length = len(explained.words)
     cuts = np.linspace(0, length, min(length, _MOST_POINTS) + 1).astype(int)
     means = [run_sums(shares, cuts) / np.diff(cuts) for shares in series]
-    if told.groups:  # Groups may overlap, so they do not stack.
+    if explained.groups:  # Groups may overlap, so they do not stack.
         artists = [axes.stairs(shares, cuts + 0.5, baseline=None, linewidth=2) for shares in means]
     else:
         tops = np.cumsum([np.zeros(len(cuts) - 1), *means], axis=0)
@@ -88,10 +90,10 @@ def _draw_sequence(axes: Any, told: "Explanation", series: list[Floats]) -> list
         ]
     axes.set_xlim(0.5, length + 0.5)
     if length <= _MOST_LABELLED:
-        words = [_label(word) for word in told.words.tolist()]
+        words = [_label(word) for word in explained.words.tolist()]
         is_crowded = max(map(len, words)) * length > 100
         axes.set_xticks(range(1, length + 1), words, rotation=90 * is_crowded)
-        axes.vlines(cuts + 0.5, 0, 1, colors="white", linewidth=0 if told.groups else 1)
+        axes.vlines(cuts + 0.5, 0, 1, colors="white", linewidth=0 if explained.groups else 1)
     else:
         axes.set_xlabel(
             "position" if length <= _MOST_POINTS else f"position (means over {cuts[1]:,})"

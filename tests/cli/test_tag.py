@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import hmmtag
-from hmmtag.tasks import batches
+from hmmtag.tasks import scheduling
 from tests.support import DATA, RAW, TEST, TRAIN, run, spawn, start, udeval, write
 
 LINE = "Time flies like an arrow.\n"
@@ -227,6 +227,6 @@ def test_a_killed_batch_leaves_no_partial_file_and_can_be_finished():
 
 
 def test_many_small_files_come_out_the_same_from_processes():
-    for i in range(batches.LEAST_FILES_FOR_PROCESSES + 1):
+    for i in range(scheduling.LEAST_FILES_FOR_PROCESSES + 1):
         write(f"in/{i}.txt", f"We saw {i} owls.\n")
     assert spawn("tag", "in", "-j", 2).data == run("tag", "in", "-j", 1).data

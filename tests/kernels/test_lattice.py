@@ -11,7 +11,7 @@ import hmmtag
 from hmmtag.corpus.batch import Batch
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
-from hmmtag.models.limits import Limits
+from hmmtag.models.constraints import Constraints
 from hmmtag.models.tagger.counts import count_path
 from hmmtag.tasks.nbest import best_paths
 from hmmtag.tasks.trellis import trellis_of
@@ -87,7 +87,7 @@ def test_expected_counts_agree_with_enumeration(seed, words):
 def test_a_limit_keeps_exactly_the_paths_that_obey_it(seed, words):
     model, oracle = trained(seed)
     allowed = Sparse.of_dense(np.eye(len(model.states))[[1]])
-    limits = Limits(allowed, np.array([-1] * (len(words) - 1) + [0], np.int32))
+    limits = Constraints(allowed, np.array([-1] * (len(words) - 1) + [0], np.int32))
     total = sum(joint for path, joint in oracle.joints(words).items() if path[-1] == 1)
     assert model.posteriors(Batch.of([words]), limits)[1][0] == approx(np.log(total), rel=1e-9)
 

@@ -16,7 +16,8 @@ from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tables.tally import Tally
 from hmmtag.kernels.tagger.softmax import cross_entropy
 from hmmtag.kernels.text.scanner import count_lines, scan
-from hmmtag.kernels.text.strings import Strings, weave
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.text.strings import join_rows as weave
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.tagger.optimise import minimise
 

@@ -11,7 +11,7 @@ from hmmtag.corpus.batch import NO_TAG, ONE_TAG, Batch, Block, Layout
 from hmmtag.corpus.formats.lines import Rows, tags_in
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.errors import InputError, OptionError
-from hmmtag.kernels.text.strings import Strings, weave
+from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import joined, map_each, or_else, repeated, splice
 
@@ -180,10 +180,10 @@ def rewrite(batch: Batch, tags: Sequence[Strings], confidence: Strings | None) -
             "fill the row with _, or choose another column with --tag",
         )
         edits.append(
-            (slot, weave(repeated(separator, rows.widths <= column), or_else(new, NO_TAG)))
+            (slot, join_rows(repeated(separator, rows.widths <= column), or_else(new, NO_TAG)))
         )
     if confidence is not None:
-        edits.append((rows.column(len(rows.cells)), weave(separator, confidence)))
+        edits.append((rows.column(len(rows.cells)), join_rows(separator, confidence)))
     return splice(batch.block.data, edits)
 
 
@@ -193,4 +193,4 @@ def write(batch: Batch, tags: Sequence[Strings], confidence: Strings | None) -> 
     if confidence is not None or any(column.sizes.any() for column in tags):
         columns += [or_else(column, NO_TAG) for column in tags]
     columns += [] if confidence is None else [confidence]
-    return weave(joined(columns, b"\t"), b"\n", repeated(b"\n", batch.closes)).data
+    return join_rows(joined(columns, b"\t"), b"\n", repeated(b"\n", batch.closes)).data

@@ -10,7 +10,7 @@ from hmmtag.corpus.batch import NO_TAG, Batch, Block, Layout
 from hmmtag.corpus.formats.lines import Rows, tags_in
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.errors import OptionError
-from hmmtag.kernels.text.strings import Strings, weave
+from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import map_each, numerals, only, or_else, repeated, splice
 
@@ -81,7 +81,7 @@ def _without_confidence(misc: str) -> str:
 
 
 def _with_confidence(misc: Strings, confidence: Strings) -> Strings:
-    return weave(misc, repeated(b"|", misc.sizes > 0), b"TagProb=", confidence)
+    return join_rows(misc, repeated(b"|", misc.sizes > 0), b"TagProb=", confidence)
 
 
 def write(batch: Batch, tags: Sequence[Strings], confidence: Strings | None) -> bytes:
@@ -100,16 +100,16 @@ def write(batch: Batch, tags: Sequence[Strings], confidence: Strings | None) -> 
     if batch.clitics is not None:
         touches_next[:-1] = words.ends[:-1] == words.starts[1:]
 
-    spaced = weave(words, repeated(b" ", ~touches_next & ~batch.closes))
+    spaced = join_rows(words, repeated(b" ", ~touches_next & ~batch.closes))
     texts = Strings.cut(spaced.data, np.append(spaced.starts, len(spaced.data))[batch.bounds])
-    comments = only(weave(b"# text = ", texts, b"\n")[sentence], opens)
+    comments = only(join_rows(b"# text = ", texts, b"\n")[sentence], opens)
     in_range = clitics | np.roll(clitics, -1)
     misc = repeated(b"SpaceAfter=No", touches_next & ~in_range)
     if confidence is not None:
         misc = _with_confidence(misc, confidence)
     upos, xpos, feats = (or_else(column, NO_TAG) for column in tags)
     heads = Strings.of(["1\tdep", "0\troot"])[opens.astype(np.int64)]
-    return weave(
+    return join_rows(
         comments,
         _range_lines(words, numerals(ids), clitics, touches_next),
         *(numerals(ids), b"\t", words, b"\t_\t", upos, b"\t", xpos, b"\t", feats, b"\t"),
@@ -125,5 +125,5 @@ def _range_lines(words: Strings, ids: Strings, clitics: Flags, touches_next: Fla
         return only(words, hosts)
     tokens = Strings(words.data, words.starts[first], words.ends[last])
     misc = or_else(repeated(b"SpaceAfter=No", touches_next[last]), NO_TAG)
-    lines = weave(ids[first], b"-", ids[last], b"\t", tokens, b"\t_" * 7 + b"\t", misc, b"\n")
+    lines = join_rows(ids[first], b"-", ids[last], b"\t", tokens, b"\t_" * 7 + b"\t", misc, b"\n")
     return only(lines[np.maximum(np.cumsum(hosts) - 1, 0)], hosts)

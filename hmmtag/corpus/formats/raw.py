@@ -11,7 +11,7 @@ from hmmtag.corpus.batch import Batch, Block, Layout
 from hmmtag.corpus.formats.lines import one_tag_layout
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.kernels.text.scanner import scan
-from hmmtag.kernels.text.strings import Strings, weave
+from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import PADDING, escape_spaces, unescape_spaces
 
@@ -87,7 +87,7 @@ def sentence_lines(batch: Batch, *columns: Strings) -> bytes:
     last_words = batch.bounds[filled + 1] - 1
     starts[last_words], ends[last_words] = 1, 1 + line_ends
     gaps = Strings(b" " + b"\n" * int(line_ends.max()) + PADDING, starts, ends)
-    return b"\n" * int(filled[0]) + weave(*columns, gaps).data
+    return b"\n" * int(filled[0]) + join_rows(*columns, gaps).data
 
 
 def write_tokens(batch: Batch, tags: Sequence[Strings], confidence: Strings | None) -> bytes:

@@ -12,7 +12,7 @@ from hmmtag.corpus.formats.raw import sentence_lines, spaceless_words
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.text.scanner import scan
-from hmmtag.kernels.text.strings import Strings, weave
+from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import (
     distinct,
@@ -88,7 +88,7 @@ def _marked(tags: Strings, separator: str) -> Strings:
             if " " in tag or separator in tag:
                 problem = f"the tag {quoted(tag)} cannot be written as word{separator}TAG"
                 raise InputError(problem, "choose another format, such as --to vertical")
-    return weave(repeated(separator.encode(), tags.sizes > 0), tags)
+    return join_rows(repeated(separator.encode(), tags.sizes > 0), tags)
 
 
 def rewrite(batch: Batch, tags: Sequence[Strings], confidence: Strings | None) -> bytes:

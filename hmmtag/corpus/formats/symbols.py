@@ -5,13 +5,13 @@ import numpy as np
 from hmmtag.arrays import Ints, bounds_of, runs_of
 from hmmtag.corpus.batch import Batch, Block
 from hmmtag.kernels.text.scanner import scan
-from hmmtag.kernels.text.strings import Strings, weave
+from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.splitting.tokeniser import Tokeniser
 
 
 def _characters(block: Block, pieces: Strings, bounds: Ints, names: list[str]) -> Batch:
     """The characters of the pieces, in sequences that `bounds` gives in pieces."""
-    packed = weave(pieces)
+    packed = join_rows(pieces)
     codes = np.frombuffer(packed.data, np.uint8)
     cuts = np.flatnonzero(np.append(codes & 0xC0 != 0x80, True))
     before_piece = np.searchsorted(cuts, np.append(packed.starts, len(codes)))

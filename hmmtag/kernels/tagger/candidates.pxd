@@ -35,7 +35,7 @@ cdef class Candidates:
     cdef Sparse allowed
     cdef const int32_t[::1] rule_of_word
 
-    cdef int restrict(self, limits, Py_ssize_t words) except -1
+    cdef int restrict(self, constraints, Py_ssize_t words) except -1
     cdef int read(
         self, Strings words, Py_ssize_t first, Py_ssize_t count, Reading* out
     ) except -1 nogil

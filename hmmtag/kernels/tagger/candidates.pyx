@@ -64,12 +64,12 @@ cdef class Candidates:
         reserve(self.picked, 2 * self.factors.size * sizeof(int32_t))
         self.boundary = Candidate(NULL, NULL, NULL, 1, self.factors.tags)
 
-    cdef int restrict(self, limits, Py_ssize_t words) except -1:
-        """Obey `limits`, a `hmmtag.models.limits.Limits` or None, until the next call."""
+    cdef int restrict(self, constraints, Py_ssize_t words) except -1:
+        """Obey `constraints`, a `hmmtag.models.constraints.Constraints` or None, until the next call."""
         self.allowed = None
-        if limits is not None:
-            limits.check(words, self.factors.tags)
-            self.allowed, self.rule_of_word, self.widen = limits
+        if constraints is not None:
+            constraints.check(words, self.factors.tags)
+            self.allowed, self.rule_of_word, self.widen = constraints
         return 0
 
     cdef int read(

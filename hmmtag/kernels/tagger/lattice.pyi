@@ -9,10 +9,10 @@ _Keyed: TypeAlias = tuple[Ints, Floats]
 class Lattice:
     def __init__(self, tables: object) -> None: ...
     def viterbi(
-        self, words: Strings, bounds: Ints, limits: object = None
+        self, words: Strings, bounds: Ints, constraints: object = None
     ) -> tuple[Ints, Floats]: ...
     def posteriors(
-        self, words: Strings, bounds: Ints, limits: object = None
+        self, words: Strings, bounds: Ints, constraints: object = None
     ) -> tuple[Sparse, Floats]: ...
     def expect(
         self, words: Strings, bounds: Ints, ids: Ints

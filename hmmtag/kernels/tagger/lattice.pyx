@@ -103,10 +103,10 @@ cdef class Lattice:
         self.beta_buffer, self.scratch = Buffer(), Buffer()
         reserve(self.scratch, 3 * self.size * sizeof(double))
 
-    cdef int begin(self, Strings words, const int64_t[::1] bounds, limits) except -1:
+    cdef int begin(self, Strings words, const int64_t[::1] bounds, constraints) except -1:
         check_bounds(bounds, words.count)
         self.traceable = False
-        return self.candidates.restrict(limits, words.count)
+        return self.candidates.restrict(constraints, words.count)
 
     cdef int load(self, Strings words, Py_ssize_t first, Py_ssize_t end) except -1 nogil:
         cdef Py_ssize_t i, n = end - first
@@ -187,9 +187,9 @@ cdef class Lattice:
             scores[x], top = score, max(top, score)
         return winner
 
-    def viterbi(self, Strings words not None, const int64_t[::1] bounds, limits=None):
+    def viterbi(self, Strings words not None, const int64_t[::1] bounds, constraints=None):
         """The tags of each sentence's best path, and the path's log score."""
-        self.begin(words, bounds, limits)
+        self.begin(words, bounds, constraints)
         tags, log_scores = np.empty(words.count, np.int32), np.zeros(bounds.shape[0] - 1)
         cdef int32_t[::1] out = tags
         cdef double[::1] logs = log_scores
@@ -297,8 +297,8 @@ cdef class Lattice:
                 self.trigrams.bump((size * size - 1) * size + option.tag, posteriors[y])
         return 0
 
-    cdef tuple sweep(self, Strings words, const int64_t[::1] bounds, limits, const int32_t* ids):
-        self.begin(words, bounds, limits)
+    cdef tuple sweep(self, Strings words, const int64_t[::1] bounds, constraints, const int32_t* ids):
+        self.begin(words, bounds, constraints)
         offsets, log_scores = np.zeros(words.count + 1, np.int64), np.zeros(bounds.shape[0] - 1)
         cdef int64_t[::1] ends = offsets
         cdef double[::1] logs = log_scores
@@ -323,9 +323,9 @@ cdef class Lattice:
         table = Sparse(offsets, tags.to_array(np.int32), shares.to_array(np.float64), self.size - 1)
         return table, log_scores
 
-    def posteriors(self, Strings words not None, const int64_t[::1] bounds, limits=None):
+    def posteriors(self, Strings words not None, const int64_t[::1] bounds, constraints=None):
         """P(tag | sentence) for each word, and each sentence's log score over all paths."""
-        return self.sweep(words, bounds, limits, NULL)
+        return self.sweep(words, bounds, constraints, NULL)
 
     def expect(self, Strings words not None, const int64_t[::1] bounds, const int32_t[::1] ids):
         """The expected counts, keyed as in `hmmtag.models.tagger.counts.Tallies`, and the log scores."""

@@ -11,7 +11,7 @@ from hmmtag.kernels.text.vocabulary cimport Vocabulary, spelling
 
 import numpy as np
 
-from hmmtag.kernels.text.strings import weave
+from hmmtag.kernels.text.strings import join_rows
 
 cdef enum:
     FINAL_SIGMA = 0x3C2  # Capitals do not tell it from the other sigma, which comes next.
@@ -41,7 +41,7 @@ cdef class Lexicon:
             raise ValueError("each word must come once, with one row of counts")
         self.labelled_count = np.searchsorted(labelled.offsets, len(labelled.values))
         # Where one word in twenty has a dotless i, that is what I is the capital of.
-        spelt = weave(words[:self.labelled_count]).data
+        spelt = join_rows(words[:self.labelled_count]).data
         self.is_turkic = 20 * spelt.count(chr(DOTLESS_I).encode()) > self.labelled_count
         self.folds.rehash(self.words.mask + 1)
         self.fold_of_word = np.empty(words.count, np.int32)

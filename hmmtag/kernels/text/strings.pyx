@@ -178,14 +178,14 @@ cdef class Strings:
         return values
 
 
-cdef struct Strand:
+cdef struct Column:
     Text whole
     const int64_t* first
     const int64_t* last
     Py_ssize_t step  # 0 repeats one string on every row.
 
 
-def weave(*columns):
+def join_rows(*columns):
     """Join the columns row by row. A `bytes` column is the same on every row.
 
     The result's `data` is all the rows end to end, so this is what every writer calls.
@@ -193,32 +193,32 @@ def weave(*columns):
     cdef Py_ssize_t count = next(len(c) for c in columns if not isinstance(c, bytes))
     cdef Py_ssize_t i, k, start, size, total = 0, at = 0, width = len(columns)
     cdef Buffer buffer = Buffer()
-    cdef Strand* strands = <Strand*>extend(buffer, width * sizeof(Strand))
+    cdef Column* sources = <Column*>extend(buffer, width * sizeof(Column))
     cdef Strings column
     held = [Strings(c + bytes(SHORT), [0], [len(c)]) if type(c) is bytes else c for c in columns]
     for k in range(width):
         column = <Strings?>held[k]
-        strands[k].whole, strands[k].step = column.whole, column is columns[k]
-        strands[k].first, strands[k].last = column.first, column.last
-        if strands[k].step and column.count != count:
+        sources[k].whole, sources[k].step = column.whole, column is columns[k]
+        sources[k].first, sources[k].last = column.first, column.last
+        if sources[k].step and column.count != count:
             raise ValueError("the columns differ in length")
     with nogil:
         for k in range(width):
             for i in range(count):
-                start = i * strands[k].step
-                total += strands[k].last[start] - strands[k].first[start]
+                start = i * sources[k].step
+                total += sources[k].last[start] - sources[k].first[start]
     data, cuts = PyBytes_FromStringAndSize(NULL, total), np.zeros(count + 1, np.int64)
     cdef char* out = PyBytes_AS_STRING(data)
     cdef int64_t[::1] ends = cuts
     with nogil:
         for i in range(count):
             for k in range(width):
-                start = strands[k].first[i * strands[k].step]
-                size = strands[k].last[i * strands[k].step] - start
-                if size <= SHORT and start + SHORT <= strands[k].whole.size and at + SHORT <= total:
-                    memcpy(out + at, strands[k].whole.data + start, SHORT)
+                start = sources[k].first[i * sources[k].step]
+                size = sources[k].last[i * sources[k].step] - start
+                if size <= SHORT and start + SHORT <= sources[k].whole.size and at + SHORT <= total:
+                    memcpy(out + at, sources[k].whole.data + start, SHORT)
                 else:
-                    copy_short(out + at, <const char*>strands[k].whole.data + start, size)
+                    copy_short(out + at, <const char*>sources[k].whole.data + start, size)
                 at += size
             ends[i + 1] = at
     return Strings.cut(data, cuts)

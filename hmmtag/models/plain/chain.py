@@ -10,7 +10,7 @@ from hmmtag.arrays import Floats, Ints, bounds_of
 from hmmtag.corpus.batch import Batch
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.models.base import Layer, Tracer
-from hmmtag.models.limits import Limits
+from hmmtag.models.constraints import Constraints
 from hmmtag.models.plain.markov import END, Markov
 
 
@@ -36,7 +36,7 @@ class Chain(Markov):
         symbols, which = self.encode(batch)
         return symbols[which]
 
-    def dead_ends(self, batch: Batch, limits: Limits | None) -> Ints:
+    def dead_ends(self, batch: Batch, constraints: Constraints | None) -> Ints:
         path, boundary = self._path(batch), len(self.states)
         stuck = self.move(np.where(batch.opens, boundary, np.roll(path, 1)), path) == 0
         next_stuck = np.append(np.flatnonzero(stuck), len(path))
@@ -44,12 +44,14 @@ class Chain(Markov):
         positions = np.minimum(first_stuck, batch.bounds[1:]) - batch.bounds[:-1]
         return np.where(np.isinf(self.log_moves(path, batch.bounds)), positions, -1)
 
-    def best_paths(self, batch: Batch, limits: Limits | None = None) -> Ints:
+    def best_paths(self, batch: Batch, constraints: Constraints | None = None) -> Ints:
         path = self._path(batch)
         path[np.repeat(np.isinf(self.log_moves(path, batch.bounds)), np.diff(batch.bounds))] = -1
         return path
 
-    def posteriors(self, batch: Batch, limits: Limits | None = None) -> tuple[Sparse, Floats]:
+    def posteriors(
+        self, batch: Batch, constraints: Constraints | None = None
+    ) -> tuple[Sparse, Floats]:
         path = self.best_paths(batch)
         possible = path >= 0
         table = Sparse(

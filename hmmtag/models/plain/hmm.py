@@ -12,7 +12,7 @@ from hmmtag.corpus.detect import HEAD_BYTES
 from hmmtag.kernels.plain.dense import Dense
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.models.base import Layer, Tracer
-from hmmtag.models.limits import Limits
+from hmmtag.models.constraints import Constraints
 from hmmtag.models.plain.markov import END, Markov
 
 
@@ -37,29 +37,31 @@ class Hmm(Markov):
     def emissions_of(self, symbols: Ints) -> Floats:
         return np.where(symbols[:, None] >= 0, self.emissions[symbols], 0)
 
-    def _kernel(self, batch: Batch, limits: Limits | None) -> tuple[Dense, Ints]:
+    def _kernel(self, batch: Batch, constraints: Constraints | None) -> tuple[Dense, Ints]:
         """A kernel for the batch's own symbols, and each word's row in it."""
         symbols, which = self.encode(batch)
         emissions = self.emissions_of(symbols)
-        if limits is not None and not limits.widen:
+        if constraints is not None and not constraints.widen:
             # A word under a rule is a new symbol, which only the allowed states emit.
-            masks = np.vstack([limits.allowed.dense() > 0, np.ones(len(self.states))])
+            masks = np.vstack([constraints.allowed.dense() > 0, np.ones(len(self.states))])
             masks[~masks.any(1)] = 1
-            keys = which.astype(np.int64) * len(masks) + limits.rule_of_word % len(masks)
+            keys = which.astype(np.int64) * len(masks) + constraints.rule_of_word % len(masks)
             keys, which = np.unique(keys, return_inverse=True)
             emissions = emissions[keys // len(masks)] * masks[keys % len(masks)]
         return Dense(self.dense_moves, emissions), which.astype(np.int32, copy=False)
 
-    def best_paths(self, batch: Batch, limits: Limits | None = None) -> Ints:
-        kernel, rows = self._kernel(batch, limits)
+    def best_paths(self, batch: Batch, constraints: Constraints | None = None) -> Ints:
+        kernel, rows = self._kernel(batch, constraints)
         return kernel.viterbi(rows, batch.bounds)[0]
 
-    def dead_ends(self, batch: Batch, limits: Limits | None) -> Ints:
-        kernel, rows = self._kernel(batch, limits)
+    def dead_ends(self, batch: Batch, constraints: Constraints | None) -> Ints:
+        kernel, rows = self._kernel(batch, constraints)
         return kernel.viterbi(rows, batch.bounds)[2]
 
-    def posteriors(self, batch: Batch, limits: Limits | None = None) -> tuple[Sparse, Floats]:
-        kernel, rows = self._kernel(batch, limits)
+    def posteriors(
+        self, batch: Batch, constraints: Constraints | None = None
+    ) -> tuple[Sparse, Floats]:
+        kernel, rows = self._kernel(batch, constraints)
         table, log_likelihoods = kernel.posteriors(rows, batch.bounds)
         del kernel, rows  # Ten million positions should fit in well under a gigabyte.
         count, width = table.shape

@@ -13,7 +13,7 @@ from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.base import BaseModel
-from hmmtag.models.limits import Limits
+from hmmtag.models.constraints import Constraints
 from hmmtag.strings import distinct
 
 END, UNKNOWN = "</s>", "<unk>"
@@ -93,11 +93,13 @@ class Markov(BaseModel):
         return logs
 
     @abstractmethod
-    def dead_ends(self, batch: Batch, limits: Limits | None) -> Ints:
+    def dead_ends(self, batch: Batch, constraints: Constraints | None) -> Ints:
         """Where each sequence becomes impossible: its length if it cannot end, or else -1."""
 
-    def failures(self, batch: Batch, limits: Limits | None = None) -> dict[int, InputError]:
-        dead_ends = self.dead_ends(batch, limits)
+    def failures(
+        self, batch: Batch, constraints: Constraints | None = None
+    ) -> dict[int, InputError]:
+        dead_ends = self.dead_ends(batch, constraints)
         impossible = np.flatnonzero(dead_ends >= 0).tolist()
         return {s: self._failure(batch, s, int(dead_ends[s])) for s in impossible}
 

@@ -17,7 +17,7 @@ from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.base import BaseModel, Layer, Tracer, View
-from hmmtag.models.limits import Limits
+from hmmtag.models.constraints import Constraints
 from hmmtag.models.tagger.counts import Counts
 from hmmtag.models.tagger.settings import GUESS_WEIGHT, Settings
 from hmmtag.models.tagger.smoothing import bigram_counts, estimate_transitions
@@ -158,21 +158,23 @@ class Tagger(BaseModel):
     def log_word_factors(self, batch: Batch) -> Floats:
         return run_sums(self.log_word_shares(batch.keys), batch.bounds)
 
-    def best_paths(self, batch: Batch, limits: Limits | None = None) -> Ints:
-        return self.lattice.viterbi(batch.keys, batch.bounds, limits)[0]
+    def best_paths(self, batch: Batch, constraints: Constraints | None = None) -> Ints:
+        return self.lattice.viterbi(batch.keys, batch.bounds, constraints)[0]
 
-    def marginals(self, batch: Batch, limits: Limits | None = None) -> Sparse:
-        return self.lattice.posteriors(batch.keys, batch.bounds, limits)[0]
+    def marginals(self, batch: Batch, constraints: Constraints | None = None) -> Sparse:
+        return self.lattice.posteriors(batch.keys, batch.bounds, constraints)[0]
 
-    def posteriors(self, batch: Batch, limits: Limits | None = None) -> tuple[Sparse, Floats]:
-        table, log_scores = self.lattice.posteriors(batch.keys, batch.bounds, limits)
+    def posteriors(
+        self, batch: Batch, constraints: Constraints | None = None
+    ) -> tuple[Sparse, Floats]:
+        table, log_scores = self.lattice.posteriors(batch.keys, batch.bounds, constraints)
         return table, log_scores + self.log_word_factors(batch)
 
     def log_joints(self, batch: Batch, states: Ints) -> Floats:
-        limits = Limits.forcing(states, len(self.states))
-        return self.lattice.viterbi(batch.keys, batch.bounds, limits)[1] + self.log_word_factors(
-            batch
-        )
+        constraints = Constraints.forcing(states, len(self.states))
+        return self.lattice.viterbi(batch.keys, batch.bounds, constraints)[
+            1
+        ] + self.log_word_factors(batch)
 
     def tracer(self, sentence: Batch) -> Tracer:
         self.best_paths(sentence)

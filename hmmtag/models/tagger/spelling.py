@@ -4,7 +4,7 @@ import numpy as np
 
 from hmmtag.arrays import Floats, Ints, run_sums
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.kernels.text.strings import Strings, weave
+from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.models.tagger.smoothing import witten_bell
 
 _EDGE = b"\xff"  # Never part of UTF-8.
@@ -13,7 +13,7 @@ _BYTES = 256
 
 def _events(words: Strings) -> tuple[list[Ints], Ints, Ints]:
     """Each byte's context at three lengths, the bytes with an edge after each word, and bounds."""
-    spelt = weave(words, _EDGE)
+    spelt = join_rows(words, _EDGE)
     codes = np.frombuffer(spelt.data, np.uint8).astype(np.int64)
     last = np.roll(codes, 1)
     last_two = np.where(last == _EDGE[0], last, np.roll(codes, 2)) * _BYTES + last

@@ -1,4 +1,4 @@
-"""Turns a tag dictionary, and the tags that a file already has, into limits for a decoder."""
+"""Turns a tag dictionary, and the tags that a file already has, into constraints for a decoder."""
 
 from collections.abc import Sequence
 
@@ -12,7 +12,7 @@ from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.base import BaseModel, View
-from hmmtag.models.limits import NO_RULE, Limits
+from hmmtag.models.constraints import NO_RULE, Constraints
 from hmmtag.strings import distinct, joined, lookup_form
 from hmmtag.tasks.fields import Fields
 
@@ -22,7 +22,7 @@ def _rules(states: Sequence[Ints], width: int) -> Sparse:
     return Sparse(bounds_of([len(x) for x in states]), columns, np.ones(len(columns)), width)
 
 
-class DictionaryLimits:
+class LexiconConstraints:
     """Holds the words of a dictionary to their tags."""
 
     def __init__(self, dictionary: TagDictionary, view: View) -> None:
@@ -44,13 +44,13 @@ class DictionaryLimits:
         self._words = Vocabulary(Strings.of(tags_of))
         self._rule_of = np.array([*map(rules.get, tags_of.values()), NO_RULE], np.int32)
 
-    def of(self, batch: Batch) -> Limits:
-        return Limits(self._allowed, self._rule_of[self._words.find(batch.keys)])
+    def of(self, batch: Batch) -> Constraints:
+        return Constraints(self._allowed, self._rule_of[self._words.find(batch.keys)])
 
 
-def given_limits(
+def given_constraints(
     model: BaseModel, fields: Fields, given: Sequence[Strings], exactly: bool
-) -> Limits:
+) -> Constraints:
     """Holds each word to the tags given for it, a column for each field.
 
     Tags that no state has together get a rule with no states; or, unless `exactly`, the states
@@ -66,10 +66,10 @@ def given_limits(
         rules.append(np.flatnonzero(allowed & (exactly or not allowed.all())))
     is_blank = np.array([not combination.strip("\t") for combination in combinations], np.bool_)
     rule_of_word[is_blank[rule_of_word]] = NO_RULE
-    return Limits(_rules(rules, len(model.states)), rule_of_word)
+    return Constraints(_rules(rules, len(model.states)), rule_of_word)
 
 
-def overridden(first: Limits, second: Limits) -> Limits:
+def overridden(first: Constraints, second: Constraints) -> Constraints:
     """`second` where it has a rule, and `first` elsewhere."""
     one, two = first.allowed, second.allowed
     columns = np.concatenate([one.columns, two.columns])
@@ -77,6 +77,6 @@ def overridden(first: Limits, second: Limits) -> Limits:
     rules = np.where(
         second.rule_of_word == NO_RULE, first.rule_of_word, second.rule_of_word + one.height
     )
-    return Limits(
+    return Constraints(
         Sparse(offsets, columns, np.ones(len(columns)), one.width), rules.astype(np.int32)
     )
