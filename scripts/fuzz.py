@@ -18,7 +18,7 @@ from click.testing import CliRunner
 
 import hmmtag
 from hmmtag.cli.main import main as command
-from hmmtag.corpus.options import FORMAT_NAMES, WRITER_NAMES
+from hmmtag.corpus.formats import FORMAT_NAMES, WRITER_NAMES
 
 ROOT = Path(__file__).resolve().parent.parent
 MODELS = sorted([*ROOT.glob("tests/released/*/*.json"), *ROOT.glob("data/*.json")])

@@ -7,7 +7,8 @@ from typing import Any
 from hmmtag.api.model import in_groups
 from hmmtag.corpus.batch import Batch
 from hmmtag.corpus.finding import find_sources
-from hmmtag.corpus.options import FORMAT_NAMES, ReadOptions, parse_fields
+from hmmtag.corpus.formats import FORMAT_NAMES
+from hmmtag.corpus.options import ReadOptions, parse_fields
 from hmmtag.corpus.reader import read_batches
 from hmmtag.corpus.sources import Source
 from hmmtag.errors import OptionError, listed, quoted

@@ -15,9 +15,9 @@ from hmmtag.files import StrPath
 from hmmtag.kernels.text.pairs import pair_up
 from hmmtag.models.base import BaseModel, View
 from hmmtag.models.storage import decode_model, encode_model, load_model, save_model
+from hmmtag.tasks.choosing import choose
 from hmmtag.tasks.decoding import Questions, explain
 from hmmtag.tasks.nbest import check_count
-from hmmtag.tasks.tagging import choose
 
 Item = TypeVar("Item")
 _SENTENCES_AT_ONCE = 1000

@@ -38,8 +38,8 @@ def command(
     """
     from hmmtag.cli import inputs, model_files, outputs
     from hmmtag.models import storage
+    from hmmtag.tasks.converting import ConvertJob
     from hmmtag.tasks.scheduling import workers_for
-    from hmmtag.tasks.tagging import ConvertJob
 
     messages, options = Messages(quiet), replace(options, streams=True)
     if model_name is not None:

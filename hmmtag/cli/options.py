@@ -8,7 +8,8 @@ from typing import Any
 
 import click
 
-from hmmtag.corpus.options import FORMAT_NAMES, WRITER_NAMES, ReadOptions, parse_fields
+from hmmtag.corpus.formats import FORMAT_NAMES, WRITER_NAMES
+from hmmtag.corpus.options import ReadOptions, parse_fields
 from hmmtag.errors import OptionError
 
 Command = Callable[..., Any]
@@ -120,9 +121,10 @@ def reading(command: Command) -> Command:
         **others: Any,
     ) -> Any:
         from hmmtag.corpus.blocks import codec_name
+        from hmmtag.corpus.registry import FORMATS
         from hmmtag.corpus.tagmaps import load_tag_map
 
-        if format not in (None, "text"):
+        if format and not FORMATS[format].may_be_wrapped:
             refuse(f"to --from {format}", unwrap=unwrap)
         mapping = load_tag_map(tag_map) if tag_map else None
         options = ReadOptions(format, encoding and codec_name(encoding), word, tag, mapping, unwrap)

@@ -39,21 +39,18 @@ def command(
 ) -> None:
     """Generate tagged sequences from a model."""
     from hmmtag.cli import model_files
-    from hmmtag.corpus.formats import conllu
-    from hmmtag.corpus.writer import render
-    from hmmtag.tasks.fields import fields_for, with_model_defaults
+    from hmmtag.corpus.columns import Columns
+    from hmmtag.corpus.registry import WRITERS
+    from hmmtag.tasks.fields import with_model_defaults, written_fields
     from hmmtag.tasks.sampling import sample
     from hmmtag.views.page import output_stream
 
     model = model_files.open_model(model_name)
-    to = to or ("tokens" if model.kind == "chain" else "slash")
-    names = fields = field or model.fields[:1]
-    if to == "conllu":
-        options = with_model_defaults(ReadOptions(), model, field or model.fields)
-        names = conllu.layout(to, [], options).fields
-        fields = fields_for(model, names, field)
+    format = WRITERS[to or ("tokens" if model.kind == "chain" else "slash")]
+    options = with_model_defaults(ReadOptions(), model, field or model.fields)
+    names, fields = written_fields(model, format, options, field)
     views = {name: model.view(own) for name, own in zip(names, fields, strict=True)}
     with output_stream(output) as stream:
         for batch, states in sample(model, count, length, seed):
             tags = {name: view.strings(view.labels(states)) for name, view in views.items()}
-            stream.write(render(batch, tags, to).data)
+            stream.write(format.write(batch, Columns(tags)))

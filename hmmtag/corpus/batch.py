@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from hmmtag.kernels.text.scanner import count_lines
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.strings import joined, lookup_forms, or_else
 
+if TYPE_CHECKING:
+    from hmmtag.corpus.format import Format
+
 NO_TAG = b"_"
 JOINER = "+"  # Between the tags of several fields, where they must be one.
 ONE_TAG = ("tag",)  # The fields of a format that has no names for them.
@@ -22,7 +25,7 @@ ONE_TAG = ("tag",)  # The fields of a format that has no names for them.
 class Layout(NamedTuple):
     """How one file is written. Columns count from 0."""
 
-    format: str
+    format: "Format"
     fields: tuple[str, ...] = ONE_TAG
     word_column: int = 0
     tag_columns: tuple[int, ...] = ()
@@ -86,7 +89,7 @@ class Batch:
 
     @property
     def ignores_case(self) -> bool:
-        return self.block is not None and self.block.layout.format == "fasta"
+        return self.block is not None and self.block.layout.format.ignores_case
 
     @property
     def symbols(self) -> Strings:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from functools import partial
 
 from hmmtag.corpus.batch import Block, Layout
-from hmmtag.corpus.detect import HEAD_BYTES, layout_of
-from hmmtag.corpus.formats import FORMATS
+from hmmtag.corpus.detect import layout_of
+from hmmtag.corpus.head import HEAD_BYTES
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.kernels.text.scanner import count_lines
@@ -112,7 +112,7 @@ def read_blocks(
             if pending.isspace():
                 continue
             layout, searched = detect(), 0
-        end = FORMATS[layout.format].last_end(pending, searched)
+        end = layout.format.last_end(pending, searched)
         # A file's tail stays with its last block, so that a small file is one block.
         if end and (is_live or len(pending) >= options.block_bytes // 2):
             block = Block(name, bytes(pending[:end]), layout, line)

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePath
 
-from hmmtag.corpus.options import FORMAT_NAMES
+from hmmtag.corpus.formats import FORMAT_NAMES
 from hmmtag.corpus.sources import NLTK, STDIN, Source
 from hmmtag.errors import InputError
 from hmmtag.files import StrPath, reading

@@ -14,12 +14,19 @@ from nltk.tag.mapping import tagset_mapping
 
 from hmmtag.corpus.batch import Block
 from hmmtag.corpus.blocks import read_blocks
-from hmmtag.corpus.formats.lines import one_tag_layout
-from hmmtag.corpus.formats.trees import ESCAPES, TRACE
+from hmmtag.corpus.formats.jsonl import JsonLines
+from hmmtag.corpus.formats.ptb import ESCAPES, TRACE
+from hmmtag.corpus.head import Head
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import InputError, listed, quoted
 
 _BLOCK_SENTENCES = 2000
+
+
+class Loaded(JsonLines):
+    """Sentences from a loader, which travel as JSON Lines but have no file to rewrite."""
+
+    rewrites = False
 
 
 def _not_installed(package: str, name: str) -> InputError:
@@ -50,7 +57,7 @@ def corpus_blocks(name: str, options: ReadOptions) -> Iterator[Block]:
         as_text = replace(options, format=options.format or "text", encoding=None)
         yield from read_blocks(name, io.BytesIO(text), as_text)
         return
-    layout, line = one_tag_layout("loaded", [], options), 1
+    layout, line = Loaded().layout(Head([], options)), 1
     records = map(msgspec.json.encode, _records(corpus, files))
     while lines := list(islice(records, _BLOCK_SENTENCES)):
         yield Block(name, b"\n".join(lines), layout, line)

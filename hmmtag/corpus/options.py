@@ -5,15 +5,14 @@ from dataclasses import dataclass
 
 from hmmtag.errors import OptionError, quoted
 
-# Here, and not beside the formats, so that --help need not import NumPy.
-FORMAT_NAMES = tuple("conllu conll vertical slash ptb jsonl text lines tokens chars fasta".split())
-WRITER_NAMES = ("slash", "vertical", "conllu", "jsonl", "tokens")
-
 # How much is read at a time. Threads wait less for each other the more it is.
 BLOCK_BYTES = 1 << 20
 
 # Where CoNLL-U and CoNLL-X keep each named field, counted from 0.
 NAMED_COLUMNS = {"upos": 3, "xpos": 4, "feats": 5}
+UD_TAGS = frozenset(
+    "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split()
+)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from hmmtag.corpus.batch import Batch, Block
-from hmmtag.corpus.formats import FORMATS
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources import Source
 from hmmtag.kernels.text.strings import Strings
@@ -13,7 +12,7 @@ from hmmtag.strings import map_each
 
 
 def parse(block: Block, options: ReadOptions, tokeniser: Tokeniser) -> Batch:
-    batch = FORMATS[block.layout.format].parse(block, tokeniser)
+    batch = block.layout.format.parse(block, tokeniser)
     return replace(batch, tags=tuple(map_tags(tags, options.tag_map) for tags in batch.tags))
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from hmmtag.corpus.blocks import Utf8Reader
-from hmmtag.corpus.formats.columns import is_header
 from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.tabular import is_header
 from hmmtag.errors import InputError, quoted
 from hmmtag.files import StrPath, decompressed, reading
 

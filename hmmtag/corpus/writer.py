@@ -2,22 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from functools import cache
 from typing import IO, NamedTuple
 
-import numpy as np
-
-from hmmtag.arrays import Floats
-from hmmtag.corpus.batch import JOINER, Batch, Layout
-from hmmtag.corpus.formats import FORMATS, WRITERS
-from hmmtag.corpus.options import NAMED_COLUMNS
+from hmmtag.corpus.batch import Batch, Layout
+from hmmtag.corpus.columns import Columns
+from hmmtag.corpus.format import Format
+from hmmtag.corpus.registry import WRITERS
 from hmmtag.errors import InputError, OptionError, quoted
-from hmmtag.kernels.text.strings import Strings
-from hmmtag.strings import blanks, joined
-
-UD_TAGS = frozenset(
-    "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split()
-)
 
 
 class Output(NamedTuple):
@@ -28,42 +19,28 @@ class Output(NamedTuple):
     kept_layout: Layout | None  # The input's, if this is in the input's own format.
 
 
-def new_format(layout: Layout, to: str | None, with_confidence: bool) -> str | None:
-    """The format to write, or None for the input's own."""
-    own = FORMATS[layout.format]
-    if with_confidence and to in ("slash", "tokens"):
-        problem = f"--to {to} has no room for --confidence"
-        raise OptionError(problem, "use --to vertical, conllu or jsonl")
-    is_same = to == layout.format and layout.separator != "_"
-    if own.rewrite and (to is None or is_same) and (own.holds_confidence or not with_confidence):
+def new_format(layout: Layout, to: str | None, extras: Sequence[str] = ()) -> Format | None:
+    """The format in which to write tags and those extras, or None for the input's own."""
+    asked = None if to is None else WRITERS[to]
+    if asked and extras and not asked.holds_extras:
+        roomy = [name for name, format in WRITERS.items() if format.holds_extras]
+        remedy = f"use --to {', '.join(roomy[:-1])} or {roomy[-1]}"
+        raise OptionError(f"--to {to} has no room for --{extras[0]}", remedy)
+
+    own = layout.format
+    is_wanted = asked is None or asked.is_written_as(layout)
+    if is_wanted and own.rewrites and (own.holds_extras or not extras):
         return None
-    return to or ("vertical" if with_confidence else "slash")
+    return asked or WRITERS["vertical" if extras else "slash"]
 
 
-def render(
-    batch: Batch, tags: dict[str, Strings], to: str | None, confidence: Floats | None = None
-) -> Output:
-    """Write `tags`, a column for each field, in the format that `new_format` chose."""
-    figures = None if confidence is None else _decimals()[np.rint(confidence * 1e4).astype(int)]
-    columns: Sequence[Strings] = list(tags.values()) or [blanks(len(batch.words))]
-    if to is None:
-        assert batch.block is not None
-        rewrite = FORMATS[batch.block.layout.format].rewrite
-        assert rewrite is not None
-        return Output(rewrite(batch, columns, figures), len(batch.words), batch.block.layout)
-    if to == "conllu":
-        columns = [tags.get(name, blanks(len(batch.words))) for name in NAMED_COLUMNS]
-    elif to != "vertical":
-        columns = [joined(columns, JOINER.encode())]
-    return Output(WRITERS[to](batch, columns, figures), len(batch.words), None)
-
-
-@cache
-def _decimals() -> Strings:
-    """0.0000 to 1.0000."""
-    digits = np.arange(10_001)[:, None] // [10_000, 1, 1000, 100, 10, 1] % 10 + ord("0")
-    digits[:, 1] = ord(".")
-    return Strings.cut(digits.astype(np.uint8).tobytes(), np.arange(10_002) * 6)
+def render(batch: Batch, columns: Columns, to: Format | None) -> Output:
+    """In the format that `new_format` chose."""
+    if to is not None:
+        return Output(to.write(batch, columns), len(batch.words), None)
+    assert batch.block is not None
+    layout = batch.block.layout
+    return Output(layout.format.rewrite(batch, columns), len(batch.words), layout)
 
 
 class Sink:
@@ -72,7 +49,8 @@ class Sink:
     def __init__(self, stream: IO[bytes]) -> None:
         self._stream = stream
         self._encoding: str | None = None
-        self._tail, self._format = b"", ""
+        self._tail = b""
+        self._wanted_line_ends = 0
 
     def write(self, output: Output, starts_file: bool) -> None:
         data, layout = output.data, output.kept_layout
@@ -85,19 +63,15 @@ class Sink:
             self._tail = b""
         if data:
             self._put(data)
-            self._tail, self._format = (
-                (self._tail + data[-64:])[-64:],
-                layout.format if layout else "",
-            )
+            self._tail = (self._tail + data[-64:])[-64:]
+            self._wanted_line_ends = layout.format.closing_line_ends if layout else 0
             self._stream.flush()  # Whoever reads a pipe is waiting for this sentence.
 
     def _separator(self) -> bytes:
         """What the last file lacked at its end, lest its last sentence run into the next file."""
-        if not self._format or not self._tail:
-            return b""
         line_ends = re.findall(rb"\r\n|\r|\n", self._tail[len(self._tail.rstrip()) :])
-        wanted = 2 if self._format in ("conllu", "conll", "vertical", "penn") else 1
-        return (b"\r\n" if b"\r\n" in self._tail else b"\n") * (wanted - len(line_ends))
+        missing = self._wanted_line_ends - len(line_ends)
+        return (b"\r\n" if b"\r\n" in self._tail else b"\n") * missing
 
     def _put(self, data: bytes) -> None:
         assert self._encoding is not None

@@ -17,8 +17,8 @@ from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.base import BaseModel, View
 from hmmtag.models.labelled import Labelled, SourceCounter
 from hmmtag.models.storage import encode_model
+from hmmtag.tasks.choosing import choose
 from hmmtag.tasks.fields import Fields, fields_for
-from hmmtag.tasks.tagging import choose
 from hmmtag.tasks.training import Recipe
 from hmmtag.version import VERSION
 

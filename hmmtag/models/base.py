@@ -10,8 +10,7 @@ import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints
 from hmmtag.corpus.batch import JOINER, ONE_TAG, Batch
-from hmmtag.corpus.options import BLOCK_BYTES
-from hmmtag.corpus.writer import UD_TAGS
+from hmmtag.corpus.options import BLOCK_BYTES, UD_TAGS
 from hmmtag.errors import InputError, OptionError, listed
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from hmmtag.corpus.batch import ONE_TAG
+from hmmtag.corpus.format import Format
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import OptionError, listed
 from hmmtag.models.base import BaseModel
@@ -44,3 +45,13 @@ def fields_for(model: BaseModel, in_file: Fields, chosen: Fields | None) -> Fiel
 def plain_fields(model: BaseModel, options: ReadOptions, chosen: Fields | None) -> Fields:
     """What to show where tags have no named place: --field, or what --tag names, or the first."""
     return chosen or fields_for(model, options.tag or ONE_TAG, None)
+
+
+def written_fields(
+    model: BaseModel, to: Format, options: ReadOptions, chosen: Fields | None
+) -> tuple[Fields, Fields]:
+    """The fields of a new file, and the model's field for each."""
+    if names := to.named_fields(options):
+        return names, fields_for(model, names, chosen)
+    fields = plain_fields(model, options, chosen)
+    return fields, fields

@@ -8,7 +8,8 @@ from hmmtag.corpus.batch import Block
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources import STDIN, Source
 from hmmtag.errors import HmmtagError
-from hmmtag.tasks.tagging import ConvertJob, Done, TagJob
+from hmmtag.tasks.converting import ConvertJob
+from hmmtag.tasks.tagging import Done, TagJob
 from hmmtag.tasks.workers import Processes, Workers, available_cores
 
 Job = TagJob | ConvertJob

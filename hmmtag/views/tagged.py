@@ -5,8 +5,8 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from hmmtag.arrays import Floats
 from hmmtag.corpus.batch import Batch
+from hmmtag.corpus.columns import Columns, Extra
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.views.messages import printable, wants_colour
 
@@ -29,6 +29,12 @@ def colour_of(tag: str) -> str:
     return list(_FAMILIES)[zlib.crc32(tag.encode()) % (len(_FAMILIES) - 1)]
 
 
+def _shown(extra: Extra) -> list[str]:
+    if isinstance(extra.values, Strings):
+        return extra.values.tolist()
+    return [f"{share:.2f}" for share in extra.values.tolist()]
+
+
 @dataclass(frozen=True)
 class Aligner:
     width: int
@@ -38,13 +44,11 @@ class Aligner:
     def for_terminal() -> "Aligner":
         return Aligner(shutil.get_terminal_size().columns, wants_colour())
 
-    def __call__(self, batch: Batch, tags: Strings, confidence: Floats | None) -> bytes:
-        rows = [batch.words.tolist(), tags.tolist()]
-        if confidence is not None:
-            rows.append([f"{share:.2f}" for share in confidence.tolist()])
-        columns = [[printable(text) for text in column] for column in zip(*rows, strict=True)]
+    def __call__(self, batch: Batch, columns: Columns) -> bytes:
+        rows = [batch.words.tolist(), columns.one_tag.tolist(), *map(_shown, columns.extras)]
+        stacks = [[printable(text) for text in column] for column in zip(*rows, strict=True)]
         return "".join(
-            line for span in batch.spans() for line in self._lines(columns[span])
+            line for span in batch.spans() for line in self._lines(stacks[span])
         ).encode()
 
     def _lines(self, columns: list[list[str]]) -> Iterator[str]:
@@ -58,9 +62,8 @@ class Aligner:
                 yield from (line.rstrip() + "\n" for line in lines)
                 lines, used = [], 0
             lines = lines or [""] * len(column)
-            for row, (text, style) in enumerate(
-                zip(column, ("", colour_of(column[1]), "dim"), strict=False)
-            ):
+            styles = ["", colour_of(column[1]), *["dim"] * (len(column) - 2)]
+            for row, (text, style) in enumerate(zip(column, styles, strict=True)):
                 painted = Style.parse(style).render(text) if style and self.coloured else text
                 lines[row] += painted + " " * (width - cell_len(text) + 1)
             used += width + 1

@@ -12,9 +12,10 @@ from hypothesis import strategies as st
 
 import hmmtag
 from hmmtag.corpus import blocks
-from hmmtag.corpus.formats import FORMATS, WRITERS
-from hmmtag.corpus.options import FORMAT_NAMES, WRITER_NAMES, ReadOptions
+from hmmtag.corpus.formats import FORMAT_NAMES, WRITER_NAMES
+from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.reader import parse
+from hmmtag.corpus.registry import FORMATS, WRITERS
 from hmmtag.corpus.sources import Source
 from hmmtag.models.base import BaseModel
 from hmmtag.splitting.tokeniser import Tokeniser

@@ -1,0 +1,33 @@
+"""Each character is a symbol, and each line a sequence: dice rolls, say."""
+
+import numpy as np
+
+from hmmtag.arrays import Ints
+from hmmtag.corpus.batch import Batch, Block
+from hmmtag.corpus.format import Format
+from hmmtag.kernels.text.scanner import scan
+from hmmtag.kernels.text.strings import Strings, join_rows
+from hmmtag.splitting.tokeniser import Tokeniser
+
+
+class Chars(Format):
+    name = "chars"
+    has_tags = False
+
+    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
+        return characters(block, *scan(block.data, "unicode spaces"), [])
+
+
+def characters(block: Block, pieces: Strings, bounds: Ints, names: list[str]) -> Batch:
+    """The characters of the pieces, in sequences that `bounds` gives in pieces."""
+    packed = join_rows(pieces)
+    codes = np.frombuffer(packed.data, np.uint8)
+    cuts = np.flatnonzero(np.append(codes & 0xC0 != 0x80, True))
+    before_piece = np.searchsorted(cuts, np.append(packed.starts, len(codes)))
+    # Only its line matters, so a character takes its piece's place, in half the memory.
+    places = np.repeat(pieces.starts.astype(np.int32), np.diff(before_piece))
+    words = Strings.cut(packed.data, cuts)
+    return Batch(words, before_piece[bounds], block=block, places=places, names=names)
+
+
+FORMAT = Chars()

@@ -1,0 +1,49 @@
+"""A sentence a line, already split into words at spaces."""
+
+import numpy as np
+
+from hmmtag.corpus.batch import Batch, Block
+from hmmtag.corpus.columns import Columns
+from hmmtag.corpus.format import Format
+from hmmtag.kernels.text.scanner import scan
+from hmmtag.kernels.text.strings import Strings, join_rows
+from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.strings import PADDING, escape_spaces, unescape_spaces
+
+
+class Tokens(Format):
+    name = "tokens"
+    has_tags = False
+    splits_at_spaces = True
+
+    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
+        words, bounds = scan(block.data, "spaces")
+        return Batch(unescape_spaces(words), bounds, block=block, places=words.starts)
+
+    def write(self, batch: Batch, columns: Columns) -> bytes:
+        return sentence_lines(batch, spaceless_words(batch))
+
+
+def spaceless_words(batch: Batch) -> Strings:
+    """The words, with any spaces escaped. Spans of text split at spaces need no search."""
+    block = batch.block
+    if block and block.layout.format.splits_at_spaces and batch.words.data is block.data:
+        return batch.words
+    return escape_spaces(batch.words)
+
+
+def sentence_lines(batch: Batch, *columns: Strings) -> bytes:
+    """A line for each sentence, blank ones too, with a space between its words."""
+    filled = np.flatnonzero(np.diff(batch.bounds))
+    if not len(filled):
+        return b"\n" * len(batch)
+    # Each word is followed by a stretch of " \n\n...": the space, or the line ends up to the next.
+    line_ends = np.diff(filled, append=len(batch))
+    starts, ends = np.zeros(len(batch.words), np.int64), np.ones(len(batch.words), np.int64)
+    last_words = batch.bounds[filled + 1] - 1
+    starts[last_words], ends[last_words] = 1, 1 + line_ends
+    gaps = Strings(b" " + b"\n" * int(line_ends.max()) + PADDING, starts, ends)
+    return b"\n" * int(filled[0]) + join_rows(*columns, gaps).data
+
+
+FORMAT = Tokens()

@@ -1,0 +1,40 @@
+"""Chooses each word's tags: by the best path, or by the posteriors."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hmmtag.arrays import Floats, Ints
+from hmmtag.corpus.batch import Batch
+from hmmtag.errors import InputError
+from hmmtag.models.base import BaseModel, View
+from hmmtag.models.constraints import Constraints
+
+
+class Choice(NamedTuple):
+    labels: list[Ints]  # For each view. An impossible sequence has -1.
+    confidence: Floats | None  # Of the first view's.
+    failures: list[InputError]
+
+
+def choose(
+    model: BaseModel,
+    batch: Batch,
+    views: list[View],
+    posterior: bool = False,
+    confidence: bool = False,
+    constraints: Constraints | None = None,
+) -> Choice:
+    """Each word's label on the best path or, with `posterior`, its likeliest."""
+    table = model.marginals(batch, constraints) if posterior or confidence else None
+    if table is not None and posterior:
+        impossible = table.sums() == 0
+        labels = [np.where(impossible, -1, table.best(view.of_state)) for view in views]
+    else:
+        path = model.best_paths(batch, constraints)
+        labels = [view.labels(path) for view in views]
+    sureness = None
+    if table is not None and confidence:
+        sureness = np.minimum(table.mass(views[0].of_state, labels[0]), 1)
+    failures = model.failures(batch, constraints) if (labels[0] < 0).any() else {}
+    return Choice(labels, sureness, list(failures.values()))

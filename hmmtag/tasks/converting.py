@@ -1,0 +1,38 @@
+"""Converting one block from one format to another."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from hmmtag.corpus.batch import Block
+from hmmtag.corpus.columns import Columns
+from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.reader import parse
+from hmmtag.corpus.writer import Output, new_format, render
+from hmmtag.models.storage import default_tokeniser
+from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.strings import blanks
+from hmmtag.tasks.tagging import Done
+
+
+@dataclass(frozen=True, eq=False)
+class ConvertJob:
+    model_name: str  # Its lexicon guides the tokeniser.
+    options: ReadOptions
+    to: str | None = None
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"model_name": self.model_name, "options": self.options, "to": self.to}
+
+    @cached_property
+    def _tokeniser(self) -> Tokeniser:
+        return default_tokeniser(self.model_name)
+
+    def run(self, block: Block) -> Done:
+        to = new_format(block.layout, self.to)
+        batch = parse(block, self.options, self._tokeniser)
+        if to is None and self.options.tag_map is None:
+            return Done(Output(block.data, len(batch.words), block.layout), [], [])
+        tags = dict(zip(batch.fields, batch.tags, strict=False))
+        if to and tags:
+            tags = to.name_tags(tags)
+        return Done(render(batch, Columns(tags or {"tag": blanks(len(batch.words))}), to), [], [])
