@@ -2,6 +2,7 @@
 
 import re
 
+from hmmtag.corpus.formats import FORMAT_NAMES
 from tests.support import ROOT
 
 # Each part may import itself and those after it. docs/architecture.md says what each is for.
@@ -37,3 +38,20 @@ def test_libraries_stay_in_their_parts():
     assert not [
         (part, name) for part, (name, *_) in imports() if part not in ONLY_IN.get(name, [part])
     ]
+
+
+def sources(*parts):
+    paths = (path for part in parts for path in (ROOT / "hmmtag" / part).rglob("*.py"))
+    return {path.relative_to(ROOT).as_posix(): path.read_text("utf-8") for path in paths}
+
+
+def test_nothing_tests_a_formats_name():
+    names = "|".join(FORMAT_NAMES)
+    comparison = rf'(format|\bto|\bname) (==|!=|in|not in) [(\[{{]?(None, )?"({names})"'
+    assert not [path for path, code in sources("").items() if re.search(comparison, code)]
+
+
+def test_nothing_above_the_models_tests_their_type():
+    test = r"isinstance\([^)]*\b(Tagger|Markov|Hmm|Chain)\b|\.kind (==|!=|in) "
+    above = sources("cli", "views", "api", "unsupervised", "evaluation", "tasks")
+    assert not [path for path, code in above.items() if re.search(test, code)]

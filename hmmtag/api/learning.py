@@ -9,6 +9,7 @@ from hmmtag.corpus.options import parse_fields
 from hmmtag.corpus.tagmaps import TagDictionary
 from hmmtag.evaluation import scoring
 from hmmtag.models.labelled import Labelled
+from hmmtag.models.tagger.model import Tagger
 from hmmtag.models.tagger.settings import Smoothing, Unknown
 from hmmtag.tasks.training import Kind, Recipe
 from hmmtag.tasks.workers import Workers
@@ -30,8 +31,9 @@ def train(
 ) -> Model:
     """A model from sentences of (word, tag) pairs; a chain needs only the words."""
     recipe = Recipe(kind, order, context, smoothing, unknown, add, add_unk, end)
-    batches = batches_of(sentences, kind != "chain", untagged_format=recipe.untagged_format)
-    return Model(recipe.train(Labelled.collect(batches, kind)))
+    made = recipe.model_class
+    batches = batches_of(sentences, made.hides_states, untagged_format=made.untagged_format)
+    return Model(recipe.train(Labelled.collect(batches, made)))
 
 
 def score(
@@ -68,7 +70,7 @@ def em(
         start,
         None
         if labelled is None
-        else Labelled.collect(batches_of(labelled, True, start), start.kind if start else "tagger"),
+        else Labelled.collect(batches_of(labelled, True, start), type(start) if start else Tagger),
         None if lexicon is None else TagDictionary({w: list(tags) for w, tags in lexicon.items()}),
         range(states, states + 1) if isinstance(states, int) else states,
         *(rounds, tolerance, weight, hard, init, restarts, seed),

@@ -13,8 +13,9 @@ from hmmtag.corpus.options import parse_fields
 from hmmtag.errors import InputError
 from hmmtag.files import StrPath
 from hmmtag.kernels.text.pairs import pair_up
-from hmmtag.models.base import BaseModel, View
+from hmmtag.models.base import BaseModel
 from hmmtag.models.storage import decode_model, encode_model, load_model, save_model
+from hmmtag.models.view import View
 from hmmtag.tasks.choosing import choose
 from hmmtag.tasks.decoding import Questions, explain
 from hmmtag.tasks.nbest import check_count

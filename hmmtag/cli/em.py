@@ -103,6 +103,7 @@ def command(
     from hmmtag.cli import clusters, inputs, model_files
     from hmmtag.corpus.tagmaps import load_tag_dictionary
     from hmmtag.models.labelled import Labelled
+    from hmmtag.models.tagger.model import Tagger
     from hmmtag.tasks.fields import with_model_defaults
     from hmmtag.tasks.workers import Workers, available_cores
     from hmmtag.unsupervised.learning import Learning
@@ -119,7 +120,7 @@ def command(
     if labelled:
         for_tags = with_model_defaults(options, model, model.fields) if model else options
         batches = inputs.tagged_file(labelled, for_tags, for_training=True)
-        corpus = Labelled.collect(batches, model.kind if model else "tagger")
+        corpus = Labelled.collect(batches, type(model) if model else Tagger)
     dictionary = load_tag_dictionary(lexicon) if lexicon else None
     plan = Plan(model, corpus, dictionary, ties=[shared.tag_list(x) for x in tie], **settings)
     sources = inputs.sources_of(files, messages)

@@ -66,7 +66,7 @@ def command(
         facts = {"stationary": dict(zip(view.names, by_tag, strict=True)), "period": period}
         show = views.show_stationary
     elif word is not None:
-        facts, show = inspection.word_facts(model, view, shared.as_typed(word)), views.show_word
+        facts, show = model.word_facts(view, shared.as_typed(word)), views.show_word
     else:
         facts, show = (
             inspection.summary(model, view),

@@ -38,19 +38,20 @@ def command(
     quiet: bool,
 ) -> None:
     """Generate tagged sequences from a model."""
+    import numpy as np
+
     from hmmtag.cli import model_files
     from hmmtag.corpus.columns import Columns
     from hmmtag.corpus.registry import WRITERS
     from hmmtag.tasks.fields import with_model_defaults, written_fields
-    from hmmtag.tasks.sampling import sample
     from hmmtag.views.page import output_stream
 
     model = model_files.open_model(model_name)
-    format = WRITERS[to or ("tokens" if model.kind == "chain" else "slash")]
+    format = WRITERS[to or ("slash" if model.hides_states else "tokens")]
     options = with_model_defaults(ReadOptions(), model, field or model.fields)
     names, fields = written_fields(model, format, options, field)
     views = {name: model.view(own) for name, own in zip(names, fields, strict=True)}
     with output_stream(output) as stream:
-        for batch, states in sample(model, count, length, seed):
+        for batch, states in model.sample(count, length, np.random.default_rng(seed)):
             tags = {name: view.strings(view.labels(states)) for name, view in views.items()}
             stream.write(format.write(batch, Columns(tags)))

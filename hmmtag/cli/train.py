@@ -75,7 +75,8 @@ def command(
     from hmmtag.views.report import show_report
 
     recipe, messages = Recipe(end=not no_end, **parts), Messages(quiet)
-    if recipe.kind == "chain":
+    kind = recipe.model_class
+    if not kind.hides_states:
         shared.refuse("to a chain, which has no tags", dev=dev, folds=folds, tag=options.tag)
     if folds:
         shared.refuse("with --folds", dev=dev)
@@ -85,16 +86,12 @@ def command(
         shared.refuse("without --dev or --folds", json=as_json)
     if output:
         model_files.check_target(output)
-    options = replace(
-        options, needs_tags=recipe.kind != "chain", untagged_format=recipe.untagged_format
-    )
+    options = replace(options, needs_tags=kind.hides_states, untagged_format=kind.untagged_format)
     sources = inputs.sources_of(files, messages, for_training=True)
     if dev:
         inputs.sources_of([dev], messages)  # A wrong path should not cost a training run.
     with messages.working("Training"):
-        corpus = Labelled.collect(
-            inputs.batches_from(sources, options, messages, jobs=jobs), recipe.kind
-        )
+        corpus = Labelled.collect(inputs.batches_from(sources, options, messages, jobs=jobs), kind)
         report = scoring.cross_validate(corpus, recipe, folds) if folds else None
         model = recipe.train(corpus) if output else None
     if model and output:

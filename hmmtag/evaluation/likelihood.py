@@ -86,7 +86,7 @@ def _logs(
 ) -> tuple[Floats, list[float | None]]:
     joints: list[float | None] = [None] * len(batch)
     constraints = None
-    if model.kind != "chain" and any(column.sizes.any() for column in batch.tags):
+    if model.hides_states and any(column.sizes.any() for column in batch.tags):
         fields = fields_for(model, batch.fields, chosen)
         constraints = given_constraints(model, fields, batch.tags, exactly=True)
         is_tagged = run_sums(constraints.rule_of_word == NO_RULE, batch.bounds) == 0

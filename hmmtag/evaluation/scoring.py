@@ -14,9 +14,10 @@ from hmmtag.evaluation.report import Prediction, Report, Scorer
 from hmmtag.evaluation.statistics import RESAMPLES
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.models.base import BaseModel, View
+from hmmtag.models.base import BaseModel
 from hmmtag.models.labelled import Labelled, SourceCounter
 from hmmtag.models.storage import encode_model
+from hmmtag.models.view import View
 from hmmtag.tasks.choosing import choose
 from hmmtag.tasks.fields import Fields, fields_for
 from hmmtag.tasks.training import Recipe

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -15,12 +15,14 @@ from hmmtag.errors import InputError, OptionError, listed
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.constraints import Constraints
+from hmmtag.models.recurrences import Layer
+from hmmtag.models.view import Shares, State, View
 from hmmtag.splitting.tokeniser import Tokeniser
 
 MAX_TAGS = 10_000
 
-State = tuple[str, ...]  # A tag for each field.
 Provenance = dict[str, Any]
+Sample = tuple[Batch, Ints]  # Words, and their states.
 # Completes a path backwards from a position, and returns the detours: see `Lattice.trace`.
 Tracer = Callable[[Ints, int], tuple[Ints, Ints, Floats]]
 
@@ -29,46 +31,14 @@ def induced_names(count: int) -> list[str]:
     return [f"S{i + 1}" for i in range(count)]
 
 
-class Layer(NamedTuple):
-    """One position of a trellis."""
-
-    names: list[str]
-    entering: Floats  # From each of the last layer's states, or from the start, to each of these.
-    emissions: Floats
-
-
-class View:
-    """A model's states as seen through some of its fields, which may make several alike."""
-
-    def __init__(self, states: list[State], positions: list[int]) -> None:
-        spelt = [JOINER.join(state[i] for i in positions) for state in states]
-        self.names = list(dict.fromkeys(spelt))
-        self.index = {name: i for i, name in enumerate(self.names)}
-        self.of_state: Ints = np.array([self.index[name] for name in spelt], np.int32)
-        # One more entry, which -1 reaches: the words of an impossible sequence have no tag.
-        self._of_state = np.append(self.of_state, np.int32(-1))
-        self._strings = Strings.of([*self.names, ""])
-
-    def labels(self, states: Ints) -> Ints:
-        return self._of_state[states]
-
-    def strings(self, labels: Ints) -> Strings:
-        return self._strings[labels]
-
-    def summed(self, table: Sparse) -> Sparse:
-        """A table with a column for each state, as one with a column for each label."""
-        if len(self.names) == table.width:
-            return table
-        shape = table.height, len(self.names)
-        return Sparse.of_cells(table.rows, self.of_state[table.columns], table.values, shape)
-
-
 @dataclass(eq=False, kw_only=True)
 class BaseModel(ABC):
     """Never changed once made, so threads may share it. Empty sentences score 0."""
 
     kind: ClassVar[str]
     untagged_format: ClassVar[str]
+    hides_states: ClassVar[bool] = True  # If not, its tags would only repeat its words.
+    keeps_counts: ClassVar[bool] = False  # Those of its training, which EM then adds to.
 
     states: list[State]
     fields: tuple[str, ...] = ONE_TAG
@@ -107,6 +77,42 @@ class BaseModel(ABC):
     @abstractmethod
     def tag_moves(self) -> Sparse:
         """P(next state | state), with one more row for the start and column for the end."""
+
+    @abstractmethod
+    def sample(
+        self, count: int, length: int | None, random: "np.random.Generator"
+    ) -> Iterator[Sample]:
+        """That many sequences, none of them empty. Given a length, the end state is ignored."""
+
+    @property
+    @abstractmethod
+    def vocabulary_size(self) -> int: ...
+
+    @abstractmethod
+    def transitions(self, view: View) -> dict[str, Shares]:
+        """P(next tag | tag), the start's row first."""
+
+    @abstractmethod
+    def emissions_by_tag(self, view: View) -> tuple[Sparse, list[str]] | None:
+        """P(word | tag), a row for each tag, and the words. None if the states are visible."""
+
+    @abstractmethod
+    def word_facts(self, view: View, word: str) -> dict[str, Any]:
+        """Why a word gets its tags: what `inspect --word --json` prints."""
+
+    @abstractmethod
+    def members(self) -> dict[str, object]:
+        """Those of its JSON file, after the header that every kind has."""
+
+    @staticmethod
+    @abstractmethod
+    def keys_of(batch: Batch) -> Strings:
+        """The words as this kind of model looks them up."""
+
+    @property
+    def has_memory(self) -> bool:
+        """If not, the start's row of `tag_moves` serves after every state too."""
+        return True
 
     def marginals(self, batch: Batch, constraints: Constraints | None = None) -> Sparse:
         """The posteriors alone, which may come cheaper."""

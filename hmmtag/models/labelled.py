@@ -14,7 +14,8 @@ from hmmtag.corpus.sources import NLTK
 from hmmtag.errors import InputError, OptionError
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.models.base import MAX_TAGS, Provenance, State
+from hmmtag.models.base import MAX_TAGS, BaseModel, Provenance
+from hmmtag.models.view import State
 from hmmtag.version import VERSION
 
 _FIELD_GAP = "\x1f"
@@ -71,23 +72,23 @@ class Labelled:
     provenance: Provenance
 
     @staticmethod
-    def collect(batches: Iterable[Batch], kind: str) -> "Labelled":
-        """For a model of that kind. A chain's states are its words."""
+    def collect(batches: Iterable[Batch], kind: type[BaseModel]) -> "Labelled":
+        """For a model of that kind. States that are not hidden are the words themselves."""
         words, states, counter = Vocabulary(), Vocabulary(), SourceCounter()
         word_ids, state_ids, sizes, fields = [], [], [], None
         for batch in map(Batch.without_blanks, batches):
             counter.add(batch)
             if not len(batch):
                 continue
-            word_ids.append(words.add(batch.keys if kind == "tagger" else batch.symbols))
+            word_ids.append(words.add(kind.keys_of(batch)))
             sizes.append(np.diff(batch.bounds))
-            if kind != "chain":
+            if kind.hides_states:
                 fields = _common_fields(fields, batch)
                 state_ids.append(_state_ids(batch, states))
         counter.require_words("learn from")
         spellings, by_word = _sorted(words, np.concatenate(word_ids))
         names: list[State]
-        if kind == "chain":
+        if not kind.hides_states:
             names, by_state = [(word,) for word in spellings], by_word
         else:
             tags, by_state = _sorted(states, np.concatenate(state_ids))

@@ -9,8 +9,7 @@ import msgspec
 from hmmtag.errors import InputError, ModelError, OptionError, quoted
 from hmmtag.files import StrPath, read_bytes, replacing
 from hmmtag.models.base import BaseModel
-from hmmtag.models.tagger.file import decode_tagger, encode_tagger
-from hmmtag.models.tagger.model import Tagger
+from hmmtag.models.tagger.file import decode_tagger
 from hmmtag.splitting.tokeniser import Tokeniser
 
 FORMAT, FORMAT_VERSION = "hmmtag", 1
@@ -122,16 +121,8 @@ def _not_json(data: bytes) -> ModelError:
 
 
 def encode_model(model: BaseModel) -> bytes:
-    from hmmtag.models.plain.file import encode_plain
-    from hmmtag.models.plain.markov import Markov
-
-    if isinstance(model, Tagger):
-        body = encode_tagger(model)
-    else:
-        assert isinstance(model, Markov)
-        body = encode_plain(model)
     header = {"format": FORMAT, "version": FORMAT_VERSION, "kind": model.kind}
-    members = header | {"provenance": model.provenance, "fields": model.fields} | body
+    members = header | {"provenance": model.provenance, "fields": model.fields} | model.members()
     # A line for each member, so that `head` shows where a model came from.
     lines = (b'"%s": %s' % (key.encode(), msgspec.json.encode(x)) for key, x in members.items())
     return b"{" + b",\n ".join(lines) + b"}\n"

@@ -7,8 +7,9 @@ import numpy as np
 from hmmtag.arrays import Floats, Ints
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import InputError
-from hmmtag.models.base import BaseModel, View
+from hmmtag.models.base import BaseModel
 from hmmtag.models.constraints import Constraints
+from hmmtag.models.view import View
 
 
 class Choice(NamedTuple):

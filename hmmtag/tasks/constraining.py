@@ -11,8 +11,9 @@ from hmmtag.errors import InputError, listed, quoted
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.models.base import BaseModel, View
+from hmmtag.models.base import BaseModel
 from hmmtag.models.constraints import NO_RULE, Constraints
+from hmmtag.models.view import View
 from hmmtag.strings import distinct, joined, lookup_form
 from hmmtag.tasks.fields import Fields
 

@@ -11,7 +11,8 @@ from hmmtag.corpus.batch import Batch
 from hmmtag.errors import InputError, OptionError, listed, quoted
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.models.base import BaseModel, View
+from hmmtag.models.base import BaseModel
+from hmmtag.models.view import View
 from hmmtag.tasks import nbest
 from hmmtag.tasks.trellis import Trellis, trellis_of
 

@@ -9,7 +9,6 @@ from scipy.sparse import csgraph, linalg
 from hmmtag.arrays import Floats
 from hmmtag.errors import ModelError, listed
 from hmmtag.models.base import BaseModel
-from hmmtag.models.plain.chain import Chain
 
 _MOST_SOLVED = 3000  # States. Beyond that, factorising may fill the matrix, so iterate first.
 
@@ -26,7 +25,7 @@ def stationary(model: BaseModel, damping: float | None = None) -> Stationary:
     moves = sparse.csr_array((table.values, table.columns, table.offsets), (count + 1, count + 1))
     start = moves[[count], :count].toarray().ravel()
     start = start / start.sum() if start.any() else np.full(count, 1 / count)
-    if isinstance(model, Chain) and model.order == 0:
+    if not model.has_memory:
         return Stationary(start if damping is None else damping * start + (1 - damping) / count, 1)
     inner, ends = moves[:count, :count], moves[:count, [count]].toarray().ravel()
     stuck = inner.sum(1) == 0 if damping is not None else np.zeros(count, np.bool_)

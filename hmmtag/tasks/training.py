@@ -1,17 +1,42 @@
 """Checks the options of `train`, and trains the kind of model that they ask for."""
 
-from dataclasses import dataclass
-from typing import Any, Literal
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any, Literal, NamedTuple
 
 from hmmtag.errors import OptionError, quoted
 from hmmtag.models.base import BaseModel
+from hmmtag.models.kinds import KINDS
 from hmmtag.models.labelled import Labelled
 from hmmtag.models.plain.training import PlainSettings, train_chain, train_hmm
 from hmmtag.models.tagger.settings import Settings, Smoothing, Unknown
 from hmmtag.models.tagger.training import train_tagger
 
 Kind = Literal["tagger", "hmm", "chain"]
-_ORDERS = {"tagger": (2, 1, 0), "hmm": (1,), "chain": (1, 0)}
+_FLAGS = {"context": "--no-context", "end": "--no-end", "add_unk": "--add-unk"}
+
+
+class _Trainer(NamedTuple):
+    settings: Callable[..., Any]  # From the options that were given.
+    train: Callable[[Labelled, Any], BaseModel]
+    options: set[str]
+    orders: tuple[int, ...]
+
+
+def _tagger_settings(**given: Any) -> Settings:
+    if "add" in given and given.get("smoothing") != "add-k":
+        problem = "a tagger takes --add only with --smoothing add-k"
+        raise OptionError(problem, "add that, or --kind hmm for a plain HMM")
+    return Settings(**given).checked()
+
+
+_TAGGER_OPTIONS = {"order", "add", "context", "smoothing", "unknown"}
+_PLAIN_OPTIONS = {"order", "add", "add_unk", "end"}
+_TRAINERS = {
+    "tagger": _Trainer(_tagger_settings, train_tagger, _TAGGER_OPTIONS, (2, 1, 0)),
+    "hmm": _Trainer(PlainSettings, train_hmm, _PLAIN_OPTIONS, (1,)),
+    "chain": _Trainer(PlainSettings, train_chain, _PLAIN_OPTIONS, (1, 0)),
+}
 
 
 @dataclass(frozen=True)
@@ -28,43 +53,26 @@ class Recipe:
     end: bool = True
 
     def __post_init__(self) -> None:
-        if self.kind not in _ORDERS:
+        if self.kind not in _TRAINERS:
             raise OptionError(f"there is no kind {quoted(self.kind)}", "use tagger, hmm or chain")
-        if self.kind == "tagger":
-            misplaced = {"--add-unk": self.add_unk, "--no-end": not self.end}
-        else:
-            misplaced = {
-                "--no-context": not self.context,
-                "--smoothing": self.smoothing is not None,
-                "--unknown": self.unknown is not None,
-            }
-        misplaced[f"--order {self.order}"] = self.order not in (None, *_ORDERS[self.kind])
-        for option, is_misplaced in misplaced.items():
-            if is_misplaced:
-                problem = f"{option} does not apply to --kind {self.kind}"
-                raise OptionError(problem, "leave it out, or choose another --kind")
-        if self.kind == "tagger":
-            if self.add is not None and self.smoothing != "add-k":
-                problem = "a tagger takes --add only with --smoothing add-k"
-                raise OptionError(problem, "add that, or --kind hmm for a plain HMM")
-            self._settings()
+        trainer, given = _TRAINERS[self.kind], self._given()
+
+        misplaced = [_FLAGS.get(x, f"--{x}") for x in given if x not in trainer.options]
+        if self.order not in (None, *trainer.orders):
+            misplaced.append(f"--order {self.order}")
+        if misplaced:
+            problem = f"{misplaced[0]} does not apply to --kind {self.kind}"
+            raise OptionError(problem, "leave it out, or choose another --kind")
+        trainer.settings(**given)  # Refuses bad values before the corpus is read.
+
+    def _given(self) -> dict[str, Any]:
+        options = ((option, getattr(self, option.name)) for option in fields(self)[1:])
+        return {option.name: value for option, value in options if value != option.default}
 
     @property
-    def untagged_format(self) -> str:
-        return "text" if self.kind == "tagger" else "tokens"
-
-    def _settings(self) -> Settings:
-        given = {
-            "order": self.order,
-            "smoothing": self.smoothing,
-            "unknown": self.unknown,
-            "add": self.add,
-        }
-        chosen: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
-        return Settings(context=self.context, **chosen).checked()
+    def model_class(self) -> type[BaseModel]:
+        return KINDS[self.kind]
 
     def train(self, corpus: Labelled) -> BaseModel:
-        if self.kind == "tagger":
-            return train_tagger(corpus, self._settings())
-        settings = PlainSettings(self.add or 0.0, self.add_unk, self.end, int(self.order != 0))
-        return train_hmm(corpus, settings) if self.kind == "hmm" else train_chain(corpus, settings)
+        trainer = _TRAINERS[self.kind]
+        return trainer.train(corpus, trainer.settings(**self._given()))

@@ -1,12 +1,10 @@
-"""The textbook's tables for one sequence, in NumPy and in logs: for reading, not for speed."""
+"""The textbook's tables for one sequence, in logs."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
-
-from hmmtag.arrays import Floats, Ints, log
-from hmmtag.models.base import Layer
+from hmmtag.arrays import Floats, Ints
+from hmmtag.models.recurrences import Layer, backward, forward, move_posteriors, viterbi
 
 
 @dataclass(frozen=True)
@@ -24,32 +22,16 @@ class Trellis:
 
 
 def trellis_of(layers: Iterable[Layer]) -> Trellis:
-    names, steps = [], []
-    for layer in layers:
-        names.append(layer.names)
-        steps.append(log(layer.entering) + log(layer.emissions))
-    forward, viterbi, pointers = [np.zeros(1)], [np.zeros(1)], []
-    for step in steps:
-        forward.append(np.logaddexp.reduce(forward[-1][:, None] + step, axis=0))
-        arrivals = viterbi[-1][:, None] + step
-        viterbi.append(arrivals.max(0))
-        pointers.append(np.where(np.isfinite(viterbi[-1]), arrivals.argmax(0), -1))
-    backward, path = [np.zeros(1)], [0]
-    for step, pointer in zip(steps[:0:-1], pointers[:0:-1], strict=True):
-        backward.append(np.logaddexp.reduce(step + backward[-1], axis=1))
-        path.append(int(pointer[path[-1]]))
-    backward.reverse()
+    listed = list(layers)
+    steps = [layer.step for layer in listed]
+    deltas, pointers, path = viterbi(steps)
     pointers[0][:] = -1
-    transitions = [
-        np.exp(forward[t][:, None] + steps[t] + backward[t] - forward[-1])
-        for t in range(1, len(steps) - 1)
-    ]
     return Trellis(
-        names[:-1],
-        forward[1:-1],
-        backward[:-1],
-        viterbi[1:-1],
+        [layer.names for layer in listed[:-1]],
+        forward(steps)[:-1],
+        backward(steps)[:-1],
+        deltas[:-1],
         pointers[:-1],
-        transitions,
-        path[:0:-1],
+        move_posteriors(steps)[1:-1],
+        path,
     )

@@ -1,20 +1,24 @@
 """EM for a tagger: its labelled counts plus a share of the counts expected in raw text."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from hmmtag.arrays import Ints
+from hmmtag.corpus.batch import Batch
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.tagger.counts import Counts, Keyed, Tallies, count_path
 from hmmtag.models.tagger.guessing import fit_guesser, profile_rows
 from hmmtag.models.tagger.model import Tagger
 from hmmtag.tasks.workers import Workers
+from hmmtag.unsupervised.method import Method, Run
+from hmmtag.unsupervised.plan import Plan
 from hmmtag.unsupervised.spool import Chunk, Spool
 
+ROUNDS, ROUNDS_WITH_DEV, PATIENCE = 2, 10, 2
 WEIGHT = 0.15
 MOST_EXPECTED = 20  # Times the labelled counts: more raw text lowers the default weight.
 # Raw words for each labelled one. With fewer, profiles mostly repeat what the decoder sees anyway.
@@ -23,9 +27,22 @@ _LEAST_COUNT = 0.01
 _PROFILE_PRIOR, _PROFILE_SCALE, _LEAST_NEIGHBOURS = 2.0, 4.0, 0.05
 
 
-def labelled_words(model: Tagger) -> Strings:
-    """They come before any that an earlier run of EM added."""
-    return model.words[: model.lexicon.labelled_count]
+class Adaptation(Method):
+    def __init__(self, plan: Plan, start: Tagger) -> None:
+        super().__init__(plan)
+        self._start = start
+
+    def spool(self, raw: Iterable[Batch]) -> Spool:
+        # The labelled words come before any that an earlier run of EM added.
+        labelled_words = self._start.words[: self._start.lexicon.labelled_count]
+        return Spool(raw, Tagger.keys_of, labelled_words)
+
+    def runs(self, spool: Spool, workers: Workers, has_dev: bool) -> Iterator[Run]:
+        weight = self.plan.weight
+        if weight is None:
+            weight = default_weight(self._start, spool.size)
+        stopping = self.stopping(spool, ROUNDS_WITH_DEV if has_dev else ROUNDS, PATIENCE)
+        yield Run(TaggerLearner(spool, workers, weight, self.plan.hard), self._start, stopping)
 
 
 def _raw_ratio(model: Tagger, raw_words: int) -> float:
@@ -54,7 +71,7 @@ def _expect(shared: _Shared, chunk: Chunk) -> tuple[tuple[Keyed, Keyed, Keyed], 
 
 
 @dataclass
-class Adaptation:
+class TaggerLearner:
     """The spool's words must begin with the tagger's labelled ones."""
 
     spool: Spool

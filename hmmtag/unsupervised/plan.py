@@ -35,14 +35,15 @@ class Plan:
 
     @property
     def is_for_tagger(self) -> bool:
-        return self.model.kind == "tagger" if self.model else self.labelled is not None
+        """A tagger keeps counts, where a plain model has tables to freeze or tie."""
+        return self.model.keeps_counts if self.model else self.labelled is not None
 
     def __post_init__(self) -> None:
         has_model = self.model is not None or self.labelled is not None
         if has_model + (self.dictionary is not None) + (self.states is not None) != 1:
             remedy = "give one of --labelled FILE, -m MODEL, --lexicon FILE or --states K"
             raise OptionError("em needs exactly one place to start from", remedy)
-        if self.model is not None and self.model.kind == "chain":
+        if self.model is not None and not self.model.hides_states:
             raise OptionError(
                 "a chain has nothing hidden to learn", "use 'hmmtag train --kind chain'"
             )

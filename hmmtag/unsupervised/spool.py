@@ -2,7 +2,7 @@
 
 import tempfile
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +26,10 @@ class Spool:
     """Chunks are cut by word count alone, so sums come out the same however the text arrived."""
 
     def __init__(
-        self, batches: Iterable[Batch], for_tagger: bool, first: Strings | None = None
+        self,
+        batches: Iterable[Batch],
+        keys_of: Callable[[Batch], Strings],
+        first: Strings | None = None,
     ) -> None:
         """The words in `first` keep their ids."""
         self._file, self._lock = tempfile.TemporaryFile(buffering=0), threading.Lock()  # noqa: SIM115
@@ -38,9 +41,7 @@ class Spool:
             for batch in map(Batch.without_blanks, batches):
                 counter.add(batch)
                 self.ignores_case |= batch.ignores_case
-                words = np.append(
-                    words, vocabulary.add(batch.keys if for_tagger else batch.symbols)
-                )
+                words = np.append(words, vocabulary.add(keys_of(batch)))
                 sizes = np.append(sizes, np.diff(batch.bounds))
                 while len(words) >= CHUNK_WORDS:
                     sentences = int(np.searchsorted(np.cumsum(sizes), CHUNK_WORDS)) + 1

@@ -11,7 +11,8 @@ from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tables.tally import Tally
 from hmmtag.models.base import MAX_TAGS, induced_names
 from hmmtag.models.plain.hmm import Hmm
-from hmmtag.models.plain.markov import END, UNKNOWN, require_room, spelling_class
+from hmmtag.models.plain.markov import UNKNOWN, require_room, spelling_class
+from hmmtag.models.view import END
 from hmmtag.unsupervised.spool import Spool
 
 SMALL_ALPHABET = 100

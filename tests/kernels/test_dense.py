@@ -6,8 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+import hmmtag
 from hmmtag.corpus.batch import Batch
 from hmmtag.kernels.plain.dense import Dense, use_vectors
+from hmmtag.models import recurrences
 from hmmtag.tasks.nbest import best_paths
 from hmmtag.tasks.trellis import trellis_of
 from tests.oracles import hmm_joints, in_hmmlearn, marginals, random_hmm
@@ -61,6 +63,29 @@ def test_expected_counts_agree_with_enumeration(case, scale):
     counted = kernel.expect(symbols, np.array([0, len(symbols)]))
     assert counted[0] == approx(moves, abs=1e-9)
     assert counted[1] == approx(emissions, abs=1e-9)
+
+
+@pytest.mark.parametrize("states", [1, 5, 19])
+def test_the_kernels_agree_with_the_plain_recurrences(states):
+    """On sequences too long to enumerate, which span several of the kernel's blocks."""
+    random = np.random.default_rng(states)
+    model = random_hmm(random, states, 6, end=True)
+    sequences = [random.integers(6, size=length) for length in (1, 2, 150)]
+
+    for symbols in sequences:
+        batch = batch_of(symbols)
+        steps = [layer.step for layer in model.layers(batch)]
+        alphas, betas = recurrences.forward(steps), recurrences.backward(steps)
+        table, log_likelihoods = model.posteriors(batch)
+        assert log_likelihoods == approx(alphas[-1])
+        assert table.dense() == approx(np.exp(np.add(alphas[:-1], betas[:-1]) - alphas[-1]))
+        best = recurrences.viterbi(steps)[0][-1]
+        assert model.log_joints(batch, model.best_paths(batch)) == approx(best)
+
+    text = [list(map(str, symbols)) for symbols in sequences]
+    learnt = hmmtag.em(text, model=hmmtag.Model(model), rounds=1, tolerance=0)._inner
+    moves, emissions = recurrences.baum_welch(model.dense_moves, model.emissions, sequences)
+    assert learnt.dense_moves == approx(moves) and learnt.emissions == approx(emissions)
 
 
 @pytest.mark.parametrize("bits", [128, 256, 512])

@@ -2,6 +2,7 @@
 
 `moves` is the transition matrix with one more row, the start, and one more column, the end. A
 model without an end state has ones in that column. `emissions` has a row for each symbol.
+`hmmtag.models.recurrences` has the same recurrences in plain NumPy, and explains the letters.
 """
 
 cimport cython
@@ -87,10 +88,13 @@ cdef class Dense:
         self.length = 0
         return check_bounds(bounds, symbols.shape[0])
 
-    cdef Py_ssize_t fill_best(
+    cdef Py_ssize_t viterbi_pass(
         self, const int32_t* symbols, Py_ssize_t n, double* log_score
     ) except -2 nogil:
-        """Fill the Viterbi table. Returns the position where every path has died, or -1."""
+        """δ_t(j) = max_i δ_t-1(i) a(i, j) b(j, w_t), in logs.
+
+        Returns the position where every path has died, or -1.
+        """
         cdef Py_ssize_t t, j, states = self.states
         cdef double* delta = <double*>reserve(self.table, n * states * sizeof(double))
         cdef double* into = &self.scratch[0, 0]
@@ -147,7 +151,7 @@ cdef class Dense:
                 n = bounds[s + 1] - bounds[s]
                 if n == 0:
                     continue
-                dead[s] = self.fill_best(&symbols[bounds[s]], n, &logs[s])
+                dead[s] = self.viterbi_pass(&symbols[bounds[s]], n, &logs[s])
                 if dead[s] >= 0:
                     logs[s] = -INFINITY
                     continue
@@ -179,18 +183,22 @@ cdef class Dense:
                         (<double*>extend(losses, 8))[0] = scores[state] - scores[i]
         return places.to_array(np.int64), others.to_array(np.int32), losses.to_array(np.float64)
 
-    cdef bint sweep_scaled(
+    cdef bint forward_backward(
         self, const int32_t* symbols, Py_ssize_t n, double* gamma, bint counting, double* result
     ) except -1 nogil:
-        """Forward-backward in scaled probabilities. False if it cannot vouch for the result.
+        """In scaled probabilities. False if it cannot vouch for the result."""
+        if not self.forward(symbols, n, gamma, result):
+            return False
+        return self.backward(symbols, n, gamma, counting)
 
-        Counts go to `move_counts` as alpha * beta, still to be multiplied by the move.
-        """
-        cdef Py_ssize_t t, i, j, waiting, states = self.states, width = self.width
+    cdef bint forward(
+        self, const int32_t* symbols, Py_ssize_t n, double* alphas, double* result
+    ) except -1 nogil:
+        """α_t(j) = Σ_i α_t-1(i) a(i, j) b(j, w_t), with each row scaled to sum to 1."""
+        cdef Py_ssize_t t, j, states = self.states, width = self.width
         cdef double* scales = <double*>reserve(self.scales, n * sizeof(double))
         cdef double* vector = &self.scratch[0, 0]
-        cdef double* alpha = gamma
-        cdef double* ahead
+        cdef double* alpha = alphas
         cdef const double* emit
         cdef double total, scale, running = 1, log_likelihood = 0
         memcpy(vector, &self.outward[states, 0], width * sizeof(double))
@@ -198,7 +206,7 @@ cdef class Dense:
             if t:
                 memset(vector, 0, width * sizeof(double))
                 sum_product(vector, alpha, 1, &self.outward[0, 0], states, width)
-            alpha, emit, total = gamma + t * states, &self.emissions[symbols[t], 0], 0
+            alpha, emit, total = alphas + t * states, &self.emissions[symbols[t], 0], 0
             for j in range(states):
                 alpha[j] = vector[j] * emit[j]
                 total += alpha[j]
@@ -210,13 +218,32 @@ cdef class Dense:
             running *= total
             if running < 1e-200:
                 log_likelihood, running = log_likelihood + log(running), 1
-        total = 0
-        for j in range(states):
-            total += alpha[j] * self.inward[states, j]
+        total = self.ending(alpha)
         if not total > LEAST_SCALE:
             return False
         result[0] = log_likelihood + log(running * total)
+        return True
 
+    cdef inline double ending(self, const double* alpha) noexcept nogil:
+        cdef Py_ssize_t j
+        cdef double total = 0
+        for j in range(self.states):
+            total += alpha[j] * self.inward[self.states, j]
+        return total
+
+    cdef bint backward(
+        self, const int32_t* symbols, Py_ssize_t n, double* gamma, bint counting
+    ) except -1 nogil:
+        """β_t(i) = Σ_j a(i, j) b(j, w_t+1) β_t+1(j), turning `forward`'s α into γ = α β.
+
+        Counts go to `move_counts` as α b β, still to be multiplied by the move.
+        """
+        cdef Py_ssize_t t, i, j, waiting, states = self.states, width = self.width
+        cdef const double* scales = <double*>self.scales.data
+        cdef double* vector = &self.scratch[0, 0]
+        cdef double* ahead
+        cdef const double* emit
+        cdef double scale, total = self.ending(gamma + (n - 1) * states)
         # Betas go into `pending` a block at a time, and the block's alphas then become gammas.
         cdef double* betas = <double*>reserve(self.table, BLOCK * states * sizeof(double))
         cdef Py_ssize_t first, end = n
@@ -248,7 +275,7 @@ cdef class Dense:
             end = first
         return True
 
-    cdef double sweep_in_logs(
+    cdef double forward_backward_in_logs(
         self, const int32_t* symbols, Py_ssize_t n, double* gamma, double* counts
     ) except? -1 nogil:
         """The same in logs, which is slower and always right. `counts` may be NULL."""
@@ -305,12 +332,14 @@ cdef class Dense:
         with nogil:
             for s in range(logs.shape[0]):
                 at, n = bounds[s], bounds[s + 1] - bounds[s]
-                if n and not self.sweep_scaled(&symbols[at], n, &gamma[at, 0], False, &logs[s]):
-                    logs[s] = self.sweep_in_logs(&symbols[at], n, &gamma[at, 0], NULL)
+                if n == 0:
+                    continue
+                if not self.forward_backward(&symbols[at], n, &gamma[at, 0], False, &logs[s]):
+                    logs[s] = self.forward_backward_in_logs(&symbols[at], n, &gamma[at, 0], NULL)
         return table, log_likelihoods
 
     def expect(self, const int32_t[::1] symbols, const int64_t[::1] bounds):
-        """Expected counts shaped like `moves` and `emissions`, and the log likelihoods."""
+        """Baum-Welch's counts, shaped like `moves` and `emissions`, and the log likelihoods."""
         self.check(symbols, bounds)
         cdef Py_ssize_t s, t, i, j, n, states = self.states
         move_counts = np.zeros((states + 1, states + 1))
@@ -330,12 +359,12 @@ cdef class Dense:
                 sequence = &symbols[bounds[s]]
                 gamma = <double*>reserve(posteriors, n * states * sizeof(double))
                 memset(&self.move_counts[0, 0], 0, states * self.width * sizeof(double))
-                if self.sweep_scaled(sequence, n, gamma, True, &logs[s]):
+                if self.forward_backward(sequence, n, gamma, True, &logs[s]):
                     for i in range(states):
                         for j in range(states):
                             moved[i, j] += self.move_counts[i, j] * self.outward[i, j]
                 else:
-                    logs[s] = self.sweep_in_logs(sequence, n, gamma, &moved[0, 0])
+                    logs[s] = self.forward_backward_in_logs(sequence, n, gamma, &moved[0, 0])
                 for t in range(n):
                     for j in range(states):
                         emitted[sequence[t], j] += gamma[t * states + j]

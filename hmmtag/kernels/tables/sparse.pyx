@@ -98,6 +98,10 @@ cdef class Sparse:
     def with_values(self, values):
         return Sparse(self.offsets, self.columns, values, self.width)
 
+    def shares(self):
+        """Each cell over the sum of its row."""
+        return self.with_values(self.values / self.sums()[self.rows])
+
     def where(self, keep):
         """The table of the cells that `keep` marks."""
         offsets = np.concatenate([[0], np.cumsum(keep)])[self.offsets]

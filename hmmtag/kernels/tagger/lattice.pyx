@@ -1,7 +1,14 @@
 """Exact second-order Viterbi and forward-backward over each word's candidate tags.
 
 Table i holds a score for each pair (y, x): candidate y of word i after candidate x of word i - 1,
-before word i is emitted. The last table's y is the boundary.
+before word i is emitted. The last table's y is the boundary. With f_i(x, y, z) for the weight that
+`factors` gives word i under y, between x and z:
+
+    forward     α_i+1(y, z) = Σ_x α_i(x, y) f_i(x, y, z)
+    Viterbi     δ_i+1(y, z) = max_x δ_i(x, y) f_i(x, y, z)
+    backward    β_i(x, y)   = Σ_z f_i(x, y, z) β_i+1(y, z)
+
+`hmmtag.models.recurrences` has them in plain NumPy, where a state is such a pair.
 """
 
 cimport cython
@@ -128,8 +135,16 @@ cdef class Lattice:
                 self.candidates.factors.trigram(xs.options[x].tag, ys.options[y].tag)
         return 0
 
-    cdef inline double forward(self, bint best) except? -1 nogil:
-        """Fill the tables with the best path's score or the sum over paths; return its log."""
+    cdef double forward(self) except? -1 nogil:
+        """Fill the tables with α, and return the log score of all paths."""
+        return self.fill_tables(best=False)
+
+    cdef double viterbi_pass(self) except? -1 nogil:
+        """Fill the tables with δ, and return the log score of the best path."""
+        return self.fill_tables(best=True)
+
+    cdef inline double fill_tables(self, bint best) except? -1 nogil:
+        """The two differ only in taking the greatest term or the sum."""
         cdef Reading* readings
         cdef int32_t boundary = self.size - 1
         cdef const double* row = self.candidates.factors.trigram(boundary, boundary)
@@ -200,7 +215,7 @@ cdef class Lattice:
                 if bounds[s] == bounds[s + 1]:
                     continue
                 self.load(words, bounds[s], bounds[s + 1])
-                logs[s] = self.forward(True)
+                logs[s] = self.viterbi_pass()
                 path = &out[bounds[s]]
                 for i in range(self.length - 1, -1, -1):
                     path[i] = self.pick(i, path, <double*>self.scratch.data)
@@ -297,7 +312,9 @@ cdef class Lattice:
                 self.trigrams.bump((size * size - 1) * size + option.tag, posteriors[y])
         return 0
 
-    cdef tuple sweep(self, Strings words, const int64_t[::1] bounds, constraints, const int32_t* ids):
+    cdef tuple forward_backward(
+        self, Strings words, const int64_t[::1] bounds, constraints, const int32_t* ids
+    ):
         self.begin(words, bounds, constraints)
         offsets, log_scores = np.zeros(words.count + 1, np.int64), np.zeros(bounds.shape[0] - 1)
         cdef int64_t[::1] ends = offsets
@@ -310,7 +327,7 @@ cdef class Lattice:
                 if bounds[s] == bounds[s + 1]:
                     continue
                 self.load(words, bounds[s], bounds[s + 1])
-                logs[s] = self.forward(False)
+                logs[s] = self.forward()
                 for i in range(self.length):
                     reading = self.readings[i + 1]
                     for y in range(reading.count):
@@ -325,14 +342,14 @@ cdef class Lattice:
 
     def posteriors(self, Strings words not None, const int64_t[::1] bounds, constraints=None):
         """P(tag | sentence) for each word, and each sentence's log score over all paths."""
-        return self.sweep(words, bounds, constraints, NULL)
+        return self.forward_backward(words, bounds, constraints, NULL)
 
     def expect(self, Strings words not None, const int64_t[::1] bounds, const int32_t[::1] ids):
-        """The expected counts, keyed as in `hmmtag.models.tagger.counts.Tallies`, and the log scores."""
+        """The expected counts, keyed as in the tagger's `Tallies`, and the log scores."""
         if ids.shape[0] != words.count:
             raise ValueError("there must be one id for each word")
         self.before, self.after, self.trigrams = Tally(), Tally(), Tally()
-        log_scores = self.sweep(words, bounds, None, &ids[0] if words.count else NULL)[1]
+        log_scores = self.forward_backward(words, bounds, None, &ids[0] if words.count else NULL)[1]
         return (self.before.items(), self.after.items(), self.trigrams.items()), log_scores
 
     cdef int require_sentence(self, Py_ssize_t i) except -1:

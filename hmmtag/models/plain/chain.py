@@ -9,9 +9,11 @@ import numpy as np
 from hmmtag.arrays import Floats, Ints, bounds_of
 from hmmtag.corpus.batch import Batch
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.models.base import Layer, Tracer
+from hmmtag.models.base import Tracer
 from hmmtag.models.constraints import Constraints
-from hmmtag.models.plain.markov import END, Markov
+from hmmtag.models.plain.markov import Markov
+from hmmtag.models.recurrences import Layer
+from hmmtag.models.view import END, Shares, View, ranked
 
 
 @dataclass(eq=False, kw_only=True)
@@ -19,6 +21,7 @@ class Chain(Markov):
     """Its states are its symbols. It stays sparse, since there may be a state for every word."""
 
     kind = "chain"
+    hides_states = False
 
     order: int = 1  # At 0 only the start's row is filled, and it serves after every state too.
 
@@ -26,6 +29,10 @@ class Chain(Markov):
     def has_end(self) -> bool:
         is_end = self.moves.columns == len(self.states)
         return bool((is_end & ((self.moves.rows < len(self.states)) | (self.order == 0))).any())
+
+    @property
+    def has_memory(self) -> bool:
+        return self.order > 0
 
     def move(self, sources: Ints, targets: Ints) -> Floats:
         return super().move(
@@ -73,3 +80,18 @@ class Chain(Markov):
         path, names = np.append(self._path(sentence), len(self.states)), [*self.state_names, END]
         for state, chance in zip(path, self.move(np.roll(path, 1), path), strict=True):
             yield Layer([names[state]], np.array([[chance]]), np.ones(1))
+
+    def emissions_by_tag(self, view: View) -> None:
+        return None
+
+    def symbol_facts(self, view: View, symbol: int) -> dict[str, Shares]:
+        row = symbol if self.has_memory else len(self.states)
+        return {"after": ranked([*view.names, END], *self.moves.row(row))}
+
+    def emit(self, states: Ints, random: "np.random.Generator") -> Ints:
+        return states
+
+    def members(self) -> dict[str, object]:
+        from hmmtag.models.plain.file import encode_moves
+
+        return encode_moves(self)

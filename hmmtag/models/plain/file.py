@@ -14,7 +14,8 @@ from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.models.base import MAX_TAGS
 from hmmtag.models.plain.chain import Chain
 from hmmtag.models.plain.hmm import Hmm
-from hmmtag.models.plain.markov import END, Markov, require_room
+from hmmtag.models.plain.markov import Markov, require_room
+from hmmtag.models.view import END
 
 TOLERANCE = 0.01
 _ROUNDING = 1e-6
@@ -177,26 +178,27 @@ def _emissions(rows: dict[str, Row], states: list[str]) -> tuple[list[str], Any]
     return symbols, emissions
 
 
-def encode_plain(model: Markov) -> dict[str, object]:
-    names = [*model.state_names, END]
+def encode_moves(model: Markov) -> dict[str, object]:
+    names, boundary = [*model.state_names, END], len(model.states)
+    start = _row(model.moves, boundary, names)
+    if not model.has_memory:
+        return {"order": 0, "start": start}
+    rows = [_row(model.moves, state, names) for state in range(boundary)]
+    return {"start": start, "transitions": _line_by_line(model.state_names, rows)}
 
-    def row(table: Sparse, index: int, keys: list[str]) -> Row:
-        columns, values = table.row(index)
-        return dict(zip([keys[i] for i in columns], values.tolist(), strict=True))
 
-    def lines(rows: list[Row]) -> msgspec.Raw:
-        members = (msgspec.json.encode({k: x})[1:-1] for k, x in zip(names, rows, strict=False))
-        return msgspec.Raw(b"{\n  " + b",\n  ".join(members) + b"}")
+def encode_emissions(model: Hmm) -> msgspec.Raw:
+    rows = [_row(model.emissions_by_state, i, model.symbols) for i in range(len(model.states))]
+    # A symbol that no state emits must stay named, or <unk> would take its place.
+    rows[0] |= {model.symbols[i]: 0.0 for i in np.flatnonzero(~model.emissions.any(1))}
+    return _line_by_line(model.state_names, rows)
 
-    states = range(len(model.states))
-    body: dict[str, object] = {"start": row(model.moves, len(states), names)}
-    if isinstance(model, Chain) and model.order == 0:
-        return {"order": 0} | body
-    body["transitions"] = lines([row(model.moves, state, names) for state in states])
-    if isinstance(model, Hmm):
-        table = Sparse.of_dense(model.emissions.T)
-        rows = [row(table, state, model.symbols) for state in states]
-        # A symbol that no state emits must stay named, or <unk> would take its place.
-        rows[0] |= {model.symbols[i]: 0.0 for i in np.flatnonzero(~model.emissions.any(1))}
-        body["emissions"] = lines(rows)
-    return body
+
+def _row(table: Sparse, index: int, keys: list[str]) -> Row:
+    columns, values = table.row(index)
+    return dict(zip([keys[i] for i in columns], values.tolist(), strict=True))
+
+
+def _line_by_line(names: list[str], rows: list[Row]) -> msgspec.Raw:
+    members = (msgspec.json.encode({k: x})[1:-1] for k, x in zip(names, rows, strict=True))
+    return msgspec.Raw(b"{\n  " + b",\n  ".join(members) + b"}")

@@ -10,10 +10,13 @@ from hmmtag.arrays import Floats, Ints, log, run_sums
 from hmmtag.corpus.batch import Batch
 from hmmtag.corpus.head import HEAD_BYTES
 from hmmtag.kernels.plain.dense import Dense
+from hmmtag.kernels.plain.walk import draw
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.models.base import Layer, Tracer
+from hmmtag.models.base import Tracer
 from hmmtag.models.constraints import Constraints
-from hmmtag.models.plain.markov import END, Markov
+from hmmtag.models.plain.markov import Markov
+from hmmtag.models.recurrences import Layer, hmm_layers
+from hmmtag.models.view import Shares, View, ranked
 
 
 @dataclass(eq=False, kw_only=True)
@@ -81,9 +84,22 @@ class Hmm(Markov):
 
     def layers(self, sentence: Batch) -> Iterator[Layer]:
         symbols, which = self.encode(sentence)
-        moves = self.dense_moves
-        for position, emissions in enumerate(self.emissions_of(symbols)[which]):
-            yield Layer(
-                self.state_names, moves[:-1, :-1] if position else moves[-1:, :-1], emissions
-            )
-        yield Layer([END], moves[:-1, -1:], np.ones(1))
+        return hmm_layers(self.state_names, self.dense_moves, self.emissions_of(symbols)[which])
+
+    @cached_property
+    def emissions_by_state(self) -> Sparse:
+        return Sparse.of_dense(self.emissions.T)
+
+    def emissions_by_tag(self, view: View) -> tuple[Sparse, list[str]]:
+        return self.emissions_by_state, self.symbols
+
+    def symbol_facts(self, view: View, symbol: int) -> dict[str, Shares]:
+        return {"emissions": ranked(view.names, view.of_state, self.emissions[symbol])}
+
+    def emit(self, states: Ints, random: "np.random.Generator") -> Ints:
+        return draw(self.emissions_by_state, states, random.random(len(states)))
+
+    def members(self) -> dict[str, object]:
+        from hmmtag.models.plain.file import encode_emissions, encode_moves
+
+        return encode_moves(self) | {"emissions": encode_emissions(self)}

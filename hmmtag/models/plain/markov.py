@@ -1,8 +1,10 @@
 """What the plain models share: a table of moves between states, and an alphabet."""
 
 from abc import abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,11 +14,12 @@ from hmmtag.errors import InputError, listed, quoted
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.models.base import BaseModel
+from hmmtag.models.base import BaseModel, Sample
 from hmmtag.models.constraints import Constraints
+from hmmtag.models.view import Shares, View
 from hmmtag.strings import distinct
 
-END, UNKNOWN = "</s>", "<unk>"
+UNKNOWN = "<unk>"
 MAX_CELLS = 50_000_000  # Of a table that must be written out in full.
 
 
@@ -77,6 +80,44 @@ class Markov(BaseModel):
     def tag_moves(self) -> Sparse:
         return self.moves
 
+    def transitions(self, view: View) -> dict[str, Shares]:
+        boundary = len(self.states)
+        return view.rows_by_tag(self.moves, [boundary, *range(boundary * self.has_memory)])
+
+    @property
+    def vocabulary_size(self) -> int:
+        return len(self.symbols)
+
+    @staticmethod
+    def keys_of(batch: Batch) -> Strings:
+        return batch.symbols
+
+    def word_facts(self, view: View, word: str) -> dict[str, Any]:
+        symbol = int(self.symbol_ids([word])[0])
+        if symbol < 0:
+            problem = f"the model has no symbol {quoted(word)}"
+            raise InputError(problem, f"it knows {listed(self.symbols)}")
+        name = self.symbols[symbol]
+        return {"word": word, "known": name == word, "symbol": name} | self.symbol_facts(
+            view, symbol
+        )
+
+    @abstractmethod
+    def symbol_facts(self, view: View, symbol: int) -> dict[str, Shares]: ...
+
+    def sample(
+        self, count: int, length: int | None, random: "np.random.Generator"
+    ) -> Iterator[Sample]:
+        from hmmtag.models.plain.sampling import draw_paths
+
+        paths, for_symbols = draw_paths(self, count, length, random), random.spawn(1)[0]
+        symbols = Strings.of(self.symbols)
+        return ((Batch(symbols[self.emit(x, for_symbols)], bounds), x) for x, bounds in paths)
+
+    @abstractmethod
+    def emit(self, states: Ints, random: "np.random.Generator") -> Ints:
+        """A symbol from each state."""
+
     def move(self, sources: Ints, targets: Ints) -> Floats:
         """P(target | source), where ending is free in a model without an end state."""
         chances = self.moves.at(sources, targets)
@@ -108,15 +149,11 @@ class Markov(BaseModel):
         word = int(min(first + position, end - 1))
         symbol = batch.words.item(word)
         place = f"{quoted(symbol)} at position {word - first + 1}"
+        key = symbol.upper() if batch.ignores_case else symbol
         remedy = "check the zeros in the model, or train it with --add"
         if first + position == end:
             problem = f"no path can end after {place}"
-        elif (
-            self.symbol_ids([symbol.upper() if batch.ignores_case else symbol], batch.ignores_case)[
-                0
-            ]
-            >= 0
-        ):
+        elif self.symbol_ids([key], batch.ignores_case)[0] >= 0:
             problem = f"no path can reach {place}"
         else:
             problem = f"the model has no symbol {place}"

@@ -10,7 +10,8 @@ from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.models.labelled import Labelled
 from hmmtag.models.plain.chain import Chain
 from hmmtag.models.plain.hmm import Hmm
-from hmmtag.models.plain.markov import END, UNKNOWN, require_room
+from hmmtag.models.plain.markov import UNKNOWN, require_room
+from hmmtag.models.view import END
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def _moves(corpus: Labelled, settings: PlainSettings) -> Sparse:
         np.append(values, np.full(exists.sum(), settings.add or 1.0)),
         (boundary + 1, boundary + 1),
     )
-    return table.with_values(table.values / table.sums()[table.rows])
+    return table.shares()
 
 
 def _check(corpus: Labelled, settings: PlainSettings) -> None:

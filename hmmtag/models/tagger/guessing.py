@@ -54,10 +54,10 @@ def fit_guesser(
     examples = examples.with_values(values)
 
     if backoff:
-        weights = _shares(_by_feature(examples, seen))
+        weights = _by_feature(examples, seen).shares()
         weights = weights.with_values(weights.values.round(6))
     else:
-        weights = _fit(examples, _shares(seen), new_ids[names.get(BIAS)])
+        weights = _fit(examples, seen.shares(), new_ids[names.get(BIAS)])
     return GuesserWeights(names.strings()[np.array(kept)], weights, profiles, backoff)
 
 
@@ -84,10 +84,6 @@ def _cells(table: Sparse, rows: Ints) -> tuple[Ints, Ints]:
     """All the cells of the given rows: which of the given each belongs to, and where it is."""
     sizes = table.sizes[rows]
     return np.repeat(np.arange(len(rows)), sizes), ranges(table.offsets[rows], sizes)
-
-
-def _shares(table: Sparse) -> Sparse:
-    return table.with_values(table.values / table.sums()[table.rows])
 
 
 def _by_feature(examples: Sparse, tags: Sparse) -> Sparse:

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -16,13 +17,15 @@ from hmmtag.kernels.tagger.lattice import Lattice
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.models.base import BaseModel, Layer, Tracer, View
+from hmmtag.models.base import BaseModel, Sample, Tracer
 from hmmtag.models.constraints import Constraints
+from hmmtag.models.recurrences import Layer
 from hmmtag.models.tagger.counts import Counts
 from hmmtag.models.tagger.settings import GUESS_WEIGHT, Settings
 from hmmtag.models.tagger.smoothing import bigram_counts, estimate_transitions
 from hmmtag.models.tagger.spelling import Spelling
 from hmmtag.models.tagger.tables import GuesserWeights, Tables
+from hmmtag.models.view import END, START, Shares, View
 from hmmtag.splitting.tokeniser import Tokeniser
 
 _MIB = 1 << 20
@@ -35,6 +38,7 @@ _GUESSES_AT_ONCE = 1 << 20  # Words times tags.
 class Tagger(BaseModel):
     kind = "tagger"
     untagged_format = "text"
+    keeps_counts = True
 
     settings: Settings
     words: Strings
@@ -185,7 +189,7 @@ class Tagger(BaseModel):
         self.best_paths(sentence)
         steps = [self.lattice.step(i) for i in range(len(sentence.words))]
         shares = np.exp(np.maximum(self.log_word_shares(sentence.keys), -600))
-        boundary, previous = len(self.states), ["<s>"]
+        boundary, previous = len(self.states), [START]
         entering = Factors(self.tables).transition(-1, boundary, boundary)[None, steps[0][0]]
         for (tags, emissions, transitions), share in zip(steps, shares, strict=True):
             names = [self.state_names[tag] for tag in tags]
@@ -194,7 +198,7 @@ class Tagger(BaseModel):
             # The pair (x, y) leads only to pairs that begin with y.
             entering = np.einsum("xyz,yv->xyvz", transitions, np.eye(len(tags)))
             entering, previous = entering.reshape(len(pairs), -1), names
-        yield Layer(["</s>"], entering.sum(1, keepdims=True), np.ones(1))
+        yield Layer([END], entering.sum(1, keepdims=True), np.ones(1))
 
     def knows(self, batch: Batch) -> Flags:
         ids = self.lexicon.words.find(batch.keys)
@@ -208,5 +212,41 @@ class Tagger(BaseModel):
         return np.where(self.knows(batch), table.best()[ids], totals.argmax())
 
     def tag_moves(self) -> Sparse:
-        counts = bigram_counts(self.counts.trigrams)
-        return counts.with_values(counts.values / counts.sums()[counts.rows])
+        return bigram_counts(self.counts.trigrams).shares()
+
+    def transitions(self, view: View) -> dict[str, Shares]:
+        """The frequencies of its pairs of tags."""
+        boundary, pairs = len(view.names), bigram_counts(self.counts.trigrams)
+        label, size = np.append(view.of_state, boundary), boundary + 1
+        table = Sparse.of_cells(label[pairs.rows], label[pairs.columns], pairs.values, (size, size))
+        return view.rows_by_tag(table.shares(), [boundary, *range(boundary)])
+
+    def emissions_by_tag(self, view: View) -> tuple[Sparse, list[str]]:
+        counts, shape = self.counts.lexicon, (len(view.names), len(self.words))
+        table = Sparse.of_cells(view.of_state[counts.columns], counts.rows, counts.values, shape)
+        return table.shares(), self.words.tolist()
+
+    @property
+    def vocabulary_size(self) -> int:
+        return len(self.words)
+
+    @staticmethod
+    def keys_of(batch: Batch) -> Strings:
+        return batch.keys
+
+    def word_facts(self, view: View, word: str) -> dict[str, Any]:
+        from hmmtag.models.tagger.inspection import word_facts
+
+        return word_facts(self, view, word)
+
+    def sample(
+        self, count: int, length: int | None, random: "np.random.Generator"
+    ) -> Iterator[Sample]:
+        from hmmtag.models.tagger.sampling import Sampler
+
+        return Sampler(self, random).batches(count, length)
+
+    def members(self) -> dict[str, object]:
+        from hmmtag.models.tagger.file import encode_tagger
+
+        return encode_tagger(self)

@@ -1,4 +1,12 @@
-"""EM for a plain HMM."""
+"""Baum-Welch: EM for a plain HMM.
+
+Each round sums γ and ξ over the text, then makes each row of counts a distribution again:
+
+    a(i, j) = Σ_t ξ_t(i, j) / Σ_t γ_t(i)        b(j, v) = Σ_{t: w_t = v} γ_t(j) / Σ_t γ_t(j)
+
+`hmmtag.models.recurrences.baum_welch` is one round in plain NumPy. This adds workers, labelled
+counts, and frozen and tied tables.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace

@@ -1,0 +1,95 @@
+"""Why the tagger gives a word its tags."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hmmtag.arrays import Floats, Ints
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.tagger.factors import Factors
+from hmmtag.kernels.tagger.guesser import Guesser
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.models.view import END, START, Shares, View, ranked
+from hmmtag.strings import lookup_form
+
+if TYPE_CHECKING:
+    from hmmtag.models.tagger.model import Tagger
+
+_MOST_FEATURES = 8
+
+
+def word_facts(model: "Tagger", view: View, word: str) -> dict[str, Any]:
+    key, factors = Strings.of([lookup_form(word)]), Factors(model.tables)
+    known, labels = int(model.lexicon.words.find(key)[0]), np.arange(len(view.names))
+
+    def by_tag(states: Ints, values: Floats, least: float = 0.0) -> Shares:
+        sums = np.bincount(view.of_state[states], values, len(labels))
+        return ranked(view.names, labels, np.where(sums > least, sums, 0))
+
+    def beside(table: Sparse, edge: str) -> dict[str, Shares]:
+        columns, counts = table.row(known) if known >= 0 else (labels[:0], np.zeros(0))
+        tags, others = np.divmod(columns, len(model.states) + 1)
+        tags, others = view.of_state[tags], np.append(view.of_state, len(labels))[others]
+        grouped = Sparse.of_cells(tags, others, counts, (len(labels), len(labels) + 1))
+        names = [*view.names, edge]
+        return {view.names[i]: ranked(names, *grouped.row(i), 4) for i in np.unique(tags)}
+
+    every_state = np.arange(len(model.states))
+    counts = by_tag(*model.labelled.lexicon.row(known)) if known >= 0 else {}
+    return {
+        "word": word,
+        "known": bool(counts),
+        "counts": counts,
+        "guess": by_tag(every_state, factors.guess(key)[0], 1e-4),
+        "tags": by_tag(every_state, factors.tag_given_word(key)[0], 1e-4),
+        "before": beside(model.counts.before, START),
+        "after": beside(model.counts.after, END),
+        "features": _strongest_features(model, view, key),
+    }
+
+
+def _strongest_features(model: "Tagger", view: View, key: Strings) -> list[dict[str, Any]]:
+    """What in the spelling speaks most for some plausible tag."""
+    if model.settings.unknown != "loglinear":
+        return []
+    tables = model.tables
+    guesser = Guesser(tables.lexicon, tables.feature_names, tables.weights, tables.profiles)
+    is_plausible, found = Factors(tables).guess(key)[0] > 0.01, []
+    for feature in guesser.features(key, np.zeros(1, np.bool_))[0].tolist():
+        states, weights = tables.weights.row(feature)
+        states, weights = states[is_plausible[states]], weights[is_plausible[states]]
+        meaning = _meaning(model.guesser.names.item(feature), model.state_names)
+        if meaning and len(weights) and weights.max() > 0:
+            tag = view.names[view.of_state[states[weights.argmax()]]]
+            found.append({"feature": meaning, "tag": tag, "weight": float(weights.max())})
+    return sorted(found, key=lambda item: -item["weight"])[:_MOST_FEATURES]
+
+
+_CASES = {"L": "lower case", "C": "capitalised", "I": "capitalised at the start"}
+_MEANINGS = {
+    "s": "ends in -{text}",
+    "p": "begins with {text}-",
+    "h": "has the shape {text}",
+    "n": "has {number} letters",
+    "-": "has a hyphen",
+    "d": "has a digit",
+    "f": "first part {text}",
+    "l": "last part {text}",
+    "v": "is {state} in another case",
+    "k": "begins like a word that is {state}{plus}",
+    "K": "shares {text} letters with a word that is {state}",
+    "e": "begins like a word that is {state}, and ends in -{text}",
+    "t": "ends in a word that is {state}",
+}
+
+
+def _meaning(name: str, states: list[str]) -> str:
+    head, _, text = name.partition("=")
+    kind, number = head[:1], head[1:]
+    if kind in _CASES:
+        return f"{_CASES[kind]}, ends in -{text}" if text else _CASES[kind]
+    if kind == "v" and text:
+        return ""
+    state = states[int(number)] if kind in "vtkKe" else ""
+    plus = f", plus -{text}" if text else ""
+    return _MEANINGS.get(kind, "").format(text=text, number=number, state=state, plus=plus)

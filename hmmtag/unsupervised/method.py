@@ -1,0 +1,40 @@
+"""What the ways of learning have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from hmmtag.corpus.batch import Batch
+from hmmtag.models.base import BaseModel
+from hmmtag.tasks.workers import Workers
+from hmmtag.unsupervised.monitor import Learner, Stopping
+from hmmtag.unsupervised.plan import Plan
+from hmmtag.unsupervised.spool import Spool
+
+TOLERANCE = 1e-7  # Of log likelihood, for each word.
+
+
+class Run(NamedTuple):
+    """Rounds of EM, ready to begin."""
+
+    learner: Learner
+    start: BaseModel
+    stopping: Stopping
+    parameters: int | None = None  # How many are free, where runs compete by BIC.
+
+
+class Method(ABC):
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+
+    @abstractmethod
+    def spool(self, raw: Iterable[Batch]) -> Spool: ...
+
+    @abstractmethod
+    def runs(self, spool: Spool, workers: Workers, has_dev: bool) -> Iterator[Run]: ...
+
+    def stopping(self, spool: Spool, rounds: int, patience: int) -> Stopping:
+        """With these defaults, where the plan is silent."""
+        tolerance = TOLERANCE if self.plan.tolerance is None else self.plan.tolerance
+        rounds = rounds if self.plan.rounds is None else self.plan.rounds
+        return Stopping(rounds, tolerance * spool.size, patience)

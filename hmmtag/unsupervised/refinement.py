@@ -1,0 +1,77 @@
+"""Baum-Welch from a plain HMM: one that was given, or one made from a dictionary."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from hmmtag.arrays import Flags
+from hmmtag.corpus.batch import Batch
+from hmmtag.errors import OptionError
+from hmmtag.models.plain.hmm import Hmm
+from hmmtag.tasks.decoding import states_named
+from hmmtag.tasks.workers import Workers
+from hmmtag.unsupervised import starts
+from hmmtag.unsupervised.baum_welch import BaumWelch, HmmCounts, with_labelled
+from hmmtag.unsupervised.method import Method, Run
+from hmmtag.unsupervised.plan import Plan
+from hmmtag.unsupervised.spool import Spool
+
+ROUNDS, PATIENCE = 100, 15
+
+
+class Refinement(Method):
+    def __init__(self, plan: Plan, start: Hmm) -> None:
+        super().__init__(plan)
+        self._start = start
+        self._labelled: HmmCounts | None = None
+        if plan.labelled is not None:
+            self._start, self._labelled = with_labelled(start, plan.labelled)
+
+    def spool(self, raw: Iterable[Batch]) -> Spool:
+        return Spool(_possible_only(raw, self._start), Hmm.keys_of)
+
+    def runs(self, spool: Spool, workers: Workers, has_dev: bool) -> Iterator[Run]:
+        learner = baum_welch(self.plan, self._start, spool, workers, self._labelled)
+        yield Run(learner, self._start, self.stopping(spool, ROUNDS, PATIENCE))
+
+
+class FromLexicon(Method):
+    def spool(self, raw: Iterable[Batch]) -> Spool:
+        return Spool(raw, Hmm.keys_of)
+
+    def runs(self, spool: Spool, workers: Workers, has_dev: bool) -> Iterator[Run]:
+        dictionary = self.plan.dictionary
+        assert dictionary is not None
+        start = starts.dictionary_start(starts.Alphabet(spool, dictionary), dictionary)
+        learner = baum_welch(self.plan, start, spool, workers)
+        yield Run(learner, start, self.stopping(spool, ROUNDS, PATIENCE))
+
+
+def baum_welch(
+    plan: Plan, start: Hmm, spool: Spool, workers: Workers, labelled: HmmCounts | None = None
+) -> BaumWelch:
+    return BaumWelch(
+        spool,
+        workers,
+        start.symbol_ids(spool.words.tolist(), spool.ignores_case),
+        plan.hard,
+        frozenset(plan.freeze),
+        _tied_states(start, plan.ties),
+        labelled,
+        1.0 if plan.weight is None else plan.weight,
+    )
+
+
+def _tied_states(model: Hmm, ties: Sequence[Sequence[str]]) -> list[Flags]:
+    groups = [states_named(model, model.view(), names) for names in ties]
+    if groups and np.sum(groups, axis=0).max() > 1:
+        raise OptionError("a state is in two --tie groups", "join them into one, as in --tie A,B,C")
+    return groups
+
+
+def _possible_only(batches: Iterable[Batch], model: Hmm) -> Iterator[Batch]:
+    """EM cannot raise a probability from zero, so refuse such text while its lines are known."""
+    for batch in batches:
+        for failure in model.failures(batch).values():
+            raise failure
+        yield batch
