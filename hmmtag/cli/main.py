@@ -74,7 +74,6 @@ for _module in (tag, train, score, decode, em, sample, inspect, convert):
 def run() -> None:
     """The program."""
     tuning.keep_blas_to_one_thread()
-    tuning.collect_garbage_seldom()
     tuning.keep_freed_memory()
 
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):

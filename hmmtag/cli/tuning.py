@@ -13,11 +13,6 @@ def keep_blas_to_one_thread() -> None:
         os.environ[variable] = "1"
 
 
-def collect_garbage_seldom() -> None:
-    """Importing makes many objects and no garbage."""
-    gc.set_threshold(100_000)
-
-
 def skip_the_last_collection() -> None:
     """Nothing is worth collecting on the way out."""
     gc.freeze()

@@ -1,7 +1,6 @@
 """Model files: finding, opening and saving them. Each kind has its own module for its schema."""
 
 import os
-import re
 from pathlib import Path
 
 import msgspec
@@ -17,8 +16,6 @@ ENGLISH = "english"
 MODEL_VARIABLE = "HMMTAG_MODEL"
 
 _MAKE_ONE = "give a model made by 'hmmtag train', or a hand-written HMM as in docs/hmms.md"
-# How every tagger that we write begins, which saves a pass over the file to learn its kind.
-_OUR_TAGGER = re.compile(rb'\{\s*"format":\s*"hmmtag",\s*"version":\s*1,\s*"kind":\s*"tagger",')
 
 
 class _Header(msgspec.Struct):
@@ -53,30 +50,30 @@ def default_tokeniser(name: StrPath | None = None) -> Tokeniser:
 
 
 def decode_model(data: bytes, allow_dead_ends: bool = False) -> BaseModel:
-    if not _OUR_TAGGER.match(data):
-        data = _as_utf8(data)
-        try:
-            header = msgspec.json.decode(data, type=_Header)
-        except (msgspec.DecodeError, RecursionError, UnicodeError):
-            raise _not_json(data) from None
-        _check_header(header)
-        if header.kind != "tagger":
-            from hmmtag.models.plain.file import decode_plain
+    data = _as_utf8(data)
+    try:
+        header = msgspec.json.decode(data, type=_Header)
+    except (msgspec.DecodeError, RecursionError, UnicodeError):
+        raise _not_json(data) from None
+    _check_header(header)
 
-            return decode_plain(data, allow_dead_ends)
+    if header.kind != "tagger":
+        from hmmtag.models.plain.file import decode_plain
+
+        return decode_plain(data, allow_dead_ends)
     try:
         return decode_tagger(data)
     except (msgspec.ValidationError, ValueError, OverflowError, OptionError) as error:
-        if type(error) is msgspec.DecodeError:
-            raise _not_json(data) from None
         problem = error.problem if isinstance(error, OptionError) else str(error)
         raise ModelError(f"the model is damaged: {problem}", "copy or train it again") from None
-    except (msgspec.DecodeError, RecursionError):
+    except RecursionError:
         raise _not_json(data) from None
 
 
 def _as_utf8(data: bytes) -> bytes:
     """Editors on Windows save a hand-written model with a byte-order mark, or as UTF-16."""
+    if data.startswith(b'{"'):
+        return data
     import json
 
     try:

@@ -9,16 +9,14 @@ cdef extern from * nogil:
     #define prefetch(place) ((void)(place))
     #endif
     """
+    # Starts fetching memory that is soon needed. Waiting for it is much of a look-up's time.
     void prefetch(const void* place)
 
 
 @cython.final
 cdef class Buffer:
-    # Two threads' buffers may be neighbours in memory, and must not share a cache line.
-    cdef char margin_before[64]
     cdef char* data
     cdef Py_ssize_t size, capacity
-    cdef char margin_after[64]
 
     cdef int enlarge(self, Py_ssize_t needed) except -1 nogil
     cdef object to_array(self, dtype)

@@ -7,21 +7,6 @@ from libc.string cimport memcpy
 
 import numpy as np
 
-cdef extern from * nogil:
-    """
-    #ifdef __linux__
-    #include <sys/mman.h>
-    #endif
-    /* Asking for a block's pages all at once is quicker than faulting on each in turn. */
-    static void populate(void *start, size_t size) {
-    #ifdef MADV_POPULATE_WRITE
-        size_t skipped = -(size_t)start & 4095;
-        madvise((char *)start + skipped, (size - skipped) & ~(size_t)4095, MADV_POPULATE_WRITE);
-    #endif
-    }
-    """
-    void populate(void* start, size_t size)
-
 cdef enum:
     BLOCK_BYTES = 1 << 18
     ALIGNMENT = 8
@@ -76,7 +61,6 @@ cdef class Arena:
             if block == NULL:
                 with gil:
                     raise MemoryError
-            populate(block, room)
             block[0] = self.last_block  # Blocks form a list through their first word.
             self.last_block, self.free_space, self.left = block, <char*>block + ALIGNMENT, room
             self.used += room

@@ -92,7 +92,6 @@ cdef inline double rescale(double* table, Py_ssize_t cells, double top) noexcept
 cdef class Lattice:
     """Each thread needs its own. Likelihoods leave out P(word), which no tag affects."""
 
-    cdef char margin_before[128]  # As in Buffer: not in a cache line with another thread's.
     cdef Candidates candidates
     cdef Buffer reading_buffer, table_buffer, start_buffer, beta_buffer, scratch
     cdef Reading* readings  # Word i's is readings[i + 1].
@@ -101,7 +100,6 @@ cdef class Lattice:
     cdef Py_ssize_t length, size
     cdef bint traceable
     cdef Tally before, after, trigrams
-    cdef char margin_after[128]
 
     def __cinit__(self, tables):
         self.candidates = Candidates(tables)
