@@ -16,8 +16,7 @@ from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tables.tally import Tally
 from hmmtag.kernels.tagger.softmax import cross_entropy
 from hmmtag.kernels.text.scanner import count_lines, scan
-from hmmtag.kernels.text.strings import Strings
-from hmmtag.kernels.text.strings import join_rows as weave
+from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.tagger.optimise import minimise
 
@@ -33,9 +32,9 @@ def test_vocabulary_numbers_strings_as_they_come(items):
 
 
 @given(words)
-def test_weave_joins_row_by_row(items):
+def test_columns_are_joined_row_by_row(items):
     column = Strings.of(items)
-    assert weave(column, b"/", column).tolist() == [f"{x}/{x}" for x in items]
+    assert join_rows(column, b"/", column).tolist() == [f"{x}/{x}" for x in items]
 
 
 @given(st.text("aé \t\r\n"))
