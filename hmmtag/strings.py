@@ -1,6 +1,5 @@
 """Operations on a whole column of strings at once."""
 
-import unicodedata
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -10,7 +9,6 @@ from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.kernels.text.vocabulary import Vocabulary
 
 PADDING = bytes(16)  # `join_rows` copies a string quickest where its data goes on for this long.
-_STRAIGHT_QUOTES = {"‘": "'", "’": "'", "ʼ": "'", "“": '"', "”": '"'}
 _NO_BREAK_SPACE = "\u00a0"
 
 
@@ -69,6 +67,27 @@ def map_all(strings: Strings, change: Callable[[str], str]) -> Strings:
     return Strings(lines, np.concatenate([[0], ends + 1])[:-1], ends)
 
 
+def map_where(strings: Strings, where: Flags, change: Callable[[str], str]) -> Strings:
+    """Apply `change` to the marked rows alone."""
+    return overlaid(strings, where, map_each(strings[where], change)) if where.any() else strings
+
+
+def overlaid(strings: Strings, where: Flags, others: Strings) -> Strings:
+    """With `others`, one for each marked row, in the place of those rows."""
+    starts, ends, shift = strings.starts.copy(), strings.ends.copy(), len(strings.data)
+    starts[where], ends[where] = others.starts + shift, others.ends + shift
+    return Strings(strings.data + others.data, starts, ends)
+
+
+def having(strings: Strings, characters: bytes) -> Flags:
+    """Which strings hold any of these ASCII characters."""
+    found = np.zeros(len(strings), np.bool_)
+    for byte in characters:
+        if byte in strings.data:
+            found |= strings.rfind(byte) >= 0
+    return found
+
+
 def replaced(strings: Strings, replacements: dict[str, str]) -> Strings:
     needed = {old: new for old, new in replacements.items() if old.encode() in strings.data}
     return map_all(strings, lambda text: _replace(text, needed)) if needed else strings
@@ -87,22 +106,6 @@ def escape_spaces(words: Strings) -> Strings:
 
 def unescape_spaces(words: Strings) -> Strings:
     return words if words.data.isascii() else replaced(words, {_NO_BREAK_SPACE: " "})
-
-
-def lookup_form(word: str) -> str:
-    """How a tagger files a word: accents composed, and curly quotes straight."""
-    return (
-        word if word.isascii() else _replace(unicodedata.normalize("NFC", word), _STRAIGHT_QUOTES)
-    )
-
-
-def lookup_forms(words: Strings) -> Strings:
-    if words.data.isascii():
-        return words
-    text = words.data.decode(errors="replace")
-    if unicodedata.is_normalized("NFC", text) and not any(q in text for q in _STRAIGHT_QUOTES):
-        return words
-    return map_all(words, lookup_form)
 
 
 Edit = tuple[Strings, Strings]

@@ -12,7 +12,8 @@ from hmmtag.arrays import Flags, Ints, bounds_of
 from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.text.scanner import count_lines
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.strings import joined, lookup_forms, or_else
+from hmmtag.lookup import lookup_forms, plain_forms
+from hmmtag.strings import joined, or_else
 
 if TYPE_CHECKING:
     from hmmtag.corpus.format import Format
@@ -83,9 +84,14 @@ class Batch:
         return self.block.layout.fields if self.block else ONE_TAG
 
     @cached_property
-    def keys(self) -> Strings:
-        """The words as a tagger looks them up."""
+    def literal_keys(self) -> Strings:
+        """The words as the first release's taggers filed them, escapes and all."""
         return lookup_forms(self.words)
+
+    @cached_property
+    def keys(self) -> Strings:
+        """The words as a tagger files them."""
+        return plain_forms(self.literal_keys)
 
     @property
     def ignores_case(self) -> bool:

@@ -14,6 +14,7 @@ from hmmtag.corpus.options import BLOCK_BYTES, UD_TAGS
 from hmmtag.errors import InputError, OptionError, listed
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.constraints import Constraints
 from hmmtag.models.recurrences import Layer
 from hmmtag.models.view import Shares, State, View
@@ -86,7 +87,7 @@ class BaseModel(ABC):
 
     @property
     @abstractmethod
-    def vocabulary_size(self) -> int: ...
+    def known_words(self) -> Vocabulary: ...
 
     @abstractmethod
     def transitions(self, view: View) -> dict[str, Shares]:

@@ -17,7 +17,7 @@ import numpy as np
 from hmmtag.arrays import Floats
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.strings import lookup_form
+from hmmtag.lookup import lookup_form
 
 
 class Ending(IntEnum):

@@ -11,10 +11,11 @@ from hmmtag.errors import InputError, listed, quoted
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.lookup import lookup_form, plain_form
 from hmmtag.models.base import BaseModel
 from hmmtag.models.constraints import NO_RULE, Constraints
 from hmmtag.models.view import View
-from hmmtag.strings import distinct, joined, lookup_form
+from hmmtag.strings import distinct, joined
 from hmmtag.tasks.fields import Fields
 
 
@@ -36,7 +37,8 @@ class LexiconConstraints:
                 raise InputError(problem, remedy, dictionary.path, line)
         tags_of: dict[str, frozenset[str]] = {}
         for word, tags in dictionary.items():
-            tags_of[lookup_form(word)] = frozenset(tags).union(tags_of.get(lookup_form(word), ()))
+            key = plain_form(lookup_form(word))
+            tags_of[key] = frozenset(tags).union(tags_of.get(key, ()))
         rules = {tags: rule for rule, tags in enumerate(dict.fromkeys(tags_of.values()))}
         labels = ([view.index[tag] for tag in tags] for tags in rules)
         self._allowed = _rules(

@@ -13,7 +13,7 @@ def summary(model: BaseModel, view: View) -> dict[str, Any]:
         "kind": model.kind,
         "fields": model.fields,
         "provenance": model.provenance,
-        "vocabulary": model.vocabulary_size,
+        "vocabulary": len(model.known_words),
         "states": model.state_names,
         "tags": view.names,
         "transitions": model.transitions(view),

@@ -8,25 +8,18 @@ from hmmtag.arrays import Ints
 from hmmtag.corpus.batch import NO_TAG, Batch, Block
 from hmmtag.corpus.columns import Columns
 from hmmtag.corpus.format import Evidence, Format
-from hmmtag.corpus.formats.slash import PENN_ESCAPES
 from hmmtag.corpus.head import Head
 from hmmtag.corpus.rows import tags_in
 from hmmtag.errors import quoted
 from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.lookup import PENN_BRACKETS, PENN_ESCAPES
 from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import escape_spaces, or_else, replaced, splice
 
 MAX_DEPTH = 1000
 TRACE = "-NONE-"
-ESCAPES = PENN_ESCAPES | {
-    "-LRB-": "(",
-    "-RRB-": ")",
-    "-LCB-": "{",
-    "-RCB-": "}",
-    "-LSB-": "[",
-    "-RSB-": "]",
-}
+ESCAPES = PENN_ESCAPES | PENN_BRACKETS
 
 
 class Trees(Format):

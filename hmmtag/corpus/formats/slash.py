@@ -16,17 +16,10 @@ from hmmtag.corpus.tabular import looks_like_tag
 from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings, join_rows
+from hmmtag.lookup import PENN_ESCAPES
 from hmmtag.splitting.tokeniser import Tokeniser
-from hmmtag.strings import (
-    distinct,
-    map_each,
-    repeated,
-    replaced,
-    splice,
-    unescape_spaces,
-)
+from hmmtag.strings import distinct, map_each, repeated, replaced, splice, unescape_spaces
 
-PENN_ESCAPES = {"\\/": "/", "\\*": "*"}
 _PENN_LINE = re.compile(r"\s*(\[ .+/\S+ +\]|={10,})\s*")
 
 

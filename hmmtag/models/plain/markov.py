@@ -75,7 +75,11 @@ class Markov(BaseModel):
         return self.symbol_ids(words, batch.ignores_case), which
 
     def knows(self, batch: Batch) -> Flags:
-        return Vocabulary(Strings.of(self.symbols)).find(batch.symbols) >= 0
+        return self.known_words.find(batch.symbols) >= 0
+
+    @cached_property
+    def known_words(self) -> Vocabulary:
+        return Vocabulary(Strings.of(self.symbols))
 
     def tag_moves(self) -> Sparse:
         return self.moves
@@ -83,10 +87,6 @@ class Markov(BaseModel):
     def transitions(self, view: View) -> dict[str, Shares]:
         boundary = len(self.states)
         return view.rows_by_tag(self.moves, [boundary, *range(boundary * self.has_memory)])
-
-    @property
-    def vocabulary_size(self) -> int:
-        return len(self.symbols)
 
     @staticmethod
     def keys_of(batch: Batch) -> Strings:

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints
+from hmmtag.corpus.batch import Batch
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
 from hmmtag.kernels.tagger.guesser import Guesser
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.view import END, START, Shares, View, ranked
-from hmmtag.strings import lookup_form
 
 if TYPE_CHECKING:
     from hmmtag.models.tagger.model import Tagger
@@ -19,7 +19,7 @@ _MOST_FEATURES = 8
 
 
 def word_facts(model: "Tagger", view: View, word: str) -> dict[str, Any]:
-    key, factors = Strings.of([lookup_form(word)]), Factors(model.tables)
+    key, factors = model.look_up(Batch.of([[word]])), Factors(model.tables)
     known, labels = int(model.lexicon.words.find(key)[0]), np.arange(len(view.names))
 
     def by_tag(states: Ints, values: Floats, least: float = 0.0) -> Shares:

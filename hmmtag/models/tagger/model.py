@@ -27,6 +27,7 @@ from hmmtag.models.tagger.spelling import Spelling
 from hmmtag.models.tagger.tables import GuesserWeights, Tables
 from hmmtag.models.view import END, START, Shares, View
 from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.strings import overlaid
 
 _MIB = 1 << 20
 # Of a count. Between a word's equally frequent tags, the baseline takes the commoner overall.
@@ -160,23 +161,23 @@ class Tagger(BaseModel):
         return logs
 
     def log_word_factors(self, batch: Batch) -> Floats:
-        return run_sums(self.log_word_shares(batch.keys), batch.bounds)
+        return run_sums(self.log_word_shares(self.look_up(batch)), batch.bounds)
 
     def best_paths(self, batch: Batch, constraints: Constraints | None = None) -> Ints:
-        return self.lattice.viterbi(batch.keys, batch.bounds, constraints)[0]
+        return self.lattice.viterbi(self.look_up(batch), batch.bounds, constraints)[0]
 
     def marginals(self, batch: Batch, constraints: Constraints | None = None) -> Sparse:
-        return self.lattice.posteriors(batch.keys, batch.bounds, constraints)[0]
+        return self.lattice.posteriors(self.look_up(batch), batch.bounds, constraints)[0]
 
     def posteriors(
         self, batch: Batch, constraints: Constraints | None = None
     ) -> tuple[Sparse, Floats]:
-        table, log_scores = self.lattice.posteriors(batch.keys, batch.bounds, constraints)
+        table, log_scores = self.lattice.posteriors(self.look_up(batch), batch.bounds, constraints)
         return table, log_scores + self.log_word_factors(batch)
 
     def log_joints(self, batch: Batch, states: Ints) -> Floats:
         constraints = Constraints.forcing(states, len(self.states))
-        return self.lattice.viterbi(batch.keys, batch.bounds, constraints)[
+        return self.lattice.viterbi(self.look_up(batch), batch.bounds, constraints)[
             1
         ] + self.log_word_factors(batch)
 
@@ -188,7 +189,7 @@ class Tagger(BaseModel):
         """A state of this trellis is a pair of tags, the last word's and this one's."""
         self.best_paths(sentence)
         steps = [self.lattice.step(i) for i in range(len(sentence.words))]
-        shares = np.exp(np.maximum(self.log_word_shares(sentence.keys), -600))
+        shares = np.exp(np.maximum(self.log_word_shares(self.look_up(sentence)), -600))
         boundary, previous = len(self.states), [START]
         entering = Factors(self.tables).transition(-1, boundary, boundary)[None, steps[0][0]]
         for (tags, emissions, transitions), share in zip(steps, shares, strict=True):
@@ -201,11 +202,11 @@ class Tagger(BaseModel):
         yield Layer([END], entering.sum(1, keepdims=True), np.ones(1))
 
     def knows(self, batch: Batch) -> Flags:
-        ids = self.lexicon.words.find(batch.keys)
+        ids = self.lexicon.words.find(self.look_up(batch))
         return (ids >= 0) & (self.labelled.lexicon.sizes[ids] > 0)
 
     def commonest_labels(self, batch: Batch, view: View) -> Ints:
-        table, ids = self.labelled.lexicon, self.lexicon.words.find(batch.keys)
+        table, ids = self.labelled.lexicon, self.lexicon.words.find(self.look_up(batch))
         totals = np.bincount(view.of_state, table.column_sums())
         table = view.summed(table)
         table = table.with_values(table.values + _TIE_BREAK * totals[table.columns] / totals.sum())
@@ -226,13 +227,22 @@ class Tagger(BaseModel):
         table = Sparse.of_cells(view.of_state[counts.columns], counts.rows, counts.values, shape)
         return table.shares(), self.words.tolist()
 
-    @property
-    def vocabulary_size(self) -> int:
-        return len(self.words)
-
     @staticmethod
     def keys_of(batch: Batch) -> Strings:
         return batch.keys
+
+    def look_up(self, batch: Batch) -> Strings:
+        """The batch's keys, but for any word that this model learnt with its escapes in."""
+        keys, literal = batch.keys, batch.literal_keys
+        if keys is literal:
+            return keys
+        changed = keys.sizes != literal.sizes
+        changed[changed] = self.lexicon.words.find(literal[changed]) >= 0
+        return overlaid(keys, changed, literal[changed]) if changed.any() else keys
+
+    @property
+    def known_words(self) -> Vocabulary:
+        return self.lexicon.words
 
     def word_facts(self, view: View, word: str) -> dict[str, Any]:
         from hmmtag.models.tagger.inspection import word_facts
