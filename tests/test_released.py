@@ -74,7 +74,7 @@ def test_a_pickle_keeps_the_warnings_of_loading():
 
 
 EVERYWHERE = "-o --output -q --quiet"
-READING = "--from --encoding --tag --word --map --unwrap -j --jobs"
+READING = "--from --encoding --tag --word --sentence --map --unwrap -j --jobs"
 OPTIONS = {
     "train": f"{READING} --kind --order --no-context --smoothing --unknown --add --add-unk "
     "--no-end --dev --folds --json",

@@ -8,7 +8,7 @@ from hmmtag.api.model import in_groups
 from hmmtag.corpus.batch import Batch
 from hmmtag.corpus.finding import find_sources
 from hmmtag.corpus.formats import FORMAT_NAMES
-from hmmtag.corpus.options import ReadOptions, parse_fields
+from hmmtag.corpus.options import ReadOptions, parse_column, parse_fields
 from hmmtag.corpus.reader import read_batches
 from hmmtag.corpus.sources import Source
 from hmmtag.errors import OptionError, listed, quoted
@@ -65,7 +65,8 @@ def read(
     if not paths or (word is not None and word < 1):
         raise OptionError("read needs a path, and counts columns from 1", "check its arguments")
     fields = None if tag is None else parse_fields(str(tag))
-    return Corpus(find_sources(paths), ReadOptions(format, encoding, word, fields))
+    column = None if word is None else parse_column(str(word))
+    return Corpus(find_sources(paths), ReadOptions(format, encoding, column, fields))
 
 
 def batches_of(

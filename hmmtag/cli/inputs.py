@@ -36,7 +36,7 @@ def batches_from(
     def parsed(options: ReadOptions, block: Block) -> Batch:
         return parse(block, options, tokeniser)
 
-    blocks = (block for source in sources for block in source.blocks(options))
+    blocks = (block for source in sources for block in source.blocks(options, tokeniser))
     with closing(Workers(jobs or 1).map(parsed, options, blocks)) as batches:
         for batch in batches:
             if batch.block and not options.needs_tags:

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from hmmtag.corpus.formats import FORMAT_NAMES, WRITER_NAMES
-from hmmtag.corpus.options import ReadOptions, parse_fields
+from hmmtag.corpus.options import ReadOptions, parse_column, parse_fields
 from hmmtag.errors import OptionError
 
 Command = Callable[..., Any]
@@ -36,7 +36,11 @@ def refuse(reason: str, **options: object) -> None:
 
 
 def _fields(context: click.Context, option: click.Parameter, text: str | None) -> object:
-    return None if text is None else parse_fields(text)
+    return None if text is None else parse_fields(as_typed(text))
+
+
+def _column(context: click.Context, option: click.Parameter, text: str | None) -> object:
+    return None if text is None else parse_column(as_typed(text))
 
 
 def path_option(
@@ -93,10 +97,16 @@ _READING = [
     click.option("--encoding", metavar="NAME", help="The input's encoding, if not UTF-8."),
     click.option(
         "--tag", metavar="FIELDS", callback=_fields,
-        help="Where files have their tags: upos, xpos, feats or a column from 1; or a list.",
+        help="Where files have their tags: upos, xpos, feats, another name or a column from 1. "
+        "Commas join several.",
     ),
     click.option(
-        "--word", type=click.IntRange(1, 99_999), metavar="N", help="The column of the words."
+        "--word", metavar="N|NAME", callback=_column,
+        help="Where files have their words: a column from 1, a heading, a key or an attribute.",
+    ),
+    click.option(
+        "--sentence", metavar="N|NAME", callback=_column,
+        help="The column that tells sentences apart, if no blank line does.",
     ),
     path_option(
         "--map", "tag_map", metavar="MAP",
@@ -115,7 +125,8 @@ def reading(command: Command) -> Command:
         format: str | None,
         encoding: str | None,
         tag: tuple[str, ...] | None,
-        word: int | None,
+        word: str | None,
+        sentence: str | None,
         tag_map: str | None,
         unwrap: bool,
         **others: Any,
@@ -127,7 +138,8 @@ def reading(command: Command) -> Command:
         if format and not FORMATS[format].may_be_wrapped:
             refuse(f"to --from {format}", unwrap=unwrap)
         mapping = load_tag_map(tag_map) if tag_map else None
-        options = ReadOptions(format, encoding and codec_name(encoding), word, tag, mapping, unwrap)
+        codec = encoding and codec_name(encoding)
+        options = ReadOptions(format, codec, word, tag, mapping, unwrap, sentence)
         return command(options=options, **others)
 
     for option in reversed(_READING):

@@ -70,7 +70,7 @@ def command(
         shared.refuse("without --keep-tags, since no tags are read", map=options.tag_map)
     messages, model = Messages(quiet), model_files.open_model(model_name)
     options = with_model_defaults(options, model, field or model.fields)
-    options = replace(options, streams=True, expects_tags=keep_tags)
+    options = replace(options, streams=True, expects_tags=keep_tags, retags=True)
     job = TagJob(model, options, to, field, posterior, confidence, None, keep_tags)
     if lexicon:
         constraints = LexiconConstraints(

@@ -11,6 +11,7 @@ from hmmtag.corpus.head import HEAD_BYTES
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.kernels.text.scanner import count_lines
+from hmmtag.splitting.tokeniser import Tokeniser
 
 MAX_LINE_BYTES = 256 << 20
 _MOST_FOR_DETECTION = 8 << 20
@@ -84,7 +85,11 @@ class Utf8Reader:
 
 
 def read_blocks(
-    name: str, stream: io.BufferedIOBase, options: ReadOptions, is_live: bool = False
+    name: str,
+    stream: io.BufferedIOBase,
+    options: ReadOptions,
+    is_live: bool = False,
+    tokeniser: Tokeniser | None = None,
 ) -> Iterator[Block]:
     """The stream's blocks: always at least one, which may be empty."""
     reader = Utf8Reader(name, stream, options, is_live)

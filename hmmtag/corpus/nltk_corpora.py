@@ -19,6 +19,7 @@ from hmmtag.corpus.formats.ptb import ESCAPES, TRACE
 from hmmtag.corpus.head import Head
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import InputError, listed, quoted
+from hmmtag.splitting.tokeniser import Tokeniser
 
 _BLOCK_SENTENCES = 2000
 
@@ -41,7 +42,7 @@ def universal_map(name: str) -> dict[str, str]:
         raise _not_installed("universal_tagset", name) from None
 
 
-def corpus_blocks(name: str, options: ReadOptions) -> Iterator[Block]:
+def corpus_blocks(name: str, options: ReadOptions, tokeniser: Tokeniser | None) -> Iterator[Block]:
     """A tagged corpus comes a sentence a line, so an error's line is its sentence's number."""
     package, _, part = name.partition(":")[2].partition("/")
     corpus = getattr(nltk.corpus, package, None)
@@ -55,7 +56,7 @@ def corpus_blocks(name: str, options: ReadOptions) -> Iterator[Block]:
     if not hasattr(corpus, "tagged_sents"):
         text = "\n".join(_raw_text(corpus, file, name) for file in files).encode()
         as_text = replace(options, format=options.format or "text", encoding=None)
-        yield from read_blocks(name, io.BytesIO(text), as_text)
+        yield from read_blocks(name, io.BytesIO(text), as_text, tokeniser=tokeniser)
         return
     layout, line = Loaded().layout(Head([], options)), 1
     records = map(msgspec.json.encode, _records(corpus, files))

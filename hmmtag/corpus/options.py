@@ -1,9 +1,14 @@
 """What a user or a model says about how to read files."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from hmmtag.errors import OptionError, quoted
+
+if TYPE_CHECKING:
+    from hmmtag.corpus.evidence import Knowledge
 
 # How much is read at a time. Threads wait less for each other the more it is.
 BLOCK_BYTES = 1 << 20
@@ -19,29 +24,37 @@ UD_TAGS = frozenset(
 class ReadOptions:
     format: str | None = None
     encoding: str | None = None
-    word: int | None = None  # Counted from 1.
+    word: str | None = None  # A name, or a column counted from 1 in digits.
     tag: tuple[str, ...] | None = None
     tag_map: Mapping[str, str] | None = None
     unwrap: bool = False
+    sentence: str | None = None  # As `word`.
     needs_tags: bool = False
     expects_tags: bool = False  # With either, even a few tags are enough to tell a tagged format.
+    retags: bool = False  # The file's tags are to be overwritten.
     streams: bool = False  # Answer a pipe as it comes, though that leaves less to detect from.
     # The rest are defaults, which come from the model.
     block_bytes: int = BLOCK_BYTES
     untagged_format: str = "text"
     learnt_fields: tuple[str, ...] = ()
+    knowledge: "Knowledge | None" = None
     conllu_field: str = "upos"  # For a model whose fields mean nothing in CoNLL-U.
 
 
+def parse_column(text: str) -> str:
+    """The value of --word or --sentence: a name, or a number from 1."""
+    name = text.strip()
+    is_number = re.fullmatch(r"[-+]?[\d.]+", name)
+    if not name or (is_number and not re.fullmatch(r"0*[1-9][0-9]{0,4}", name)):
+        raise OptionError(f"{quoted(name)} names no column", "give a name, or a number from 1")
+    if name.lower() in NAMED_COLUMNS:
+        return name.lower()
+    return name.lstrip("0") if is_number else name
+
+
 def parse_fields(text: str) -> tuple[str, ...]:
-    """The value of --tag or --field: names and column numbers."""
-    fields = tuple(part.strip().lower() for part in text.split(","))
-    for name in fields:
-        is_column = name.isascii() and name.isdigit() and len(name) < 6 and int(name) > 0
-        if name not in NAMED_COLUMNS and not is_column:
-            remedy = "use upos, xpos, feats or a column counted from 1, with commas between"
-            raise OptionError(f"{quoted(name)} names no field", remedy)
-    fields = tuple(name.lstrip("0") for name in fields)
-    if len(set(fields)) < len(fields):
+    """The value of --tag or --field: names and column numbers, with commas between."""
+    fields = tuple(map(parse_column, text.split(",")))
+    if len({field.lower() for field in fields}) < len(fields):
         raise OptionError(f"{quoted(text)} names a field twice", "name each field once")
     return fields

@@ -35,5 +35,5 @@ def read_batches(
 ) -> Iterator[Batch]:
     tokeniser = tokeniser or Tokeniser()
     for source in sources:
-        for block in source.blocks(options):
+        for block in source.blocks(options, tokeniser):
             yield parse(block, options, tokeniser)

@@ -11,6 +11,7 @@ from hmmtag.corpus.batch import Block
 from hmmtag.corpus.blocks import read_blocks
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.files import decompressed, reading
+from hmmtag.splitting.tokeniser import Tokeniser
 
 STDIN = "<stdin>"
 NLTK = "nltk:"
@@ -23,16 +24,17 @@ class Source(NamedTuple):
     size: int | None = None  # Known for ordinary files only.
     content: bytes | None = None  # Read ahead, for a worker that may not see the file.
 
-    def blocks(self, options: ReadOptions) -> Iterator[Block]:
+    def blocks(self, options: ReadOptions, tokeniser: Tokeniser | None = None) -> Iterator[Block]:
+        """`tokeniser` says where a very long line of raw text may be cut."""
         if self.name.startswith(NLTK):
             from hmmtag.corpus.nltk_corpora import corpus_blocks
 
-            yield from corpus_blocks(self.name, options)
+            yield from corpus_blocks(self.name, options, tokeniser)
             return
         options = replace(options, format=self.format) if self.format else options
         is_live = self.size is None and options.streams
         with reading(self.name), self._open() as stream:
-            yield from read_blocks(self.name, decompressed(stream), options, is_live)
+            yield from read_blocks(self.name, decompressed(stream), options, is_live, tokeniser)
 
     def _open(self) -> io.BufferedReader:
         if self.content is not None:

@@ -48,8 +48,8 @@ class Tabular(Format):
         header = [cell.lower() for cell in rows.pop(0)] if rows and is_header(rows[0]) else []
         width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
         word, tag, named = _usual_columns(header, rows, width)
-        if options.word is not None and options.word - 1 != word:
-            word, tag, named = options.word - 1, options.word, {}
+        if options.word is not None and int(options.word) - 1 != word:
+            word, tag, named = int(options.word) - 1, int(options.word), {}
 
         learnt = options.learnt_fields
         is_placed = all(

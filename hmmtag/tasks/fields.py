@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from hmmtag.corpus.batch import ONE_TAG
+from hmmtag.corpus.evidence import Knowledge
 from hmmtag.corpus.format import Format
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import OptionError, listed
@@ -14,11 +15,13 @@ Fields = tuple[str, ...]
 def with_model_defaults(options: ReadOptions, model: BaseModel, fields: Fields) -> ReadOptions:
     """Where the user has not said, read files as holding those fields of the model."""
     model.view(*fields)  # Refuses a field that the model lacks.
+    tags = [tag for state in model.states for tag in state] if model.hides_states else []
     return replace(
         options,
         block_bytes=model.block_bytes,
         untagged_format=model.untagged_format,
         learnt_fields=fields,
+        knowledge=Knowledge(frozenset(tags), model.known_words),
         # Induced states are written as XPOS, being no UD tags, but are scored against UPOS.
         conllu_field="upos"
         if options.needs_tags and model.is_induced

@@ -50,7 +50,7 @@ class Conllu(Format):
             learnt = (options.conllu_field,)
         fields = tuple(_NAMES.get(field, field) for field in options.tag or learnt)
         columns = tuple(NAMED_COLUMNS.get(field) or int(field) - 1 for field in fields)
-        word = FORM if options.word is None else options.word - 1
+        word = FORM if options.word is None else int(options.word) - 1
         if (
             max(word, *columns) >= WIDTH
             or min(columns) <= FORM
