@@ -9,6 +9,8 @@ from contextlib import AbstractContextManager, contextmanager
 from itertools import islice
 from typing import Any, Protocol, TypeVar
 
+from hmmtag.kernels.tables.pulse import stop_when
+
 Shared = TypeVar("Shared")
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
@@ -51,8 +53,11 @@ class Workers:
         self, function: Callable[..., Any], shared: Any
     ) -> AbstractContextManager[Submit]:
         from concurrent.futures import ThreadPoolExecutor
+        from threading import Event
 
-        return _submitting(ThreadPoolExecutor(self.count), function, shared)
+        stop = Event()
+        pool = ThreadPoolExecutor(self.count, initializer=stop_when, initargs=(stop,))
+        return _submitting(pool, stop, function, shared)
 
 
 class Processes(Workers):
@@ -65,22 +70,26 @@ class Processes(Workers):
         from concurrent.futures import ProcessPoolExecutor
 
         context = multiprocessing.get_context("spawn")
-        pool = ProcessPoolExecutor(self.count, context, _start_process, (function, shared))
-        return _submitting(pool, _run_in_process)
+        stop = context.Event()
+        pool = ProcessPoolExecutor(self.count, context, _start_process, (function, shared, stop))
+        return _submitting(pool, stop, _run_in_process)
 
 
 @contextmanager
-def _submitting(pool: Any, function: Callable[..., Any], *arguments: Any) -> Iterator[Submit]:
+def _submitting(
+    pool: Any, stop: Any, function: Callable[..., Any], *arguments: Any
+) -> Iterator[Submit]:
     try:
         yield lambda chunk: pool.submit(function, *arguments, chunk)
     finally:
+        stop.set()  # Nobody wants the chunks that are still running, and they may be long.
         pool.shutdown(cancel_futures=True)
 
 
 _work_of_process: list[Any] = []
 
 
-def _start_process(function: Callable[..., Any], shared: Any) -> None:
+def _start_process(function: Callable[..., Any], shared: Any, stop: Any) -> None:
     import multiprocessing
     import signal
     import threading
@@ -92,6 +101,7 @@ def _start_process(function: Callable[..., Any], shared: Any) -> None:
 
     _work_of_process[:] = function, shared
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent answers Ctrl-C.
+    stop_when(stop)
     threading.Thread(target=follow_parent, daemon=True).start()
 
 

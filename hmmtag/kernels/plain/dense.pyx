@@ -11,6 +11,7 @@ from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy, memset
 
 from hmmtag.kernels.tables.memory cimport Buffer, extend, reserve
+from hmmtag.kernels.tables.pulse cimport Pulse, spend
 from hmmtag.kernels.text.strings cimport check_bounds
 
 import numpy as np
@@ -28,6 +29,7 @@ cdef extern from "simd.h" nogil:
 
 cdef enum:
     BLOCK = 32  # Positions whose transition counts are added in one product.
+    EXP_STEPS = 32  # What `exp` costs, beside a multiplication.
 
 # While scales stay above the one and scaled betas below the other, whatever underflows in the
 # forward pass is under 1e-40 of the likelihood. Otherwise the sequence is done again in logs.
@@ -65,6 +67,7 @@ cdef class Dense:
     cdef const double[:, ::1] outward, inward, log_outward, log_inward
     cdef double[:, ::1] scratch, pending, move_counts
     cdef Buffer table, scales
+    cdef Pulse pulse
 
     def __cinit__(self, moves, emissions):
         self.states = states = emissions.shape[1]
@@ -115,6 +118,7 @@ cdef class Dense:
                 into[j] = -INFINITY
             max_product(into, delta, 1, &self.log_outward[0, 0], states, self.width)
             delta += states
+            spend(&self.pulse, states * self.width)
         top = self.pick(n - 1, states, into)[0]
         log_score[0] += top
         return n if top == -INFINITY else -1
@@ -159,6 +163,7 @@ cdef class Dense:
                 for t in range(n - 1, -1, -1):
                     state = self.pick(t, state, scores) - scores
                     out[bounds[s] + t] = state
+                    spend(&self.pulse, self.states)
         self.length = n if logs.shape[0] == 1 and dead[0] < 0 else 0
         return path, log_joints, dead_ends
 
@@ -176,6 +181,7 @@ cdef class Dense:
             for t in range(end - 1, -1, -1):
                 state = self.pick(t, state, scores) - scores
                 path[t] = state
+                spend(&self.pulse, self.states)
                 for i in range(self.states):
                     if i != state and scores[i] > -INFINITY:
                         (<int64_t*>extend(places, 8))[0] = t
@@ -215,6 +221,7 @@ cdef class Dense:
             scale = scales[t] = 1 / total
             for j in range(states):
                 alpha[j] *= scale
+            spend(&self.pulse, states * width)
             running *= total
             if running < 1e-200:
                 log_likelihood, running = log_likelihood + log(running), 1
@@ -263,6 +270,7 @@ cdef class Dense:
                 memset(vector, 0, width * sizeof(double))
                 if t:
                     sum_product(vector, ahead, 1, &self.inward[0, 0], states, width)
+                spend(&self.pulse, states * width)
             waiting = first if first else 1  # Position 0 has no move into it.
             if counting and waiting < end:
                 for i in range(states):
@@ -270,6 +278,7 @@ cdef class Dense:
                         &self.move_counts[i, 0], gamma + (waiting - 1) * states + i, states,
                         &self.pending[waiting - first, 0], end - waiting, width,
                     )
+                    spend(&self.pulse, BLOCK * width)
             for j in range((end - first) * states):
                 gamma[first * states + j] *= betas[j]
             end = first
@@ -293,6 +302,7 @@ cdef class Dense:
                     else self.log_outward[states, j]
                 )
                 scales[t] = max(scales[t], alpha[j])
+                spend(&self.pulse, EXP_STEPS * states)
             if scales[t] == -INFINITY:
                 break
             for j in range(states):
@@ -312,6 +322,7 @@ cdef class Dense:
                 alpha[j] = exp(alpha[j] + beta[j])
             for i in range(states if t else 0):
                 beta[i] = log_sum(ahead, &self.log_outward[i, 0], states)
+                spend(&self.pulse, EXP_STEPS * states)
                 for j in range(states if counts else 0):
                     counts[i * (states + 1) + j] += exp(
                         alpha[i - states] + self.log_outward[i, j] + ahead[j]

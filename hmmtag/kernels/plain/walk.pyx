@@ -2,9 +2,13 @@
 
 from libc.stdint cimport int32_t
 
+from hmmtag.kernels.tables.pulse cimport Pulse, spend
 from hmmtag.kernels.tables.sparse cimport Sparse
 
 import numpy as np
+
+cdef enum:
+    DRAW_STEPS = 32
 
 
 cdef inline int32_t draw_one(
@@ -36,9 +40,11 @@ def draw(Sparse table not None, const int32_t[::1] rows, const double[::1] chanc
     columns = np.empty(rows.shape[0], np.int32)
     cdef int32_t[::1] out = columns
     cdef Py_ssize_t i
+    cdef Pulse pulse = Pulse(0, 0, False)
     with nogil:
         for i in range(rows.shape[0]):
             out[i] = draw_one(table, &cumulative[0], rows[i], chances[i])
+            spend(&pulse, DRAW_STEPS)
     return columns
 
 
@@ -48,10 +54,12 @@ def walk(Sparse moves not None, int32_t state, const double[::1] chances, Py_ssi
     states = np.empty(chances.shape[0], np.int32)
     cdef int32_t[::1] out = states
     cdef Py_ssize_t i
+    cdef Pulse pulse = Pulse(0, 0, False)
     with nogil:
         for i in range(chances.shape[0]):
             out[i] = draw_one(
                 moves, &cumulative[0],
                 state if i == 0 or restart and i % restart == 0 else out[i - 1], chances[i],
             )
+            spend(&pulse, DRAW_STEPS)
     return states

@@ -4,6 +4,7 @@ from libc.stdint cimport int32_t
 from hmmtag.kernels.tagger.guesser cimport Guesser
 from hmmtag.kernels.tagger.lexicon cimport Lexicon
 from hmmtag.kernels.tables.memory cimport Arena, Buffer
+from hmmtag.kernels.tables.pulse cimport Pulse
 from hmmtag.kernels.tables.sparse cimport Sparse
 from hmmtag.kernels.text.utf8 cimport Text
 
@@ -40,7 +41,9 @@ cdef class Factors:
     cdef Arena arena
     cdef Buffer tag_rows, contexts, lowered, capitalised, spare, scratch
     cdef double* ones
+    cdef Pulse pulse
 
+    cdef int spend_rows(self, Py_ssize_t rows) except -1 nogil
     cdef int forget(self) except -1 nogil
     cdef double* new_row(self) except NULL nogil
     cdef double* mixed_row(

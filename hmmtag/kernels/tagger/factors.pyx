@@ -11,6 +11,7 @@ from libc.string cimport memset
 
 from hmmtag.kernels.tagger.guesser cimport Guesser
 from hmmtag.kernels.tables.memory cimport Arena, Buffer, address, reserve
+from hmmtag.kernels.tables.pulse cimport spend
 from hmmtag.kernels.tables.rows cimport scale, sum_of
 from hmmtag.kernels.tables.sparse cimport Sparse, add_row, require_shape, seek
 from hmmtag.kernels.text.strings cimport Strings, text_at
@@ -19,6 +20,9 @@ from hmmtag.kernels.text.utf8 cimport Text, starts_upper
 from hmmtag.kernels.text.vocabulary cimport id_of, spelling
 
 import numpy as np
+
+cdef enum:
+    GUESS_ROWS = 64  # Roughly how many passes over the tags it takes to weigh a word.
 
 
 @cython.final
@@ -58,6 +62,10 @@ cdef class Factors:
         reserve(self.spare, size * sizeof(double))
         reserve(self.scratch, size * sizeof(double))
         self.forget()
+
+    cdef int spend_rows(self, Py_ssize_t rows) except -1 nogil:
+        """`spend`, for that many passes over the tags."""
+        return spend(&self.pulse, rows * self.size)
 
     cdef int forget(self) except -1 nogil:
         """Free everything worked out so far."""
@@ -109,6 +117,7 @@ cdef class Factors:
         cdef double** row = rows.plain.trigrams + previous
         cdef Py_ssize_t pair
         if row[0] == NULL:
+            self.spend_rows(1)
             pair = seek(self.pairs, tag, previous)
             if pair < self.pairs.offset[tag + 1] and self.pairs.column[pair] == previous:
                 row[0] = self.mixed_row(self.trigrams, pair, self.pairs.value[pair], rows.bigram)
@@ -171,6 +180,7 @@ cdef class Factors:
             if context.tag == tag:
                 return context
             context = context.other
+        self.spend_rows(8)
         context = <Context*>self.arena.take(sizeof(Context))
         context[0] = Context(self.new_row(), self.new_row(), rows.plain.trigrams, known[0], tag)
         self.left_of(fold, tag, context.left)
@@ -198,6 +208,7 @@ cdef class Factors:
         cdef double* other = <double*>self.spare.data
         cdef Py_ssize_t tag
         cdef Text lower, capital
+        self.spend_rows(GUESS_ROWS)
         if casing == CASELESS:
             self.lexicon.recase(word, False, self.lowered, &lower)
             self.lexicon.recase(word, True, self.capitalised, &capital)
@@ -235,6 +246,7 @@ cdef class Factors:
         with nogil:
             for i in range(words.count):
                 self.guesser.guess(text_at(words, i), initial, &out[i, 0])
+                self.spend_rows(GUESS_ROWS)
         return guesses
 
     def tag_given_word(self, Strings words not None, bint initial=False):
@@ -261,6 +273,7 @@ cdef class Factors:
                 if 0 <= folds[i] < self.lexicon.folds.count and self.seen_with(folds[i], tag):
                     self.left_of(folds[i], tag, left)
                     out[i] *= left[previous]
+                    self.spend_rows(2)
         return factors
 
     def transition(self, int32_t fold, int32_t previous, int32_t tag):
@@ -304,6 +317,7 @@ cdef class Factors:
                     opening = shares[word] * rows[starts_upper(text), y]
                     if self.use_context and self.seen_with(folds[word], y):
                         self.left_of(folds[word], y, &rows[2, 0])
+                        self.spend_rows(4)
                         usual = rows[2, 0]
                         for x in range(self.tags):
                             usual = min(usual, rows[2, x])

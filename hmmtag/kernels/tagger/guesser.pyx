@@ -11,6 +11,7 @@ from libc.string cimport memcpy, memset
 
 from hmmtag.kernels.tagger.lexicon cimport Lexicon
 from hmmtag.kernels.tables.memory cimport Buffer, extend, prefetch, reserve
+from hmmtag.kernels.tables.pulse cimport Pulse, spend
 from hmmtag.kernels.tables.rows cimport max_of, scale, sum_of
 from hmmtag.kernels.tables.sparse cimport Sparse, add_row, require_shape
 from hmmtag.kernels.text.strings cimport Strings, text_at
@@ -37,6 +38,7 @@ cdef enum:
     SHORTEST_STEM = 3
     SHORTEST_TAIL = 4
     LONGEST_TAIL = 40  # Keeps the search linear in the length of the word.
+    WORD_STEPS = 1000  # Roughly what describing one costs.
 
 cdef double VARIANT_SHARE = 0.2  # Of a word's count, for its tag to speak for its other cases.
 cdef Text NO_TEXT = Text(b"", 0)
@@ -277,9 +279,11 @@ cdef class Guesser:
         bounds = np.zeros(words.count + 1, np.int64)
         cdef int64_t[::1] ends = bounds
         cdef Py_ssize_t i
+        cdef Pulse pulse = Pulse(0, 0, False)
         with nogil:
             for i in range(words.count):
                 self.describe(text_at(words, i), opens[i])
                 memcpy(extend(ids, self.found.size), self.found.data, self.found.size)
                 ends[i + 1] = ids.size // 4
+                spend(&pulse, WORD_STEPS)
         return ids.to_array(np.int32), bounds

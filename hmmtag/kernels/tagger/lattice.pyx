@@ -17,6 +17,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from hmmtag.kernels.tagger.candidates cimport Candidate, Candidates, Reading
 from hmmtag.kernels.tables.memory cimport Buffer, extend, reserve
+from hmmtag.kernels.tables.pulse cimport Pulse, spend
 from hmmtag.kernels.tables.sparse cimport Sparse
 from hmmtag.kernels.text.strings cimport Strings, check_bounds
 from hmmtag.kernels.tables.tally cimport Tally
@@ -37,6 +38,7 @@ cdef double NEGLIGIBLE_COUNT = 1e-5
 cdef enum:
     MISSING_ROW = -1
     FEW = 4
+    CELL_STEPS = 16  # A cell of a table is a sum over about so many candidates, at most.
 
 
 cdef inline double advance(
@@ -99,6 +101,7 @@ cdef class Lattice:
     cdef Py_ssize_t* starts
     cdef Py_ssize_t length, size
     cdef bint traceable
+    cdef Pulse pulse
     cdef Tally before, after, trigrams
 
     def __cinit__(self, tables):
@@ -109,6 +112,8 @@ cdef class Lattice:
         reserve(self.scratch, 3 * self.size * sizeof(double))
 
     cdef int begin(self, Strings words, const int64_t[::1] bounds, constraints) except -1:
+        if self.pulse.is_asking or self.candidates.factors.pulse.is_asking:
+            raise RuntimeError("a signal handler cannot use the model that it has interrupted")
         check_bounds(bounds, words.count)
         self.traceable = False
         return self.candidates.restrict(constraints, words.count)
@@ -171,6 +176,7 @@ cdef class Lattice:
                     break
                 self.fetch_trigrams(readings[0], readings[1])
             log_scale += rescale(onward, readings[1].count * readings[2].count, top)
+            spend(&self.pulse, CELL_STEPS * readings[1].count * readings[2].count)
         for k in range(self.readings[self.length].count):
             score = max(score, onward[k]) if best else score + onward[k]
         return log_scale + log(score)
@@ -268,6 +274,7 @@ cdef class Lattice:
                 self.count(i, ids[i], later, posteriors, total)
             rescale(beta, xs.count * ys.count, top)
             later = beta
+            spend(&self.pulse, CELL_STEPS * xs.count * ys.count)
         return 0
 
     cdef int count(

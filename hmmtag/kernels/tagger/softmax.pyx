@@ -5,6 +5,7 @@ from libc.stdint cimport int32_t
 from libc.string cimport memset
 
 from hmmtag.kernels.tables.memory cimport address
+from hmmtag.kernels.tables.pulse cimport Pulse, spend
 from hmmtag.kernels.tables.rows cimport max_of, scale, sum_of
 from hmmtag.kernels.tables.sparse cimport Sparse, add_row, require_shape
 
@@ -35,6 +36,7 @@ def cross_entropy(Sparse examples not None, Sparse targets, Sparse weights not N
     cdef double* slopes = <double*>address(gradient)
     cdef double* scores = <double*>address(scratch)
     cdef double top, total, loss = 0
+    cdef Pulse pulse = Pulse(0, 0, False)
     with nogil:
         for i in range(examples.height):
             memset(scores, 0, tags * sizeof(double))
@@ -51,4 +53,5 @@ def cross_entropy(Sparse examples not None, Sparse targets, Sparse weights not N
             add_row(targets, i, -1, scores)
             for k in range(examples.offset[i], examples.offset[i + 1]):
                 gather_row(weights, examples.column[k], examples.value[k], scores, slopes)
+            spend(&pulse, tags * (1 + examples.offset[i + 1] - examples.offset[i]))
     return loss, gradient

@@ -1,0 +1,6 @@
+from typing import Protocol
+
+class _Event(Protocol):
+    def is_set(self) -> bool: ...
+
+def stop_when(event: _Event) -> None: ...

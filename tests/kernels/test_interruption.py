@@ -1,0 +1,101 @@
+"""Every long loop can be stopped. How soon is measured by benchmarks/scale.py."""
+
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import hmmtag
+from hmmtag.corpus.batch import Batch
+from hmmtag.kernels.plain.dense import Dense
+from hmmtag.kernels.plain.walk import draw, walk
+from hmmtag.kernels.tables.pulse import stop_when
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.tagger.factors import Factors
+from hmmtag.kernels.tagger.guesser import Guesser
+from hmmtag.kernels.tagger.softmax import cross_entropy
+from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.models.storage import load_model
+from hmmtag.tasks.workers import Workers
+
+MANY = 100_000
+WORDS = Batch.of([["Time", "flies", "like", "that"] * MANY])
+ZEROS = np.zeros(MANY, np.int32)
+EVEN = Sparse.of_dense(np.full((4, 4), 0.25))
+
+
+def dense(method, states=100, length=1000, emission=1.0):
+    kernel = Dense(np.full((states + 1,) * 2, 1 / states), np.full((1, states), emission))
+    return getattr(kernel, method)(np.zeros(length, np.int32), np.array([0, length]))
+
+
+def softmax():
+    table = Sparse.of_dense(np.full((MANY, 4), 0.25))
+    return cross_entropy(table, table, EVEN)
+
+
+KERNELS = {
+    "dense viterbi": lambda _: dense("viterbi"),
+    "dense posteriors": lambda _: dense("posteriors"),
+    "dense in logs": lambda _: dense("posteriors", emission=1e-100),
+    "dense expect": lambda _: dense("expect"),
+    "walk": lambda _: walk(EVEN, 0, np.zeros(MANY)),
+    "draw": lambda _: draw(EVEN, ZEROS, np.zeros(MANY)),
+    "softmax": lambda _: softmax(),
+    "features": lambda x: Guesser(x.lexicon, Vocabulary()).features(WORDS.words[:MANY], ZEROS),
+    "guess": lambda x: Factors(x.tables).guess(WORDS.words[:9999]),
+    "emission sums": lambda x: Factors(x.tables).emission_sums(x.word_shares),
+    "lattice viterbi": lambda x: x.best_paths(WORDS),
+    "lattice posteriors": lambda x: x.marginals(WORDS),
+}
+
+
+@pytest.mark.parametrize("name", KERNELS)
+def test_a_worker_stops_when_it_is_told_to(name):
+    stop = threading.Event()
+    stop.set()
+    with ThreadPoolExecutor(1, initializer=stop_when, initargs=(stop,)) as pool:
+        assert isinstance(pool.submit(KERNELS[name], load_model()).exception(), KeyboardInterrupt)
+
+
+def test_a_pool_that_is_left_stops_its_running_chunks():
+    began, outcomes = threading.Event(), []
+
+    def work(_, is_long):
+        if not is_long:
+            return began.wait()
+        try:
+            began.set()
+            dense("viterbi", 2000, 20_000)
+        except KeyboardInterrupt:
+            outcomes.append("stopped")
+        return None
+
+    results = Workers(2).map(work, None, [False, True])
+    next(results), results.close()
+    assert outcomes == ["stopped"]
+
+
+def test_a_signal_is_handled_inside_the_kernel_and_the_model_survives():
+    model, words = hmmtag.load(), [f"w{number}" for number in range(3 * MANY)]
+    wanted = hmmtag.load().tag(words[:999])
+    batch, lattice = Batch.of([words]), model._inner.lattice
+
+    def interrupt(*_):
+        try:
+            lattice.viterbi(batch.words[:0], np.array([0]))
+        except RuntimeError:  # So the kernel is running.
+            raise KeyboardInterrupt from None
+
+    before = signal.signal(signal.SIGALRM, interrupt)
+    signal.setitimer(signal.ITIMER_REAL, 0.001, 0.001)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            for _ in range(20):
+                lattice.viterbi(batch.words, batch.bounds)
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, before)
+    assert model.tag(words[:999]) == wanted
