@@ -8,7 +8,7 @@ from pathlib import Path
 import hmmtag
 
 # Also those that the treebank shortens, such as "name@host" and "name...@host.com".
-ADDRESS = re.compile(r"[\w.+=%'-]+@[\w-]+(?:\.[\w-]+)*")
+ADDRESS = re.compile(r"(?<![\w.+=%'-])[\w.+=%'-]+@[\w-]+(?:\.[\w-]+)*")
 EXAMPLE = "name@example.com"
 
 

@@ -1,5 +1,6 @@
 """Gathers gold and predicted tags, batch by batch, into a report."""
 
+import os
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints, run_sums
 from hmmtag.corpus.batch import NO_TAG, Batch
+from hmmtag.corpus.places import Place, places_of
 from hmmtag.errors import InputError
 from hmmtag.evaluation import statistics
 from hmmtag.kernels.tables.sparse import Sparse
@@ -151,9 +153,10 @@ class Scorer:
             surest = (
                 wrong if sureness is None else wrong[np.argsort(-sureness[wrong], kind="stable")]
             )
+            surest = surest[: self._most_errors]
             self._errors += [
-                _disagreement(batch, i, gold, tags, sureness)
-                for i in surest[: self._most_errors].tolist()
+                _disagreement(batch, i, place, gold, tags, sureness)
+                for i, place in zip(surest.tolist(), places_of(batch, surest), strict=True)
             ]
             self._errors.sort(key=lambda error: -(error.confidence or 0))
             del self._errors[self._most_errors :]
@@ -221,13 +224,20 @@ def _ratio(part: float, whole: float) -> float | None:
 
 
 def _disagreement(
-    batch: Batch, word: int, gold: Strings, predicted: Strings, confidence: Floats | None
+    batch: Batch,
+    word: int,
+    place: Place,
+    gold: Strings,
+    predicted: Strings,
+    confidence: Floats | None,
 ) -> Disagreement:
     sentence = np.searchsorted(batch.bounds, word, "right")
     first = max(batch.bounds[sentence - 1], word - _CONTEXT_WORDS)
     end = min(batch.bounds[sentence], word + 1 + _CONTEXT_WORDS)
+    name, line = place
     return Disagreement(
-        *batch.place_of(word),
+        name and os.fsencode(name).decode(errors="backslashreplace"),  # It need not be UTF-8.
+        line,
         " ".join(batch.words[first:word].tolist()),
         batch.words.item(word),
         " ".join(batch.words[word + 1 : end].tolist()),

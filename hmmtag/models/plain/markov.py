@@ -10,13 +10,14 @@ import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints, log, run_sums
 from hmmtag.corpus.batch import Batch
+from hmmtag.corpus.places import Place, places_of
 from hmmtag.errors import InputError, listed, quoted
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.base import BaseModel, Sample
 from hmmtag.models.constraints import Constraints
-from hmmtag.models.view import Shares, View
+from hmmtag.models.view import END, Shares, View
 from hmmtag.strings import distinct
 
 UNKNOWN = "<unk>"
@@ -89,6 +90,10 @@ class Markov(BaseModel):
         return view.rows_by_tag(self.moves, [boundary, *range(boundary * self.has_memory)])
 
     @staticmethod
+    def can_name_state(name: str) -> bool:
+        return name not in ("", END) and set(name).isdisjoint("\t\r\n")
+
+    @staticmethod
     def keys_of(batch: Batch) -> Strings:
         return batch.symbols
 
@@ -141,10 +146,14 @@ class Markov(BaseModel):
         self, batch: Batch, constraints: Constraints | None = None
     ) -> dict[int, InputError]:
         dead_ends = self.dead_ends(batch, constraints)
-        impossible = np.flatnonzero(dead_ends >= 0).tolist()
-        return {s: self._failure(batch, s, int(dead_ends[s])) for s in impossible}
+        impossible = np.flatnonzero(dead_ends >= 0)
+        words = np.minimum(batch.bounds[:-1] + dead_ends, batch.bounds[1:] - 1)[impossible]
+        return {
+            s: self._failure(batch, s, int(dead_ends[s]), place)
+            for s, place in zip(impossible.tolist(), places_of(batch, words), strict=True)
+        }
 
-    def _failure(self, batch: Batch, sequence: int, position: int) -> InputError:
+    def _failure(self, batch: Batch, sequence: int, position: int, where: Place) -> InputError:
         first, end = batch.bounds[sequence : sequence + 2]
         word = int(min(first + position, end - 1))
         symbol = batch.words.item(word)
@@ -160,4 +169,4 @@ class Markov(BaseModel):
             remedy = f"it knows {listed(self.symbols)}; give it an {UNKNOWN} cell for the rest"
             if (self.symbol_ids(list(symbol[:50])) >= 0).all():
                 remedy = "to read each character as a symbol, add --from chars"
-        return batch.error(word, f"the sequence has probability 0: {problem}", remedy)
+        return InputError(f"the sequence has probability 0: {problem}", remedy, *where)

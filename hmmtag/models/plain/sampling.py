@@ -91,8 +91,14 @@ def _require_an_end(model: "Markov") -> None:
 
 
 def _reachable(sources: Ints, targets: Ints, start: int) -> set[int]:
-    reached = frontier = {start}
-    while frontier:
-        frontier = set(targets[np.isin(sources, list(frontier))].tolist()) - reached
-        reached = reached | frontier
+    """By moves from sources to targets. `start` is the boundary, and so the last state."""
+    order = np.argsort(sources, kind="stable")
+    following, cuts = targets[order], bounds_of(np.bincount(sources, minlength=start + 1)).tolist()
+
+    reached, waiting = {start}, [start]
+    while waiting:
+        state = waiting.pop()
+        new = set(following[cuts[state] : cuts[state + 1]].tolist()) - reached
+        reached |= new
+        waiting += new
     return reached
