@@ -39,6 +39,7 @@ class BaseModel(ABC):
     kind: ClassVar[str]
     untagged_format: ClassVar[str]
     hides_states: ClassVar[bool] = True  # If not, its tags would only repeat its words.
+    reads_words: ClassVar[bool] = False  # Sentences of them, and not any symbols at any length.
     keeps_counts: ClassVar[bool] = False  # Those of its training, which EM then adds to.
 
     states: list[State]
@@ -109,6 +110,11 @@ class BaseModel(ABC):
     @abstractmethod
     def keys_of(batch: Batch) -> Strings:
         """The words as this kind of model looks them up."""
+
+    @staticmethod
+    def can_name_state(name: str) -> bool:
+        """Whether its file could hold a state of this name."""
+        return bool(name)
 
     @property
     def has_memory(self) -> bool:

@@ -11,11 +11,11 @@ import numpy as np
 from hmmtag.arrays import Flags, Ints, bounds_of
 from hmmtag.corpus.batch import ONE_TAG, Batch
 from hmmtag.corpus.sources import NLTK
-from hmmtag.errors import InputError, OptionError
+from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.base import MAX_TAGS, BaseModel, Provenance
-from hmmtag.models.view import State
+from hmmtag.models.view import END, State
 from hmmtag.version import VERSION
 
 _FIELD_GAP = "\x1f"
@@ -80,11 +80,15 @@ class Labelled:
             counter.add(batch)
             if not len(batch):
                 continue
+            known_words, known_states = len(words), len(states)
             word_ids.append(words.add(kind.keys_of(batch)))
             sizes.append(np.diff(batch.bounds))
             if kind.hides_states:
                 fields = _common_fields(fields, batch)
                 state_ids.append(_state_ids(batch, states))
+                _check_names(batch, state_ids[-1], states, known_states, kind)
+            else:
+                _check_names(batch, word_ids[-1], words, known_words, kind)
         counter.require_words("learn from")
         spellings, by_word = _sorted(words, np.concatenate(word_ids))
         names: list[State]
@@ -139,6 +143,17 @@ def _state_ids(batch: Batch, states: Vocabulary) -> Ints:
         remedy = "the wrong column may have been chosen: check --tag and --from"
         raise batch.error(int((ids >= MAX_TAGS).argmax()), problem, remedy)
     return ids
+
+
+def _check_names(
+    batch: Batch, ids: Ints, states: Vocabulary, known: int, kind: type[BaseModel]
+) -> None:
+    """Of the states that this batch has added, lest a model be saved that cannot be loaded."""
+    for id, name in enumerate(states.strings()[known:].tolist(), known):
+        if not kind.can_name_state(name):
+            problem = f"no state of this kind of model can be called {quoted(name)}"
+            remedy = f"respell it: a name cannot be empty, be {END}, or hold a tab or a line break"
+            raise batch.error(int((ids == id).argmax()), problem, remedy)
 
 
 def _sorted(vocabulary: Vocabulary, ids: Ints) -> tuple[list[str], Ints]:

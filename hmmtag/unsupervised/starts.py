@@ -92,8 +92,8 @@ def clustered_start(alphabet: Alphabet, pairs: Sparse, classes: Ints, states: in
 def dictionary_start(alphabet: Alphabet, dictionary: TagDictionary) -> Hmm:
     """A word's count is shared among its tags; an unlisted word's, among those of rare words."""
     tags = sorted({tag for tags in dictionary.values() for tag in tags})
-    if not 0 < len(tags) <= MAX_TAGS or END in tags:
-        problem = f"the dictionary needs from 1 to {MAX_TAGS:,} tags, none of them {END}"
+    if not 0 < len(tags) <= MAX_TAGS or not all(map(Hmm.can_name_state, tags)):
+        problem = f"the dictionary needs 1 to {MAX_TAGS:,} tags, none {END} or with a tab in it"
         raise InputError(problem, "write each word, then a tab before each tag", dictionary.path)
     require_room(len(alphabet.symbols), len(tags))
     index = {tag: i for i, tag in enumerate(tags)}

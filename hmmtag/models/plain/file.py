@@ -100,7 +100,7 @@ def decode_plain(data: bytes, allow_dead_ends: bool) -> Markov:
             target for row in [*rows.values(), start or {}] for target in row if target != END
         )
         states = list(dict.fromkeys([*states, *targets]))
-    if not states or END in states or not all(x and not set(x) & set("\t\r\n") for x in states):
+    if not states or not all(map(Markov.can_name_state, states)):
         problem = f"the model needs states, and none may be {END}, be empty or hold a tab"
         raise ModelError(problem, "give each state a name and a row in transitions")
     rows[END] = dict.fromkeys(states, 1 / len(states)) if start is None else start

@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints
-from hmmtag.errors import InputError, OptionError
+from hmmtag.errors import OptionError
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.models.labelled import Labelled
 from hmmtag.models.plain.chain import Chain
 from hmmtag.models.plain.hmm import Hmm
 from hmmtag.models.plain.markov import UNKNOWN, require_room
-from hmmtag.models.view import END
 
 
 @dataclass(frozen=True)
@@ -67,8 +66,6 @@ def _check(corpus: Labelled, settings: PlainSettings) -> None:
         raise OptionError("without --add, the <unk> cell would be 0", "add, say, --add 0.1")
     if len(corpus.fields) > 1:
         raise OptionError("only a tagger learns joint states", "give --tag one field")
-    if (END,) in corpus.states:
-        raise InputError(f"{END} is the name of the end state", "remove it from the corpus")
 
 
 def train_hmm(corpus: Labelled, settings: PlainSettings) -> Hmm:

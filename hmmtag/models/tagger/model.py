@@ -39,7 +39,7 @@ _GUESSES_AT_ONCE = 1 << 20  # Words times tags.
 class Tagger(BaseModel):
     kind = "tagger"
     untagged_format = "text"
-    keeps_counts = True
+    reads_words = keeps_counts = True
 
     settings: Settings
     words: Strings
