@@ -1,0 +1,16 @@
+"""Opening files: compressed ones transparently, and outputs so that they appear whole or not."""
+
+from hmmtag.files.compression import decompressed, without_compression
+from hmmtag.files.drafts import Drafts, cannot_write, replacing
+from hmmtag.files.opening import StrPath, read_bytes, reading
+
+__all__ = [
+    "Drafts",
+    "StrPath",
+    "cannot_write",
+    "decompressed",
+    "read_bytes",
+    "reading",
+    "replacing",
+    "without_compression",
+]
