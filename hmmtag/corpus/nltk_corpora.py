@@ -1,14 +1,16 @@
 """`nltk:NAME[/PART]`, through NLTK's own loaders. Importing this takes a second or two."""
 
 import io
+import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 import msgspec
 import nltk.corpus
-from nltk.corpus.reader import BracketParseCorpusReader, DependencyCorpusReader
+from nltk.corpus.reader import BracketParseCorpusReader, CorpusReader, DependencyCorpusReader
 from nltk.corpus.util import LazyCorpusLoader
 from nltk.tag.mapping import tagset_mapping
 
@@ -17,8 +19,9 @@ from hmmtag.corpus.blocks import read_blocks
 from hmmtag.corpus.formats.jsonl import JsonLines
 from hmmtag.corpus.formats.ptb import ESCAPES, TRACE
 from hmmtag.corpus.head import Head
+from hmmtag.corpus.nltk_readers import Sentences, sentence_reader, text_reader
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.errors import InputError, listed, quoted
+from hmmtag.errors import HmmtagError, InputError, listed, quoted
 from hmmtag.splitting.tokeniser import Tokeniser
 
 _BLOCK_SENTENCES = 2000
@@ -42,33 +45,82 @@ def universal_map(name: str) -> dict[str, str]:
         raise _not_installed("universal_tagset", name) from None
 
 
-def corpus_blocks(name: str, options: ReadOptions, tokeniser: Tokeniser | None) -> Iterator[Block]:
-    """A tagged corpus comes a sentence a line, so an error's line is its sentence's number."""
-    package, _, part = name.partition(":")[2].partition("/")
-    corpus = getattr(nltk.corpus, package, None)
-    if not isinstance(corpus, LazyCorpusLoader) and not hasattr(corpus, "fileids"):
-        remedy = "try nltk:brown, nltk:treebank or nltk:conll2000"
-        raise InputError(f"NLTK has no corpus called {quoted(package)}", remedy, name)
+def universal_map_path(name: str) -> str:
+    return _path_of(nltk.data.find(f"taggers/universal_tagset/{name}.map"))
+
+
+def _path_of(pointer: Any) -> str:
+    return str(pointer.zipfile.filename if hasattr(pointer, "zipfile") else pointer.path)
+
+
+def corpus_paths(name: str) -> list[str]:
+    """The files behind a corpus, or its archive."""
     try:
-        files = _files(corpus, part, name)
-    except LookupError:
-        raise _not_installed(package, name) from None
-    if not hasattr(corpus, "tagged_sents"):
-        text = "\n".join(_raw_text(corpus, file, name) for file in files).encode()
+        corpus, files = _find(name)
+        with _loading(name):
+            return list(dict.fromkeys(map(_path_of, corpus.abspaths(files))))
+    except InputError:  # Reading it will say so, in its turn.
+        return []
+
+
+def corpus_blocks(name: str, options: ReadOptions, tokeniser: Tokeniser | None) -> Iterator[Block]:
+    """A split corpus comes a sentence a line, so an error's line is its sentence's number."""
+    corpus, files = _find(name)
+    if sentences := sentence_reader(corpus):
+        yield from _record_blocks(name, _records(corpus, sentences, files), options)
+    elif texts := text_reader(corpus):
+        with _loading(name):
+            text = "\n".join(text for file in files for text in texts(corpus, file))
         as_text = replace(options, format=options.format or "text", encoding=None)
-        yield from read_blocks(name, io.BytesIO(text), as_text, tokeniser=tokeniser)
-        return
+        stream = io.BytesIO(text.encode(errors="replace"))  # A tweet may end in half an emoji.
+        yield from read_blocks(name, stream, as_text, tokeniser=tokeniser)
+    else:
+        problem = "this NLTK corpus holds no running text"
+        raise InputError(problem, "try nltk:brown or nltk:webtext", name)
+
+
+def _record_blocks(name: str, records: Iterator[object], options: ReadOptions) -> Iterator[Block]:
     layout, line = Loaded().layout(Head([], options)), 1
-    records = map(msgspec.json.encode, _records(corpus, files))
-    while lines := list(islice(records, _BLOCK_SENTENCES)):
-        yield Block(name, b"\n".join(lines), layout, line)
+    while True:
+        with _loading(name):
+            lines = list(map(msgspec.json.encode, islice(records, _BLOCK_SENTENCES)))
+        if lines or line == 1:  # Even an empty source has a block.
+            yield Block(name, b"\n".join(lines), layout, line)
+        if not lines:
+            return
         line += len(lines)
 
 
-def _raw_text(corpus: Any, file: str, name: str) -> str:
-    if not hasattr(corpus, "raw"):
-        raise InputError("this NLTK corpus holds no text", "try nltk:brown or nltk:webtext", name)
-    return str(corpus.raw(file))
+@contextmanager
+def _loading(name: str) -> Iterator[None]:
+    """NLTK's readers raise whatever they like at a damaged file."""
+    try:
+        yield
+    except (HmmtagError, MemoryError):
+        raise
+    except Exception as error:
+        if type(error) is LookupError:
+            # It may be another package that is missing, such as a tokeniser's.
+            asked = re.search(r"download\('(\w+)'\)", str(error))
+            raise _not_installed(asked[1] if asked else _parts(name)[0], name) from None
+        problem = f"NLTK cannot read this corpus: {quoted(str(error) or type(error).__name__)}"
+        remedy = f"fetch it again with 'python -m nltk.downloader -f {_parts(name)[0]}'"
+        raise InputError(problem, remedy, name) from None
+
+
+def _parts(name: str) -> tuple[str, str]:
+    package, _, part = name.partition(":")[2].partition("/")
+    return package, part
+
+
+def _find(name: str) -> tuple[Any, list[str]]:
+    package, part = _parts(name)
+    corpus = getattr(nltk.corpus, package, None)
+    if not isinstance(corpus, LazyCorpusLoader | CorpusReader):
+        remedy = "try nltk:brown, nltk:treebank or nltk:conll2000"
+        raise InputError(f"NLTK has no corpus called {quoted(package)}", remedy, name)
+    with _loading(name):
+        return corpus, _files(corpus, part, name)
 
 
 def _files(corpus: Any, part: str, name: str) -> list[str]:
@@ -84,12 +136,16 @@ def _files(corpus: Any, part: str, name: str) -> list[str]:
     raise InputError(problem, f"choose from {listed(categories or files, 20)}", name)
 
 
-def _records(corpus: Any, files: list[str]) -> Iterator[dict[str, list[str]]]:
+def _records(corpus: Any, sentences: Sentences, files: list[str]) -> Iterator[object]:
     is_penn = isinstance(corpus, BracketParseCorpusReader | DependencyCorpusReader)
-    for sentence in corpus.tagged_sents(files):
-        pairs = [(word, tag) for word, tag in sentence if tag != TRACE and word]
-        words = [_unescaped(word) if is_penn else word for word, _ in pairs]
-        yield {"words": words, "tags": [tag for _, tag in pairs]}
+    for sentence in sentences(corpus, files):
+        pairs = [(_on_one_line(word), tag) for word, tag in sentence if tag != TRACE and word]
+        words = [_unescaped(word) if is_penn else word for word, _ in pairs if word]
+        yield {"words": words, "tags": [tag and _on_one_line(tag) for word, tag in pairs if word]}
+
+
+def _on_one_line(text: str) -> str:
+    return text if text.isprintable() else " ".join(text.split())
 
 
 def _unescaped(word: str) -> str:

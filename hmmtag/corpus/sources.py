@@ -1,20 +1,24 @@
 """One input, and how it is opened."""
 
+import codecs
 import io
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from hmmtag.corpus.batch import Block
 from hmmtag.corpus.blocks import read_blocks
-from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.options import BLOCK_BYTES, ReadOptions
 from hmmtag.files import decompressed, reading
+from hmmtag.files.resuming import resumed
 from hmmtag.splitting.tokeniser import Tokeniser
 
 STDIN = "<stdin>"
 NLTK = "nltk:"
+
+FirstBlock = Callable[[ReadOptions], Block]  # That of a source, as read under some options.
 
 
 class Source(NamedTuple):
@@ -23,18 +27,41 @@ class Source(NamedTuple):
     relative: str = ""  # Its name below the folder that was given.
     size: int | None = None  # Known for ordinary files only.
     content: bytes | None = None  # Read ahead, for a worker that may not see the file.
+    folder: str | None = None  # The one that was given, if this was found in it.
 
     def blocks(self, options: ReadOptions, tokeniser: Tokeniser | None = None) -> Iterator[Block]:
         """`tokeniser` says where a very long line of raw text may be cut."""
+        options = self._own(options)
         if self.name.startswith(NLTK):
             from hmmtag.corpus.nltk_corpora import corpus_blocks
 
             yield from corpus_blocks(self.name, options, tokeniser)
             return
-        options = replace(options, format=self.format) if self.format else options
         is_live = self.size is None and options.streams
         with reading(self.name), self._open() as stream:
             yield from read_blocks(self.name, decompressed(stream), options, is_live, tokeniser)
+
+    def blocks_by_trial(
+        self, choose: Callable[[FirstBlock], ReadOptions], tokeniser: Tokeniser | None = None
+    ) -> Iterator[Block]:
+        """Under the options that `choose` returns, when it has tried as many as it likes."""
+        if self.name.startswith(NLTK):
+            chosen = choose(lambda options: next(self.blocks(options, tokeniser)))
+            yield from self.blocks(chosen, tokeniser)
+            return
+
+        with reading(self.name), self._open() as packed:
+            stream, head = decompressed(packed), bytearray()
+
+            def from_start(options: ReadOptions, record: bytearray | None) -> Iterator[Block]:
+                again = resumed(bytes(head), stream, record)
+                return read_blocks(self.name, again, self._own(options), False, tokeniser)
+
+            chosen = choose(lambda options: next(from_start(options, head)))
+            yield from from_start(chosen, None)
+
+    def _own(self, options: ReadOptions) -> ReadOptions:
+        return replace(options, format=self.format) if self.format else options
 
     def _open(self) -> io.BufferedReader:
         if self.content is not None:
@@ -48,5 +75,37 @@ class Source(NamedTuple):
             return io.BufferedReader(io.BytesIO(sys.stdin.buffer.read()))
 
     def preloaded(self) -> "Source":
-        with reading(self.name):
-            return self._replace(content=Path(self.name).read_bytes())
+        with reading(self.name), self._open() as stream:
+            return self._replace(content=stream.read())
+
+    def with_own_encoding(self, encoding: str | None) -> tuple["Source", str | None]:
+        """For a file that --encoding may not be meant for: None if all of it is UTF-8.
+
+        A pipe comes back preloaded, since finding that out uses it up.
+        """
+        if encoding is None or self.name.startswith(NLTK):
+            return self, None
+        source = self.preloaded() if self.size is None or self.name == STDIN else self
+        with reading(self.name), source._open() as stream:
+            return source, None if is_utf8(decompressed(stream)) else encoding
+
+    def paths(self) -> list[str]:
+        """The files that reading this opens."""
+        if not self.name.startswith(NLTK):
+            return [self.name]
+        from hmmtag.corpus.nltk_corpora import corpus_paths
+
+        return corpus_paths(self.name)
+
+
+def is_utf8(stream: io.BufferedIOBase) -> bool:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        while data := stream.read(BLOCK_BYTES):
+            decoder.decode(data)
+            if b"\0" in data or b"\x1b$" in data:  # UTF-16 and ISO 2022 may be valid by chance.
+                return False
+        decoder.decode(b"", final=True)
+    except UnicodeError:
+        return False
+    return True
