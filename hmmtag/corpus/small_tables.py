@@ -1,0 +1,131 @@
+"""Reads a lexicon or a tag map, as it was typed by hand or saved from a spreadsheet."""
+
+import csv
+import io
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from hmmtag.corpus.blocks import Utf8Reader
+from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.sources import Source
+from hmmtag.corpus.tabular import is_header
+from hmmtag.files import decompressed, reading
+
+_LATEST_HEADER = 10  # Titles and remarks may stand above it.
+_MAP_HEADINGS = frozenset(
+    "old new from to source target original mapped fine coarse tag pos upos xpos "
+    "penn ptb brown universal ud".split()
+)
+_OLD_HEADINGS = frozenset(["old", "from", "source", "original"])
+_OTHER_HEADINGS = frozenset(
+    "id count freq frequency lemma gloss example note notes comment comments remark remarks".split()
+)
+_PENN_TAGS = ("TO", "POS")  # Which look like headings.
+_SPACES = " \t\v\f"  # No others: a no-break space may be a word, or part of one.
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def read_table(name: str, encoding: str | None = None) -> list[Row]:
+    """The rows below any header, each with its word or old tag first, and no empty cell."""
+    lines = _lines_of(name, encoding)
+    separator = _separator_of([line for line in lines if line.strip(_SPACES)])
+    rows = [Row(number, _cells(line, separator)) for number, line in enumerate(lines, 1)]
+    rows = [row for row in rows if any(row.cells)]
+
+    for place, (_, headings) in enumerate(rows[:_LATEST_HEADER]):
+        if _is_header(headings):
+            rows = [Row(line, _by_headings(cells, headings)) for line, cells in rows[place + 1 :]]
+            break
+        if separator and len(_filled(lines[rows[place].line - 1].split(separator))) > 1:
+            break  # This is no title, so the data has begun.
+    return [Row(line, filled) for line, cells in rows if (filled := _filled(cells))]
+
+
+def _lines_of(name: str, encoding: str | None) -> list[str]:
+    with reading(name), Path(name).open("rb") as stream:
+        content = stream.read()
+    _, encoding = Source(name, size=len(content), content=content).with_own_encoding(encoding)
+
+    with reading(name):
+        text = decompressed(io.BufferedReader(io.BytesIO(content)))
+        data = b"".join(Utf8Reader(name, text, ReadOptions(encoding=encoding)))
+    lines = [line.decode().removeprefix("\ufeff") for line in data.splitlines()]
+    if lines and re.fullmatch('"?sep=.?"?', lines[0]):  # Excel's note of the separator.
+        lines[0] = ""
+    return lines
+
+
+def _filled(cells: list[str]) -> list[str]:
+    return [cell for cell in cells if cell.strip(_SPACES)]
+
+
+def _separator_of(lines: list[str]) -> str | None:
+    """None for spaces. Commas and semicolons are words and tags too, so most rows must agree."""
+    if any("\t" in line.strip(_SPACES) for line in lines):
+        return "\t"
+
+    def parts(line: str, separator: str) -> bool:
+        cells = _filled(_cells(line, separator))
+        # With spaces between the cells, "1,000 NUM" has a space after its comma.
+        return len(cells) > 1 and separator in line and not any(" " in x for x in cells[1:])
+
+    sample = lines[:1000]
+    votes = {x: sum(parts(line, x) for line in sample) for x in ",;"}
+    best = max(votes, key=votes.__getitem__)
+    has_header = any(_is_header(_cells(line, best)) and best in line for line in sample[:10])
+    return best if has_header or 2 * votes[best] > len(sample) else None
+
+
+def _cells(line: str, separator: str | None) -> list[str]:
+    if separator in (",", ";"):
+        try:
+            reader = csv.reader([line], delimiter=separator, skipinitialspace=True, strict=True)
+            return [cell.strip(_SPACES) for cell in next(reader, [])]
+        except csv.Error:  # Typed by hand, with a quotation mark as a word.
+            cells = line.split(separator)
+    elif "\t" in line.strip(_SPACES) or (separator and line.endswith("\t")):
+        cells = line.split("\t")
+    else:
+        cells = re.findall(r'"[^"]+"(?![^ \t])|[^ \t]+', line)
+
+    cells = [cell.strip(_SPACES) for cell in cells]
+    # Alone, "" may be a word. Beside quoted cells it is an empty one.
+    are_all_quoted = all(map(_is_quoted, _filled(cells)))
+    return [
+        cell[1:-1].replace('""', '"').strip(_SPACES)
+        if _is_quoted(cell) and (len(cell) > 2 or are_all_quoted)
+        else cell
+        for cell in cells
+    ]
+
+
+def _is_quoted(cell: str) -> bool:
+    return len(cell) > 1 and cell[0] == cell[-1] == '"' and '"' not in cell[1:-1].replace('""', "")
+
+
+def _plain_heading(cell: str) -> str:
+    """So that "Tag 1" and "old_tag" are known."""
+    return re.sub(r"[ _]tag$", "", cell.lower().rstrip("0123456789 _"))
+
+
+def _is_header(cells: list[str]) -> bool:
+    names = [_plain_heading(cell) for cell in _filled(cells)]
+    is_of_map = len(set(names)) > 1 and _MAP_HEADINGS.issuperset(names)
+    return is_header(names) or (is_of_map and cells[0] not in _PENN_TAGS)
+
+
+def _by_headings(cells: list[str], headings: list[str]) -> list[str]:
+    """With the word or the old tag first, and without counts, lemmas and remarks."""
+    names = dict(enumerate(map(_plain_heading, headings)))
+    kept = [i for i in range(len(cells)) if names.get(i) not in _OTHER_HEADINGS]
+    first = next((i for i in kept if _heads_keys(names.get(i, ""))), None)
+    return [cells[i] for i in sorted(kept, key=lambda i: i != first)]
+
+
+def _heads_keys(name: str) -> bool:
+    return name in _OLD_HEADINGS or is_header([name, "tag"])
