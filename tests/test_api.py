@@ -38,8 +38,8 @@ def test_the_functions_agree_with_the_commands():
     )
     told = run("decode", "-m", "m.json", "--posterior", "--json", input=" ".join(WORDS)).json
     assert all(getattr(model.decode(WORDS), key) == told[key] for key in told.keys() - {"states"})
-    run("em", RAW, "-m", "m.json", "-o", "m.json")
-    assert hmmtag.em(hmmtag.read(RAW), model=model).decode(WORDS) == hmmtag.load("m.json").decode(
+    run("em", RAW, "-m", "m.json", "-o", "new.json")
+    assert hmmtag.em(hmmtag.read(RAW), model=model).decode(WORDS) == hmmtag.load("new.json").decode(
         WORDS
     )
 

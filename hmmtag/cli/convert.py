@@ -36,16 +36,21 @@ def command(
 
     Raw text is split into words as the model's treebank would have it. --to tokens strips tags.
     """
-    from hmmtag.cli import inputs, model_files, outputs
+    from hmmtag.cli import outputs
+    from hmmtag.cli.destinations import destinations, targets
+    from hmmtag.cli.inputs import Inputs
     from hmmtag.models import storage
     from hmmtag.tasks.converting import ConvertJob
     from hmmtag.tasks.scheduling import workers_for
 
     messages, options = Messages(quiet), replace(options, streams=True)
-    if model_name is not None:
-        options = replace(
-            options, untagged_format=model_files.open_model(model_name).untagged_format
-        )
-    sources = inputs.sources_of(files, messages)
+    inputs = Inputs(messages, options)
+    if model_name is None:
+        inputs.note_model(None)
+    else:
+        options = replace(options, untagged_format=inputs.model(model_name).untagged_format)
+    sources = inputs.corpus(files, may_be_replaced=True)
+
     job = ConvertJob(storage.model_name(model_name), options, to)
-    outputs.to_stream(job, sources, workers_for(sources, jobs), messages, output)
+    with destinations(inputs, targets(output)) as out:
+        outputs.to_stream(job, sources, workers_for(sources, jobs), messages, out, output)

@@ -51,46 +51,53 @@ def command(
     quiet: bool,
 ) -> None:
     """Explain a tagging, with exact probabilities."""
-    from hmmtag.cli import inputs, model_files
+    from hmmtag.cli.destinations import destinations, targets
+    from hmmtag.cli.inputs import Inputs
+    from hmmtag.cli.reading import batches_from
     from hmmtag.tasks.decoding import Explanation, Questions, explain, states_named
     from hmmtag.tasks.fields import plain_fields, with_model_defaults
     from hmmtag.tasks.nbest import check_count
     from hmmtag.views import plots
     from hmmtag.views.decoding import show_explanation
     from hmmtag.views.decoding_json import write_explanation
-    from hmmtag.views.page import open_page
 
+    shared.refuse("to decode, which reads no tags", map=options.tag_map)
     check_count(nbest or 0)
     if plot:
         plots.check(plot)
-    messages, model = Messages(quiet), model_files.open_model(model_name)
+    messages = Messages(quiet)
+    inputs = Inputs(messages, options)
+    model = inputs.model(model_name)
     fields = plain_fields(model, options, field)
     view = model.view(*fields)
     marks = {name: states_named(model, view, tags) for name, tags in _groups(groups).items()}
     asked = Questions(view, posterior, nbest or 0, marks, trellis)
     options = replace(with_model_defaults(options, model, fields), streams=True)
-    sources = inputs.sources_of(files, messages)
+    batches = batches_from(inputs.corpus(files), options, messages, model.tokeniser, jobs)
+
     drawn: list[Explanation] = []
     has_failed = False
-    with open_page(output) as page:
-        for batch in inputs.batches_from(sources, options, messages, model.tokeniser, jobs):
-            for explained in explain(model, batch, asked):
-                if isinstance(explained, InputError):
-                    complain(explained)
-                    has_failed = True
-                    continue
-                (write_explanation if as_json else show_explanation)(page, explained)
-                if plot and len(drawn) < plots.MOST_PANELS:
-                    drawn.append(explained)
-                elif plot:
-                    messages.hint(f"the plot shows the first {plots.MOST_PANELS} sequences")
-            page.flush()
-    if plot and drawn:
-        plots.posteriors(drawn, plot)
-    elif plot:
-        messages.warn(f"there is no sequence to draw, so {plot} was not written")
-    if has_failed:
-        raise click.exceptions.Exit(1)
+    with destinations(inputs, targets(output, plot)) as out:
+        with out.page(output) as page:
+            for batch in batches:
+                for explained in explain(model, batch, asked):
+                    if isinstance(explained, InputError):
+                        complain(explained)
+                        has_failed = True
+                        continue
+                    (write_explanation if as_json else show_explanation)(page, explained)
+                    if plot and len(drawn) < plots.MOST_PANELS:
+                        drawn.append(explained)
+                    elif plot:
+                        messages.hint(f"the plot shows the first {plots.MOST_PANELS} sequences")
+                page.flush()
+
+        if plot and drawn:
+            out.write(plot, plots.posteriors(drawn, plot))
+        elif plot:
+            messages.warn(f"there is no sequence to draw, so {plot} was not written")
+        if has_failed:
+            raise click.exceptions.Exit(1)
 
 
 def _groups(specifications: tuple[str, ...]) -> dict[str, list[str]]:

@@ -1,9 +1,9 @@
 """hmmtag em"""
 
 import re
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -14,6 +14,8 @@ from hmmtag.errors import OptionError, quoted
 from hmmtag.views.messages import Messages
 
 if TYPE_CHECKING:
+    from hmmtag.corpus.batch import Batch
+    from hmmtag.corpus.sources import Source
     from hmmtag.models.base import BaseModel
 
 
@@ -100,10 +102,14 @@ def command(
 
     Start from --labelled, -m, --lexicon or --states. Tags in RAW are never looked at.
     """
-    from hmmtag.cli import clusters, inputs, model_files
-    from hmmtag.corpus.tagmaps import load_tag_dictionary
+    from hmmtag.cli import clusters
+    from hmmtag.cli.destinations import destinations, targets
+    from hmmtag.cli.inputs import Inputs
+    from hmmtag.cli.reading import batches_in, watching_lengths
     from hmmtag.models.labelled import Labelled
+    from hmmtag.models.storage import encode_model
     from hmmtag.models.tagger.model import Tagger
+    from hmmtag.tasks.companions import SharedColumns
     from hmmtag.tasks.fields import with_model_defaults
     from hmmtag.tasks.workers import Workers, available_cores
     from hmmtag.unsupervised.learning import Learning
@@ -113,37 +119,60 @@ def command(
 
     if plot:
         plots.check(plot)
-    model_files.check_target(output)
+    if not (labelled or dev):
+        shared.refuse("without --labelled or --dev, since no tags are read", map=options.tag_map)
     messages = Messages(quiet)
-    model = model_files.open_model(model_name) if model_name else None
-    corpus = None
-    if labelled:
-        for_tags = with_model_defaults(options, model, model.fields) if model else options
-        batches = inputs.tagged_file(labelled, for_tags, for_training=True)
-        corpus = Labelled.collect(batches, type(model) if model else Tagger)
-    dictionary = load_tag_dictionary(lexicon) if lexicon else None
-    plan = Plan(model, corpus, dictionary, ties=[shared.tag_list(x) for x in tie], **settings)
-    sources = inputs.sources_of(files, messages)
+    if settings["seed"] and settings["states"] is None:
+        messages.warn("only --states starts at random, so --seed changes nothing")
 
-    view = RoundsView(messages, as_json, has_sizes=len(plan.states or ()) > 1)
-    learning = Learning(plan, view.add)
-    start = learning.start
-    for_raw, for_dev = _for_raw(options, start), _for_dev(options, start)
-    raw = inputs.batches_from(sources, for_raw, messages, start.tokeniser if start else None)
-    workers = clusters.cluster_at(cluster, jobs) if cluster else Workers(jobs or available_cores())
-    try:
-        with closing(workers), closing(view):
-            outcome = learning.run(raw, inputs.tagged_file(dev, for_dev) if dev else None, workers)
-    except KeyboardInterrupt:
-        if best := learning.best_so_far():
-            partial = _partial_name(output)
-            model_files.write_model(best, partial)
-            messages.warn(f"interrupted; the best model so far is in {partial}")
-        raise
-    model_files.write_model(outcome.kept.model, output)
+    inputs, columns = Inputs(messages, options), SharedColumns()
+    model = inputs.model(model_name) if model_name else None
+    dictionary = inputs.lexicon(lexicon) if lexicon else None
+    sources = inputs.corpus(files)
+    taught = inputs.corpus([labelled], "the labelled file", for_training=True) if labelled else []
+    held_out = inputs.corpus([dev], "the dev file") if dev else []
+
+    def tagged(sources: list["Source"], options: ReadOptions) -> Iterator["Batch"]:
+        batches = batches_in(columns.companion_blocks(sources, options), options, messages)
+        return watching_lengths(batches, messages)
+
+    def raw(start: "BaseModel | None") -> Iterator["Batch"]:
+        """These are read last, so by their end every file has had its chance at the options."""
+        for_raw, tokeniser = _for_raw(options, start), start.tokeniser if start else None
+        has_tags = bool(labelled or dev)
+        blocks = columns.blocks(sources, for_raw, tokeniser)
+        for batch in batches_in(blocks, for_raw, messages, tokeniser):
+            has_tags |= bool(batch.tags)
+            yield batch
+        columns.require_use()
+        if not has_tags:
+            shared.refuse("where no file has tags", tag=options.tag)
+
+    with destinations(inputs, targets(output, plot, prints=as_json)) as out, out.page(None) as page:
+        corpus = None
+        if labelled:
+            for_tags = with_model_defaults(options, model, model.fields) if model else options
+            corpus = Labelled.collect(tagged(taught, for_tags), type(model) if model else Tagger)
+        plan = Plan(model, corpus, dictionary, ties=[shared.tag_list(x) for x in tie], **settings)
+        view = RoundsView(messages, page if as_json else None, len(plan.states or ()) > 1)
+        learning = Learning(plan, view.add)
+        gold = tagged(held_out, _for_dev(options, learning.start)) if dev else None
+
+        workers = (
+            clusters.cluster_at(cluster, jobs) if cluster else Workers(jobs or available_cores())
+        )
+        try:
+            with closing(workers), closing(view):
+                outcome = learning.run(raw(learning.start), gold, workers)
+        except KeyboardInterrupt:
+            _save_partial(learning.best_so_far(), output, messages)
+            raise
+
+        kept = outcome.kept
+        out.write(output, encode_model(kept.model))
+        if plot:
+            out.write(plot, plots.curves(view.rows, kept.number, len(kept.model.states), plot))
     view.conclude(outcome, learning.outcomes, output)
-    if plot:
-        plots.curves(view.rows, outcome.kept.number, len(outcome.kept.model.states), plot)
 
 
 def _for_raw(options: ReadOptions, start: "BaseModel | None") -> ReadOptions:
@@ -161,6 +190,11 @@ def _for_dev(options: ReadOptions, start: "BaseModel | None") -> ReadOptions:
     return with_model_defaults(options, start, start.fields[:1]) if start else options
 
 
-def _partial_name(output: str) -> str:
-    name = re.sub(r"(\.json)?(\.gz|\.bz2|\.xz)?$", "", Path(output).name, count=1)
-    return str(Path(output).with_name(f"{name}.partial.json"))
+def _save_partial(best: "BaseModel | None", output: str, messages: Messages) -> None:
+    from hmmtag.files.guard import spare_name
+    from hmmtag.models.storage import save_model
+
+    if best:
+        name = spare_name(output, "partial")
+        save_model(best, name)
+        messages.warn(f"interrupted; the best model so far is in {name}")

@@ -1,50 +1,88 @@
-"""Finding and reading the corpora that a command names, with hints for the user."""
+"""Finding the files that a command names. Each is noted, so that no output can destroy it."""
 
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import closing
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
-from hmmtag.corpus.batch import Batch, Block
-from hmmtag.corpus.finding import find_sources
+from hmmtag.corpus.finding import Skipped, find_sources, refuse_held_out_files
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.reader import parse
 from hmmtag.corpus.sources import STDIN, Source
-from hmmtag.splitting.tokeniser import Tokeniser
-from hmmtag.tasks.workers import Workers
+from hmmtag.corpus.tagmaps import TagDictionary, TagMap, load_tag_dictionary, load_tag_map
+from hmmtag.errors import OptionError
+from hmmtag.files.guard import STANDARD, Input
+from hmmtag.models.base import BaseModel
+from hmmtag.models.storage import load_model, model_name, model_path
 from hmmtag.views.messages import Messages
 
 
-def sources_of(
-    files: Sequence[str], messages: Messages, for_training: bool = False
-) -> list[Source]:
-    sources = find_sources(files, for_training)
-    if any(source.name == STDIN for source in sources) and sys.stdin.isatty():
-        messages.hint("reading what you type; Ctrl-D ends it")
-    return sources
+class Inputs:
+    def __init__(self, messages: Messages, options: ReadOptions | None = None) -> None:
+        self.messages = messages
+        self.files: list[Input] = []
+        self._encoding = options.encoding if options else None
+        self._stdin_role: str | None = None
+        self._note_map(options.tag_map if options else None)
 
+    def note_model(self, name: str | None) -> None:
+        """One that may be loaded later."""
+        self.files.append(Input(str(model_path(name)), "the model"))
 
-def batches_from(
-    sources: Sequence[Source],
-    options: ReadOptions,
-    messages: Messages,
-    tokeniser: Tokeniser | None = None,
-    jobs: int | None = None,
-) -> Iterator[Batch]:
-    tokeniser = tokeniser or Tokeniser()
+    def model(self, name: str | None, allow_dead_ends: bool = False) -> BaseModel:
+        self.note_model(name)
+        model = load_model(name, allow_dead_ends)
+        for warning in model.warnings:
+            self.messages.warn(f"{model_name(name)}: {warning}")
+        return model
 
-    def parsed(options: ReadOptions, block: Block) -> Batch:
-        return parse(block, options, tokeniser)
+    def lexicon(self, path: str) -> TagDictionary:
+        self.files.append(Input(path, "the lexicon"))
+        return load_tag_dictionary(path, self._encoding)
 
-    blocks = (block for source in sources for block in source.blocks(options, tokeniser))
-    with closing(Workers(jobs or 1).map(parsed, options, blocks)) as batches:
-        for batch in batches:
-            if batch.block and not options.needs_tags:
-                messages.hint(batch.block.hint)
-            yield batch
+    def tag_map(self, name: str) -> TagMap:
+        tag_map = load_tag_map(name, self._encoding)
+        self._note_map(tag_map)
+        return tag_map
 
+    def _note_map(self, tag_map: Mapping[str, str] | None) -> None:
+        if isinstance(tag_map, TagMap):
+            self.files.append(Input(tag_map.path, "the map"))
 
-def tagged_file(path: str, options: ReadOptions, for_training: bool = False) -> Iterator[Batch]:
-    """A file that an option names. --from and --encoding are for the positional files only."""
-    own = replace(options, format=None, encoding=None, unwrap=False, needs_tags=True)
-    return batches_from(find_sources([path], for_training), own, Messages())
+    def corpus(
+        self,
+        arguments: Sequence[str],
+        role: str = "the input",
+        for_training: bool = False,
+        may_be_replaced: bool = False,
+    ) -> list[Source]:
+        skipped: list[Skipped] = []
+        sources = find_sources(arguments, skipped)
+        self._report(skipped)
+        if for_training:
+            refuse_held_out_files(sources)
+
+        for source in sources:
+            if source.name == STDIN:
+                self._claim_stdin(role)
+                self.files.append(Input(STANDARD, role, may_be_replaced))
+            else:
+                # The files behind an NLTK corpus are not the command's own to rewrite.
+                self.files += [
+                    Input(path, role, may_be_replaced and path == source.name)
+                    for path in source.paths()
+                ]
+        return sources
+
+    def _claim_stdin(self, role: str) -> None:
+        if self._stdin_role not in (None, role):
+            problem = f"{self._stdin_role} and {role} cannot both be standard input"
+            raise OptionError(problem, "name a file for one of them")
+        self._stdin_role = role
+        if sys.stdin.isatty():
+            self.messages.hint("reading what you type; Ctrl-D ends it")
+
+    def _report(self, skipped: list[Skipped]) -> None:
+        by_reason = defaultdict(list)
+        for path, reason in skipped:
+            by_reason[reason].append(path)
+        for reason, paths in by_reason.items():
+            self.messages.skipped(paths, reason)

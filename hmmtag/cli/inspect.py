@@ -4,6 +4,7 @@ import click
 
 from hmmtag.cli import options as shared
 from hmmtag.errors import OptionError
+from hmmtag.views.messages import Messages
 
 
 @click.command(
@@ -41,10 +42,10 @@ def command(
     """Show what a model has learnt."""
     import numpy as np
 
-    from hmmtag.cli import model_files
+    from hmmtag.cli.destinations import destinations, targets
+    from hmmtag.cli.inputs import Inputs
     from hmmtag.tasks import inspection
     from hmmtag.views import model as views
-    from hmmtag.views.page import open_page
 
     if named:
         shared.refuse("where the model is named already", model=model_name)
@@ -56,7 +57,8 @@ def command(
         shared.refuse("with --dot", word=word, stationary=stationary, json=as_json)
     if stationary:
         shared.refuse("with --stationary", word=word)
-    model = model_files.open_model(named or model_name, allow_dead_ends=dot or damping is not None)
+    inputs = Inputs(Messages(quiet))
+    model = inputs.model(named or model_name, allow_dead_ends=dot or damping is not None)
     view = model.view(*field or ())
     if stationary:
         from hmmtag.tasks.stationary import stationary as solve
@@ -72,7 +74,7 @@ def command(
             inspection.summary(model, view),
             views.write_dot if dot else views.show_summary,
         )
-    with open_page(output) as page:
+    with destinations(inputs, targets(output)) as out, out.page(output) as page:
         if as_json:
             page.json(facts)
         else:

@@ -4,7 +4,6 @@ import io
 import os
 import signal
 import sys
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ from hmmtag.errors import HmmtagError, InputError, OptionError
 from hmmtag.files import cannot_write
 from hmmtag.version import VERSION
 from hmmtag.views.messages import complain
+from hmmtag.views.streams import abandon
 
 BAD_DATA, BAD_USAGE, INTERRUPTED = 1, 2, 130
 
@@ -35,18 +35,27 @@ class _Commands(click.Group):
             complain(InputError("there is not enough memory", "use shorter sequences or fewer -j"))
             ctx.exit(BAD_DATA)
         except BrokenPipeError:
-            _abandon_output()
+            abandon(sys.stdout)
             ctx.exit(0)
         except OSError as error:
-            _abandon_output()
+            abandon(sys.stdout)
             complain(cannot_write(error.filename or "<stdout>", error))
             ctx.exit(BAD_DATA)
 
 
-def _abandon_output() -> None:
-    """Or Python would try to flush it again on its way out, and report that too."""
-    with suppress(io.UnsupportedOperation):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+def _refusing_empty_values(command: click.Command) -> click.Command:
+    """An unset shell variable, as in --dev "$DEV", must not pass for an option left out."""
+    callback = command.callback
+    assert callback is not None
+
+    def checked(**given: Any) -> Any:
+        for option in command.params:
+            if given.get(option.name or "") == "":
+                raise OptionError(f"{option.opts[0]} is empty", "give it a value, or leave it out")
+        return callback(**given)
+
+    command.callback = checked
+    return command
 
 
 @click.group(
@@ -68,7 +77,14 @@ def main() -> None:
 
 
 for _module in (tag, train, score, decode, em, sample, inspect, convert):
-    main.add_command(_module.command)
+    main.add_command(_refusing_empty_values(_module.command))
+
+
+def _exit_cleanly_on_signals() -> None:
+    """So that drafts are removed. A signal that is ignored, as under nohup, stays so."""
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
 
 
 def run() -> None:
@@ -82,7 +98,7 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # So drafts go too.
+    _exit_cleanly_on_signals()
     try:
         main(prog_name="hmmtag")
     finally:

@@ -1,22 +1,31 @@
 """Where the results of `tag` and `convert` go: one stream, or a file for each input."""
 
+import os
 from collections import Counter
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
-from itertools import groupby
+from functools import cache
+from itertools import groupby, islice
 from pathlib import Path
 
 import click
 
+from hmmtag.cli.destinations import Destinations
 from hmmtag.corpus.sources import STDIN, Source
-from hmmtag.corpus.writer import Sink
+from hmmtag.corpus.writer import Output, Sink
 from hmmtag.errors import HmmtagError, OptionError
-from hmmtag.files import cannot_write, replacing
+from hmmtag.files import cannot_write
+from hmmtag.files.guard import Target
 from hmmtag.tasks.scheduling import Job, Step, run_job
 from hmmtag.tasks.workers import Workers
-from hmmtag.views.messages import Messages, complain
-from hmmtag.views.page import is_terminal, output_stream
+from hmmtag.views.messages import FileHints, Messages, complain
+from hmmtag.views.page import is_terminal
 from hmmtag.views.progress import Progress
+from hmmtag.views.streams import safe_for_terminal
+
+
+class _Incomplete(Exception):
+    """Some of a file's sequences could not be tagged, and have been reported."""
 
 
 class _Run:
@@ -25,12 +34,8 @@ class _Run:
     def __init__(
         self, job: Job, sources: list[Source], workers: Workers, messages: Messages
     ) -> None:
-        self._steps, self._sources, self._messages = (
-            run_job(job, sources, workers),
-            sources,
-            messages,
-        )
-        self.has_failed = False
+        self._steps, self._sources = run_job(job, sources, workers), sources
+        self._messages, self._hints = messages, FileHints(messages)
 
     def by_source(self, shows_progress: bool) -> Generator[tuple[Source, Iterable[Step]]]:
         sizes = [source.size for source in self._sources]
@@ -42,61 +47,96 @@ class _Run:
             for index, steps in groupby(self._steps, lambda step: step.source):
                 yield self._sources[index], steps
 
-    def write_steps(self, steps: Iterable[Step], sink: Sink) -> None:
+    def write_steps(self, steps: Iterable[Step], write: Callable[[Output, bool], None]) -> bool:
+        """Those of one source. Returns whether every sequence was tagged."""
+        is_complete = True
         for number, step in enumerate(steps):
+            self._hints.show(self._sources[step.source].name, step.hint)
             if isinstance(step.result, HmmtagError):
                 raise step.result
             output, failures, warnings = step.result
-            sink.write(output, starts_file=number == 0)
+            write(output, number == 0)
             self._progress.advance(step.size, output.words)
-            self._messages.hint(step.hint)
             for warning in warnings:
                 self._messages.warn(str(warning), once=warning.problem)
             for failure in failures:
                 complain(failure)
-                self.has_failed = True
+                is_complete = False
+        return is_complete
 
 
 def to_stream(
-    job: Job, sources: list[Source], workers: Workers, messages: Messages, path: str | None
+    job: Job,
+    sources: list[Source],
+    workers: Workers,
+    messages: Messages,
+    out: Destinations,
+    path: str | None,
+    draws: bool = False,
 ) -> None:
+    """`draws` says that the job has a display, for what does not keep the input's format."""
     run = _Run(job, sources, workers, messages)
-    with output_stream(path) as stream, closing(run.by_source(not is_terminal(path))) as results:
-        sink = Sink(stream)
-        for _, steps in results:
-            run.write_steps(steps, sink)
-    if run.has_failed:
+    with out.raw_stream(path) as stream, closing(run.by_source(not is_terminal(path))) as results:
+        sink = Sink(safe_for_terminal(stream))
+
+        def write(output: Output, starts_file: bool) -> None:
+            if draws and output.kept_layout is None:  # Its only escape bytes are our colours.
+                stream.write(output.data)
+                stream.flush()
+            else:
+                sink.write(output, starts_file)
+
+        are_complete = [run.write_steps(steps, write) for _, steps in results]
+    if not all(are_complete):
         raise click.exceptions.Exit(1)
 
 
-def sources_to_do(sources: list[Source], folder: Path, skip_existing: bool) -> list[Source]:
+def sources_to_do(
+    sources: list[Source], folder: Path, skip_existing: bool, messages: Messages
+) -> list[Source]:
     """Refuses names that would clash, and leaves out the results of an earlier run."""
     if any(source.name == STDIN for source in sources):
         raise OptionError(
             "standard input has no name for --output-dir", "name files, or use -o FILE"
         )
-    home = folder.resolve()
-    folders = {parent: Path(parent).resolve() for parent in {Path(s.name).parent for s in sources}}
-    fresh = []
+
+    # An output folder inside an input folder holds results, not more input.
+    home = Path(os.path.realpath(folder))
+    real = cache(lambda path: Path(os.path.realpath(path)))
+    fresh, results = list[Source](), list[Source]()
     for source in sources:
-        path = folders[Path(source.name).parent] / Path(source.name).name
-        if path == home / source.relative:
-            remedy = "choose another folder; to rewrite one file in place, use -o"
-            raise OptionError(f"--output-dir would overwrite {source.name}", remedy)
-        # An output folder inside an input folder holds results, not more input.
-        depth = source.relative.count("/")
-        if not any(parent == home for parent in path.parents[:depth]):
-            fresh.append(source)
+        folders_below = islice(Path(source.name).parents, source.relative.count("/"))
+        is_result = any(real(parent) == home for parent in folders_below)
+        (results if is_result else fresh).append(source)
+    if results:
+        messages.skipped([source.name for source in results], "in the output folder")
+
     for name, count in Counter(source.relative for source in fresh).most_common(1):
         if count > 1:
             remedy = "give the folder that holds them all, so that their paths are mirrored"
             raise OptionError(f"{count} inputs would be written to {folder / name}", remedy)
-    return [s for s in fresh if not (skip_existing and (folder / s.relative).exists())]
+
+    def is_done(source: Source) -> bool:
+        target = folder / source.relative
+        # An input is not its own result: that one is left for the guard to refuse.
+        return target.exists() and os.path.realpath(target) != os.path.realpath(source.name)
+
+    return [source for source in fresh if not (skip_existing and is_done(source))]
+
+
+def targets_in(folder: Path, sources: list[Source]) -> list[Target]:
+    return [Target(f"{folder}/{x.relative}", "--output-dir", makes_folders=True) for x in sources]
 
 
 def to_folder(
-    job: Job, sources: list[Source], workers: Workers, messages: Messages, folder: Path
+    job: Job,
+    sources: list[Source],
+    workers: Workers,
+    messages: Messages,
+    out: Destinations,
+    folder: Path,
 ) -> None:
+    """A new file appears as soon as it is whole, so that a batch can be resumed."""
     run, failed, made = _Run(job, sources, workers, messages), [], set[Path]()
     with closing(run.by_source(True)) as results:
         for source, steps in results:
@@ -105,16 +145,17 @@ def to_folder(
                 if target.parent not in made:
                     target.parent.mkdir(parents=True, exist_ok=True)
                     made.add(target.parent)
-                with replacing(target) as stream:
-                    run.write_steps(steps, Sink(stream))
+                with out.drafts.open(target) as stream:
+                    if not run.write_steps(steps, Sink(stream).write):
+                        raise _Incomplete
+                out.drafts.place_new()
             except OSError as error:
                 raise cannot_write(str(target.parent), error) from None
-            except HmmtagError as error:
-                complain(error)
+            except (HmmtagError, _Incomplete) as error:
+                if isinstance(error, HmmtagError):
+                    complain(error)
                 failed.append(source.name)
     if failed:
         messages.warn(f"{len(failed)} of {len(sources)} files failed: {', '.join(failed)}")
-    else:
-        messages.tell(f"Wrote {len(sources):,} file{'s' * (len(sources) != 1)} to {folder}.")
-    if failed or run.has_failed:
         raise click.exceptions.Exit(1)
+    messages.tell(f"Wrote {len(sources):,} file{'s' * (len(sources) != 1)} to {folder}.")

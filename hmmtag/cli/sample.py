@@ -4,6 +4,7 @@ import click
 
 from hmmtag.cli import options as shared
 from hmmtag.corpus.options import ReadOptions
+from hmmtag.views.messages import Messages
 
 
 @click.command(
@@ -40,18 +41,19 @@ def command(
     """Generate tagged sequences from a model."""
     import numpy as np
 
-    from hmmtag.cli import model_files
+    from hmmtag.cli.destinations import destinations, targets
+    from hmmtag.cli.inputs import Inputs
     from hmmtag.corpus.columns import Columns
     from hmmtag.corpus.registry import WRITERS
     from hmmtag.tasks.fields import with_model_defaults, written_fields
-    from hmmtag.views.page import output_stream
 
-    model = model_files.open_model(model_name)
+    inputs = Inputs(Messages(quiet))
+    model = inputs.model(model_name)
     format = WRITERS[to or ("slash" if model.hides_states else "tokens")]
     options = with_model_defaults(ReadOptions(), model, field or model.fields)
     names, fields = written_fields(model, format, options, field)
     views = {name: model.view(own) for name, own in zip(names, fields, strict=True)}
-    with output_stream(output) as stream:
+    with destinations(inputs, targets(output)) as out, out.stream(output) as stream:
         for batch, states in model.sample(count, length, np.random.default_rng(seed)):
             tags = {name: view.strings(view.labels(states)) for name, view in views.items()}
             stream.write(format.write(batch, Columns(tags)))

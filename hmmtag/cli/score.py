@@ -1,5 +1,6 @@
 """hmmtag score"""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,9 @@ from hmmtag.errors import listed
 from hmmtag.views.messages import Messages, exit_if_any
 
 if TYPE_CHECKING:
+    from hmmtag.corpus.sources import Source
     from hmmtag.evaluation.report import Report
+    from hmmtag.evaluation.scoring import PredictedFile
     from hmmtag.models.base import BaseModel
 
 
@@ -61,13 +64,13 @@ def command(
     quiet: bool,
 ) -> None:
     """Compare a model's tags, or another tagger's, with gold tags."""
-    from hmmtag.cli import inputs, model_files
-    from hmmtag.corpus.tagmaps import load_tag_map
+    from hmmtag.cli.destinations import destinations, targets
+    from hmmtag.cli.inputs import Inputs
+    from hmmtag.cli.reading import batches_from, watching_lengths
     from hmmtag.evaluation import scoring
     from hmmtag.evaluation.likelihood import score_text
     from hmmtag.tasks.fields import with_model_defaults
     from hmmtag.views import plots
-    from hmmtag.views.page import open_page
     from hmmtag.views.report import show_likelihood, show_report
 
     if likelihood:
@@ -75,6 +78,8 @@ def command(
         shared.refuse(
             "with --likelihood", map_predicted=map_predicted, errors=errors, number=number
         )
+    else:
+        shared.refuse("to tagged files", unwrap=options.unwrap)
     if predicted:
         shared.refuse("with --predicted", model=model_name)
     if predicted and not against:
@@ -84,58 +89,75 @@ def command(
     if plot:
         plots.check(plot)
     messages = Messages(quiet)
-    model = None if predicted else model_files.open_model(model_name)
-    rival = model_files.open_model(against) if against else None
+    if seed and (likelihood or number):
+        messages.warn("nothing here is drawn at random, so --seed changes nothing")
+
+    inputs = Inputs(messages, options)
+    model = None if predicted else inputs.model(model_name)
+    rival = inputs.model(against) if against else None
+    tag_map = inputs.tag_map(map_predicted) if map_predicted else None
     options = replace(options, needs_tags=not likelihood)
     if guide := model or rival:
         options = with_model_defaults(options, guide, field or guide.fields[:1])
-    sources = inputs.sources_of(files, messages)
+    sources = inputs.corpus(files)
+    theirs = inputs.corpus([predicted], "the predicted file") if predicted else []
 
     if model and likelihood:
-        batches = inputs.batches_from(sources, options, messages, model.tokeniser, jobs)
-        scores = score_text(batches, model, field, rival)
-        with open_page(output) as page:
-            show_likelihood(page, scores, as_json)
-        exit_if_any(scores.failures)
+        if not any(x and x.hides_states for x in (model, rival)):
+            shared.refuse("to a chain, which has no tags", map=options.tag_map)
+        with destinations(inputs, targets(output)) as out:
+            batches = batches_from(sources, options, messages, model.tokeniser, jobs)
+            if model.reads_words:
+                batches = watching_lengths(batches, messages)
+            scores = score_text(batches, model, field, rival)
+            with out.page(output) as page:
+                show_likelihood(page, scores, as_json)
+            exit_if_any(scores.failures)
         return
 
-    tag_map = load_tag_map(map_predicted) if map_predicted else None
-    predictor: scoring.Predictor
-    if model:
-        predictor = scoring.ModelPredictor(model, field, posterior, bool(errors), tag_map)
-    else:
-        # The other file may be in a format to which the gold's --tag and --word do not apply.
-        fields = options.tag or options.learnt_fields
-        theirs = replace(options, tag=None, word=None, tag_map=tag_map, learnt_fields=fields)
-        predictor = scoring.PredictedFile(
-            predicted or "", inputs.tagged_file(predicted or "", theirs)
-        )
-    maps = {"map": options.tag_map, "map-predicted": tag_map}
-    with messages.working("Scoring"):
-        report = scoring.score(
-            inputs.batches_from(sources, options, messages, jobs=jobs),
-            predictor,
-            scoring.ModelPredictor(rival, field, posterior, False, tag_map) if rival else None,
-            errors,
-            seed,
-            {
-                name: scoring.fingerprint(repr(sorted(x.items())).encode())
-                for name, x in maps.items()
-                if x
-            },
-        )
-    if plot:
-        plots.confusions(report, plot)
-    with open_page(output) as page:
-        if number:
-            page.line(f"{100 * report.accuracy:.2f}")
-        elif as_json:
-            page.json(report.as_json())
+    with destinations(inputs, targets(output, plot)) as out:
+        gold = watching_lengths(batches_from(sources, options, messages, jobs=jobs), messages)
+        predictor: scoring.Predictor
+        if model:
+            predictor = scoring.ModelPredictor(model, field, posterior, bool(errors), tag_map)
         else:
-            show_report(page, report)
-    if report.has_other_tag_set:
-        messages.hint(_other_tag_set(report, model))
-    exit_if_any(report.failures)
+            for_theirs = replace(options, tag_map=tag_map)
+            predictor = _predicted_file(predicted or "", theirs, for_theirs, messages)
+        other = scoring.ModelPredictor(rival, field, posterior, False, tag_map) if rival else None
+        maps = _signed_maps({"map": options.tag_map, "map-predicted": tag_map})
+        with messages.working("Scoring"):
+            report = scoring.score(gold, predictor, other, errors, seed, maps)
+
+        if plot:
+            out.write(plot, plots.confusions(report, plot))
+        with out.page(output) as page:
+            if number:
+                page.line(f"{100 * report.accuracy:.2f}")
+            elif as_json:
+                page.json(report.as_json())
+            else:
+                show_report(page, report)
+        if report.has_other_tag_set:
+            messages.hint(_other_tag_set(report, model))
+        exit_if_any(report.failures)
+
+
+def _predicted_file(
+    name: str, sources: list["Source"], options: ReadOptions, messages: Messages
+) -> "PredictedFile":
+    from hmmtag.cli.reading import batches_in
+    from hmmtag.evaluation.scoring import PredictedFile
+    from hmmtag.tasks.companions import predicted_blocks
+
+    return PredictedFile(
+        name, lambda gold: batches_in(predicted_blocks(sources, options, gold), options, messages)
+    )
+
+
+def _signed_maps(maps: dict[str, Mapping[str, str] | None]) -> dict[str, str]:
+    from hmmtag.evaluation.scoring import fingerprint
+
+    return {name: fingerprint(repr(sorted(x.items())).encode()) for name, x in maps.items() if x}
 
 
 def _other_tag_set(report: "Report", model: "BaseModel | None") -> str:

@@ -54,8 +54,9 @@ def command(
 
     CoNLL-U, columns and JSON Lines come out as they went in, with only the tags changed.
     """
-    from hmmtag.cli import clusters, inputs, model_files, outputs
-    from hmmtag.corpus.tagmaps import load_tag_dictionary
+    from hmmtag.cli import clusters, outputs
+    from hmmtag.cli.destinations import destinations, targets
+    from hmmtag.cli.inputs import Inputs
     from hmmtag.tasks.constraining import LexiconConstraints
     from hmmtag.tasks.fields import plain_fields, with_model_defaults
     from hmmtag.tasks.scheduling import workers_for
@@ -68,26 +69,37 @@ def command(
         shared.refuse("with --output-dir", output=output)
     if not keep_tags:
         shared.refuse("without --keep-tags, since no tags are read", map=options.tag_map)
-    messages, model = Messages(quiet), model_files.open_model(model_name)
+    messages = Messages(quiet)
+    inputs = Inputs(messages, options)
+    model = inputs.model(model_name)
+    if not model.hides_states:
+        shared.refuse("to a chain, which has no tags to choose from", lexicon=lexicon)
+
     options = with_model_defaults(options, model, field or model.fields)
     options = replace(options, streams=True, expects_tags=keep_tags, retags=True)
     job = TagJob(model, options, to, field, posterior, confidence, None, keep_tags)
     if lexicon:
         constraints = LexiconConstraints(
-            load_tag_dictionary(lexicon), model.view(plain_fields(model, options, field)[0])
+            inputs.lexicon(lexicon), model.view(plain_fields(model, options, field)[0])
         )
         job = replace(job, dictionary=constraints)
-    sources = inputs.sources_of(files, messages)
-    if output_dir is not None:
-        sources = outputs.sources_to_do(sources, Path(output_dir), skip_existing)
-    elif to is None and is_terminal(output):
+    draws = output_dir is None and to is None and is_terminal(output)
+    if draws:
         from hmmtag.views.tagged import Aligner
 
         job = replace(job, display=Aligner.for_terminal())
-    with closing(
-        clusters.cluster_at(cluster, jobs) if cluster else workers_for(sources, jobs)
-    ) as workers:
+
+    sources, wanted = inputs.corpus(files, may_be_replaced=output_dir is None), targets(output)
+    if output_dir is not None:
+        sources = outputs.sources_to_do(sources, Path(output_dir), skip_existing, messages)
+        wanted = outputs.targets_in(Path(output_dir), sources)
+    with (
+        destinations(inputs, wanted) as out,
+        closing(
+            clusters.cluster_at(cluster, jobs) if cluster else workers_for(sources, jobs)
+        ) as workers,
+    ):
         if output_dir is None:
-            outputs.to_stream(job, sources, workers, messages, output)
+            outputs.to_stream(job, sources, workers, messages, out, output, draws)
         else:
-            outputs.to_folder(job, sources, workers, messages, Path(output_dir))
+            outputs.to_folder(job, sources, workers, messages, out, Path(output_dir))

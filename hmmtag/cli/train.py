@@ -1,14 +1,19 @@
 """hmmtag train"""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from hmmtag.cli import options as shared
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.errors import OptionError
-from hmmtag.views.messages import Messages
+from hmmtag.errors import InputError, OptionError
+from hmmtag.views.messages import Messages, exit_if_any
+
+if TYPE_CHECKING:
+    from hmmtag.corpus.sources import Source
+    from hmmtag.evaluation.report import Report
+    from hmmtag.models.base import BaseModel
 
 
 @click.command(
@@ -66,42 +71,67 @@ def command(
     **parts: Any,
 ) -> None:
     """Learn a model from tagged files."""
-    from hmmtag.cli import inputs, model_files
-    from hmmtag.evaluation import scoring
+    from hmmtag.cli.destinations import destinations, targets
+    from hmmtag.cli.inputs import Inputs
+    from hmmtag.cli.reading import batches_from, watching_lengths
+    from hmmtag.evaluation.scoring import cross_validate
     from hmmtag.models.labelled import Labelled
-    from hmmtag.tasks.fields import with_model_defaults
+    from hmmtag.models.storage import encode_model
     from hmmtag.tasks.training import Recipe
-    from hmmtag.views.page import open_page
     from hmmtag.views.report import show_report
 
     recipe, messages = Recipe(end=not no_end, **parts), Messages(quiet)
     kind = recipe.model_class
-    if not kind.hides_states:
-        shared.refuse("to a chain, which has no tags", dev=dev, folds=folds, tag=options.tag)
+    if kind.hides_states:
+        shared.refuse("to tagged files", unwrap=options.unwrap)
+    else:
+        reason = "to a chain, which has no tags"
+        shared.refuse(reason, dev=dev, folds=folds, tag=options.tag, map=options.tag_map)
     if folds:
         shared.refuse("with --folds", dev=dev)
     elif output is None:
         raise OptionError("say where to save the model", "add -o MODEL.json")
     elif not dev:
         shared.refuse("without --dev or --folds", json=as_json)
-    if output:
-        model_files.check_target(output)
+
     options = replace(options, needs_tags=kind.hides_states, untagged_format=kind.untagged_format)
-    sources = inputs.sources_of(files, messages, for_training=True)
-    if dev:
-        inputs.sources_of([dev], messages)  # A wrong path should not cost a training run.
-    with messages.working("Training"):
-        corpus = Labelled.collect(inputs.batches_from(sources, options, messages, jobs=jobs), kind)
-        report = scoring.cross_validate(corpus, recipe, folds) if folds else None
-        model = recipe.train(corpus) if output else None
-    if model and output:
-        model_files.write_model(model, output)
+    inputs = Inputs(messages, options)
+    sources = inputs.corpus(files, for_training=True)
+    dev_sources = inputs.corpus([dev], "the dev file") if dev else []
+    with destinations(inputs, targets(output, prints=bool(output and (dev or folds)))) as out:
+        batches = batches_from(sources, options, messages, jobs=jobs)
+        if kind.hides_states:
+            batches = watching_lengths(batches, messages)
+        with messages.working("Training"):
+            corpus = Labelled.collect(batches, kind)
+            report = cross_validate(corpus, recipe, folds) if folds else None
+            model = recipe.train(corpus) if output else None
+
+        if model:
+            out.write(output, encode_model(model))
+        if model and dev:
+            try:
+                report = _dev_report(model, dev_sources, options, messages)
+            except InputError as error:
+                exit_if_any([error])  # A fault in the dev file need not cost the training run.
+        if report:
+            with out.page(None) as page:
+                page.json(report.as_json()) if as_json else show_report(page, report, briefly=True)
+
+    if model:
         sizes = f"{len(corpus.word_ids):,} words in {len(corpus.bounds) - 1:,} sentences"
         messages.tell(f"Learnt {len(model.states):,} states from {sizes}. Saved {output}.")
-    if model and dev:
-        # The model knows its fields by now, and the report is on the first.
-        for_dev = with_model_defaults(replace(options, tag=None), model, model.fields[:1])
-        report = scoring.score(inputs.tagged_file(dev, for_dev), scoring.ModelPredictor(model))
-    if report:
-        with open_page(None) as page:
-            page.json(report.as_json()) if as_json else show_report(page, report, briefly=True)
+
+
+def _dev_report(
+    model: "BaseModel", sources: list["Source"], options: ReadOptions, messages: Messages
+) -> "Report":
+    from hmmtag.cli.reading import batches_in, watching_lengths
+    from hmmtag.evaluation import scoring
+    from hmmtag.tasks.companions import SharedColumns
+    from hmmtag.tasks.fields import with_model_defaults
+
+    # The model knows its fields by now, and the report is on the first.
+    options = with_model_defaults(replace(options, tag=None), model, model.fields[:1])
+    batches = batches_in(SharedColumns().companion_blocks(sources, options), options, messages)
+    return scoring.score(watching_lengths(batches, messages), scoring.ModelPredictor(model))

@@ -4,28 +4,45 @@ import os
 import re
 import stat
 import sys
+from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePath
+from typing import NamedTuple
 
 from hmmtag.corpus.formats import FORMAT_NAMES
 from hmmtag.corpus.sources import NLTK, STDIN, Source
-from hmmtag.errors import InputError
+from hmmtag.errors import InputError, listed
 from hmmtag.files import StrPath, reading
 
+# Whole names, since notice-of-appeal.txt and licence-renewal.txt are somebody's corpus.
 _NOT_CORPUS = re.compile(
-    r"(readme|licen[cs]e|copying|notice|changelog|contributing|citation)\b.*"
+    r"(readme|licen[cs]e|copying|notice|changelog|contributing|citation)(\.[a-z]{1,8}){0,2}"
+    r"|readme[-_.].*|(?-i:LICEN[CS]E|COPYING)-(MIT|APACHE|BSD|CC|[AL]?GPL)\b.*"
     r"|contents|cats\.txt|stats\.xml|olac\.xml|eval\.log|makefile|thumbs\.db|desktop\.ini|.*~",
     re.IGNORECASE,
 )
 
 
-def find_sources(arguments: Iterable[StrPath], for_training: bool = False) -> list[Source]:
-    """The files that the arguments name, in order. No argument means standard input."""
+class Skipped(NamedTuple):
+    """Something in a folder that is not read."""
+
+    path: str
+    reason: str
+
+
+def find_sources(
+    arguments: Iterable[StrPath], skipped: list[Skipped] | None = None
+) -> list[Source]:
+    """The files that the arguments name, in order. No argument means standard input.
+
+    Whatever a folder holds besides them is added to `skipped`.
+    """
     names = [os.fspath(argument) for argument in arguments] or ["-"]
-    return [source for name in names for source in _expand(name, for_training)]
+    skipped = [] if skipped is None else skipped
+    return [source for name in names for source in _expand(name, skipped)]
 
 
-def _expand(name: str, for_training: bool) -> list[Source]:
+def _expand(name: str, skipped: list[Skipped]) -> list[Source]:
     format: str | None = None
     prefix, _, rest = name.partition(":")
     if prefix in FORMAT_NAMES and rest and not Path(name).exists():
@@ -33,7 +50,7 @@ def _expand(name: str, for_training: bool) -> list[Source]:
     if name == "-":
         return [Source(STDIN, format, size=_stdin_size())]
     if name.startswith(NLTK):
-        return [Source(name, relative=re.sub(r"[^\w.-]+", "_", name.removeprefix(NLTK)))]
+        return [Source(name, format, re.sub(r"[^\w.-]+", "_", name.removeprefix(NLTK)))]
     if not os.path.lexists(name) and not re.search(r"[/\\]|\.\w+$", name):
         remedy = "check the path; text itself goes in by a pipe: echo 'Some text' | hmmtag ..."
         raise InputError("no such file", remedy, name)
@@ -41,12 +58,16 @@ def _expand(name: str, for_training: bool) -> list[Source]:
         status = Path(name).stat()
         if not stat.S_ISDIR(status.st_mode):
             return [Source(name, format, PurePath(name).name, _size(status))]
-        sources = sorted(_walk(name, "", format), key=lambda source: source.relative.split("/"))
+        found = list(_walk(name, format))
+
+    left_out = sorted(x for x in found if isinstance(x, Skipped))
+    sources = [x for x in found if isinstance(x, Source)]
     if not sources:
-        raise InputError("this folder holds no corpus files", "check the path", name)
-    if for_training:
-        _refuse_held_out_files(name, sources)
-    return sources
+        names = listed(PurePath(x.path).name for x in left_out)
+        remedy = f"to read any of {names}, name it" if left_out else "check the path"
+        raise InputError("this folder holds no corpus files", remedy, name)
+    skipped += left_out
+    return sorted(sources, key=lambda source: source.relative.split("/"))
 
 
 def _size(status: os.stat_result) -> int | None:
@@ -60,23 +81,60 @@ def _stdin_size() -> int | None:
         return None
 
 
-def _walk(folder: str, prefix: str, format: str | None) -> Iterator[Source]:
-    for entry in os.scandir(folder):
-        if entry.name.startswith(".") or entry.name == "__MACOSX":
+def _walk(top: str, format: str | None) -> Iterator[Source | Skipped]:
+    """Each folder is read once: under its own name if it has one here, or else by a link."""
+    waiting = deque([(top, "")])
+    seen = set(Path(top).resolve().parents)  # A link to one of these leads back round.
+    while waiting:
+        folder, prefix = waiting.popleft()
+        if (real := Path(folder).resolve()) in seen:
+            yield Skipped(folder, "a link to a folder that is read already, or to one above it")
             continue
-        if entry.is_dir(follow_symlinks=False):
-            yield from _walk(entry.path, f"{prefix}{entry.name}/", format)
-        elif entry.is_file() and not _NOT_CORPUS.fullmatch(entry.name):
-            yield Source(entry.path, format, prefix + entry.name, entry.stat().st_size)
+        seen.add(real)
+
+        with reading(folder):
+            entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
+        for entry in entries:
+            if reason := _reason_to_skip(entry):
+                yield Skipped(entry.path, reason)
+            elif entry.is_dir():
+                queue = waiting.append if entry.is_symlink() else waiting.appendleft
+                queue((entry.path, f"{prefix}{entry.name}/"))
+            else:
+                size = entry.stat().st_size
+                yield Source(entry.path, format, prefix + entry.name, size, folder=top)
 
 
-def _refuse_held_out_files(folder: str, sources: list[Source]) -> None:
+def _reason_to_skip(entry: os.DirEntry[str]) -> str | None:
+    if entry.name.startswith(".") or entry.name == "__MACOSX":
+        return "hidden"
+    if entry.is_symlink() and not Path(entry.path).exists():
+        return "a broken link"
+    if entry.is_dir():
+        return None
+    if not entry.is_file():
+        return "not an ordinary file"
+    return "no corpus, by its name" if _NOT_CORPUS.fullmatch(entry.name) else None
+
+
+def refuse_held_out_files(sources: Iterable[Source]) -> None:
+    """A treebank's folder is not for training on, since its dev and test files would go in too."""
+    by_folder = defaultdict(list)
+    for source in sources:
+        if source.folder is not None:
+            by_folder[source.folder].append(source)
+    for folder, found in by_folder.items():
+        _refuse_mixed_folder(folder, found)
+
+
+def _refuse_mixed_folder(folder: str, sources: list[Source]) -> None:
     def named(pattern: str) -> list[Source]:
         part = re.compile(rf"(?<![a-z])({pattern})(?![a-z])", re.IGNORECASE)
         return [source for source in sources if part.search(source.relative)]
 
     training = named("train|training")
-    held_out = [s for s in named("dev|devel|valid|validation|test[ab]?") if s not in training]
+    for_training = set(training)
+    held_out = [s for s in named("dev|devel|valid|validation|test[ab]?") if s not in for_training]
     if training and held_out:
         problem = f"this folder holds {held_out[0].relative}, which is not for training"
         raise InputError(problem, f"name the training file alone: {training[0].name}", folder)

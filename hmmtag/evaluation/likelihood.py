@@ -10,11 +10,12 @@ import numpy as np
 from hmmtag.arrays import Floats, run_sums
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import InputError
+from hmmtag.evaluation.tag_sets import fields_holding
 from hmmtag.models.base import BaseModel
 from hmmtag.models.constraints import NO_RULE
 from hmmtag.models.labelled import SourceCounter
 from hmmtag.tasks.constraining import given_constraints
-from hmmtag.tasks.fields import Fields, fields_for
+from hmmtag.tasks.fields import Fields
 
 
 class SequenceScore(NamedTuple):
@@ -87,7 +88,7 @@ def _logs(
     joints: list[float | None] = [None] * len(batch)
     constraints = None
     if model.hides_states and any(column.sizes.any() for column in batch.tags):
-        fields = fields_for(model, batch.fields, chosen)
+        fields = fields_holding(model, batch, chosen)
         constraints = given_constraints(model, fields, batch.tags, exactly=True)
         is_tagged = run_sums(constraints.rule_of_word == NO_RULE, batch.bounds) == 0
         is_foreign = (

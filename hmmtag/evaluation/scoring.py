@@ -1,7 +1,8 @@
 """Scores a model, or another tagger's output, against gold batches."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -12,6 +13,7 @@ from hmmtag.corpus.reader import map_tags
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.evaluation.report import Prediction, Report, Scorer
 from hmmtag.evaluation.statistics import RESAMPLES
+from hmmtag.evaluation.tag_sets import counted, fields_holding, require_comparable
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.base import BaseModel
@@ -19,7 +21,7 @@ from hmmtag.models.labelled import Labelled, SourceCounter
 from hmmtag.models.storage import encode_model
 from hmmtag.models.view import View
 from hmmtag.tasks.choosing import choose
-from hmmtag.tasks.fields import Fields, fields_for
+from hmmtag.tasks.fields import Fields
 from hmmtag.tasks.training import Recipe
 from hmmtag.version import VERSION
 
@@ -52,7 +54,7 @@ class ModelPredictor:
         return self.model.view(*self._fields)
 
     def predict(self, gold: Batch) -> Prediction:
-        self._fields = fields_for(self.model, gold.fields, self.chosen)
+        self._fields = fields_holding(self.model, gold, self.chosen, self.tag_map)
         view = self._view
         choice = choose(self.model, gold, [view], self.posterior, self.confidence)
         self.failures += choice.failures
@@ -80,10 +82,12 @@ def fingerprint(data: bytes) -> str:
 class PredictedFile:
     """Another tagger's output. Its words must be the gold words; its sentences need not be."""
 
-    def __init__(self, name: str, batches: Iterable[Batch]) -> None:
+    def __init__(self, name: str, read: Callable[[Batch], Iterable[Batch]]) -> None:
+        """`read` gives its batches, and may look at the first gold one to tell their columns."""
         self.failures: list[InputError] = []
         self._name, self._digest = name, hashlib.sha256()
-        self._batches: Iterator[Batch] = (batch for batch in batches if len(batch.words))
+        self._read = read
+        self._batches: Iterator[Batch] = iter(())
         self._batch, self._used, self._words = Batch.of([]), 0, Vocabulary()
 
     def _has_more(self) -> bool:
@@ -94,6 +98,8 @@ class PredictedFile:
         return self._used < len(self._batch.words)
 
     def predict(self, gold: Batch) -> Prediction:
+        if not len(self._words):
+            self._batches = (batch for batch in self._read(gold) if len(batch.words))
         wanted, done, parts = self._words.add(gold.keys), 0, []
         while done < len(wanted):
             if not self._has_more():
@@ -140,21 +146,26 @@ def score(
 ) -> Report:
     """`settings` are any others that the signature should pin."""
     scorer, counter, fields = Scorer(most_errors), SourceCounter(), ""
+    used = Counter[str](), Counter[str](), Counter[str]()  # By the gold, and by the two sides.
     for batch in map(Batch.without_blanks, gold):
         counter.add(batch)
-        if len(batch):
-            batch.require_tags()
-            scorer.add(
-                batch,
-                batch.joined_tags(),
-                predictor.predict(batch),
-                rival.predict(batch).tags if rival else None,
-            )
-            fields = ",".join(batch.fields)
+        if not len(batch):
+            continue
+        batch.require_tags()
+        tags, prediction, others = batch.joined_tags(), predictor.predict(batch), None
+        if rival:
+            others = rival.predict(batch).tags
+            for counts, column in zip(used, (tags, prediction.tags, others), strict=True):
+                counts.update(counted(column))
+        scorer.add(batch, tags, prediction, others)
+        fields = ",".join(batch.fields)
     counter.require_words("score")
+
     signed, tag_set = predictor.finish()
     if rival:
-        signed["against"] = rival.finish()[0]["model"]
+        rival_signed, rival_tag_set = rival.finish()
+        require_comparable(used[0], used[1:], (tag_set, rival_tag_set))
+        signed["against"] = rival_signed["model"]
     report = scorer.report(seed, tag_set)
     report.signature = _signature(signed | {"tag": fields} | (settings or {}), seed)
     report.failures = predictor.failures + (rival.failures if rival else [])

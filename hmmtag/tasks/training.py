@@ -54,7 +54,9 @@ class Recipe:
 
     def __post_init__(self) -> None:
         if self.kind not in _TRAINERS:
-            raise OptionError(f"there is no kind {quoted(self.kind)}", "use tagger, hmm or chain")
+            raise OptionError(
+                f"there is no kind {quoted(str(self.kind))}", "use tagger, hmm or chain"
+            )
         trainer, given = _TRAINERS[self.kind], self._given()
 
         misplaced = [_FLAGS.get(x, f"--{x}") for x in given if x not in trainer.options]

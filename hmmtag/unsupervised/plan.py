@@ -22,7 +22,7 @@ class Plan:
     model: BaseModel | None = None
     labelled: Labelled | None = None
     dictionary: TagDictionary | None = None
-    states: range | None = None
+    states: Sequence[int] | None = None  # The sizes to try, the smallest first.
     rounds: int | None = None
     tolerance: float | None = None
     weight: float | None = None

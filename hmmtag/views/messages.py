@@ -3,14 +3,17 @@
 import os
 import re
 import sys
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 
 import click
 
 from hmmtag.errors import HmmtagError
+from hmmtag.views.streams import abandon
 
 _CONTROLS = "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]"
+_MOST_NAMED = 10  # Files of which the same is said.
 
 
 def printable(text: str) -> str:
@@ -22,10 +25,18 @@ def wants_colour() -> bool:
     return not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 
 
+def say_as_is(line: str) -> None:
+    """The work goes on though nobody is listening, as after `2>&1 | head`."""
+    try:
+        print(line, file=sys.stderr, flush=True)
+    except BrokenPipeError:
+        abandon(sys.stderr)
+
+
 def _say(text: str, label: str = "", colour: str | None = None) -> None:
     if label and sys.stderr.isatty() and wants_colour():
         label = click.style(label, fg=colour, bold=True)
-    print(label + "\n".join(map(printable, text.split("\n"))), file=sys.stderr, flush=True)
+    say_as_is(label + "\n".join(map(printable, text.split("\n"))))
 
 
 def complain(error: HmmtagError) -> None:
@@ -63,9 +74,14 @@ class Messages:
             _say(text)
 
     def hint(self, text: str) -> None:
-        """Each hint is given once, whatever file it names."""
-        if text and not self.quiet and self._is_new(text.rpartition(": ")[2]):
+        """Each hint is given once."""
+        if text and not self.quiet and self._is_new(text):
             _say(text, "hint: ", "cyan")
+
+    def skipped(self, paths: Sequence[str], reason: str) -> None:
+        more = len(paths) - _MOST_NAMED
+        names = ", ".join(paths[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
+        self.hint(f"skipped {names}: {reason}")
 
     def warn(self, text: str, once: str = "") -> None:
         if self._is_new(once or text):
@@ -78,3 +94,20 @@ class Messages:
         from rich.console import Console
 
         return Console(stderr=True).status(title)
+
+
+class FileHints:
+    """Says how each file of a corpus was read, without a line for each of a thousand alike."""
+
+    def __init__(self, messages: Messages) -> None:
+        self._messages, self._last, self._files = messages, "", Counter[str]()
+
+    def show(self, name: str, hint: str) -> None:
+        if not hint or hint == self._last:  # A file has many blocks.
+            return
+        self._last, remark = hint, hint.removeprefix(f"{name}: ")
+        self._files[remark] += 1
+        if self._files[remark] <= _MOST_NAMED:
+            self._messages.hint(hint)
+        elif self._files[remark] == _MOST_NAMED + 1:
+            self._messages.hint(f"{name}, and further files that go unnamed: {remark}")

@@ -2,14 +2,12 @@
 
 import math
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import IO, TYPE_CHECKING, NamedTuple
 
 import msgspec
 
-from hmmtag.files import replacing
 from hmmtag.views.messages import printable
 
 if TYPE_CHECKING:
@@ -19,16 +17,6 @@ if TYPE_CHECKING:
 
 def is_terminal(path: str | None) -> bool:
     return path in (None, "-") and sys.stdout.isatty()
-
-
-@contextmanager
-def output_stream(path: str | None) -> Iterator[IO[bytes]]:
-    if path is None or path == "-":
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
-    else:
-        with replacing(path) as stream:
-            yield stream
 
 
 class Styled(NamedTuple):
@@ -119,12 +107,6 @@ def _text(cell: Cell) -> "Text":
     from rich.text import Text
 
     return Text.assemble(*((printable(part.text), part.style) for part in _parts(cell)))
-
-
-@contextmanager
-def open_page(path: str | None) -> Iterator[Page]:
-    with output_stream(path) as stream:
-        yield Page(stream, is_terminal(path))
 
 
 def bar(share: float, width: int = 20, style: str = "cyan") -> Styled:

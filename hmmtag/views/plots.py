@@ -1,6 +1,7 @@
 """PNG and SVG plots. They need the `plot` extra, which is imported only here and only on use."""
 
 import importlib.util
+import io
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -39,31 +40,42 @@ def check(path: str) -> None:
 
 
 @contextmanager
-def figure(path: str, width: float, height: float) -> Iterator[Any]:
-    """A figure that is saved on leaving."""
+def _figure(width: float, height: float) -> Iterator[Any]:
     import matplotlib
     from matplotlib.figure import Figure
 
-    kind = Path(path).suffix.lower()[1:]
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # Of letters that the font lacks.
-        drawing = Figure((width, height), dpi=130, layout="constrained")
+        yield Figure((width, height), dpi=130, layout="constrained")
+
+
+def _rendered(drawing: Any, path: str) -> bytes:
+    """What a file of that name should hold."""
+    kind, data = Path(path).suffix.lower()[1:], io.BytesIO()
+    drawing.savefig(data, format=kind, metadata={"Date": None} if kind == "svg" else None)
+    return data.getvalue()
+
+
+@contextmanager
+def figure(path: str, width: float, height: float) -> Iterator[Any]:
+    """A figure that is saved on leaving, for scripts that draw in the same style."""
+    with _figure(width, height) as drawing:
         yield drawing
         with replacing(path) as stream:
-            drawing.savefig(stream, format=kind, metadata={"Date": None} if kind == "svg" else None)
+            stream.write(_rendered(drawing, path))
 
 
 def _label(text: str) -> str:
     return printable(text if len(text) <= 20 else text[:19] + "…")
 
 
-def posteriors(sequences: Sequence["Explanation"], path: str) -> None:
+def posteriors(sequences: Sequence["Explanation"], path: str) -> bytes:
     names = sequences[0].view.names
     totals = np.sum([np.bincount(x.view.of_state, x.table.column_sums()) for x in sequences], 0)
     labels = [
         i for i in np.argsort(-totals, kind="stable")[:_MOST_SERIES].tolist() if totals[i] > 0.02
     ]
-    with figure(path, 10, 0.6 + 2.4 * len(sequences)) as drawing:
+    with _figure(10, 0.6 + 2.4 * len(sequences)) as drawing:
         for axes, explained in zip(
             drawing.subplots(len(sequences), squeeze=False)[:, 0], sequences, strict=True
         ):
@@ -75,6 +87,7 @@ def posteriors(sequences: Sequence["Explanation"], path: str) -> None:
         drawing.legend(
             artists, [_label(name) for name in series], loc="outside right upper", frameon=False
         )
+        return _rendered(drawing, path)
 
 
 def _draw_sequence(axes: Any, explained: "Explanation", series: list[Floats]) -> list[Any]:
@@ -101,10 +114,10 @@ def _draw_sequence(axes: Any, explained: "Explanation", series: list[Floats]) ->
     return artists
 
 
-def confusions(report: "Report", path: str) -> None:
+def confusions(report: "Report", path: str) -> bytes:
     golds, guesses, counts = report.matrix(_MOST_TAGS)
     shares = counts / np.array([[report.tags[tag].support] for tag in golds])
-    with figure(path, 3 + 0.38 * len(guesses), 2 + 0.34 * len(golds)) as drawing:
+    with _figure(3 + 0.38 * len(guesses), 2 + 0.34 * len(golds)) as drawing:
         axes = drawing.subplots()
         image = axes.imshow(np.sqrt(shares), cmap="Blues", vmin=0, vmax=1, aspect="auto")
         for row, column in np.argwhere(counts):
@@ -124,14 +137,15 @@ def confusions(report: "Report", path: str) -> None:
         ticks = [0, 0.01, 0.1, 0.25, 0.5, 1]
         scale = drawing.colorbar(image, label="share of the gold tag", shrink=0.7)
         scale.set_ticks(np.sqrt(ticks), labels=[f"{tick:.0%}" for tick in ticks])
+        return _rendered(drawing, path)
 
 
-def curves(rows: Sequence["Row"], kept_round: int, kept_states: int, path: str) -> None:
+def curves(rows: Sequence["Row"], kept_round: int, kept_states: int, path: str) -> bytes:
     panels = {"log likelihood": [row.log_likelihood for row in rows]}
     if rows[0].dev_accuracy is not None:
         panels["dev accuracy (%)"] = [100 * (row.dev_accuracy or 0) for row in rows]
     states, rounds = np.array([row[:2] for row in rows]).T
-    with figure(path, 5 * len(panels) + 1, 3.6) as drawing:
+    with _figure(5 * len(panels) + 1, 3.6) as drawing:
         for axes, (name, values) in zip(
             drawing.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True
         ):
@@ -151,3 +165,4 @@ def curves(rows: Sequence["Row"], kept_round: int, kept_states: int, path: str) 
             axes.set(xlabel="round", ylabel=name)
             axes.xaxis.get_major_locator().set_params(integer=True)
         axes.legend(frameon=False)
+        return _rendered(drawing, path)

@@ -1,12 +1,11 @@
 """The rounds of `em` as they finish, and how it ended."""
 
-import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from hmmtag.unsupervised.learning import Outcome
 from hmmtag.unsupervised.monitor import Round
-from hmmtag.views.messages import Messages
+from hmmtag.views.messages import Messages, say_as_is
 from hmmtag.views.page import Page
 
 if TYPE_CHECKING:
@@ -28,10 +27,10 @@ class Row(NamedTuple):
 
 
 class RoundsView:
-    def __init__(self, messages: Messages, as_json: bool, has_sizes: bool) -> None:
+    def __init__(self, messages: Messages, for_json: Page | None, has_sizes: bool) -> None:
         self.rows: list[Row] = []
         self._messages, self._has_sizes = messages, has_sizes
-        self._json = Page(sys.stdout.buffer, False) if as_json else None
+        self._json = for_json
         self._live: Live | None = None
 
     def add(self, round: Round) -> None:
@@ -47,7 +46,7 @@ class RoundsView:
         elif not self._messages.quiet:
             cells = self._cells(len(self.rows) - 1)
             for line in ([cells.keys()] if len(self.rows) == 1 else []) + [cells.values()]:
-                print("\t".join(line), file=sys.stderr, flush=True)
+                say_as_is("\t".join(line))
 
     def _cells(self, index: int) -> dict[str, str]:
         row = self.rows[index]

@@ -50,7 +50,7 @@ def test_each_start_gives_an_ordinary_model(name):
     assert run("sample", *model, "--length", 5).out.count(" ") == 4
     assert "em" in run("inspect", *model, "--json").json["provenance"]
     labelled = read_json("new.json").get("labelled")
-    em(*model, "--rounds", 2, input="We saw new zebras .\nYes\n")
+    em("-m", Path("new.json").rename("old.json"), "--rounds", 2, input="We saw new zebras .\nYes\n")
     assert len(read_json("new.json")["provenance"]["em"]) == 2
     assert math.isfinite(
         run("decode", *model, "--json", input="The wind dropped 9 xs").json["log_joint"]

@@ -44,7 +44,7 @@ def test_a_byte_order_mark_is_not_a_word():
 
 def test_a_word_without_its_tag_is_named(tmp_path):
     error = run(
-        "train", write("a.txt", "a/D hen/N\nthe/D fox ran/V\n"), "-o", "m.json", status=1
+        "train", "-q", write("a.txt", "a/D hen/N\nthe/D fox ran/V\n"), "-o", "m.json", status=1
     ).err
     assert error.startswith("a.txt:2: ") and "'fox'" in error
     assert not (tmp_path / "m.json").exists()

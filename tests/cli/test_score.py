@@ -101,18 +101,18 @@ def test_the_signature_pins_the_model_and_the_settings(weak):
 )
 def test_files_that_do_not_line_up(predicted, said):
     files = write("gold", "a/D b/N\nc/V\n"), "--predicted", write("theirs", predicted)
-    assert re.match(said, run("score", *files, status=1).err)
+    assert re.match(said, run("score", "-q", *files, status=1).err)
 
 
 def test_different_tag_sets_get_a_hint_and_maps_mend_it():
     penn = write("penn", "We/PRP swim/VBP\n")
-    assert "--tag xpos" in run("score", penn).err
+    assert "--tag xpos" in run("score", penn, "--field", "upos").err
     assert run("score", penn, "--tag", "xpos", "--number").out == "100.00\n"
     assert (
         run("score", penn, "--map", write("m", "PRP PRON\nVBP VERB"), "--number").out == "100.00\n"
     )
     ran = run("score", penn, "--map-predicted", write("m", "PRON PRP\nVERB VBP"), "--number")
-    assert (ran.out, ran.err) == ("100.00\n", "")
+    assert ran.out == "100.00\n" and "different tag sets" not in ran.err
 
 
 def test_a_gold_path_is_always_within_the_likelihood():

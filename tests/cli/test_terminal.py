@@ -89,6 +89,28 @@ def test_views_fit_the_screen(arguments, wanted):
     assert max(map(len, re.split("[\r\n]", text))) <= 80
 
 
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["tag", "a.tsv"],
+        ["tag", "a.tsv", "--to", "slash"],
+        ["tag", "a.tsv", "-o", "/dev/stdout"],
+        ["convert", "a.tsv"],
+        ["convert", "a.tsv", "--to", "jsonl"],
+        ["decode", "a.tsv", "--json"],
+        ["sample", "-m", "m.json", "--length", 9],
+        ["inspect", "-m", "m.json", "--dot"],
+    ],
+    ids=str,
+)
+def test_no_format_lets_escape_bytes_reach_the_terminal(command):
+    write("a.tsv", "\x1b]0;x\x07\x9b2J\tX\n")
+    run("train", "a.tsv", "--kind", "chain", "--no-end", "-o", "m.json")
+    text = shown(*command, "-q")
+    assert "]0;x" in text and not set(text) & set("\x1b\x07\x9b")
+    assert b"\x1b]0;x\x07" in run("tag", "a.tsv").data  # A pipe gets them as they were.
+
+
 def test_a_pipe_gets_tabs_and_no_drawing():
     piped = run("score", TRAIN).out
     assert (

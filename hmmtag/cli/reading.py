@@ -1,0 +1,73 @@
+"""Reads a command's corpora as batches, and tells the user what they should know about them."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+
+from hmmtag.corpus.batch import Batch, Block
+from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.reader import parse
+from hmmtag.corpus.sources import Source
+from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.tasks.workers import Workers
+from hmmtag.views.messages import FileHints, Messages
+
+# Words in the average sentence. Beyond these, the breaks between sentences were likely misread.
+_SHORTEST, _LONGEST = 1.1, 200
+
+
+def batches_from(
+    sources: Sequence[Source],
+    options: ReadOptions,
+    messages: Messages,
+    tokeniser: Tokeniser | None = None,
+    jobs: int | None = None,
+) -> Iterator[Batch]:
+    blocks = (block for source in sources for block in source.blocks(options, tokeniser))
+    return batches_in(blocks, options, messages, tokeniser, jobs)
+
+
+def batches_in(
+    blocks: Iterable[Block],
+    options: ReadOptions,
+    messages: Messages,
+    tokeniser: Tokeniser | None = None,
+    jobs: int | None = None,
+) -> Iterator[Batch]:
+    splitter, hints = tokeniser or Tokeniser(), FileHints(messages)
+
+    def parsed(options: ReadOptions, block: Block) -> Batch:
+        return parse(block, options, splitter)
+
+    with closing(Workers(jobs or 1).map(parsed, options, blocks)) as batches:
+        for batch in batches:
+            if batch.block:
+                hints.show(batch.block.name, batch.block.hint)
+            yield batch
+
+
+def watching_lengths(batches: Iterable[Batch], messages: Messages) -> Iterator[Batch]:
+    """The batches, and then a warning if their tagged sentences are too short or too long."""
+    words, sentences = Counter[str](), Counter[str]()
+    for batch in batches:
+        if batch.block and batch.tags and len(batch.words):
+            words[batch.block.name] += len(batch.words)
+            sentences[batch.block.name] += len(batch.without_blanks())
+        yield batch
+
+    # One misread file may hide among many sound ones, but a short file says little.
+    averages = {
+        f"{name}: ": count / sentences[name]
+        for name, count in words.items()
+        if count > _LONGEST or len(words) == 1
+    }
+    if words:
+        averages[""] = words.total() / sentences.total()
+    for place, average in averages.items():
+        if not _SHORTEST <= average <= _LONGEST:
+            size = "one word" if average < _SHORTEST else f"{average:,.0f} words"
+            messages.warn(
+                f"{place}the sentences average {size}, so their breaks may have been misread; "
+                "a blank line ends a sentence in columns, or see --from and --sentence"
+            )
+            return
