@@ -176,7 +176,10 @@ def test_the_python_api():
     classes = "Corpus Decoding Model HmmtagError InputError ModelError OptionError __version__"
     assert set(hmmtag.__all__) == {*classes.split(), *(x for x in SIGNATURES if "." not in x)}
     for name, wanted in SIGNATURES.items():
-        assert list(inspect.signature(attrgetter(name)(hmmtag)).parameters) == wanted.split()
+        parameters = list(inspect.signature(attrgetter(name)(hmmtag)).parameters.values())
+        old, new = parameters[: len(wanted.split())], parameters[len(wanted.split()) :]
+        assert [parameter.name for parameter in old] == wanted.split()
+        assert all(parameter.default is not parameter.empty for parameter in new)
     public = {name for name in dir(hmmtag.Model) if not name.startswith("_")}
     assert public == set("tag tag_sents decode save kind fields tags warnings".split())
     told = "words tags log_joint log_likelihood posterior_tags posterior_log_joint posteriors nbest"

@@ -1,16 +1,21 @@
 """Corpora, as programs see them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from hmmtag.api import arguments
 from hmmtag.api.model import in_groups
 from hmmtag.corpus.batch import Batch
-from hmmtag.corpus.finding import find_sources
+from hmmtag.corpus.blocks import codec_name
+from hmmtag.corpus.finding import Skipped, find_sources, refuse_held_out_files
 from hmmtag.corpus.formats import FORMAT_NAMES
-from hmmtag.corpus.options import ReadOptions, parse_column, parse_fields
+from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.reader import read_batches
+from hmmtag.corpus.registry import FORMATS
 from hmmtag.corpus.sources import Source
+from hmmtag.corpus.tagmaps import load_tag_map
 from hmmtag.errors import OptionError, listed, quoted
 from hmmtag.files import StrPath
 from hmmtag.kernels.text.strings import Strings
@@ -26,6 +31,8 @@ Sentences = Iterable[Sequence[str]] | TaggedSentences
 
 class Corpus:
     """Files that `read` has found. They are read anew each time that this is iterated."""
+
+    skipped: tuple[tuple[str, str], ...] = ()  # What its folders hold besides: path and reason.
 
     def __init__(self, sources: list[Source], options: ReadOptions) -> None:
         self._sources, self._options = sources, options
@@ -55,18 +62,52 @@ def read(
     format: str | None = None,
     encoding: str | None = None,
     tag: str | int | None = None,
-    word: int | None = None,
+    word: str | int | None = None,
+    unwrap: bool = False,
+    map: StrPath | Mapping[str, str] | None = None,
+    sentence: str | int | None = None,
 ) -> Corpus:
     """Files, folders or `nltk:` corpora. The options are the command line's."""
+    format, encoding = arguments.text("format", format), arguments.text("encoding", encoding)
     if format not in (None, *FORMAT_NAMES):
         raise OptionError(
             f"there is no format {quoted(str(format))}", f"use {listed(FORMAT_NAMES)}"
         )
-    if not paths or (word is not None and word < 1):
-        raise OptionError("read needs a path, and counts columns from 1", "check its arguments")
-    fields = None if tag is None else parse_fields(str(tag))
-    column = None if word is None else parse_column(str(word))
-    return Corpus(find_sources(paths), ReadOptions(format, encoding, column, fields))
+    if not paths:
+        raise OptionError("read needs a path", "name a file, a folder or an nltk: corpus")
+    if arguments.flag("unwrap", unwrap) and format and not FORMATS[format].may_be_wrapped:
+        raise OptionError(f"unwrap does not apply to the format {format}", "leave it out")
+
+    options = ReadOptions(
+        format=format,
+        encoding=encoding and codec_name(encoding),
+        word=arguments.column("word", word),
+        tag=arguments.fields("tag", tag),
+        tag_map=_tag_map(map, encoding),
+        unwrap=bool(unwrap),
+        sentence=arguments.column("sentence", sentence),
+    )
+    skipped: list[Skipped] = []
+    corpus = Corpus(find_sources(paths, skipped), options)
+    corpus.skipped = tuple(skipped)
+    return corpus
+
+
+def _tag_map(given: object, encoding: str | None) -> Mapping[str, str] | None:
+    if isinstance(given, Mapping):
+        return arguments.tag_map(given)
+    if isinstance(given, str | os.PathLike):
+        return load_tag_map(os.fspath(given), encoding)
+    if given is not None:
+        raise arguments.wrong("map", given, "en-ptb, en-brown, a file or a dictionary")
+    return None
+
+
+def for_training(sentences: Sentences) -> Sentences:
+    """The same, unless it is a treebank's folder with its dev and test files."""
+    if isinstance(sentences, Corpus):
+        refuse_held_out_files(sentences._sources)
+    return sentences
 
 
 def batches_of(
@@ -85,7 +126,7 @@ def batches_of(
             return sentences._batches(options, Tokeniser())
         options = with_model_defaults(options, model, fields or model.fields[:1])
         return sentences._batches(options, model.tokeniser)
-    if isinstance(sentences, str):
+    if isinstance(sentences, str | os.PathLike):
         raise TypeError("expected sentences, not a string; for a file, use hmmtag.read(path)")
     return map(_batch_of, in_groups(sentences))
 
@@ -94,5 +135,11 @@ def _batch_of(sentences: Sequence[Any]) -> Batch:
     if any(isinstance(sentence, str) for sentence in sentences):
         raise TypeError("each sentence must be a list of words or of (word, tag), not a string")
     pairs = [[(x, None) if isinstance(x, str) else x for x in sentence] for sentence in sentences]
-    batch = Batch.of([word for word, _ in sentence] for sentence in pairs)
-    return replace(batch, tags=(Strings.of(tag or "" for x in pairs for _, tag in x),))
+    try:
+        words = [[word for word, _ in sentence] for sentence in pairs]
+    except (TypeError, ValueError):
+        raise TypeError("expected words or (word, tag) pairs, and found something else") from None
+
+    batch = Batch.of(words)
+    tags = Strings.of("" if tag is None else tag for sentence in pairs for _, tag in sentence)
+    return replace(batch, tags=(tags,))

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal
 
-from hmmtag.api.corpus import Sentences, TaggedSentences, batches_of
+from hmmtag.api import arguments
+from hmmtag.api.corpus import Sentences, TaggedSentences, batches_of, for_training
 from hmmtag.api.model import Model
-from hmmtag.corpus.options import parse_fields
-from hmmtag.corpus.tagmaps import TagDictionary
 from hmmtag.evaluation import scoring
+from hmmtag.models.base import BaseModel
 from hmmtag.models.labelled import Labelled
 from hmmtag.models.tagger.model import Tagger
 from hmmtag.models.tagger.settings import Smoothing, Unknown
@@ -30,9 +30,20 @@ def train(
     end: bool = True,
 ) -> Model:
     """A model from sentences of (word, tag) pairs; a chain needs only the words."""
-    recipe = Recipe(kind, order, context, smoothing, unknown, add, add_unk, end)
+    recipe = Recipe(
+        kind=arguments.text("kind", kind),
+        order=arguments.whole_or_none("order", order),
+        context=arguments.flag("context", context),
+        smoothing=arguments.text("smoothing", smoothing),
+        unknown=arguments.text("unknown", unknown),
+        add=arguments.number("add", add),
+        add_unk=arguments.flag("add_unk", add_unk),
+        end=arguments.flag("end", end),
+    )
     made = recipe.model_class
-    batches = batches_of(sentences, made.hides_states, untagged_format=made.untagged_format)
+    batches = batches_of(
+        for_training(sentences), made.hides_states, untagged_format=made.untagged_format
+    )
     return Model(recipe.train(Labelled.collect(batches, made)))
 
 
@@ -40,9 +51,9 @@ def score(
     model: Model, gold: TaggedSentences, *, field: str | None = None, posterior: bool = False
 ) -> dict[str, Any]:
     """The report of `hmmtag score --json`."""
-    chosen = parse_fields(field) if field else None
-    system = scoring.ModelPredictor(model._inner, chosen, posterior)
-    return scoring.score(batches_of(gold, True, model._inner, chosen), system).as_json()
+    inner, chosen = _inner(model), arguments.fields("field", field)
+    system = scoring.ModelPredictor(inner, chosen, arguments.flag("posterior", posterior))
+    return scoring.score(batches_of(gold, True, inner, chosen), system).as_json()
 
 
 def em(
@@ -50,7 +61,7 @@ def em(
     *,
     model: Model | None = None,
     labelled: TaggedSentences | None = None,
-    lexicon: Mapping[str, Iterable[str]] | None = None,
+    lexicon: Mapping[str, str | Iterable[str]] | None = None,
     states: int | range | None = None,
     dev: TaggedSentences | None = None,
     rounds: int | None = None,
@@ -65,22 +76,37 @@ def em(
     jobs: int = 1,
 ) -> Model:
     """A model learnt from raw sentences, starting from one of the first four options."""
-    start = model._inner if model else None
+    start = None if model is None else _inner(model)
+    workers, corpus = Workers(arguments.whole("jobs", jobs, least=1)), None
+    if labelled is not None:
+        batches = batches_of(for_training(labelled), True, start)
+        corpus = Labelled.collect(batches, type(start) if start else Tagger)
+
     plan = Plan(
         start,
-        None
-        if labelled is None
-        else Labelled.collect(batches_of(labelled, True, start), type(start) if start else Tagger),
-        None if lexicon is None else TagDictionary({w: list(tags) for w, tags in lexicon.items()}),
-        range(states, states + 1) if isinstance(states, int) else states,
-        *(rounds, tolerance, weight, hard, init, restarts, seed),
-        freeze=[freeze] if isinstance(freeze, str) else freeze,
-        ties=tie,
+        corpus,
+        arguments.lexicon(lexicon),
+        arguments.sizes(states),
+        rounds=arguments.whole_or_none("rounds", rounds),
+        tolerance=arguments.number("tolerance", tolerance),
+        weight=arguments.number("weight", weight),
+        hard=arguments.flag("hard", hard),
+        init=arguments.text("init", init),
+        restarts=arguments.whole_or_none("restarts", restarts),
+        seed=arguments.whole("seed", seed),
+        freeze=arguments.names("freeze", freeze),
+        ties=arguments.ties(tie),
     )
     learning = Learning(plan)
     outcome = learning.run(
         batches_of(raw, False, learning.start, untagged_format="tokens"),
         None if dev is None else batches_of(dev, True, learning.start),
-        Workers(max(1, jobs)),
+        workers,
     )
     return Model(outcome.kept.model)
+
+
+def _inner(model: object) -> BaseModel:
+    if not isinstance(model, Model):
+        raise arguments.wrong("model", model, "a Model, as from hmmtag.load(path)")
+    return model._inner

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from hmmtag.api import arguments
 from hmmtag.api.old_pickles import register_old_paths
 from hmmtag.corpus.batch import Batch
-from hmmtag.corpus.options import parse_fields
 from hmmtag.errors import InputError
 from hmmtag.files import StrPath
 from hmmtag.kernels.text.pairs import pair_up
@@ -93,7 +93,7 @@ class Model:
         return self._inner.warnings
 
     def _view(self, field: str | None) -> View:
-        return self._inner.view(*parse_fields(field)) if field else self._inner.view()
+        return self._inner.view(*arguments.fields("field", field) or ())
 
     def tag(
         self, words: Iterable[str], *, field: str | None = None, posterior: bool = False
@@ -110,6 +110,7 @@ class Model:
     ) -> list[list[tuple[str, str]]]:
         """`tag` for many sentences, and much faster than calling it on each."""
         view, labels = self._view(field), [np.zeros(0, np.int32)]
+        posterior = arguments.flag("posterior", posterior)
         lists = [x if type(x) is list or isinstance(x, str) else list(x) for x in sentences]
         for group in in_groups(lists):
             choice = choose(self._inner, Batch.of(group), [view], posterior)
@@ -120,6 +121,7 @@ class Model:
 
     def decode(self, words: Iterable[str], *, field: str | None = None, nbest: int = 1) -> Decoding:
         """The best paths, the posteriors and the likelihood of one sequence."""
+        nbest = arguments.whole("nbest", nbest)
         check_count(nbest)
         asked = Questions(self._view(field), posterior=True, nbest=nbest)
         explained = next(explain(self._inner, Batch.of([words]), asked), None)

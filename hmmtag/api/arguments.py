@@ -1,0 +1,128 @@
+"""Checks a program's arguments as the command line checks its options, and makes them plain.
+
+NumPy's numbers and strings become Python's, which are all that a model file can hold.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from hmmtag.corpus.options import parse_column, parse_fields
+from hmmtag.corpus.tagmaps import TagDictionary
+from hmmtag.errors import OptionError
+
+
+def wrong(name: str, value: object, wanted: str) -> OptionError:
+    return OptionError(f"{name} cannot be {value!r:.60}", f"give {wanted}")
+
+
+def _plain(value: Any) -> Any:
+    is_numpy = isinstance(value, np.generic | np.ndarray)
+    return value.tolist() if is_numpy else value
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def whole(name: str, value: Any, least: int = 0) -> int:
+    value = _plain(value)
+    if not (_is_number(value) and value % 1 == 0 and value >= least):
+        raise wrong(name, value, f"a whole number, {least} or more")
+    return int(value)
+
+
+def whole_or_none(name: str, value: object) -> int | None:
+    return None if value is None else whole(name, value)
+
+
+def number(name: str, value: Any) -> float | None:
+    value = _plain(value)
+    if value is not None and not _is_number(value):
+        raise wrong(name, value, "a number")
+    return None if value is None else float(value)
+
+
+def flag(name: str, value: object) -> bool:
+    if _plain(value) not in (True, False, None):
+        raise wrong(name, value, "True or False")
+    return bool(value)
+
+
+def text(name: str, value: object) -> Any:
+    """A string or None. Whoever takes it knows the choices."""
+    if value is not None and not isinstance(value, str):
+        raise wrong(name, value, "a string")
+    return None if value is None else str(value)
+
+
+def names(name: str, value: object) -> list[str]:
+    """A string alone is one name, and not its letters."""
+    items = [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
+    if not all(isinstance(item, str) and item for item in items):
+        raise wrong(name, value, "a name, or a list of names")
+    return list(map(str, items))
+
+
+def _column_text(name: str, value: object) -> str:
+    return str(value if isinstance(value, str) else whole(name, value, least=1))
+
+
+def column(name: str, value: object) -> str | None:
+    return None if value is None else parse_column(_column_text(name, value))
+
+
+def fields(name: str, value: object) -> tuple[str, ...] | None:
+    """From "upos,xpos", a column's number, or a list of such."""
+    value = _plain(value)
+    if value is None or value == "":
+        return None
+    items = value if isinstance(value, list | tuple) else [value]
+    return parse_fields(",".join(_column_text(name, item) for item in items))
+
+
+def sizes(value: object) -> Sequence[int] | None:
+    value = _plain(value)
+    if value is None or isinstance(value, range):
+        return value
+    if isinstance(value, list | tuple):
+        return sorted({whole("states", size, least=1) for size in value})
+    return [whole("states", value, least=1)]
+
+
+def ties(value: Any) -> list[list[str]]:
+    """Groups of states. A flat list of states is one group."""
+    if value is None:
+        return []
+    groups = [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
+    if not all(isinstance(group, str) for group in groups):
+        return [names("a group in tie", group) for group in groups]
+    if all("," in group for group in groups):  # As on the command line.
+        return [names("tie", group.split(",")) for group in groups]
+    return [names("tie", groups)]
+
+
+def lexicon(value: object) -> TagDictionary | None:
+    if value is None:
+        return None
+    if not isinstance(value, Mapping):
+        raise wrong("lexicon", value, 'words with their tags, as in {"run": ["NOUN", "VERB"]}')
+
+    dictionary = TagDictionary()
+    for word, tags in value.items():
+        if not isinstance(word, str):
+            raise wrong("a word of the lexicon", word, "a string")
+        name = f"the tags of {word!r:.60}"
+        dictionary[str(word)] = names(name, tags)
+        if not dictionary[word]:
+            raise wrong(name, tags, "one or more, or leave the word out")
+    return dictionary
+
+
+def tag_map(value: Mapping[Any, Any]) -> dict[str, str]:
+    for pair in value.items():
+        if not all(isinstance(tag, str) and tag for tag in pair):
+            raise wrong("an entry of map", pair, "an old tag and a new one, both strings")
+    return {str(old): str(new) for old, new in value.items()}
