@@ -44,7 +44,7 @@ bench: $(VENV)/with-bench
 	$(PYTHON) -m benchmarks.speed $(CORPORA) build/bench
 
 scale: $(VENV)/with-bench
-	$(PYTHON) -m benchmarks.scale $(CORPORA) build/bench
+	$(PYTHON) -m benchmarks.scale $(CORPORA) build/bench $(TABLES)
 
 figures: $(VENV)/with-dev
 	mkdir -p build/bench

@@ -1,11 +1,16 @@
-"""Time and memory on very large inputs: scale.py CORPORA RESULTS"""
+"""Time and memory on very large inputs: scale.py CORPORA RESULTS [TABLE...]
+
+The tables are scale, growth and interruption. Only the first needs the corpora.
+"""
 
 import shutil
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from benchmarks import hostile
 from benchmarks.measuring import HMMTAG, Command, Inputs, timed
 from benchmarks.tables import markdown
 
@@ -53,13 +58,43 @@ def commands(inputs: Inputs) -> dict[str, Command]:
     }
 
 
-def main(corpora: Path, results: Path) -> None:
+def scale(corpora: Path, results: Path) -> str:
     runs = {name: timed(command) for name, command in commands(Inputs(corpora, results)).items()}
     rows = ([name, f"{run.seconds:.1f}", f"{run.megabytes:.0f}"] for name, run in runs.items())
-    table = markdown(["", "seconds", "peak MB"], rows)
-    print(table)
-    (results / "scale.md").write_text(table, "utf-8")
+    return markdown(["", "seconds", "peak MB"], rows)
+
+
+def growth(corpora: Path, results: Path) -> str:
+    rows = []
+    with TemporaryDirectory(dir=results) as folder:
+        for name, case in hostile.CASES.items():
+            row = [f"{case.size:,} {name}"]
+            for size in (case.size, 10 * case.size):
+                run = timed(hostile.command_for(case, size, Path(folder)))
+                row += [f"{run.seconds:.1f}", f"{run.megabytes:.0f}"]
+            rows.append(row)
+    return markdown(["", "seconds", "peak MB", "seconds at ten times", "peak MB"], rows)
+
+
+def interruption(corpora: Path, results: Path) -> str:
+    with TemporaryDirectory(dir=results) as folder:
+        runs = hostile.long_runs(Path(folder))
+        rows = [[name, f"{hostile.delay_of_ctrl_c(x):.2f}"] for name, x in runs.items()]
+    return markdown(["", "seconds from Ctrl-C to exit"], rows)
+
+
+TABLES = {"scale": scale, "growth": growth, "interruption": interruption}
+
+
+def main(corpora: str, results: str, *names: str) -> None:
+    if not TABLES.keys() >= set(names):
+        sys.exit(f"the tables are {', '.join(TABLES)}")
+    Path(results).mkdir(parents=True, exist_ok=True)
+    for name in names or TABLES:
+        table = TABLES[name](Path(corpora), Path(results))
+        print(table, flush=True)
+        Path(results, f"{name}.md").write_text(table, "utf-8")
 
 
 if __name__ == "__main__":
-    main(*map(Path, sys.argv[1:]))
+    main(*sys.argv[1:])
