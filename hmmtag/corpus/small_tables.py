@@ -41,8 +41,8 @@ def read_table(name: str, encoding: str | None = None) -> list[Row]:
         if _is_header(headings):
             rows = [Row(line, _by_headings(cells, headings)) for line, cells in rows[place + 1 :]]
             break
-        if separator and len(_filled(lines[rows[place].line - 1].split(separator))) > 1:
-            break  # This is no title, so the data has begun.
+        if not _may_be_title(lines[rows[place].line - 1], separator):
+            break
     return [Row(line, filled) for line, cells in rows if (filled := _filled(cells))]
 
 
@@ -108,6 +108,13 @@ def _is_quoted(cell: str) -> bool:
     return len(cell) > 1 and cell[0] == cell[-1] == '"' and '"' not in cell[1:-1].replace('""', "")
 
 
+def _may_be_title(line: str, separator: str | None) -> bool:
+    """It fills one cell, or where spaces part the cells, it does not go on in tags."""
+    if separator:
+        return len(_filled(line.split(separator))) < 2
+    return not "".join(line.split()[1:]).isupper()
+
+
 def _plain_heading(cell: str) -> str:
     """So that "Tag 1" and "old_tag" are known."""
     return re.sub(r"[ _]tag$", "", cell.lower().rstrip("0123456789 _"))
@@ -115,7 +122,8 @@ def _plain_heading(cell: str) -> str:
 
 def _is_header(cells: list[str]) -> bool:
     names = [_plain_heading(cell) for cell in _filled(cells)]
-    is_of_map = len(set(names)) > 1 and _MAP_HEADINGS.issuperset(names)
+    of_tags = set(names) - _OTHER_HEADINGS
+    is_of_map = len(of_tags) > 1 and of_tags <= _MAP_HEADINGS
     return is_header(names) or (is_of_map and cells[0] not in _PENN_TAGS)
 
 

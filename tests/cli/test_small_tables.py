@@ -50,6 +50,10 @@ def test_commas_in_words_are_not_separators():
     assert list(load_tag_dictionary(path)) == ["1,000", "2,000", '""']
 
 
+def test_a_row_that_looks_like_a_header_costs_no_earlier_row():
+    assert list(load_tag_dictionary(write("lexicon", "owl NN\ntext POS\n"))) == ["owl", "text"]
+
+
 def test_an_error_counts_the_lines_above_the_header():
     path = write("lexicon", "Title\nword,tag\nowl,NOUN\nhoot,\n")
     assert "lexicon:4: the word 'hoot'" in run("tag", "--lexicon", path, status=1).err
