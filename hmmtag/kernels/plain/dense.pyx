@@ -163,7 +163,6 @@ cdef class Dense:
                 for t in range(n - 1, -1, -1):
                     state = self.pick(t, state, scores) - scores
                     out[bounds[s] + t] = state
-                    spend(&self.pulse, self.states)
         self.length = n if logs.shape[0] == 1 and dead[0] < 0 else 0
         return path, log_joints, dead_ends
 
