@@ -9,7 +9,7 @@ import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints, run_sums
 from hmmtag.corpus.batch import NO_TAG, Batch
-from hmmtag.corpus.places import Place, places_of
+from hmmtag.corpus.word_lines import Place, places_of
 from hmmtag.errors import InputError
 from hmmtag.evaluation import statistics
 from hmmtag.kernels.tables.sparse import Sparse

@@ -10,7 +10,7 @@ import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints, log, run_sums
 from hmmtag.corpus.batch import Batch
-from hmmtag.corpus.places import Place, places_of
+from hmmtag.corpus.word_lines import Place, places_of
 from hmmtag.errors import InputError, listed, quoted
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
