@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import hmmtag
+from benchmarks.layouts import LAYOUTS
 
 HMMTAG = str(Path(sys.executable).with_name("hmmtag"))
 Command = list[str | Path]
@@ -82,6 +83,14 @@ class Inputs:
     def _brown(self, format: str) -> Path:
         command = [HMMTAG, "convert", "nltk:brown", "--to", format]
         return self.made(f"brown.{format}", lambda: subprocess.check_output(command).decode())
+
+    def brown_as(self, name: str) -> Path:
+        """In one of the `LAYOUTS`."""
+
+        def content() -> str:
+            return LAYOUTS[name](list(hmmtag.read(self.conllu, tag="xpos")))
+
+        return self.made(f"brown-{name.replace(' ', '-')}", content)
 
     def tag(self, *arguments: str | Path, jobs: int = 1, model: str | Path = "") -> Command:
         options: Command = ["-m", model or self.model, "-j", str(jobs)]

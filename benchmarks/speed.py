@@ -5,6 +5,7 @@ import os
 import sys
 from pathlib import Path
 
+from benchmarks.layouts import LAYOUTS
 from benchmarks.measuring import HMMTAG, Inputs, Run, best_of, machine, timed
 from benchmarks.peers import PEERS, TITLES
 from benchmarks.tables import markdown
@@ -36,6 +37,7 @@ def whole_commands(inputs: Inputs) -> dict[str, Run]:
             "the same with the bundled model": inputs.tag(tokens, model="english"),
             "Brown as raw text": inputs.tag(inputs.text),
             "Brown as CoNLL-U": inputs.tag(inputs.conllu),
+            **{f"Brown as {name}": inputs.tag(inputs.brown_as(name)) for name in LAYOUTS},
             "ten times Brown": inputs.tag(tenfold),
             "ten times Brown, `-j 2`": inputs.tag(tenfold, jobs=2),
             "train": train,
@@ -51,6 +53,8 @@ def ratios(inputs: Inputs, peers: dict[str, Figures], runs: dict[str, Run]) -> l
     tagging = trial("large_tag_set", turkish, joint, inputs.treebank("tr", "test"))
     once, tenfold = runs["Brown, split into words"], runs["ten times Brown"]
     speed, tnt = inputs.words / once.seconds, peers["tnt"]["speed"]
+
+    slowest = max(LAYOUTS, key=lambda name: runs[f"Brown as {name}"].seconds)
 
     def rate(title: str, ours: float, theirs: float, goal: str) -> list[str]:
         return [
@@ -69,6 +73,12 @@ def ratios(inputs: Inputs, peers: dict[str, Figures], runs: dict[str, Run]) -> l
         rate("`tag`, whole process, against TnT in process", speed, tnt, "25 (50)"),
         time(
             "raw text, against split text", runs["Brown as raw text"].seconds, once.seconds, "0.5"
+        ),
+        time(
+            f"the slowest other format ({slowest}), against CoNLL-U",
+            runs[f"Brown as {slowest}"].seconds,
+            runs["Brown as CoNLL-U"].seconds,
+            "0.2",
         ),
         time(
             "one sentence, against importing NumPy and Click",
@@ -139,7 +149,7 @@ def main(corpora: Path, results: Path) -> None:
         [
             name,
             f"{x.seconds:.2f}",
-            f"{(10 if 'ten' in name else 1) * inputs.words / x.seconds:,.0f}",
+            f"{(10 if 'ten times' in name else 1) * inputs.words / x.seconds:,.0f}",
             f"{x.megabytes:.0f}",
         ]
         for name, x in runs.items()

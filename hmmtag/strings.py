@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints
+from hmmtag.arrays import Flags, Ints, bounds_of
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.kernels.text.vocabulary import Vocabulary
 
@@ -16,9 +16,10 @@ def blanks(count: int) -> Strings:
     return Strings(b"", np.zeros(count, np.int64), np.zeros(count, np.int64))
 
 
-def repeated(text: bytes, where: Flags) -> Strings:
-    """`text` on the marked rows, and nothing on the others."""
-    return Strings(text + PADDING, np.zeros(len(where), np.int64), where * len(text))
+def repeated(text: bytes, times: Flags | Ints) -> Strings:
+    """`text` so many times on each row. A flag is once or not at all."""
+    data = text * int(times.max(initial=0)) + PADDING
+    return Strings(data, np.zeros(len(times), np.int64), times * len(text))
 
 
 def only(strings: Strings, where: Flags) -> Strings:
@@ -125,3 +126,22 @@ def splice(data: bytes, edits: Sequence[Edit]) -> bytes:
         columns += [Strings(data, kept_from, old.starts), new]
         kept_from = old.ends
     return join_rows(*columns).data + data[row_ends[-1] :]
+
+
+def splice_unordered(data: bytes, edits: Sequence[Edit]) -> bytes:
+    """As `splice`, for edits of any lengths, whose spans come in any order."""
+    if len(edits) == 1:
+        return splice(data, edits)
+    starts, ends = (
+        np.concatenate([getattr(old, x) for old, _ in edits]) for x in ("starts", "ends")
+    )
+    order = np.argsort(starts, kind="stable")
+    new = concatenated([new for _, new in edits])
+    return splice(data, [(Strings(data, starts[order], ends[order]), new[order])])
+
+
+def concatenated(columns: Sequence[Strings]) -> Strings:
+    """One column after another."""
+    packed = [join_rows(column) for column in columns]
+    sizes = np.concatenate([column.sizes for column in packed])
+    return Strings.cut(b"".join(column.data for column in packed), bounds_of(sizes))

@@ -27,6 +27,7 @@ BITS = [
     *(bytes([byte]) for byte in b'\t\n\r ()[]{}/_#>"\\,.:-0\0\xff\x85'),
     b"\n\n",
     b"</s>",
+    *b"< > & ; ' <w> </w> <s> <!-- ]]> &#0; #BOS #EOS word tag".split(),
     b"%%",
 ]
 BITS += [
@@ -38,6 +39,18 @@ CORPORA = [
     b"======================================\n[ A/DT b\\/c/NN|JJ ]\n./.\n\nWe/PRP",
     b'<doc id="a">\n<s>\nword\ttag\nWe\tPRON\twe\n</s>\n%% c\nswim\t\tVERB\n',
     b"-DOCSTART- X O\n\nWe PRP B\nswim VBP I\n",
+    b'Notes;;\nSentence #;Word;POS\ns1;We;PRP\n;"a;""b";X\n;;\ns2;Go;VB\n',
+    b'id,word,tag,confidence\n1,We,PRON,0.5000\n2,",",PUNCT,1.0000\n1,Go,VERB,0.1000\n',
+    b"We\tPP\twe\n!\tSENT\t!\nGo\tVV\tgo\n.\tSENT\t.\n",
+    b'<?xml version="1.0" encoding="utf-8"?>\n<!DOCTYPE a [<!ENTITY e "x">]><a><!-- c --><s n=\'1\'>'
+    b'<w pos="N">a&amp;&e;<lb/>b</w><c c5="P">.</c><w><w norm="d"/><![CDATA[<]]></w></s></a>',
+    b'<c><s><t word="We" pos="P" confidence="0.5000"/></s><p><pc>.</pc><w>A</w></p></c>',
+    b"#FORMAT 4\n#BOT X\n1 a\n#EOT X\n#BOS 1\nWir wir PPER -- SB 500 %% c\n#500 -- S -- -- 0\n#EOS 1",
+    b"# global.columns = ID FORM UPOS MISC\n1-2\tab\t_\t_\n1\ta\tDET\tTagProb=0.1\n2\tb\tX\t_\n",
+    b"#begin document (a); part 000\na 0 0 Owls NNS * - - - - * -\n\n#end document\n",
+    b'{"tokens":["We","go"],"upos":[1,2],"confidence":[0.1,0.2]}\n{"tokens":[],"x":{"a":1}}\n',
+    b'{"text": "We swim. Go!", "id": 1}\n{"text": ""}\n',
+    b"###/###\nWe/P\nswim/V\n###/###\nWe\\PRP a#B c|D\n",
     b">a b\nACGT\nacg\n>c\nT\n",
     b"They didn't see U.S. e-mail, http://a.b/(c). \"Stop!\" l'eau 3.5kg :-) a@b.c\nw1 w2\n",
 ]
@@ -66,6 +79,8 @@ def cases(chance: random.Random) -> Iterator[tuple[bytes, list[str]]]:
         f"tag -m {TAGGER} --keep-tags --confidence",
         f"tag -m {TAGGER} --to {{to}}",
         f"tag -m {TAGGER} --posterior",
+        f"tag -m {TAGGER} --tag 3 --word 2",
+        f"tag -m {TAGGER} --sentence 1",
         "convert -m english --to {to}",
         "train -o out.json",
         "train -o out.json --kind chain",

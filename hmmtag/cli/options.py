@@ -131,7 +131,7 @@ def reading(command: Command) -> Command:
         unwrap: bool,
         **others: Any,
     ) -> Any:
-        from hmmtag.corpus.blocks import codec_name
+        from hmmtag.corpus.encoding import codec_name
         from hmmtag.corpus.registry import FORMATS
         from hmmtag.corpus.tagmaps import load_tag_map
 

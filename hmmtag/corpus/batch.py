@@ -17,6 +17,7 @@ from hmmtag.strings import joined, or_else
 
 if TYPE_CHECKING:
     from hmmtag.corpus.format import Format
+    from hmmtag.corpus.rows import Rows
 
 NO_TAG = b"_"
 JOINER = "+"  # Between the tags of several fields, where they must be one.
@@ -24,16 +25,10 @@ ONE_TAG = ("tag",)  # The fields of a format that has no names for them.
 
 
 class Layout(NamedTuple):
-    """How one file is written. Columns count from 0."""
+    """How one file is written."""
 
-    format: "Format"
+    format: "Format"  # With this file's settings, such as its columns.
     fields: tuple[str, ...] = ONE_TAG
-    word_column: int = 0
-    tag_columns: tuple[int, ...] = ()
-    separator: str = ""
-    width: int = 0  # The columns in every row, where that is fixed.
-    has_header: bool = False
-    is_quoted: bool = False  # As spreadsheets do it.
     encoding: str = "utf-8"
     has_mark: bool = False
     hint: str = ""
@@ -46,6 +41,9 @@ class Block(NamedTuple):
     data: bytes
     layout: Layout
     line: int = 1
+    # Where raw text was cut inside a paragraph: some of what stands on either side.
+    before: bytes = b""
+    after: bytes = b""
 
     @property
     def hint(self) -> str:
@@ -69,6 +67,7 @@ class Batch:
     block: Block | None = None
     places: Ints | None = None  # Where each word starts in the block.
     slots: tuple[Strings, ...] = field(default=(), repr=False)  # Spans for its format to rewrite.
+    rows: "Rows | None" = field(default=None, repr=False)  # In a table, each word's.
     clitics: Flags | None = None  # For raw text: the words split off the one before.
     names: Sequence[str] = ()  # Of the sequences, in FASTA.
 

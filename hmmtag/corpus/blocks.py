@@ -1,87 +1,20 @@
 """Cuts a stream of bytes into blocks of whole sentences, in UTF-8, as soon as they arrive."""
 
-import codecs
 import io
+import zlib
 from collections.abc import Iterator
-from functools import partial
 
-from hmmtag.corpus.batch import Block, Layout
+from hmmtag.corpus.batch import Block
+from hmmtag.corpus.cutting import Cutter, line_end
 from hmmtag.corpus.detect import layout_of
-from hmmtag.corpus.head import HEAD_BYTES
+from hmmtag.corpus.encoding import Utf8Reader as Utf8Reader
+from hmmtag.corpus.head import HEAD_BYTES, Head
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.errors import InputError, OptionError, quoted
+from hmmtag.errors import InputError
 from hmmtag.kernels.text.scanner import count_lines
 from hmmtag.splitting.tokeniser import Tokeniser
 
 MAX_LINE_BYTES = 256 << 20
-_MOST_FOR_DETECTION = 8 << 20
-
-_MARKS = {  # UTF-32's comes first, since it begins like UTF-16's.
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
-
-
-def codec_name(encoding: str) -> str:
-    try:
-        "a".encode(encoding)  # Refuses codecs that are not for text, such as base64.
-        name = codecs.lookup(encoding).name
-    except (LookupError, ValueError):
-        remedy = "use a name such as utf-8, latin-1, cp1252 or utf-16"
-        raise OptionError(f"there is no encoding called {quoted(encoding)}", remedy) from None
-    return {"utf-8-sig": "utf-8", "utf-16": "utf-16-le", "utf-32": "utf-32-le"}.get(name, name)
-
-
-class Utf8Reader:
-    """A stream's text, piece by piece, checked and turned into UTF-8."""
-
-    def __init__(
-        self, name: str, stream: io.BufferedIOBase, options: ReadOptions, is_live: bool = False
-    ) -> None:
-        self._name = name
-        # A pipe gives what it has, so that each sentence is answered without waiting for more.
-        self._read = partial(stream.read1 if is_live else stream.read, options.block_bytes)
-        first = self._read()
-        while any(mark.startswith(first) for mark in _MARKS) and (more := self._read()):
-            first += more
-        mark = next((mark for mark in _MARKS if first.startswith(mark)), b"")
-        self.has_mark = bool(mark)
-        self.encoding = _MARKS.get(mark) or codec_name(options.encoding or "utf-8")
-        self._first = first[len(mark) :]
-        if self.encoding == "utf-8" and b"\0" in self._first[:HEAD_BYTES]:
-            remedy = "give a text file; if this is UTF-16 without a mark, add --encoding utf-16"
-            line = 1 + count_lines(self._first[: self._first.index(b"\0")])
-            raise InputError("this is not UTF-8 text: it holds zero bytes", remedy, name, line)
-
-    def __iter__(self) -> Iterator[bytes]:
-        decoder = codecs.getincrementaldecoder(self.encoding)()
-        raw, line, was_cut = self._first, 1, False
-        while True:
-            if self.encoding == "utf-8" and raw and raw.isascii() and not decoder.getstate()[0]:
-                data = raw
-            else:
-                try:
-                    data = decoder.decode(raw, final=not raw).encode()
-                except UnicodeError as error:
-                    raise self._undecodable(error, line) from None
-            if not raw:
-                return
-            line += count_lines(data) - (was_cut and data.startswith(b"\n"))
-            was_cut = data.endswith(b"\r")
-            yield data
-            raw = self._read()
-
-    def _undecodable(self, error: UnicodeError, line: int) -> InputError:
-        problem = f"this is not {self.encoding.upper()} text"
-        if isinstance(error, UnicodeDecodeError):
-            before = error.object[: error.start].decode(self.encoding, "replace")
-            line += count_lines(before.encode())
-            problem += f": byte 0x{error.object[error.start]:02X} does not fit"
-        remedy = "name the file's encoding, as in --encoding latin-1 or --encoding cp1252"
-        return InputError(problem, remedy, self._name, line)
 
 
 def read_blocks(
@@ -93,40 +26,97 @@ def read_blocks(
 ) -> Iterator[Block]:
     """The stream's blocks: always at least one, which may be empty."""
     reader = Utf8Reader(name, stream, options, is_live)
-    pending, line = bytearray(), 1
-    last_break = 0  # Where the last line end in `pending` begins: no cut before it is news.
-    layout: Layout | None = None
-    is_first = True
-
-    def detect() -> Layout:
-        found = layout_of(name, bytes(pending[:_MOST_FOR_DETECTION]), options)
-        return found._replace(encoding=reader.encoding, has_mark=reader.has_mark)
-
+    pending = _Pending(name, reader, options, tokeniser or Tokeniser())
     for data in reader:
-        searched, new = last_break, len(pending)
-        pending += data
-        newest_break = max(data.rfind(b"\n"), data.rfind(b"\r"))
-        if newest_break < 0:
-            if len(pending) - last_break > MAX_LINE_BYTES:
-                problem = f"this line is longer than the limit of {MAX_LINE_BYTES >> 20} MiB"
-                line += count_lines(bytes(pending[: last_break + 2]))
-                raise InputError(problem, "break the text into lines", name, line)
-            continue
-        last_break = max(0, new + newest_break - 1)
-        if layout is None:
-            if pending.isspace():
-                continue
-            layout, searched = detect(), 0
-        end = layout.format.last_end(pending, searched)
+        pending.add(data)
+        yield from pending.whole_sentences(is_live)
+    yield from pending.rest()
+
+
+class _Pending:
+    """What has been read, and is in no block yet."""
+
+    def __init__(
+        self, name: str, reader: Utf8Reader, options: ReadOptions, tokeniser: Tokeniser
+    ) -> None:
+        self._name, self._reader, self._options, self._tokeniser = name, reader, options, tokeniser
+        self._data = bytearray()
+        self._line_start = 0  # Of the last line.
+        self._searched = 0  # No cut before this is news.
+        self._next_try = 0  # The size at which to search again.
+        # Blank lines before the format is known, packed since there may be any number.
+        self._blanks: list[bytes] = []
+        self._blank_lines = 0
+        self._cutter: Cutter | None = None
+        self._is_settled = self._has_given = False
+
+    def add(self, data: bytes) -> None:
+        last_break = max(data.rfind(b"\n"), data.rfind(b"\r"))
+        if last_break >= 0:
+            self._line_start = len(self._data) + last_break + 1
+        self._data += data
+
+        if len(self._data) - self._line_start > MAX_LINE_BYTES:
+            problem = f"this line is longer than the limit of {MAX_LINE_BYTES >> 20} MiB"
+            line = self._cutter.line if self._has_given and self._cutter else 1 + self._blank_lines
+            line += count_lines(bytes(self._data[: self._line_start]))
+            raise InputError(problem, "break the text into lines", self._name, line)
+        if self._cutter is None:
+            self._set_blanks_aside()
+
+    def _set_blanks_aside(self) -> None:
+        filled_from = len(self._data) - len(self._data.lstrip())
+        end = line_end(self._data[:filled_from], 0)
+        if end > 1 << 10:
+            blanks = bytes(self._data[:end])
+            self._blanks.append(zlib.compress(blanks, 1))
+            self._blank_lines += count_lines(blanks)
+            del self._data[:end]
+            self._line_start = max(0, self._line_start - end)
+
+    def whole_sentences(self, is_live: bool) -> Iterator[Block]:
+        size, block_bytes = len(self._data), self._options.block_bytes
         # A file's tail stays with its last block, so that a small file is one block.
-        if end and (is_live or len(pending) >= options.block_bytes // 2):
-            block = Block(name, bytes(pending[:end]), layout, line)
-            del pending[:end]
-            line, last_break, is_first = (
-                line + count_lines(block.data),
-                max(0, last_break - end),
-                False,
-            )
-            yield block
-    if pending or is_first:
-        yield Block(name, bytes(pending), layout or detect(), line)
+        is_full = size >= block_bytes // 2
+        has_a_line = self._line_start > 0 or size >= 2 * max(block_bytes, HEAD_BYTES)
+        if size < self._next_try or not (is_live or is_full):
+            return
+        if not self._is_settled and (not has_a_line or self._data.isspace()):
+            return
+
+        cutter = self._detected(is_whole=False)
+        if not (is_full or cutter.layout.format.answers_at_once):
+            return
+        block = cutter.whole_sentences(self._data, self._searched)
+        self._line_start = max(0, self._line_start - (size - len(self._data)))
+        self._searched = max(0, self._line_start - 2) if self._is_settled or block else 0
+        # Some formats search all that is pending, so a long wait for a cut must not be quadratic.
+        self._next_try = size + size // 4 if block is None and size > 2 * block_bytes else 0
+        if block is not None:
+            yield from self._with_blanks(block)
+
+    def rest(self) -> Iterator[Block]:
+        block = self._detected(is_whole=True).rest(self._data)
+        if block.data or not self._has_given:
+            yield from self._with_blanks(block)
+
+    def _detected(self, is_whole: bool) -> Cutter:
+        """A pipe's first lines may say little, so the format is open until a block has gone."""
+        if self._cutter is None or not self._is_settled:
+            first_line = 1 + self._blank_lines
+            head = Head.of(self._name, bytes(self._data), self._options, is_whole, first_line)
+            layout = layout_of(self._name, head)
+            layout = layout._replace(encoding=self._reader.encoding, has_mark=self._reader.has_mark)
+            self._cutter = layout.format.cutter(self._name, layout, self._tokeniser)
+            self._cutter.line = first_line
+            self._is_settled = len(self._data) >= self._options.block_bytes
+        return self._cutter
+
+    def _with_blanks(self, block: Block) -> Iterator[Block]:
+        self._is_settled = self._has_given = True
+        line = 1
+        while self._blanks:
+            blanks = zlib.decompress(self._blanks.pop(0))
+            yield Block(self._name, blanks, block.layout, line)
+            line += count_lines(blanks)
+        yield block

@@ -11,6 +11,9 @@ from hmmtag.corpus.batch import JOINER
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.strings import joined
 
+CONFIDENCE = "confidence"
+PROBABILITY = r"0\.\d{4}|1\.0000"  # As `Extra.text` writes one.
+
 
 class Extra(NamedTuple):
     """A column besides the tags. Its name is its key in JSON, and the option that asks for it."""
@@ -32,6 +35,7 @@ class Extra(NamedTuple):
 class Columns(NamedTuple):
     tags: dict[str, Strings]  # By field, and at least one. An empty string is no tag.
     extras: Sequence[Extra] = ()
+    outdated: Sequence[str] = ()  # Extras that spoke of the old tags, and must not outlive them.
 
     @property
     def one_tag(self) -> Strings:

@@ -1,44 +1,60 @@
-"""Tells a file's format: each says how strongly the file's head speaks for it."""
+"""Tells a file's format. Each format says how strongly the file's head speaks for it.
 
-import re
+1. A guess may not cost the user a word. In doubt, text is text, and symbols are symbols.
+2. A guess is announced, unless it is plain text.
+3. Structure that no format can read is named.
+"""
 
 from hmmtag.corpus.batch import Layout
-from hmmtag.corpus.format import Format
+from hmmtag.corpus.format import Evidence, Format
 from hmmtag.corpus.head import Head
-from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.registry import FORMATS
+from hmmtag.corpus.unreadable import refuse_a_model, refuse_other_structure
 from hmmtag.errors import HmmtagError, InputError
 
 
-def layout_of(name: str, data: bytes, options: ReadOptions) -> Layout:
-    """The layout of the file that begins with `data`."""
-    head = Head.of(name, data, options)
+def layout_of(name: str, head: Head) -> Layout:
     try:
-        format = FORMATS[options.format] if options.format else _recognised(head)
-        return format.layout(head)
+        named = head.options.format
+        return _laid_out(FORMATS[named], head) if named else _guessed(head)
     except HmmtagError as error:
-        line = 1 if isinstance(error, InputError) else None
+        line = (error.line or head.line) if isinstance(error, InputError) else None
         raise type(error)(error.problem, error.remedy, name, line) from None
 
 
-def _recognised(head: Head) -> Format:
-    _refuse_csv(head.lines)
-    _refuse_model(head)
-    evidence = {format: format.recognise(head) for format in FORMATS.values()}
-    best = max(evidence, key=evidence.__getitem__)
-    return best if evidence[best] else FORMATS[head.options.untagged_format]
+def _guessed(head: Head) -> Layout:
+    refuse_a_model(head)
+    untagged = FORMATS[head.options.untagged_format]
+    if _are_the_models_symbols(head):
+        return _laid_out(untagged, head)
+
+    weighed = [(format.recognise(head), format) for format in FORMATS.values()]
+    evidence, format = max(weighed, key=lambda pair: pair[0])
+    if evidence < Evidence.SIGNATURE or format.may_hide_structure:
+        refuse_other_structure(head)
+
+    if evidence >= Evidence.EXTENSION:
+        return _laid_out(format, head)
+    if evidence > Evidence.DOUBTFUL:
+        layout = _laid_out(format, head)
+        return layout._replace(hint=f"read as {layout.format.describe()}")
+
+    layout = _laid_out(untagged, head)
+    if evidence == Evidence.DOUBTFUL:
+        doubt = "this is laid out like a tagged file, but its tags look like words"
+        return layout._replace(hint=f"{doubt}; to read them as tags, add --from {format.name}")
+    return layout
 
 
-def _refuse_csv(head: list[str]) -> None:
-    """Words and tags can both be commas, and no two programs quote them alike."""
-    lines = [line.strip() for line in head if line.strip(" ,;")]
-    rows = sum(bool(re.fullmatch(r'\S+[,;]"?[A-Z][A-Z$]+"?(?:[,;]\S*)?', x)) for x in lines)
-    if rows > max(2, 0.6 * len(lines)):
-        remedy = "save it with tabs between the columns; or, if it is prose, add --from text"
-        raise InputError("these columns are parted by commas or semicolons", remedy)
+def _laid_out(format: Format, head: Head) -> Layout:
+    if head.options.unwrap and not format.may_be_wrapped:
+        format.refuse(unwrap="")
+    return format.layout(head)
 
 
-def _refuse_model(head: Head) -> None:
-    model_keys = r'"format": *"hmmtag"|"transitions" *: *\{'
-    if head.extension == ".json" and re.search(model_keys, "".join(head.lines)):
-        raise InputError("this is a model, not a corpus", "name a model with -m")
+def _are_the_models_symbols(head: Head) -> bool:
+    """Rows of a plain model's symbols can have any shape, and the file any name."""
+    options, tokens = head.options, head.tokens
+    if options.expects_prose or options.knowledge is None or options.names_columns or not tokens:
+        return False
+    return all(map(options.knowledge.has_word, tokens))

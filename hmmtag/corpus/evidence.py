@@ -1,9 +1,23 @@
-"""Weighs whether some strings beside some words are their tags."""
+"""Weighs whether the strings beside some words are their tags, or just more words."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 
+from hmmtag.corpus.options import UD_TAGS, ReadOptions
 from hmmtag.kernels.text.vocabulary import Vocabulary
+
+Pairs = Sequence[tuple[str, str]]  # Each word, and what may be its tag.
+
+STOPS = frozenset(".!?。！？؟।")
+_FAMILIAR = UD_TAGS | set(
+    "CC CD DT EX FW IN JJ JJR JJS LS MD NN NNS NNP NNPS PDT POS PRP PRP$ RB RBR RBS RP TO UH "
+    "VB VBD VBG VBN VBP VBZ WDT WP WP$ WRB".split()
+)
+_ALSO_WORDS = frozenset("ADD CC CD EX IN LS MD PART POS TO UH X".split())
+_ENOUGH_FOR_A_PATTERN = 15
 
 
 @dataclass(frozen=True)
@@ -13,5 +27,93 @@ class Knowledge:
     tags: frozenset[str]
     words: Vocabulary
 
-    def share_of_words(self, texts: Sequence[str]) -> float:
-        return sum(self.words.get(text) >= 0 for text in texts) / max(len(texts), 1)
+    def has_word(self, text: str) -> bool:
+        return self.words.get(text) >= 0
+
+
+class Verdict(IntEnum):
+    NO = 0
+    MAYBE = 1  # They are shaped like tags, and so are acronyms.
+    YES = 2
+
+
+def are_tags(pairs: Pairs, options: ReadOptions) -> Verdict:
+    """YES takes real evidence: tags that are known, or the pattern of tagged running text."""
+    content = [(word, value) for word, value in pairs if _has_letters(word)] or pairs
+    values = [value for _, value in content]
+    if not values:
+        return Verdict.NO
+    if _are_mostly_known(values, options):
+        return Verdict.YES
+
+    knowledge = options.knowledge
+    wordlike = sum(
+        not _is_short_label(value)
+        or (len(value) > 1 and value.lower() == word.lower())
+        or (len(value) > 2 and knowledge is not None and _is_word(value, knowledge))
+        for word, value in content
+    )
+    if 2 * wordlike >= len(values) or are_spans(values):
+        return Verdict.NO
+
+    are_shaped = sum(map(_is_shaped_like_a_tag, values)) > 0.7 * len(values)
+    stop_tags = {value for word, value in pairs[2:] if word in STOPS}.difference(values)
+    has_stop = not STOPS.isdisjoint(stop_tags) or (are_shaped and bool(stop_tags))
+    if has_stop or _show_a_pattern(content):
+        return Verdict.YES
+    return Verdict.MAYBE if are_shaped else Verdict.NO
+
+
+def are_spans(values: Sequence[str]) -> bool:
+    """Whether these mark chunks or names, as in B-NP, I-NP, O."""
+    return bool(values) and all(re.match(r"[BIESLU]-.|O$", value) for value in values)
+
+
+def values_recur(pairs: Pairs) -> bool:
+    """Whether different words share a value, as they do tags, and not all the same one."""
+    uses = Counter(value for _, value in set(pairs))
+    return len(uses) > 1 and max(uses.values()) > 1
+
+
+def _are_mostly_known(values: list[str], options: ReadOptions) -> bool:
+    """A tag that could as well be a word of prose, such as TO, counts for neither side."""
+    knowledge = options.knowledge
+    tags = _FAMILIAR | knowledge.tags if knowledge else _FAMILIAR
+    known = [value for value in values if value in tags]
+    strange = len(values) - len(known)
+    if options.expects_prose:
+        known = [tag for tag in known if tag not in _ALSO_WORDS and _has_letters(tag)]
+        if knowledge:
+            known = [tag for tag in known if tag in _FAMILIAR or not knowledge.has_word(tag)]
+    return len(known) > strange
+
+
+def _has_letters(text: str) -> bool:
+    return any(map(str.isalnum, text))
+
+
+def _is_word(value: str, knowledge: Knowledge) -> bool:
+    forms = value, value.lower(), value.title()
+    return value.upper() not in _FAMILIAR and any(map(knowledge.has_word, forms))
+
+
+def _is_short_label(value: str) -> bool:
+    return len(value) <= 60 and " " not in value and any(map(str.isalpha, value))
+
+
+def _is_shaped_like_a_tag(value: str) -> bool:
+    """NN, Ncms+x or noun, but not London."""
+    is_name = value.isalpha() and value.istitle() and len(value) > 2
+    return value.upper() in _FAMILIAR or not (value.islower() or is_name or value == value.lower())
+
+
+def _show_a_pattern(pairs: Pairs) -> bool:
+    """Many kinds of word, mostly in lower case, and a few values, of which a word keeps to one."""
+    words, values = ({pair[side] for pair in pairs} for side in (0, 1))
+    return (
+        len(pairs) >= _ENOUGH_FOR_A_PATTERN
+        and 3 < len(values) < 0.6 * len(words)
+        and len(set(pairs)) < 1.2 * len(words)
+        and len(words) < len(pairs)
+        and sum(not word[0].isupper() for word, _ in pairs) > 0.3 * len(pairs)
+    )

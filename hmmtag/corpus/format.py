@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import ClassVar
 
-from hmmtag.corpus import ends
+from hmmtag.corpus import cutting
 from hmmtag.corpus.batch import ONE_TAG, Batch, Block, Layout
 from hmmtag.corpus.columns import Columns
+from hmmtag.corpus.cutting import Cutter
 from hmmtag.corpus.head import Head
-from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.errors import OptionError
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.splitting.tokeniser import Tokeniser
@@ -20,13 +21,15 @@ class Evidence(IntEnum):
     """How strongly a file's head speaks for a format. The strongest wins."""
 
     NONE = 0
-    FAINT = 1
-    PLAUSIBLE = 2
-    LIKELY = 3
-    STRONG = 4
-    SIGNATURE = 5  # Marks that nothing else has.
-    EXTENSION = 6
-    EXTENSION_AND_SIGNATURE = 7
+    DOUBTFUL = 1  # Too little to risk a word on, but worth a hint.
+    FAINT = 2
+    PLAUSIBLE = 3
+    LIKELY = 4
+    STRONG = 5
+    SIGNATURE = 6  # Marks that nothing else has.
+    PROOF = 7  # The model knows every word and every tag.
+    EXTENSION = 8
+    EXTENSION_AND_SIGNATURE = 9
 
     def given(self, holds: object) -> "Evidence":
         return self if holds else Evidence.NONE
@@ -34,6 +37,8 @@ class Evidence(IntEnum):
 
 @dataclass(frozen=True)
 class Format(ABC):
+    """Its fields, if it has any, are the settings that `layout` finds for one file."""
+
     name: ClassVar[str]
     extensions: ClassVar[Sequence[str]] = ()
 
@@ -41,6 +46,8 @@ class Format(ABC):
     rewrites: ClassVar[bool] = False  # Whether it has `rewrite`.
     holds_extras: ClassVar[bool] = False  # Whether it has room for more than tags.
     may_be_wrapped: ClassVar[bool] = False  # Whether --unwrap applies.
+    may_hide_structure: ClassVar[bool] = False  # Whether its extension is used for much else.
+    answers_at_once: ClassVar[bool] = True  # On a pipe. If not, it is checked a block ahead.
     ignores_case: ClassVar[bool] = False
     splits_at_spaces: ClassVar[bool] = False  # So that no span of its block holds one.
     closing_line_ends: ClassVar[int] = 1  # What a file needs at its end, if another is to follow.
@@ -56,20 +63,34 @@ class Format(ABC):
     def layout(self, head: Head) -> Layout:
         """How this file is written. With no columns, a named --tag says what the one tag is."""
         options = head.options
-        if options.word is not None:
-            raise OptionError(f"--word does not apply to the format {self.name}", "leave it out")
+        self.refuse(word=options.word, sentence=options.sentence)
+        tags = options.tag or ONE_TAG
+        only_picks_fields = not (self.has_tags or options.needs_tags)
+        fits = only_picks_fields or (len(tags) == 1 and not tags[0].isdigit())
+        known = {*ONE_TAG, *NAMED_COLUMNS, *options.learnt_fields}
+        if not fits or not all(tag in known or tag.isdigit() for tag in tags):
+            self.refuse(tag=",".join(tags))
+        return Layout(self, tags)
 
-        names_columns = options.tag and (len(options.tag) > 1 or options.tag[0].isdigit())
-        if names_columns and (self.has_tags or options.needs_tags):
-            problem = (
-                f"--tag {','.join(options.tag or ())} does not apply to the format {self.name}"
-            )
-            raise OptionError(problem, "it has no columns: leave --tag out, or name another --from")
-        return Layout(self, options.tag or ONE_TAG)
+    def refuse(self, **options: str | None) -> None:
+        """Stop at the first of these options that was given."""
+        for option, value in options.items():
+            if value is not None:
+                problem = (
+                    f"--{option} {value}".strip() + f" does not apply to the format {self.name}"
+                )
+                raise OptionError(problem, "leave it out, or name another format with --from")
+
+    def describe(self) -> str:
+        """How the file is being read, to follow "read as"."""
+        return self.name
+
+    def cutter(self, name: str, layout: Layout, tokeniser: Tokeniser) -> Cutter:
+        return Cutter(name, layout)
 
     def last_end(self, data: bytearray, start: int) -> int:
         """Where the last whole sentence ends, or 0. None ends before `start`."""
-        return ends.line(data, start)
+        return cutting.line_end(data, start)
 
     @abstractmethod
     def parse(self, block: Block, tokeniser: Tokeniser) -> Batch: ...
@@ -84,7 +105,19 @@ class Format(ABC):
 
     def is_written_as(self, layout: Layout) -> bool:
         """Whether a file of this layout is already what --to asks for."""
-        return layout.format == self
+        return type(layout.format) is type(self)
+
+    def has_usual_columns(self) -> bool:
+        """Whether the words and tags that are read stand where `write` would put them."""
+        return False
+
+    def other_columns(self, batch: Batch) -> dict[str, Strings]:
+        """What else the batch's file says of each word, under CoNLL-U's names in lower case."""
+        return {}
+
+    def field_names(self) -> tuple[str, ...] | None:
+        """What the file itself calls the fields that are read, if it names them all."""
+        return None
 
     def named_fields(self, options: ReadOptions) -> tuple[str, ...] | None:
         """The fields to write, if each has a place of its own here."""

@@ -16,19 +16,30 @@ class Head:
     lines: list[str]
     options: ReadOptions
     extension: str = ""
+    data: bytes = b""  # All that has been read, for what may lie beyond the first lines.
+    is_whole: bool = False  # Whether the file ends there.
+    line: int = 1  # The number of the first.
 
     @staticmethod
-    def of(name: str, data: bytes, options: ReadOptions) -> "Head":
-        """Of the file that begins with `data`."""
+    def of(name: str, data: bytes, options: ReadOptions, is_whole: bool, line: int) -> "Head":
+        start = data
         if len(data) > HEAD_BYTES and len(data[:HEAD_BYTES].split()) < 2:
-            data = re.sub(rb"(\S{99})\S+(\S{99})", rb"\1\2", data)  # To see past one huge word.
-        text = data[:HEAD_BYTES].decode(errors="replace")
+            start = re.sub(rb"(?<!\S)(\S{99})\S+(\S{99})", rb"\1\2", data)  # Past one huge word.
+        text = start[:HEAD_BYTES].decode(errors="replace")
         lines = re.split(r"\r\n|\r|\n", text, maxsplit=HEAD_LINES)
-        if len(lines) > HEAD_LINES or (len(lines) > 1 and len(data) > HEAD_BYTES):
+
+        ends_midway = len(start) > HEAD_BYTES or not is_whole
+        if len(lines) > HEAD_LINES or (len(lines) > 1 and (ends_midway or not lines[-1])):
             lines.pop()
-        return Head(lines, options, PurePath(without_compression(name)).suffix.lower())
+        extension = PurePath(without_compression(name)).suffix.lower()
+        return Head(lines, options, extension, data, is_whole, line)
 
     @cached_property
     def filled(self) -> list[str]:
         """The lines that are not blank."""
         return [line for line in self.lines if line.strip()]
+
+    @cached_property
+    def tokens(self) -> list[str]:
+        """What stands between spaces and tabs."""
+        return re.findall("[^ \t\n]+", "\n".join(self.lines))

@@ -10,6 +10,8 @@ from hmmtag.errors import OptionError, quoted
 if TYPE_CHECKING:
     from hmmtag.corpus.evidence import Knowledge
 
+RAW_TEXT = "text"  # How a tagger reads whatever fits no other format.
+
 # How much is read at a time. Threads wait less for each other the more it is.
 BLOCK_BYTES = 1 << 20
 
@@ -35,10 +37,21 @@ class ReadOptions:
     streams: bool = False  # Answer a pipe as it comes, though that leaves less to detect from.
     # The rest are defaults, which come from the model.
     block_bytes: int = BLOCK_BYTES
-    untagged_format: str = "text"
+    untagged_format: str = RAW_TEXT
     learnt_fields: tuple[str, ...] = ()
     knowledge: "Knowledge | None" = None
     conllu_field: str = "upos"  # For a model whose fields mean nothing in CoNLL-U.
+
+    @property
+    def expects_prose(self) -> bool:
+        """If not, an untagged file holds a plain model's symbols."""
+        return self.untagged_format == RAW_TEXT
+
+    @property
+    def names_columns(self) -> bool:
+        """Whether the user has said where things stand, and so that the file has columns."""
+        places = [self.word, self.sentence, *(x for x in self.tag or () if x not in NAMED_COLUMNS)]
+        return any(places)
 
 
 def parse_column(text: str) -> str:

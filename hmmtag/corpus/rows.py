@@ -1,5 +1,6 @@
 """A scanned block as a table."""
 
+from copy import copy
 from typing import Literal
 
 import numpy as np
@@ -14,19 +15,40 @@ from hmmtag.strings import only
 class Rows:
     """The lines of a block that are not blank, split into fields."""
 
-    def __init__(self, block: Block, split_at: Literal["tabs", "spaces"]) -> None:
-        self.block = block
-        self.cells, bounds = scan(block.data, split_at)
+    def __init__(self, block: Block, cells: Strings, bounds: Ints) -> None:
+        self.block, self.cells = block, cells
         lines = np.flatnonzero(np.diff(bounds))
         self.firsts: Ints = bounds[lines]
         self.widths: Ints = bounds[lines + 1] - self.firsts
         self.after_break: Flags = np.diff(lines, prepend=-2) > 1
+
+    @staticmethod
+    def scanned(block: Block, split_at: Literal["tabs", "spaces"]) -> "Rows":
+        return Rows(block, *scan(block.data, split_at))
+
+    def __len__(self) -> int:
+        return len(self.firsts)
 
     def keep(self, wanted: Flags, breaks: Flags | None = None) -> None:
         """Drop the other rows. Those in `breaks` end a sentence, as a blank line does."""
         starts = self.after_break if breaks is None else self.after_break | breaks
         self.after_break = np.diff(np.cumsum(starts)[wanted], prepend=-1) > 0
         self.firsts, self.widths = self.firsts[wanted], self.widths[wanted]
+
+    def only(self, wanted: Flags) -> "Rows":
+        """A copy with those rows."""
+        rows = copy(self)
+        rows.keep(wanted)
+        return rows
+
+    @property
+    def ends(self) -> Strings:
+        """The empty span at the end of each row."""
+        return self.column(self.widths)
+
+    @property
+    def lines(self) -> Strings:
+        return Strings(self.cells.data, self.cells.starts[self.firsts], self.ends.ends)
 
     def column(self, index: int | Ints) -> Strings:
         """Each row's field. Where a row is too short, the empty span at its end."""

@@ -17,6 +17,7 @@ from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.splitting.rules import Ending, Split, WordRules
 from hmmtag.strings import distinct
 
+LONGEST_SENTENCE = 1 << 20  # Bytes. Text without stops is cut there, to keep memory flat.
 _CACHED_PIECES = 1 << 16
 _LONGEST_CACHED = 100
 
@@ -25,6 +26,19 @@ class Tokens(NamedTuple):
     words: Strings
     bounds: Ints
     clitics: Flags
+
+    def between(self, first: int, end: int) -> "Tokens":
+        """Some of the words, in sentences that are not empty."""
+        bounds = np.unique(np.clip(self.bounds, first, end)) - first
+        return Tokens(self.words[first:end], bounds, self.clitics[first:end])
+
+    def within(self, data: bytes, start: int) -> "Tokens":
+        """Those of a stretch of the text, which begins at `start`, as spans of that stretch."""
+        words, bounds, clitics = self.between(
+            *np.searchsorted(self.words.starts, [start, start + len(data)])
+        )
+        ends = np.minimum(words.ends - start, len(data))
+        return Tokens(Strings(data, words.starts - start, ends), bounds, clitics)
 
 
 class Tokeniser:
@@ -79,6 +93,22 @@ class Tokeniser:
             endings[hard] = np.array([split.ending for split in splits], np.int64)[kinds]
             bounds = np.sort(np.append(bounds, self._sentence_starts(pieces, bounds, endings)))
         return Tokens(Strings(pieces.data, starts, ends), first_words[bounds], clitics)
+
+    def sentences(self, pieces: Strings, bounds: Ints, start: int = 0) -> Tokens:
+        """Those from the byte `start` on. None is empty, or longer than the limit."""
+        tokens = self.split(pieces, bounds, True)
+        words, bounds, clitics = tokens.between(
+            int(np.searchsorted(tokens.words.starts, start)), len(tokens.words)
+        )
+        sizes = words.starts[bounds[1:] - 1] - words.starts[bounds[:-1]]
+        forced = []
+        for sentence in np.flatnonzero(sizes >= LONGEST_SENTENCE):
+            first, end = bounds[sentence : sentence + 2]
+            while (
+                first := np.searchsorted(words.starts, words.starts[first] + LONGEST_SENTENCE)
+            ) < end:
+                forced.append(first)
+        return Tokens(words, np.union1d(bounds, np.array(forced, np.int64)), clitics)
 
     def _sentence_starts(self, pieces: Strings, bounds: Ints, endings: Ints) -> Ints:
         stops = endings == Ending.STOP

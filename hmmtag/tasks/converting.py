@@ -5,9 +5,12 @@ from functools import cached_property
 
 from hmmtag.corpus.batch import Block
 from hmmtag.corpus.columns import Columns
+from hmmtag.corpus.format import Format
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.reader import parse
+from hmmtag.corpus.registry import WRITERS
 from hmmtag.corpus.writer import Output, new_format, render
+from hmmtag.errors import OptionError
 from hmmtag.models.storage import default_tokeniser
 from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import blanks
@@ -24,15 +27,26 @@ class ConvertJob:
         return {"model_name": self.model_name, "options": self.options, "to": self.to}
 
     @cached_property
-    def _tokeniser(self) -> Tokeniser:
+    def tokeniser(self) -> Tokeniser:
         return default_tokeniser(self.model_name)
 
     def run(self, block: Block) -> Done:
-        to = new_format(block.layout, self.to)
-        batch = parse(block, self.options, self._tokeniser)
+        to, own = self._new_format(block), block.layout.format
+        batch = parse(block, self.options, self.tokeniser)
         if to is None and self.options.tag_map is None:
             return Done(Output(block.data, len(batch.words), block.layout), [], [])
-        tags = dict(zip(batch.fields, batch.tags, strict=False))
+
+        tags = dict(zip(own.field_names() or batch.fields, batch.tags, strict=False))
         if to and tags:
             tags = to.name_tags(tags)
         return Done(render(batch, Columns(tags or {"tag": blanks(len(batch.words))}), to), [], [])
+
+    def _new_format(self, block: Block) -> Format | None:
+        options = self.options
+        if self.to and options.names_columns and not block.layout.format.has_usual_columns():
+            return WRITERS[self.to]  # Even if that is its own format.
+        to = new_format(block.layout, self.to)
+        if options.names_columns and not (to or self.to or options.tag_map):
+            problem = "without --to or --map, the file would come out as it is"
+            raise OptionError(problem, "add --to FORMAT, or leave out --word, --tag and --sentence")
+        return to

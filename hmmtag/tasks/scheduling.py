@@ -5,7 +5,6 @@ from contextlib import closing
 from typing import NamedTuple
 
 from hmmtag.corpus.batch import Block
-from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources import STDIN, Source
 from hmmtag.errors import HmmtagError
 from hmmtag.tasks.converting import ConvertJob
@@ -46,12 +45,12 @@ def workers_for(sources: Sequence[Source], jobs: int | None) -> Workers:
 
 def run_job(job: Job, sources: Sequence[Source], workers: Workers) -> Generator[Step]:
     """Every source gets at least one step."""
-    with closing(workers.map(_run_pieces, job, _chunks(sources, job.options))) as results:
+    with closing(workers.map(_run_pieces, job, _chunks(sources, job))) as results:
         for steps in results:
             yield from steps
 
 
-def _chunks(sources: Sequence[Source], options: ReadOptions) -> Iterator[list[Piece]]:
+def _chunks(sources: Sequence[Source], job: Job) -> Iterator[list[Piece]]:
     """A block of a large source, or several small files whole."""
     small: list[Piece] = []
     held = 0
@@ -65,7 +64,8 @@ def _chunks(sources: Sequence[Source], options: ReadOptions) -> Iterator[list[Pi
                 small.append(Piece(index, source.preloaded()))
                 held += size + 1024
             else:
-                yield from ([Piece(index, block)] for block in source.blocks(options))
+                blocks = source.blocks(job.options, job.tokeniser)
+                yield from ([Piece(index, block)] for block in blocks)
         except HmmtagError as error:
             small.append(Piece(index, error))
     if small:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.corpus.batch import Batch, Block
-from hmmtag.corpus.columns import Columns, Extra
+from hmmtag.corpus.columns import CONFIDENCE, Columns, Extra
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.reader import parse
 from hmmtag.corpus.rows import tags_in
@@ -15,6 +15,7 @@ from hmmtag.corpus.writer import Output, new_format, render
 from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.base import BaseModel
+from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import distinct, or_else
 from hmmtag.tasks.choosing import choose
 from hmmtag.tasks.constraining import LexiconConstraints, given_constraints, overridden
@@ -49,8 +50,12 @@ class TagJob:
     # Shows running text to a person, in place of the default format.
     display: Callable[[Batch, Columns], bytes] | None = None
 
+    @property
+    def tokeniser(self) -> Tokeniser:
+        return self.model.tokeniser
+
     def run(self, block: Block) -> Done:
-        to = new_format(block.layout, self.to, ["confidence"] * self.confidence)
+        to = new_format(block.layout, self.to, [CONFIDENCE] * self.confidence)
         batch = parse(block, self.options, self.model.tokeniser)
         if to is None:
             names, fields = batch.fields, fields_for(self.model, batch.fields, self.field)
@@ -58,7 +63,8 @@ class TagJob:
             names, fields = written_fields(self.model, to, self.options, self.field)
 
         tagged = self.tag(batch, fields)
-        columns = Columns(dict(zip(names, tagged.tags, strict=True)), tagged.extras)
+        outdated = [] if self.confidence else [CONFIDENCE]
+        columns = Columns(dict(zip(names, tagged.tags, strict=True)), tagged.extras, outdated)
         if self.display and to:
             output = Output(self.display(batch, columns), len(batch.words), None)
         else:
@@ -83,7 +89,7 @@ class TagJob:
         confidence = choice.confidence
         if confidence is not None and fields[0] in given:
             confidence = np.where(given[fields[0]].sizes > 0, 1.0, confidence)
-        extras = [] if confidence is None else [Extra("confidence", confidence)]
+        extras = [] if confidence is None else [Extra(CONFIDENCE, confidence)]
         return Tagged(columns, extras, choice.failures, self._strange_tags(batch, given))
 
     def _strange_tags(self, batch: Batch, given: dict[str, Strings]) -> list[InputError]:

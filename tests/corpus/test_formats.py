@@ -30,9 +30,14 @@ WORDS = [[word for word, _ in sentence] for sentence in SENTENCES]
 
 def rows(row):
     return "".join(
-        "".join(row.format(i=i, w=w, t=t) + "\n" for i, (w, t) in enumerate(sentence, 1)) + "\n"
-        for sentence in SENTENCES
+        "".join(row.format(s=s, i=i, w=w, t=t) + "\n" for i, (w, t) in enumerate(sentence, 1))
+        + "\n"
+        for s, sentence in enumerate(SENTENCES, 1)
     )
+
+
+def wrapped(outer, inner):
+    return "".join(outer.format("".join(inner.format(w=w, t=t) for w, t in s)) for s in SENTENCES)
 
 
 def lines(pair):
@@ -63,6 +68,46 @@ FILES = {
         json.dumps({"id": [1.50], "words": [w for w, _ in s], "tags": [t for _, t in s]}) + "\n"
         for s in SENTENCES
     ),
+    "plus": "# global.columns = ID FORM XPOS HEAD DEPREL\n" + rows("{i}\t{w}\t{t}\t0\troot"),
+    "plus without ids": "# global.columns = FORM XPOS\n" + rows("{w}\t{t}"),
+    "conll-2012": "#begin document (a); part 000\n"
+    + rows("a   0   {i}   {w}   {t}   *   -   -   -   -   *   -")
+    + "#end document\n",
+    "numbered, with comments": "# id 1\n" + rows("{i} {w} {t}"),
+    "other markup": "<sent id=1>\n" + rows("{w}\t{t}").replace("\n\n", "\n</sent>\n<sent id=2>\n"),
+    "titled": "Field notes\t\n\nword\ttag\n" + rows("{w}\t{t}"),
+    "sentence column": "sent_id\tform\tpos\n" + rows("{s}\t{w}\t{t}").replace("\n\n", "\n"),
+    "csv": "sentence_id,word,tag\n" + rows("{s},{w},{t}").replace("\n\n", "\n"),
+    "csv, marked once": "Sentence #,Word,POS,Tag\n"
+    + re.sub(r"Sentence: \d(?!,1,)|(?<=,)\d,", "", rows("Sentence: {s},{i},{w},{t},O")).replace(
+        "\n\n", "\n"
+    ),
+    "csv, counted": "id,word,pos\n" + rows("{i},{w},{t}").replace("\n\n", "\n"),
+    "csv, bare": rows("{w},{t}"),
+    "csv, quoted": '"word";"note";"tag"\n'
+    + rows('"{w}";"a ""b""; c";"{t}"').replace("\n\n", "\n;;\n"),
+    "tei": '<?xml version="1.0"?>\n<TEI><!-- <w>no</w> -->\n'
+    + wrapped("<s n='a>b'>{}</s>\n", '<w lemma="x" pos="{t}">{w}</w><c> </c>')
+    + "</TEI>\n",
+    "bnc": "<bncDoc>\n"
+    + wrapped("<s><mw>{}</mw></s>\n", "<w c5='X' pos='{t}' hw='x'>{w} </w>")
+    + "</bncDoc>\n",
+    "tiger": "<corpus>\n"
+    + wrapped("<s><graph>\n{}<nt cat='S'/></graph></s>\n", '<t word="{w}" pos="{t}" />\n')
+    + "</corpus>\n",
+    "export 3": "%% a comment\n#BOT ORIGIN\n0 somewhere\n#EOT ORIGIN\n"
+    + wrapped("#BOS 1 0 0 0\n{}#500\t\tS\t--\t--\t0\n#EOS 1\n", "{w}\t\t{t}\t--\tSB\t500 %% x\n"),
+    "export 4": "#FORMAT 4\n" + wrapped("#BOS 1\n{}#EOS 1\n", "{w} x {t} -- -- 0 SB 500\n"),
+    "hub": "".join(
+        json.dumps({"tokens": [w for w, _ in s], "pos_tags": [t for _, t in s]}, separators=",:")
+        + "\n"
+        for s in SENTENCES
+    ),
+    "backslash": lines("{}\\{}"),
+    "hash": lines("{}#{}"),
+    "bar": lines("{}|{}"),
+    "a word a line": rows("{w}/{t}"),
+    "divided": "###/###\n" + rows("{w}/{t}").replace("\n\n", "\n###/###\n"),
 }
 SAVED = {
     "plain": str.encode,
@@ -101,7 +146,7 @@ def test_each_format_trains_the_same_counts(name):
 @pytest.mark.parametrize("name", FILES)
 def test_tagging_changes_the_tags_and_no_other_byte(name, saved):
     hmmtag.train(SENTENCES * 3).save("model.json")
-    right = FILES[name].replace("|NN", "")
+    right = FILES[name].replace("VBP|NN", "VBP")
     right = re.sub(r'\t"(?!tag)(.*)"', r"\t\1", right)  # A new tag needs no quotes.
     wrong = SAVED[saved](right.replace("VBP", "XX").replace("PRP", "LONGER"))
     tag = ["--tag", "upos"] * (name == "conllu")
@@ -111,7 +156,7 @@ def test_tagging_changes_the_tags_and_no_other_byte(name, saved):
 @pytest.mark.parametrize("saved", ["plain", "crlf", "cr", "utf-16"])
 @pytest.mark.parametrize("name", FILES)
 def test_it_does_not_matter_where_blocks_are_cut(name, saved, monkeypatch):
-    text = FILES[name] + re.sub(r"^.*\t(tag|token|.tag.)\n", "", FILES[name]) * 300
+    text = FILES[name] + FILES[name].removeprefix("Field notes") * 300
     path = write("corpus", SAVED[saved](text))
     options = ReadOptions(block_bytes=2001)
     parts = [parse(x, options, Tokeniser()) for x in Source(str(path)).blocks(options)]
@@ -208,7 +253,28 @@ def test_prose_is_not_taken_for_a_corpus(text):
         ("a.tsv", "a\tDT\n\tNN\n", ["a.tsv:2:", "no word"]),
         ("a.tsv", "The\tthe\tDT\ndog\tdog\tNN\n", ["lemmas", "--tag 3"]),
         ("a.tsv", "DT\tthe\nNN\tdog\nNN\tbark\n", ["--word 2 --tag 1"]),
-        ("a.csv", "the,DT\ndog,NN\nbark,NN\n", ["commas", "tabs"]),
+        ("a.csv", 'word,tag\nthe,DT\n"dog,NN\nbark,NN\n', ["a.csv:3:", "quotation mark"]),
+        ("a.csv", 'word,tag\n"the"x,DT\n', ["a.csv:2:", "quotation mark"]),
+        ("a.csv", 'word,tag\n",Q\nthe,DT\n",Q\n', ["a.csv:2:", "line break"]),
+        ("a.csv", "word,tag\nthe,DT\n1,000,CD\n", ["a.csv:3:", "3 cells"]),
+        ("a.csv", "word,tag\nthe,DT\n,,,\n", ["a.csv:3:", "4 cells"]),
+        ("a.csv", "text,label\nWe liked it a lot,good\n", ["whole sentences"]),
+        ("a.xml", "<s>\n<w pos='A'>a</w>\n<w pos='B'>b</x>\n</s>", ["a.xml:3:", "mismatched"]),
+        ("a.xml", "<s>\n<w pos='A'>a</w>\n", ["a.xml:3:", "ends before"]),
+        ("a.xml", "<s>\n<w pos='A'>a & b</w></s>", ["a.xml:2:", "&amp;"]),
+        ("a.xml", "<s>\n<w pos='A'>&nbsp;</w></s>", ["a.xml:2:", "undefined entity"]),
+        ("a.xml", "<s><w pos='A'>a</w></s>\nstray", ["a.xml:2:", "broken"]),
+        ("a.xml", "<a>\n" * 1000 + "<w pos='A'>a</w>" + "</a>" * 1000, ["a.xml:1001:", "1,000"]),
+        ("a.xml", "<doc><p>Some prose.</p></doc>", ["no words", "--from text"]),
+        ("a.export", "#BOS 1\nWir PPER -- SB 0\n", ["a.export:1:", "no #EOS"]),
+        ("a.export", "#BOS 1\nWir PPER -- SB 0\n#BOS 2\n#EOS 2", ["a.export:3:", "no #EOS"]),
+        ("a.export", "#FORMAT 4\n#BOS 1\nWir PPER -- SB 0\n#EOS 1", ["a.export:3:", "column 6"]),
+        ("a.export", "#FORMAT 2\n#BOS 1\n#EOS 1", ["version 2"]),
+        (
+            "a.conllup",
+            "# global.columns = ID FORM UPOS\n1\ta\tX\n\n# global.columns = ID UPOS FORM\n",
+            ["a.conllup:4:", "columns change"],
+        ),
         ("a.mrg", "(S (A b))\n(S (A b)\n", ["a.mrg:2:", "never closed"]),
         ("a.mrg", "(S (A b))\n(S (A b)))\n", ["a.mrg:2:", "closes nothing"]),
         ("a.mrg", "(S (A b c))\n", ["a.mrg:1:", "leaf"]),
@@ -218,7 +284,7 @@ def test_prose_is_not_taken_for_a_corpus(text):
             '{"words": []}\n{"words": ["a"], "tags": ["A", "B"]}',
             ["a.jsonl:2:", "2 tags"],
         ),
-        ("a.jsonl", '{"tokens": ["a"]}', ["a.jsonl:1:", "words"]),
+        ("a.jsonl", '{"items": ["a"]}', ["a.jsonl:1:", "words", "--word"]),
         ("a.txt", "Just some prose here.\n", ["a.txt:1:", "--from"]),
         ("a.txt", "a/D\0", ["zero bytes"]),
         ("a.txt", "", ["a.txt", "no words"]),

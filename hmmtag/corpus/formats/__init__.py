@@ -3,5 +3,7 @@
 Only the names stand here, so that --help can list them without importing NumPy.
 """
 
-FORMAT_NAMES = tuple("conllu conll vertical slash ptb jsonl text lines tokens chars fasta".split())
+FORMAT_NAMES = tuple(
+    "conllu conll vertical csv xml export slash ptb jsonl text lines tokens chars fasta".split()
+)
 WRITER_NAMES = ("slash", "vertical", "conllu", "jsonl", "tokens")  # Those that have `write`.

@@ -4,18 +4,16 @@ import numpy as np
 
 from hmmtag.arrays import Ints
 from hmmtag.corpus.batch import Batch, Block
-from hmmtag.corpus.format import Format
-from hmmtag.kernels.text.scanner import scan
+from hmmtag.corpus.running import Running
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.splitting.tokeniser import Tokeniser
 
 
-class Chars(Format):
+class Chars(Running):
     name = "chars"
-    has_tags = False
 
     def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
-        return characters(block, *scan(block.data, "unicode spaces"), [])
+        return characters(block, *self.pieces(block.data, "unicode spaces"), [])
 
 
 def characters(block: Block, pieces: Strings, bounds: Ints, names: list[str]) -> Batch:

@@ -2,108 +2,155 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from hmmtag.arrays import Flags, runs_of
-from hmmtag.corpus import ends
+from hmmtag.corpus import cutting
 from hmmtag.corpus.batch import NO_TAG, Batch, Block, Layout
 from hmmtag.corpus.columns import Columns, Extra
 from hmmtag.corpus.format import Evidence, Format
 from hmmtag.corpus.head import Head
 from hmmtag.corpus.options import NAMED_COLUMNS, UD_TAGS, ReadOptions
+from hmmtag.corpus.places import required
 from hmmtag.corpus.rows import Rows, tags_in
-from hmmtag.errors import OptionError
+from hmmtag.errors import InputError, OptionError, listed
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import blanks, distinct, map_each, numerals, only, or_else, repeated, splice
 
-WIDTH, FORM, MISC = 10, 1, 9
-_NAMES = {str(column + 1): name for name, column in NAMED_COLUMNS.items()}
-_MISC_KEYS = {"confidence": "TagProb"}  # Any other extra goes there under its own name.
+_STANDARD = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
+_OLD_NAMES = {"upostag": "upos", "xpostag": "xpos"}
+_DECLARATION = r"#\s*global\.columns\s*=(.*)"  # Of CoNLL-U Plus.
 _COMMENT = r"# *(sent_id|text|newdoc|newpar|global\.columns)\b[^=]*(=|$)"
-_OTHER_ID = re.compile(r"\d+[-.]\d+")
+_OTHER_ID = r"\d+[-.]\d+"
+_MISC_KEYS = {"confidence": "TagProb"}  # Any other extra goes there under its own name.
 
 
+@dataclass(frozen=True)
 class Conllu(Format):
     name = "conllu"
-    extensions = (".conllu",)
+    extensions = (".conllu", ".conllup", ".cupt")
     rewrites = holds_extras = True
     closing_line_ends = 2
 
+    columns: tuple[str, ...] = _STANDARD
+    word_column: int = 1
+    tag_columns: tuple[int, ...] = (3,)
+
     def recognise(self, head: Head) -> Evidence:
         if head.extension == ".tsv":
-            return Evidence.EXTENSION_AND_SIGNATURE.given(_is_conllu(head.lines))
+            return Evidence.EXTENSION_AND_SIGNATURE.given(_is_conllu(head))
         # It often goes by the older name, and gives itself away by its comments and ranges.
-        has_own_rows = any(re.match(r"#|\d+-\d+\t", line) for line in head.lines)
-        if head.extension.startswith(".conll") and has_own_rows and _is_conllu(head.lines):
-            return Evidence.EXTENSION_AND_SIGNATURE
+        if head.extension.startswith(".conll") and _is_conllu(head):
+            has_own_rows = any(re.match(r"#|\d+-\d+\t", line) for line in head.lines)
+            return max(
+                super().recognise(head), Evidence.EXTENSION_AND_SIGNATURE.given(has_own_rows)
+            )
         return super().recognise(head)
 
     def by_shape(self, head: Head) -> Evidence:
-        return Evidence.SIGNATURE.given(_is_conllu(head.filled))
+        return Evidence.SIGNATURE.given(_is_conllu(head))
 
     def layout(self, head: Head) -> Layout:
         options = head.options
-        learnt = options.learnt_fields
-        if not learnt or not all(field in NAMED_COLUMNS for field in learnt):
-            learnt = (options.conllu_field,)
-        fields = tuple(_NAMES.get(field, field) for field in options.tag or learnt)
-        columns = tuple(NAMED_COLUMNS.get(field) or int(field) - 1 for field in fields)
-        word = FORM if options.word is None else int(options.word) - 1
-        if (
-            max(word, *columns) >= WIDTH
-            or min(columns) <= FORM
-            or len({word, *columns}) <= len(fields)
-        ):
-            remedy = "CoNLL-U has 10 columns: the word is 2, upos 4, xpos 5 and feats 6"
+        self.refuse(sentence=options.sentence)
+        names = next(filter(None, map(_declared, head.lines)), _STANDARD)
+
+        def column(option: str, value: str) -> int:
+            if value.isdigit() and int(value) <= len(names):
+                return int(value) - 1
+            return names.index(required(option, value, names))
+
+        tags = tuple(column("tag", field) for field in options.tag or _usual_fields(names, options))
+        word = column("word", options.word or "form")
+        if {names[i] for i in tags} & {"id", "form"} or len({word, *tags}) <= len(tags):
+            remedy = f"the columns are {listed(names)}, counted from 1"
             raise OptionError("--word and --tag name impossible columns", remedy)
-        return Layout(self, fields, word, columns)
+
+        asked = options.tag or [names[i] for i in tags]
+        fields = tuple(
+            names[i] if names[i] in NAMED_COLUMNS else x for i, x in zip(tags, asked, strict=True)
+        )
+        return Layout(Conllu(names, word, tags), fields)
+
+    def describe(self) -> str:
+        names = " and ".join(self.columns[column].upper() for column in self.tag_columns)
+        return f"{self.name}, with tags in {names}"
 
     def last_end(self, data: bytearray, start: int) -> int:
-        return ends.blank_line(data, start)
+        return cutting.blank_line(data, start)
 
     def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
-        rows = Rows(block, "tabs")
-        rows.keep(~rows.column(0).startswith(b"#"))
-        # A spreadsheet may pad rows with empty cells.
-        last_ends = rows.cells.ends[rows.firsts + rows.widths - 1]
-        overfull = last_ends - rows.column(MISC).ends > rows.widths - WIDTH
-        rows.refuse(
-            (rows.widths < WIDTH) | overfull,
-            "a CoNLL-U row has 10 fields, and this one has {width}",
-            "separate the fields with tabs, and write _ for an empty one; or name another --from",
-        )
-        ids = rows.column(0)
-        numbers = ids.integers()
-        malformed = numbers < 0
-        malformed[malformed] = [not _OTHER_ID.fullmatch(text) for text in ids[malformed].tolist()]
-        rows.refuse(malformed, "this row's ID is not like 1, 1-2 or 1.1", "correct the first field")
-        rows.keep(numbers >= 0, breaks=numbers == 1)
-        words = rows.column(block.layout.word_column)
+        rows = self._word_rows(block)
+        words = rows.column(self.word_column)
         rows.refuse(words.sizes == 0, "this row has no word", "fill in the word, or remove the row")
-        slots = tuple(map(rows.column, block.layout.tag_columns))
+        slots = tuple(map(rows.column, self.tag_columns))
         tags = tuple(
             # Having no features is an answer, not a missing one.
             slot if field == "feats" else tags_in(slot)
             for field, slot in zip(block.layout.fields, slots, strict=True)
         )
-        return Batch(words, rows.bounds(), tags, block, words.starts, (*slots, rows.column(MISC)))
+        return Batch(words, rows.bounds(), tags, block, words.starts, slots, rows)
+
+    def _word_rows(self, block: Block) -> Rows:
+        """Without comments, ranges and empty nodes."""
+        rows, width = Rows.scanned(block, "tabs"), len(self.columns)
+        is_comment = rows.column(0).startswith(b"#")
+        if self.columns[0] != "id":  # Then # may be a word.
+            is_comment &= rows.widths < width
+        if b"global.columns" in block.data:
+            comments = rows.only(is_comment)
+            differs = [_declared(x) not in (None, self.columns) for x in comments.lines.tolist()]
+            problem = "the columns change here"
+            comments.refuse(np.array(differs, np.bool_), problem, "split the file at this line")
+        rows.keep(~is_comment)
+
+        # A spreadsheet may pad rows with empty cells.
+        overfull = rows.ends.ends - rows.column(width - 1).ends > rows.widths - width
+        rows.refuse(
+            (rows.widths < width) | overfull,
+            f"a row of this CoNLL-U has {width} fields, and this one has {{width}}",
+            "separate the fields with tabs, and write _ for an empty one; or name another --from",
+        )
+        if "id" in self.columns:
+            ids = rows.column(self.columns.index("id"))
+            numbers = ids.integers()
+            malformed, is_other = numbers < 0, re.compile(_OTHER_ID).fullmatch
+            malformed[malformed] = [not is_other(text) for text in ids[malformed].tolist()]
+            rows.refuse(malformed, "this row's ID is not like 1, 1-2 or 1.1", "correct that field")
+            rows.keep(numbers >= 0, breaks=numbers == 1)
+        return rows
+
+    def other_columns(self, batch: Batch) -> dict[str, Strings]:
+        assert batch.rows is not None
+        return {name: batch.rows.column(column) for column, name in enumerate(self.columns)}
+
+    def has_usual_columns(self) -> bool:
+        return self.columns[self.word_column] == "form"
 
     def rewrite(self, batch: Batch, columns: Columns) -> bytes:
-        assert batch.block is not None
-        placed = zip(
-            batch.block.layout.tag_columns, batch.slots, columns.tags.values(), strict=False
-        )
+        assert batch.block is not None and batch.rows is not None
+        placed = zip(self.tag_columns, batch.slots, columns.tags.values(), strict=False)
         edits = {column: (slot, or_else(new, NO_TAG)) for column, slot, new in placed}
-        if columns.extras:
-            misc = batch.slots[-1]
-            others = _without_extras(tags_in(misc), columns.extras)
-            edits[MISC] = misc, _with_extras(others, columns.extras)
+
+        old_keys = tuple(map(_misc_key, [*columns.outdated, *(x.name for x in columns.extras)]))
+        has_old = any(key.encode() in batch.block.data for key in old_keys)
+        if "misc" in self.columns and (has_old or columns.extras):
+            misc = batch.rows.column(self.columns.index("misc"))
+            others = _without(tags_in(misc), old_keys) if has_old else tags_in(misc)
+            edits.setdefault(
+                self.columns.index("misc"),
+                (misc, or_else(_with_extras(others, columns.extras), NO_TAG)),
+            )
+        elif columns.extras:
+            problem = f"this file has no MISC column for --{columns.extras[0].name}"
+            raise OptionError(problem, "add one, or write --to vertical")
         return splice(batch.block.data, [edits[column] for column in sorted(edits)])
 
     def write(self, batch: Batch, columns: Columns) -> bytes:
-        """Every word hangs from the first, since the official scorer refuses rows with no head."""
+        """Without heads, every word hangs from the first: the official scorer needs some."""
         batch = batch.without_blanks()
         words, opens = batch.words, batch.opens
         if not len(words):
@@ -121,18 +168,41 @@ class Conllu(Format):
         in_range = clitics | np.roll(clitics, -1)
         misc = repeated(b"SpaceAfter=No", touches_next & ~in_range)
         misc = _with_extras(misc, columns.extras)
-        nothing = blanks(len(words))
-        upos, xpos, feats = (or_else(columns.tags.get(x, nothing), NO_TAG) for x in NAMED_COLUMNS)
-        heads = Strings.of(["1\tdep", "0\troot"])[opens.astype(np.int64)]
+        known = batch.block.layout.format.other_columns(batch) if batch.block else {}
+        known |= columns.tags
+
+        def cells(name: str, fallback: Strings | bytes = NO_TAG) -> Strings:
+            return or_else(tags_in(known.get(name, blanks(len(words)))), fallback)
+
+        is_first = opens.astype(np.int64)
+        heads = cells("head", Strings.of(["1", "0"])[is_first])
+        relations = cells(
+            "deprel", Strings.of(["dep", "root"])[heads.equals(b"0").astype(np.int64)]
+        )
+        middle = [cells(name) for name in ("lemma", *NAMED_COLUMNS)]
+        row = [
+            numerals(ids),
+            words,
+            *middle,
+            heads,
+            relations,
+            cells("deps"),
+            or_else(misc, NO_TAG),
+        ]
         return join_rows(
             comments,
             _range_lines(words, numerals(ids), clitics, touches_next),
-            *(numerals(ids), b"\t", words, b"\t_\t", upos, b"\t", xpos, b"\t", feats, b"\t"),
-            *(heads, b"\t_\t", or_else(misc, NO_TAG), b"\n", repeated(b"\n", batch.closes)),
+            *[part for cell in row for part in (b"\t", cell)][1:],
+            *(b"\n", repeated(b"\n", batch.closes)),
         ).data
 
     def named_fields(self, options: ReadOptions) -> tuple[str, ...]:
-        return self.layout(Head([], options)).fields
+        """--tag may be speaking of the input's columns, which say nothing of these."""
+        numbered = {str(column + 1): name for name, column in NAMED_COLUMNS.items()}
+        fields = tuple(numbered.get(field, field) for field in options.tag or ())
+        if fields and set(fields) <= NAMED_COLUMNS.keys():
+            return fields
+        return _usual_fields(tuple(NAMED_COLUMNS), options)
 
     def name_tags(self, tags: dict[str, Strings]) -> dict[str, Strings]:
         if tags.keys() <= NAMED_COLUMNS.keys():
@@ -143,29 +213,50 @@ class Conllu(Format):
         return dict(zip(names, columns, strict=False))
 
 
-def _is_conllu(head: list[str]) -> bool:
-    rows = [line for line in head if line.strip() and not line.startswith("#")]
-    if rows and re.match(r"\d+([-.]\d+)?\t", rows[0]) and rows[0].strip().count("\t") == 9:
+def _is_conllu(head: Head) -> bool:
+    rows = [line for line in head.filled if not line.startswith("#")]
+    if not rows:  # Alone, a comment is only a line of text.
+        return not head.is_whole and any(re.match(_COMMENT, line) for line in head.filled)
+    if re.match(r"\d+([-.]\d+)?\t", rows[0]) and rows[0].strip().count("\t") == 9:
         return True
-    has_comment = any(re.match(_COMMENT, line) for line in head)
-    return has_comment and (not rows or bool(re.match(r"\d+([-.]\d+)?\s", rows[0])))
+    if any(map(_declared, head.lines)):
+        return True
+    has_comment = any(re.match(_COMMENT, line) for line in head.lines)
+    return has_comment and bool(re.match(r"\d+([-.]\d+)?(\s+\S+){7}|\d+([-.]\d+)?\t", rows[0]))
 
 
-def _misc_key(extra: Extra) -> str:
-    return _MISC_KEYS.get(extra.name, extra.name) + "="
+def _declared(line: str) -> tuple[str, ...] | None:
+    found = re.match(_DECLARATION, line)
+    names = found[1].lower().split() if found else []
+    return tuple(_OLD_NAMES.get(name, name) for name in names) or None
 
 
-def _without_extras(misc: Strings, extras: Sequence[Extra]) -> Strings:
-    keys = tuple(map(_misc_key, extras))
-    if not any(key.encode() in misc.data for key in keys):
-        return misc
+def _usual_fields(names: tuple[str, ...], options: ReadOptions) -> tuple[str, ...]:
+    """Those of the model's that the file has a column for."""
+    learnt = options.learnt_fields
+    if not learnt or not all(field in NAMED_COLUMNS or field in names for field in learnt):
+        learnt = (options.conllu_field,)
+    if present := tuple(field for field in learnt if field in names):
+        return present
+    others = [name for name in ("upos", "xpos") if name in names]
+    if options.retags or not others:
+        remedy = f"name another with --tag: it has {listed(names)}"
+        raise InputError(f"this file has no column {learnt[0].upper()}", remedy)
+    return (others[0],)
+
+
+def _misc_key(name: str) -> str:
+    return _MISC_KEYS.get(name, name) + "="
+
+
+def _without(misc: Strings, keys: tuple[str, ...]) -> Strings:
     return map_each(misc, lambda x: "|".join(y for y in x.split("|") if not y.startswith(keys)))
 
 
 def _with_extras(misc: Strings, extras: Sequence[Extra]) -> Strings:
     for extra in extras:
         misc = join_rows(
-            misc, repeated(b"|", misc.sizes > 0), _misc_key(extra).encode(), extra.text
+            misc, repeated(b"|", misc.sizes > 0), _misc_key(extra.name).encode(), extra.text
         )
     return misc
 

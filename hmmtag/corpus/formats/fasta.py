@@ -5,13 +5,15 @@ import re
 import numpy as np
 
 from hmmtag.arrays import bounds_of, runs_of
-from hmmtag.corpus import ends
+from hmmtag.corpus import cutting
 from hmmtag.corpus.batch import Batch, Block
 from hmmtag.corpus.format import Evidence, Format
 from hmmtag.corpus.formats.chars import characters
 from hmmtag.corpus.head import Head
 from hmmtag.kernels.text.scanner import scan
 from hmmtag.splitting.tokeniser import Tokeniser
+
+_LONGER_THAN_WORDS = 30
 
 
 class Fasta(Format):
@@ -21,12 +23,17 @@ class Fasta(Format):
     ignores_case = True
 
     def by_shape(self, head: Head) -> Evidence:
+        if not head.filled[0].strip().startswith(">"):
+            return Evidence.NONE
         residues = [line.strip() for line in head.filled if line[0] not in ">;"]
         are_letters = residues and all(re.fullmatch("[A-Za-z*-]+", line) for line in residues)
-        return Evidence.SIGNATURE.given(head.filled[0].strip().startswith(">") and are_letters)
+        # To a tagger, a quoted line and a short reply are prose.
+        is_for_tagger = head.options.expects_prose and head.options.knowledge is not None
+        are_long = max(map(len, residues), default=0) >= _LONGER_THAN_WORDS
+        return Evidence.SIGNATURE.given(are_letters and (are_long or not is_for_tagger))
 
     def last_end(self, data: bytearray, start: int) -> int:
-        return ends.after_last(rb"[\r\n](?=>)", data, start)
+        return cutting.after_last(rb"[\r\n](?=>)", data, start)
 
     def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
         pieces, lines = scan(block.data, "unicode spaces")

@@ -1,122 +1,254 @@
-"""JSON Lines: {"words": [...], "tags": [...]} on each line."""
+"""JSON Lines: {"words": [...], "tags": [...]} on each line, or the keys of dataset hubs."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
 
 import msgspec
 import numpy as np
 
-from hmmtag.corpus.batch import Batch, Block
+from hmmtag.arrays import bounds_of
+from hmmtag.corpus.batch import Batch, Block, Layout
 from hmmtag.corpus.columns import Columns
 from hmmtag.corpus.format import Evidence, Format
 from hmmtag.corpus.head import Head
+from hmmtag.corpus.options import NAMED_COLUMNS
+from hmmtag.corpus.places import required, tag_places
 from hmmtag.corpus.rows import tags_in
-from hmmtag.kernels.text.strings import Strings
+from hmmtag.errors import OptionError, listed, quoted
+from hmmtag.kernels.text.scanner import scan
+from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.splitting.tokeniser import Tokeniser
-from hmmtag.strings import splice
+from hmmtag.strings import (
+    distinct,
+    having,
+    splice,
+)
 
+_WORD_KEYS, _TEXT_KEY = ("words", "tokens"), "text"
+_TAG_KEYS = "tags", "pos", "pos_tags", "upos", "xpos"
 _REMEDY = 'each line must be like {"words": ["We", "swim"], "tags": ["PRON", "VERB"]}'
 _MARK = "\ufeff".encode()
+_KEY = rb'\s*+([{,])\s*+("(?:[^"\\]++|\\.)*+")\s*+:\s*+'
+
+_RAW_MEMBERS = msgspec.json.Decoder(dict[str, msgspec.Raw]).decode
+
+Members = dict[str, Sequence[object]]
 
 
-class _Record(msgspec.Struct):
-    words: list[str]
-    tags: list[str | None] | None = None
-
-
+@dataclass(frozen=True)
 class JsonLines(Format):
     name = "jsonl"
     extensions = (".jsonl", ".ndjson")
     rewrites = holds_extras = True
 
+    word_key: str = "words"
+    tag_keys: tuple[str, ...] = ("tags",)
+    is_raw: bool = False  # Whether `word_key` has text that is still to be split.
+    numbered_keys: tuple[str, ...] = ()  # Those whose tags are written as numbers.
+
     def by_shape(self, head: Head) -> Evidence:
         first = head.filled[0].strip()
-        is_record = re.match(r'\{\s*"', first) and (first.endswith("}") or '"words"' in first)
-        return Evidence.SIGNATURE.given(is_record)
+        if not re.match(r'\{\s*"[^"]*"\s*:', first):
+            return Evidence.NONE
+        has_our_key = any(f'"{key}"' in first for key in _WORD_KEYS)
+        return Evidence.SIGNATURE.given(has_our_key or _first_records(head))
+
+    def layout(self, head: Head) -> Layout:
+        options, records = head.options, _first_records(head)
+        self.refuse(sentence=options.sentence)
+        for option, values in (("word", [options.word or ""]), ("tag", options.tag or ())):
+            self.refuse(**{option: next(filter(str.isdigit, values), None)})
+        keys = list(dict.fromkeys(key for record in records for key in record))
+        lists = [key for key in keys if any(isinstance(x.get(key), list) for x in records)]
+
+        if options.word:
+            word_key = required("word", options.word, keys) if keys else options.word
+        else:
+            usual = [*(key for key in _WORD_KEYS if key in lists), *{_TEXT_KEY} & {*keys}]
+            word_key = usual[0] if usual else self.word_key
+        is_raw = word_key in keys and word_key not in lists
+
+        # Beside raw text, a list of tags cannot be the words' own.
+        usual = [key for key in _TAG_KEYS if key in lists and not is_raw]
+        fields, tag_keys = tag_places([] if is_raw else lists, usual, "tags", options)
+        if word_key in tag_keys:
+            raise OptionError("the words and the tags have the same key", "set --word or --tag")
+        numbered = tuple(key for key in tag_keys if _holds_numbers(records, key))
+        return Layout(
+            replace(
+                self, word_key=word_key, tag_keys=tag_keys, is_raw=is_raw, numbered_keys=numbered
+            ),
+            fields,
+        )
+
+    def describe(self) -> str:
+        if self.is_raw:
+            return f"{self.name}, with raw text under {quoted(self.word_key)}"
+        tags = " and ".join(map(quoted, self.tag_keys))
+        return f"{self.name}, with words under {quoted(self.word_key)} and tags under {tags}"
+
+    def field_names(self) -> tuple[str, ...] | None:
+        return self.tag_keys if set(self.tag_keys) <= NAMED_COLUMNS.keys() else None
 
     def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
-        decoder = msgspec.json.Decoder(_Record)
-        sentences, tags, spans = [], [], []
-        for place, line in _lines(block.data):
-            try:
-                record = decoder.decode(line)
-            except (msgspec.DecodeError, RecursionError) as error:
-                raise block.error(place, f"cannot read this line: {error}", _REMEDY) from None
-            if record.tags and len(record.tags) != len(record.words):
-                problem = f"this line has {len(record.words)} words and {len(record.tags)} tags"
-                raise block.error(place, problem, "give each word a tag, or null")
-            sentences.append(record.words)
-            tags += [tag or "" for tag in record.tags or [None] * len(record.words)]
-            spans.append((place, place + len(line)))
-        words, bounds = Strings.of_lists(sentences)
-        lines = Strings(block.data, *np.array(spans, np.int64).reshape(-1, 2).T)
+        lines = _lines(block.data)
+        records = self._decoded(block, lines)
+        if self.is_raw:
+            return _raw_batch(block, lines, [record[0] for record in records], tokeniser)
+
+        words, bounds = Strings.of_lists([record[0] for record in records])
         places = np.repeat(lines.starts, np.diff(bounds))
-        batch = Batch(words, bounds, (tags_in(Strings.of(tags)),), block, places, (lines,))
+        tags = tuple(_tag_column(block, lines, records, i + 1) for i in range(len(self.tag_keys)))
+        batch = Batch(words, bounds, tags, block, places, (lines,))
+
         unwritable = words.sizes == 0
-        for column in (words, *batch.tags):
-            for byte in set(b"\t\r\n\v\f") & set(column.data):
-                unwritable |= column.rfind(byte) >= 0
+        for column in (words, *tags):
+            unwritable |= having(column, b"\t\r\n\v\f")
         if unwritable.any():
             problem = "a word here is empty, or a word or tag holds a tab or a line break"
             raise batch.error(int(unwritable.argmax()), problem, "remove that word, or split it")
         return batch
 
+    def _decoded(self, block: Block, lines: Strings) -> list[tuple[Any, ...]]:
+        """Each line's words or text, and then its lists of tags."""
+        keys = [self.word_key, *(() if self.is_raw else self.tag_keys)]
+        members: list[Any] = [("m0", str if self.is_raw else list[str])]
+        members += [(f"m{i}", list[str | int | None] | None, None) for i in range(1, len(keys))]
+        names = {f"m{i}": key for i, key in enumerate(keys)}
+        try:
+            decode = msgspec.json.Decoder(msgspec.defstruct("Record", members, rename=names)).decode
+        except ValueError:
+            raise OptionError(f"cannot use the keys {listed(keys)}", "rename them") from None
+
+        records = []
+        for start, end in zip(lines.starts.tolist(), lines.ends.tolist(), strict=True):
+            try:
+                records.append(msgspec.structs.astuple(decode(block.data[start:end])))
+            except (msgspec.DecodeError, RecursionError) as error:
+                remedy = f"{_REMEDY}; --word and --tag name other keys"
+                raise block.error(start, f"cannot read this line: {error}", remedy) from None
+        return records
+
     def rewrite(self, batch: Batch, columns: Columns) -> bytes:
-        assert batch.block is not None
-        lines = zip(batch.slots[0].tolist(), _new_members(batch, columns), strict=True)
-        changed = Strings.of(_with_members(line, members) for line, members in lines)
-        return splice(batch.block.data, [(batch.slots[0], changed)])
+        assert batch.block is not None and batch.places is not None
+        lists: Members = {"words": batch.words.tolist()} if self.is_raw else {}
+        for key, tags in zip(self.tag_keys, columns.tags.values(), strict=True):
+            lists[key] = _tag_list(tags, key in self.numbered_keys)
+        lists |= {extra.name: extra.tolist() for extra in columns.extras}
+
+        data, (lines,) = batch.block.data, batch.slots
+        cuts = np.append(np.searchsorted(batch.places, lines.starts), len(batch.words)).tolist()
+        changed = []
+        for start, end, (first, last) in zip(
+            lines.starts.tolist(), lines.ends.tolist(), pairwise(cuts), strict=True
+        ):
+            members = {key: _encode(items[first:last]) for key, items in lists.items()}
+            try:
+                changed.append(
+                    _with_members(data[start:end], members, columns.outdated, self.is_raw)
+                )
+            except ValueError as error:
+                raise batch.block.error(start, str(error), "rename that key") from None
+        new = Strings.cut(b"".join(changed), bounds_of(list(map(len, changed))))
+        return splice(data, [(lines, new)])
 
     def write(self, batch: Batch, columns: Columns) -> bytes:
-        words = batch.words.tolist()
-        is_tagged = bool(batch.tags) or bool(columns.one_tag.sizes.any())
-        return b"".join(
-            _encode({"words": words[span]} | (members if is_tagged else {})) + b"\n"
-            for span, members in zip(batch.spans(), _new_members(batch, columns), strict=True)
-        )
+        lists: Members = {"words": batch.words.tolist()}
+        if batch.tags or columns.one_tag.sizes.any():
+            lists["tags"] = _tag_list(columns.one_tag, False)
+            lists |= {extra.name: extra.tolist() for extra in columns.extras}
+        records = ({key: items[span] for key, items in lists.items()} for span in batch.spans())
+        return b"".join(_encode(record) + b"\n" for record in records)
 
 
-def _new_members(batch: Batch, columns: Columns) -> Iterator[dict[str, object]]:
-    lists: dict[str, Sequence[object]] = {"tags": [tag or None for tag in columns.one_tag.tolist()]}
-    lists |= {extra.name: extra.tolist() for extra in columns.extras}
-    for span in batch.spans():
-        yield {key: items[span] for key, items in lists.items()}
-
-
-def _lines(data: bytes) -> Iterator[tuple[int, bytes]]:
-    """Each line that is not blank, and where it starts."""
-    place = 0
-    for line in data.splitlines(keepends=True):
-        content = line.removeprefix(_MARK).strip()
-        if content:
-            yield place + line.index(content), content
+def _lines(data: bytes) -> Strings:
+    """Those that are not blank, without the white space around them."""
+    place, spans = 0, []
+    for line in data.splitlines(keepends=True) if data.strip() else ():
+        if content := line.removeprefix(_MARK).strip():
+            start = place + line.index(content[:1], len(_MARK) * line.startswith(_MARK))
+            spans.append((start, start + len(content)))
         place += len(line)
+    return Strings(data, *np.array(spans, np.int64).reshape(-1, 2).T)
+
+
+def _first_records(head: Head) -> list[dict[str, Any]]:
+    """As far as they can be read. A record may be longer than the head's lines."""
+    records = []
+    for line in head.data.lstrip().splitlines()[:20]:
+        try:
+            records += [msgspec.json.decode(line, type=dict[str, Any])] if line.strip() else []
+        except (msgspec.DecodeError, RecursionError, UnicodeError):
+            break
+    return records
+
+
+def _holds_numbers(records: list[dict[str, Any]], key: str) -> bool:
+    lists = (x[key] for x in records if isinstance(x.get(key), list))
+    return any(type(tag) is int for tags in lists for tag in tags)
+
+
+def _tag_column(
+    block: Block, lines: Strings, records: list[tuple[Any, ...]], member: int
+) -> Strings:
+    tags: list[str | int | None] = []
+    for number, record in enumerate(records):
+        words, given = record[0], record[member]
+        if given and len(given) != len(words):
+            problem = f"this line has {len(words)} words and {len(given)} tags"
+            raise block.error(lines.starts[number], problem, "give each word a tag, or null")
+        tags += given or [None] * len(words)
+    spelt = {tag: "" if tag is None else str(tag) for tag in set(tags)}
+    return tags_in(Strings.of(map(spelt.__getitem__, tags)))
+
+
+def _raw_batch(block: Block, lines: Strings, texts: list[str], tokeniser: Tokeniser) -> Batch:
+    joined_texts = join_rows(Strings.of(texts), b"\n")
+    words, bounds, clitics = tokeniser.sentences(*scan(joined_texts.data, "unicode spaces"))
+    places = lines.starts[np.searchsorted(joined_texts.starts, words.starts, "right") - 1]
+    return Batch(words, bounds, (), block, places, (lines,), clitics=clitics)
+
+
+def _tag_list(tags: Strings, as_numbers: bool) -> list[object]:
+    names, which = distinct(tags)
+    are_numbers = as_numbers and all(re.fullmatch(r"(0|-?[1-9][0-9]{0,17})?", x) for x in names)
+    values = [(int(name) if are_numbers else name) if name else None for name in names]
+    return list(map(values.__getitem__, which.tolist()))
 
 
 def _encode(value: object) -> bytes:
     return msgspec.json.format(msgspec.json.encode(value), indent=0)
 
 
-def _with_members(line: str, members: dict[str, object]) -> str:
+def _with_members(
+    line: bytes, new: dict[str, bytes], outdated: Sequence[str], must_be_new: bool
+) -> bytes:
     """Set members of a JSON object, and leave the rest of its text as it was."""
-    new = {key: _encode(value).decode() for key, value in members.items()}
-    missing = dict(new)
-    pieces, copied, depth, key, value_start = [], 0, 0, "", 0
-    for token in re.finditer(r'"(?:[^"\\]+|\\.)*+"|[][{}:,]', line):
-        text = token[0]
-        if depth == 1 and text in ",}":
-            if key in new:
-                pieces += [line[copied:value_start], " ", new[key]]
-                copied = token.start()
-                missing.pop(key, None)
-            key = ""
-        elif depth == 1 and text == ":":
-            value_start = token.end()
-        elif depth == 1 and text[0] == '"' and not key:
-            key = msgspec.json.decode(text) or " "
-        depth += (text in "[{") - (text in "]}")
-    added = [f', "{key}": {value}' for key, value in missing.items()]
-    return "".join([*pieces, line[copied:-1], *added, "}"])
+    pieces: list[bytes | msgspec.Raw] = []
+    at, missing = 0, dict(new)
+    for key, value in _RAW_MEMBERS(line).items():
+        opening = re.compile(_KEY).match(line, at)
+        if opening is None or not line.startswith(value, opening.end()):
+            raise ValueError("a key comes twice on this line")
+        at = opening.end() + len(value)
+        if key in new and must_be_new:
+            raise ValueError(f"{quoted(key)} is there already, and would be overwritten")
+        if key in outdated and bytes(value).startswith(b"["):
+            continue
+        if opening[1] == b"," and not pieces:  # The member before it has gone.
+            pieces += [b"{", line[opening.start(2) : opening.end()]]
+        else:
+            pieces.append(opening[0])
+        if key in new and opening[0].endswith(b":") and b", " not in bytes(value):  # No spaces.
+            missing[key] = msgspec.json.format(new[key], indent=-1)
+        pieces.append(missing.pop(key, value))
+    if line[at:].strip() != b"}":
+        raise ValueError("a key comes twice on this line")
+    added = [b", %s: %s" % (msgspec.json.encode(key), value) for key, value in missing.items()]
+    return b"".join([*pieces, line[at:-1], *added, b"}"])
 
 
 FORMAT = JsonLines()

@@ -5,8 +5,10 @@ import re
 import numpy as np
 
 from hmmtag.arrays import Ints
+from hmmtag.corpus import cutting
 from hmmtag.corpus.batch import NO_TAG, Batch, Block
 from hmmtag.corpus.columns import Columns
+from hmmtag.corpus.evidence import Verdict, are_tags
 from hmmtag.corpus.format import Evidence, Format
 from hmmtag.corpus.head import Head
 from hmmtag.corpus.rows import tags_in
@@ -28,15 +30,32 @@ class Trees(Format):
     rewrites = True
 
     def by_shape(self, head: Head) -> Evidence:
-        trees = " ".join(line for line in head.filled if not line.startswith(("*x*", "# ")))
-        opening = r"\s*(\(\s*[^\s()a-z]*\s*)+\([^\s()a-z]+ [^\s()]+\)"
-        return Evidence.SIGNATURE.given(re.match(opening, trees))
+        trees = " ".join(x for x in head.filled if not x.startswith(("*x*", "# "))).strip()
+        if not trees.startswith("("):
+            return Evidence.NONE
+        pieces = re.findall(r"[()]|[^\s()]+", trees)
+        shape = "".join(piece if piece in "()" else "w" for piece in pieces)
+        leaves = [
+            (pieces[x.start() + 2], pieces[x.start() + 1]) for x in re.finditer(r"\(ww\)", shape)
+        ]
+        if not leaves or not re.match(r"\(w?\(", shape):
+            return Evidence.NONE
+
+        # Prose in brackets has words outside them, or three in a row, or a word after a bracket.
+        is_tree = not re.search(r"www|\)w|ww\(", shape)
+        verdict = are_tags([leaf for leaf in leaves if leaf[1] != TRACE], head.options)
+        is_enough = verdict == Verdict.MAYBE or head.options.needs_tags
+        return Evidence.SIGNATURE.given(
+            verdict == Verdict.YES or (is_tree and is_enough and len(leaves) > 1)
+        )
 
     def last_end(self, data: bytearray, start: int) -> int:
         places, depths = _brackets(_without_comments(bytes(data)))
         if depths.max(initial=0) > MAX_DEPTH:
             return len(data)  # So that `parse` refuses it now.
         closed = places[depths <= 0]
+        if not len(places):
+            return cutting.line_end(data, 0)
         return int(closed[-1]) + 1 if len(closed) else 0
 
     def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:

@@ -1,73 +1,163 @@
-"""word/TAG, a sentence a line as in the Brown corpus, or in Penn's chunked .pos files."""
+"""word/TAG and its kin: a sentence a line, a word a line, or Penn's chunked .pos files."""
 
 import re
+from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from hmmtag.arrays import runs_of
-from hmmtag.corpus import ends
+from hmmtag.arrays import Ints, runs_of
+from hmmtag.corpus import cutting, stops
 from hmmtag.corpus.batch import Batch, Block, Layout
 from hmmtag.corpus.columns import Columns
+from hmmtag.corpus.evidence import Verdict, are_tags
 from hmmtag.corpus.format import Evidence, Format
 from hmmtag.corpus.formats.tokens import sentence_lines, spaceless_words
 from hmmtag.corpus.head import Head
 from hmmtag.corpus.rows import kept_bounds, tags_in
-from hmmtag.corpus.tabular import looks_like_tag
 from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.lookup import PENN_ESCAPES
 from hmmtag.splitting.tokeniser import Tokeniser
-from hmmtag.strings import distinct, map_each, repeated, replaced, splice, unescape_spaces
+from hmmtag.strings import (
+    distinct,
+    map_each,
+    repeated,
+    replaced,
+    splice,
+    unescape_spaces,
+)
 
-_PENN_LINE = re.compile(r"\s*(\[ .+/\S+ +\]|={10,})\s*")
+_SEPARATORS = "/_\\#|"
+_DIVIDER = "###/###"  # Between sentences, where each word has a line.
+_URL = r"\w+://[^/]*(/.*[a-z\d/])?"
 
 
+@dataclass(frozen=True)
 class Slash(Format):
     name = "slash"
     extensions = (".pos",)
     rewrites = splits_at_spaces = True
 
+    separator: str = "/"
+
+    def recognise(self, head: Head) -> Evidence:
+        """Tables of words go by the same extension."""
+        if head.extension in self.extensions and head.filled and _tagged_share(head)[0] < 0.3:
+            return Evidence.FAINT
+        return super().recognise(head)
+
     def by_shape(self, head: Head) -> Evidence:
-        wants_tags = head.options.needs_tags or head.options.expects_tags
-        share, tags = _slash_tags(head.filled)
-        if (wants_tags and share > 0.5) or (share > 0.7 and _are_like_tags(tags)):
+        options = head.options
+        if not options.expects_prose and (known := options.knowledge):
+            splits = (token.rpartition("/") for token in head.tokens)
+            if all(known.has_word(word) and tag in known.tags for word, _, tag in splits):
+                return Evidence.PROOF
+
+        wants_tags = options.needs_tags or options.expects_tags or options.tag_map is not None
+        share, pairs = _tagged_share(head)
+        if not pairs or not (wants_tags or share > 0.7):
+            return Evidence.NONE
+        if wants_tags and share > 0.5:
             return Evidence.LIKELY
-        is_partly_tagged = any(tag.isupper() for tag in tags) and all(map(looks_like_tag, tags))
-        return Evidence.FAINT.given(wants_tags and is_partly_tagged)
+
+        verdict = are_tags(pairs, options)
+        # Unlike AC/DC and TCP/IP, every word has one, and some word is in small letters.
+        is_throughout = share > 0.9 and len(pairs) > 1 and any(x != x.upper() for x, _ in pairs)
+        if share > 0.7 and (verdict == Verdict.YES or (verdict == Verdict.MAYBE and is_throughout)):
+            return Evidence.LIKELY
+        if wants_tags and (verdict >= Verdict.MAYBE or all(x.isupper() for _, x in pairs)):
+            return Evidence.FAINT
+        return Evidence.DOUBTFUL.given(is_throughout and len(pairs) > 5)
 
     def layout(self, head: Head) -> Layout:
-        plain = super().layout(head)
-        if penn_tokens(head.lines) is not None:
-            return plain._replace(format=PennChunks(), separator="/")
-        tokens = [token for line in head.lines for token in re.findall("[^ \t]+", line)]
-        return plain._replace(separator=separator_of(tokens))
+        plain, separator = super().layout(head), _separator_of(head.tokens)
+        if _penn_tokens(head) is not None:
+            return plain._replace(format=PennChunks())
+        lines = [line.strip() for line in head.lines]
+        if _DIVIDER in lines:
+            return plain._replace(format=WordALine(separator))
+
+        if len(head.tokens) == len(head.filled) > 1:
+            has_neighbours = any(a and b for a, b in pairwise(lines))
+            has_gaps = "" in lines[lines.index(head.filled[0].strip()) :]
+            if has_neighbours and has_gaps:
+                return plain._replace(format=WordALine(separator))
+            has_stops = any(line.startswith(f".{separator}") for line in lines[1:])
+            if has_stops and not has_gaps and head.options.expects_prose:
+                return plain._replace(format=WordALine(separator, at_stops=True))
+        return plain._replace(format=Slash(separator))
+
+    def describe(self) -> str:
+        return f"{self.name}, with each word{self.separator}TAG"
 
     def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
-        tokens, bounds = scan(block.data, "spaces")
-        words, slots, tags = _split(tokens, block.layout.separator)
+        return self._batch(block, *scan(block.data, "spaces"))
+
+    def _batch(self, block: Block, tokens: Strings, bounds: Ints) -> Batch:
+        words, slots, tags = _split(tokens, self.separator)
         batch = Batch(unescape_spaces(words), bounds, (tags,), block, words.starts, (slots,))
         return batch.without_blanks()
 
     def rewrite(self, batch: Batch, columns: Columns) -> bytes:
         assert batch.block is not None
-        edit = batch.slots[0], _marked(columns.one_tag, batch.block.layout.separator)
-        return splice(batch.block.data, [edit])
+        return splice(
+            batch.block.data, [(batch.slots[0], _marked(columns.one_tag, self.separator))]
+        )
 
     def write(self, batch: Batch, columns: Columns) -> bytes:
         return sentence_lines(batch, spaceless_words(batch), _marked(columns.one_tag, "/"))
 
     def is_written_as(self, layout: Layout) -> bool:
-        return layout.format == self and layout.separator == "/"
+        return layout.format == self
 
 
+@dataclass(frozen=True)
+class WordALine(Slash):
+    closing_line_ends = 2
+
+    at_stops: bool = False  # Where nothing else parts the sentences.
+
+    def describe(self) -> str:
+        return (
+            f"{self.name}, with one word{self.separator}TAG a line"
+            + f", {stops.DESCRIPTION}" * self.at_stops
+        )
+
+    def last_end(self, data: bytearray, start: int) -> int:
+        if self.at_stops:
+            lines = Block("", bytes(data[: cutting.line_end(data, 0)]), Layout(self))
+            batch = self.parse(lines, Tokeniser())
+            assert batch.places is not None
+            return int(batch.places[batch.bounds[-2]]) if len(batch) > 1 else 0
+        divider = rb"[\r\n] *" + _DIVIDER.encode() + rb"[ \t]*+" + cutting.LINE_END
+        return cutting.after_last(divider + b"|" + cutting.BLANK_LINE, data, start)
+
+    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
+        tokens, lines = scan(block.data, "spaces")
+        divides = tokens.equals(_DIVIDER.encode())
+        opens = divides | (np.diff(runs_of(lines), prepend=-2) > 1)
+        if self.at_stops:
+            words, _, tags = _split(tokens, self.separator)
+            opens |= stops.after_stops(words, tags)
+        bounds = kept_bounds(np.append(np.flatnonzero(opens), len(tokens)), ~divides)
+        return self._batch(block, tokens[~divides], bounds)
+
+
+@dataclass(frozen=True)
 class PennChunks(Slash):
     """Penn's .pos files, in which a sentence runs over several lines."""
 
     closing_line_ends = 2
 
+    def describe(self) -> str:
+        return f"{self.name}, in Penn's chunks"
+
     def last_end(self, data: bytearray, start: int) -> int:
-        return ends.after_last(rb"/\.[ \t]*" + ends.BLANK_LINE, data, max(0, start - 8))
+        """After a stop and a blank line, once it is plain that no closing quote follows."""
+        ending = rb"/\.[ \t]*+" + cutting.BLANK_LINE + rb"(?=\s*+[\w\[=`])"
+        return cutting.after_last(ending, data, 0) or cutting.line_end(data, 0) * data.isspace()
 
     def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
         tokens, bounds = scan(block.data, "spaces")
@@ -79,26 +169,47 @@ class PennChunks(Slash):
         # A blank line ends a sentence, except the one that always stands between two chunks.
         after_blank = np.diff(line, prepend=0) > 1
         starts = np.flatnonzero(rules | (after_blank & ~(opens & np.roll(closes, 1))))
-        sentences = np.unique(kept_bounds(np.concatenate([[0], starts, [len(tokens)]]), is_word))
+
         words, slots, tags = _split(tokens[is_word], "/")
         tags = map_each(tags, lambda tag: tag.split("|")[0] or tag)  # JJ|NN: the annotator's first.
+        # What closes a quotation or a bracket belongs to the sentence before, whatever parts them.
+        is_closer = tags.equals(b"''") | tags.equals(b")") | tags.equals(b"-RRB-")
+        others = np.append(np.flatnonzero(~is_closer), len(words))
+        firsts = others[np.searchsorted(others, kept_bounds(starts, is_word))]
+        sentences = np.unique(np.concatenate([[0], firsts, [len(words)]]))
         return Batch(
             replaced(words, PENN_ESCAPES), sentences, (tags,), block, words.starts, (slots,)
         )
 
 
-def penn_tokens(head: list[str]) -> list[str] | None:
-    """The words of a Penn .pos file; None if these lines are not one."""
-    if not any(_PENN_LINE.fullmatch(line) for line in head):
+def _penn_tokens(head: Head) -> list[str] | None:
+    """The words of a Penn .pos file; None if this is not one."""
+    lines = [line.strip() for line in head.filled]
+    has_chunk = any(x.startswith("[ ") and x.endswith(" ]") and "/" in x[3:-3] for x in lines)
+    if not (has_chunk or any(len(line) >= 10 and not line.strip("=") for line in lines)):
         return None
-    lines = (line for line in head if not line.lstrip().startswith(("=====", "*x*")))
+    lines = [line for line in lines if not line.startswith(("=====", "*x*"))]
     return [token for line in lines for token in line.split() if token not in "[]"]
 
 
-def separator_of(tokens: list[str]) -> str:
-    """Whichever mark is more often a token's last."""
+def _separator_of(tokens: list[str]) -> str:
+    """The mark that most tokens have. Of a slash and an underscore, the one more often last."""
+    text = " ".join(tokens)
+    counts = {x: sum(x in token[1:-1] for token in tokens) for x in _SEPARATORS if x in text}
+    best = max(counts, key=counts.__getitem__, default="/")
+    if best not in "/_" or "_" not in counts:
+        return best
     leads = [token.rfind("_", 1, -1) - token.rfind("/", 1, -1) for token in tokens]
     return "_" if sum(lead > 0 for lead in leads) > sum(lead < 0 for lead in leads) else "/"
+
+
+def _tagged_share(head: Head) -> tuple[float, list[tuple[str, str]]]:
+    """The share of words that have a tag, and those words with their tags."""
+    tokens = _penn_tokens(head) or head.tokens
+    tokens = [x for x in tokens if x != _DIVIDER and not ("://" in x and re.fullmatch(_URL, x))]
+    mark = _separator_of(tokens)
+    pairs = [token.rpartition(mark)[::2] for token in tokens if mark in token[1:-1]]
+    return len(pairs) / max(len(tokens), 1), [(word, tag) for word, tag in pairs if word]
 
 
 def _split(tokens: Strings, separator: str) -> tuple[Strings, Strings, Strings]:
@@ -118,24 +229,6 @@ def _marked(tags: Strings, separator: str) -> Strings:
                 problem = f"the tag {quoted(tag)} cannot be written as word{separator}TAG"
                 raise InputError(problem, "choose another format, such as --to vertical")
     return join_rows(repeated(separator.encode(), tags.sizes > 0), tags)
-
-
-def _slash_tags(lines: list[str]) -> tuple[float, list[str]]:
-    """Read as word/TAG or word_TAG: the share of words that have a tag, and those tags."""
-    tokens = penn_tokens(lines) or [x for line in lines for x in re.findall("[^ \t]+", line)]
-    tokens = [token for token in tokens if not re.fullmatch(r"\w+://[^/]*(/.*[a-z\d/])?", token)]
-    mark = separator_of(tokens)
-    tags = [token.rpartition(mark)[2] for token in tokens if mark in token[1:-1]]
-    return len(tags) / max(len(tokens), 1), tags
-
-
-def _are_like_tags(endings: list[str]) -> bool:
-    """Paths and snake_case names have the marks too, but seldom repeat a short ending."""
-    in_capitals = sum((looks_like_tag(x) and not x.istitle()) or len(x) == 1 for x in endings)
-    are_short = all(len(ending) < 20 and "." not in ending[1:-1] for ending in endings)
-    is_repetitive = are_short and len(set(endings)) < len(endings)
-    is_upper = in_capitals > 0.7 * len(endings)
-    return len(endings) > 1 and (is_upper or is_repetitive or "." in endings)
 
 
 FORMAT = Slash()

@@ -1,46 +1,90 @@
 """Raw text. A line break ends a sentence, unless the text is hard-wrapped."""
 
 import re
+from collections.abc import Callable
 from itertools import pairwise
 
-import numpy as np
-
-from hmmtag.corpus import ends
 from hmmtag.corpus.batch import Batch, Block, Layout
-from hmmtag.corpus.format import Format
+from hmmtag.corpus.cutting import Cutter
 from hmmtag.corpus.formats.lines import raw_batch
 from hmmtag.corpus.head import Head
-from hmmtag.kernels.text.scanner import scan
-from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.corpus.running import Running
+from hmmtag.splitting.tokeniser import Tokeniser, Tokens
+
+_CONTEXT_BYTES = 1 << 12  # Far more than any decision of a tokeniser looks at.
 
 
-class Text(Format):
+class Text(Running):
     name = "text"
-    has_tags = False
-    may_be_wrapped = splits_at_spaces = True
+    splits_at_spaces = True
 
     def layout(self, head: Head) -> Layout:
-        plain = super().layout(head)
-        if head.options.unwrap:
-            return plain._replace(format=WrappedText())
-        lines = [line.strip() for line in head.lines]
-        return plain._replace(hint=_hint(lines, head.options.format is None))
+        plain, options = super().layout(head), head.options
+        if options.unwrap or options.needs_tags:
+            return plain
+        return plain._replace(
+            hint=_hint([line.strip() for line in head.lines], options.format is None)
+        )
+
+    def cutter(self, name: str, layout: Layout, tokeniser: Tokeniser) -> Cutter:
+        return _TextCutter(name, layout, lambda data, start: self._split(data, tokeniser, start))
+
+    def _split(self, data: bytes, tokeniser: Tokeniser, start: int) -> Tokens:
+        """The sentences from `start`, where one begins. What comes before it is only context."""
+        return tokeniser.sentences(*self.pieces(data, "unicode spaces"), start)
 
     def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
-        pieces, lines = scan(block.data, "unicode spaces")
-        return raw_batch(block, tokeniser.split(pieces, lines, True)).without_blanks()
+        before = len(block.before)
+        if not before and not block.after:
+            return raw_batch(block, self._split(block.data, tokeniser, 0))
+        tokens = self._split(block.before + block.data + block.after, tokeniser, before)
+        return raw_batch(block, tokens.within(block.data, before))
 
 
-class WrappedText(Text):
-    """Only a blank line ends a paragraph."""
+class _TextCutter(Cutter):
+    """Cuts a very long line between two sentences.
 
-    def last_end(self, data: bytearray, start: int) -> int:
-        return ends.blank_line(data, start)
+    Each side is given a little of the other, so that it is split just as it would be uncut.
+    """
 
-    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
-        pieces, lines = scan(block.data, "unicode spaces")
-        paragraphs = np.concatenate([[0], lines[1:][np.diff(lines) == 0], [len(pieces)]])
-        return raw_batch(block, tokeniser.split(pieces, paragraphs, True)).without_blanks()
+    def __init__(self, name: str, layout: Layout, split: Callable[[bytes, int], Tokens]) -> None:
+        super().__init__(name, layout)
+        self._split, self._before = split, b""
+
+    def whole_sentences(self, pending: bytearray, start: int) -> Block | None:
+        block = super().whole_sentences(pending, start)
+        if block is not None or len(pending) < 16 * _CONTEXT_BYTES:
+            return block
+        if pending.isspace():
+            return self.take(pending, len(pending) - 1)
+        end = self._last_sentence_start(pending)
+        if not end:
+            return None
+        block = self.take(pending, end)
+        self._before = _whole_characters((block.before + block.data)[-_CONTEXT_BYTES:])
+        return block._replace(after=_whole_characters(bytes(pending[:_CONTEXT_BYTES])))
+
+    def take(self, pending: bytearray, end: int) -> Block:
+        block, self._before = super().take(pending, end)._replace(before=self._before), b""
+        return block
+
+    def _last_sentence_start(self, pending: bytearray) -> int:
+        """The last with enough text after it to be sure of. Usually the tail alone shows one."""
+        tail = len(pending) - 4 * _CONTEXT_BYTES
+        while pending[tail] & 0xC0 == 0x80:
+            tail += 1
+        searches = [(b"", tail, tail + _CONTEXT_BYTES), (self._before, 0, 1)]
+        for before, start, earliest in searches:
+            tokens = self._split(before + _whole_characters(bytes(pending[start:])), len(before))
+            firsts = tokens.words.starts[tokens.bounds[1:-1]] + start - len(before)
+            sure = firsts[(firsts >= earliest) & (firsts <= len(pending) - _CONTEXT_BYTES)]
+            if len(sure):
+                return int(sure[-1])
+        return 0
+
+
+def _whole_characters(data: bytes) -> bytes:
+    return data.decode(errors="ignore").encode()
 
 
 def _hint(head: list[str], was_detected: bool) -> str:

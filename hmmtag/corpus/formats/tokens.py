@@ -4,20 +4,18 @@ import numpy as np
 
 from hmmtag.corpus.batch import Batch, Block
 from hmmtag.corpus.columns import Columns
-from hmmtag.corpus.format import Format
-from hmmtag.kernels.text.scanner import scan
+from hmmtag.corpus.running import Running
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import PADDING, escape_spaces, unescape_spaces
 
 
-class Tokens(Format):
+class Tokens(Running):
     name = "tokens"
-    has_tags = False
     splits_at_spaces = True
 
     def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
-        words, bounds = scan(block.data, "spaces")
+        words, bounds = self.pieces(block.data, "spaces")
         return Batch(unescape_spaces(words), bounds, block=block, places=words.starts)
 
     def write(self, batch: Batch, columns: Columns) -> bytes:

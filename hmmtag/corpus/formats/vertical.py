@@ -1,63 +1,148 @@
 """A word a line, then perhaps a tab and a tag, with markup and comments between."""
 
+import re
+from dataclasses import dataclass, replace
+from typing import Self
+
 import numpy as np
 
 from hmmtag.arrays import Flags
-from hmmtag.corpus import ends
+from hmmtag.corpus import cutting
 from hmmtag.corpus.batch import NO_TAG, Batch
 from hmmtag.corpus.columns import Columns
+from hmmtag.corpus.evidence import Verdict
 from hmmtag.corpus.format import Evidence
 from hmmtag.corpus.head import Head
 from hmmtag.corpus.rows import Rows
-from hmmtag.corpus.tabular import MARKUP, Tabular, is_numbered, table_of
+from hmmtag.corpus.tables.format import DOCUMENT_START, Table
+from hmmtag.corpus.tables.sketch import Sketch, is_quoted, unquoted
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.strings import joined, or_else, repeated
 
+# A line that begins with %% is a comment, unless one tab and a tag end it.
+_MARKUP = r"<[/?!]?[A-Za-z-][^\t]*>|%%[^\t]*|%% (?![^\t]*\t[^\ta-z ]+$).*|# [^\t]+"
+_SENTENCE = "s|sent|sentence|snt"
+_DIVISION = (
+    rf"(?i:</?(?:{_SENTENCE}|p|para|paragraph|u|div|doc|document|text|article)(?: [^\r\n]*)?>)"
+)
 
-class Vertical(Tabular):
+
+@dataclass(frozen=True)
+class Vertical(Table):
     name = "vertical"
     extensions = (".tsv", ".vrt", ".vert", ".tt", ".tts", ".dp")
+    may_hide_structure = True
+
+    is_aligned: bool = False  # By any number of tabs, as TnT lines its tags up.
+
+    def recognise(self, head: Head) -> Evidence:
+        """An extension counts for little where no line has a tab and most have spaces."""
+        has_tabs = any("\t" in line.strip() for line in head.filled)
+        if head.extension == ".csv" and has_tabs and all("\t" in x for x in head.filled[1:]):
+            return Evidence.EXTENSION_AND_SIGNATURE
+        if head.extension in self.extensions and not has_tabs and head.filled:
+            return Evidence.FAINT
+        return super().recognise(head)
 
     def by_shape(self, head: Head) -> Evidence:
-        return Evidence.STRONG.given(_has_tab_columns(head.filled))
+        if not any("\t" in line or line.startswith(("<", "%%")) for line in head.filled):
+            return Evidence.NONE
+        verdict, options = self.verdict(head), head.options
+        if verdict is None:
+            return Evidence.NONE
+
+        sketch = self.sketched(head)[1]
+        has_nothing_to_lose = all(
+            cell in ("", "_", "XX") for row in sketch.rows for cell in row[1:]
+        )
+        only_reads = options.needs_tags or (options.expects_prose and options.knowledge is None)
+        if verdict == Verdict.YES or sketch.header or has_nothing_to_lose or only_reads:
+            return Evidence.STRONG
+        return Evidence.STRONG if self.marks_sentences(head) else Evidence.DOUBTFUL
+
+    def sketched(self, head: Head) -> tuple[Self, Sketch]:
+        lines = [line.strip(" ") for line in head.lines]
+        kept = [
+            x for x in lines if not re.fullmatch(_MARKUP, x) and not x.startswith(DOCUMENT_START)
+        ]
+        rows = [[cell.strip(" ") for cell in line.split("\t")] for line in kept]
+        has_quotes = _are_quoted([row for row in rows if any(row)])
+        if has_quotes:
+            rows = [list(map(unquoted, row)) for row in rows]
+
+        has_markup = any(re.fullmatch(f"{_DIVISION}|%% [^\t]+", line) for line in lines)
+        sketch = Sketch.of(rows, head, has_markup)
+        is_aligned = (
+            not sketch.header and not head.options.names_columns and _are_aligned(sketch.rows)
+        )
+        if is_aligned:
+            sketch = replace(sketch, rows=[list(filter(None, row)) for row in sketch.rows])
+        return replace(self, is_quoted=has_quotes, is_aligned=is_aligned), sketch
+
+    def is_regular(self, sketch: Sketch, head: Head) -> bool:
+        rows = sketch.rows
+        if sketch.header:
+            return sketch.regularity > 0.5 or not head.is_whole
+        bare = sum(not any(row[1:]) and " " not in row[0] for row in rows)
+        tabbed = [row for row in rows if row[0] and any(row[1:])]
+        if not tabbed:
+            return bool(rows) and self.marks_sentences(head) and bare >= 0.8 * len(rows)
+
+        # Prose may hold tabs too, but then some field is a phrase.
+        short = [row for row in tabbed if len(row[0].split()) <= 5 and len(row[1].split()) <= 3]
+        if sketch.counts_words(0):
+            return len(short) >= 0.9 * len(rows) and all(len(row) > 2 for row in rows)
+        tagged = sum(" " not in next(filter(None, row[1:])) for row in short)
+        return tagged > 0 and tagged + bare >= (0.7 if sketch.has_markup else 0.9) * len(rows)
+
+    def marks_sentences(self, head: Head) -> bool:
+        return any(re.fullmatch(rf"(?i)</?({_SENTENCE})( .*)?>", x.strip()) for x in head.lines)
 
     def last_end(self, data: bytearray, start: int) -> int:
-        closed = ends.after_last(rb"[\r\n]</s>[ \t]*" + ends.LINE_END, data, start)
-        return closed or ends.blank_line(data, start)
+        division = rb"[\r\n] *" + _DIVISION.encode() + rb"[ \t]*+" + cutting.LINE_END
+        return max(cutting.after_last(division, data, start), super().last_end(data, start))
 
     def rows_without_words(self, rows: Rows) -> tuple[Flags, Flags]:
         skipped, breaks = super().rows_without_words(rows)
-        firsts = rows.column(0)
-        suspects = np.flatnonzero(
-            firsts.startswith(b"<") | firsts.startswith(b"%%") | firsts.startswith(b"# ")
-        )
-        line_ends = rows.column(len(rows.cells)).ends[suspects]
-        lines = Strings(rows.block.data, firsts.starts[suspects], line_ends).tolist()
+        lines = rows.lines
+        suspects = lines.startswith(b"<") | lines.startswith(b"%%") | lines.startswith(b"# ")
+        texts = [line.rstrip() for line in lines[suspects].tolist()]
 
-        markup: Flags = np.zeros(len(firsts), np.bool_)
-        markup[suspects] = [bool(MARKUP.fullmatch(line.rstrip())) for line in lines]
-        return skipped | markup, breaks | (markup & firsts.equals(b"</s>"))
+        markup, divides = np.zeros((2, len(rows)), np.bool_)
+        is_markup, is_division = re.compile(_MARKUP).fullmatch, re.compile(_DIVISION).fullmatch
+        markup[suspects] = [bool(is_markup(text)) for text in texts]
+        divides[suspects] = [bool(is_division(text)) for text in texts]
+        return skipped | markup, breaks | (markup & divides)
+
+    def tag_slots(self, rows: Rows) -> list[Strings]:
+        if not self.is_aligned:
+            return super().tag_slots(rows)
+        filled = np.flatnonzero(rows.cells.sizes)
+        last = filled[np.searchsorted(filled, rows.firsts + rows.widths) - 1]
+        return [rows.column(np.maximum(last - rows.firsts, 1))]
 
     def write(self, batch: Batch, columns: Columns) -> bytes:
-        cells, tags = [batch.words], columns.tags.values()
+        words, tags = batch.words, columns.tags.values()
+        cells = [words]
         if columns.extras or any(column.sizes.any() for column in tags):
             cells += [or_else(column, NO_TAG) for column in tags]
+        else:  # Alone on its line, a word such as <b> would be read back as markup.
+            marks = b"<", b"%%", b"# ", DOCUMENT_START.encode()
+            suspects = np.logical_or.reduce([words.startswith(mark) for mark in marks])
+            cells = [join_rows(words, repeated(b"\t" + NO_TAG, suspects & (words.sizes > 1)))]
         cells += [extra.text for extra in columns.extras]
         return join_rows(joined(cells, b"\t"), b"\n", repeated(b"\n", batch.closes)).data
 
 
-def _has_tab_columns(lines: list[str]) -> bool:
-    rows = table_of(lines, "\t")
-    if any(line.strip() == "<s>" or line.startswith(("<s ", "%%")) for line in lines):
-        return all(len(row[0].split()) <= 3 for row in rows)
-    # Prose may hold tabs too, but then some field is a phrase.
-    tabbed = [row for row in rows if row[0] and any(row[1:])]
-    short = [row for row in tabbed if len(row[0].split()) <= 5 and len(row[1].split()) <= 3]
-    if is_numbered(rows):
-        return len(short) >= 0.9 * len(rows) and all(len(row) > 2 for row in rows)
-    tagged = sum(" " not in next(filter(None, row[1:])) for row in short)
-    bare = sum(not any(row[1:]) and " " not in row[0] for row in rows)
-    return tagged > 0 and tagged + bare >= 0.9 * len(rows)
+def _are_quoted(rows: list[list[str]]) -> bool:
+    """Spreadsheets quote every cell, or else just those that hold a quotation mark."""
+    are_all = len(rows) > 1 and all(len(row) > 1 and is_quoted(row[0]) for row in rows)
+    return are_all or any('""""' in row for row in rows)
+
+
+def _are_aligned(rows: list[list[str]]) -> bool:
+    has_padding = any(row[0] and "" in row[1:-1] for row in rows)
+    return has_padding and all(sum(map(bool, row)) <= 2 for row in rows)
 
 
 FORMAT = Vertical()

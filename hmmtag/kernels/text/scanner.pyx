@@ -115,6 +115,67 @@ def scan(bytes data not None, str split_at):
     return fields, bounds.to_array(np.int64)
 
 
+cdef inline Py_ssize_t after_quotes(Text text, Py_ssize_t at) noexcept nogil:
+    """Past the cell that a quotation mark at `at` opens, or -1 if it is never closed."""
+    at += 1
+    while at < text.size:
+        if text.data[at] == c'"':
+            at += 1
+            if at == text.size or text.data[at] != c'"':
+                return at
+        at += 1
+    return -1
+
+
+def scan_quoted(bytes data not None, uint8_t separator):
+    """As `scan`, for the records of RFC 4180. A cell keeps its quotation marks.
+
+    The third result is -1, or else where a cell begins whose quotes are not closed just before a
+    separator. Only the records before that one are given.
+    """
+    cdef Text text = Text(data, len(data))
+    cdef Buffer starts = Buffer(), ends = Buffer(), bounds = Buffer()
+    cdef Py_ssize_t at = 0, after, start, end, closed, complete = 0, broken = -1
+    with nogil:
+        note(bounds, 0)
+        while at < text.size and broken < 0:
+            after = at
+            if read_char(text, &after) == BYTE_ORDER_MARK:
+                at = after
+            while True:
+                while at < text.size and text.data[at] == c' ':
+                    at += 1
+                start = closed = at
+                if at < text.size and text.data[at] == c'"':
+                    closed = after_quotes(text, at)
+                    at = max(at, closed)
+                while at < text.size and not (
+                    text.data[at] == separator or ends_line(text.data[at])
+                ):
+                    at += 1
+                end = at
+                while end > start and text.data[end - 1] == c' ':
+                    end -= 1
+                if closed != start and closed != end:
+                    broken = start
+                    break
+                note(starts, start)
+                note(ends, end)
+                if at == text.size or text.data[at] != separator:
+                    break
+                at += 1
+
+            if broken >= 0 or (starts.size == complete + 8 and start == end):
+                starts.size = ends.size = complete  # A blank line has no fields.
+            complete = starts.size
+            note(bounds, complete // 8)
+            if at + 1 < text.size and text.data[at] == c'\r' and text.data[at + 1] == c'\n':
+                at += 1
+            at += 1
+    fields = Strings(data, starts.to_array(np.int64), ends.to_array(np.int64))
+    return fields, bounds.to_array(np.int64), broken
+
+
 def count_lines(bytes data not None):
     """How many line ends `data` holds."""
     cdef const uint8_t* text = data  # Python puts a zero after the last byte.

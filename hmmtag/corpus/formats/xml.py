@@ -1,0 +1,248 @@
+"""XML whose words are elements: <w>, <pc> and <c> in TEI and the BNC, and <t word=…> in TIGER."""
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hmmtag.arrays import Flags, Ints, bounds_of
+from hmmtag.corpus import stops
+from hmmtag.corpus.batch import ONE_TAG, Batch, Block, Layout
+from hmmtag.corpus.columns import PROBABILITY, Columns
+from hmmtag.corpus.cutting import Cutter, line_end
+from hmmtag.corpus.format import Evidence, Format
+from hmmtag.corpus.head import Head
+from hmmtag.corpus.markup.tags import Attribute, Tags, text_of
+from hmmtag.corpus.options import NAMED_COLUMNS
+from hmmtag.corpus.rows import tags_in
+from hmmtag.errors import InputError, OptionError, quoted
+from hmmtag.kernels.text.strings import Strings, join_rows
+from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.strings import (
+    Edit,
+    blanks,
+    having,
+    map_where,
+    only,
+    or_else,
+    overlaid,
+    repeated,
+    replaced,
+    splice_unordered,
+)
+
+_WORD_TAG = rb"<(?:\w++:)?(?:(?:w|pc|c)[\s>]|t\s[^<>]*?\bword\s*=)"
+_HTML = r"(?i)<(!doctype html|/?(html|body|p|div|span|h\d|a|b|i|em|br|li|ul|ol|table|tr|td|img)\b)"
+_DIVISIONS = "p ab l lg u sp head item cell note div text body".split()  # They end a sentence.
+_ESCAPES = {"&": "&amp;", "<": "&lt;", '"': "&quot;"}
+
+
+class _Words(NamedTuple):
+    elements: Ints
+    texts: Strings
+    opens: Flags  # Which open a sentence.
+    ends: Ints  # The places that lie outside every sentence, just after a tag.
+
+
+@dataclass(frozen=True)
+class Xml(Format):
+    name = "xml"
+    extensions = (".xml", ".tei")
+    rewrites = holds_extras = True
+    answers_at_once = False
+
+    word_attribute: str | None = None
+    tag_attributes: tuple[str, ...] = ("pos",)
+    at_stops: bool = False  # For want of <s>.
+
+    def recognise(self, head: Head) -> Evidence:
+        if head.extension not in self.extensions or not head.filled:
+            return super().recognise(head)
+        # Corpus workbenches give their vertical files this extension too.
+        has_rows = any("\t" in line.strip() and "<" not in line for line in head.filled)
+        return (
+            Evidence.FAINT
+            if has_rows and not re.search(_WORD_TAG, head.data)
+            else Evidence.EXTENSION
+        )
+
+    def by_shape(self, head: Head) -> Evidence:
+        lines = [line.strip() for line in head.filled]
+        if not re.match(r"<[?!]?[A-Za-z_-]", lines[0]):
+            return Evidence.NONE
+        if re.search(_WORD_TAG, head.data):
+            return Evidence.SIGNATURE.given(
+                b"</" in head.data or b"/>" in head.data or not head.is_whole
+            )
+        if re.match(_HTML, lines[0]):
+            return Evidence.NONE
+        # With no words in sight, its refusal says what is missing.
+        are_all_markup = all(line.startswith("<") and line.endswith(">") for line in lines)
+        is_evident = lines[0].startswith("<?xml") or (
+            are_all_markup and (len(lines) > 2 or not head.is_whole)
+        )
+        return Evidence.FAINT.given(is_evident)
+
+    def layout(self, head: Head) -> Layout:
+        options = head.options
+        self.refuse(sentence=options.sentence)
+
+        def is_used(name: str) -> bool:
+            return bool(re.search(rb"\s" + re.escape(name.encode()) + rb"\s*=", head.data))
+
+        for option, name in [("word", options.word), *(("tag", x) for x in options.tag or ())]:
+            if name is not None and not re.fullmatch(r"[^\W\d][\w.:-]*", name):
+                raise OptionError(
+                    f"--{option} {name} names no attribute", "give a name, such as pos"
+                )
+            may_be_new = option == "tag" and options.retags
+            if name is not None and not (may_be_new or is_used(name) or name in NAMED_COLUMNS):
+                raise OptionError(f"this XML has no attribute {quoted(name)}", f"check --{option}")
+        if options.word is not None and options.word in (options.tag or ("pos",)):
+            raise OptionError(
+                "the word and the tag are in the same attribute", "set --word or --tag"
+            )
+
+        # A model that learnt from some other attribute goes on using it.
+        learnt = options.learnt_fields
+        is_own = (
+            learnt not in ((), ONE_TAG)
+            and all(map(is_used, learnt))
+            and not set(learnt) & NAMED_COLUMNS.keys()
+        )
+        fields = options.tag or (learnt if is_own else None)
+        has_sentences = re.search(rb"<(?:\w++:)?s[\s>]", head.data)
+        at_stops = not has_sentences and bool(re.search(_WORD_TAG, head.data))
+        format = Xml(options.word, fields or ("pos",), at_stops)
+        return Layout(format, fields or ONE_TAG, hint=f"read as {format.describe()}" * at_stops)
+
+    def describe(self) -> str:
+        tags = " and ".join(map(quoted, self.tag_attributes))
+        return f"{self.name}, with tags in {tags}" + f", {stops.DESCRIPTION}" * self.at_stops
+
+    def cutter(self, name: str, layout: Layout, tokeniser: Tokeniser) -> Cutter:
+        return _XmlCutter(name, layout, self)
+
+    def words_in(self, tags: Tags) -> _Words:
+        elements, texts = self._word_elements(tags)
+        is_sentence = tags.called(["s"])
+        is_word = np.zeros(len(tags), np.bool_)
+        is_word[elements] = is_word[tags.partners[elements]] = True
+        is_outside = (tags.depths(is_sentence) <= 0) & (
+            tags.depths(is_word | tags.called(["w"])) <= 0
+        )
+        divides = is_sentence | (tags.called(_DIVISIONS) & is_outside)
+
+        opens = np.diff(np.cumsum(divides)[elements], prepend=-1) > 0
+        ends = tags.ends[divides & is_outside]
+        if self.at_stops:
+            opens |= stops.after_stops(texts, blanks(len(texts)))
+            firsts = elements[opens & (elements > 0)]
+            ends = np.union1d(ends, tags.starts[firsts[is_outside[firsts - 1]]])
+        return _Words(elements, texts, opens, ends)
+
+    def _word_elements(self, tags: Tags) -> tuple[Ints, Strings]:
+        is_w = tags.called(["w"])
+        elements = np.flatnonzero(tags.are_whole & (is_w | tags.called(["pc", "c", "t"])))
+        is_terminal = tags.called(["t"])[elements]
+        texts = only(tags.content(elements), ~is_terminal)
+        if self.word_attribute:
+            texts = or_else(tags.attribute(elements, self.word_attribute).value, texts)
+        texts = text_of(texts)
+        for name in ("word", "norm"):  # TIGER's words, and the parts of a contraction in TEI.
+            if (is_empty := texts.sizes == 0).any():
+                given = tags.attribute(elements[is_empty], name).value
+                texts = overlaid(texts, is_empty, text_of(given))
+        elements, texts = elements[texts.sizes > 0], texts[texts.sizes > 0]
+
+        # A <w> that holds others only groups them, and a <c> inside a word is one of its letters.
+        w_before = bounds_of(is_w[elements])
+        inner_end = np.searchsorted(elements, tags.partners[elements], "right")
+        is_group = w_before[inner_end] > w_before[1:]
+        elements, texts = elements[~is_group], texts[~is_group]
+        covered_to = np.maximum.accumulate(np.append(-1, tags.partners[elements]))[:-1]
+        return elements[elements > covered_to], texts[elements > covered_to]
+
+    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
+        tags = Tags(block.data)
+        elements, words, opens, _ = self.words_in(tags)
+        values = [text_of(tags.attribute(elements, x).value) for x in self.tag_attributes]
+        if self.tag_attributes == ("pos",) and b"c5" in block.data:  # The BNC's <c> has only that.
+            is_sign = tags.called(["c"])[elements]
+            values = [or_else(values[0], only(tags.attribute(elements, "c5").value, is_sign))]
+
+        opening = Strings(block.data, tags.starts[elements], tags.ends[elements])
+        bounds = np.append(np.flatnonzero(opens), len(words))
+        return Batch(words, bounds, tuple(map(tags_in, values)), block, opening.starts, (opening,))
+
+    def other_columns(self, batch: Batch) -> dict[str, Strings]:
+        lemmas = or_else(*(Attribute.of(batch.slots[0], name).value for name in ("lemma", "hw")))
+        return {"lemma": text_of(lemmas)}
+
+    def rewrite(self, batch: Batch, columns: Columns) -> bytes:
+        assert batch.block is not None
+        (opening,) = batch.slots
+        values = dict(zip(self.tag_attributes, columns.tags.values(), strict=True))
+        values |= {extra.name: extra.text for extra in columns.extras}
+        edits = [_setting(Attribute.of(opening, name), name, x) for name, x in values.items()]
+        for name in columns.outdated:
+            if name.encode() in batch.block.data:
+                old = Attribute.of(opening, name)
+                is_ours = [bool(re.fullmatch(PROBABILITY, x)) for x in old.value.tolist()]
+                edits.append((old.whole[np.array(is_ours, np.bool_)], blanks(sum(is_ours))))
+        return splice_unordered(batch.block.data, edits)
+
+
+def _setting(old: Attribute, name: str, values: Strings) -> Edit:
+    """An attribute keeps its own quotation marks. A new one comes last."""
+    values, data = replaced(values, _ESCAPES), old.value.data
+    in_apostrophes = np.frombuffer(data, np.uint8)[old.value.starts - 1] == ord("'")
+    needs_escape = in_apostrophes & old.is_present & having(values, b"'")
+    values = map_where(values, needs_escape, lambda text: text.replace("'", "&apos;"))
+
+    is_new = ~old.is_present & (values.sizes > 0)
+    return old.value, join_rows(
+        repeated(f' {name}="'.encode(), is_new), values, repeated(b'"', is_new)
+    )
+
+
+class _XmlCutter(Cutter):
+    """Each block is checked before it is given out."""
+
+    def __init__(self, name: str, layout: Layout, format: Xml) -> None:
+        from hmmtag.corpus.markup.checking import Checker
+
+        super().__init__(name, layout)
+        self._format, self._checker, self._has_words = format, Checker(), False
+
+    def whole_sentences(self, pending: bytearray, start: int) -> Block | None:
+        tags = Tags(bytes(pending))
+        self._checker.check_depth(Block(self.name, tags.data, self.layout, self.line), tags)
+        words = self._format.words_in(tags)
+        if len(words.ends):
+            end = int(words.ends[-1])
+        elif len(tags) and not tags.called(["s", "w", "pc", "c", "t"]).any():
+            end = int(tags.ends[-1])
+        else:
+            end = line_end(pending, 0) if pending.isspace() else 0
+        self._has_words |= len(words.elements) > 0
+        return self._checked(self.take(pending, end), False) if end else None
+
+    def rest(self, pending: bytearray) -> Block:
+        block = self._checked(super().rest(pending), True)
+        is_empty = block.line == 1 and not block.data.strip()
+        if not (
+            self._has_words or is_empty or len(self._format.words_in(Tags(block.data)).elements)
+        ):
+            problem = 'this XML has no words: no <w>, <pc> or <c> with text, and no <t word="…">'
+            remedy = "mark each word so, or add --from text to tag the file as prose"
+            raise InputError(problem, remedy, self.name, 1)
+        return block
+
+    def _checked(self, block: Block, is_last: bool) -> Block:
+        self._checker.check(block, is_last)
+        return block
+
+
+FORMAT = Xml()

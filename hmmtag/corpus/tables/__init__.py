@@ -1,0 +1,1 @@
+"""What the formats with a word on each row share: finding their columns and their sentences."""

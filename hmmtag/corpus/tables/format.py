@@ -1,0 +1,259 @@
+"""The base of the formats with a word on each row."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from hmmtag.arrays import Flags
+from hmmtag.corpus import cutting
+from hmmtag.corpus.batch import NO_TAG, Batch, Block, Layout
+from hmmtag.corpus.columns import Columns
+from hmmtag.corpus.evidence import Verdict
+from hmmtag.corpus.format import Format
+from hmmtag.corpus.head import Head
+from hmmtag.corpus.options import NAMED_COLUMNS
+from hmmtag.corpus.rows import Rows, tags_in
+from hmmtag.corpus.tables import columns as judging
+from hmmtag.corpus.tables.columns import Places, find_places
+from hmmtag.corpus.tables.quotes import in_quotes, without_quotes
+from hmmtag.corpus.tables.sentences import Breaks
+from hmmtag.corpus.tables.sketch import Sketch
+from hmmtag.errors import OptionError
+from hmmtag.kernels.text.strings import Strings, join_rows
+from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.strings import Edit, or_else, repeated, splice_unordered
+
+DOCUMENT_START = "-DOCSTART-"
+_BESIDE_A_START = ("", "-X-", "O", DOCUMENT_START)
+
+
+@dataclass(frozen=True)
+class Table(Format):
+    rewrites = holds_extras = True
+    closing_line_ends = 2
+
+    separator: str = "\t"
+    is_quoted: bool = False  # As spreadsheets do it.
+    places: Places = field(default_factory=Places)
+    breaks: Breaks = field(default_factory=Breaks)
+    header: tuple[str, ...] = ()
+    title_rows: int = 0
+    first_line: int = 1  # Of the block that has the title.
+
+    # What each of these formats says for itself.
+
+    @abstractmethod
+    def sketched(self, head: Head) -> tuple[Self, Sketch]:
+        """This format with the file's separator and the like, and the head as read by it."""
+
+    @abstractmethod
+    def is_regular(self, sketch: Sketch, head: Head) -> bool:
+        """Whether the head is laid out as a table at all."""
+
+    def scanned(self, block: Block) -> Rows:
+        return Rows.scanned(block, "spaces" if self.separator == " " else "tabs")
+
+    def rows_without_words(self, rows: Rows) -> tuple[Flags, Flags]:
+        """Those rows, and those of them that end a sentence."""
+        starts_document = rows.column(0).equals(DOCUMENT_START.encode())
+        if starts_document.any():  # With a tag of its own, it is a word after all.
+            seconds = rows.column(1)[starts_document].tolist()
+            starts_document[starts_document] = [x in _BESIDE_A_START for x in seconds]
+        return starts_document, starts_document
+
+    def check_rows(self, rows: Rows) -> None:
+        """Refuse those of the wrong width."""
+
+    def marks_sentences(self, head: Head) -> bool:
+        return False
+
+    def places_in(self, sketch: Sketch, head: Head) -> Places:
+        return find_places(sketch, head.options)
+
+    def tag_slots(self, rows: Rows) -> list[Strings]:
+        return [rows.column(column) for column in self.places.tags]
+
+    # Recognising
+
+    def verdict(self, head: Head) -> Verdict | None:
+        """On whether this is a table of tagged words. None if it is no table at all."""
+        table, sketch = self.sketched(head)
+        if not table.is_regular(sketch, head):
+            return None
+        if head.options.names_columns:
+            return Verdict.YES
+        try:
+            places = table.places_in(sketch, head)
+        except OptionError:  # Which `layout` will raise, if the usual columns show a table.
+            places = table.places_in(sketch, replace(head, options=replace(head.options, tag=None)))
+
+        options, word = head.options, places.word
+        if judging.are_swapped(sketch, places):
+            places = places._replace(word=places.tags[0], tags=(word,))
+        elif sketch.repeats_words(word, places.tags[0]):
+            places = places._replace(tags=(places.tags[0] + 1,))
+        return judging.weigh(sketch, places, options)
+
+    def layout(self, head: Head) -> Layout:
+        options = head.options
+        table, sketch = self.sketched(head)
+        places = table.places_in(sketch, head)
+        if options.format is None:
+            judging.refuse_sentences_as_words(sketch, places)
+        if (
+            places.is_guessed
+            and not places.named.keys() & NAMED_COLUMNS
+            and places.fields[0][0].isalpha()
+        ):
+            judging.refuse_other_orders(sketch, places, options)
+        if places.is_guessed and options.retags and not (options.format or options.names_columns):
+            judging.refuse_to_overwrite(sketch, places, options)
+
+        breaks = Breaks.of(sketch, places, head, table.marks_sentences(head))
+        header, titles = tuple(sketch.header), sketch.title_rows
+        table = replace(
+            table,
+            places=places,
+            breaks=breaks,
+            header=header,
+            title_rows=titles,
+            first_line=head.line,
+        )
+        hint = f"read as {table.describe()}" if breaks.at_stops else ""
+        return Layout(table, places.fields, hint=hint)
+
+    def describe(self) -> str:
+        tags = " and ".join(str(column + 1) for column in self.places.tags)
+        parts = [
+            f"words in column {self.places.word + 1}",
+            f"tags in {tags}",
+            self.breaks.describe(),
+        ]
+        return f"{self.name}, with {', '.join(filter(None, parts))}"
+
+    # Reading
+
+    def last_end(self, data: bytearray, start: int) -> int:
+        if self.breaks == Breaks():
+            return cutting.blank_line(data, start)
+        return self.last_sentence_start(data)
+
+    def last_sentence_start(self, data: bytearray) -> int:
+        """Only the rows themselves show where a sentence ends, so they are read twice."""
+        lines = bytes(data[: cutting.line_end(data, 0)])
+        if not lines.strip():
+            return len(lines)
+        rows = self.word_rows(self.scanned_so_far(Block("", lines, Layout(self), 0)))
+        opening = np.flatnonzero(self._opening_rows(rows))
+        if len(opening) < 2 + self.title_rows + bool(self.title_rows):
+            return 0
+        return cutting.line_end(data[: rows.lines.starts[opening[-1]] + 1], 0)
+
+    def scanned_so_far(self, block: Block) -> Rows:
+        return self.scanned(block)
+
+    def cell(self, rows: Rows, column: int) -> Strings:
+        return without_quotes(rows.column(column)) if self.is_quoted else rows.column(column)
+
+    def _header_rows(self, rows: Rows) -> Flags:
+        """The header comes again wherever files were joined."""
+        found = np.full(len(rows), bool(self.header))
+        for column, heading in enumerate(self.header):
+            if found.any():
+                found[found] = self.cell(rows.only(found), column).equals(heading.encode())
+        if len(self.header) == 1:  # Any later one is just that word.
+            found &= (np.cumsum(found) == 1) & (rows.block.line == self.first_line)
+        return found
+
+    def word_rows(self, rows: Rows) -> Rows:
+        """Without the title, the header, markup and comments."""
+        skipped, breaks = self.rows_without_words(rows)
+        if self.breaks.ids:  # A blank row inside a sentence is then only a blank row.
+            rows.after_break[:], breaks = False, np.zeros_like(breaks)
+        if self.header:
+            headers = self._header_rows(rows)
+            skipped, breaks = skipped | headers, breaks | headers
+            if rows.block.line == self.first_line and headers.any():
+                skipped[: headers.argmax()] = True
+        rows.keep(~skipped, breaks)
+        return rows
+
+    def _opening_rows(self, rows: Rows) -> Flags:
+        if self.breaks == Breaks():
+            return rows.after_break
+        words, tags = (self.cell(rows, x) for x in (self.places.word, self.places.tags[0]))
+        return self.breaks.opening_rows(rows, words, tags)
+
+    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
+        rows = self.word_rows(self.scanned(block))
+        self.check_rows(rows)
+        words, slots = self.cell(rows, self.places.word), self.tag_slots(rows)
+        rows.refuse(
+            words.sizes == 0, "this row has no word", "fill it in, or check --word and --from"
+        )
+        tags = tuple(tags_in(without_quotes(x) if self.is_quoted else x) for x in slots)
+        bounds = np.append(np.flatnonzero(self._opening_rows(rows)), len(rows))
+        return Batch(words, bounds, tags, block, rows.lines.starts, rows=rows)
+
+    def other_columns(self, batch: Batch) -> dict[str, Strings]:
+        assert batch.rows is not None
+        return {name: self.cell(batch.rows, column) for name, column in self.places.named.items()}
+
+    def field_names(self) -> tuple[str, ...] | None:
+        names = {
+            column: name for name, column in self.places.named.items() if name in NAMED_COLUMNS
+        }
+        are_named = all(column in names for column in self.places.tags)
+        return tuple(names[column] for column in self.places.tags) if are_named else None
+
+    # Rewriting
+
+    def as_cells(self, values: Strings) -> Strings:
+        return in_quotes(values, self.separator) if self.is_quoted else values
+
+    def rewrite(self, batch: Batch, columns: Columns) -> bytes:
+        assert batch.block is not None and batch.rows is not None
+        rows, named = batch.rows, self.places.named
+        dropped = [named[name] for name in columns.outdated if name in named]
+        added = [extra for extra in columns.extras if extra.name not in named]
+
+        cells = dict(zip(self.places.tags, columns.tags.values(), strict=True))
+        slots = dict(zip(self.places.tags, self.tag_slots(rows), strict=True))
+        cells |= {named[x.name]: x.text for x in columns.extras if x.name in named}
+        edits, widths, separator = [], rows.widths, self.separator.encode()
+        for column in sorted(cells):
+            rows.refuse(
+                (widths < column) & (column in slots and not self.header),
+                f"this row has {{width}} columns, so the tag cannot go in column {column + 1}",
+                "fill the row with _, or choose another column with --tag",
+            )
+            padding = repeated(separator, np.maximum(column + 1 - widths, 0))
+            new = join_rows(padding, self.as_cells(or_else(cells[column], NO_TAG)))
+            edits.append((slots.get(column, rows.column(column)), new))
+            widths = np.maximum(widths, column + 1)
+
+        for extra in added:  # At the end, and under its heading.
+            short_by = np.maximum(len(self.header) - widths, 0) * (extra is added[0])
+            new = join_rows(repeated(separator, short_by + 1), self.as_cells(extra.text))
+            edits.append((rows.ends, new))
+        edits += [_removal(rows, column) for column in dropped]
+
+        headings = [*self.places.new_headings, *(extra.name for extra in added)]
+        if self.header and (headings or dropped):
+            edits += self._header_edits(batch.block, headings, dropped)
+        return splice_unordered(batch.block.data, edits)
+
+    def _header_edits(self, block: Block, headings: list[str], dropped: list[int]) -> list[Edit]:
+        rows = self.scanned(block)
+        rows.keep(self._header_rows(rows))
+        cells = self.as_cells(Strings.of(headings)).tolist()
+        appended = Strings.of(["".join(self.separator + cell for cell in cells)] * len(rows))
+        return [*(_removal(rows, column) for column in dropped), (rows.ends, appended)]
+
+
+def _removal(rows: Rows, column: int) -> Edit:
+    """A cell goes with the separator before it."""
+    span = Strings(rows.cells.data, rows.column(column - 1).ends, rows.column(column).ends)
+    return span, repeated(b"", rows.widths)

@@ -1,0 +1,38 @@
+"""What people call the columns of a table of words."""
+
+import re
+from collections.abc import Sequence
+
+WORDS = ("word", "words", "token", "tokens", "form", "wordform", "text")
+TAGS = (
+    *("tag", "tags", "pos", "postag", "postags", "partofspeech"),
+    *("upos", "xpos", "upostag", "xpostag", "label", "labels"),
+)
+# The surest first.
+SENTENCES = tuple(
+    stem + ending
+    for ending in ("id", "no", "nr", "num", "number", "idx", "index", "")
+    for stem in ("sentence", "sent", "s")
+    if stem + ending not in ("s", "sindex")
+)
+DOCUMENTS = ("docid", "documentid", "doc", "document", "textid", "file", "filename")
+COUNTERS = ("tokenid", "wordid", "id", "idx", "index", "position", "n")
+OTHERS = ("lemma", "feats", "head", "deprel", "misc", "chunk", "ner", "confidence")
+
+
+def plain(heading: str) -> str:
+    """`Sentence #` is `sentence`, and `POS_tag` is `postag`."""
+    return re.sub(r"[\W_]+", "", heading.lower())
+
+
+def columns_called(names: Sequence[str], header: Sequence[str]) -> list[int]:
+    """In the order of the names."""
+    headings = [plain(heading) for heading in header]
+    return [headings.index(name) for name in names if name in headings]
+
+
+def is_header(row: Sequence[str]) -> bool:
+    """Whether it names a column of words, and some other column that such tables have."""
+    if len(row) < 2 or not columns_called(WORDS, row):
+        return False
+    return bool(columns_called((*TAGS, *SENTENCES, *DOCUMENTS, *COUNTERS, *OTHERS), row))
