@@ -42,10 +42,10 @@ CORPORA = [
     b'Notes;;\nSentence #;Word;POS\ns1;We;PRP\n;"a;""b";X\n;;\ns2;Go;VB\n',
     b'id,word,tag,confidence\n1,We,PRON,0.5000\n2,",",PUNCT,1.0000\n1,Go,VERB,0.1000\n',
     b"We\tPP\twe\n!\tSENT\t!\nGo\tVV\tgo\n.\tSENT\t.\n",
-    b'<?xml version="1.0" encoding="utf-8"?>\n<!DOCTYPE a [<!ENTITY e "x">]><a><!-- c --><s n=\'1\'>'
-    b'<w pos="N">a&amp;&e;<lb/>b</w><c c5="P">.</c><w><w norm="d"/><![CDATA[<]]></w></s></a>',
+    b'<?xml version="1.0" encoding="utf-8"?>\n<!DOCTYPE a [<!ENTITY e "x">]><a><!-- c -->'
+    b'<s><w pos="N">a&amp;&e;<lb/>b</w><c c5="P">.</c><w><w norm="d"/><![CDATA[<]]></w></s></a>',
     b'<c><s><t word="We" pos="P" confidence="0.5000"/></s><p><pc>.</pc><w>A</w></p></c>',
-    b"#FORMAT 4\n#BOT X\n1 a\n#EOT X\n#BOS 1\nWir wir PPER -- SB 500 %% c\n#500 -- S -- -- 0\n#EOS 1",
+    b"#FORMAT 4\n#BOT X\n1 a\n#EOT X\n#BOS 1\na a N -- S 500 %% c\n#500 -- S -- -- 0\n#EOS 1",
     b"# global.columns = ID FORM UPOS MISC\n1-2\tab\t_\t_\n1\ta\tDET\tTagProb=0.1\n2\tb\tX\t_\n",
     b"#begin document (a); part 000\na 0 0 Owls NNS * - - - - * -\n\n#end document\n",
     b'{"tokens":["We","go"],"upos":[1,2],"confidence":[0.1,0.2]}\n{"tokens":[],"x":{"a":1}}\n',

@@ -151,6 +151,9 @@ def test_the_penn_treebank_sample_in_every_form():
     assert words_and_tags(nltk_corpus("dependency_treebank"))[0] == 94_084
     assert words_and_tags(unpacked("dependency_treebank"))[0] == 94_084
     assert words_and_tags("treebank/tagged")[1] == 45
+    chunked = list(hmmtag.read("treebank/tagged"))
+    assert len(chunked) == approx(len(trees), rel=0.01)  # They differ on headings and initials.
+    assert not [sentence for sentence in chunked if sentence[0][1] == "''"]
 
 
 def test_brown_and_conll():

@@ -8,6 +8,7 @@ from hmmtag.errors import InputError
 
 _AS_RECORDS = 'write each sentence on a line as {"words": [...], "tags": [...]}'
 _AS_ROWS = "write a word, a tab and its tag on each line"
+_WITH_LEAVES = "use the files with leaves like (TAG word), such as Penn's .mrg"
 
 # How each begins, what it is, and what to do.
 _STRUCTURES = [
@@ -16,6 +17,7 @@ _STRUCTURES = [
     (r"""\[{1,2}\(u?['"][^\n]{1,99}?['"], ?u?['"]""", "a Python list of pairs", _AS_RECORDS),
     (r'"<[^>\n]+>"\s*\n\s+"', "Constraint Grammar output", _AS_ROWS),
     (r"\^[^\s/$]+/[^\s<$]+<\w+>", "Apertium's stream format", _AS_ROWS),
+    (r"\(\s*(\([A-Z]+\s+){1,4}\(NP\S* ", "trees without tags", _WITH_LEAVES),
     (r"%PDF-\d", "a PDF file", "save its text as a text file"),
     (r"\{\\rtf\d", "an RTF file", "save its text as a text file"),
 ]
@@ -29,7 +31,7 @@ def refuse_a_model(head: Head) -> None:
 
 def refuse_other_structure(head: Head) -> None:
     start = "\n".join(head.filled[:5]).lstrip()
-    if start[:1] in ("[", "{", '"', "^", "%"):
+    if start[:1] in ("[", "{", '"', "^", "%", "("):
         for pattern, name, remedy in _STRUCTURES:
             if re.match(pattern, start):
                 raise _unreadable(name, remedy)
@@ -38,7 +40,7 @@ def refuse_other_structure(head: Head) -> None:
 
 
 def _unreadable(name: str, remedy: str) -> InputError:
-    problem = f"this is {name}, which hmmtag cannot read"
+    problem = f"this holds {name}, which hmmtag cannot read"
     return InputError(problem, f"{remedy}; or, if it is prose, add --from text")
 
 

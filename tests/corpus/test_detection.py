@@ -200,6 +200,7 @@ def test_columns_that_are_left_as_text_get_a_hint():
         ("^We/we<prn>$ ^swim/swim<vblex>$", "Apertium"),
         ('<doc>\n<token pos="X">We</token>\n</doc>', "XML has no words"),
         ('{"id": 1, "body": ["We"]}', "words"),
+        ("( (S (NP The old owl)\n (VP sat) .) )", "trees without tags"),
         (b"PK\3\4\0\0", "save it as CSV"),
     ],
 )
@@ -261,3 +262,17 @@ pairs = st.tuples(awkward, st.sampled_from(["NOUN", "VERB", "PUNCT", "NNS"]))
 def test_a_corpus_reads_back_from_every_format_with_no_flag(name, more):
     sentences = [[("Owls", "NOUN"), ("hoot", "VERB")], *more]
     assert list(hmmtag.read(write("corpus", WRITTEN[name](sentences)))) == sentences
+
+
+def test_a_closing_quote_stays_with_its_sentence_in_penns_chunks():
+    text = "[ We/PRP ]\nswim/VBP ./. \n\n''/'' \n\n``/`` Who/WP ?/.\n\n''/'' she/PRP asked/VBD\n"
+    assert [x[-2:] for x in words_of("tag", input=text)] == [[".", "''"], ["she", "asked"]]
+
+
+@pytest.mark.parametrize(
+    "text", ["( " * 5000 + "hi", "[ " + "a/" * 15_000, "a" + "\u0301\u0316" * 9999]
+)
+def test_text_that_almost_has_a_shape_loses_nothing(text):
+    assert "".join(x for words in words_of("tag", input=text) for x in words) == text.replace(
+        " ", ""
+    )

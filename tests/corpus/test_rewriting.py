@@ -31,6 +31,7 @@ PLUS = (
         ("a.csv", "id,word\n1,We\n2,swim\n", "id,word,tag\n1,We,PRON\n2,swim,VERB\n"),
         ("a.csv", "word\nWe\nswim\n", "word,tag\nWe,PRON\nswim,VERB\n"),
         ("a.csv", 'word,xpos,note\n",",_,"a\nb"\n', 'word,xpos,note\n",",",","a\nb"\n'),
+        ("a.csv", "id,mot,tag\n1,We,_\n", "id,mot,tag\n1,We,PRON\n"),
         ("a.csv", "sep=;\nword;pos\nWe;\n", "sep=;\nword;pos\nWe;PRON\n"),
         ("a.csv", "pos,word,tag\n1,We,x\n", "pos,word,tag\n1,We,PRON\n"),
         ("a", '<s>\n<w pos="X">We</w>\n</s>', '<s>\n<w pos="PRON">We</w>\n</s>'),

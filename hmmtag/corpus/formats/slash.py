@@ -175,7 +175,12 @@ class PennChunks(Slash):
         # What closes a quotation or a bracket belongs to the sentence before, whatever parts them.
         is_closer = tags.equals(b"''") | tags.equals(b")") | tags.equals(b"-RRB-")
         others = np.append(np.flatnonzero(~is_closer), len(words))
-        firsts = others[np.searchsorted(others, kept_bounds(starts, is_word))]
+        starts = kept_bounds(starts, is_word)
+        firsts = others[np.searchsorted(others, starts)]
+        # `` Who ? '' she asked .
+        moved = firsts[(firsts > starts) & (firsts < len(words))]
+        goes_on = np.array([word[0].islower() for word in words[moved].tolist()], np.bool_)
+        firsts = np.setdiff1d(firsts, moved[goes_on])
         sentences = np.unique(np.concatenate([[0], firsts, [len(words)]]))
         return Batch(
             replaced(words, PENN_ESCAPES), sentences, (tags,), block, words.starts, (slots,)

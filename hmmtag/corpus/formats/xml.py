@@ -22,6 +22,7 @@ from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import (
     Edit,
     blanks,
+    distinct,
     having,
     map_where,
     only,
@@ -188,10 +189,15 @@ class Xml(Format):
         edits = [_setting(Attribute.of(opening, name), name, x) for name, x in values.items()]
         for name in columns.outdated:
             if name.encode() in batch.block.data:
-                old = Attribute.of(opening, name)
-                is_ours = [bool(re.fullmatch(PROBABILITY, x)) for x in old.value.tolist()]
-                edits.append((old.whole[np.array(is_ours, np.bool_)], blanks(sum(is_ours))))
+                edits.append(_removal(Attribute.of(opening, name)))
         return splice_unordered(batch.block.data, edits)
+
+
+def _removal(old: Attribute) -> Edit:
+    """Only where it holds a probability as we write them."""
+    values, which = distinct(old.value)
+    is_ours = np.array([bool(re.fullmatch(PROBABILITY, x)) for x in values], np.bool_)[which]
+    return old.whole[is_ours], blanks(int(is_ours.sum()))
 
 
 def _setting(old: Attribute, name: str, values: Strings) -> Edit:

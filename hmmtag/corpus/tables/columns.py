@@ -54,7 +54,9 @@ def _by_header(sketch: Sketch, options: ReadOptions) -> Places:
     header = sketch.header
     if options.word:
         word = _column("word", options.word, header)
-    elif candidates := headings.columns_called(headings.WORDS, header):
+    elif candidates := headings.columns_called(headings.WORDS, header) or headings.only_unknown(
+        header
+    ):
         word = candidates[0]
     else:
         raise OptionError(

@@ -36,3 +36,15 @@ def is_header(row: Sequence[str]) -> bool:
     if len(row) < 2 or not columns_called(WORDS, row):
         return False
     return bool(columns_called((*TAGS, *SENTENCES, *DOCUMENTS, *COUNTERS, *OTHERS), row))
+
+
+def names_tags(row: Sequence[str]) -> bool:
+    """Enough for a header in a spreadsheet, whose words may go by any name. POS is also a tag."""
+    return any(plain(cell) in TAGS and cell != "POS" for cell in row[1:])
+
+
+def only_unknown(header: Sequence[str]) -> list[int]:
+    """The column that is left for the words, if there is just one."""
+    known = {"", *TAGS, *SENTENCES, *DOCUMENTS, *COUNTERS, *OTHERS}
+    unknown = [column for column, heading in enumerate(header) if plain(heading) not in known]
+    return unknown if len(unknown) == 1 else []
