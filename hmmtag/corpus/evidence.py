@@ -58,7 +58,9 @@ def are_tags(pairs: Pairs, options: ReadOptions) -> Verdict:
 
     are_shaped = sum(map(_is_shaped_like_a_tag, values)) > 0.7 * len(values)
     stop_tags = {value for word, value in pairs[2:] if word in STOPS}.difference(values)
-    has_stop = not STOPS.isdisjoint(stop_tags) or (are_shaped and bool(stop_tags))
+    has_stop = len(values) > 1 and any(
+        tag in STOPS or (are_shaped and _is_shaped_like_a_tag(tag)) for tag in stop_tags
+    )
     if has_stop or _show_a_pattern(content):
         return Verdict.YES
     return Verdict.MAYBE if are_shaped else Verdict.NO

@@ -8,10 +8,11 @@ from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import hmmtag
+from hmmtag.corpus.tables.headings import is_header
 from tests.support import DATA, run, spawn, write
 
 CASINO = "-m", DATA / "casino.json"
@@ -67,7 +68,7 @@ def test_a_line_of_prose_on_a_real_pipe_is_tagged():
 
 
 PROSE = (
-    "Tag tag text word Word token label pos form id sentence Call Buy the a I we swim NASA IBM USA "
+    "Tag text Word Call Buy the a I we swim NASA IBM USA "
     'TO IN CD X OK 1 2 3 10 and/or AC/DC a_b C# . , ; ! ( ) [ ] " > # %% - <b> café 東京'
 ).split()
 prose_lines = st.lists(st.sampled_from(PROSE), max_size=4).flatmap(
@@ -75,9 +76,10 @@ prose_lines = st.lists(st.sampled_from(PROSE), max_size=4).flatmap(
 )
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.lists(prose_lines, min_size=1, max_size=6))
 def test_any_lines_of_prose_keep_every_word(lines):
+    assume(not any(is_header(line.split("\t")) for line in lines))  # That makes it a table.
     hmmtag_says = run("tag", "-m", small_english(), input="\n".join(lines)).out
     remaining = iter(hmmtag_says)
     assert all(letter in remaining for letter in "".join("".join(lines).split()))

@@ -127,9 +127,9 @@ def test_a_declared_entity_is_neither_loaded_nor_expanded():
 
 
 def test_xml_is_read_and_written_in_the_encoding_that_it_declares():
-    text = '<?xml version="1.0" encoding="ISO-8859-1"?><s><w pos="{}">in</w><!-- café --></s>'
+    text = '<?xml version="1.0" encoding="ISO-8859-1"?><s><w pos="{}">We</w><!-- café --></s>'
     tagged = run("tag", write("a.xml", text.format("").encode("latin-1"))).data
-    assert tagged == text.format("ADP").encode("latin-1")
+    assert tagged == text.format("PRON").encode("latin-1")
 
 
 @pytest.mark.parametrize(

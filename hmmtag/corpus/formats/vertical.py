@@ -82,7 +82,8 @@ class Vertical(Table):
     def is_regular(self, sketch: Sketch, head: Head) -> bool:
         rows = sketch.rows
         if sketch.header:
-            return sketch.regularity > 0.5 or not head.is_whole
+            fitting = sum(len(sketch.header) - 1 <= len(row) for row in rows if len(row) > 1)
+            return fitting > 0.5 * len(rows) or not (rows or head.is_whole)
         bare = sum(not any(row[1:]) and " " not in row[0] for row in rows)
         tabbed = [row for row in rows if row[0] and any(row[1:])]
         if not tabbed:

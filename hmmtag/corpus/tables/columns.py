@@ -132,10 +132,10 @@ def weigh(sketch: Sketch, places: Places, options: ReadOptions) -> Verdict:
     """Whether the tags' column holds tags, by its values and by the rest of the table."""
     pairs = sketch.pairs(places.word, places.tags[0])
     verdict = are_tags(pairs, options)
-    if verdict != Verdict.MAYBE:
+    if verdict != Verdict.MAYBE or len(pairs) < 2:
         return verdict
 
-    beyond = range(places.tags[0] + 1, sketch.width)
+    beyond = range(max(places.word, places.tags[0]) + 1, sketch.width)
     is_annotated = any(
         are_spans(sketch.column(i)) or sketch.repeats_words(places.word, i) for i in beyond
     )
