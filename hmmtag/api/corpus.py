@@ -8,7 +8,7 @@ from typing import Any
 from hmmtag.api import arguments
 from hmmtag.api.model import in_groups
 from hmmtag.corpus.batch import Batch
-from hmmtag.corpus.blocks import codec_name
+from hmmtag.corpus.encoding import codec_name
 from hmmtag.corpus.finding import Skipped, find_sources, refuse_held_out_files
 from hmmtag.corpus.formats import FORMAT_NAMES
 from hmmtag.corpus.options import ReadOptions
