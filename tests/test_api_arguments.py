@@ -83,7 +83,7 @@ def test_em_refuses(options):
         {"word": 1.5},
         {"sentence": -1},
         {"encoding": "base64"},
-        {"format": "tokens", "unwrap": True},
+        {"format": "conllu", "unwrap": True},
         {"map": 3},
         {"map": {"A": None}},
     ],

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from hmmtag.corpus.blocks import Utf8Reader
+from hmmtag.corpus.encoding import Utf8Reader
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources import Source
 from hmmtag.corpus.tabular import is_header
