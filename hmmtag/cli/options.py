@@ -137,7 +137,7 @@ def reading(command: Command) -> Command:
 
         if format and not FORMATS[format].may_be_wrapped:
             refuse(f"to --from {format}", unwrap=unwrap)
-        mapping = load_tag_map(tag_map) if tag_map else None
+        mapping = load_tag_map(tag_map, encoding) if tag_map else None
         codec = encoding and codec_name(encoding)
         options = ReadOptions(format, codec, word, tag, mapping, unwrap, sentence)
         return command(options=options, **others)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from hmmtag.corpus.batch import Block
 from hmmtag.corpus.cutting import Cutter, line_end
 from hmmtag.corpus.detect import layout_of
-from hmmtag.corpus.encoding import Utf8Reader as Utf8Reader
+from hmmtag.corpus.encoding import Utf8Reader
 from hmmtag.corpus.head import HEAD_BYTES, Head
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import InputError

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from hmmtag.corpus.encoding import Utf8Reader
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources import Source
-from hmmtag.corpus.tabular import is_header
+from hmmtag.corpus.tables.headings import is_header
 from hmmtag.files import decompressed, reading
 
 _LATEST_HEADER = 10  # Titles and remarks may stand above it.

@@ -21,6 +21,8 @@ from hmmtag.tasks.choosing import choose
 from hmmtag.tasks.constraining import LexiconConstraints, given_constraints, overridden
 from hmmtag.tasks.fields import Fields, fields_for, written_fields
 
+_MOST_WARNINGS = 3
+
 
 class Done(NamedTuple):
     """What became of a block."""
@@ -96,11 +98,11 @@ class TagJob:
         warnings = []
         for name, column in given.items():
             tags, which = distinct(column)
-            for i, tag in enumerate(tags):
-                if tag and tag not in self.model.view(name).index:
-                    problem = (
-                        f"the model has no tag {quoted(tag)}, which is kept but guides nothing"
-                    )
-                    remedy = "check its spelling, or map it with --map"
-                    warnings.append(batch.error(int((which == i).argmax()), problem, remedy))
-        return warnings[:3]
+            strange = [
+                (i, x) for i, x in enumerate(tags) if x and x not in self.model.view(name).index
+            ]
+            for i, tag in strange[:_MOST_WARNINGS]:
+                problem = f"the model has no tag {quoted(tag)}, which is kept but guides nothing"
+                remedy = "check its spelling, or map it with --map"
+                warnings.append(batch.error(int((which == i).argmax()), problem, remedy))
+        return warnings[:_MOST_WARNINGS]

@@ -23,7 +23,7 @@ from hmmtag.strings import blanks, distinct, map_each, numerals, only, or_else, 
 _STANDARD = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
 _OLD_NAMES = {"upostag": "upos", "xpostag": "xpos"}
 _DECLARATION = r"#\s*global\.columns\s*=(.*)"  # Of CoNLL-U Plus.
-_COMMENT = r"# *(sent_id|text|newdoc|newpar|global\.columns)\b[^=]*(=|$)"
+_COMMENT = r"# *((sent_id|text|global\.columns)\b[^=]*=|newdoc\b|newpar\b)"
 _OTHER_ID = r"\d+[-.]\d+"
 _MISC_KEYS = {"confidence": "TagProb"}  # Any other extra goes there under its own name.
 

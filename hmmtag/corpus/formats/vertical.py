@@ -70,7 +70,10 @@ class Vertical(Table):
         if has_quotes:
             rows = [list(map(unquoted, row)) for row in rows]
 
-        has_markup = any(re.fullmatch(f"{_DIVISION}|%% [^\t]+", line) for line in lines)
+        opens_with_comment = bool(head.filled) and re.fullmatch("%% [^\t]+", head.filled[0])
+        has_markup = any(re.fullmatch(_DIVISION, line) for line in lines) or bool(
+            opens_with_comment
+        )
         sketch = Sketch.of(rows, head, has_markup)
         is_aligned = (
             not sketch.header and not head.options.names_columns and _are_aligned(sketch.rows)

@@ -36,9 +36,9 @@ class Sketch:
         top = _header_index(kept, head)
         below = 0 if top is None else top + 1
         has_gaps = any(b - a > 1 for a, b in pairwise(filled[below:]))
-        return Sketch(
-            kept[below:], [] if top is None else kept[top], top or 0, has_gaps, has_markup
-        )
+        header = [] if top is None else kept[top]
+        rows = [row for row in kept[below:] if row != header]
+        return Sketch(rows, header, top or 0, has_gaps, has_markup)
 
     @cached_property
     def width(self) -> int:
