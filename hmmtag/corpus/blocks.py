@@ -81,6 +81,8 @@ class _Pending:
         has_a_line = self._line_start > 0 or size >= 2 * max(block_bytes, HEAD_BYTES)
         if size < self._next_try or not (is_live or is_full):
             return
+        # On a pipe, the rest of an unfinished line is on its way, and may tell the format.
+        has_a_line &= is_full or self._line_start == size
         if not self._is_settled and (not has_a_line or self._data.isspace()):
             return
 
