@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -7,6 +8,8 @@ from tests.support import CORPORA
 
 os.environ["NLTK_DATA"] = str(CORPORA / "nltk_data")
 os.environ.pop("HMMTAG_MODEL", None)
+# A shell's background job ignores Ctrl-C, and the commands that the tests start would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "seeded",
