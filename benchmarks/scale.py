@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+import hmmtag
 from benchmarks import hostile
 from benchmarks.measuring import HMMTAG, Command, Inputs, timed
 from benchmarks.tables import markdown
@@ -43,10 +44,17 @@ def commands(inputs: Inputs) -> dict[str, Command]:
     batch: Command = [f"tokens:{small}", "--output-dir"]
     distinct = inputs.made("distinct", lambda: distinct_words(10_000_000))
     sentence = inputs.made("sentence", lambda: " ".join(brown.split()[:1_000_000]))
+    line = inputs.made("line", lambda: inputs.text.read_text("utf-8").replace("\n", " ") * 17)
+    chinese = inputs.folder / "chinese.json"
+    timed([HMMTAG, "train", "-q", inputs.treebank("zh", "dev"), "-o", chinese])
+    words = [x for words in hmmtag.read(inputs.treebank("zh", "test")).words() for x in words]
+    unspaced = inputs.made("unspaced", lambda: "".join(words).replace(" ", "") * 1850)
     em: Command = [HMMTAG, "em", "-q", "-j", "1", "-m", inputs.model, "-o", inputs.out]
     return {
         "`tag` ten million distinct words": inputs.tag(f"tokens:{distinct}"),
         "`tag` one sentence of a million words": inputs.tag(f"tokens:{sentence}"),
+        "`tag` a line of 100 MB": inputs.tag(line),
+        "the same in Chinese, without spaces": inputs.tag(unspaced, model=chinese),
         "`tag` 10,000 small files": inputs.tag(*batch, tagged / "1"),
         "the same with `-j 2`": inputs.tag(*batch, tagged / "2", jobs=2),
         "`decode --posterior` a million dice rolls": rolls(1_000_000),

@@ -6,7 +6,7 @@ from hmmtag.errors import HmmtagError, InputError, ModelError, OptionError
 from hmmtag.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from hmmtag.api import Corpus, Decoding, Model, em, load, read, score, train
+    from hmmtag.api import Corpus, Decoding, Model, Word, em, load, read, score, train
 
 __all__ = [
     "Corpus",
@@ -16,6 +16,7 @@ __all__ = [
     "Model",
     "ModelError",
     "OptionError",
+    "Word",
     "__version__",
     "em",
     "load",

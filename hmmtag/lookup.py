@@ -10,6 +10,7 @@ PENN_ESCAPES = {"\\/": "/", "\\*": "*"}
 PENN_BRACKETS = {"-LRB-": "(", "-RRB-": ")", "-LCB-": "{", "-RCB-": "}", "-LSB-": "[", "-RSB-": "]"}
 
 _STRAIGHT_QUOTES = {"‘": "'", "’": "'", "ʼ": "'", "“": '"', "”": '"'}
+_LOOK_ALIKES = {"´": "'", "\u00a0": " ", "\u2007": " ", "\u2009": " ", "\u202f": " "}
 _ENTITY = r"&(?:[A-Za-z][A-Za-z0-9]{1,30}|#[0-9]{1,7}|#[Xx][0-9A-Fa-f]{1,6});"
 _STRETCH = r"(?s).{1,1000}(?:\n|\Z)|.{1000}"
 
@@ -36,10 +37,10 @@ def lookup_forms(words: Strings) -> Strings:
 
 
 def plain_form(word: str) -> str:
-    """A look-up form with the escapes of Penn's files and of XML undone."""
+    """A look-up form with the escapes of Penn's files and of XML undone, and its spaces plain."""
     if word in PENN_BRACKETS:
         return PENN_BRACKETS[word]
-    for escape, letter in PENN_ESCAPES.items():
+    for escape, letter in (PENN_ESCAPES | _LOOK_ALIKES).items():
         word = word.replace(escape, letter)
     return lookup_form(re.sub(_ENTITY, _unescaped, word)) if "&" in word else word
 
@@ -57,6 +58,9 @@ def plain_forms(forms: Strings) -> Strings:
     data = forms.data
     marks = b"\\" * (b"\\" in data) + b"&" * bool(re.search(_ENTITY.encode(), data))
     suspects = having(forms, marks)
+    for letter in map(str.encode, _LOOK_ALIKES) if not data.isascii() else ():
+        if letter in data:
+            suspects |= forms.rfind(letter[-1]) >= 0
     if re.search(rb"-[LR][RCS]B-", data):
         suspects |= forms.startswith(b"-") & (forms.sizes == len("-LRB-"))
     return map_where(forms, suspects, plain_form)

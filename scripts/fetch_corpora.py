@@ -21,7 +21,12 @@ TREEBANKS = {  # The prefix of each one's files, and the commit that our figures
     "UD_Turkish-IMST": ("tr_imst", "bcd48daa"),
     "UD_Vietnamese-VTB": ("vi_vtb", "e8fa5483"),
     "UD_Wolof-WTB": ("wo_wtb", "575a3ab6"),
+    "UD_Chinese-GSDSimp": ("zh_gsdsimp", "eb3aed31"),
+    "UD_English-GUM": ("en_gum", "afb41ee9"),
 }
+# Of these, only some parts are used. GUM is kept apart, since it is never trained on.
+PARTS = {"UD_Chinese-GSDSimp": ("dev", "test"), "UD_English-GUM": ("dev",)}
+FOLDERS = {"UD_English-GUM": "other-domain"}
 NLTK_COMMIT = "5db857e6"
 NLTK_CORPORA = ("brown", "conll2000", "conll2007", "dependency_treebank", "treebank", "webtext")
 FEW = (("en", 100), ("en", 500), ("fr", 100), ("wo", 100))
@@ -30,8 +35,9 @@ FEW = (("en", 100), ("en", 500), ("fr", 100), ("wo", 100))
 def files() -> Iterator[tuple[str, str]]:
     """Each file's place under HOME, and its place here."""
     for treebank, (prefix, commit) in TREEBANKS.items():
-        for name in ("LICENSE.txt", *(f"{prefix}-ud-{x}.conllu" for x in ("train", "dev", "test"))):
-            yield f"UniversalDependencies/{treebank}/{commit}/{name}", f"ud/{treebank}/{name}"
+        parts, folder = PARTS.get(treebank, ("train", "dev", "test")), FOLDERS.get(treebank, "ud")
+        for name in ("LICENSE.txt", *(f"{prefix}-ud-{part}.conllu" for part in parts)):
+            yield f"UniversalDependencies/{treebank}/{commit}/{name}", f"{folder}/{treebank}/{name}"
     for package in (*(f"corpora/{name}" for name in NLTK_CORPORA), "taggers/universal_tagset"):
         yield f"nltk/nltk_data/{NLTK_COMMIT}/packages/{package}.zip", f"nltk_data/{package}.zip"
 

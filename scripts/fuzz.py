@@ -81,7 +81,10 @@ def cases(chance: random.Random) -> Iterator[tuple[bytes, list[str]]]:
         f"tag -m {TAGGER} --posterior",
         f"tag -m {TAGGER} --tag 3 --word 2",
         f"tag -m {TAGGER} --sentence 1",
-        "convert -m english --to {to}",
+        "tag -m split.json --lemmas --to {to}",
+        "tag -m split.json --lemmas --from text --unwrap --to conllu",
+        "score -m split.json --raw --lemmas",
+        "convert -m split.json --to {to}",
         "train -o out.json",
         "train -o out.json --kind chain",
         f"score -m {TAGGER} --errors 2",
@@ -93,6 +96,7 @@ def cases(chance: random.Random) -> Iterator[tuple[bytes, list[str]]]:
         "decode text --posterior --nbest 3 --trellis --json",
         "decode text --posterior --nbest 3 --trellis",
         "tag text --confidence",
+        "tag text --lemmas --to conllu",
         "score text --likelihood",
         "sample --length 3",
         "inspect",
@@ -104,7 +108,9 @@ def cases(chance: random.Random) -> Iterator[tuple[bytes, list[str]]]:
         format = chance.choice([[], [], ["--from", chance.choice(FORMAT_NAMES)]])
         arguments = chance.choice(on_corpora).format(to=chance.choice(WRITER_NAMES)).split()
         yield damaged(chance.choice(corpora), chance), [*arguments, "case", *format]
-        model = chance.choice([Path(TAGGER), *MODELS] + [Path(TAGGER)] * 5).read_bytes()
+        model = chance.choice(
+            [Path(TAGGER), *MODELS] + [Path(TAGGER), Path("split.json")] * 4
+        ).read_bytes()
         yield damaged(model, chance), [*chance.choice(on_models).split(), "-m", "case"]
 
 
@@ -112,7 +118,11 @@ def main(seconds: int, seed: int = 0) -> None:
     print("Fuzzing", Path(hmmtag.__file__).parent)
     warnings.simplefilter("error", RuntimeWarning)
     os.chdir(tempfile.mkdtemp(prefix="fuzz-"))
-    Path("text").write_text("The zorb ran .\nw1 w2\nU X\n1 6\nA C\nx y\n")
+    Path("text").write_text("The zorb ran .\nIt isn't.\nw1 w2\nU X\n1 6\nA C\nx y\n")
+    treebank = ROOT / "data/sample-train.conllu"
+    lemmatised = re.sub(r"(?m)^(\d+\t(\S+?)s?\t)_", r"\1\2", treebank.read_text("utf-8"))
+    Path("lemmas.conllu").write_text(lemmatised, "utf-8")
+    hmmtag.train(hmmtag.read("lemmas.conllu")).save("split.json")
     deadline, statuses, places = time.monotonic() + seconds, [0, 0, 0], set[str]()
     for data, arguments in cases(random.Random(seed)):
         if time.monotonic() > deadline:

@@ -99,3 +99,9 @@ def udeval(gold, system):
     from udtools import udeval
 
     return udeval.evaluate(*(udeval.load_conllu_file(str(path)) for path in (gold, system)))
+
+
+def udvalidate(path, language):
+    program = Path(sys.executable).with_name("udvalidate")
+    done = subprocess.run([program, "--lang", language, "--level", "2", path], capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()[-2000:]

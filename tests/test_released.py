@@ -77,12 +77,12 @@ EVERYWHERE = "-o --output -q --quiet"
 READING = "--from --encoding --tag --word --sentence --map --unwrap -j --jobs"
 OPTIONS = {
     "train": f"{READING} --kind --order --no-context --smoothing --unknown --add --add-unk "
-    "--no-end --dev --folds --json",
+    "--no-end --tags-only --dev --folds --json",
     "tag": f"{READING} -m --model --field --to --output-dir --skip-existing --posterior "
-    "--confidence --lexicon --keep-tags --cluster",
+    "--confidence --lemmas --lexicon --keep-tags --cluster",
     "decode": f"{READING} -m --model --field --posterior --nbest --group --trellis --plot --json",
     "score": f"{READING} -m --model --field --predicted --posterior --against --map-predicted "
-    "--errors --likelihood --json --number --plot --seed",
+    "--errors --lemmas --raw --likelihood --json --number --plot --seed",
     "em": f"{READING} -m --model --labelled --lexicon --states --rounds --tolerance --weight --dev "
     "--hard --init --restarts --seed --freeze --tie --plot --json --cluster",
     "sample": "-m --model --field -n --count --length --seed --to",
@@ -173,7 +173,7 @@ SIGNATURES = {
 
 
 def test_the_python_api():
-    classes = "Corpus Decoding Model HmmtagError InputError ModelError OptionError __version__"
+    classes = "Corpus Decoding Model Word HmmtagError InputError ModelError OptionError __version__"
     assert set(hmmtag.__all__) == {*classes.split(), *(x for x in SIGNATURES if "." not in x)}
     for name, wanted in SIGNATURES.items():
         parameters = list(inspect.signature(attrgetter(name)(hmmtag)).parameters.values())
@@ -181,6 +181,6 @@ def test_the_python_api():
         assert [parameter.name for parameter in old] == wanted.split()
         assert all(parameter.default is not parameter.empty for parameter in new)
     public = {name for name in dir(hmmtag.Model) if not name.startswith("_")}
-    assert public == set("tag tag_sents decode save kind fields tags warnings".split())
+    assert public == set("tag tag_sents annotate decode save kind fields tags warnings".split())
     told = "words tags log_joint log_likelihood posterior_tags posterior_log_joint posteriors nbest"
     assert [field.name for field in fields(hmmtag.Decoding)] == told.split()

@@ -2,6 +2,6 @@
 
 from hmmtag.api.corpus import Corpus, read
 from hmmtag.api.learning import em, score, train
-from hmmtag.api.model import Decoding, Model, load
+from hmmtag.api.model import Decoding, Model, Word, load
 
-__all__ = ["Corpus", "Decoding", "Model", "em", "load", "read", "score", "train"]
+__all__ = ["Corpus", "Decoding", "Model", "Word", "em", "load", "read", "score", "train"]

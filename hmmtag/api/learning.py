@@ -6,7 +6,9 @@ from typing import Any, Literal
 from hmmtag.api import arguments
 from hmmtag.api.corpus import Sentences, TaggedSentences, batches_of, for_training
 from hmmtag.api.model import Model
+from hmmtag.errors import OptionError
 from hmmtag.evaluation import scoring
+from hmmtag.evaluation.beyond_tags import BeyondTags
 from hmmtag.models.base import BaseModel
 from hmmtag.models.labelled import Labelled
 from hmmtag.models.tagger.model import Tagger
@@ -28,6 +30,7 @@ def train(
     add: float | None = None,
     add_unk: bool = False,
     end: bool = True,
+    tags_only: bool = False,
 ) -> Model:
     """A model from sentences of (word, tag) pairs; a chain needs only the words."""
     recipe = Recipe(
@@ -41,19 +44,29 @@ def train(
         end=arguments.flag("end", end),
     )
     made = recipe.model_class
+    if arguments.flag("tags_only", tags_only) and not made.reads_words:
+        raise OptionError(f"tags_only does not apply to the kind {kind}", "leave it out")
     batches = batches_of(
         for_training(sentences), made.hides_states, untagged_format=made.untagged_format
     )
-    return Model(recipe.train(Labelled.collect(batches, made)))
+    return Model(recipe.train(Labelled.collect(batches, made, tags_only)))
 
 
 def score(
-    model: Model, gold: TaggedSentences, *, field: str | None = None, posterior: bool = False
+    model: Model,
+    gold: TaggedSentences,
+    *,
+    field: str | None = None,
+    posterior: bool = False,
+    lemmas: bool = False,
+    raw: bool = False,
 ) -> dict[str, Any]:
     """The report of `hmmtag score --json`."""
     inner, chosen = _inner(model), arguments.fields("field", field)
     system = scoring.ModelPredictor(inner, chosen, arguments.flag("posterior", posterior))
-    return scoring.score(batches_of(gold, True, inner, chosen), system).as_json()
+    beyond = BeyondTags(system, arguments.flag("lemmas", lemmas), arguments.flag("raw", raw))
+    report = scoring.score(beyond.watching(batches_of(gold, True, inner, chosen)), system)
+    return beyond.added_to(report).as_json()
 
 
 def em(

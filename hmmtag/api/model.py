@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,6 +16,7 @@ from hmmtag.kernels.text.pairs import pair_up
 from hmmtag.models.base import BaseModel
 from hmmtag.models.storage import decode_model, encode_model, load_model, save_model
 from hmmtag.models.view import View
+from hmmtag.tasks.annotating import annotate
 from hmmtag.tasks.choosing import choose
 from hmmtag.tasks.decoding import Questions, explain
 from hmmtag.tasks.nbest import check_count
@@ -44,6 +45,17 @@ class Decoding:
     posterior_log_joint: float
     posteriors: list[dict[str, float]]
     nbest: list[tuple[list[str], float]]
+
+
+@dataclass(frozen=True, slots=True)
+class Word:
+    """A word of raw text. `start` and `end` are its token's, which a contraction's words share."""
+
+    text: str
+    tag: str
+    lemma: str | None
+    start: int
+    end: int
 
 
 class Model:
@@ -118,6 +130,16 @@ class Model:
                 raise choice.failures[0]
             labels += choice.labels
         return pair_up(lists, np.concatenate(labels, dtype=np.int32), view.names)
+
+    def annotate(
+        self, text: str, *, field: str | None = None, lemmas: bool = False
+    ) -> list[list[Word]]:
+        """The sentences of raw text, split as the model's treebank would have it."""
+        if not isinstance(text, str):
+            raise TypeError(f"expected a string, not {text!r:.40}; for a list of words, use tag")
+        annotated = annotate(self._inner, text, self._view(field), arguments.flag("lemmas", lemmas))
+        words = list(map(Word, *annotated.columns))
+        return [words[start:end] for start, end in pairwise(annotated.bounds)]
 
     def decode(self, words: Iterable[str], *, field: str | None = None, nbest: int = 1) -> Decoding:
         """The best paths, the posteriors and the likelihood of one sequence."""

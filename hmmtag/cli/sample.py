@@ -45,6 +45,7 @@ def command(
     from hmmtag.cli.inputs import Inputs
     from hmmtag.corpus.columns import Columns
     from hmmtag.corpus.registry import WRITERS
+    from hmmtag.corpus.writer import Sink, render
     from hmmtag.tasks.fields import with_model_defaults, written_fields
 
     inputs = Inputs(Messages(quiet))
@@ -54,6 +55,7 @@ def command(
     names, fields = written_fields(model, format, options, field)
     views = {name: model.view(own) for name, own in zip(names, fields, strict=True)}
     with destinations(inputs, targets(output)) as out, out.stream(output) as stream:
+        sink = Sink(stream)
         for batch, states in model.sample(count, length, np.random.default_rng(seed)):
             tags = {name: view.strings(view.labels(states)) for name, view in views.items()}
-            stream.write(format.write(batch, Columns(tags)))
+            sink.write(render(batch, Columns(tags), format), starts_file=False)

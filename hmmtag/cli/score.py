@@ -35,6 +35,8 @@ Examples:
 @click.option(
     "--errors", type=click.IntRange(0), metavar="N", help="List the N surest disagreements."
 )
+@shared.flag("--lemmas", help="Score the lemmas too.")
+@shared.flag("--raw", help="Also split and tag the text of a CoNLL-U file, and score the result.")
 @shared.flag("--likelihood", help="Score the text and not the tags: probability and perplexity.")
 @shared.as_json
 @shared.flag("--number", help="Print only the accuracy, in percent.")
@@ -53,6 +55,8 @@ def command(
     against: str | None,
     map_predicted: str | None,
     errors: int | None,
+    lemmas: bool,
+    raw: bool,
     likelihood: bool,
     as_json: bool,
     number: bool,
@@ -68,6 +72,7 @@ def command(
     from hmmtag.cli.inputs import Inputs
     from hmmtag.cli.reading import batches_from, watching_lengths
     from hmmtag.evaluation import scoring
+    from hmmtag.evaluation.beyond_tags import BeyondTags
     from hmmtag.evaluation.likelihood import score_text
     from hmmtag.tasks.fields import with_model_defaults
     from hmmtag.views import plots
@@ -80,6 +85,9 @@ def command(
         )
     else:
         shared.refuse("to tagged files", unwrap=options.unwrap)
+    if likelihood or number or predicted:
+        option = "--likelihood" if likelihood else "--number" if number else "--predicted"
+        shared.refuse(f"with {option}", lemmas=lemmas, raw=raw)
     if predicted:
         shared.refuse("with --predicted", model=model_name)
     if predicted and not against:
@@ -120,6 +128,8 @@ def command(
         predictor: scoring.Predictor
         if model:
             predictor = scoring.ModelPredictor(model, field, posterior, bool(errors), tag_map)
+            beyond = BeyondTags(predictor, lemmas, raw)
+            gold = beyond.watching(gold)
         else:
             for_theirs = replace(options, tag_map=tag_map)
             predictor = _predicted_file(predicted or "", theirs, for_theirs, messages)
@@ -127,6 +137,7 @@ def command(
         maps = _signed_maps({"map": options.tag_map, "map-predicted": tag_map})
         with messages.working("Scoring"):
             report = scoring.score(gold, predictor, other, errors, seed, maps)
+            report = beyond.added_to(report) if model else report
 
         if plot:
             out.write(plot, plots.confusions(report, plot))

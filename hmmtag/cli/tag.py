@@ -27,6 +27,7 @@ Examples:
 @shared.field
 @shared.posterior
 @shared.flag("--confidence", help="Add the probability of each tag.")
+@shared.flag("--lemmas", help="Add each word's lemma, its form in a dictionary.")
 @shared.path_option("--lexicon", help="Limit words to their tags: word<TAB>tag<TAB>tag...")
 @shared.flag("--keep-tags", help="Hold the input's tags, and fill in the rest around them.")
 @shared.reading
@@ -43,6 +44,7 @@ def command(
     field: tuple[str, ...] | None,
     posterior: bool,
     confidence: bool,
+    lemmas: bool,
     lexicon: str | None,
     keep_tags: bool,
     options: ReadOptions,
@@ -74,10 +76,12 @@ def command(
     model = inputs.model(model_name)
     if not model.hides_states:
         shared.refuse("to a chain, which has no tags to choose from", lexicon=lexicon)
+    if lemmas:
+        model.require_lemmas()
 
     options = with_model_defaults(options, model, field or model.fields)
     options = replace(options, streams=True, expects_tags=keep_tags, retags=True)
-    job = TagJob(model, options, to, field, posterior, confidence, None, keep_tags)
+    job = TagJob(model, options, to, field, posterior, confidence, None, keep_tags, lemmas)
     if lexicon:
         constraints = LexiconConstraints(
             inputs.lexicon(lexicon), model.view(plain_fields(model, options, field)[0])

@@ -50,6 +50,7 @@ Examples:
 )
 @shared.flag("--add-unk", help="Give a plain model an <unk> cell for unseen symbols.")
 @shared.flag("--no-end", help="Give a plain model no end state.")
+@shared.flag("--tags-only", help="Learn no lemmas, nor how the treebank splits its text.")
 @shared.path_option("--dev", help="Score the model on this file afterwards.")
 @click.option(
     "--folds", type=click.IntRange(2), metavar="K", help="Cross-validate; -o is then optional."
@@ -62,6 +63,7 @@ def command(
     files: tuple[str, ...],
     output: str | None,
     no_end: bool,
+    tags_only: bool,
     dev: str | None,
     folds: int | None,
     as_json: bool,
@@ -87,6 +89,8 @@ def command(
     else:
         reason = "to a chain, which has no tags"
         shared.refuse(reason, dev=dev, folds=folds, tag=options.tag, map=options.tag_map)
+    if not kind.reads_words:
+        shared.refuse("to a plain model, which learns nothing else", tags_only=tags_only)
     if folds:
         shared.refuse("with --folds", dev=dev)
     elif output is None:
@@ -103,7 +107,7 @@ def command(
         if kind.hides_states:
             batches = watching_lengths(batches, messages)
         with messages.working("Training"):
-            corpus = Labelled.collect(batches, kind)
+            corpus = Labelled.collect(batches, kind, tags_only or not output)
             report = cross_validate(corpus, recipe, folds) if folds else None
             model = recipe.train(corpus) if output else None
 

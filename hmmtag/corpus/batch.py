@@ -13,6 +13,7 @@ from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.text.scanner import count_lines
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.lookup import lookup_forms, plain_forms
+from hmmtag.splitting.tokens import Tokens, Typed
 from hmmtag.strings import joined, or_else
 
 if TYPE_CHECKING:
@@ -68,12 +69,18 @@ class Batch:
     places: Ints | None = None  # Where each word starts in the block.
     slots: tuple[Strings, ...] = field(default=(), repr=False)  # Spans for its format to rewrite.
     rows: "Rows | None" = field(default=None, repr=False)  # In a table, each word's.
-    clitics: Flags | None = None  # For raw text: the words split off the one before.
+    typed: Typed | None = None  # For raw text, each word's token.
+    looked_up: Strings | None = None  # The words, if some is looked up otherwise than it is spelt.
     names: Sequence[str] = ()  # Of the sequences, in FASTA.
 
     @staticmethod
     def of(sentences: Iterable[Iterable[str]]) -> "Batch":
         return Batch(*Strings.of_lists(sentences))
+
+    @staticmethod
+    def of_raw(tokens: Tokens, block: Block | None = None) -> "Batch":
+        words, bounds, typed, looked_up = tokens
+        return Batch(words, bounds, (), block, typed.starts, typed=typed, looked_up=looked_up)
 
     def __len__(self) -> int:
         return len(self.bounds) - 1
@@ -85,7 +92,7 @@ class Batch:
     @cached_property
     def literal_keys(self) -> Strings:
         """The words as the first release's taggers filed them, escapes and all."""
-        return lookup_forms(self.words)
+        return lookup_forms(self.looked_up or self.words)
 
     @cached_property
     def keys(self) -> Strings:
@@ -129,6 +136,7 @@ class Batch:
             tuple(column[span] for column in self.tags),
             self.block,
             None if self.places is None else self.places[span],
+            looked_up=self.looked_up and join_rows(self.looked_up[span]),
             names=self.names[first:end],
         )
 

@@ -11,7 +11,7 @@ from hmmtag.corpus.batch import JOINER
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.strings import joined
 
-CONFIDENCE = "confidence"
+CONFIDENCE, LEMMAS = "confidence", "lemmas"
 PROBABILITY = r"0\.\d{4}|1\.0000"  # As `Extra.text` writes one.
 
 
@@ -20,6 +20,11 @@ class Extra(NamedTuple):
 
     name: str
     values: Strings | Floats  # Text, or probabilities.
+
+    @property
+    def heading(self) -> str:
+        """What one word's is called, as in `lemma`."""
+        return self.name.removesuffix("s")
 
     @property
     def text(self) -> Strings:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from hmmtag.corpus import cutting
 from hmmtag.corpus.batch import ONE_TAG, Batch, Block, Layout
@@ -15,6 +15,9 @@ from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.errors import OptionError
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.splitting.tokeniser import Tokeniser
+
+if TYPE_CHECKING:
+    from hmmtag.splitting.written import Written
 
 
 class Evidence(IntEnum):
@@ -45,6 +48,7 @@ class Format(ABC):
     has_tags: ClassVar[bool] = True
     rewrites: ClassVar[bool] = False  # Whether it has `rewrite`.
     holds_extras: ClassVar[bool] = False  # Whether it has room for more than tags.
+    holds_contractions: ClassVar[bool] = False  # Both a token and the words that it stands for.
     may_be_wrapped: ClassVar[bool] = False  # Whether --unwrap applies.
     may_hide_structure: ClassVar[bool] = False  # Whether its extension is used for much else.
     answers_at_once: ClassVar[bool] = True  # On a pipe. If not, it is checked a block ahead.
@@ -114,6 +118,20 @@ class Format(ABC):
     def other_columns(self, batch: Batch) -> dict[str, Strings]:
         """What else the batch's file says of each word, under CoNLL-U's names in lower case."""
         return {}
+
+    def written(self, batch: Batch) -> "Written | None":
+        """The batch's text as it was written, if the file records that."""
+        return None
+
+    def has_room_for(self, extra: str) -> bool:
+        return self.holds_extras
+
+    def numbered(self, data: bytes, first: int) -> tuple[bytes, int]:
+        """What `write` gave with its sentences numbered from `first`, and the next number.
+
+        Blocks are written side by side, so only whoever joins them can count.
+        """
+        return data, first
 
     def field_names(self) -> tuple[str, ...] | None:
         """What the file itself calls the fields that are read, if it names them all."""

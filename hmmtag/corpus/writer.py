@@ -2,13 +2,19 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import IO, NamedTuple
 
-from hmmtag.corpus.batch import Batch, Layout
-from hmmtag.corpus.columns import Columns
+import numpy as np
+
+from hmmtag.arrays import bounds_of
+from hmmtag.corpus.batch import JOINER, Batch, Layout
+from hmmtag.corpus.columns import Columns, Extra
 from hmmtag.corpus.format import Format
 from hmmtag.corpus.registry import WRITERS
 from hmmtag.errors import InputError, OptionError, quoted
+from hmmtag.kernels.text.strings import Strings, join_rows
+from hmmtag.strings import overlaid, repeated
 
 
 class Output(NamedTuple):
@@ -17,6 +23,7 @@ class Output(NamedTuple):
     data: bytes
     words: int
     kept_layout: Layout | None  # The input's, if this is in the input's own format.
+    new_format: Format | None = None
 
 
 def new_format(layout: Layout, to: str | None, extras: Sequence[str] = ()) -> Format | None:
@@ -29,18 +36,45 @@ def new_format(layout: Layout, to: str | None, extras: Sequence[str] = ()) -> Fo
 
     own = layout.format
     is_wanted = asked is None or asked.is_written_as(layout)
-    if is_wanted and own.rewrites and (own.holds_extras or not extras):
+    if is_wanted and own.rewrites and all(map(own.has_room_for, extras)):
         return None
     return asked or WRITERS["vertical" if extras else "slash"]
 
 
 def render(batch: Batch, columns: Columns, to: Format | None) -> Output:
     """In the format that `new_format` chose."""
+    if to is None or not to.holds_contractions:
+        batch, columns = as_typed(batch, columns)
     if to is not None:
-        return Output(to.write(batch, columns), len(batch.words), None)
+        return Output(to.write(batch, columns), len(batch.words), None, to)
     assert batch.block is not None
     layout = batch.block.layout
     return Output(layout.format.rewrite(batch, columns), len(batch.words), layout)
+
+
+def as_typed(batch: Batch, columns: Columns) -> tuple[Batch, Columns]:
+    """With each respelt contraction as the one word that was typed, as in du/ADP+DET."""
+    typed = batch.typed
+    if typed is None or not typed.is_respelt.any():
+        return batch, columns
+    is_folded = typed.is_respelt & typed.continues
+    firsts = np.flatnonzero(~is_folded)
+
+    def joined(values: Strings) -> Strings:
+        rows = join_rows(repeated(JOINER.encode(), is_folded & (values.sizes > 0)), values)
+        return Strings.cut(rows.data, np.append(rows.starts[firsts], len(rows.data)))
+
+    def folded(extra: Extra) -> Extra:
+        if isinstance(extra.values, Strings):
+            return Extra(extra.name, joined(extra.values))
+        return Extra(extra.name, np.minimum.reduceat(extra.values, firsts))
+
+    words = overlaid(batch.words, typed.is_respelt, typed.text[typed.is_respelt])[firsts]
+    places = None if batch.places is None else batch.places[firsts]
+    bounds = bounds_of(~is_folded)[batch.bounds]
+    batch = replace(batch, words=words, bounds=bounds, places=places, typed=None, looked_up=None)
+    tags = {field: joined(column) for field, column in columns.tags.items()}
+    return batch, columns._replace(tags=tags, extras=list(map(folded, columns.extras)))
 
 
 class Sink:
@@ -51,9 +85,12 @@ class Sink:
         self._encoding: str | None = None
         self._tail = b""
         self._wanted_line_ends = 0
+        self._next_sentence = 1
 
     def write(self, output: Output, starts_file: bool) -> None:
         data, layout = output.data, output.kept_layout
+        if output.new_format:
+            data, self._next_sentence = output.new_format.numbered(data, self._next_sentence)
         if self._encoding is None:
             self._encoding = layout.encoding if layout else "utf-8"
             if layout and layout.has_mark:

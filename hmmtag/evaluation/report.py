@@ -72,6 +72,8 @@ class Report:
     against: Comparison | None = None
     errors: list[Disagreement] | None = None
     folds: list[float] | None = None
+    lemma_accuracy: float | None = None
+    raw: dict[str, float] | None = None  # F1, from the text as it was written.
     failures: list[InputError] = field(default_factory=list)
 
     @property
@@ -105,8 +107,9 @@ class Report:
             data["against"] = self.against._asdict()
         if self.errors is not None:
             data["errors"] = [error._asdict() for error in self.errors]
-        if self.folds is not None:
-            data["folds"] = self.folds
+        for key in ("folds", "lemma_accuracy", "raw"):
+            if getattr(self, key) is not None:
+                data[key] = getattr(self, key)
         return data
 
 

@@ -53,6 +53,12 @@ class ModelPredictor:
     def _view(self) -> View:
         return self.model.view(*self._fields)
 
+    def tags_and_lemmas(self, batch: Batch, lemmas: bool) -> tuple[Strings, Strings | None]:
+        """In the fields of the last gold batch."""
+        choice = choose(self.model, batch, [self._view], self.posterior)
+        tags = self._mapped(self._view.strings(choice.labels[0]))
+        return tags, self.model.lemmas(batch, choice.states()) if lemmas else None
+
     def predict(self, gold: Batch) -> Prediction:
         self._fields = fields_holding(self.model, gold, self.chosen, self.tag_map)
         view = self._view

@@ -135,6 +135,27 @@ class BaseModel(ABC):
         """The most-frequent-tag baseline, if the model has the counts for it."""
         return None
 
+    @property
+    def format_version(self) -> int:
+        """The first in which it can be saved."""
+        return 1
+
+    @property
+    def has_lemmas(self) -> bool:
+        return False
+
+    def require_lemmas(self) -> None:
+        if not self.has_lemmas:
+            remedy = (
+                "train a tagger on a file with a lemma column, as in 'hmmtag train FILE.conllu'"
+            )
+            raise OptionError("this model has no lemmas", f"{remedy}, without --tags-only")
+
+    def lemmas(self, batch: Batch, states: Ints) -> Strings:
+        """Of the words under those states."""
+        self.require_lemmas()
+        raise NotImplementedError
+
     @cached_property
     def tokeniser(self) -> Tokeniser:
         return Tokeniser()

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import PurePath
+from typing import NamedTuple
 
 import msgspec
 import numpy as np
@@ -16,9 +17,11 @@ from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.base import MAX_TAGS, BaseModel, Provenance
 from hmmtag.models.view import END, State
+from hmmtag.splitting.written import Written
 from hmmtag.version import VERSION
 
 _FIELD_GAP = "\x1f"
+_NO_LEMMA = "", "_", "<unknown>", "@card@", "@ord@"  # The last three are TreeTagger's.
 
 
 class SourceCounter:
@@ -59,6 +62,33 @@ def _printable(name: str) -> str:
     return name.encode(errors="replace").decode()
 
 
+class Lemmas(NamedTuple):
+    names: Strings
+    ids: Ints  # For each word of the corpus; -1 where it has none.
+
+
+class _BeyondTags:
+    """Gathers what the files say of lemmas, and of their text as it was written."""
+
+    def __init__(self) -> None:
+        self._lemmas, self._lemma_ids = Vocabulary(Strings.of(_NO_LEMMA)), list[Ints]()
+        self._written: list[Written] = []
+
+    def add(self, batch: Batch) -> None:
+        format = batch.block.layout.format if batch.block else None
+        lemmas = format.other_columns(batch).get("lemma") if format else None
+        ids = np.zeros(len(batch.words), np.int32) if lemmas is None else self._lemmas.add(lemmas)
+        self._lemma_ids.append(np.where(ids < len(_NO_LEMMA), -1, ids))
+        if format and (written := format.written(batch)):
+            self._written.append(written)
+
+    def gathered(self) -> tuple[Lemmas | None, Written | None]:
+        lemmas = None
+        if len(self._lemmas) > len(_NO_LEMMA):
+            lemmas = Lemmas(self._lemmas.strings(), np.concatenate(self._lemma_ids))
+        return lemmas, Written.joined(self._written) if self._written else None
+
+
 @dataclass(frozen=True)
 class Labelled:
     """Words and states are in sorted order, so that a model keeps no trace of the text's."""
@@ -70,12 +100,17 @@ class Labelled:
     bounds: Ints
     fields: tuple[str, ...]
     provenance: Provenance
+    lemmas: Lemmas | None = None
+    written: Written | None = None  # As far as its files record it.
 
     @staticmethod
-    def collect(batches: Iterable[Batch], kind: type[BaseModel]) -> "Labelled":
+    def collect(
+        batches: Iterable[Batch], kind: type[BaseModel], tags_only: bool = False
+    ) -> "Labelled":
         """For a model of that kind. States that are not hidden are the words themselves."""
         words, states, counter = Vocabulary(), Vocabulary(), SourceCounter()
         word_ids, state_ids, sizes, fields = [], [], [], None
+        beyond_tags = _BeyondTags()
         for batch in map(Batch.without_blanks, batches):
             counter.add(batch)
             if not len(batch):
@@ -83,6 +118,8 @@ class Labelled:
             known_words, known_states = len(words), len(states)
             word_ids.append(words.add(kind.keys_of(batch)))
             sizes.append(np.diff(batch.bounds))
+            if kind.reads_words and not tags_only:
+                beyond_tags.add(batch)
             if kind.hides_states:
                 fields = _common_fields(fields, batch)
                 state_ids.append(_state_ids(batch, states))
@@ -99,10 +136,19 @@ class Labelled:
             names = [tuple(tag.split(_FIELD_GAP, len(fields or ONE_TAG) - 1)) for tag in tags]
         bounds = bounds_of(np.concatenate(sizes))
         provenance = counter.provenance()
-        return Labelled(spellings, names, by_word, by_state, bounds, fields or ONE_TAG, provenance)
+        return Labelled(
+            spellings,
+            names,
+            by_word,
+            by_state,
+            bounds,
+            fields or ONE_TAG,
+            provenance,
+            *beyond_tags.gathered(),
+        )
 
     def select(self, sentences: Flags) -> "Labelled":
-        """Some of the sentences, with only the words and states that they use."""
+        """Some of the sentences, for tags alone, with only the words and states they use."""
         kept = np.repeat(sentences, np.diff(self.bounds))
         words, word_ids = np.unique(self.word_ids[kept], return_inverse=True)
         states, state_ids = np.unique(self.state_ids[kept], return_inverse=True)
@@ -113,6 +159,8 @@ class Labelled:
             word_ids=word_ids,
             state_ids=state_ids,
             bounds=bounds_of(np.diff(self.bounds)[sentences]),
+            lemmas=None,
+            written=None,
         )
 
     def provenance_under(self, options: object) -> Provenance:

@@ -11,7 +11,7 @@ from hmmtag.models.base import BaseModel
 from hmmtag.models.tagger.file import decode_tagger
 from hmmtag.splitting.tokeniser import Tokeniser
 
-FORMAT, FORMAT_VERSION = "hmmtag", 1
+FORMAT, FORMAT_VERSION = "hmmtag", 2
 ENGLISH = "english"
 MODEL_VARIABLE = "HMMTAG_MODEL"
 
@@ -46,7 +46,7 @@ def load_model(name: StrPath | None = None, allow_dead_ends: bool = False) -> Ba
 
 def default_tokeniser(name: StrPath | None = None) -> Tokeniser:
     """That of a model, which is loaded only if there is raw text to split."""
-    return Tokeniser(lambda: load_model(name).tokeniser.lexicon())
+    return Tokeniser(lambda: load_model(name).tokeniser.load())
 
 
 def decode_model(data: bytes, allow_dead_ends: bool = False) -> BaseModel:
@@ -88,7 +88,7 @@ def _check_header(header: _Header) -> None:
     if header.format != FORMAT:
         raise ModelError(f"the format is {quoted(str(header.format))}, not {FORMAT}", _MAKE_ONE)
     if type(header.version) is not int or header.version < 1:
-        raise ModelError("the version must be a whole number", f'write "version": {FORMAT_VERSION}')
+        raise ModelError("the version must be a whole number", 'write "version": 1')
     if header.version > FORMAT_VERSION:
         problem = f"the model has format version {header.version}"
         raise ModelError(
@@ -118,7 +118,7 @@ def _not_json(data: bytes) -> ModelError:
 
 
 def encode_model(model: BaseModel) -> bytes:
-    header = {"format": FORMAT, "version": FORMAT_VERSION, "kind": model.kind}
+    header = {"format": FORMAT, "version": model.format_version, "kind": model.kind}
     members = header | {"provenance": model.provenance, "fields": model.fields} | model.members()
     # A line for each member, so that `head` shows where a model came from.
     lines = (b'"%s": %s' % (key.encode(), msgspec.json.encode(x)) for key, x in members.items())

@@ -14,6 +14,7 @@ from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.base import BaseModel
 from hmmtag.models.view import View
 from hmmtag.tasks import nbest
+from hmmtag.tasks.choosing import likeliest_states
 from hmmtag.tasks.trellis import Trellis, trellis_of
 
 
@@ -93,7 +94,7 @@ def explain(model: BaseModel, batch: Batch, asked: Questions) -> Iterator[Explan
     table, log_likelihoods = model.posteriors(batch)
     if asked.posterior:
         labels = table.best(view.of_state)
-        posterior_log_joints = model.log_joints(batch, _likeliest_states(table, view, labels))
+        posterior_log_joints = model.log_joints(batch, likeliest_states(table, view, labels))
     for s, span in enumerate(batch.spans()):
         if s in failures:
             yield failures[s]
@@ -123,10 +124,3 @@ def explain(model: BaseModel, batch: Batch, asked: Questions) -> Iterator[Explan
         if asked.trellis:
             explained.trellis = trellis_of(model.layers(batch.part(s, s + 1)))
         yield explained
-
-
-def _likeliest_states(table: Sparse, view: View, labels: Ints) -> Ints:
-    """For each word, the likeliest of the states that have its label."""
-    if len(view.names) == table.width:
-        return labels
-    return table.where(view.of_state[table.columns] == labels[table.rows]).best()

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.corpus.batch import Batch, Block
-from hmmtag.corpus.columns import CONFIDENCE, Columns, Extra
+from hmmtag.corpus.columns import CONFIDENCE, LEMMAS, Columns, Extra
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.reader import parse
 from hmmtag.corpus.rows import tags_in
-from hmmtag.corpus.writer import Output, new_format, render
+from hmmtag.corpus.writer import Output, as_typed, new_format, render
 from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.base import BaseModel
@@ -49,6 +49,7 @@ class TagJob:
     confidence: bool = False
     dictionary: LexiconConstraints | None = None
     keep_tags: bool = False
+    lemmas: bool = False
     # Shows running text to a person, in place of the default format.
     display: Callable[[Batch, Columns], bytes] | None = None
 
@@ -57,7 +58,9 @@ class TagJob:
         return self.model.tokeniser
 
     def run(self, block: Block) -> Done:
-        to = new_format(block.layout, self.to, [CONFIDENCE] * self.confidence)
+        to = new_format(
+            block.layout, self.to, [LEMMAS] * self.lemmas + [CONFIDENCE] * self.confidence
+        )
         batch = parse(block, self.options, self.model.tokeniser)
         if to is None:
             names, fields = batch.fields, fields_for(self.model, batch.fields, self.field)
@@ -68,7 +71,7 @@ class TagJob:
         outdated = [] if self.confidence else [CONFIDENCE]
         columns = Columns(dict(zip(names, tagged.tags, strict=True)), tagged.extras, outdated)
         if self.display and to:
-            output = Output(self.display(batch, columns), len(batch.words), None)
+            output = Output(self.display(*as_typed(batch, columns)), len(batch.words), None)
         else:
             output = render(batch, columns, to)
         return Done(output, tagged.failures, tagged.warnings)
@@ -91,7 +94,12 @@ class TagJob:
         confidence = choice.confidence
         if confidence is not None and fields[0] in given:
             confidence = np.where(given[fields[0]].sizes > 0, 1.0, confidence)
-        extras = [] if confidence is None else [Extra(CONFIDENCE, confidence)]
+
+        extras = []
+        if self.lemmas:
+            extras.append(Extra(LEMMAS, self.model.lemmas(batch, choice.states())))
+        if confidence is not None:
+            extras.append(Extra(CONFIDENCE, confidence))
         return Tagged(columns, extras, choice.failures, self._strange_tags(batch, given))
 
     def _strange_tags(self, batch: Batch, given: dict[str, Strings]) -> list[InputError]:

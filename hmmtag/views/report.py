@@ -36,6 +36,11 @@ def _show_headline(page: Page, report: Report) -> None:
         ("whole sentences", report.sentence_accuracy, f"{report.sentences:,} sentences"),
         ("baseline", report.baseline_accuracy, "each word's most frequent tag"),
     ]
+    rows.append(("lemmas", report.lemma_accuracy, "given the words"))
+    rows += [
+        (f"raw {name}", f1, "F1, from the text as written")
+        for name, f1 in (report.raw or {}).items()
+    ]
     if report.has_other_tag_set:
         rows.append(
             ("many-to-one", report.many_to_one, "each state read as its commonest gold tag")

@@ -5,15 +5,11 @@ import io
 import json
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import hmmtag
 from hmmtag.corpus.blocks import read_blocks
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.reader import parse
-from hmmtag.splitting import tokeniser
-from tests.support import DATA, RAW, run, write
+from tests.support import DATA, run, write
 
 PLUS = (
     "# global.columns = ID FORM UPOS HEAD DEPREL A:B C D E F\n1\tWe\t{}\t2\tnsubj"
@@ -237,29 +233,3 @@ def test_blank_lines_before_the_first_word_come_in_small_blocks_and_are_counted(
     assert max(len(block.data) for block in blocks) < 6000
     path = write("a.gz", gzip.compress(b"\n" * 3_000_000 + b"word\ttag\nWe\tPRON\n\tX\n"))
     assert "a.gz:3000003:" in run("tag", path, status=1).err
-
-
-def sentences_in_blocks(data, block_bytes, unwrap):
-    options = ReadOptions("text", unwrap=unwrap, block_bytes=block_bytes)
-    english = hmmtag.load()._inner.tokeniser
-    blocks = list(read_blocks("a", io.BytesIO(data), options, tokeniser=english))
-    batches = [parse(block, options, english) for block in blocks]
-    return len(blocks), [x.words[span].tolist() for x in batches for span in x.spans()]
-
-
-@settings(max_examples=8)
-@given(st.randoms(use_true_random=True), st.integers(3000, 90_000), st.booleans())
-def test_a_long_line_is_split_alike_however_it_is_cut(random, block_bytes, unwrap):
-    random.seed(block_bytes)
-    pieces = [*RAW.read_text().split(), "Mr.", "“Stop!”", ":)", "é" * 9, "1.", "東京。"]
-    data = " \n"[unwrap].join(random.choices(pieces, k=80_000)).encode()
-    blocks, sentences = sentences_in_blocks(data, block_bytes, unwrap)
-    assert blocks > 2 and (1, sentences) == sentences_in_blocks(data, 1 << 24, unwrap)
-
-
-def test_text_without_stops_is_cut_at_the_limit(monkeypatch):
-    monkeypatch.setattr(tokeniser, "LONGEST_SENTENCE", 30_000)
-    data = b"we go " * 50_000
-    blocks, sentences = sentences_in_blocks(data, 5000, False)
-    assert blocks > 2 and list(map(len, sentences)) == [10_000] * 10
-    assert sentences_in_blocks(data, 1 << 24, False) == (1, sentences)

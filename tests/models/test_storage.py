@@ -49,7 +49,7 @@ def small_model():
     ("change", "said"),
     [
         (lambda data: data[: len(data) // 2], "ends too soon"),
-        (lambda data: data.replace(b'"version": 1', b'"version": 2'), "format version 2"),
+        (lambda data: data.replace(b'"version": 1', b'"version": 3'), "format version 3"),
         (lambda data: data.replace(b'"hmmtag"', b'"other"'), "not hmmtag"),
         (lambda data: data.replace(b'"columns":[', b'"columns":[99999,', 1), "labelled.before"),
         (lambda data: data.replace(b'"hen",', b'"hens",', 1), "damaged"),

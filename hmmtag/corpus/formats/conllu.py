@@ -1,12 +1,11 @@
 """CoNLL-U, the format of Universal Dependencies."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hmmtag.arrays import Flags, runs_of
 from hmmtag.corpus import cutting
 from hmmtag.corpus.batch import NO_TAG, Batch, Block, Layout
 from hmmtag.corpus.columns import Columns, Extra
@@ -15,27 +14,36 @@ from hmmtag.corpus.head import Head
 from hmmtag.corpus.options import NAMED_COLUMNS, UD_TAGS, ReadOptions
 from hmmtag.corpus.places import required
 from hmmtag.corpus.rows import Rows, tags_in
+from hmmtag.corpus.universal.writing import (
+    STANDARD,
+    misc_key,
+    new_rows,
+    with_extras,
+    with_sentence_ids,
+    without_keys,
+)
 from hmmtag.errors import InputError, OptionError, listed
-from hmmtag.kernels.text.strings import Strings, join_rows
+from hmmtag.kernels.text.strings import Strings
 from hmmtag.splitting.tokeniser import Tokeniser
-from hmmtag.strings import blanks, distinct, map_each, numerals, only, or_else, repeated, splice
+from hmmtag.strings import distinct, or_else, splice
 
-_STANDARD = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
+if TYPE_CHECKING:
+    from hmmtag.splitting.written import Written
+
 _OLD_NAMES = {"upostag": "upos", "xpostag": "xpos"}
 _DECLARATION = r"#\s*global\.columns\s*=(.*)"  # Of CoNLL-U Plus.
 _COMMENT = r"# *((sent_id|text|global\.columns)\b[^=]*=|newdoc\b|newpar\b)"
 _OTHER_ID = r"\d+[-.]\d+"
-_MISC_KEYS = {"confidence": "TagProb"}  # Any other extra goes there under its own name.
 
 
 @dataclass(frozen=True)
 class Conllu(Format):
     name = "conllu"
     extensions = (".conllu", ".conllup", ".cupt")
-    rewrites = holds_extras = True
+    rewrites = holds_extras = holds_contractions = True
     closing_line_ends = 2
 
-    columns: tuple[str, ...] = _STANDARD
+    columns: tuple[str, ...] = STANDARD
     word_column: int = 1
     tag_columns: tuple[int, ...] = (3,)
 
@@ -56,7 +64,7 @@ class Conllu(Format):
     def layout(self, head: Head) -> Layout:
         options = head.options
         self.refuse(sentence=options.sentence)
-        names = next(filter(None, map(_declared, head.lines)), _STANDARD)
+        names = next(filter(None, map(_declared, head.lines)), STANDARD)
 
         def column(option: str, value: str) -> int:
             if value.isdigit() and int(value) <= len(names):
@@ -135,66 +143,41 @@ class Conllu(Format):
         placed = zip(self.tag_columns, batch.slots, columns.tags.values(), strict=False)
         edits = {column: (slot, or_else(new, NO_TAG)) for column, slot, new in placed}
 
-        old_keys = tuple(map(_misc_key, [*columns.outdated, *(x.name for x in columns.extras)]))
+        in_misc = [extra for extra in columns.extras if extra.heading not in STANDARD]
+        for extra in columns.extras:
+            column = self._column_for(extra)
+            if extra.heading in STANDARD:
+                edits[column] = batch.rows.column(column), or_else(extra.text, NO_TAG)
+
+        old_keys = tuple(map(misc_key, [*columns.outdated, *(x.name for x in in_misc)]))
         has_old = any(key.encode() in batch.block.data for key in old_keys)
-        if "misc" in self.columns and (has_old or columns.extras):
+        if "misc" in self.columns and (has_old or in_misc):
             misc = batch.rows.column(self.columns.index("misc"))
-            others = _without(tags_in(misc), old_keys) if has_old else tags_in(misc)
-            edits.setdefault(
-                self.columns.index("misc"),
-                (misc, or_else(_with_extras(others, columns.extras), NO_TAG)),
-            )
-        elif columns.extras:
-            problem = f"this file has no MISC column for --{columns.extras[0].name}"
-            raise OptionError(problem, "add one, or write --to vertical")
+            others = without_keys(tags_in(misc), old_keys) if has_old else tags_in(misc)
+            new = or_else(with_extras(others, in_misc), NO_TAG)
+            edits.setdefault(self.columns.index("misc"), (misc, new))
         return splice(batch.block.data, [edits[column] for column in sorted(edits)])
 
+    def _column_for(self, extra: Extra) -> int:
+        name = extra.heading if extra.heading in STANDARD else "misc"
+        if name not in self.columns:
+            problem = f"this file has no {name.upper()} column for --{extra.name}"
+            raise OptionError(problem, "add one, or write --to vertical")
+        return self.columns.index(name)
+
     def write(self, batch: Batch, columns: Columns) -> bytes:
-        """Without heads, every word hangs from the first: the official scorer needs some."""
-        batch = batch.without_blanks()
-        words, opens = batch.words, batch.opens
-        if not len(words):
-            return b""
-        sentence = runs_of(batch.bounds)
-        ids = np.arange(len(words)) - batch.bounds[sentence] + 1
-        clitics = np.zeros(len(words), np.bool_) if batch.clitics is None else batch.clitics
-        touches_next = np.zeros(len(words), np.bool_)
-        if batch.clitics is not None:
-            touches_next[:-1] = words.ends[:-1] == words.starts[1:]
-
-        spaced = join_rows(words, repeated(b" ", ~touches_next & ~batch.closes))
-        texts = Strings.cut(spaced.data, np.append(spaced.starts, len(spaced.data))[batch.bounds])
-        comments = only(join_rows(b"# text = ", texts, b"\n")[sentence], opens)
-        in_range = clitics | np.roll(clitics, -1)
-        misc = repeated(b"SpaceAfter=No", touches_next & ~in_range)
-        misc = _with_extras(misc, columns.extras)
         known = batch.block.layout.format.other_columns(batch) if batch.block else {}
-        known |= columns.tags
+        known |= columns.tags | {x.heading: x.text for x in columns.extras if x.heading in STANDARD}
+        others = [extra for extra in columns.extras if extra.heading not in STANDARD]
+        return new_rows(batch.without_blanks(), known, others)
 
-        def cells(name: str, fallback: Strings | bytes = NO_TAG) -> Strings:
-            return or_else(tags_in(known.get(name, blanks(len(words)))), fallback)
+    def numbered(self, data: bytes, first: int) -> tuple[bytes, int]:
+        return with_sentence_ids(data, first)
 
-        is_first = opens.astype(np.int64)
-        heads = cells("head", Strings.of(["1", "0"])[is_first])
-        relations = cells(
-            "deprel", Strings.of(["dep", "root"])[heads.equals(b"0").astype(np.int64)]
-        )
-        middle = [cells(name) for name in ("lemma", *NAMED_COLUMNS)]
-        row = [
-            numerals(ids),
-            words,
-            *middle,
-            heads,
-            relations,
-            cells("deps"),
-            or_else(misc, NO_TAG),
-        ]
-        return join_rows(
-            comments,
-            _range_lines(words, numerals(ids), clitics, touches_next),
-            *[part for cell in row for part in (b"\t", cell)][1:],
-            *(b"\n", repeated(b"\n", batch.closes)),
-        ).data
+    def written(self, batch: Batch) -> "Written | None":
+        from hmmtag.corpus.universal.reading import written_text
+
+        return written_text(batch, self.columns) if self.has_usual_columns() else None
 
     def named_fields(self, options: ReadOptions) -> tuple[str, ...]:
         """--tag may be speaking of the input's columns, which say nothing of these."""
@@ -243,34 +226,6 @@ def _usual_fields(names: tuple[str, ...], options: ReadOptions) -> tuple[str, ..
         remedy = f"name another with --tag: it has {listed(names)}"
         raise InputError(f"this file has no column {learnt[0].upper()}", remedy)
     return (others[0],)
-
-
-def _misc_key(name: str) -> str:
-    return _MISC_KEYS.get(name, name) + "="
-
-
-def _without(misc: Strings, keys: tuple[str, ...]) -> Strings:
-    return map_each(misc, lambda x: "|".join(y for y in x.split("|") if not y.startswith(keys)))
-
-
-def _with_extras(misc: Strings, extras: Sequence[Extra]) -> Strings:
-    for extra in extras:
-        misc = join_rows(
-            misc, repeated(b"|", misc.sizes > 0), _misc_key(extra.name).encode(), extra.text
-        )
-    return misc
-
-
-def _range_lines(words: Strings, ids: Strings, clitics: Flags, touches_next: Flags) -> Strings:
-    """Before each word that clitics follow, a line for the token as it was typed."""
-    hosts = ~clitics & np.roll(clitics, -1)
-    first, last = np.flatnonzero(hosts), np.flatnonzero(clitics & ~np.roll(clitics, -1))
-    if not len(first):
-        return only(words, hosts)
-    tokens = Strings(words.data, words.starts[first], words.ends[last])
-    misc = or_else(repeated(b"SpaceAfter=No", touches_next[last]), NO_TAG)
-    lines = join_rows(ids[first], b"-", ids[last], b"\t", tokens, b"\t_" * 7 + b"\t", misc, b"\n")
-    return only(lines[np.maximum(np.cumsum(hosts) - 1, 0)], hosts)
 
 
 FORMAT = Conllu()

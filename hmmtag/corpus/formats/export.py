@@ -8,7 +8,7 @@ import numpy as np
 from hmmtag.arrays import bounds_of
 from hmmtag.corpus import cutting
 from hmmtag.corpus.batch import ONE_TAG, Batch, Block, Layout
-from hmmtag.corpus.columns import Columns
+from hmmtag.corpus.columns import LEMMAS, Columns
 from hmmtag.corpus.format import Evidence, Format
 from hmmtag.corpus.head import Head
 from hmmtag.corpus.places import required
@@ -108,10 +108,15 @@ class Export(Format):
         assert batch.rows is not None
         return {"lemma": batch.rows.column(1)} if self.version == 4 else {}
 
+    def has_room_for(self, extra: str) -> bool:
+        return extra == LEMMAS and self.version == 4
+
     def rewrite(self, batch: Batch, columns: Columns) -> bytes:
         assert batch.block is not None
-        tags = (escape_spaces(or_else(column, _EMPTY)) for column in columns.tags.values())
-        return splice_unordered(batch.block.data, list(zip(batch.slots, tags, strict=True)))
+        edits = list(zip(batch.slots, columns.tags.values(), strict=True))
+        edits += [(self.other_columns(batch)[x.heading], x.text) for x in columns.extras]
+        spelt = [(slot, escape_spaces(or_else(values, _EMPTY))) for slot, values in edits]
+        return splice_unordered(batch.block.data, spelt)
 
 
 def _version(data: bytes) -> int:

@@ -11,14 +11,13 @@ import numpy as np
 
 from hmmtag.arrays import bounds_of
 from hmmtag.corpus.batch import Batch, Block, Layout
-from hmmtag.corpus.columns import Columns
+from hmmtag.corpus.columns import LEMMAS, Columns
 from hmmtag.corpus.format import Evidence, Format
 from hmmtag.corpus.head import Head
 from hmmtag.corpus.options import NAMED_COLUMNS
 from hmmtag.corpus.places import required, tag_places
 from hmmtag.corpus.rows import tags_in
 from hmmtag.errors import OptionError, listed, quoted
-from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import (
@@ -47,6 +46,7 @@ class JsonLines(Format):
     word_key: str = "words"
     tag_keys: tuple[str, ...] = ("tags",)
     is_raw: bool = False  # Whether `word_key` has text that is still to be split.
+    has_lemmas: bool = False
     numbered_keys: tuple[str, ...] = ()  # Those whose tags are written as numbers.
 
     def by_shape(self, head: Head) -> Evidence:
@@ -79,7 +79,12 @@ class JsonLines(Format):
         numbered = tuple(key for key in tag_keys if _holds_numbers(records, key))
         return Layout(
             replace(
-                self, word_key=word_key, tag_keys=tag_keys, is_raw=is_raw, numbered_keys=numbered
+                self,
+                word_key=word_key,
+                tag_keys=tag_keys,
+                is_raw=is_raw,
+                has_lemmas=LEMMAS in lists,
+                numbered_keys=numbered,
             ),
             fields,
         )
@@ -92,6 +97,14 @@ class JsonLines(Format):
 
     def field_names(self) -> tuple[str, ...] | None:
         return self.tag_keys if set(self.tag_keys) <= NAMED_COLUMNS.keys() else None
+
+    def other_columns(self, batch: Batch) -> dict[str, Strings]:
+        assert batch.block is not None
+        if self.is_raw or not self.has_lemmas:
+            return {}
+        (lines,) = batch.slots
+        records = replace(self, tag_keys=(LEMMAS,))._decoded(batch.block, lines)
+        return {"lemma": _tag_column(batch.block, lines, records, 1)}
 
     def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
         lines = _lines(block.data)
@@ -207,9 +220,9 @@ def _tag_column(
 
 def _raw_batch(block: Block, lines: Strings, texts: list[str], tokeniser: Tokeniser) -> Batch:
     joined_texts = join_rows(Strings.of(texts), b"\n")
-    words, bounds, clitics = tokeniser.sentences(*scan(joined_texts.data, "unicode spaces"))
-    places = lines.starts[np.searchsorted(joined_texts.starts, words.starts, "right") - 1]
-    return Batch(words, bounds, (), block, places, (lines,), clitics=clitics)
+    tokens = tokeniser.sentences(joined_texts.data)
+    places = lines.starts[np.searchsorted(joined_texts.starts, tokens.typed.starts, "right") - 1]
+    return replace(Batch.of_raw(tokens, block), places=places, slots=(lines,))
 
 
 def _tag_list(tags: Strings, as_numbers: bool) -> list[object]:

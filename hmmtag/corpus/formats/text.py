@@ -6,17 +6,16 @@ from itertools import pairwise
 
 from hmmtag.corpus.batch import Batch, Block, Layout
 from hmmtag.corpus.cutting import Cutter
-from hmmtag.corpus.formats.lines import raw_batch
 from hmmtag.corpus.head import Head
 from hmmtag.corpus.running import Running
-from hmmtag.splitting.tokeniser import Tokeniser, Tokens
+from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.splitting.tokens import Tokens
 
 _CONTEXT_BYTES = 1 << 12  # Far more than any decision of a tokeniser looks at.
 
 
 class Text(Running):
     name = "text"
-    splits_at_spaces = True
 
     def layout(self, head: Head) -> Layout:
         plain, options = super().layout(head), head.options
@@ -27,18 +26,18 @@ class Text(Running):
         )
 
     def cutter(self, name: str, layout: Layout, tokeniser: Tokeniser) -> Cutter:
-        return _TextCutter(name, layout, lambda data, start: self._split(data, tokeniser, start))
-
-    def _split(self, data: bytes, tokeniser: Tokeniser, start: int) -> Tokens:
-        """The sentences from `start`, where one begins. What comes before it is only context."""
-        return tokeniser.sentences(*self.pieces(data, "unicode spaces"), start)
+        return _TextCutter(
+            name, layout, lambda data, start: tokeniser.sentences(data, self.is_wrapped, start)
+        )
 
     def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
-        before = len(block.before)
-        if not before and not block.after:
-            return raw_batch(block, self._split(block.data, tokeniser, 0))
-        tokens = self._split(block.before + block.data + block.after, tokeniser, before)
-        return raw_batch(block, tokens.within(block.data, before))
+        start = len(block.before)
+        tokens = tokeniser.sentences(
+            block.before + block.data + block.after, self.is_wrapped, start
+        )
+        if block.before or block.after:
+            tokens = tokens.within(start, start + len(block.data))
+        return Batch.of_raw(tokens, block)
 
 
 class _TextCutter(Cutter):
@@ -76,7 +75,7 @@ class _TextCutter(Cutter):
         searches = [(b"", tail, tail + _CONTEXT_BYTES), (self._before, 0, 1)]
         for before, start, earliest in searches:
             tokens = self._split(before + _whole_characters(bytes(pending[start:])), len(before))
-            firsts = tokens.words.starts[tokens.bounds[1:-1]] + start - len(before)
+            firsts = tokens.typed.starts[tokens.bounds[1:-1]] + start - len(before)
             sure = firsts[(firsts >= earliest) & (firsts <= len(pending) - _CONTEXT_BYTES)]
             if len(sure):
                 return int(sure[-1])
@@ -91,6 +90,10 @@ def _hint(head: list[str], was_detected: bool) -> str:
     lines = [line for line in head if line]
     if was_detected and len(lines) >= 3 and all(len(line.split()) == 1 for line in lines):
         return "this looks like one word a line; if so, add --from vertical"
+    if any(re.search(r"</[A-Za-z][\w:]*>", line) for line in lines):
+        return (
+            "this has markup, and each tag of it counts as a word; strip it first to leave it out"
+        )
     apart = sum(len(re.findall(r" [.,](?= |$)", line)) for line in lines)
     attached = sum(len(re.findall(r"\w[.,](?= |$)", line)) for line in lines)
     if was_detected and apart > 2 * attached:

@@ -185,7 +185,7 @@ class Xml(Format):
         assert batch.block is not None
         (opening,) = batch.slots
         values = dict(zip(self.tag_attributes, columns.tags.values(), strict=True))
-        values |= {extra.name: extra.text for extra in columns.extras}
+        values |= {extra.heading: extra.text for extra in columns.extras}
         edits = [_setting(Attribute.of(opening, name), name, x) for name, x in values.items()]
         for name in columns.outdated:
             if name.encode() in batch.block.data:

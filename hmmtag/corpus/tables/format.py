@@ -1,6 +1,7 @@
 """The base of the formats with a word on each row."""
 
 from abc import abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -9,7 +10,7 @@ import numpy as np
 from hmmtag.arrays import Flags
 from hmmtag.corpus import cutting
 from hmmtag.corpus.batch import NO_TAG, Batch, Block, Layout
-from hmmtag.corpus.columns import Columns
+from hmmtag.corpus.columns import Columns, Extra
 from hmmtag.corpus.evidence import Verdict
 from hmmtag.corpus.format import Format
 from hmmtag.corpus.head import Head
@@ -217,11 +218,14 @@ class Table(Format):
         assert batch.block is not None and batch.rows is not None
         rows, named = batch.rows, self.places.named
         dropped = [named[name] for name in columns.outdated if name in named]
-        added = [extra for extra in columns.extras if extra.name not in named]
+        added = [extra for extra in columns.extras if extra.heading not in named]
+        # Text goes just after the tags, as from TreeTagger, and figures at the end.
+        inserted = [extra for extra in added if isinstance(extra.values, Strings)]
+        added = [extra for extra in added if not isinstance(extra.values, Strings)]
 
         cells = dict(zip(self.places.tags, columns.tags.values(), strict=True))
         slots = dict(zip(self.places.tags, self.tag_slots(rows), strict=True))
-        cells |= {named[x.name]: x.text for x in columns.extras if x.name in named}
+        cells |= {named[x.heading]: x.text for x in columns.extras if x.heading in named}
         edits, widths, separator = [], rows.widths, self.separator.encode()
         for column in sorted(cells):
             rows.refuse(
@@ -231,6 +235,8 @@ class Table(Format):
             )
             padding = repeated(separator, np.maximum(column + 1 - widths, 0))
             new = join_rows(padding, self.as_cells(or_else(cells[column], NO_TAG)))
+            for extra in inserted if column == max(slots) else ():
+                new = join_rows(new, separator, self.as_cells(extra.text))
             edits.append((slots.get(column, rows.column(column)), new))
             widths = np.maximum(widths, column + 1)
 
@@ -240,17 +246,30 @@ class Table(Format):
             edits.append((rows.ends, new))
         edits += [_removal(rows, column) for column in dropped]
 
-        headings = [*self.places.new_headings, *(extra.name for extra in added)]
-        if self.header and (headings or dropped):
-            edits += self._header_edits(batch.block, headings, dropped)
+        if self.header:
+            edits += self._header_edits(batch.block, inserted, added, dropped)
         return splice_unordered(batch.block.data, edits)
 
-    def _header_edits(self, block: Block, headings: list[str], dropped: list[int]) -> list[Edit]:
+    def _header_edits(
+        self, block: Block, inserted: list[Extra], added: list[Extra], dropped: list[int]
+    ) -> list[Edit]:
+        if not (self.places.new_headings or inserted or added or dropped):
+            return []
         rows = self.scanned(block)
         rows.keep(self._header_rows(rows))
-        cells = self.as_cells(Strings.of(headings)).tolist()
-        appended = Strings.of(["".join(self.separator + cell for cell in cells)] * len(rows))
-        return [*(_removal(rows, column) for column in dropped), (rows.ends, appended)]
+
+        def addition(column: int, headings: Iterable[str]) -> Edit:
+            cells = self.as_cells(Strings.of(headings)).tolist()
+            place = rows.column(column).ends
+            text = "".join(self.separator + cell for cell in cells)
+            return Strings(block.data, place, place), Strings.of([text] * len(rows))
+
+        return [
+            addition(len(self.header), self.places.new_headings),
+            addition(max(self.places.tags), (extra.heading for extra in inserted)),
+            addition(len(self.header), (extra.heading for extra in added)),
+            *(_removal(rows, column) for column in dropped),
+        ]
 
 
 def _removal(rows: Rows, column: int) -> Edit:

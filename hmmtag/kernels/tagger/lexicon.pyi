@@ -9,4 +9,5 @@ class Lexicon:
     fold_of_word: Ints
     labelled: Sparse
     labelled_count: int
+    is_turkic: bool
     def __init__(self, words: Strings, labelled: Sparse) -> None: ...

@@ -3,8 +3,8 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 
 from hmmtag.kernels.tables.memory cimport Buffer, extend
-from hmmtag.kernels.text.strings cimport Strings, text_at
-from hmmtag.kernels.text.utf8 cimport DIGIT, OTHER, Kind, Text, is_space, kind_of, read_char
+from hmmtag.kernels.text.strings cimport Strings
+from hmmtag.kernels.text.utf8 cimport Text, is_space, read_char
 
 import numpy as np
 
@@ -184,23 +184,3 @@ def count_lines(bytes data not None):
         for at in range(size):
             count += (text[at] == c'\n') | (text[at] == c'\r') & (text[at + 1] != c'\n')
     return count
-
-
-def leading_letters(Strings strings not None):
-    """For each string, the place in `data` where its opening run of letters ends."""
-    places = np.empty(strings.count, np.int64)
-    cdef int64_t[::1] out = places
-    cdef Py_ssize_t i, at, end
-    cdef Text text
-    cdef Kind kind
-    with nogil:
-        for i in range(strings.count):
-            text = text_at(strings, i)
-            at = end = 0
-            while at < text.size:
-                kind = kind_of(read_char(text, &at))
-                if kind == OTHER or kind == DIGIT:
-                    break
-                end = at
-            out[i] = strings.first[i] + end
-    return places

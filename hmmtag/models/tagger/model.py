@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,13 +21,18 @@ from hmmtag.models.base import BaseModel, Sample, Tracer
 from hmmtag.models.constraints import Constraints
 from hmmtag.models.recurrences import Layer
 from hmmtag.models.tagger.counts import Counts
+from hmmtag.models.tagger.lemmas import LemmaTable
 from hmmtag.models.tagger.settings import GUESS_WEIGHT, Settings
 from hmmtag.models.tagger.smoothing import bigram_counts, estimate_transitions
 from hmmtag.models.tagger.spelling import Spelling
 from hmmtag.models.tagger.tables import GuesserWeights, Tables
 from hmmtag.models.view import END, START, Shares, View
-from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.splitting.tokeniser import Learnt, Tokeniser
 from hmmtag.strings import overlaid
+
+if TYPE_CHECKING:
+    from hmmtag.kernels.tagger.lemmas import Lemmatiser
+    from hmmtag.splitting.words import Words
 
 _MIB = 1 << 20
 # Of a count. Between a word's equally frequent tags, the baseline takes the commoner overall.
@@ -48,6 +53,8 @@ class Tagger(BaseModel):
     normalisers: Sparse
     expected: Counts | None = None  # From EM. Kept apart, so that they never pass for labels.
     expected_weight: float = 0.0
+    splitting: Learnt | None = None
+    lemma_table: LemmaTable | None = None
 
     def normalised(self) -> "Tagger":
         """With the normalisers that make its emissions sum to 1. They take a pass over the words,
@@ -116,12 +123,30 @@ class Tagger(BaseModel):
 
     @cached_property
     def tokeniser(self) -> Tokeniser:
-        def labelled_words() -> tuple[Vocabulary, Floats]:
-            # Words from raw text would only teach the tokeniser its own habits.
-            counts = np.bincount(self.lexicon.fold_of_word, self.labelled.lexicon.sums())
-            return self.lexicon.folds, counts.astype(np.float64)
+        return Tokeniser(lambda: (self.splitters_words(), self.splitting))
 
-        return Tokeniser(labelled_words)
+    def splitters_words(self) -> "Words":
+        from hmmtag.splitting.words import Words
+
+        table = self.labelled.lexicon
+        return Words(self.words, table.sums(), table.best(self.view().of_state))
+
+    @property
+    def has_lemmas(self) -> bool:
+        return self.lemma_table is not None
+
+    @cached_property
+    def _lemmatiser(self) -> "Lemmatiser":
+        assert self.lemma_table is not None
+        return self.lemma_table.compiled(self.lexicon, self.view().of_state)
+
+    def lemmas(self, batch: Batch, states: Ints) -> Strings:
+        self.require_lemmas()
+        return self._lemmatiser.lemmas(self.look_up(batch), states.astype(np.int32, copy=False))
+
+    @property
+    def format_version(self) -> int:
+        return 1 if self.splitting is None and self.lemma_table is None else 2
 
     @cached_property
     def _sightings(self) -> Floats:

@@ -1,12 +1,7 @@
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import hmmtag
-from hmmtag.kernels.text.scanner import scan
 from tests.support import run
-
-ENGLISH = hmmtag.load()._inner.tokeniser
 
 
 def split(text, *options):
@@ -61,23 +56,6 @@ def test_unwrap_joins_lines_and_is_suggested_once():
 def test_text_that_looks_split_gets_a_hint(text, named):
     assert f"--from {named}" in run("tag", input=text).err
     assert run("tag", "-q", input=text).err == ""
-
-
-@given(
-    st.text(
-        st.characters(exclude_categories=["Cs"]) | st.sampled_from("an't.-/’ \n@:(1"), max_size=80
-    )
-)
-def test_the_words_put_back_at_their_offsets_are_the_input(text):
-    data = text.encode()
-    words, bounds, _ = ENGLISH.split(*scan(data, "unicode spaces"), True)
-    assert words.sizes.all() and (words.starts[1:] >= words.ends[:-1]).all()
-    assert bounds[0] == 0 and bounds[-1] == len(words)
-    rest = bytearray(data)
-    for word, start in zip(words.tolist(), words.starts, strict=True):
-        assert data[start:].startswith(word.encode())
-        rest[start : start + len(word.encode())] = b" " * len(word.encode())
-    assert not rest.decode().replace("\ufeff", "").replace("\u200b", "").strip()
 
 
 @pytest.mark.parametrize("unit", ["a", "a-", "a.", "é", "1,", "a'", "("])

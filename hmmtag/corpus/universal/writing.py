@@ -1,0 +1,94 @@
+"""New CoNLL-U, from a batch that came in some other form."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hmmtag.arrays import Flags, runs_of
+from hmmtag.corpus.batch import NO_TAG, Batch
+from hmmtag.corpus.columns import Extra
+from hmmtag.corpus.rows import tags_in
+from hmmtag.kernels.text.strings import Strings, join_rows
+from hmmtag.strings import blanks, map_each, numerals, only, or_else, repeated
+
+STANDARD = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
+_MISC_KEYS = {"confidence": "TagProb"}  # Any other extra goes there under its own name.
+_UNNUMBERED = b"# sent_id = \n"
+_NO_SPACE = b"SpaceAfter=No"
+
+
+def misc_key(name: str) -> str:
+    return _MISC_KEYS.get(name, name) + "="
+
+
+def without_keys(misc: Strings, keys: tuple[str, ...]) -> Strings:
+    return map_each(misc, lambda x: "|".join(y for y in x.split("|") if not y.startswith(keys)))
+
+
+def with_extras(misc: Strings, extras: Sequence[Extra]) -> Strings:
+    for extra in extras:
+        misc = join_rows(
+            misc, repeated(b"|", misc.sizes > 0), misc_key(extra.name).encode(), extra.text
+        )
+    return misc
+
+
+def new_rows(batch: Batch, known: dict[str, Strings], extras: Sequence[Extra]) -> bytes:
+    """Without heads, every word hangs from the first: the official scorer needs some."""
+    words, typed, none = batch.words, batch.typed, np.zeros(len(batch.words), np.bool_)
+    if not len(words):
+        return b""
+    tokens, continues, touches = (
+        (typed.text, typed.continues, typed.touches_next) if typed else (words, none, none)
+    )
+    sentence = runs_of(batch.bounds)
+    ids = numerals(np.arange(len(words)) - batch.bounds[sentence] + 1)
+
+    is_continued = np.roll(continues, -1)
+    spaces = repeated(b" ", ~(touches | is_continued | batch.closes))
+    spaced = join_rows(only(tokens, ~continues), spaces)
+    texts = Strings.cut(spaced.data, np.append(spaced.starts, len(spaced.data))[batch.bounds])
+    comments = only(join_rows(_UNNUMBERED + b"# text = ", texts, b"\n")[sentence], batch.opens)
+
+    def cells(name: str, fallback: Strings | bytes = NO_TAG) -> Strings | bytes:
+        return or_else(tags_in(known[name]), fallback) if name in known else fallback
+
+    heads = or_else(
+        tags_in(known.get("head", blanks(len(words)))), Strings.of(["1", "0"])[batch.opens * 1]
+    )
+    relations = cells("deprel", Strings.of(["dep", "root"])[heads.equals(b"0") * 1])
+    misc = with_extras(repeated(_NO_SPACE, touches & ~(continues | is_continued)), extras)
+    row = [
+        ids,
+        words,
+        *map(cells, STANDARD[2:6]),
+        heads,
+        relations,
+        cells("deps"),
+        or_else(misc, NO_TAG),
+    ]
+    return join_rows(
+        comments,
+        _range_lines(tokens, ids, continues, touches),
+        *[part for cell in row for part in (b"\t", cell)][1:],
+        *(b"\n", repeated(b"\n", batch.closes)),
+    ).data
+
+
+def _range_lines(tokens: Strings, ids: Strings, continues: Flags, touches: Flags) -> Strings:
+    """Before the first word of each contraction, a line for the token as it was typed."""
+    opens = ~continues & np.roll(continues, -1)
+    first, last = np.flatnonzero(opens), np.flatnonzero(continues & ~np.roll(continues, -1))
+    if not len(first):
+        return blanks(len(ids))
+    misc = or_else(repeated(_NO_SPACE, touches[last]), NO_TAG)
+    lines = join_rows(
+        ids[first], b"-", ids[last], b"\t", tokens[first], b"\t_" * 7 + b"\t", misc, b"\n"
+    )
+    return only(lines[np.maximum(np.cumsum(opens) - 1, 0)], opens)
+
+
+def with_sentence_ids(data: bytes, first: int) -> tuple[bytes, int]:
+    _, *sentences = (b"\n\n" + data).split(b"\n\n" + _UNNUMBERED)
+    numbered = (b"# sent_id = %d\n%b" % pair for pair in enumerate(sentences, first))
+    return b"\n\n".join(numbered), first + len(sentences)

@@ -1,0 +1,121 @@
+"""Scores a model's lemmas, and what it makes of a treebank's text as that was written."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hmmtag.arrays import Flags, Ints
+from hmmtag.corpus.batch import Batch
+from hmmtag.corpus.rows import tags_in
+from hmmtag.errors import InputError, OptionError
+from hmmtag.evaluation.alignment import Word, aligned, matching_spans
+from hmmtag.evaluation.report import Report
+from hmmtag.evaluation.scoring import ModelPredictor
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.splitting.written import Written
+from hmmtag.strings import concatenated
+
+
+class BeyondTags:
+    """Watches the gold batches on their way to being scored for tags."""
+
+    def __init__(self, predictor: ModelPredictor, lemmas: bool, raw: bool) -> None:
+        if lemmas:
+            predictor.model.require_lemmas()
+        self._predictor, self._scores_lemmas, self._scores_raw = predictor, lemmas, raw
+        self._right_lemmas, self._has_lemmas = 0, False
+        self._written: list[Written] = []
+        self._tags: list[Strings] = []
+        self._lemmas: list[Strings] = []
+
+    def watching(self, gold: Iterable[Batch]) -> Iterator[Batch]:
+        for batch in map(Batch.without_blanks, gold):
+            yield batch
+            if len(batch) and self._scores_lemmas:
+                self._add_lemmas(batch)
+            if len(batch) and self._scores_raw:
+                self._add_text(batch)
+
+    def _add_lemmas(self, batch: Batch) -> None:
+        gold = batch.block and batch.block.layout.format.other_columns(batch).get("lemma")
+        if gold is None:
+            raise batch.error(0, "this has no lemmas to score", "give a file with a lemma column")
+        predicted = self._predictor.tags_and_lemmas(batch, True)[1]
+        assert predicted is not None
+        self._right_lemmas += int(_lemmas_agree(gold, predicted).sum())
+        self._has_lemmas |= not _are_missing(gold).all()
+        self._lemmas += [gold] * self._scores_raw
+
+    def _add_text(self, batch: Batch) -> None:
+        written = batch.block and batch.block.layout.format.written(batch)
+        if not written:
+            problem = "--raw needs CoNLL-U, which records how its text was written"
+            raise OptionError(problem, "give a treebank, or leave --raw out", batch.place_of(0)[0])
+        self._written.append(written)
+        self._tags.append(batch.joined_tags())
+
+    def added_to(self, report: Report) -> Report:
+        if self._scores_lemmas and not self._has_lemmas:
+            raise InputError("the gold file has no lemmas to score", "leave --lemmas out")
+        accuracy = self._right_lemmas / report.words if self._scores_lemmas else None
+        return replace(
+            report, lemma_accuracy=accuracy, raw=self._raw() if self._scores_raw else None
+        )
+
+    def _raw(self) -> dict[str, float]:
+        gold = Written.joined(self._written)
+        text = gold.text()
+        ours = Batch.of_raw(self._predictor.model.tokeniser.sentences(text.data))
+        typed = ours.typed
+        assert typed is not None
+
+        token_of = np.repeat(np.arange(len(text)), gold.sizes)
+        gold_words = _words(
+            gold.words, text.starts[token_of], text.ends[token_of], gold.sizes[token_of] > 1
+        )
+        our_words = _words(
+            ours.words, typed.starts, typed.ends, typed.continues | np.roll(typed.continues, -1)
+        )
+        theirs, mine = np.array(list(aligned(gold_words, our_words)), np.int64).reshape(-1, 2).T
+
+        def of_words(right: int) -> float:
+            return 2 * right / (len(gold_words) + len(our_words))
+
+        tags, lemmas = self._predictor.tags_and_lemmas(ours, self._scores_lemmas)
+        is_first, opens = ~typed.continues, gold.opens_sentence
+        figures = {
+            "tokens": matching_spans(
+                (text.starts, text.ends), (typed.starts[is_first], typed.ends[is_first])
+            ),
+            "sentences": matching_spans(
+                (text.starts[opens], text.ends[np.roll(opens, -1)]),
+                (typed.starts[ours.opens], typed.ends[ours.closes]),
+            ),
+            "words": of_words(len(theirs)),
+            "tags": of_words(int(_agree(concatenated(self._tags)[theirs], tags[mine]).sum())),
+        }
+        if lemmas is not None:
+            right = _lemmas_agree(concatenated(self._lemmas)[theirs], lemmas[mine])
+            figures["lemmas"] = of_words(int(right.sum()))
+        return figures
+
+
+def _words(forms: Strings, starts: Ints, ends: Ints, in_contraction: Flags) -> list[Word]:
+    return list(map(Word, forms.tolist(), starts.tolist(), ends.tolist(), in_contraction.tolist()))
+
+
+def _agree(gold: Strings, predicted: Strings) -> Flags:
+    vocabulary = Vocabulary()
+    agree: Flags = vocabulary.add(gold) == vocabulary.find(predicted)
+    return agree
+
+
+def _are_missing(lemmas: Strings) -> Flags:
+    return ~(tags_in(lemmas).sizes > 0)
+
+
+def _lemmas_agree(gold: Strings, predicted: Strings) -> Flags:
+    """As in the official scorer, any lemma is right where the gold file has none."""
+    return _agree(gold, predicted) | _are_missing(gold)

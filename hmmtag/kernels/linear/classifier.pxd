@@ -1,0 +1,30 @@
+cimport cython
+from libc.stdint cimport int32_t, uint64_t
+
+from hmmtag.kernels.tables.index cimport Index
+from hmmtag.kernels.tables.sparse cimport Sparse
+
+cdef enum:
+    MOST_FEATURES = 96
+
+
+cdef struct Features:
+    int32_t keys[MOST_FEATURES]
+    Py_ssize_t count
+
+
+cdef inline void note(Features* features, uint64_t key) noexcept nogil:
+    """A feature is the top 31 bits of its key, which a model file can hold as a number."""
+    if features.count < MOST_FEATURES:
+        features.keys[features.count] = <int32_t>(key >> 33)
+        features.count += 1
+
+
+@cython.final
+cdef class Classifier:
+    cdef Index rows
+    cdef readonly Sparse weights
+    cdef readonly object keys
+    cdef readonly double trust
+
+    cdef void score(self, const Features* features, double* scores) noexcept nogil

@@ -1,0 +1,25 @@
+from hmmtag.arrays import Floats, Ints
+from hmmtag.kernels.tables.sparse import Sparse
+
+class Classifier:
+    keys: Ints
+    weights: Sparse
+    trust: float
+    def __init__(self, keys: Ints, weights: Sparse, trust: float) -> None: ...
+
+class Fitting:
+    weights: Floats
+    trust: float
+    def __init__(
+        self,
+        features: Ints,
+        bounds: Ints,
+        candidates: Sparse,
+        answers: Ints,
+        parts: Sparse,
+        pattern: Sparse,
+        rate: float,
+        penalty: float,
+        trust: float,
+    ) -> None: ...
+    def learn_from(self, order: Ints) -> None: ...

@@ -1,0 +1,147 @@
+"""A softmax over candidates. A candidate's score is
+
+    trust * its prior + Σ over the example's features, and the candidate's parts, of their weight.
+
+A part is a column of the weights. Where a candidate is simply a label, it has one.
+"""
+
+cimport cython
+from libc.math cimport exp, fabs, sqrt
+from libc.stdint cimport int32_t, int64_t
+from libc.string cimport memset
+
+from hmmtag.kernels.tables.index cimport Index, find_key, home_for
+from hmmtag.kernels.tables.memory cimport address, prefetch
+from hmmtag.kernels.tables.sparse cimport Sparse, add_row, require_shape
+from hmmtag.kernels.text.strings cimport check_bounds
+
+import numpy as np
+
+cdef double NEGLIGIBLE_ERROR = 1e-3, TRUST_RATE = 0.05
+
+
+@cython.final
+cdef class Classifier:
+    """`weights` has a row for each key. Safe to share between threads."""
+
+    def __cinit__(self, keys, Sparse weights not None, double trust):
+        self.keys, self.weights, self.trust = np.ascontiguousarray(keys, np.int32), weights, trust
+        self.rows = Index(len(self.keys))
+        self.rows.add(self.keys)
+        if not len(self.rows) == len(self.keys) == weights.height:
+            raise ValueError("each feature must come once, with one row of weights")
+
+    def __reduce__(self):
+        return Classifier, (self.keys, self.weights, self.trust)
+
+    cdef void score(self, const Features* features, double* scores) noexcept nogil:
+        """Write each part's sum of weights."""
+        cdef int32_t rows[MOST_FEATURES]
+        cdef Py_ssize_t i, found = 0
+        for i in range(features.count):
+            prefetch(home_for(self.rows, features.keys[i]))
+        for i in range(features.count):
+            rows[found] = find_key(self.rows, features.keys[i])
+            found += rows[found] >= 0
+        memset(scores, 0, self.weights.width * sizeof(double))
+        for i in range(found):
+            add_row(self.weights, rows[i], 1, scores)
+
+
+@cython.final
+cdef class Fitting:
+    """AdaGrad, on the cells that `pattern` has.
+
+    Example i has the rows `features[bounds[i]:bounds[i + 1]]`, the candidates and priors of row i
+    of `candidates`, and the right one `answers[i]`. `parts` has a row for each candidate.
+    """
+
+    cdef const int32_t[::1] features, answers
+    cdef const int64_t[::1] bounds
+    cdef Sparse candidates, parts, pattern
+    cdef readonly object weights
+    cdef readonly double trust
+    cdef double[::1] squares, sums, errors, chances
+    cdef double rate, penalty, trust_squares
+
+    def __cinit__(
+        self, features, bounds, Sparse candidates not None, answers, Sparse parts not None,
+        Sparse pattern not None, double rate, double penalty, double trust,
+    ):
+        self.features, self.bounds, self.answers = features, bounds, answers
+        check_bounds(self.bounds, len(features))
+        require_shape(candidates, len(bounds) - 1, parts.height)
+        require_shape(parts, parts.height, pattern.width)
+        are_outside = (features < 0) | (features >= pattern.height)
+        if len(answers) != candidates.height or are_outside.any():
+            raise ValueError("the examples do not fit the pattern")
+        self.candidates, self.parts, self.pattern = candidates, parts, pattern
+        self.rate, self.penalty, self.trust = rate, penalty, trust
+        self.weights, self.squares = np.zeros((2, len(pattern.values)))
+        self.sums, self.errors = np.zeros((2, pattern.width))
+        self.chances = np.zeros(parts.height)
+
+    def learn_from(self, const int64_t[::1] order):
+        """One step for each of these examples."""
+        cdef double* weights = <double*>address(self.weights)
+        cdef Py_ssize_t i
+        if len(order) and not 0 <= np.min(order) <= np.max(order) < self.candidates.height:
+            raise ValueError("no such example")
+        with nogil:
+            for i in range(order.shape[0]):
+                self.predict(order[i], weights)
+                if self.blame(order[i]):
+                    self.descend(order[i], weights)
+
+    cdef void predict(self, Py_ssize_t example, const double* weights) noexcept nogil:
+        """Leave each candidate's probability in `chances`."""
+        cdef Py_ssize_t i, k, row, first = self.candidates.offset[example]
+        cdef Py_ssize_t count = self.candidates.offset[example + 1] - first
+        cdef double top = -1e300, total = 0
+        memset(&self.sums[0], 0, self.pattern.width * sizeof(double))
+        for i in range(self.bounds[example], self.bounds[example + 1]):
+            row = self.features[i]
+            for k in range(self.pattern.offset[row], self.pattern.offset[row + 1]):
+                self.sums[self.pattern.column[k]] += weights[k]
+
+        for i in range(count):
+            row = self.candidates.column[first + i]
+            self.chances[i] = self.trust * self.candidates.value[first + i]
+            for k in range(self.parts.offset[row], self.parts.offset[row + 1]):
+                self.chances[i] += self.sums[self.parts.column[k]]
+            top = max(top, self.chances[i])
+        for i in range(count):
+            self.chances[i] = exp(self.chances[i] - top)
+            total += self.chances[i]
+        for i in range(count):
+            self.chances[i] /= total
+
+    cdef bint blame(self, Py_ssize_t example) noexcept nogil:
+        """Leave the loss's slope for each part in `errors`, and move the trust. False if none."""
+        cdef Py_ssize_t i, k, row, first = self.candidates.offset[example]
+        cdef double error, slope = 0
+        cdef bint matters = False
+        memset(&self.errors[0], 0, self.pattern.width * sizeof(double))
+        for i in range(self.candidates.offset[example + 1] - first):
+            row = self.candidates.column[first + i]
+            error = self.chances[i] - (row == self.answers[example])
+            slope += error * self.candidates.value[first + i]
+            if fabs(error) > NEGLIGIBLE_ERROR:
+                matters = True
+                for k in range(self.parts.offset[row], self.parts.offset[row + 1]):
+                    self.errors[self.parts.column[k]] += error
+        self.trust_squares += slope * slope
+        self.trust -= TRUST_RATE * slope / sqrt(self.trust_squares + 1)
+        return matters
+
+    cdef void descend(self, Py_ssize_t example, double* weights) noexcept nogil:
+        cdef Py_ssize_t i, k, row
+        cdef double slope
+        for i in range(self.bounds[example], self.bounds[example + 1]):
+            row = self.features[i]
+            for k in range(self.pattern.offset[row], self.pattern.offset[row + 1]):
+                slope = self.errors[self.pattern.column[k]]
+                if slope != 0:
+                    slope += self.penalty * weights[k]
+                    self.squares[k] += slope * slope
+                    weights[k] -= self.rate * slope / sqrt(self.squares[k] + 1)

@@ -1,0 +1,41 @@
+"""Splits and tags a Python string, and says where in it each word stands."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hmmtag.corpus.batch import Batch
+from hmmtag.models.base import BaseModel
+from hmmtag.models.view import View
+from hmmtag.tasks.choosing import choose
+
+
+class Annotated(NamedTuple):
+    columns: list[list[Any]]  # Each word's text, tag, lemma, start and end.
+    bounds: list[int]
+
+
+def annotate(model: BaseModel, text: str, view: View, lemmas: bool) -> Annotated:
+    if lemmas:
+        model.require_lemmas()
+    data = re.sub("[\ud800-\udfff]", "\ufffd", text).encode()  # A lone surrogate has no UTF-8.
+    tokens = model.tokeniser.sentences(data)
+    batch = Batch.of_raw(tokens)
+    choice = choose(model, batch, [view])
+    if choice.failures:
+        raise choice.failures[0]
+
+    # A place in bytes, less the bytes that continue a character, is a place in the string.
+    continuing = np.flatnonzero(np.frombuffer(data, np.uint8) & 0xC0 == 0x80)
+    starts, ends = (
+        (x - np.searchsorted(continuing, x)).tolist()
+        for x in (tokens.typed.starts, tokens.typed.ends)
+    )
+    words = [
+        text[start:end] if len(word) == end - start and "\ufffd" in word else word
+        for word, start, end in zip(tokens.words.tolist(), starts, ends, strict=True)
+    ]
+    found = model.lemmas(batch, choice.states()).tolist() if lemmas else [None] * len(words)
+    tags = view.strings(choice.labels[0]).tolist()
+    return Annotated([words, tags, found, starts, ends], tokens.bounds.tolist())
