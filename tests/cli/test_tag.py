@@ -230,3 +230,15 @@ def test_many_small_files_come_out_the_same_from_processes():
     for i in range(scheduling.LEAST_FILES_FOR_PROCESSES + 1):
         write(f"in/{i}.txt", f"We saw {i} owls.\n")
     assert spawn("tag", "in", "-j", 2).data == run("tag", "in", "-j", 1).data
+
+
+@pytest.mark.parametrize(
+    ("text", "first_words"),
+    [
+        ("Its keeper was painting the door.", ["Its", "keeper"]),
+        ("Its rudder snapped in two.", ["Its", "rudder"]),
+        ("Its not fair.", ["It", "s"]),
+    ],
+)
+def test_a_sound_word_is_taken_for_a_misspelt_contraction_only_on_good_evidence(text, first_words):
+    assert run("tag", "--to", "jsonl", input=text).json["words"][:2] == first_words

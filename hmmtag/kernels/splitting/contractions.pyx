@@ -22,6 +22,9 @@ cdef enum:
     LONGEST_TOKEN = 64  # Characters.
     SETTLED = 3  # A token seen more often than this takes only the rewrites that it was seen with.
 
+# Treebanks expand misspellings, as `its` for `it's`. To cut a sound word is the worse mistake.
+cdef double MARGIN = 1
+
 
 cdef struct Token:
     Text text
@@ -29,6 +32,7 @@ cdef struct Token:
     int32_t record  # Its row in the records, or -1.
     double sightings  # Whole or expanded.
     bint is_capital
+    bint is_mostly_whole  # Though it has been seen expanded too.
     Py_ssize_t length
     Py_ssize_t starts[LONGEST_TOKEN + 1]  # Of each character.
 
@@ -79,7 +83,9 @@ cdef class Expander:
         token.text, token.hash = text, hash_of(self.words.table, text)
         token.record = find_key(self.tokens, token.hash)
         token.sightings = look_up(self.words, token.hash).count
+        token.is_mostly_whole = False
         if token.record >= 0:
+            token.is_mostly_whole = token.sightings > self.expansions[token.record]
             token.sightings += self.expansions[token.record]
         elif token.sightings > SETTLED:
             return False
@@ -187,7 +193,7 @@ cdef class Expander:
         cdef Py_ssize_t k, stem
         cdef int32_t row, rewrite, best = -1
         cdef double scores[2]
-        cdef double top = 0
+        cdef double top = MARGIN if token.is_mostly_whole else 0
         cdef Features features
         for stem in range(max(token.length - self.longest, 0), token.length + 1):
             row = find_key(self.endings, self.hash_between(token, stem, token.length))
