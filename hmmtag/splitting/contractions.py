@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from itertools import takewhile
+from itertools import accumulate, takewhile
 from operator import eq
 from typing import NamedTuple
 
@@ -42,7 +42,7 @@ class Rewrite(NamedTuple):
         letters = _letters(token)
         stem = max(len(letters) - len(_letters(self.old)), 0)
         if self.is_a_cut:
-            ends = (stem + bounds_of([len(_letters(word)) for word in self.new])[1:]).tolist()
+            ends = [stem + end for end in accumulate(len(_letters(word)) for word in self.new)]
             words = [
                 "".join(letters[a:b]) for a, b in zip([0, *ends], [*ends[:-1], None], strict=False)
             ]
@@ -63,6 +63,9 @@ def _is_mark(letter: str) -> bool:
 
 def _letters(text: str) -> list[str]:
     """Each with its marks. An entity is one."""
+    if text.isascii() and "&" not in text:
+        return list(text)
+
     letters: list[str] = []
     for letter in re.findall(r"(?s)&#?\w{1,8};|.", text):
         if letters and _is_mark(letter[0]):
