@@ -35,6 +35,13 @@ def test_a_released_model_opens_whole_and_decodes_as_it_did(path):
     assert read_json("again.json") == read_json(path)
 
 
+def test_a_released_splitter_and_lemmas_work_as_they_did():
+    folder = ROOT / "tests/released/2"
+    text = "--from", "text", folder / "raw.txt"
+    ran = run("tag", "-m", folder / "tagger.json", *text, "--lemmas", "--to", "conllu")
+    assert ran.out == (folder / "tagger.conllu").read_text("utf-8")
+
+
 def test_every_kind_has_a_released_model():
     assert {read_json(path)["kind"] for path in MODELS} == {"tagger", "hmm", "chain"}
 
