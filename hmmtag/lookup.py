@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cache
 
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.strings import having, map_all, map_where
@@ -11,6 +12,16 @@ PENN_BRACKETS = {"-LRB-": "(", "-RRB-": ")", "-LCB-": "{", "-RCB-": "}", "-LSB-"
 
 _STRAIGHT_QUOTES = {"‘": "'", "’": "'", "ʼ": "'", "“": '"', "”": '"'}
 _LOOK_ALIKES = {"´": "'", "\u00a0": " ", "\u2007": " ", "\u2009": " ", "\u202f": " "}
+_LOOK_ALIKES |= {"\u2010": "-", "\u2011": "-"}
+# Soft hyphens, spaces of no width, marks of direction, variation selectors and byte-order marks.
+_INVISIBLE = "\xad-\xad\u034f-\u034f\u200b-\u200b\u200e-\u200f\u202a-\u202e\u2060-\u2069"
+_INVISIBLE += "\ufe00-\ufe0f\ufeff-\ufeff"
+_JOINERS = "\u200c-\u200d"  # Part of the spelling in the scripts from Hebrew on, and in emoji.
+# Ligatures, and letters and digits that are wide, narrow, circled or mathematical. Not all of NFKC,
+# which would also respell ordinary Thai, Armenian and Spanish.
+_VARIANTS = "\u0132-\u0133\u017f-\u017f\u01c4-\u01cc\u24b6-\u24e9\u2f00-\u2fd5\ufb00-\ufdff"
+_VARIANTS += "\ufe70-\ufefc\uff10-\uff19\uff21-\uff3a\uff41-\uff5a\uff66-\uffdc"
+_VARIANTS += "\U0001d400-\U0001d7ff"
 _ENTITY = r"&(?:[A-Za-z][A-Za-z0-9]{1,30}|#[0-9]{1,7}|#[Xx][0-9A-Fa-f]{1,6});"
 _STRETCH = r"(?s).{1,1000}(?:\n|\Z)|.{1000}"
 
@@ -37,12 +48,19 @@ def lookup_forms(words: Strings) -> Strings:
 
 
 def plain_form(word: str) -> str:
-    """A look-up form with the escapes of Penn's files and of XML undone, and its spaces plain."""
+    """A look-up form without the escapes of Penn's files and of XML, or a typesetter's devices."""
     if word in PENN_BRACKETS:
         return PENN_BRACKETS[word]
+    if "&" in word:
+        word = re.sub(_ENTITY, _unescaped, word)
     for escape, letter in (PENN_ESCAPES | _LOOK_ALIKES).items():
         word = word.replace(escape, letter)
-    return lookup_form(re.sub(_ENTITY, _unescaped, word)) if "&" in word else word
+    if word.isascii():
+        return word
+
+    visible = re.sub(f"[{_INVISIBLE}]+|(?<![\u0590-\U0010ffff])[{_JOINERS}]+", "", word)
+    plain = re.sub(f"[{_VARIANTS}]", lambda x: unicodedata.normalize("NFKC", x[0]), visible)
+    return lookup_form(plain or word)
 
 
 def _unescaped(entity: re.Match[str]) -> str:
@@ -58,9 +76,18 @@ def plain_forms(forms: Strings) -> Strings:
     data = forms.data
     marks = b"\\" * (b"\\" in data) + b"&" * bool(re.search(_ENTITY.encode(), data))
     suspects = having(forms, marks)
-    for letter in map(str.encode, _LOOK_ALIKES) if not data.isascii() else ():
-        if letter in data:
-            suspects |= forms.rfind(letter[-1]) >= 0
+    if not data.isascii():
+        suspects |= forms.beyond_ascii(_may_change())
     if re.search(rb"-[LR][RCS]B-", data):
         suspects |= forms.startswith(b"-") & (forms.sizes == len("-LRB-"))
     return map_where(forms, suspects, plain_form)
+
+
+@cache
+def _may_change() -> bytearray:
+    """For each code point, whether `plain_form` might alter it."""
+    spans = _INVISIBLE + _JOINERS + _VARIANTS + "".join(f"{x}-{x}" for x in _LOOK_ALIKES)
+    table = bytearray(ord(max(spans)) + 1)
+    for first, last in zip(map(ord, spans[::3]), map(ord, spans[2::3]), strict=True):
+        table[first : last + 1] = b"\1" * (last + 1 - first)
+    return table

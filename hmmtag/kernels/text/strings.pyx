@@ -5,11 +5,11 @@ from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cpython.exc cimport PyErr_Clear
 from cpython.object cimport PyObject
 from cpython.unicode cimport PyUnicode_DecodeUTF8
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.string cimport memcmp, memcpy
 
 from hmmtag.kernels.tables.memory cimport Buffer, address, extend
-from hmmtag.kernels.text.utf8 cimport Text
+from hmmtag.kernels.text.utf8 cimport Text, read_char
 
 import numpy as np
 
@@ -159,6 +159,22 @@ cdef class Strings:
                     at -= 1
                 out[i] = at if at >= self.first[i] else -1
         return places
+
+    def beyond_ascii(self, const uint8_t[::1] is_wanted):
+        """Which strings hold a character beyond ASCII that this table of code points marks."""
+        cdef Py_ssize_t i, at
+        cdef uint32_t code
+        cdef Text text
+        found = np.zeros(self.count, np.uint8)
+        cdef uint8_t[::1] out = found
+        with nogil:
+            for i in range(self.count):
+                text, at = text_at(self, i), 0
+                while at < text.size:
+                    code = read_char(text, &at)
+                    if 0x80 <= code < is_wanted.shape[0]:
+                        out[i] |= is_wanted[code]
+        return found.view(np.bool_)
 
     def integers(self):
         """Each string's value if it is one to nine digits, or -1."""
