@@ -37,4 +37,6 @@ class Method(ABC):
         """With these defaults, where the plan is silent."""
         tolerance = TOLERANCE if self.plan.tolerance is None else self.plan.tolerance
         rounds = rounds if self.plan.rounds is None else self.plan.rounds
-        return Stopping(rounds, tolerance * spool.size, patience)
+        # A given HMM has yet to obey the ties, and to learn from the labelled sentences.
+        is_unfit = self.plan.ties or (self.plan.model and self.plan.labelled)
+        return Stopping(rounds, tolerance * spool.size, patience, not is_unfit)

@@ -1,5 +1,6 @@
 """Runs the rounds of EM, decides when to stop, and remembers the best model so far."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
@@ -24,6 +25,7 @@ class Stopping:
     rounds: int
     least_change: float  # In log likelihood. 0 runs every round.
     patience: int  # Rounds without a new best on the development file.
+    start_will_do: bool = True  # Whether to keep it sooner than anything less likely.
 
 
 class Monitor:
@@ -38,14 +40,16 @@ class Monitor:
 
     def run(self, learner: Learner, model: BaseModel) -> tuple[Round, str]:
         """The round to keep, and why it stopped."""
-        previous, number, improved = None, 0, 0
+        previous, number, improved, least = None, 0, 0, -math.inf
         while True:
             log_likelihood, maximise = learner.step(model)
             this = Round(number, log_likelihood, self._dev(model) if self._dev else None, model)
             best = -1.0 if self.kept is None else self.kept.dev_accuracy or 0
             if (this.dev_accuracy or 0) > best:
                 improved = number
-            if self.kept is None or (this.dev_accuracy or 0) >= best:
+            if number == 0 and self._stopping.start_will_do and not self._dev:
+                least = log_likelihood
+            if self.kept is None or ((this.dev_accuracy or 0) >= best and log_likelihood >= least):
                 self.kept = this
             self._watch(this)
             if reason := self._reason(this, previous, number - improved):

@@ -98,5 +98,8 @@ class RoundsView:
             listing = ", ".join(f"{states}: {bic:.1f}" for states, bic in bics.items())
             tell(f"BIC by number of states: {listing}. Chose {len(kept.model.states)}, the lowest.")
         best = "" if kept.dev_accuracy is None else f", the best on dev ({kept.dev_accuracy:.2%})"
+        last_round = max(row.round for row in self.rows if row.states == len(kept.model.states))
+        if kept.dev_accuracy is None and kept.number < last_round:
+            best = ", since the later ones are less likely than the start"
         tell(f"{_REASONS[outcome.stopped]}. Kept round {kept.number}{best}.")
         tell(f"Saved {path}, whose log likelihood is {kept.log_likelihood:.4f}.")
