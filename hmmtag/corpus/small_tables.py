@@ -3,6 +3,9 @@
 import csv
 import io
 import re
+from collections.abc import Iterator
+from functools import cache, partial
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +24,7 @@ _OLD_HEADINGS = frozenset(["old", "from", "source", "original"])
 _OTHER_HEADINGS = frozenset(
     "id count freq frequency lemma gloss example note notes comment comments remark remarks".split()
 )
+_CLASS_HEADINGS = frozenset("class classes category categories features analysis".split())
 _PENN_TAGS = ("TO", "POS")  # Which look like headings.
 _SPACES = " \t\v\f"  # No others: a no-break space may be a word, or part of one.
 
@@ -30,20 +34,24 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def read_table(name: str, encoding: str | None = None) -> list[Row]:
+def read_table(name: str, encoding: str | None = None) -> Iterator[Row]:
     """The rows below any header, each with its word or old tag first, and no empty cell."""
     lines = _lines_of(name, encoding)
     separator = _separator_of([line for line in lines if line.strip(_SPACES)])
-    rows = [Row(number, _cells(line, separator)) for number, line in enumerate(lines, 1)]
-    rows = [row for row in rows if any(row.cells)]
+    every = (Row(number, _cells(line, separator)) for number, line in enumerate(lines, 1))
+    rows = (row for row in every if any(row.cells))
 
-    for place, (_, headings) in enumerate(rows[:_LATEST_HEADER]):
+    top, order = list(islice(rows, _LATEST_HEADER)), None
+    for place, (line, headings) in enumerate(top):
         if _is_header(headings):
-            rows = [Row(line, _by_headings(cells, headings)) for line, cells in rows[place + 1 :]]
+            top, order = top[place + 1 :], cache(partial(_columns_kept, headings))
             break
-        if not _may_be_title(lines[rows[place].line - 1], separator):
+        if not _may_be_title(lines[line - 1], separator):
             break
-    return [Row(line, filled) for line, cells in rows if (filled := _filled(cells))]
+
+    for line, cells in chain(top, rows):
+        if filled := _filled([cells[i] for i in order(len(cells))] if order else cells):
+            yield Row(line, filled)
 
 
 def _lines_of(name: str, encoding: str | None) -> list[str]:
@@ -94,6 +102,8 @@ def _cells(line: str, separator: str | None) -> list[str]:
         cells = re.findall(r'"[^"]+"(?![^ \t])|[^ \t]+', line)
 
     cells = [cell.strip(_SPACES) for cell in cells]
+    if '"' not in line:
+        return cells
     # Alone, "" may be a word. Beside quoted cells it is an empty one.
     are_all_quoted = all(map(_is_quoted, _filled(cells)))
     return [
@@ -124,15 +134,16 @@ def _is_header(cells: list[str]) -> bool:
     names = [_plain_heading(cell) for cell in _filled(cells)]
     of_tags = set(names) - _OTHER_HEADINGS
     is_of_map = len(of_tags) > 1 and of_tags <= _MAP_HEADINGS
-    return is_header(names) or (is_of_map and cells[0] not in _PENN_TAGS)
+    is_of_dictionary = len(names) > 1 and names[1] in _CLASS_HEADINGS and _heads_keys(names[0])
+    return is_header(names) or is_of_dictionary or (is_of_map and cells[0] not in _PENN_TAGS)
 
 
-def _by_headings(cells: list[str], headings: list[str]) -> list[str]:
-    """With the word or the old tag first, and without counts, lemmas and remarks."""
+def _columns_kept(headings: list[str], count: int) -> list[int]:
+    """Of so many: the word or the old tag first, and no counts, lemmas or remarks."""
     names = dict(enumerate(map(_plain_heading, headings)))
-    kept = [i for i in range(len(cells)) if names.get(i) not in _OTHER_HEADINGS]
+    kept = [i for i in range(count) if names.get(i) not in _OTHER_HEADINGS]
     first = next((i for i in kept if _heads_keys(names.get(i, ""))), None)
-    return [cells[i] for i in sorted(kept, key=lambda i: i != first)]
+    return sorted(kept, key=lambda i: i != first)
 
 
 def _heads_keys(name: str) -> bool:
