@@ -1,15 +1,16 @@
-"""Fits the linear classifier that the splitter and the contractions share."""
+"""Fits the linear classifier that the splitter, the contractions and the review share."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Ints, bounds_of
-from hmmtag.kernels.linear.classifier import Classifier, Fitting
+from hmmtag.arrays import Ints, bounds_of, ranges
+from hmmtag.kernels.linear.classifier import Classifier, Fitting, cells_in_use
 from hmmtag.kernels.tables.index import Index
 from hmmtag.kernels.tables.sparse import Sparse
 
 _STEPS_AT_ONCE = 1 << 16  # So that Ctrl-C is answered.
+_LEAST_PRIOR = -5.0  # A log probability. A wrong candidate below it needs no weights against it.
 
 
 class Examples(NamedTuple):
@@ -25,6 +26,7 @@ class Schedule(NamedTuple):
     penalty: float
     least_weight: float  # Smaller ones are dropped, to keep the model file small.
     trust: float = 0.0  # In the priors, at the start.
+    most_weights: int | None = None
 
 
 def fit_labels(examples: Examples, schedule: Schedule) -> Classifier:
@@ -38,6 +40,35 @@ def fit_labels(examples: Examples, schedule: Schedule) -> Classifier:
     weights = fitted.weights.reshape(-1, labels)
     weights = weights - np.sort(weights, axis=1)[:, [(labels - 1) // 2]]
     return _pruned(index.keys_by_id(), pattern.with_values(weights.ravel()), fitted.trust, schedule)
+
+
+def fit_candidates(examples: Examples, parts: Sparse, schedule: Schedule) -> Classifier:
+    """For many labels, each the sum of its row of `parts`, of which an example may take a few.
+
+    A feature has weights only for the parts in question where it is met, and none if met once.
+    """
+    index = Index()
+    rows = index.add(examples.keys)
+    is_common = np.bincount(rows, minlength=len(index)) > 1
+    is_kept = is_common[rows]
+    rows = (np.cumsum(is_common, dtype=np.int32) - 1)[rows[is_kept]]
+    bounds = bounds_of(is_kept)[bounds_of(examples.sizes)]
+    examples = examples._replace(sizes=np.diff(bounds))
+
+    candidates = examples.candidates
+    is_answer = candidates.columns == examples.answers[candidates.rows]
+    likely = candidates.where(is_answer | (candidates.values > _LEAST_PRIOR))
+    sizes = parts.sizes[likely.columns]
+    in_question = Sparse.of_cells(
+        np.repeat(likely.rows, sizes),
+        parts.columns[ranges(parts.offsets[likely.columns], sizes)],
+        1.0,
+        (likely.height, parts.width),
+    )
+    pattern = cells_in_use(rows, bounds, in_question, int(is_common.sum()))
+    fitted = _fit(examples, rows, parts, pattern, schedule)
+    keys = index.keys_by_id()[is_common]
+    return _pruned(keys, pattern.with_values(fitted.weights), fitted.trust, schedule)
 
 
 def _fit(
@@ -68,6 +99,9 @@ def _pruned(keys: Ints, weights: Sparse, trust: float, schedule: Schedule) -> Cl
     """With its keys in rising order, and only those that still have a weight."""
     weights = weights.with_values(weights.values.round(2))
     weights = weights.where(np.abs(weights.values) >= schedule.least_weight)
+    if schedule.most_weights and len(weights.values) > schedule.most_weights:
+        sizes = np.abs(weights.values)
+        weights = weights.where(sizes > np.sort(sizes)[-1 - schedule.most_weights])
     kept, rows = np.unique(keys[weights.rows], return_inverse=True)
     table = Sparse.of_cells(rows, weights.columns, weights.values, (len(kept), weights.width))
     return Classifier(kept, table, round(trust, 3))

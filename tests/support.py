@@ -16,6 +16,7 @@ ROOT = Path(__file__).parent.parent
 DATA = ROOT / "data"
 TRAIN, TEST, RAW = (DATA / f"sample-{x}" for x in ("train.conllu", "test.conllu", "raw.txt"))
 CORPORA = Path(os.environ.get("CORPORA") or ROOT / "corpora").resolve()
+WORDNET = Path(os.environ.get("WORDNET") or "/usr/share/wordnet")
 PROGRAM = [sys.executable, "-m", "hmmtag"]
 
 
@@ -80,9 +81,19 @@ def corpus(pattern):
     """A file of the public corpora. Without it the test is skipped, unless CI forbids that."""
     found = next(CORPORA.glob(pattern), None)
     if found is None:
-        stop = pytest.fail if os.environ.get("REQUIRE_CORPORA") else pytest.skip
-        stop(f"needs {pattern} under CORPORA; 'make corpora' fetches it")
+        _do_without(f"needs {pattern} under CORPORA; 'make corpora' fetches it")
     return found
+
+
+def wordnet():
+    if not (WORDNET / "data.noun").exists():
+        _do_without("needs WordNet 3.0 under WORDNET, as from Debian's package wordnet-base")
+    return WORDNET
+
+
+def _do_without(reason):
+    stop = pytest.fail if os.environ.get("REQUIRE_CORPORA") else pytest.skip
+    stop(reason)
 
 
 def treebank(language, part):

@@ -84,14 +84,14 @@ EVERYWHERE = "-o --output -q --quiet"
 READING = "--from --encoding --tag --word --sentence --map --unwrap -j --jobs"
 OPTIONS = {
     "train": f"{READING} --kind --order --no-context --smoothing --unknown --add --add-unk "
-    "--no-end --tags-only --dev --folds --json",
+    "--no-end --tags-only --dev --folds --json --dictionary --review",
     "tag": f"{READING} -m --model --field --to --output-dir --skip-existing --posterior "
-    "--confidence --lemmas --lexicon --keep-tags --cluster",
+    "--confidence --lemmas --lexicon --keep-tags --cluster --review",
     "decode": f"{READING} -m --model --field --posterior --nbest --group --trellis --plot --json",
     "score": f"{READING} -m --model --field --predicted --posterior --against --map-predicted "
-    "--errors --lemmas --raw --likelihood --json --number --plot --seed",
+    "--errors --lemmas --raw --likelihood --json --number --plot --seed --review",
     "em": f"{READING} -m --model --labelled --lexicon --states --rounds --tolerance --weight --dev "
-    "--hard --init --restarts --seed --freeze --tie --plot --json --cluster",
+    "--hard --init --restarts --seed --freeze --tie --plot --json --cluster --dictionary",
     "sample": "-m --model --field -n --count --length --seed --to",
     "inspect": "-m --model --field --word --stationary --damping --dot --json",
     "convert": f"{READING} -m --model --to",
@@ -157,7 +157,7 @@ def test_json_keys():
         ),
         (
             run("inspect", "--json", "--word", "a").json,
-            "word known counts guess tags before after features",
+            "word known counts guess tags before after features dictionary",
         ),
         (run("inspect", "--json", "--stationary").json, "stationary period"),
     ]:

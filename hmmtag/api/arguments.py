@@ -12,6 +12,7 @@ import numpy as np
 from hmmtag.corpus.options import parse_column, parse_fields
 from hmmtag.corpus.tagmaps import TagDictionary
 from hmmtag.errors import OptionError
+from hmmtag.tasks.choosing import Decoder, decoder_for
 
 
 def wrong(name: str, value: object, wanted: str) -> OptionError:
@@ -104,21 +105,25 @@ def ties(value: Any) -> list[list[str]]:
     return [names("tie", groups)]
 
 
-def lexicon(value: object) -> TagDictionary | None:
+def lexicon(name: str, value: object) -> TagDictionary | None:
     if value is None:
         return None
     if not isinstance(value, Mapping):
-        raise wrong("lexicon", value, 'words with their tags, as in {"run": ["NOUN", "VERB"]}')
+        raise wrong(name, value, 'words with their tags, as in {"run": ["NOUN", "VERB"]}')
 
     dictionary = TagDictionary()
     for word, tags in value.items():
         if not isinstance(word, str):
-            raise wrong("a word of the lexicon", word, "a string")
-        name = f"the tags of {word!r:.60}"
-        dictionary[str(word)] = names(name, tags)
+            raise wrong(f"a word of the {name}", word, "a string")
+        place = f"the tags of {word!r:.60}"
+        dictionary[str(word)] = names(place, tags)
         if not dictionary[word]:
-            raise wrong(name, tags, "one or more, or leave the word out")
+            raise wrong(place, tags, "one or more, or leave the word out")
     return dictionary
+
+
+def decoder(posterior: object, review: object) -> Decoder:
+    return decoder_for(flag("posterior", posterior), flag("review", review))
 
 
 def tag_map(value: Mapping[Any, Any]) -> dict[str, str]:

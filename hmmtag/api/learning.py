@@ -31,6 +31,8 @@ def train(
     add_unk: bool = False,
     end: bool = True,
     tags_only: bool = False,
+    dictionary: Mapping[str, str | Iterable[str]] | None = None,
+    review: bool = False,
 ) -> Model:
     """A model from sentences of (word, tag) pairs; a chain needs only the words."""
     recipe = Recipe(
@@ -42,6 +44,8 @@ def train(
         add=arguments.number("add", add),
         add_unk=arguments.flag("add_unk", add_unk),
         end=arguments.flag("end", end),
+        dictionary=arguments.lexicon("dictionary", dictionary),
+        review=arguments.flag("review", review),
     )
     made = recipe.model_class
     if arguments.flag("tags_only", tags_only) and not made.reads_words:
@@ -60,10 +64,11 @@ def score(
     posterior: bool = False,
     lemmas: bool = False,
     raw: bool = False,
+    review: bool = False,
 ) -> dict[str, Any]:
     """The report of `hmmtag score --json`."""
     inner, chosen = _inner(model), arguments.fields("field", field)
-    system = scoring.ModelPredictor(inner, chosen, arguments.flag("posterior", posterior))
+    system = scoring.ModelPredictor(inner, chosen, arguments.decoder(posterior, review))
     beyond = BeyondTags(system, arguments.flag("lemmas", lemmas), arguments.flag("raw", raw))
     report = scoring.score(beyond.watching(batches_of(gold, True, inner, chosen)), system)
     return beyond.added_to(report).as_json()
@@ -87,6 +92,7 @@ def em(
     freeze: Sequence[str] = (),
     tie: Sequence[Sequence[str]] = (),
     jobs: int = 1,
+    dictionary: Mapping[str, str | Iterable[str]] | None = None,
 ) -> Model:
     """A model learnt from raw sentences, starting from one of the first four options."""
     start = None if model is None else _inner(model)
@@ -98,7 +104,7 @@ def em(
     plan = Plan(
         start,
         corpus,
-        arguments.lexicon(lexicon),
+        arguments.lexicon("lexicon", lexicon),
         arguments.sizes(states),
         rounds=arguments.whole_or_none("rounds", rounds),
         tolerance=arguments.number("tolerance", tolerance),
@@ -109,6 +115,7 @@ def em(
         seed=arguments.whole("seed", seed),
         freeze=arguments.names("freeze", freeze),
         ties=arguments.ties(tie),
+        dictionary=arguments.lexicon("dictionary", dictionary),
     )
     learning = Learning(plan)
     outcome = learning.run(

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hmmtag.api import arguments
-from hmmtag.api.old_pickles import register_old_paths
+from hmmtag.api.old_pickles import completed, register_old_paths
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import InputError
 from hmmtag.files import StrPath
@@ -76,11 +76,12 @@ class Model:
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_json" in state:  # The first release pickled `_inner` itself.
-            state = dict(state)
-            state["_inner"] = replace(
-                decode_model(state.pop("_json")), warnings=state.pop("_warnings")
-            )
+        state = dict(state)
+        if "_json" in state:
+            inner = decode_model(state.pop("_json"))
+            state["_inner"] = replace(inner, warnings=state.pop("_warnings"))
+        else:  # The first release pickled `_inner` itself.
+            state["_inner"] = completed(state["_inner"])
         vars(self).update(state)
 
     def __repr__(self) -> str:
@@ -108,10 +109,15 @@ class Model:
         return self._inner.view(*arguments.fields("field", field) or ())
 
     def tag(
-        self, words: Iterable[str], *, field: str | None = None, posterior: bool = False
+        self,
+        words: Iterable[str],
+        *,
+        field: str | None = None,
+        posterior: bool = False,
+        review: bool = False,
     ) -> list[tuple[str, str]]:
         """Each word with its tag."""
-        return self.tag_sents([words], field=field, posterior=posterior)[0]
+        return self.tag_sents([words], field=field, posterior=posterior, review=review)[0]
 
     def tag_sents(
         self,
@@ -119,25 +125,29 @@ class Model:
         *,
         field: str | None = None,
         posterior: bool = False,
+        review: bool = False,
     ) -> list[list[tuple[str, str]]]:
         """`tag` for many sentences, and much faster than calling it on each."""
         view, labels = self._view(field), [np.zeros(0, np.int32)]
-        posterior = arguments.flag("posterior", posterior)
+        decoder = arguments.decoder(posterior, review)
+        if decoder == "review":
+            self._inner.require_review()
         lists = [x if type(x) is list or isinstance(x, str) else list(x) for x in sentences]
         for group in in_groups(lists):
-            choice = choose(self._inner, Batch.of(group), [view], posterior)
+            choice = choose(self._inner, Batch.of(group), [view], decoder)
             if choice.failures:
                 raise choice.failures[0]
             labels += choice.labels
         return pair_up(lists, np.concatenate(labels, dtype=np.int32), view.names)
 
     def annotate(
-        self, text: str, *, field: str | None = None, lemmas: bool = False
+        self, text: str, *, field: str | None = None, lemmas: bool = False, review: bool = False
     ) -> list[list[Word]]:
         """The sentences of raw text, split as the model's treebank would have it."""
         if not isinstance(text, str):
             raise TypeError(f"expected a string, not {text!r:.40}; for a list of words, use tag")
-        annotated = annotate(self._inner, text, self._view(field), arguments.flag("lemmas", lemmas))
+        lemmas, decoder = arguments.flag("lemmas", lemmas), arguments.decoder(False, review)
+        annotated = annotate(self._inner, text, self._view(field), lemmas, decoder)
         words = list(map(Word, *annotated.columns))
         return [words[start:end] for start, end in pairwise(annotated.bounds)]
 

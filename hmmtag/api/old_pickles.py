@@ -9,6 +9,8 @@ from functools import partial
 from importlib import import_module
 from types import ModuleType
 
+from hmmtag.models.base import BaseModel
+
 # Each old module's classes, with the module that has each now.
 _MOVES = {
     "kernels.sparse": {"Sparse": "kernels.tables.sparse"},
@@ -33,3 +35,10 @@ def register_old_paths() -> None:
     for old, homes in _MOVES.items():
         module = sys.modules.setdefault(f"hmmtag.{old}", ModuleType(f"hmmtag.{old}"))
         vars(module)["__getattr__"] = partial(_moved_class, homes)
+
+
+def completed(model: BaseModel) -> BaseModel:
+    """The oldest protocols rebuild a named tuple without the fields that it has gained since."""
+    if (guesser := vars(model).get("guesser")) is not None:
+        vars(model)["guesser"] = type(guesser)(*guesser)
+    return model

@@ -43,7 +43,10 @@ Examples:
     "-m", "--model", "model_name", metavar="MODEL",
     help="Start from this tagger ('english' is bundled) or plain HMM.",
 )  # fmt: skip
-@shared.path_option("--lexicon", help="Start from a dictionary: word<TAB>tag<TAB>tag...")
+@shared.path_option(
+    "--lexicon", help="Start from the tags that each word may take: word<TAB>tag<TAB>tag..."
+)
+@shared.dictionary
 @click.option(
     "--states", metavar="K|A..B", callback=_sizes,
     help="Start from nothing, with K states; or try each size and pick by BIC.",
@@ -88,6 +91,7 @@ def command(
     labelled: str | None,
     model_name: str | None,
     lexicon: str | None,
+    dictionary: str | None,
     dev: str | None,
     tie: tuple[str, ...],
     plot: str | None,
@@ -127,7 +131,8 @@ def command(
 
     inputs, columns = Inputs(messages, options), SharedColumns()
     model = inputs.model(model_name) if model_name else None
-    dictionary = inputs.lexicon(lexicon) if lexicon else None
+    allowed = inputs.lexicon(lexicon) if lexicon else None
+    listed = inputs.dictionary(dictionary) if dictionary else None
     sources = inputs.corpus(files)
     taught = inputs.corpus([labelled], "the labelled file", for_training=True) if labelled else []
     held_out = inputs.corpus([dev], "the dev file") if dev else []
@@ -153,7 +158,8 @@ def command(
         if labelled:
             for_tags = with_model_defaults(options, model, model.fields) if model else options
             corpus = Labelled.collect(tagged(taught, for_tags), type(model) if model else Tagger)
-        plan = Plan(model, corpus, dictionary, ties=[shared.tag_list(x) for x in tie], **settings)
+        ties = [shared.tag_list(x) for x in tie]
+        plan = Plan(model, corpus, allowed, ties=ties, dictionary=listed, **settings)
         view = RoundsView(messages, page if as_json else None, len(plan.states or ()) > 1)
         learning = Learning(plan, view.add)
         gold = tagged(held_out, _for_dev(options, learning.start)) if dev else None

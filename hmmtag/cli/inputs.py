@@ -8,7 +8,7 @@ from hmmtag.corpus.finding import Skipped, find_sources, refuse_held_out_files
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources import STDIN, Source
 from hmmtag.corpus.tagmaps import TagDictionary, TagMap, load_tag_dictionary, load_tag_map
-from hmmtag.errors import OptionError
+from hmmtag.errors import InputError, OptionError
 from hmmtag.files.guard import STANDARD, Input
 from hmmtag.models.base import BaseModel
 from hmmtag.models.storage import load_model, model_name, model_path
@@ -37,6 +37,14 @@ class Inputs:
     def lexicon(self, path: str) -> TagDictionary:
         self.files.append(Input(path, "the lexicon"))
         return load_tag_dictionary(path, self._encoding)
+
+    def dictionary(self, path: str) -> TagDictionary:
+        self.files.append(Input(path, "the dictionary"))
+        dictionary = load_tag_dictionary(path, self._encoding, ("class", "classes"))
+        if not dictionary:
+            remedy = "write a word on each line, then a tab before each class"
+            raise InputError("the dictionary has no words", remedy, path)
+        return dictionary
 
     def tag_map(self, name: str) -> TagMap:
         tag_map = load_tag_map(name, self._encoding)

@@ -76,6 +76,11 @@ output = path_option("-o", "--output", help="Write here instead of to standard o
 quiet = flag("-q", "--quiet", help="Show no progress and no hints.")
 as_json = flag("--json", "as_json", help="Print JSON.")
 posterior = flag("--posterior", help="Pick each word's likeliest tag, not the likeliest path.")
+review = flag("--review", help="Take a second look at doubtful words: slower, and more accurate.")
+dictionary = path_option(
+    "--dictionary",
+    help="Learn from a list of words too: word<TAB>class<TAB>class..., in any classes.",
+)
 jobs = click.option(
     "-j", "--jobs", type=click.IntRange(1, 1024), metavar="N",
     help="The number of workers. By default all cores, where they would help.",

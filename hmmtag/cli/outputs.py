@@ -16,6 +16,7 @@ from hmmtag.corpus.writer import Output, Sink
 from hmmtag.errors import HmmtagError, OptionError
 from hmmtag.files import cannot_write
 from hmmtag.files.guard import Target
+from hmmtag.models.base import Strangeness
 from hmmtag.tasks.scheduling import Job, Step, run_job
 from hmmtag.tasks.workers import Workers
 from hmmtag.views.messages import FileHints, Messages, complain
@@ -23,9 +24,31 @@ from hmmtag.views.page import is_terminal
 from hmmtag.views.progress import Progress
 from hmmtag.views.streams import safe_for_terminal
 
+_ENOUGH_TO_JUDGE = 50  # Words.
+
 
 class _Incomplete(Exception):
     """Some of a file's sequences could not be tagged, and have been reported."""
+
+
+class _LanguageWatch:
+    """Says, once in a run, that most words of a file are strange to the model."""
+
+    def __init__(self, messages: Messages, name: str) -> None:
+        self._messages, self._name, self._so_far = messages, name, Strangeness()
+
+    def add(self, strangeness: Strangeness) -> None:
+        self._so_far = self._so_far.plus(strangeness)
+        if self._so_far.judged >= _ENOUGH_TO_JUDGE:  # A pipe may never end.
+            self.conclude()
+
+    def conclude(self) -> None:
+        if self._so_far.is_foreign:
+            self._messages.hint(
+                f"{self._name}: most words are unknown to the model; "
+                "if the text is in another language, name a model for it with -m",
+                once="language",
+            )
 
 
 class _Run:
@@ -47,14 +70,17 @@ class _Run:
             for index, steps in groupby(self._steps, lambda step: step.source):
                 yield self._sources[index], steps
 
-    def write_steps(self, steps: Iterable[Step], write: Callable[[Output, bool], None]) -> bool:
-        """Those of one source. Returns whether every sequence was tagged."""
-        is_complete = True
+    def write_steps(
+        self, source: Source, steps: Iterable[Step], write: Callable[[Output, bool], None]
+    ) -> bool:
+        """Returns whether every sequence was tagged."""
+        is_complete, language = True, _LanguageWatch(self._messages, source.name)
         for number, step in enumerate(steps):
-            self._hints.show(self._sources[step.source].name, step.hint)
+            self._hints.show(source.name, step.hint)
             if isinstance(step.result, HmmtagError):
                 raise step.result
-            output, failures, warnings = step.result
+            output, failures, warnings, strangeness = step.result
+            language.add(strangeness)
             write(output, number == 0)
             self._progress.advance(step.size, output.words)
             for warning in warnings:
@@ -62,6 +88,7 @@ class _Run:
             for failure in failures:
                 complain(failure)
                 is_complete = False
+        language.conclude()
         return is_complete
 
 
@@ -86,7 +113,7 @@ def to_stream(
             else:
                 sink.write(output, starts_file)
 
-        are_complete = [run.write_steps(steps, write) for _, steps in results]
+        are_complete = [run.write_steps(source, steps, write) for source, steps in results]
     if not all(are_complete):
         raise click.exceptions.Exit(1)
 
@@ -146,7 +173,7 @@ def to_folder(
                     target.parent.mkdir(parents=True, exist_ok=True)
                     made.add(target.parent)
                 with out.drafts.open(target) as stream:
-                    if not run.write_steps(steps, Sink(stream).write):
+                    if not run.write_steps(source, steps, Sink(stream).write):
                         raise _Incomplete
                 out.drafts.place_new()
             except OSError as error:

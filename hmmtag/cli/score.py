@@ -30,6 +30,7 @@ Examples:
 @shared.path_option("--predicted", help="Score this output of any tagger, not a model.")
 @shared.field
 @shared.posterior
+@shared.review
 @shared.path_option("--against", metavar="MODEL", help="Compare with a second model.")
 @shared.path_option("--map-predicted", metavar="MAP", help="As --map, for the predicted tags.")
 @click.option(
@@ -52,6 +53,7 @@ def command(
     predicted: str | None,
     field: tuple[str, ...] | None,
     posterior: bool,
+    review: bool,
     against: str | None,
     map_predicted: str | None,
     errors: int | None,
@@ -74,12 +76,14 @@ def command(
     from hmmtag.evaluation import scoring
     from hmmtag.evaluation.beyond_tags import BeyondTags
     from hmmtag.evaluation.likelihood import score_text
+    from hmmtag.tasks.choosing import decoder_for
     from hmmtag.tasks.fields import with_model_defaults
     from hmmtag.views import plots
     from hmmtag.views.report import show_likelihood, show_report
 
     if likelihood:
-        shared.refuse("with --likelihood", predicted=predicted, posterior=posterior, plot=plot)
+        shared.refuse("with --likelihood", predicted=predicted, plot=plot)
+        shared.refuse("with --likelihood", posterior=posterior, review=review)
         shared.refuse(
             "with --likelihood", map_predicted=map_predicted, errors=errors, number=number
         )
@@ -91,18 +95,22 @@ def command(
     if predicted:
         shared.refuse("with --predicted", model=model_name)
     if predicted and not against:
-        shared.refuse("with --predicted", field=field, posterior=posterior)
+        shared.refuse("with --predicted", field=field, posterior=posterior, review=review)
     if number:
         shared.refuse("with --number", json=as_json, errors=errors, against=against)
     if plot:
         plots.check(plot)
-    messages = Messages(quiet)
+    decoder, messages = decoder_for(posterior, review), Messages(quiet)
     if seed and (likelihood or number):
         messages.warn("nothing here is drawn at random, so --seed changes nothing")
 
     inputs = Inputs(messages, options)
     model = None if predicted else inputs.model(model_name)
     rival = inputs.model(against) if against else None
+    rivals_decoder = decoder
+    if review and model and rival and model.has_review and not rival.has_review:
+        messages.hint(f"{against} has no review, so its best paths are scored")
+        rivals_decoder = "viterbi"
     tag_map = inputs.tag_map(map_predicted) if map_predicted else None
     options = replace(options, needs_tags=not likelihood)
     if guide := model or rival:
@@ -127,13 +135,15 @@ def command(
         gold = watching_lengths(batches_from(sources, options, messages, jobs=jobs), messages)
         predictor: scoring.Predictor
         if model:
-            predictor = scoring.ModelPredictor(model, field, posterior, bool(errors), tag_map)
+            predictor = scoring.ModelPredictor(model, field, decoder, bool(errors), tag_map)
             beyond = BeyondTags(predictor, lemmas, raw)
             gold = beyond.watching(gold)
         else:
             for_theirs = replace(options, tag_map=tag_map)
             predictor = _predicted_file(predicted or "", theirs, for_theirs, messages)
-        other = scoring.ModelPredictor(rival, field, posterior, False, tag_map) if rival else None
+        other = (
+            scoring.ModelPredictor(rival, field, rivals_decoder, False, tag_map) if rival else None
+        )
         maps = _signed_maps({"map": options.tag_map, "map-predicted": tag_map})
         with messages.working("Scoring"):
             report = scoring.score(gold, predictor, other, errors, seed, maps)

@@ -26,6 +26,7 @@ Examples:
 @shared.flag("--skip-existing", help="With --output-dir, leave the files that are there.")
 @shared.field
 @shared.posterior
+@shared.review
 @shared.flag("--confidence", help="Add the probability of each tag.")
 @shared.flag("--lemmas", help="Add each word's lemma, its form in a dictionary.")
 @shared.path_option("--lexicon", help="Limit words to their tags: word<TAB>tag<TAB>tag...")
@@ -43,6 +44,7 @@ def command(
     skip_existing: bool,
     field: tuple[str, ...] | None,
     posterior: bool,
+    review: bool,
     confidence: bool,
     lemmas: bool,
     lexicon: str | None,
@@ -59,6 +61,7 @@ def command(
     from hmmtag.cli import clusters, outputs
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
+    from hmmtag.tasks.choosing import decoder_for
     from hmmtag.tasks.constraining import LexiconConstraints
     from hmmtag.tasks.fields import plain_fields, with_model_defaults
     from hmmtag.tasks.scheduling import workers_for
@@ -71,17 +74,19 @@ def command(
         shared.refuse("with --output-dir", output=output)
     if not keep_tags:
         shared.refuse("without --keep-tags, since no tags are read", map=options.tag_map)
-    messages = Messages(quiet)
+    decoder, messages = decoder_for(posterior, review), Messages(quiet)
     inputs = Inputs(messages, options)
     model = inputs.model(model_name)
     if not model.hides_states:
         shared.refuse("to a chain, which has no tags to choose from", lexicon=lexicon)
     if lemmas:
         model.require_lemmas()
+    if review:
+        model.require_review()
 
     options = with_model_defaults(options, model, field or model.fields)
     options = replace(options, streams=True, expects_tags=keep_tags, retags=True)
-    job = TagJob(model, options, to, field, posterior, confidence, None, keep_tags, lemmas)
+    job = TagJob(model, options, to, field, decoder, confidence, None, keep_tags, lemmas)
     if lexicon:
         constraints = LexiconConstraints(
             inputs.lexicon(lexicon), model.view(plain_fields(model, options, field)[0])

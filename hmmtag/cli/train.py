@@ -50,6 +50,8 @@ Examples:
 )
 @shared.flag("--add-unk", help="Give a plain model an <unk> cell for unseen symbols.")
 @shared.flag("--no-end", help="Give a plain model no end state.")
+@shared.dictionary
+@shared.flag("--review", help="Also learn a second look at doubtful words, for 'tag --review'.")
 @shared.flag("--tags-only", help="Learn no lemmas, nor how the treebank splits its text.")
 @shared.path_option("--dev", help="Score the model on this file afterwards.")
 @click.option(
@@ -63,6 +65,7 @@ def command(
     files: tuple[str, ...],
     output: str | None,
     no_end: bool,
+    dictionary: str | None,
     tags_only: bool,
     dev: str | None,
     folds: int | None,
@@ -101,6 +104,8 @@ def command(
     options = replace(options, needs_tags=kind.hides_states, untagged_format=kind.untagged_format)
     inputs = Inputs(messages, options)
     sources = inputs.corpus(files, for_training=True)
+    if dictionary:
+        recipe = replace(recipe, dictionary=inputs.dictionary(dictionary))
     dev_sources = inputs.corpus([dev], "the dev file") if dev else []
     with destinations(inputs, targets(output, prints=bool(output and (dev or folds)))) as out:
         batches = batches_from(sources, options, messages, jobs=jobs)
@@ -138,4 +143,5 @@ def _dev_report(
     # The model knows its fields by now, and the report is on the first.
     options = with_model_defaults(replace(options, tag=None), model, model.fields[:1])
     batches = batches_in(SharedColumns().companion_blocks(sources, options), options, messages)
-    return scoring.score(watching_lengths(batches, messages), scoring.ModelPredictor(model))
+    predictor = scoring.ModelPredictor(model, None, "review" if model.has_review else "viterbi")
+    return scoring.score(watching_lengths(batches, messages), predictor)

@@ -1,6 +1,7 @@
 """The tables behind --map, and the tag dictionaries behind --lexicon."""
 
 import os
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -49,14 +50,20 @@ class TagDictionary(dict[str, list[str]]):
     first_line_of: Mapping[str, int] = {}  # For each tag.
 
 
-def load_tag_dictionary(path: StrPath, encoding: str | None = None) -> TagDictionary:
+def load_tag_dictionary(
+    path: StrPath, encoding: str | None = None, noun: tuple[str, str] = ("tag", "tags")
+) -> TagDictionary:
+    """`noun` is what to call one of its tags, and several."""
     dictionary, lines = TagDictionary(), dict[str, int]()
     dictionary.path, dictionary.first_line_of = str(path), lines
     for line, (word, *tags) in read_table(os.fspath(path), encoding):
         if not tags:
-            problem = f"the word {quoted(word)} has no tags"
-            raise InputError(problem, "write the word, then a tab before each tag", str(path), line)
-        dictionary[word] = list(dict.fromkeys([*dictionary.get(word, ()), *tags]))
-        for tag in tags:
+            problem = f"the word {quoted(word)} has no {noun[1]}"
+            remedy = f"write the word, then a tab before each {noun[0]}"
+            raise InputError(problem, remedy, str(path), line)
+        known = dictionary.setdefault(word, [])
+        for tag in map(sys.intern, tags):  # One copy of each, for a million words.
             lines.setdefault(tag, line)
+            if tag not in known:
+                known.append(tag)
     return dictionary

@@ -20,7 +20,7 @@ from hmmtag.models.base import BaseModel
 from hmmtag.models.labelled import Labelled, SourceCounter
 from hmmtag.models.storage import encode_model
 from hmmtag.models.view import View
-from hmmtag.tasks.choosing import choose
+from hmmtag.tasks.choosing import Decoder, choose
 from hmmtag.tasks.fields import Fields
 from hmmtag.tasks.training import Recipe
 from hmmtag.version import VERSION
@@ -40,11 +40,15 @@ class Predictor(Protocol):
 class ModelPredictor:
     model: BaseModel
     chosen: Fields | None = None
-    posterior: bool = False
+    decoder: Decoder = "viterbi"
     confidence: bool = False
     tag_map: Mapping[str, str] | None = None
     failures: list[InputError] = field(default_factory=list)
     _fields: Fields = ()
+
+    def __post_init__(self) -> None:
+        if self.decoder == "review":
+            self.model.require_review()
 
     def _mapped(self, tags: Strings) -> Strings:
         return map_tags(tags, self.tag_map)
@@ -55,14 +59,14 @@ class ModelPredictor:
 
     def tags_and_lemmas(self, batch: Batch, lemmas: bool) -> tuple[Strings, Strings | None]:
         """In the fields of the last gold batch."""
-        choice = choose(self.model, batch, [self._view], self.posterior)
+        choice = choose(self.model, batch, [self._view], self.decoder)
         tags = self._mapped(self._view.strings(choice.labels[0]))
         return tags, self.model.lemmas(batch, choice.states()) if lemmas else None
 
     def predict(self, gold: Batch) -> Prediction:
         self._fields = fields_holding(self.model, gold, self.chosen, self.tag_map)
         view = self._view
-        choice = choose(self.model, gold, [view], self.posterior, self.confidence)
+        choice = choose(self.model, gold, [view], self.decoder, self.confidence)
         self.failures += choice.failures
         baseline = self.model.commonest_labels(gold, view)
         return Prediction(
@@ -76,7 +80,7 @@ class ModelPredictor:
         signed = {
             "model": fingerprint(encode_model(self.model)),
             "field": ",".join(self._fields),
-            "decoding": "posterior" if self.posterior else "viterbi",
+            "decoding": self.decoder,
         }
         return signed, self._mapped(Strings.of(self._view.names)).tolist()
 
@@ -193,11 +197,13 @@ def cross_validate(corpus: Labelled, recipe: Recipe, folds: int) -> Report:
     fold_of, scorer, accuracies = np.arange(sentences) * folds // sentences, Scorer(), []
     for fold in range(folds):
         held_out = corpus.select(fold_of == fold).batch()
-        predictor = ModelPredictor(recipe.train(corpus.select(fold_of != fold)))
+        predictor = ModelPredictor(
+            recipe.train(corpus.select(fold_of != fold)), None, recipe.decoder
+        )
         accuracies.append(scorer.add(held_out, held_out.tags[0], predictor.predict(held_out)))
     signed = {
         "folds": str(folds),
-        "recipe": fingerprint(repr(recipe).encode()),
+        "recipe": fingerprint(recipe.spelt()),
         "tag": corpus.fields[0],
     }
     report = scorer.report(0, [state[0] for state in corpus.states])

@@ -1,10 +1,11 @@
 """What every kind of model can do. The tasks and views are written against this alone."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -26,6 +27,26 @@ Provenance = dict[str, Any]
 Sample = tuple[Batch, Ints]  # Words, and their states.
 # Completes a path backwards from a position, and returns the detours: see `Lattice.trace`.
 Tracer = Callable[[Ints, int], tuple[Ints, Ints, Floats]]
+
+
+class Strangeness(NamedTuple):
+    """Counts of words, by which to tell text in another language than a model's."""
+
+    judged: int = 0
+    strange: int = 0
+    usual: float = 0.0  # How many would be strange in its own.
+
+    def plus(self, other: "Strangeness") -> "Strangeness":
+        judged, strange, usual = other
+        return Strangeness(self.judged + judged, self.strange + strange, self.usual + usual)
+
+    @property
+    def is_foreign(self) -> bool:
+        """Most words are strange, and by three standard deviations more than is usual."""
+        if self.judged < 3 or 2 * self.strange <= self.judged:
+            return False
+        variance = self.usual * max(1 - self.usual / self.judged, 0)
+        return self.strange > self.usual + 3 * math.sqrt(variance)
 
 
 def induced_names(count: int) -> list[str]:
@@ -155,6 +176,32 @@ class BaseModel(ABC):
         """Of the words under those states."""
         self.require_lemmas()
         raise NotImplementedError
+
+    def with_dictionary(self, listed: Mapping[str, Sequence[str]]) -> "BaseModel":
+        """One that has also learnt from these words and their classes. Only a tagger can."""
+        raise NotImplementedError
+
+    @property
+    def has_review(self) -> bool:
+        return False
+
+    def require_review(self) -> None:
+        if not self.has_review:
+            remedy = "train a tagger with one, as in 'hmmtag train FILE --review -o MODEL.json'"
+            raise OptionError("this model has no review", remedy)
+
+    def reviewed(self, batch: Batch, constraints: Constraints | None = None) -> Sparse:
+        """The posteriors, after a second look at the doubtful words."""
+        self.require_review()
+        raise NotImplementedError
+
+    def calibrated(self, sureness: Floats, batch: Batch, view: View) -> Floats:
+        """The chances that labels are right, from their shares in `reviewed`."""
+        raise NotImplementedError
+
+    def strangeness(self, batch: Batch) -> Strangeness:
+        """Of some of the batch's words."""
+        return Strangeness()
 
     @cached_property
     def tokeniser(self) -> Tokeniser:

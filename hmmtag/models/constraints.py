@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Ints
+from hmmtag.arrays import Flags, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 
 NO_RULE = -1
@@ -19,6 +19,12 @@ class Constraints(NamedTuple):
     def forcing(states: Ints, count: int) -> "Constraints":
         each_alone = Sparse(np.arange(count + 1), np.arange(count), np.ones(count), count)
         return Constraints(each_alone, states.astype(np.int32))
+
+    @property
+    def binds(self) -> Flags:
+        """Which words have some state ruled out."""
+        has_states: Flags = np.append(self.allowed.sizes > 0, False)
+        return has_states[self.rule_of_word] & (not self.widen)
 
     def check(self, words: int, states: int) -> None:
         rules = self.rule_of_word

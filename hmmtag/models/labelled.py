@@ -16,7 +16,7 @@ from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.base import MAX_TAGS, BaseModel, Provenance
-from hmmtag.models.view import END, State
+from hmmtag.models.view import END, State, View
 from hmmtag.splitting.written import Written
 from hmmtag.version import VERSION
 
@@ -159,6 +159,18 @@ class Labelled:
             word_ids=word_ids,
             state_ids=state_ids,
             bounds=bounds_of(np.diff(self.bounds)[sentences]),
+            lemmas=None,
+            written=None,
+        )
+
+    def first_field(self) -> "Labelled":
+        """The same sentences, for the tags of that field alone."""
+        view = View(self.states, [0])
+        return replace(
+            self,
+            states=[(name,) for name in view.names],
+            state_ids=view.of_state[self.state_ids],
+            fields=self.fields[:1],
             lemmas=None,
             written=None,
         )

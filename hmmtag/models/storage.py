@@ -5,9 +5,11 @@ from pathlib import Path
 
 import msgspec
 
-from hmmtag.errors import InputError, ModelError, OptionError, quoted
+from hmmtag.errors import InputError, ModelError, quoted
 from hmmtag.files import StrPath, read_bytes, replacing
 from hmmtag.models.base import BaseModel
+from hmmtag.models.deferred import reporting_damage
+from hmmtag.models.members import joined, members_of, spelt
 from hmmtag.models.tagger.file import decode_tagger
 from hmmtag.splitting.tokeniser import Tokeniser
 
@@ -36,7 +38,7 @@ def model_path(name: StrPath | None) -> Path:
 def load_model(name: StrPath | None = None, allow_dead_ends: bool = False) -> BaseModel:
     """`allow_dead_ends` lets a hand-written model have states that lead nowhere."""
     try:
-        return decode_model(read_bytes(model_path(name)), allow_dead_ends)
+        return decode_model(read_bytes(model_path(name)), allow_dead_ends, model_name(name))
     except ModelError as error:
         raise ModelError(error.problem, error.remedy, model_name(name), error.line) from None
     except InputError as error:
@@ -49,10 +51,13 @@ def default_tokeniser(name: StrPath | None = None) -> Tokeniser:
     return Tokeniser(lambda: load_model(name).tokeniser.load())
 
 
-def decode_model(data: bytes, allow_dead_ends: bool = False) -> BaseModel:
+def decode_model(data: bytes, allow_dead_ends: bool = False, path: str | None = None) -> BaseModel:
+    """`path` is for the errors of those parts that are read later."""
     data = _as_utf8(data)
     try:
-        header = msgspec.json.decode(data, type=_Header)
+        members = members_of(data)
+        head = {name: members[name] for name in _Header.__struct_fields__ if name in members}
+        header = msgspec.json.decode(joined(head), type=_Header)
     except (msgspec.DecodeError, RecursionError, UnicodeError):
         raise _not_json(data) from None
     _check_header(header)
@@ -60,13 +65,20 @@ def decode_model(data: bytes, allow_dead_ends: bool = False) -> BaseModel:
     if header.kind != "tagger":
         from hmmtag.models.plain.file import decode_plain
 
+        _require_json(data)
         return decode_plain(data, allow_dead_ends)
     try:
-        return decode_tagger(data)
-    except (msgspec.ValidationError, ValueError, OverflowError, OptionError) as error:
-        problem = error.problem if isinstance(error, OptionError) else str(error)
-        raise ModelError(f"the model is damaged: {problem}", "copy or train it again") from None
-    except RecursionError:
+        with reporting_damage():
+            return decode_tagger(members, path)
+    except ModelError:
+        _require_json(data)  # That error would be the clearer.
+        raise
+
+
+def _require_json(data: bytes) -> None:
+    try:
+        msgspec.json.decode(data, type=_Header)
+    except (msgspec.DecodeError, RecursionError, UnicodeError):
         raise _not_json(data) from None
 
 
@@ -119,10 +131,9 @@ def _not_json(data: bytes) -> ModelError:
 
 def encode_model(model: BaseModel) -> bytes:
     header = {"format": FORMAT, "version": model.format_version, "kind": model.kind}
-    members = header | {"provenance": model.provenance, "fields": model.fields} | model.members()
-    # A line for each member, so that `head` shows where a model came from.
-    lines = (b'"%s": %s' % (key.encode(), msgspec.json.encode(x)) for key, x in members.items())
-    return b"{" + b",\n ".join(lines) + b"}\n"
+    return spelt(
+        header | {"provenance": model.provenance, "fields": model.fields} | model.members()
+    )
 
 
 def save_model(model: BaseModel, path: StrPath) -> None:

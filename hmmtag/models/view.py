@@ -19,6 +19,7 @@ class View:
     """A model's states as seen through some of its fields, which may make several alike."""
 
     def __init__(self, states: list[State], positions: list[int]) -> None:
+        self.positions = positions
         spelt = [JOINER.join(state[i] for i in positions) for state in states]
         self.names = list(dict.fromkeys(spelt))
         self.index = {name: i for i, name in enumerate(self.names)}

@@ -8,7 +8,7 @@ import numpy as np
 from hmmtag.corpus.batch import Batch
 from hmmtag.models.base import BaseModel
 from hmmtag.models.view import View
-from hmmtag.tasks.choosing import choose
+from hmmtag.tasks.choosing import Decoder, choose
 
 
 class Annotated(NamedTuple):
@@ -16,13 +16,13 @@ class Annotated(NamedTuple):
     bounds: list[int]
 
 
-def annotate(model: BaseModel, text: str, view: View, lemmas: bool) -> Annotated:
+def annotate(model: BaseModel, text: str, view: View, lemmas: bool, decoder: Decoder) -> Annotated:
     if lemmas:
         model.require_lemmas()
     data = re.sub("[\ud800-\udfff]", "\ufffd", text).encode()  # A lone surrogate has no UTF-8.
     tokens = model.tokeniser.sentences(data)
     batch = Batch.of_raw(tokens)
-    choice = choose(model, batch, [view])
+    choice = choose(model, batch, [view], decoder)
     if choice.failures:
         raise choice.failures[0]
 

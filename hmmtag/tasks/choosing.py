@@ -1,18 +1,27 @@
-"""Chooses each word's tags: by the best path, or by the posteriors."""
+"""Chooses each word's tags: by the best path, by the posteriors, or by a review of those."""
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints
 from hmmtag.corpus.batch import Batch
-from hmmtag.errors import InputError
+from hmmtag.errors import InputError, OptionError
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.models.base import BaseModel
 from hmmtag.models.constraints import Constraints
 from hmmtag.models.view import View
+
+Decoder = Literal["viterbi", "posterior", "review"]
+
+
+def decoder_for(posterior: bool, review: bool) -> Decoder:
+    if posterior and review:
+        remedy = "leave one out; the review starts from the posteriors anyway"
+        raise OptionError("--posterior and --review are two ways to decode", remedy)
+    return "review" if review else "posterior" if posterior else "viterbi"
 
 
 class Choice(NamedTuple):
@@ -26,22 +35,32 @@ def choose(
     model: BaseModel,
     batch: Batch,
     views: list[View],
-    posterior: bool = False,
+    decoder: Decoder = "viterbi",
     confidence: bool = False,
     constraints: Constraints | None = None,
 ) -> Choice:
-    """Each word's label on the best path or, with `posterior`, its likeliest."""
-    table = model.marginals(batch, constraints) if posterior or confidence else None
-    if table is not None and posterior:
+    """Each word's label on the best path or, by the other decoders, its likeliest."""
+    table = None
+    if decoder == "review":
+        table = model.reviewed(batch, constraints)
+    elif decoder == "posterior" or confidence:
+        table = model.marginals(batch, constraints)
+
+    if table is not None and decoder != "viterbi":
         impossible = table.sums() == 0
         labels = [np.where(impossible, -1, table.best(view.of_state)) for view in views]
         states: Callable[[], Ints] = partial(likeliest_states, table, views[0], labels[0])
     else:
         path = model.best_paths(batch, constraints)
         labels, states = [view.labels(path) for view in views], lambda: path
+
     sureness = None
     if table is not None and confidence:
         sureness = np.minimum(table.mass(views[0].of_state, labels[0]), 1)
+        if decoder == "review":
+            # What the user has ruled out is no risk.
+            is_held = constraints.binds if constraints else False
+            sureness = np.where(is_held, sureness, model.calibrated(sureness, batch, views[0]))
     failures = model.failures(batch, constraints) if (labels[0] < 0).any() else {}
     return Choice(labels, sureness, list(failures.values()), states)
 

@@ -14,10 +14,10 @@ from hmmtag.corpus.rows import tags_in
 from hmmtag.corpus.writer import Output, as_typed, new_format, render
 from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.models.base import BaseModel
+from hmmtag.models.base import BaseModel, Strangeness
 from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import distinct, or_else
-from hmmtag.tasks.choosing import choose
+from hmmtag.tasks.choosing import Decoder, choose
 from hmmtag.tasks.constraining import LexiconConstraints, given_constraints, overridden
 from hmmtag.tasks.fields import Fields, fields_for, written_fields
 
@@ -30,6 +30,7 @@ class Done(NamedTuple):
     output: Output
     failures: list[InputError]  # Sequences that could not be tagged.
     warnings: list[InputError]
+    strangeness: Strangeness = Strangeness()
 
 
 class Tagged(NamedTuple):
@@ -45,7 +46,7 @@ class TagJob:
     options: ReadOptions
     to: str | None = None
     field: Fields | None = None
-    posterior: bool = False
+    decoder: Decoder = "viterbi"
     confidence: bool = False
     dictionary: LexiconConstraints | None = None
     keep_tags: bool = False
@@ -74,7 +75,7 @@ class TagJob:
             output = Output(self.display(*as_typed(batch, columns)), len(batch.words), None)
         else:
             output = render(batch, columns, to)
-        return Done(output, tagged.failures, tagged.warnings)
+        return Done(output, tagged.failures, tagged.warnings, self.model.strangeness(batch))
 
     def tag(self, batch: Batch, fields: Fields) -> Tagged:
         constraints = self.dictionary.of(batch) if self.dictionary else None
@@ -85,7 +86,7 @@ class TagJob:
             kept = given_constraints(self.model, held, list(given.values()), exactly=False)
             constraints = kept if constraints is None else overridden(constraints, kept)
         views = [self.model.view(name) for name in fields]
-        choice = choose(self.model, batch, views, self.posterior, self.confidence, constraints)
+        choice = choose(self.model, batch, views, self.decoder, self.confidence, constraints)
         columns = [view.strings(labels) for view, labels in zip(views, choice.labels, strict=True)]
         columns = [
             or_else(given[name], column) if name in given else column

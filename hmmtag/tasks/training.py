@@ -1,16 +1,20 @@
 """Checks the options of `train`, and trains the kind of model that they ask for."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
+
+import msgspec
 
 from hmmtag.errors import OptionError, quoted
 from hmmtag.models.base import BaseModel
 from hmmtag.models.kinds import KINDS
 from hmmtag.models.labelled import Labelled
 from hmmtag.models.plain.training import PlainSettings, train_chain, train_hmm
+from hmmtag.models.tagger.dictionary import WordClasses
 from hmmtag.models.tagger.settings import Settings, Smoothing, Unknown
 from hmmtag.models.tagger.training import train_tagger
+from hmmtag.tasks.choosing import Decoder
 
 Kind = Literal["tagger", "hmm", "chain"]
 _FLAGS = {"context": "--no-context", "end": "--no-end", "add_unk": "--add-unk"}
@@ -23,17 +27,32 @@ class _Trainer(NamedTuple):
     orders: tuple[int, ...]
 
 
-def _tagger_settings(**given: Any) -> Settings:
+class _TaggerRecipe(NamedTuple):
+    settings: Settings
+    dictionary: WordClasses | None
+    review: bool
+
+
+def _tagger_settings(
+    dictionary: WordClasses | None = None, review: bool = False, **given: Any
+) -> _TaggerRecipe:
     if "add" in given and given.get("smoothing") != "add-k":
         problem = "a tagger takes --add only with --smoothing add-k"
         raise OptionError(problem, "add that, or --kind hmm for a plain HMM")
-    return Settings(**given).checked()
+    settings = Settings(**given).checked()
+    if dictionary is not None:
+        settings.require_room_for_dictionary()
+    return _TaggerRecipe(settings, dictionary, review)
 
 
-_TAGGER_OPTIONS = {"order", "add", "context", "smoothing", "unknown"}
+def _train_tagger(corpus: Labelled, recipe: _TaggerRecipe) -> BaseModel:
+    return train_tagger(corpus, *recipe)
+
+
+_TAGGER_OPTIONS = {"order", "add", "context", "smoothing", "unknown", "dictionary", "review"}
 _PLAIN_OPTIONS = {"order", "add", "add_unk", "end"}
 _TRAINERS = {
-    "tagger": _Trainer(_tagger_settings, train_tagger, _TAGGER_OPTIONS, (2, 1, 0)),
+    "tagger": _Trainer(_tagger_settings, _train_tagger, _TAGGER_OPTIONS, (2, 1, 0)),
     "hmm": _Trainer(PlainSettings, train_hmm, _PLAIN_OPTIONS, (1,)),
     "chain": _Trainer(PlainSettings, train_chain, _PLAIN_OPTIONS, (1, 0)),
 }
@@ -51,6 +70,8 @@ class Recipe:
     add: float | None = None
     add_unk: bool = False
     end: bool = True
+    dictionary: WordClasses | None = field(default=None, repr=False)
+    review: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.kind not in _TRAINERS:
@@ -74,6 +95,16 @@ class Recipe:
     @property
     def model_class(self) -> type[BaseModel]:
         return KINDS[self.kind]
+
+    @property
+    def decoder(self) -> Decoder:
+        """By which to score what it makes."""
+        return "review" if self.review else "viterbi"
+
+    def spelt(self) -> bytes:
+        """For a signature."""
+        listed = msgspec.json.encode(self.dictionary, order="sorted") if self.dictionary else b""
+        return repr(self).encode() + b"review" * self.review + listed
 
     def train(self, corpus: Labelled) -> BaseModel:
         trainer = _TRAINERS[self.kind]

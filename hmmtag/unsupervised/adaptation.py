@@ -11,7 +11,7 @@ from hmmtag.corpus.batch import Batch
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.tagger.counts import Counts, Keyed, Tallies, count_path
-from hmmtag.models.tagger.guessing import fit_guesser, profile_rows
+from hmmtag.models.tagger.guessing import profile_rows
 from hmmtag.models.tagger.model import Tagger
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised.method import Method, Run
@@ -107,7 +107,7 @@ class TaggerLearner:
         labelled = model.labelled.for_words(known).for_words(len(words))
         base = replace(model, words=words, labelled=labelled, expected=None, expected_weight=0.0)
         profiles = _profiles(for_profiles, profile_rows(base.lexicon)) if for_profiles else None
-        return replace(base, guesser=fit_guesser(words, labelled, model.settings.unknown, profiles))
+        return base.with_new_guesser(profiles=profiles)
 
 
 def _profiles(expected: Counts, home: Ints) -> Sparse:

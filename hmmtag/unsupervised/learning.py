@@ -37,7 +37,9 @@ class Learning:
         self._plan, self._watch = plan, watch
         self.start = plan.model
         if plan.model is None and plan.labelled is not None:
-            self.start = train_tagger(plan.labelled, Settings())
+            self.start = train_tagger(plan.labelled, Settings(), plan.dictionary)
+        elif plan.model is not None and plan.dictionary is not None:
+            self.start = plan.model.with_dictionary(plan.dictionary)
         self.outcomes: list[Outcome] = []  # One for each number of states.
         self._monitor: Monitor | None = None
         self._record: dict[str, object] = {}
@@ -58,7 +60,7 @@ class Learning:
     def _method(self) -> Method:
         if self.start is not None:
             return _METHOD_FOR_KIND[self.start.kind](self._plan, self.start)
-        return Induction(self._plan) if self._plan.dictionary is None else FromLexicon(self._plan)
+        return Induction(self._plan) if self._plan.lexicon is None else FromLexicon(self._plan)
 
     def best_so_far(self) -> BaseModel | None:
         """For when the run is interrupted."""
@@ -86,4 +88,5 @@ def _options_of(plan: Plan) -> dict[str, object]:
     options = {name: getattr(plan, name) for name in names}
     options["states"] = plan.states and [plan.states[0], plan.states[-1]]
     options["labelled"] = plan.model and plan.labelled and plan.labelled.provenance
+    options["dictionary"] = plan.model and plan.dictionary and {"words": len(plan.dictionary)}
     return {name: value for name, value in options.items() if value is not None}

@@ -21,7 +21,7 @@ class Plan:
 
     model: BaseModel | None = None
     labelled: Labelled | None = None
-    dictionary: TagDictionary | None = None
+    lexicon: TagDictionary | None = None
     states: Sequence[int] | None = None  # The sizes to try, the smallest first.
     rounds: int | None = None
     tolerance: float | None = None
@@ -32,6 +32,7 @@ class Plan:
     seed: int = 0
     freeze: Sequence[str] = ()
     ties: Sequence[Sequence[str]] = ()
+    dictionary: TagDictionary | None = None  # Evidence for a tagger's guesser.
 
     @property
     def is_for_tagger(self) -> bool:
@@ -40,7 +41,7 @@ class Plan:
 
     def __post_init__(self) -> None:
         has_model = self.model is not None or self.labelled is not None
-        if has_model + (self.dictionary is not None) + (self.states is not None) != 1:
+        if has_model + (self.lexicon is not None) + (self.states is not None) != 1:
             remedy = "give one of --labelled FILE, -m MODEL, --lexicon FILE or --states K"
             raise OptionError("em needs exactly one place to start from", remedy)
         if self.model is not None and not self.model.hides_states:
@@ -62,6 +63,9 @@ class Plan:
             refuse(self.freeze or self.ties, "--freeze and --tie apply only to a plain HMM")
         elif self.labelled is None:
             refuse(self.weight is not None, "--weight applies only beside labelled counts")
+        if self.dictionary is not None and not self.is_for_tagger:
+            remedy = "start from --labelled or a tagger; a plain HMM takes its tags from --lexicon"
+            raise OptionError("--dictionary applies only to a tagger", remedy)
         if self.states is None:
             refuse(self.init or self.restarts, "--init and --restarts apply only with --states")
         if "emissions" in self.freeze:

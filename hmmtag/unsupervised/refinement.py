@@ -40,7 +40,7 @@ class FromLexicon(Method):
         return Spool(raw, Hmm.keys_of)
 
     def runs(self, spool: Spool, workers: Workers, has_dev: bool) -> Iterator[Run]:
-        dictionary = self.plan.dictionary
+        dictionary = self.plan.lexicon
         assert dictionary is not None
         start = starts.dictionary_start(starts.Alphabet(spool, dictionary), dictionary)
         learner = baum_welch(self.plan, start, spool, workers)

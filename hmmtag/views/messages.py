@@ -73,9 +73,9 @@ class Messages:
         if not self.quiet:
             _say(text)
 
-    def hint(self, text: str) -> None:
-        """Each hint is given once."""
-        if text and not self.quiet and self._is_new(text):
+    def hint(self, text: str, once: str = "") -> None:
+        """Each hint is given once, and so is each kind that `once` names."""
+        if text and not self.quiet and self._is_new(once or text):
             _say(text, "hint: ", "cyan")
 
     def skipped(self, paths: Sequence[str], reason: str) -> None:

@@ -91,6 +91,9 @@ def show_word(page: Page, facts: Facts) -> None:
         else f"{word}: not seen in training, so its spelling decides",
         "bold",
     )
+    if "dictionary" in facts:
+        entries = [f"{form} as {', '.join(x)}" for form, x in facts["dictionary"].items()]
+        page.note(f"The dictionary has {', and '.join(entries) or 'no entry for it'}.")
     drawn = [""] * page.on_terminal
     rows: Iterator[list[Cell]] = (
         [

@@ -18,6 +18,7 @@ from hmmtag.kernels.tagger.guesser import Guesser
 from hmmtag.kernels.tagger.softmax import cross_entropy
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.storage import load_model
+from hmmtag.splitting.words import characters
 from hmmtag.tasks.workers import Workers
 
 MANY = 100_000
@@ -44,7 +45,10 @@ KERNELS = {
     "walk": lambda _: walk(EVEN, 0, np.zeros(MANY)),
     "draw": lambda _: draw(EVEN, ZEROS, np.zeros(MANY)),
     "softmax": lambda _: softmax(),
-    "features": lambda x: Guesser(x.lexicon, Vocabulary()).features(WORDS.words[:MANY], ZEROS),
+    "features": lambda x: Guesser(x.lexicon, characters(), Vocabulary(), x.guesser, True).features(
+        WORDS.words[:MANY], ZEROS
+    ),
+    "review": lambda x: x.reviewed(WORDS),
     "guess": lambda x: Factors(x.tables).guess(WORDS.words[:9999]),
     "emission sums": lambda x: Factors(x.tables).emission_sums(x.word_shares),
     "lattice viterbi": lambda x: x.best_paths(WORDS),

@@ -11,7 +11,7 @@ from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memset
 
 from hmmtag.kernels.tables.index cimport Index, find_key, home_for
-from hmmtag.kernels.tables.memory cimport address, prefetch
+from hmmtag.kernels.tables.memory cimport Buffer, address, extend, prefetch
 from hmmtag.kernels.tables.sparse cimport Sparse, add_row, require_shape
 from hmmtag.kernels.text.strings cimport check_bounds
 
@@ -145,3 +145,40 @@ cdef class Fitting:
                     slope += self.penalty * weights[k]
                     self.squares[k] += slope * slope
                     weights[k] -= self.rate * slope / sqrt(self.squares[k] + 1)
+
+
+def cells_in_use(
+    const int32_t[::1] features, const int64_t[::1] bounds, Sparse parts not None,
+    Py_ssize_t height,
+):
+    """A pattern in which each feature has the parts, a row of them for each, of its examples."""
+    check_bounds(bounds, features.shape[0])
+    require_shape(parts, bounds.shape[0] - 1, parts.width)
+    counts = np.bincount(features, minlength=height).reshape(height)
+    cdef int64_t[::1] ends = np.cumsum(counts) - counts
+    cdef int32_t[::1] examples = np.empty(features.shape[0], np.int32)
+    cdef int32_t[::1] last_row = np.full(parts.width, -1, np.int32)
+    offsets = np.zeros(height + 1, np.int64)
+    cdef int64_t[::1] cuts = offsets
+    cdef Buffer columns = Buffer()
+    cdef Py_ssize_t example, i, k, row, at
+    cdef int32_t* found
+    with nogil:
+        for example in range(parts.height):
+            for i in range(bounds[example], bounds[example + 1]):
+                examples[ends[features[i]]] = example
+                ends[features[i]] += 1
+        for row in range(height):
+            for i in range(ends[row - 1] if row else 0, ends[row]):
+                for k in range(parts.offset[examples[i]], parts.offset[examples[i] + 1]):
+                    if last_row[parts.column[k]] == row:
+                        continue
+                    last_row[parts.column[k]] = row
+                    extend(columns, 4)
+                    found, at = <int32_t*>columns.data, columns.size // 4 - 1
+                    while at > cuts[row] and found[at - 1] > parts.column[k]:  # Keep them sorted.
+                        found[at] = found[at - 1]
+                        at -= 1
+                    found[at] = parts.column[k]
+            cuts[row + 1] = columns.size // 4
+    return Sparse(offsets, columns.to_array(np.int32), np.ones(cuts[height]), parts.width)

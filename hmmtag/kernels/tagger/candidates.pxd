@@ -27,7 +27,7 @@ cdef struct Reading:
 cdef class Candidates:
     cdef Factors factors
     cdef double threshold
-    cdef Py_ssize_t most, budget
+    cdef Py_ssize_t most, budget, short_line
     cdef bint widen
     cdef Vocabulary met
     cdef Buffer records, ids, shares, picked

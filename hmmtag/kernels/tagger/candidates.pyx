@@ -4,7 +4,9 @@ cimport cython
 from libc.stdint cimport int32_t, uint64_t
 from libc.string cimport memset
 
-from hmmtag.kernels.tagger.factors cimport CASELESS, INITIAL, INSIDE, Casing, Context, Factors
+from hmmtag.kernels.tagger.factors cimport (
+    CASELESS, INITIAL, INSIDE, UNSURE, Casing, Context, Factors,
+)
 from hmmtag.kernels.tables.memory cimport Buffer, extend, prefetch, reserve
 from hmmtag.kernels.tables.rows cimport max_of
 from hmmtag.kernels.text.strings cimport Strings, text_at
@@ -24,7 +26,7 @@ cdef enum:
 
 cdef struct Record:
     int case_flags
-    Reading by_casing[3]
+    Reading by_casing[4]
 
 
 cdef int case_flags(Text word) noexcept nogil:
@@ -42,12 +44,14 @@ cdef int case_flags(Text word) noexcept nogil:
     return flags
 
 
-cdef inline bint case_is_mute(int flags, Py_ssize_t capitals) noexcept nogil:
-    """Whether a sentence is all in lower case, all in capitals or in Title Case."""
+cdef inline Casing casing_of(int flags, Py_ssize_t capitals, bint is_short) noexcept nogil:
+    """Case is mute in a sentence that is all in lower case, all in capitals or in Title Case."""
     cdef int cases = flags & (HAS_UPPER | HAS_LOWER)
+    if cases == HAS_LOWER and is_short:
+        return UNSURE
     if cases == HAS_UPPER or cases == HAS_LOWER:
-        return True
-    return capitals >= SHORTEST_TITLE and not flags & STARTS_LOWER
+        return CASELESS
+    return CASELESS if capitals >= SHORTEST_TITLE and not flags & STARTS_LOWER else INSIDE
 
 
 @cython.final
@@ -57,7 +61,7 @@ cdef class Candidates:
     def __cinit__(self, tables):
         self.factors = Factors(tables)
         self.threshold, self.most = tables.threshold, max(1, tables.most_candidates)
-        self.budget = tables.cache_bytes
+        self.budget, self.short_line = tables.cache_bytes, tables.short_line
         self.met, self.records, self.ids = Vocabulary(), Buffer(), Buffer()
         self.shares, self.picked = Buffer(), Buffer()
         reserve(self.shares, self.factors.size * sizeof(double))
@@ -108,13 +112,14 @@ cdef class Candidates:
             flags |= record.case_flags
             capitals += record.case_flags & STARTS_UPPER != 0
 
-        cdef bint caseless = self.factors.heed_case and case_is_mute(flags, capitals)
+        cdef Casing casing, usual = INSIDE
+        if self.factors.heed_case:
+            usual = casing_of(flags, capitals, count <= self.short_line)
         cdef bint limited = self.allowed is not None
-        cdef Casing casing
         for i in range(count):
             record = <Record*>self.records.data + ids[i]
-            casing = CASELESS if caseless else INSIDE
-            if i == 0 and not caseless and record.case_flags & STARTS_UPPER:
+            casing = usual
+            if i == 0 and usual == INSIDE and record.case_flags & STARTS_UPPER:
                 casing = INITIAL
             if limited and self.rule_of_word[first + i] != NO_RULE:
                 self.choose(

@@ -13,6 +13,7 @@ cdef enum Casing:
     INSIDE  # Spelt as usual.
     INITIAL  # A capital that opens a sentence.
     CASELESS  # In a sentence whose case says nothing.
+    UNSURE  # In a short line without capitals, where none may have been due.
 
 
 cdef struct Context:
@@ -35,7 +36,7 @@ cdef class Factors:
     cdef Guesser guesser
     cdef Sparse counts, before, after, following, preceding, bigram, pairs, trigrams, normalisers
     cdef const double[::1] unigram, floor, following_backoff, preceding_backoff, bigram_backoff
-    cdef double guess_weight, context_backoff, capital_share
+    cdef double guess_weight, context_backoff, capital_share, doubt_of_case
     cdef bint use_context, heed_case
     cdef Py_ssize_t tags, size
     cdef Arena arena

@@ -32,8 +32,7 @@ cdef class Factors:
     def __cinit__(self, tables):
         self.lexicon = tables.lexicon
         self.guesser = Guesser(
-            tables.lexicon, tables.feature_names, tables.weights, tables.profiles,
-            tables.suffix_backoff,
+            tables.lexicon, tables.characters, tables.feature_names, tables.guesser
         )
         self.tags = self.lexicon.labelled.width
         self.size = size = self.tags + 1
@@ -41,7 +40,7 @@ cdef class Factors:
         self.normalisers = tables.normalisers
         self.guess_weight, self.context_backoff = tables.guess_weight, tables.context_backoff
         self.capital_share, self.use_context = tables.capital_share, tables.use_context
-        self.heed_case = tables.heed_case
+        self.heed_case, self.doubt_of_case = tables.heed_case, tables.doubt_of_case
         moves = tables.transitions
         self.unigram, self.floor = moves.unigram.reshape(size), moves.floor.reshape(size)
         self.following, self.preceding = moves.following.seen, moves.preceding.seen
@@ -209,13 +208,15 @@ cdef class Factors:
         cdef Py_ssize_t tag
         cdef Text lower, capital
         self.spend_rows(GUESS_ROWS)
-        if casing == CASELESS:
+        cdef bint any_case = casing == CASELESS or casing == UNSURE
+        cdef double doubt = self.doubt_of_case if casing == UNSURE else 1
+        if any_case:
             self.lexicon.recase(word, False, self.lowered, &lower)
             self.lexicon.recase(word, True, self.capitalised, &capital)
             self.guesser.guess(capital, False, other)
             self.guesser.guess(lower, False, out)
             for tag in range(self.tags):
-                out[tag] += self.capital_share * (other[tag] - out[tag])
+                out[tag] += doubt * self.capital_share * (other[tag] - out[tag])
         else:
             self.guesser.guess(word, casing == INITIAL, out)
         if self.guesser.fold < 0:
@@ -226,11 +227,11 @@ cdef class Factors:
         cdef int32_t form = self.lexicon.first_variant[self.guesser.fold]
         memset(other, 0, self.tags * sizeof(double))
         while form >= 0:
-            if form == own or casing == CASELESS or (
+            if form == own or any_case or (
                 casing == INITIAL and self.heed_case
                 and not starts_upper(spelling(self.lexicon.words, form))
             ):
-                add_row(self.counts, form, 1, other)
+                add_row(self.counts, form, 1 if form == own else doubt, other)
             form = self.lexicon.next_variant[form]
         cdef double total = sum_of(other, self.tags), share = 1 / (total + self.guess_weight)
         if total > 0:

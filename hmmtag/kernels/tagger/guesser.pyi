@@ -1,5 +1,5 @@
 from hmmtag.arrays import Flags, Ints
-from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.splitting.characters import Characters
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
@@ -8,9 +8,9 @@ class Guesser:
     def __init__(
         self,
         lexicon: Lexicon,
+        characters: Characters,
         names: Vocabulary,
-        weights: Sparse | None = None,
-        profiles: Sparse | None = None,
-        suffix_backoff: float = 0,
+        learnt: object,
+        learning: bool = False,
     ) -> None: ...
     def features(self, words: Strings, initial: Ints | Flags) -> tuple[Ints, Ints]: ...

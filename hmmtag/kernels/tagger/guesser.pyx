@@ -5,14 +5,17 @@ are part of the model format, and docs/model.md lists them.
 """
 
 cimport cython
-from libc.math cimport exp
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
+from hmmtag.kernels.splitting.characters cimport Characters
+from hmmtag.kernels.tagger.dictionary cimport next_class
 from hmmtag.kernels.tagger.lexicon cimport Lexicon
+from hmmtag.kernels.tagger.signs cimport MIXED, NO_SIGN, sign_kind
+from hmmtag.kernels.tagger.softmax cimport soften
 from hmmtag.kernels.tables.memory cimport Buffer, extend, prefetch, reserve
 from hmmtag.kernels.tables.pulse cimport Pulse, spend
-from hmmtag.kernels.tables.rows cimport max_of, scale, sum_of
+from hmmtag.kernels.tables.rows cimport scale, sum_of
 from hmmtag.kernels.tables.sparse cimport Sparse, add_row, require_shape
 from hmmtag.kernels.text.strings cimport Strings, text_at
 from hmmtag.kernels.text.utf8 cimport (
@@ -48,21 +51,32 @@ cdef Text NO_TEXT = Text(b"", 0)
 cdef class Guesser:
     """P(tag | spelling). It has scratch space, so each thread needs its own.
 
-    `weights` has a row for each name, then one for each column of `profiles`. With a
-    `suffix_backoff` the rows are the distributions of a suffix trie, not log-linear weights.
-    Without weights it can only collect features, and adds those that it meets to `names`.
+    `learnt` is a `hmmtag.models.tagger.tables.GuesserWeights`, and `names` holds its names. Its
+    weights have a row for each name, then one for each column of its profiles. With a suffix
+    backoff the rows are the distributions of a suffix trie, not log-linear weights. While
+    `learning` it can only collect features, and adds those that it meets to `names`.
     """
 
     def __cinit__(
-        self, Lexicon lexicon not None, Vocabulary names not None, Sparse weights=None,
-        Sparse profiles=None, double suffix_backoff=0,
+        self, Lexicon lexicon not None, Characters characters not None, Vocabulary names not None,
+        learnt, bint learning=False,
     ):
-        self.lexicon, self.names, self.weights, self.profiles = lexicon, names, weights, profiles
-        self.suffix_backoff, self.learning = suffix_backoff, weights is None
+        self.lexicon, self.characters, self.names = lexicon, characters, names
+        self.weights, self.profiles, self.parts = learnt.weights, learnt.profiles, learnt.parts
+        self.suffix_backoff, self.learning = learnt.suffix_backoff, learning
+        self.dictionary = learnt.dictionary.entries
         self.wanted, self.found, self.name, self.lowered = Buffer(), Buffer(), Buffer(), Buffer()
-        if not self.learning:
-            require_shape(profiles, lexicon.words.count, profiles.width)
-            require_shape(weights, names.count + profiles.width, lexicon.labelled.width)
+        self.tags = width = lexicon.labelled.width
+        if self.parts is not None:
+            require_shape(self.parts.shared, self.tags, self.parts.width)
+            if self.suffix_backoff > 0:
+                raise ValueError("a suffix trie has no parts")
+            self.group_of, width = self.parts.group_of, self.parts.width
+        if not learning:
+            require_shape(self.profiles, lexicon.words.count, self.profiles.width)
+            require_shape(self.weights, names.count + self.profiles.width, width)
+        self.sums = Buffer()
+        reserve(self.sums, width * sizeof(double))
 
     cdef inline int feature(self, char kind, int number, Text text) except -1 nogil:
         """Note a feature, and start fetching its slot: waiting for memory is most of the work."""
@@ -85,6 +99,12 @@ cdef class Guesser:
             name.id = self.names.insert(text) if self.learning else id_of(self.names, text)
         (<Slot*>extend(self.wanted, sizeof(Slot)))[0] = name
         return 0
+
+    cdef inline int relative(self, char kind, int32_t state, Text text) except -1 nogil:
+        """Note a feature that names a state, and again for the state's group."""
+        if self.parts is not None:
+            self.feature(kind, self.tags + self.group_of[state], text)
+        return self.feature(kind, state, text)
 
     cdef int look_up(self) except -1 nogil:
         """Turn the features noted into the ids of those that have names."""
@@ -125,7 +145,49 @@ cdef class Guesser:
         self.fold = id_of(self.lexicon.folds, lower)
         if not self.suffix_backoff > 0:
             self.describe_relatives(word, lower, case)
+            self.describe_entry(lower, case)
         return self.look_up()
+
+    cdef int describe_entry(self, Text lower, char case) except -1 nogil:
+        """What the dictionary says."""
+        if not self.dictionary.whole.size:
+            return 0
+        cdef Text classes = self.dictionary.classes_of(lower), cased = Text(<uint8_t*>&case, 1)
+        cdef Py_ssize_t at = 0
+        cdef int number
+        self.feature(c'D' if classes.size else c'U', NO_NUMBER, cased)
+        if classes.size:
+            self.feature(c'D', NO_NUMBER, NO_TEXT)
+            self.feature(c'S', case != c'L', classes)
+        while at < classes.size:
+            number = next_class(classes, &at)
+            self.feature(c'c', number, NO_TEXT)
+            self.feature(c'c', number, cased)
+        return 0
+
+    cdef int heed_signs(self, Text word) except -1 nogil:
+        """Amend `found`: a word is no sign, and a strange sign is like others of its kind."""
+        cdef int kind = sign_kind(self.characters, word)
+        cdef Py_ssize_t last = char_before(word, word.size) if word.size else 0
+        cdef int32_t id
+        if kind == MIXED:
+            return 0
+        if kind != NO_SIGN and last > 0 and self.named(c's', part(word, last, word.size)) >= 0:
+            return 0
+        cdef uint8_t letter = c'A' + kind
+        id = self.named(c'w', NO_TEXT) if kind == NO_SIGN else self.named(c'u', Text(&letter, 1))
+        if id >= 0:
+            if kind != NO_SIGN:
+                self.found.size = 0
+            (<int32_t*>extend(self.found, 4))[0] = id
+        return 0
+
+    cdef inline int32_t named(self, char kind, Text text) except -2 nogil:
+        """The id of one feature, or -1."""
+        cdef uint8_t* spelt = <uint8_t*>reserve(self.name, 2 + text.size)
+        spelt[0], spelt[1] = kind, c'='
+        memcpy(spelt + 2, text.data, text.size)
+        return id_of(self.names, Text(spelt, 2 + text.size))
 
     cdef void prefetch_relatives(self, Text lower) noexcept nogil:
         """Start fetching the slots of the fold and of the likeliest tails."""
@@ -200,8 +262,8 @@ cdef class Guesser:
                            self.lexicon.labelled.offset[variant + 1]):
                 if variant != own and self.lexicon.labelled.value[k] >= VARIANT_SHARE * total:
                     tag = self.lexicon.labelled.column[k]
-                    self.feature(c'v', tag, NO_TEXT)
-                    self.feature(c'v', tag, Text(<uint8_t*>&case, 1))
+                    self.relative(c'v', tag, NO_TEXT)
+                    self.relative(c'v', tag, Text(<uint8_t*>&case, 1))
             variant = self.lexicon.next_variant[variant]
 
         at = 0
@@ -214,7 +276,7 @@ cdef class Guesser:
             if letters <= LONGEST_TAIL:
                 relative = id_of(self.lexicon.words, part(lower, at, lower.size))
                 if relative >= 0 and self.lexicon.best_tag[relative] >= 0:
-                    self.feature(c't', self.lexicon.best_tag[relative], NO_TEXT)
+                    self.relative(c't', self.lexicon.best_tag[relative], NO_TEXT)
                     break
         return 0
 
@@ -234,42 +296,53 @@ cdef class Guesser:
         if tag < 0:
             return 0
         cdef uint8_t digit = c'0' + min(longest, LONGEST_KINSHIP)
-        self.feature(c'K', tag, Text(&digit, 1))
-        self.feature(c'k', tag, part(lower, longest, lower.size))
+        self.relative(c'K', tag, Text(&digit, 1))
+        self.relative(c'k', tag, part(lower, longest, lower.size))
         if longest > SHORTEST_STEM:
-            self.feature(c'e', tag, part(lower, char_before(lower, lower.size), lower.size))
+            self.relative(c'e', tag, part(lower, char_before(lower, lower.size), lower.size))
         return 0
 
     cdef int guess(self, Text word, bint initial, double* out) except -1 nogil:
-        cdef Py_ssize_t k, tag, variant, tags = self.weights.width
-        cdef double top, total
         self.describe(word, initial)
+        if self.suffix_backoff > 0:
+            return self.guess_by_suffix(out)
+        self.heed_signs(word)
+
         cdef const int32_t* found = <int32_t*>self.found.data
+        cdef double* sums = out if self.parts is None else <double*>self.sums.data
+        cdef Py_ssize_t k, variant
         for k in range(self.found.size // 4):
             prefetch(self.weights.value + self.weights.offset[found[k]])
             prefetch(self.weights.column + self.weights.offset[found[k]])
-        memset(out, 0, tags * sizeof(double))
-        if self.suffix_backoff > 0:
-            for k in range(self.found.size // 4):  # From the shortest suffix to the longest.
-                scale(out, tags, self.suffix_backoff / (1 + self.suffix_backoff))
-                add_row(self.weights, found[k], 1 / (1 + self.suffix_backoff) if k else 1, out)
+        memset(sums, 0, self.weights.width * sizeof(double))
+        for k in range(self.found.size // 4):
+            add_row(self.weights, found[k], 1, sums)
+        if self.fold >= 0:
+            variant = self.lexicon.first_variant[self.fold]
+            for k in range(self.profiles.offset[variant], self.profiles.offset[variant + 1]):
+                add_row(self.weights, self.names.count + self.profiles.column[k],
+                        self.profiles.value[k], sums)
+
+        if self.parts is None:
+            soften(out, self.tags)
         else:
-            for k in range(self.found.size // 4):
-                add_row(self.weights, found[k], 1, out)
-            if self.fold >= 0:
-                variant = self.lexicon.first_variant[self.fold]
-                for k in range(self.profiles.offset[variant], self.profiles.offset[variant + 1]):
-                    add_row(self.weights, self.names.count + self.profiles.column[k],
-                            self.profiles.value[k], out)
-            top = max_of(out, tags)
-            for tag in range(tags):
-                out[tag] = exp(max(out[tag] - top, -100.0))  # No tag is quite impossible.
-        total = sum_of(out, tags)
+            self.parts.spread(sums)
+            memcpy(out, sums, self.tags * sizeof(double))
+        return 0
+
+    cdef int guess_by_suffix(self, double* out) except -1 nogil:
+        cdef const int32_t* found = <int32_t*>self.found.data
+        cdef Py_ssize_t k, tag
+        memset(out, 0, self.tags * sizeof(double))
+        for k in range(self.found.size // 4):  # From the shortest suffix to the longest.
+            scale(out, self.tags, self.suffix_backoff / (1 + self.suffix_backoff))
+            add_row(self.weights, found[k], 1 / (1 + self.suffix_backoff) if k else 1, out)
+        cdef double total = sum_of(out, self.tags)
         if total > 0:
-            scale(out, tags, 1 / total)
+            scale(out, self.tags, 1 / total)
         else:
-            for tag in range(tags):
-                out[tag] = 1.0 / tags
+            for tag in range(self.tags):
+                out[tag] = 1.0 / self.tags
         return 0
 
     def features(self, Strings words not None, initial):

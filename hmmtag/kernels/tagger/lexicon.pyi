@@ -1,4 +1,4 @@
-from hmmtag.arrays import Ints
+from hmmtag.arrays import Flags, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
@@ -11,3 +11,4 @@ class Lexicon:
     labelled_count: int
     is_turkic: bool
     def __init__(self, words: Strings, labelled: Sparse) -> None: ...
+    def folded(self, words: Strings) -> tuple[Strings, Flags]: ...

@@ -1,12 +1,15 @@
 """The words that a tagger knows, grouped by their lower-cased form, which is called a fold."""
 
 cimport cython
-from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy
 
-from hmmtag.kernels.tables.memory cimport Buffer, prefetch, reserve
+from hmmtag.kernels.tables.memory cimport Buffer, extend, prefetch, reserve
 from hmmtag.kernels.tables.sparse cimport Sparse
 from hmmtag.kernels.text.strings cimport Strings, text_at
-from hmmtag.kernels.text.utf8 cimport Text, common_prefix, read_char, to_lower, to_upper, write_char
+from hmmtag.kernels.text.utf8 cimport (
+    Text, common_prefix, read_char, starts_upper, to_lower, to_upper, write_char,
+)
 from hmmtag.kernels.text.vocabulary cimport Vocabulary, spelling
 
 import numpy as np
@@ -62,6 +65,21 @@ cdef class Lexicon:
                 first[fold_of[word]] = word
         self.first_variant, self.next_variant, self.best_tag = first, following, labelled.best()
         self.heads = heads
+
+    def folded(self, Strings words not None):
+        """Any words in lower case, and which of them began with a capital."""
+        cdef Buffer buffer = Buffer(), letters = Buffer()
+        cuts, capitals = np.zeros(words.count + 1, np.int64), np.zeros(words.count, np.uint8)
+        cdef int64_t[::1] ends = cuts
+        cdef uint8_t[::1] is_capital = capitals
+        cdef Text lower
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(words.count):
+                self.recase(text_at(words, i), False, buffer, &lower)
+                memcpy(extend(letters, lower.size), lower.data, lower.size)
+                ends[i + 1], is_capital[i] = letters.size, starts_upper(text_at(words, i))
+        return Strings.cut(letters.to_array(np.uint8).tobytes(), cuts), capitals.view(np.bool_)
 
     cdef Py_ssize_t place_of(self, Text word) noexcept nogil:
         """How many of the labelled words sort before this one."""

@@ -1,15 +1,79 @@
-"""The loss of a multinomial logistic regression with sparse features and sparse weights."""
+"""The guesser's multinomial logistic regression, with sparse features and sparse weights.
 
+Joint states are guessed in two steps, P(state) = P(its first field) * P(state | its first field),
+and in the second a state's score is the sum of those of its parts.
+"""
+
+cimport cython
 from libc.math cimport exp, log
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memset
 
 from hmmtag.kernels.tables.memory cimport address
 from hmmtag.kernels.tables.pulse cimport Pulse, spend
 from hmmtag.kernels.tables.rows cimport max_of, scale, sum_of
 from hmmtag.kernels.tables.sparse cimport Sparse, add_row, require_shape
+from hmmtag.kernels.text.strings cimport check_bounds
 
 import numpy as np
+
+cdef double LEAST_SCORE = -100  # Below the best. No tag is quite impossible.
+cdef double UNLIKELY_GROUP = 3e-4  # Its states would be no candidates, so they share it evenly.
+
+
+cdef double soften(double* scores, Py_ssize_t count) noexcept nogil:
+    """Turn scores into probabilities, and return the log of the sum of their exponentials."""
+    cdef double top = max_of(scores, count)
+    cdef Py_ssize_t i
+    for i in range(count):
+        scores[i] = exp(max(scores[i] - top, LEAST_SCORE))
+    cdef double total = sum_of(scores, count)
+    scale(scores, count, 1 / total)
+    return top + log(total)
+
+
+@cython.final
+cdef class Parts:
+    """The columns of a joint guesser's weights: the states, then the groups, then shared parts.
+
+    Group g is the states `bounds[g]:bounds[g + 1]`, which have one tag in their first field.
+    `shared` lists each state's shared parts, by their columns. Safe to share between threads.
+    """
+
+    def __cinit__(self, bounds, Sparse shared not None):
+        self.bounds, self.shared = np.ascontiguousarray(bounds, np.int64), shared
+        self.states, self.groups, self.width = shared.height, len(bounds) - 1, shared.width
+        check_bounds(self.bounds, self.states)
+        sizes, taken = np.diff(self.bounds), self.states + self.groups
+        if not sizes.all() or self.width < taken or (shared.columns < taken).any():
+            raise ValueError("the parts do not fit the states")
+        self.first = <int64_t*>address(self.bounds)
+        self.group_of = np.repeat(np.arange(self.groups, dtype=np.int32), sizes)
+
+    def __reduce__(self):
+        return Parts, (self.bounds, self.shared)
+
+    cdef double within(self, Py_ssize_t group, double* sums) noexcept nogil:
+        """`soften` the states of one group, once each has its parts' sums added to its own."""
+        cdef Py_ssize_t state, k, first = self.first[group], end = self.first[group + 1]
+        for state in range(first, end):
+            for k in range(self.shared.offset[state], self.shared.offset[state + 1]):
+                sums[state] += sums[self.shared.column[k]]
+        return soften(sums + first, end - first)
+
+    cdef void spread(self, double* sums) noexcept nogil:
+        """Replace each state's sum of weights by its probability."""
+        cdef double* chances = sums + self.states
+        cdef Py_ssize_t group, state, first, size
+        soften(chances, self.groups)
+        for group in range(self.groups):
+            first, size = self.first[group], self.first[group + 1] - self.first[group]
+            if size > 1 and chances[group] >= UNLIKELY_GROUP:
+                self.within(group, sums)
+                scale(sums + first, size, chances[group])
+            else:
+                for state in range(first, first + size):
+                    sums[state] = chances[group] / size
 
 
 cdef inline void gather_row(
@@ -27,31 +91,55 @@ cdef inline void gather_row(
             cells[k] += times * source[columns[k]]
 
 
-def cross_entropy(Sparse examples not None, Sparse targets, Sparse weights not None):
-    """The loss, and its gradient in each cell of `weights`. Each row of `targets` sums to 1."""
-    cdef Py_ssize_t i, k, tag, tags = weights.width
-    require_shape(targets, examples.height, tags)
-    require_shape(weights, examples.width, tags)
-    gradient, scratch = np.zeros(len(weights.values)), np.empty(tags)
-    cdef double* slopes = <double*>address(gradient)
-    cdef double* scores = <double*>address(scratch)
-    cdef double top, total, loss = 0
+cdef double blame_parts(
+    Parts parts, Sparse targets, Py_ssize_t example, double* sums, double* slopes
+) noexcept nogil:
+    """Write each column's expected count into `slopes`, and return the logs of the normalisers."""
+    cdef Py_ssize_t k, cell, state, group
+    cdef double share, logs = soften(sums + parts.states, parts.groups)
+    memset(slopes, 0, parts.width * sizeof(double))
+    for group in range(parts.groups):
+        slopes[parts.states + group] = sums[parts.states + group]
+    for cell in range(targets.offset[example], targets.offset[example + 1]):
+        group, share = targets.column[cell] - parts.states, targets.value[cell]
+        if 0 <= group < parts.groups:
+            logs += share * parts.within(group, sums)
+            for state in range(parts.first[group], parts.first[group + 1]):
+                slopes[state] = share * sums[state]
+                for k in range(parts.shared.offset[state], parts.shared.offset[state + 1]):
+                    slopes[parts.shared.column[k]] += slopes[state]
+    return logs
+
+
+def cross_entropy(
+    Sparse examples not None, Sparse targets, Sparse weights not None, Parts parts=None
+):
+    """The loss, and its gradient in each cell of `weights`.
+
+    A row of `targets` has the example's share of each column: of the states, they sum to 1.
+    """
+    cdef Py_ssize_t i, k, width = weights.width if parts is None else parts.width
+    require_shape(targets, examples.height, width)
+    require_shape(weights, examples.width, width)
+    gradient, scratch = np.zeros(len(weights.values)), np.empty(2 * width)
+    cdef double* cells = <double*>address(gradient)
+    cdef double* sums = <double*>address(scratch)
+    cdef double* slopes = sums if parts is None else sums + width
+    cdef double loss = 0
     cdef Pulse pulse = Pulse(0, 0, False)
     with nogil:
         for i in range(examples.height):
-            memset(scores, 0, tags * sizeof(double))
+            memset(sums, 0, width * sizeof(double))
             for k in range(examples.offset[i], examples.offset[i + 1]):
-                add_row(weights, examples.column[k], examples.value[k], scores)
+                add_row(weights, examples.column[k], examples.value[k], sums)
             for k in range(targets.offset[i], targets.offset[i + 1]):
-                loss -= targets.value[k] * scores[targets.column[k]]
-            top = max_of(scores, tags)
-            for tag in range(tags):
-                scores[tag] = exp(scores[tag] - top)
-            total = sum_of(scores, tags)
-            loss += top + log(total)
-            scale(scores, tags, 1 / total)
-            add_row(targets, i, -1, scores)
+                loss -= targets.value[k] * sums[targets.column[k]]
+            if parts is None:
+                loss += soften(sums, width)
+            else:
+                loss += blame_parts(parts, targets, i, sums, slopes)
+            add_row(targets, i, -1, slopes)
             for k in range(examples.offset[i], examples.offset[i + 1]):
-                gather_row(weights, examples.column[k], examples.value[k], scores, slopes)
-            spend(&pulse, tags * (1 + examples.offset[i + 1] - examples.offset[i]))
+                gather_row(weights, examples.column[k], examples.value[k], slopes, cells)
+            spend(&pulse, width * (1 + examples.offset[i + 1] - examples.offset[i]))
     return loss, gradient

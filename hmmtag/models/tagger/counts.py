@@ -49,6 +49,22 @@ class Counts:
             add(self.trigrams, other.trigrams),
         )
 
+    def summed(self, group_of: Ints) -> "Counts":
+        """Those of groups of tags."""
+        size = int(group_of.max()) + 2
+        group = np.append(group_of, size - 1)
+
+        def table(old: Sparse, rows: Ints, shape: tuple[int, int]) -> Sparse:
+            first, second = np.divmod(old.columns, self.size)
+            return Sparse.of_cells(rows, group[first] * size + group[second], old.values, shape)
+
+        by_word = self.before.height, (size - 1) * size
+        return Counts(
+            table(self.before, self.before.rows, by_word),
+            table(self.after, self.after.rows, by_word),
+            table(self.trigrams, group[self.trigrams.rows], (size, size * size)),
+        )
+
     def for_words(self, count: int) -> "Counts":
         """With the rows of words cut or padded to that number."""
         return Counts(resized(self.before, count), resized(self.after, count), self.trigrams)

@@ -1,59 +1,35 @@
 """The tagger in JSON. Reading checks everything that the kernels rely on."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import msgspec
 
-from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.base import MAX_TAGS
-from hmmtag.models.tagger.counts import Counts
+from hmmtag.models.deferred import Deferred, Part
+from hmmtag.models.members import Members, joined
+from hmmtag.models.tagger.dictionary import NO_DICTIONARY, Dictionary
+from hmmtag.models.tagger.hmm_file import (
+    CountsFile,
+    GuesserFile,
+    read_classes,
+    read_entries,
+    read_normalisers,
+)
 from hmmtag.models.tagger.model import Tagger
 from hmmtag.models.tagger.settings import Settings
 from hmmtag.models.tagger.table_file import Table, require
-from hmmtag.models.tagger.tables import GuesserWeights
-from hmmtag.models.tagger.text_file import LemmasFile, SplitterFile
+from hmmtag.splitting.tokeniser import Learnt
 
-# Wide enough for any corpus, and narrow enough that no product of factors overflows.
-_COUNTS, _WEIGHTS, _SHARES, _NORMALISERS = (1e-4, 1e12), (-1e3, 1e3), (0, 1), (1e-30, 1e15)
+if TYPE_CHECKING:
+    from hmmtag.models.tagger.lemmas import LemmaTable
+    from hmmtag.models.tagger.review import Review
+
 MOST_EXPECTED_WEIGHT = 1e6
-
-
-class _Counts(msgspec.Struct, forbid_unknown_fields=True):
-    before: Table
-    after: Table
-    trigrams: Table
-
-    @staticmethod
-    def of(counts: Counts) -> "_Counts":
-        return _Counts(*map(Table.of, (counts.before, counts.after, counts.trigrams)))
-
-    def read(self, name: str, words: int, tags: int) -> Counts:
-        size = tags + 1
-        return Counts(
-            self.before.read(f"{name}.before", words, tags * size, _COUNTS),
-            self.after.read(f"{name}.after", words, tags * size, _COUNTS),
-            self.trigrams.read(f"{name}.trigrams", size, size * size, _COUNTS),
-        )
-
-
-class _Guesser(msgspec.Struct, forbid_unknown_fields=True):
-    features: list[str]
-    weights: Table
-    suffix_backoff: float = 0.0
-    profiles: Table | None = None
-
-    def read(self, words: int, tags: int) -> GuesserWeights:
-        profiles = Sparse.empty(words, 0)
-        if self.profiles is not None:
-            profiles = self.profiles.read("guesser.profiles", words, self.profiles.width, _WEIGHTS)
-        require(0 <= self.suffix_backoff <= 1, "suffix_backoff should be from 0 to 1")
-        rows, within = (
-            len(self.features) + profiles.width,
-            _SHARES if self.suffix_backoff else _WEIGHTS,
-        )
-        weights = self.weights.read("guesser.weights", rows, tags, within)
-        return GuesserWeights(Strings.of(self.features), weights, profiles, self.suffix_backoff)
+_READ_LATER = "splitter", "lemmas", "dictionary", "classes", "review"
 
 
 class _File(msgspec.Struct, forbid_unknown_fields=True):
@@ -62,20 +38,20 @@ class _File(msgspec.Struct, forbid_unknown_fields=True):
     settings: Settings
     states: list[tuple[str, ...]]
     words: list[str]
-    labelled: _Counts
-    guesser: _Guesser
+    labelled: CountsFile
+    guesser: GuesserFile
     normalisers: Table
-    expected: _Counts | None = None
+    expected: CountsFile | None = None
     expected_weight: float = 0.0
-    splitter: SplitterFile | None = None
-    lemmas: LemmasFile | None = None
     provenance: dict[str, Any] = {}
     format: str = ""
     version: int = 1
 
 
-def decode_tagger(data: bytes) -> Tagger:
-    file = msgspec.json.decode(data, type=_File)
+def decode_tagger(members: Members, path: str | None) -> Tagger:
+    later = {name: members.pop(name) for name in _READ_LATER if name in members}
+    later = {name: json for name, json in later.items() if bytes(json[:4]) != b"null"}
+    file = msgspec.json.decode(joined(members), type=_File)
     words, tags = len(file.words), len(file.states)
     require(0 < tags <= MAX_TAGS, f"it should have from 1 to {MAX_TAGS:,} states")
     require(len(set(file.states)) == tags, "a state comes twice")
@@ -88,6 +64,11 @@ def decode_tagger(data: bytes) -> Tagger:
     require(least_weight <= file.expected_weight <= MOST_EXPECTED_WEIGHT, "expected_weight is off")
     labelled = file.labelled.read("labelled", words, tags)
     require(bool(labelled.lexicon.column_sums().all()), "some state has no labelled word")
+    dictionary = NO_DICTIONARY
+    if "dictionary" in later:
+        require("classes" in later, "its dictionary has no classes")
+        classes = Deferred(msgspec.Raw(later["classes"]), read_classes, path)
+        dictionary = Dictionary(read_entries(later["dictionary"]), classes)
     tagger = Tagger(
         states=file.states,
         fields=file.fields,
@@ -95,34 +76,65 @@ def decode_tagger(data: bytes) -> Tagger:
         settings=file.settings.checked(),
         words=Strings.of(file.words),
         labelled=labelled,
-        guesser=file.guesser.read(words, tags),
-        normalisers=file.normalisers.read("normalisers", tags, tags + 2, _NORMALISERS),
+        guesser=file.guesser.read(words, tags, dictionary),
+        normalisers=read_normalisers(file.normalisers, tags),
         expected=file.expected.read("expected", words, tags) if file.expected else None,
         expected_weight=file.expected_weight,
-        splitting=file.splitter.read() if file.splitter else None,
-        lemma_table=file.lemmas.read(words, tags) if file.lemmas else None,
     )
     require(len(tagger.tables.feature_names) == len(tagger.guesser.names), "a feature comes twice")
+
+    def deferred(name: str, read: Callable[[Tagger, msgspec.Raw], Part]) -> Deferred[Part] | None:
+        if name not in later:
+            return None
+        return Deferred(msgspec.Raw(later[name]), partial(read, replace(tagger)), path)
+
+    tagger.splitting, tagger.lemma_table, tagger.review = (
+        deferred("splitter", _read_splitter),
+        deferred("lemmas", _read_lemmas),
+        deferred("review", _read_review),
+    )
     return tagger
 
 
+def _read_splitter(tagger: Tagger, json: msgspec.Raw) -> Learnt:
+    from hmmtag.models.tagger.text_file import SplitterFile
+
+    return msgspec.json.decode(json, type=SplitterFile).read()
+
+
+def _read_lemmas(tagger: Tagger, json: msgspec.Raw) -> "LemmaTable":
+    from hmmtag.models.tagger.text_file import LemmasFile
+
+    return msgspec.json.decode(json, type=LemmasFile).read(len(tagger.words), len(tagger.states))
+
+
+def _read_review(tagger: Tagger, json: msgspec.Raw) -> "Review":
+    from hmmtag.models.tagger.review_file import ReviewFile
+
+    return msgspec.json.decode(json, type=ReviewFile).read(tagger)
+
+
 def encode_tagger(tagger: Tagger) -> dict[str, object]:
-    names, weights, profiles, backoff = tagger.guesser
-    guesser = _Guesser(
-        names.tolist(), Table.of(weights), backoff, Table.of(profiles) if profiles.width else None
-    )
+    from hmmtag.models.tagger.review_file import ReviewFile
+    from hmmtag.models.tagger.text_file import LemmasFile, SplitterFile
+
     members: dict[str, object] = {
         "settings": tagger.settings,
         "states": tagger.states,
         "words": tagger.words.tolist(),
-        "labelled": _Counts.of(tagger.labelled),
-        "guesser": guesser,
+        "labelled": CountsFile.of(tagger.labelled),
+        "guesser": GuesserFile.of(tagger.guesser),
         "normalisers": Table.of(tagger.normalisers),
-        "expected": tagger.expected and _Counts.of(tagger.expected),
+        "expected": tagger.expected and CountsFile.of(tagger.expected),
         "expected_weight": tagger.expected_weight,
     }
     if tagger.splitting:
-        members["splitter"] = SplitterFile.of(tagger.splitting)
+        members["splitter"] = tagger.splitting.member(SplitterFile.of)
     if tagger.lemma_table:
-        members["lemmas"] = LemmasFile.of(tagger.lemma_table)
+        members["lemmas"] = tagger.lemma_table.member(LemmasFile.of)
+    if dictionary := tagger.guesser.dictionary:
+        members["dictionary"] = dictionary.text
+        members["classes"] = dictionary.classes.member(list)
+    if tagger.review:
+        members["review"] = tagger.review.member(ReviewFile.of)
     return members

@@ -1,64 +1,147 @@
 """Fits the guesser, which gives P(tag | spelling), to the rare words of the labelled counts."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints, ranges, runs_of
+from hmmtag.arrays import Floats, Ints, ranges, run_sums, runs_of
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.guesser import Guesser
 from hmmtag.kernels.tagger.lexicon import Lexicon
-from hmmtag.kernels.tagger.softmax import cross_entropy
+from hmmtag.kernels.tagger.softmax import Parts, cross_entropy
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.tagger.counts import Counts
+from hmmtag.models.tagger.dictionary import NO_DICTIONARY, Dictionary
 from hmmtag.models.tagger.optimise import dot, minimise
+from hmmtag.models.tagger.parts import guesser_parts
 from hmmtag.models.tagger.settings import Unknown
+from hmmtag.models.tagger.signs import sign_weights
 from hmmtag.models.tagger.tables import GuesserWeights
+from hmmtag.models.view import State
+from hmmtag.splitting.words import characters
 
 RARE = 10  # Words seen more often than this say little about unseen ones.
 PENALTY = 1.0
 STEPS = 30
-BIAS = "b="
+COMMON = 50  # Examples of a feature.
+OF_DICTIONARY = "DUSc"  # The letters of its features.
+BIAS, OPENING = "b=", "I="
+LEAST_WEIGHT = 0.1
 
 
 def fit_guesser(
-    words: Strings, counts: Counts, unknown: Unknown, profiles: Sparse | None = None
+    words: Strings,
+    counts: Counts,
+    states: list[State],
+    unknown: Unknown,
+    dictionary: Dictionary = NO_DICTIONARY,
+    profiles: Sparse | None = None,
 ) -> GuesserWeights:
     """`profiles` has extra features in the row of each fold's first word. See `Guesser`."""
-    no_profiles = Sparse.empty(len(words), 0)
     prior = counts.lexicon.column_sums() / counts.lexicon.values.sum()
-    if unknown == "uniform":
-        return GuesserWeights(Strings.of([BIAS]), Sparse.of_dense(np.log(prior)[None]), no_profiles)
-    lexicon = Lexicon(words, counts.lexicon)
-    word_ids, initial, seen = _rare_words(words, counts)
-    backoff = max(float(np.std(prior)), 1e-3) if unknown == "suffix" else 0.0
-    names = Vocabulary()
-    ids, bounds = Guesser(lexicon, names, suffix_backoff=backoff).features(words[word_ids], initial)
-    spellings = names.strings().tolist()
-    frequency = np.bincount(ids)
-    kept = [i for i, n in enumerate(frequency.tolist()) if n > 1 or backoff or spellings[i] == BIAS]
-    kept.sort(key=spellings.__getitem__)
-    new_ids = np.full(len(names), -1)
-    new_ids[kept] = np.arange(len(kept))
-    rows, columns = runs_of(bounds)[new_ids[ids] >= 0], new_ids[ids][new_ids[ids] >= 0]
-
-    profiles = no_profiles if profiles is None or backoff else profiles
-    owners, cells = _cells(profiles, profile_rows(lexicon)[word_ids])
-    examples = Sparse.of_cells(
-        np.concatenate([rows, owners]),
-        np.concatenate([columns, len(kept) + profiles.columns[cells]]),
-        1.0,
-        (len(word_ids), len(kept) + profiles.width),
+    guesser = GuesserWeights(
+        Strings.of([BIAS]), Sparse.of_dense(np.log(prior)[None]), Sparse.empty(len(words), 0)
     )
-    values = np.ones(len(examples.values))
-    values[examples.columns >= len(kept)] = profiles.values[cells]
-    examples = examples.with_values(values)
+    if unknown == "uniform":
+        return guesser
+    word_ids, initial, seen = _rare_words(words, counts)
+    lexicon = Lexicon(words, counts.lexicon)
 
-    if backoff:
+    if unknown == "suffix":
+        guesser = guesser._replace(suffix_backoff=max(float(np.std(prior)), 1e-3))
+        names, examples = _examples(guesser, lexicon, word_ids, initial, least=1)
         weights = _by_feature(examples, seen).shares()
         weights = weights.with_values(weights.values.round(6))
-    else:
-        weights = _fit(examples, seen.shares(), new_ids[names.get(BIAS)])
-    return GuesserWeights(names.strings()[np.array(kept)], weights, profiles, backoff)
+        return guesser._replace(names=Strings.of(names), weights=weights)
+
+    parts = guesser_parts(states)
+    guesser = guesser._replace(
+        parts=parts, dictionary=dictionary, profiles=profiles or guesser.profiles
+    )
+    counted = sign_weights(words, counts.lexicon, parts.group_of if parts else None)
+    names, examples = _examples(guesser, lexicon, word_ids, initial, 2, [*counted, OPENING])
+    # What the dictionary says of a word speaks against some tags, as well as for others.
+    is_common = np.bincount(examples.columns, minlength=len(names))[: len(names)] >= COMMON
+    common = np.flatnonzero(is_common & [name[0] in OF_DICTIONARY for name in names])
+    fitted = _fit(examples, _with_parts(seen.shares(), parts), names.index(BIAS), common, parts)
+
+    counted[OPENING] = _against_openings(counts, parts)
+    weights = _with_rows(fitted, {names.index(name): row for name, row in counted.items()})
+    return guesser._replace(names=Strings.of(names), weights=weights)
+
+
+def _examples(
+    guesser: GuesserWeights,
+    lexicon: Lexicon,
+    word_ids: Ints,
+    initial: Ints,
+    least: int,
+    needed: Sequence[str] = (),
+) -> tuple[list[str], Sparse]:
+    """The sorted names of the features that `least` examples have, and a row for each example."""
+    met = Vocabulary(Strings.of([BIAS, *needed]))
+    describer = Guesser(lexicon, characters(), met, guesser, learning=True)
+    ids, bounds = describer.features(lexicon.words.strings()[word_ids], initial)
+    is_kept = np.bincount(ids, minlength=len(met)) >= least
+    is_kept[: 1 + len(needed)] = True
+    names = sorted(met.strings()[is_kept].tolist())
+    columns = Vocabulary(Strings.of(names)).find(met.strings())[ids]
+
+    profiles = guesser.profiles
+    owners, cells = _cells(profiles, profile_rows(lexicon)[word_ids])
+    examples = Sparse.of_cells(
+        np.concatenate([runs_of(bounds)[columns >= 0], owners]),
+        np.concatenate([columns[columns >= 0], len(names) + profiles.columns[cells]]),
+        1.0,
+        (len(word_ids), len(names) + profiles.width),
+    )
+    values = np.ones(len(examples.values))
+    values[examples.columns >= len(names)] = profiles.values[cells]
+    return names, examples.with_values(values)
+
+
+def _with_parts(shares: Sparse, parts: Parts | None) -> Sparse:
+    """Each state's share given to its group and its shared parts too."""
+    if parts is None:
+        return shares
+    owners, cells = _cells(parts.shared, shares.columns)
+    groups = parts.states + parts.group_of[shares.columns]
+    return Sparse.of_cells(
+        np.concatenate([shares.rows, shares.rows, shares.rows[owners]]),
+        np.concatenate([shares.columns, groups, parts.shared.columns[cells]]),
+        np.concatenate([shares.values, shares.values, shares.values[owners]]),
+        (shares.height, parts.width),
+    )
+
+
+def _against_openings(counts: Counts, parts: Parts | None) -> Floats:
+    """Examples from the start of a sentence favour the tags that are usual there.
+
+    So do the transitions, and the evidence must not count twice.
+    """
+    everywhere = counts.lexicon.column_sums()
+    opening: Floats = np.zeros(counts.size)
+    columns, values = counts.trigrams.row(counts.size - 1)
+    opening[columns % counts.size] = values
+    opening = opening[:-1]
+    if parts is not None:
+        everywhere, opening = (run_sums(x, parts.bounds) for x in (everywhere, opening))
+    usual = opening.sum() / everywhere.sum()
+    weights = np.log((usual * everywhere + 1) / (opening + 1))
+    return np.concatenate([np.zeros(parts.states if parts else 0), weights])
+
+
+def _with_rows(table: Sparse, added: dict[int, Floats]) -> Sparse:
+    """With these added to some rows; then rounded, and without the least weights."""
+    table = Sparse.of_cells(
+        np.concatenate([table.rows, *(np.full(len(x), row) for row, x in added.items())]),
+        np.concatenate([table.columns, *(np.arange(len(x)) for x in added.values())]),
+        np.concatenate([table.values, *added.values()]),
+        (table.height, table.width),
+    )
+    rounded = table.values.round(2)
+    return table.with_values(rounded).where(np.abs(rounded) >= LEAST_WEIGHT)
 
 
 def profile_rows(lexicon: Lexicon) -> Ints:
@@ -93,20 +176,24 @@ def _by_feature(examples: Sparse, tags: Sparse) -> Sparse:
     return Sparse.of_cells(examples.columns[owners], tags.columns[cells], tags.values[cells], shape)
 
 
-def _fit(examples: Sparse, targets: Sparse, bias: int) -> Sparse:
-    """Only the (feature, tag) pairs that were seen get a weight, and the bias for every tag."""
+def _fit(examples: Sparse, targets: Sparse, bias: int, common: Ints, parts: Parts | None) -> Sparse:
+    """Only the (feature, tag) pairs that were seen get a weight.
+
+    But the bias has one for every tag, and the `common` features for those of the first field.
+    """
     seen, tags = _by_feature(examples, targets), targets.width
+    coarse = np.arange(parts.groups) + parts.states if parts else np.arange(tags)
     pattern = Sparse.of_cells(
-        np.append(seen.rows, np.full(tags, bias)),
-        np.append(seen.columns, np.arange(tags)),
-        np.append(seen.values, np.zeros(tags)),
+        np.concatenate([seen.rows, np.full(tags, bias), np.repeat(common, len(coarse))]),
+        np.concatenate([seen.columns, np.arange(tags), np.tile(coarse, len(common))]),
+        np.append(seen.values, np.zeros(tags + len(common) * len(coarse))),
         (seen.height, tags),
     )
 
     def objective(weights: Floats) -> tuple[float, Floats]:
-        loss, gradient = cross_entropy(examples, targets, pattern.with_values(weights))
+        loss, gradient = cross_entropy(examples, targets, pattern.with_values(weights), parts)
         return loss + PENALTY / 2 * dot(weights, weights), gradient + PENALTY * weights
 
     # Common features curve the loss far more than rare ones; evening that out halves the steps.
-    best = minimise(objective, 1 / (PENALTY + 0.2 * pattern.values), STEPS).round(2)
-    return pattern.with_values(best).where(best != 0)
+    best = minimise(objective, 1 / (PENALTY + 0.2 * pattern.values), STEPS)
+    return pattern.with_values(best)

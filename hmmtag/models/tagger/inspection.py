@@ -10,6 +10,7 @@ from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
 from hmmtag.kernels.tagger.guesser import Guesser
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.models.tagger.tables import GuesserWeights
 from hmmtag.models.view import END, START, Shares, View, ranked
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ def word_facts(model: "Tagger", view: View, word: str) -> dict[str, Any]:
 
     every_state = np.arange(len(model.states))
     counts = by_tag(*model.labelled.lexicon.row(known)) if known >= 0 else {}
-    return {
+    facts = {
         "word": word,
         "known": bool(counts),
         "counts": counts,
@@ -46,6 +47,9 @@ def word_facts(model: "Tagger", view: View, word: str) -> dict[str, Any]:
         "after": beside(model.counts.after, END),
         "features": _strongest_features(model, view, key),
     }
+    if model.guesser.dictionary:
+        facts["dictionary"] = model.guesser.dictionary.classes_of(key, model.lexicon)
+    return facts
 
 
 def _strongest_features(model: "Tagger", view: View, key: Strings) -> list[dict[str, Any]]:
@@ -53,16 +57,28 @@ def _strongest_features(model: "Tagger", view: View, key: Strings) -> list[dict[
     if model.settings.unknown != "loglinear":
         return []
     tables = model.tables
-    guesser = Guesser(tables.lexicon, tables.feature_names, tables.weights, tables.profiles)
-    is_plausible, found = Factors(tables).guess(key)[0] > 0.01, []
+    guesser = Guesser(tables.lexicon, tables.characters, tables.feature_names, model.guesser)
+    plausible, found = np.flatnonzero(Factors(tables).guess(key)[0] > 0.01), []
+    # A feature may name a state or, in a joint model, a tag of the first field.
+    names, classes = model.state_names + model.view().names, model.guesser.dictionary.meanings()
     for feature in guesser.features(key, np.zeros(1, np.bool_))[0].tolist():
-        states, weights = tables.weights.row(feature)
-        states, weights = states[is_plausible[states]], weights[is_plausible[states]]
-        meaning = _meaning(model.guesser.names.item(feature), model.state_names)
+        weights = _weights_by_state(model.guesser, feature)[plausible]
+        meaning = _meaning(model.guesser.names.item(feature), names, classes)
         if meaning and len(weights) and weights.max() > 0:
-            tag = view.names[view.of_state[states[weights.argmax()]]]
-            found.append({"feature": meaning, "tag": tag, "weight": float(weights.max())})
+            tag = view.names[view.of_state[plausible[weights.argmax()]]]
+            found.append({"feature": meaning, "tag": tag, "weight": round(weights.max().item(), 2)})
     return sorted(found, key=lambda item: -item["weight"])[:_MOST_FEATURES]
+
+
+def _weights_by_state(guesser: GuesserWeights, feature: int) -> Floats:
+    columns, values = guesser.weights.row(feature)
+    weights, parts = np.zeros(guesser.weights.width), guesser.parts
+    weights[columns] = values
+    if parts is None:
+        return weights
+    shared = parts.shared.with_values(weights[parts.shared.columns]).sums()
+    weights[: parts.states] += weights[parts.states + parts.group_of] + shared
+    return weights[: parts.states]
 
 
 _CASES = {"L": "lower case", "C": "capitalised", "I": "capitalised at the start"}
@@ -79,17 +95,22 @@ _MEANINGS = {
     "k": "begins like a word that is {state}{plus}",
     "K": "shares {text} letters with a word that is {state}",
     "e": "begins like a word that is {state}, and ends in -{text}",
+    "D": "is in the dictionary",
+    "U": "is not in the dictionary",
+    "S": "has just its set of classes in the dictionary",
     "t": "ends in a word that is {state}",
 }
 
 
-def _meaning(name: str, states: list[str]) -> str:
+def _meaning(name: str, states: list[str], classes: list[str]) -> str:
     head, _, text = name.partition("=")
     kind, number = head[:1], head[1:]
     if kind in _CASES:
         return f"{_CASES[kind]}, ends in -{text}" if text else _CASES[kind]
-    if kind == "v" and text:
+    if kind in "vcD" and text:  # The same again, with the word's case.
         return ""
+    if kind == "c":
+        return f"the dictionary has it as {classes[int(number)]}"
     state = states[int(number)] if kind in "vtkKe" else ""
     plus = f", plus -{text}" if text else ""
     return _MEANINGS.get(kind, "").format(text=text, number=number, state=state, plus=plus)

@@ -17,22 +17,27 @@ from hmmtag.kernels.tagger.lattice import Lattice
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.models.base import BaseModel, Sample, Tracer
+from hmmtag.models.base import BaseModel, Sample, Strangeness, Tracer
 from hmmtag.models.constraints import Constraints
+from hmmtag.models.deferred import Deferred
 from hmmtag.models.recurrences import Layer
 from hmmtag.models.tagger.counts import Counts
-from hmmtag.models.tagger.lemmas import LemmaTable
+from hmmtag.models.tagger.dictionary import Dictionary, WordClasses
+from hmmtag.models.tagger.familiarity import Familiarity
 from hmmtag.models.tagger.settings import GUESS_WEIGHT, Settings
 from hmmtag.models.tagger.smoothing import bigram_counts, estimate_transitions
 from hmmtag.models.tagger.spelling import Spelling
 from hmmtag.models.tagger.tables import GuesserWeights, Tables
 from hmmtag.models.view import END, START, Shares, View
 from hmmtag.splitting.tokeniser import Learnt, Tokeniser
+from hmmtag.splitting.words import Words, characters
 from hmmtag.strings import overlaid
 
 if TYPE_CHECKING:
+    from hmmtag.kernels.tagger.clues import Clues
     from hmmtag.kernels.tagger.lemmas import Lemmatiser
-    from hmmtag.splitting.words import Words
+    from hmmtag.models.tagger.lemmas import LemmaTable
+    from hmmtag.models.tagger.review import Review
 
 _MIB = 1 << 20
 # Of a count. Between a word's equally frequent tags, the baseline takes the commoner overall.
@@ -53,8 +58,9 @@ class Tagger(BaseModel):
     normalisers: Sparse
     expected: Counts | None = None  # From EM. Kept apart, so that they never pass for labels.
     expected_weight: float = 0.0
-    splitting: Learnt | None = None
-    lemma_table: LemmaTable | None = None
+    splitting: Deferred[Learnt] | None = None
+    lemma_table: "Deferred[LemmaTable] | None" = None
+    review: "Deferred[Review] | None" = None
 
     def normalised(self) -> "Tagger":
         """With the normalisers that make its emissions sum to 1. They take a pass over the words,
@@ -78,6 +84,21 @@ class Tagger(BaseModel):
         )
         return replace(self, normalisers=table)
 
+    def with_new_guesser(
+        self, dictionary: Dictionary | None = None, profiles: Sparse | None = None
+    ) -> "Tagger":
+        """Its normalisers are still the old ones."""
+        from hmmtag.models.tagger.guessing import fit_guesser
+
+        dictionary, unknown = dictionary or self.guesser.dictionary, self.settings.unknown
+        guesser = fit_guesser(self.words, self.labelled, self.states, unknown, dictionary, profiles)
+        return replace(self, guesser=guesser)
+
+    def with_dictionary(self, listed: WordClasses) -> "Tagger":
+        self.settings.require_room_for_dictionary()
+        dictionary = self.guesser.dictionary.with_words(listed, self.lexicon)
+        return self.with_new_guesser(dictionary, self.guesser.profiles).normalised()
+
     @cached_property
     def counts(self) -> Counts:
         if self.expected is None:
@@ -99,9 +120,8 @@ class Tagger(BaseModel):
             transitions=estimate_transitions(self.counts.trigrams, self.settings),
             normalisers=self.normalisers,
             feature_names=Vocabulary(self.guesser.names),
-            weights=self.guesser.weights,
-            profiles=self.guesser.profiles,
-            suffix_backoff=self.guesser.suffix_backoff,
+            guesser=self.guesser,
+            characters=characters(),
             guess_weight=_TIE_BREAK if is_baseline else GUESS_WEIGHT,
             use_context=self.settings.context,
             heed_case=not is_baseline,
@@ -121,13 +141,51 @@ class Tagger(BaseModel):
         lattice: Lattice = self._per_thread.lattice
         return lattice
 
+    @property
+    def clues(self) -> "Clues":
+        """This thread's, for the review."""
+        from hmmtag.kernels.tagger.clues import Clues
+
+        if not hasattr(self._per_thread, "clues"):
+            entries = self.guesser.dictionary.entries
+            self._per_thread.clues = Clues(self.lexicon, entries, self.view().of_state)
+        clues: Clues = self._per_thread.clues
+        return clues
+
+    @property
+    def has_review(self) -> bool:
+        return self.review is not None
+
+    def reviewed(self, batch: Batch, constraints: Constraints | None = None) -> Sparse:
+        self.require_review()
+        assert self.review is not None
+        return self.review.value.posteriors(self, self.look_up(batch), batch.bounds, constraints)
+
+    def calibrated(self, sureness: Floats, batch: Batch, view: View) -> Floats:
+        assert self.review is not None
+        return self.review.value.calibrated(sureness, self.times_seen(self.look_up(batch)), view)
+
+    def times_seen(self, keys: Strings) -> Floats:
+        """In the labelled text."""
+        ids = self.lexicon.words.find(keys)
+        return np.where(ids >= 0, self._labelled_totals[ids], 0)
+
+    @cached_property
+    def _familiarity(self) -> Familiarity:
+        return Familiarity(
+            self.lexicon, self._sightings, self.guesser.dictionary, self.unseen_share
+        )
+
+    def strangeness(self, batch: Batch) -> Strangeness:
+        return self._familiarity.judge(batch.keys)
+
     @cached_property
     def tokeniser(self) -> Tokeniser:
-        return Tokeniser(lambda: (self.splitters_words(), self.splitting))
+        return Tokeniser(
+            lambda: (self.splitters_words(), self.splitting.value if self.splitting else None)
+        )
 
-    def splitters_words(self) -> "Words":
-        from hmmtag.splitting.words import Words
-
+    def splitters_words(self) -> Words:
         table = self.labelled.lexicon
         return Words(self.words, table.sums(), table.best(self.view().of_state))
 
@@ -138,7 +196,7 @@ class Tagger(BaseModel):
     @cached_property
     def _lemmatiser(self) -> "Lemmatiser":
         assert self.lemma_table is not None
-        return self.lemma_table.compiled(self.lexicon, self.view().of_state)
+        return self.lemma_table.value.compiled(self.lexicon, self.view().of_state)
 
     def lemmas(self, batch: Batch, states: Ints) -> Strings:
         self.require_lemmas()
@@ -146,11 +204,16 @@ class Tagger(BaseModel):
 
     @property
     def format_version(self) -> int:
-        return 1 if self.splitting is None and self.lemma_table is None else 2
+        newer = self.splitting, self.lemma_table, self.guesser.parts, self.review
+        return 2 if any(newer) or self.guesser.dictionary else 1
+
+    @cached_property
+    def _labelled_totals(self) -> Floats:
+        return self.labelled.lexicon.sums()
 
     @cached_property
     def _sightings(self) -> Floats:
-        seen = self.labelled.lexicon.sums()
+        seen = self._labelled_totals
         return seen if self.expected is None else seen + self.expected.lexicon.sums()
 
     @cached_property
@@ -261,7 +324,7 @@ class Tagger(BaseModel):
         keys, literal = batch.keys, batch.literal_keys
         if keys is literal:
             return keys
-        changed = keys.sizes != literal.sizes
+        changed = keys.starts != literal.starts
         changed[changed] = self.lexicon.words.find(literal[changed]) >= 0
         return overlaid(keys, changed, literal[changed]) if changed.any() else keys
 

@@ -12,6 +12,8 @@ Unknown = Literal["loglinear", "suffix", "uniform"]
 GUESS_WEIGHT = 0.5  # The guess counts for this many sightings of a known word.
 CONTEXT_BACKOFF = 4.0
 CAPITAL_SHARE = 0.2  # Where case is mute: the chance that a new word should have had a capital.
+# In a line of no more words than this, all in lower case, other cases count for only so much.
+SHORT_LINE, DOUBT_OF_CASE = 8, 0.03
 CANDIDATE_THRESHOLD = 3e-3
 MOST_CANDIDATES = 12
 
@@ -32,3 +34,8 @@ class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
             problem = f"add-k smoothing cannot add {self.add:g}"
             raise OptionError(problem, "give --add a number above 0, such as 0.1")
         return settings
+
+    def require_room_for_dictionary(self) -> None:
+        if self.unknown != "loglinear":
+            problem = f"a tagger with --unknown {self.unknown} cannot use a dictionary"
+            raise OptionError(problem, "train it without --unknown, or leave --dictionary out")

@@ -34,6 +34,12 @@ class Table(msgspec.Struct, forbid_unknown_fields=True):
         except ValueError as error:
             raise ValueError(f"in the table {name}, {error}") from None
 
+    def read_marks(self, name: str, height: int) -> Sparse:
+        """One whose cells are all 1, and in which no column is far past those in use."""
+        table = self.read(name, height, self.width, (1, 1))
+        require(self.width <= 2 * height + len(table.values), f"the table {name} is too wide")
+        return table
+
 
 def require(holds: bool, problem: str) -> None:
     if not holds:

@@ -2,11 +2,14 @@
 
 from typing import NamedTuple
 
+from hmmtag.kernels.splitting.characters import Characters
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.lexicon import Lexicon
+from hmmtag.kernels.tagger.softmax import Parts
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.tagger import settings
+from hmmtag.models.tagger.dictionary import NO_DICTIONARY, Dictionary
 from hmmtag.models.tagger.smoothing import Transitions
 
 
@@ -17,6 +20,8 @@ class GuesserWeights(NamedTuple):
     weights: Sparse
     profiles: Sparse
     suffix_backoff: float = 0.0
+    parts: Parts | None = None
+    dictionary: Dictionary = NO_DICTIONARY
 
 
 class Tables(NamedTuple):
@@ -28,14 +33,15 @@ class Tables(NamedTuple):
     # Z(x, y): a row for each y, a column for x, and a last column for every x without its own.
     normalisers: Sparse
     feature_names: Vocabulary
-    weights: Sparse
-    profiles: Sparse
-    suffix_backoff: float
+    guesser: GuesserWeights
+    characters: Characters
     guess_weight: float
     use_context: bool
     heed_case: bool
     cache_bytes: int
     context_backoff: float = settings.CONTEXT_BACKOFF
     capital_share: float = settings.CAPITAL_SHARE
+    short_line: int = settings.SHORT_LINE
+    doubt_of_case: float = settings.DOUBT_OF_CASE
     threshold: float = settings.CANDIDATE_THRESHOLD
     most_candidates: int = settings.MOST_CANDIDATES

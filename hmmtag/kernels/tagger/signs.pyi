@@ -1,0 +1,9 @@
+from hmmtag.arrays import Ints
+from hmmtag.kernels.splitting.characters import Characters
+from hmmtag.kernels.text.strings import Strings
+
+WORD: int
+SYMBOLS: tuple[int, ...]
+MARKS: tuple[int, ...]
+
+def sign_kinds(table: Characters, words: Strings) -> Ints: ...
