@@ -7,7 +7,9 @@ PYTHON ?= $(BIN)/python
 HMMTAG ?= $(PYTHON) -m hmmtag
 # The public corpora, laid out as `make corpora` leaves them.
 CORPORA ?= $(firstword $(wildcard ../shared/corpora) corpora)
-export CORPORA
+# WordNet 3.0's database, where Debian's package wordnet-base puts it.
+WORDNET ?= /usr/share/wordnet
+export CORPORA WORDNET
 
 KERNELS := $(wildcard hmmtag/kernels/*/*.pyx hmmtag/kernels/*/*.pxd)
 SETUP := pyproject.toml setup.py $(KERNELS) $(wildcard hmmtag/kernels/*/*.h)
@@ -35,7 +37,7 @@ installs: $(VENV)/with-dev
 
 english: $(VENV)/with-nothing
 	$(PYTHON) scripts/build_english.py $(CORPORA)/ud/UD_English-EWT/en_ewt-ud-train.conllu \
-		hmmtag/models/english/model.json
+		$(WORDNET) hmmtag/models/english/model.json
 
 corpora:
 	$(SYSTEM_PYTHON) scripts/fetch_corpora.py $(CORPORA) $(if $(MIRROR),--from $(MIRROR))
@@ -49,7 +51,7 @@ scale: $(VENV)/with-bench
 figures: $(VENV)/with-dev
 	mkdir -p build/bench
 	printf '| | percent | promised |\n| --- | ---: | ---: |\n' > build/bench/figures.md
-	FIGURES=$(abspath build/bench/figures.md) $(PYTHON) -m pytest -q tests/test_corpora.py
+	FIGURES=$(abspath build/bench/figures.md) $(PYTHON) -m pytest -q tests/test_corpora*.py
 
 # A build of its own, with every index and pointer checked. Needs GCC.
 FUZZ_SECONDS ?= 120

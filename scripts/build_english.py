@@ -1,9 +1,11 @@
-"""Rebuilds the bundled model: build_english.py en_ewt-ud-train.conllu MODEL"""
+"""Rebuilds the bundled model: build_english.py en_ewt-ud-train.conllu WORDNET MODEL"""
 
 import re
 import sys
 import tempfile
 from pathlib import Path
+
+from wordnet_dictionary import wordnet_classes
 
 import hmmtag
 
@@ -12,11 +14,12 @@ ADDRESS = re.compile(r"(?<![\w.+=%'-])[\w.+=%'-]+@[\w-]+(?:\.[\w-]+)*")
 EXAMPLE = "name@example.com"
 
 
-def main(treebank: Path, target: Path) -> None:
+def main(treebank: Path, wordnet: Path, target: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         cleaned = Path(folder, treebank.name)
         cleaned.write_text(ADDRESS.sub(EXAMPLE, treebank.read_text("utf-8")), "utf-8")
-        hmmtag.train(hmmtag.read(cleaned, tag="upos,xpos")).save(target)
+        sentences = hmmtag.read(cleaned, tag="upos,xpos")
+        hmmtag.train(sentences, dictionary=wordnet_classes(wordnet), review=True).save(target)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """The accuracy that hmmtag promises, on public corpora, with its one set of defaults."""
 
-import os
 import re
 import subprocess
 import sys
@@ -12,19 +11,18 @@ from pytest import approx
 
 import hmmtag
 from hmmtag.models.storage import model_path
-from tests.support import ROOT, corpus, nltk_corpus, run, treebank, udeval, udvalidate, write
-
-
-def at_least(least, figure, title):
-    """`make figures` gathers these into the table of docs/benchmarks.md."""
-    if table := os.environ.get("FIGURES"):
-        with Path(table).open("a", encoding="utf-8") as rows:
-            rows.write(f"| {title} | {figure:.2f} | {least} |\n")
-    assert figure >= least
-
-
-def percent(*arguments, key="accuracy"):
-    return 100 * run("score", *arguments, "--json").json[key]
+from tests.figures import at_least, percent, sure_words
+from tests.support import (
+    ROOT,
+    corpus,
+    nltk_corpus,
+    run,
+    treebank,
+    udeval,
+    udvalidate,
+    wordnet,
+    write,
+)
 
 
 @pytest.mark.parametrize(
@@ -78,10 +76,14 @@ def test_the_classic_parts_come_close_to_tnt():
 
 def test_the_bundled_model_is_what_its_script_builds():
     script = ROOT / "scripts" / "build_english.py"
-    subprocess.run([sys.executable, script, treebank("en", "train"), "built.json"], check=True)
+    sources = treebank("en", "train"), wordnet()
+    subprocess.run([sys.executable, script, *sources, "built.json"], check=True)
     test = treebank("en", "test")
     # Not byte for byte: another processor may round a weight the other way.
     assert percent("-m", "built.json", test) == approx(percent(test), abs=0.02)
+    assert percent("-m", "built.json", test, "--review") == approx(
+        percent(test, "--review"), abs=0.05
+    )
     assert Path("built.json").stat().st_size == approx(
         model_path("english").stat().st_size, rel=1e-3
     )
@@ -91,7 +93,7 @@ def test_the_bundled_model_on_gold_words():
     test = treebank("en", "test")
     run("tag", test, "-o", "out.conllu")
     official = udeval(test, "out.conllu")
-    for field, least in (("UPOS", 95.35), ("XPOS", 94.7)):
+    for field, least in (("UPOS", 95.8), ("XPOS", 94.7)):
         accuracy = percent(test, "--tag", field)
         assert accuracy == approx(100 * official[field].f1)
         at_least(least, accuracy, f"the bundled model, {field}")
@@ -101,17 +103,11 @@ def test_the_bundled_model_on_gold_words():
         at_least(93.5, accuracy, f"its UPOS with every word in {change.__name__} case")
 
 
-def test_confidence_means_something():
-    test = treebank("en", "test")
-    gold = [tag for sentence in hmmtag.read(test) for _, tag in sentence]
-    rows = [
-        x.split("\t")
-        for x in run("tag", test, "--confidence", "--to", "vertical").out.split("\n")
-        if x
-    ]
-    sure = [row[1] == tag for row, tag in zip(rows, gold, strict=True) if float(row[2]) >= 0.99]
-    at_least(75, 100 * len(sure) / len(gold), "words to which it gives 0.99 or more")
-    at_least(99, 100 * sum(sure) / len(sure), "its UPOS on those")
+@pytest.mark.parametrize("options", [[], ["--review"]])
+def test_confidence_means_something(options):
+    share, accuracy = sure_words(treebank("en", "test"), *options)
+    at_least(75, share, " ".join(["words to which it gives 0.99 or more", *options]))
+    at_least(99, accuracy, "its UPOS on those")
 
 
 def test_the_bundled_model_on_raw_text():

@@ -1,0 +1,81 @@
+"""What the dictionary, the parts of joint tags and the review promise, on public corpora."""
+
+import subprocess
+import sys
+
+import pytest
+
+from tests.figures import at_least, percent, sure_words
+from tests.support import DATA, ROOT, corpus, run, treebank, wordnet, write
+
+ALL_FIELDS = "--tag", "upos,xpos,feats"
+
+
+@pytest.mark.parametrize(
+    ("language", "fields", "least", "reviewed"),
+    [
+        ("tr", ALL_FIELDS, 92.3, 93.5),
+        ("hu", ALL_FIELDS, 93.8, 94.4),
+        ("fr", (), None, 98.0),
+        ("hu", (), None, 94.3),
+        ("tr", (), None, 93.6),
+        ("vi", (), None, 89.6),
+        ("wo", (), None, 94.0),
+    ],
+)
+def test_the_review(language, fields, least, reviewed):
+    train, test = (treebank(language, part) for part in ("train", "test"))
+    title = train.parent.name[3:] + (" with all three fields" if fields else "")
+    run("train", train, *fields, "--tags-only", "--review", "-o", "m.json")
+    if least:
+        at_least(least, percent("-m", "m.json", test), f"{title}, UPOS")
+    at_least(reviewed, percent("-m", "m.json", test, "--review"), f"{title}, `--review`")
+    share, accuracy = sure_words(test, "-m", "m.json", "--review")
+    at_least(99, accuracy, f"the same, on the {share:.0f}% of words given 0.99 or more")
+
+
+def test_the_bundled_model_with_its_review_and_on_other_english():
+    other = corpus("other-domain/*/en_gum-ud-dev.conllu")
+    at_least(96.1, percent(treebank("en", "test"), "--review"), "the bundled model, `--review`")
+    at_least(96.15, percent(other), "the bundled model on GUM's dev file")
+    at_least(96.4, percent(other, "--review"), "the same, `--review`")
+
+
+def test_the_bundled_model_on_plain_english():
+    at_least(93, percent(DATA / "plain-english.txt"), "the bundled model on plain-english.txt")
+
+
+def test_wordnet_helps_a_few_sentences():
+    script = sys.executable, ROOT / "scripts" / "wordnet_dictionary.py", wordnet()
+    listed = "--dictionary", write("words.tsv", subprocess.check_output(script))
+    train, dev, test = (treebank("en", part) for part in ("train", "dev", "test"))
+    few = corpus("few/en-100.conllu")
+
+    run("train", few, *listed, "-o", "alone.json")
+    at_least(87.5, percent("-m", "alone.json", test), "en-100 with WordNet as `--dictionary`")
+    run("em", train, "--labelled", few, *listed, "--dev", dev, "-o", "em.json")
+    at_least(89.5, percent("-m", "em.json", test), "the same, after `em --dev`")
+
+
+def test_a_review_still_helps_after_em():
+    train, test = treebank("en", "train"), treebank("en", "test")
+    run("train", corpus("few/en-500.conllu"), "--review", "-o", "few.json")
+    run("em", train, "-m", "few.json", "-o", "m.json")
+    plain = round(percent("-m", "m.json", test), 2)
+    at_least(plain, percent("-m", "m.json", test, "--review"), "en-500 after `em`, `--review`")
+
+
+@pytest.mark.parametrize("text", ["« Partez ! »", "— Regardez."])
+def test_signs_that_the_french_treebank_lacks(text):
+    run("train", treebank("fr", "train"), "-o", "fr.json")
+    tagged = run("tag", "-m", "fr.json", "--to", "jsonl", input=text).records
+    pairs = [pair for x in tagged for pair in zip(x["words"], x["tags"], strict=True)]
+    assert {tag for word, tag in pairs if not word.isalpha()} == {"PUNCT"}
+
+
+@pytest.mark.parametrize("language", ["en", "fr", "hu", "tr", "vi", "wo"])
+def test_the_hint_of_another_language_comes_only_when_due(language):
+    dev = treebank(language, "dev")
+    run("train", treebank(language, "train"), "--tags-only", "-o", "m.json")
+    assert "unknown to the model" not in run("tag", "-m", "m.json", dev).err
+    assert run("tag", dev).err.count("unknown to the model") == (language != "en")
