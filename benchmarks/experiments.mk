@@ -18,6 +18,11 @@ options.uniform := --unknown uniform
 options.classic := --no-context --smoothing interpolated --unknown suffix
 options.baseline := --order 0 --no-context --unknown uniform
 
+# What costs more time, and may be worth it. Each is scored with the review and without.
+EXTRAS := reviewed fields
+options.reviewed := --review
+options.fields := --review --tag upos,xpos,feats
+
 # Each treebank that has a training file and a test file, as a path without "train.conllu".
 TRAINING := $(sort $(shell find -L $(CORPORA) -name '*-ud-train.conllu' 2>/dev/null))
 TREEBANKS := $(foreach t,$(TRAINING:train.conllu=),$(if $(wildcard $(t)test.conllu),$(t)))
@@ -27,7 +32,7 @@ scores = $(foreach f,$(FOLDERS),$(patsubst %,$f/%.score.json,$1))
 
 # $1 is a treebank, and $2 its folder of results. hmmtag writes each file whole or not at all.
 define EXPERIMENT
-$(VARIANTS:%=$2/%.model.json): $2/%.model.json: $1train.conllu $(CODE)
+$(patsubst %,$2/%.model.json,$(VARIANTS) $(EXTRAS)): $2/%.model.json: $1train.conllu $(CODE)
 	@mkdir -p $2
 	$(HMMTAG) train -q $$< $$(options.$$*) -o $$@
 
@@ -36,6 +41,16 @@ $2/%.score.json: $2/%.model.json $1test.conllu
 
 $2/posterior.score.json: $2/default.model.json $1test.conllu
 	$(HMMTAG) score -q -m $$^ --posterior --json -o $$@
+
+$2/review-%.score.json: $2/%.model.json $1test.conllu
+	$(HMMTAG) score -q -m $$^ --review --json -o $$@
+
+$2/dictionary.model.json: $1train.conllu $(OUT)/wordnet.tsv $(CODE)
+	@mkdir -p $2
+	$(HMMTAG) train -q $$< --dictionary $(OUT)/wordnet.tsv --review -o $$@
+
+$(SIZES:%=$2/listed-%.model.json): $2/listed-%.model.json: $2/few-%.conllu $(OUT)/wordnet.tsv
+	$(HMMTAG) train -q $$< --dictionary $(OUT)/wordnet.tsv -o $$@
 
 $(PEERS:%=$2/%.jsonl): $2/%.jsonl: $1train.conllu $1test.conllu benchmarks/peers.py $(CODE)
 	@mkdir -p $2
@@ -59,8 +74,19 @@ $(foreach t,$(TREEBANKS),$(eval $(call EXPERIMENT,$t,$(call folder,$t))))
 $(OUT)/ablation.md: $(call scores,$(VARIANTS))
 $(OUT)/languages.md: $(call scores,baseline $(PEERS) default)
 $(OUT)/decoding.md: $(call scores,default posterior)
+$(OUT)/extras.md: $(call scores,default review-reviewed fields review-fields)
 $(OUT)/curve.md $(OUT)/curve.png: $(call scores,$(foreach n,$(SIZES),alone-$n em-$n))
-RESULTS := $(addprefix $(OUT)/,ablation.md languages.md decoding.md curve.md curve.png)
+RESULTS := $(addprefix $(OUT)/,ablation.md languages.md decoding.md extras.md curve.md curve.png)
+
+# The one dictionary at hand is for English.
+ENGLISH := $(if $(wildcard $(WORDNET)/data.noun),$(filter $(OUT)/en_%,$(FOLDERS)))
+WITH_WORDNET := $(foreach n,$(SIZES),alone-$n listed-$n) default dictionary review-dictionary
+$(OUT)/dictionary.md: $(foreach f,$(ENGLISH),$(WITH_WORDNET:%=$f/%.score.json))
+RESULTS += $(if $(ENGLISH),$(OUT)/dictionary.md)
+
+$(OUT)/wordnet.tsv: scripts/wordnet_dictionary.py
+	@mkdir -p $(OUT)
+	$(SYSTEM_PYTHON) $< $(WORDNET) > $@
 
 $(RESULTS): benchmarks/tables.py
 	$(if $(TREEBANKS),,$(error No UD treebank under $(CORPORA). Run 'make corpora', or set CORPORA))

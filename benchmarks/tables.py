@@ -12,6 +12,11 @@ NAMES = TITLES | {
     "default": "hmmtag",
     "baseline": "most frequent tag",
     "posterior": "`--posterior`",
+    "review-reviewed": "`--review`",
+    "fields": "`--tag upos,xpos,feats`",
+    "review-fields": "`--tag upos,xpos,feats` and `--review`",
+    "dictionary": "`--dictionary`",
+    "review-dictionary": "`--dictionary` and `--review`",
     "order-1": "`--order 1`",
     "order-0": "`--order 0`",
     "no-context": "`--no-context`",
@@ -21,6 +26,7 @@ NAMES = TITLES | {
     "uniform": "`--unknown uniform`",
     "classic": "TnT's parts: no context, interpolated, suffix",
 }
+WITH_FEW = {"alone": "", "em": " and `em`", "listed": " and `--dictionary`"}
 
 Scores = dict[str, dict[str, float]]  # By system, then by treebank.
 
@@ -33,8 +39,7 @@ def markdown(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 def table(scores: Scores) -> str:
     def title(system: str) -> str:
         how, _, size = system.partition("-")
-        is_curve = how in ("alone", "em")
-        return f"{size} sentences" + " and `em`" * (how == "em") if is_curve else NAMES[system]
+        return f"{size} sentences{WITH_FEW[how]}" if how in WITH_FEW else NAMES[system]
 
     treebanks = list(next(iter(scores.values())))
     rows = ([title(name), *(f"{x[bank]:.2f}" for bank in treebanks)] for name, x in scores.items())
