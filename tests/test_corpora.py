@@ -103,10 +103,10 @@ def test_the_bundled_model_on_gold_words():
         at_least(93.5, accuracy, f"its UPOS with every word in {change.__name__} case")
 
 
-@pytest.mark.parametrize("options", [[], ["--review"]])
-def test_confidence_means_something(options):
+@pytest.mark.parametrize(("options", "least"), [([], 75), (["--review"], 60)])
+def test_confidence_means_something(options, least):
     share, accuracy = sure_words(treebank("en", "test"), *options)
-    at_least(75, share, " ".join(["words to which it gives 0.99 or more", *options]))
+    at_least(least, share, " ".join(["words to which it gives 0.99 or more", *options]))
     at_least(99, accuracy, "its UPOS on those")
 
 

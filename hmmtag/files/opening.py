@@ -1,5 +1,6 @@
 """Reading a file, with a clear error for whatever can go wrong."""
 
+import io
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -30,5 +31,8 @@ def reading(name: str) -> Iterator[None]:
 
 
 def read_bytes(path: StrPath) -> bytes:
-    with reading(os.fspath(path)), Path(path).open("rb") as stream:
-        return decompressed(stream).read()
+    with reading(os.fspath(path)):
+        data = Path(path).read_bytes()  # In one piece, which a buffered stream would copy again.
+        stream = io.BufferedReader(io.BytesIO(data))
+        unpacked = decompressed(stream)
+        return data if unpacked is stream else unpacked.read()

@@ -276,7 +276,7 @@ def test_a_damaged_splitter_or_lemma_table_is_a_clear_error(old, new):
     whole = encode_model(models()[0]._inner).decode()
     damaged = re.sub(old, new, whole, count=1).replace(",]", "]")
     assert damaged != whole
-    error = run("tag", "-m", write("bad.json", damaged), input=LINE, status=1).err
+    error = run("tag", "-m", write("bad.json", damaged), "--lemmas", input=LINE, status=1).err
     assert error.startswith("bad.json: the model is damaged")
 
 

@@ -36,6 +36,7 @@ cdef class Guesser:
     cdef void prefetch_relatives(self, Text lower) noexcept nogil
     cdef int describe_shape(self, Text word) except -1 nogil
     cdef int describe_affixes(self, Text lower, char case) except -1 nogil
+    cdef int describe_piece(self, char kind, char kind_of_tag, Text piece) except -1 nogil
     cdef int describe_relatives(self, Text word, Text lower, char case) except -1 nogil
     cdef int describe_kin(self, Text lower) except -1 nogil
     cdef int guess(self, Text word, bint initial, double* out) except -1 nogil

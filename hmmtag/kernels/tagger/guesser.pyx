@@ -241,9 +241,16 @@ cdef class Guesser:
             if lower.data[at] == c' ':
                 first_space, last_space = at if first_space < 0 else first_space, at
         if first_space >= 0:
-            self.feature(c'f', NO_NUMBER, part(lower, 0, first_space))
-            self.feature(c'l', NO_NUMBER, part(lower, last_space + 1, lower.size))
+            self.describe_piece(c'f', c'F', part(lower, 0, first_space))
+            self.describe_piece(c'l', c'M', part(lower, last_space + 1, lower.size))
         return 0
+
+    cdef int describe_piece(self, char kind, char kind_of_tag, Text piece) except -1 nogil:
+        """One piece of a word with spaces, and its tag where it stands alone."""
+        cdef int32_t known = id_of(self.lexicon.words, piece)
+        if known >= 0 and self.lexicon.best_tag[known] >= 0:
+            self.relative(kind_of_tag, self.lexicon.best_tag[known], NO_TEXT)
+        return self.feature(kind, NO_NUMBER, piece)
 
     cdef int describe_relatives(self, Text word, Text lower, char case) except -1 nogil:
         """The tags of the word's other cases, and of a known word that it ends in."""

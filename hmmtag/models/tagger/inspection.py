@@ -91,6 +91,8 @@ _MEANINGS = {
     "d": "has a digit",
     "f": "first part {text}",
     "l": "last part {text}",
+    "F": "its first part alone is {state}",
+    "M": "its last part alone is {state}",
     "v": "is {state} in another case",
     "k": "begins like a word that is {state}{plus}",
     "K": "shares {text} letters with a word that is {state}",
@@ -111,6 +113,6 @@ def _meaning(name: str, states: list[str], classes: list[str]) -> str:
         return ""
     if kind == "c":
         return f"the dictionary has it as {classes[int(number)]}"
-    state = states[int(number)] if kind in "vtkKe" else ""
+    state = states[int(number)] if kind in "vtkKeFM" else ""
     plus = f", plus -{text}" if text else ""
     return _MEANINGS.get(kind, "").format(text=text, number=number, state=state, plus=plus)
