@@ -134,7 +134,7 @@ def _is_header(cells: list[str]) -> bool:
     names = [_plain_heading(cell) for cell in _filled(cells)]
     of_tags = set(names) - _OTHER_HEADINGS
     is_of_map = len(of_tags) > 1 and of_tags <= _MAP_HEADINGS
-    is_of_dictionary = len(names) > 1 and names[1] in _CLASS_HEADINGS and _heads_keys(names[0])
+    is_of_dictionary = not _CLASS_HEADINGS.isdisjoint(names) and any(map(_heads_keys, names))
     return is_header(names) or is_of_dictionary or (is_of_map and cells[0] not in _PENN_TAGS)
 
 

@@ -43,7 +43,13 @@ def tags_of(words, model="m.json"):
 
 @pytest.mark.parametrize(
     ("line", "head"),
-    [("{}\t{}\n", ""), ("{},{}\r\n", "\ufeffword,class\r\n"), ("{} {}\n", ""), ("{}\t{};SG\n", "")],
+    [
+        ("{}\t{}\n", ""),
+        ("{},{}\r\n", "\ufeffword,class\r\n"),
+        ("{} {}\n", ""),
+        ("{1}\t{0}\n", "class\tword\n"),
+        ("{}\t{};SG\n", ""),
+    ],
 )
 def test_it_teaches_words_that_the_corpus_lacks(line, head):
     corpus, listed = files(line, head)
