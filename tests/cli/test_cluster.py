@@ -8,8 +8,14 @@ from pathlib import Path
 
 import pytest
 
+import hmmtag
 from tests.support import DATA, RAW, TRAIN, run, spawn, start, write
 
+OURS = hmmtag.__version__
+OTHER_HMMTAG = {
+    None: "sys.modules['hmmtag'] = None",
+    "0.0.1": "import hmmtag.version as v, hmmtag as h; v.VERSION = h.__version__ = '0.0.1'",
+}
 WORK = {
     "tag": ["tag", "text", "--confidence"],
     "tagger em": ["em", "text", "--labelled", TRAIN, "--json", "--rounds", 3, "--tolerance", 0],
@@ -27,24 +33,48 @@ WORK = {
 }
 
 
-@pytest.fixture
-def cluster():
-    dask, local = [sys.executable, "-m", "dask"], ["--host", "127.0.0.1", "--no-dashboard"]
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    found = ["--scheduler-file", "scheduler.json", "--dashboard-address", "127.0.0.1:0"]
-    processes = [subprocess.Popen([*dask, "scheduler", *local, "--port", "0", *found], **quiet)]
-    try:
-        worker = [*dask, "worker", *local, *found, "--nthreads", "1", "--no-nanny"]
-        processes += [subprocess.Popen(worker, **quiet) for _ in range(2)]
+class Dask:
+    """A scheduler and workers on loopback, each of which may have another hmmtag, or none."""
+
+    def __init__(self):
+        self.processes, self.workers = [], []
+
+    def _start(self, role, version, *options):
+        code = "" if version == OURS else OTHER_HMMTAG[version]
+        code = f"import sys\n{code}\nfrom dask.__main__ import main; main()"
+        local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+        command = [sys.executable, "-c", code, role, *local, "--scheduler-file", "scheduler.json"]
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        self.processes.append(subprocess.Popen([*command, *options], **quiet))
+
+    def start_scheduler(self, version=OURS):
+        self._start("scheduler", version, "--port", "0")
+
+    def add_workers(self, *versions, wait=True):
         from distributed import Client
 
+        for version in versions:
+            self._start("worker", version, "--nthreads", "1", "--no-nanny")
+            self.workers.append(self.processes[-1])
         with Client(scheduler_file="scheduler.json", timeout=60) as client:
-            client.wait_for_workers(2, timeout=60)
-        yield json.loads(Path("scheduler.json").read_text())["address"], processes[1:]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+            if wait:
+                client.wait_for_workers(len(self.workers), timeout=60)
+        return json.loads(Path("scheduler.json").read_text())["address"]
+
+
+@pytest.fixture
+def dask():
+    made = Dask()
+    yield made
+    for process in made.processes:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture
+def cluster(dask):
+    dask.start_scheduler()
+    return dask.add_workers(OURS, OURS), dask.workers
 
 
 @pytest.mark.parametrize("name", WORK)
@@ -95,3 +125,51 @@ def test_a_scheduler_that_is_not_there_is_reported():
         ran = spawn("tag", RAW, "--cluster", address)
     assert ran.status == 1 and ran.err.startswith(f"{address}: no Dask scheduler")
     assert "Traceback" not in ran.err
+
+
+@pytest.mark.parametrize(
+    ("scheduler", "worker", "said"),
+    [
+        (None, OURS, "the scheduler lacks hmmtag"),
+        (OURS, None, " lacks hmmtag"),
+        (OURS, "0.0.1", " has hmmtag 0.0.1"),
+    ],
+)
+def test_a_machine_without_our_version_is_named(dask, scheduler, worker, said):
+    dask.start_scheduler(scheduler)
+    ran = spawn("tag", RAW, "--cluster", dask.add_workers(worker))
+    assert ran.status == 1 and said in ran.err and "Traceback" not in ran.err
+
+
+def tagging_a_pipe(address):
+    """A run that has answered its first line, and waits for more."""
+    process = start("tag", "--from", "lines", "--cluster", address)
+    process.stdin.write(b"We swim.\n")
+    process.stdin.flush()
+    assert process.stdout.readline().startswith(b"We/PRON")
+    return process
+
+
+@pytest.mark.parametrize("version", ["0.0.1", None])
+def test_a_worker_of_another_version_that_joins_midway(dask, version):
+    dask.start_scheduler()
+    with tagging_a_pipe(dask.add_workers(OURS)) as process:
+        dask.workers[0].kill()
+        dask.add_workers(version, wait=False)
+        data, error = process.communicate(b"They fly.\n", timeout=200)
+    assert (process.returncode, data) == (1, b"")
+    assert b"\nhint: " in error and b"Traceback" not in error
+
+
+def test_when_every_worker_has_died_it_gives_up(dask):
+    dask.start_scheduler()
+    with tagging_a_pipe(dask.add_workers(OURS)) as process:
+        dask.workers[0].kill()
+        error = process.communicate(b"They fly.\n", timeout=200)[1].decode()
+    assert process.returncode == 1 and "has had no workers" in error and "Traceback" not in error
+
+
+def test_tls_without_certificates_is_reported(dask):
+    dask.start_scheduler()
+    ran = spawn("tag", RAW, "--cluster", dask.add_workers(wait=False).replace("tcp:", "tls:"))
+    assert ran.status == 1 and "distributed.comm.tls" in ran.err and "Traceback" not in ran.err
