@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hmmtag.api import arguments
+from hmmtag.api.nltk_face import NltkTagger
 from hmmtag.api.old_pickles import completed, register_old_paths
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import InputError
@@ -58,21 +59,23 @@ class Word:
     end: int
 
 
-class Model:
+class Model(NltkTagger):
     """A tagger, a plain HMM or a chain. Get one from `load`, `train` or `em`.
 
-    It can be pickled, and shared between threads.
+    It can be pickled, shared between threads, and used wherever NLTK wants a tagger.
     """
 
     __module__ = "hmmtag"  # Its public path is the only one that a pickle may name.
 
     def __init__(self, inner: BaseModel) -> None:
         self._inner = inner
+        self._register()
 
     def __getstate__(self) -> dict[str, Any]:
         """The model's JSON, which every later release reads."""
         state = vars(self) | {"_json": encode_model(self._inner), "_warnings": self.warnings}
         del state["_inner"]
+        state.pop("_last_tagged", None)
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -83,6 +86,7 @@ class Model:
         else:  # The first release pickled `_inner` itself.
             state["_inner"] = completed(state["_inner"])
         vars(self).update(state)
+        self._register()
 
     def __repr__(self) -> str:
         return f"<hmmtag.Model: {self.kind}, {len(self._inner.states)} states>"
@@ -178,5 +182,8 @@ class Model:
 
 
 def load(path: StrPath | None = None) -> Model:
-    """The model in a file; by default `$HMMTAG_MODEL`, or else the bundled English one."""
+    """The model in a file; by default `$HMMTAG_MODEL`, or else the bundled English one.
+
+    A name such as `ud:fr` fetches that treebank and trains on it, the first time.
+    """
     return Model(load_model(path))
