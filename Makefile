@@ -39,8 +39,9 @@ english: $(VENV)/with-nothing
 	$(PYTHON) scripts/build_english.py $(CORPORA)/ud/UD_English-EWT/en_ewt-ud-train.conllu \
 		$(WORDNET) hmmtag/models/english/model.json
 
-corpora:
-	$(SYSTEM_PYTHON) scripts/fetch_corpora.py $(CORPORA) $(if $(MIRROR),--from $(MIRROR))
+# A PYTHON of your own needs no environment to be built.
+corpora: $(if $(filter $(BIN)/python,$(PYTHON)),$(VENV)/with-nothing)
+	$(PYTHON) scripts/fetch_corpora.py $(CORPORA) $(if $(MIRROR),--from $(MIRROR))
 
 bench: $(VENV)/with-bench
 	$(PYTHON) -m benchmarks.speed $(CORPORA) build/bench

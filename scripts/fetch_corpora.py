@@ -4,14 +4,14 @@ Each keeps its own licence, and several are for non-commercial use only.
 """
 
 import argparse
-import shutil
 import sys
-import urllib.request
 from collections.abc import Iterator
-from http.client import HTTPException
 from pathlib import Path
 
 from few import few
+
+from hmmtag import InputError
+from hmmtag.treebanks.download import download
 
 HOME = "https://raw.githubusercontent.com"
 TREEBANKS = {  # The prefix of each one's files, and the commit that our figures come from.
@@ -47,14 +47,12 @@ def fetch(url: str, target: Path) -> None:
     draft = target.with_name(f".{target.name}.part")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with urllib.request.urlopen(url, timeout=60) as response, draft.open("wb") as stream:
-            shutil.copyfileobj(response, stream)
-            if response.length:
-                raise OSError("the download was cut short")
+        download(url, draft)
         draft.replace(target)
-    except (OSError, HTTPException) as error:
+    except (OSError, InputError) as error:
         draft.unlink(missing_ok=True)
-        sys.exit(f"{url}: {error}\nhint: run this again; it keeps the files that it has")
+        problem = error.problem if isinstance(error, InputError) else error
+        sys.exit(f"{problem}\nhint: run this again; it keeps the files that it has")
 
 
 def main() -> None:

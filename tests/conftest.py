@@ -4,6 +4,7 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.hub import Hub
 from tests.support import CORPORA
 
 os.environ["NLTK_DATA"] = str(CORPORA / "nltk_data")
@@ -25,3 +26,18 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def off_the_network(tmp_path_factory, monkeypatch):
+    """No test may reach GitHub or the user's cache. One that wants treebanks starts a server."""
+    monkeypatch.setenv("HMMTAG_UD_URL", "no-server-was-started")
+    monkeypatch.setenv("HMMTAG_CACHE", str(tmp_path_factory.mktemp("home") / "cache"))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+
+
+@pytest.fixture
+def hub(monkeypatch):
+    with Hub() as server:
+        monkeypatch.setenv("HMMTAG_UD_URL", server.url)
+        yield server

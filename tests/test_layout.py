@@ -7,14 +7,16 @@ from tests.support import ROOT
 
 # Each part may import itself and those after it. docs/architecture.md says what each is for.
 LAYERS = (
-    "__main__ cli views __init__ api unsupervised evaluation tasks models corpus splitting "
-    "linear lookup strings kernels files errors arrays version"
+    "__main__ cli views __init__ api unsupervised evaluation tasks models corpus treebanks "
+    "splitting linear lookup strings kernels files errors arrays version"
 ).split()
 ONLY_IN = {
     "click": {"cli", "views"},
     "rich": {"views"},
     "matplotlib": {"views"},
-    "nltk": {"corpus"},
+    "nltk": {"corpus", "api"},
+    "pooch": {"treebanks"},
+    "requests": {"treebanks"},
 }
 
 

@@ -67,7 +67,7 @@ def read(
     map: StrPath | Mapping[str, str] | None = None,
     sentence: str | int | None = None,
 ) -> Corpus:
-    """Files, folders or `nltk:` corpora. The options are the command line's."""
+    """Files, folders, `ud:` treebanks or `nltk:` corpora. The options are the command line's."""
     format, encoding = arguments.text("format", format), arguments.text("encoding", encoding)
     if format not in (None, *FORMAT_NAMES):
         raise OptionError(

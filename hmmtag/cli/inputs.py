@@ -12,6 +12,7 @@ from hmmtag.errors import InputError, OptionError
 from hmmtag.files.guard import STANDARD, Input
 from hmmtag.models.base import BaseModel
 from hmmtag.models.storage import load_model, model_name, model_path
+from hmmtag.views.fetching import SpeakingWatcher
 from hmmtag.views.messages import Messages
 
 
@@ -19,13 +20,14 @@ class Inputs:
     def __init__(self, messages: Messages, options: ReadOptions | None = None) -> None:
         self.messages = messages
         self.files: list[Input] = []
+        self._watcher = SpeakingWatcher(messages)
         self._encoding = options.encoding if options else None
         self._stdin_role: str | None = None
         self._note_map(options.tag_map if options else None)
 
     def note_model(self, name: str | None) -> None:
         """One that may be loaded later."""
-        self.files.append(Input(str(model_path(name)), "the model"))
+        self.files.append(Input(str(model_path(name, self._watcher)), "the model"))
 
     def model(self, name: str | None, allow_dead_ends: bool = False) -> BaseModel:
         self.note_model(name)
@@ -63,7 +65,7 @@ class Inputs:
         may_be_replaced: bool = False,
     ) -> list[Source]:
         skipped: list[Skipped] = []
-        sources = find_sources(arguments, skipped)
+        sources = find_sources(arguments, skipped, self._watcher)
         self._report(skipped)
         if for_training:
             refuse_held_out_files(sources)
@@ -86,7 +88,8 @@ class Inputs:
             raise OptionError(problem, "name a file for one of them")
         self._stdin_role = role
         if sys.stdin.isatty():
-            self.messages.hint("reading what you type; Ctrl-D ends it")
+            keys = "Ctrl-Z and then Enter" if sys.platform == "win32" else "Ctrl-D"
+            self.messages.hint(f"reading what you type; {keys} ends it")
 
     def _report(self, skipped: list[Skipped]) -> None:
         by_reason = defaultdict(list)

@@ -1,4 +1,4 @@
-"""What a FILE argument stands for: a path, a folder, standard input or an NLTK corpus."""
+"""What a FILE argument stands for: a path, a folder, standard input or a corpus by name."""
 
 import os
 import re
@@ -13,6 +13,8 @@ from hmmtag.corpus.formats import FORMAT_NAMES
 from hmmtag.corpus.sources import NLTK, STDIN, Source
 from hmmtag.errors import InputError, listed
 from hmmtag.files import StrPath, reading
+from hmmtag.treebanks.cache import SILENT, Watcher, entry_for
+from hmmtag.treebanks.names import names_a_treebank, parse_name
 
 # Whole names, since notice-of-appeal.txt and licence-renewal.txt are somebody's corpus.
 _NOT_CORPUS = re.compile(
@@ -31,7 +33,7 @@ class Skipped(NamedTuple):
 
 
 def find_sources(
-    arguments: Iterable[StrPath], skipped: list[Skipped] | None = None
+    arguments: Iterable[StrPath], skipped: list[Skipped] | None = None, watcher: Watcher = SILENT
 ) -> list[Source]:
     """The files that the arguments name, in order. No argument means standard input.
 
@@ -39,10 +41,10 @@ def find_sources(
     """
     names = [os.fspath(argument) for argument in arguments] or ["-"]
     skipped = [] if skipped is None else skipped
-    return [source for name in names for source in _expand(name, skipped)]
+    return [source for name in names for source in _expand(name, skipped, watcher)]
 
 
-def _expand(name: str, skipped: list[Skipped]) -> list[Source]:
+def _expand(name: str, skipped: list[Skipped], watcher: Watcher) -> list[Source]:
     format: str | None = None
     prefix, _, rest = name.partition(":")
     if prefix in FORMAT_NAMES and rest and not Path(name).exists():
@@ -51,6 +53,10 @@ def _expand(name: str, skipped: list[Skipped]) -> list[Source]:
         return [Source(STDIN, format, size=_stdin_size())]
     if name.startswith(NLTK):
         return [Source(name, format, re.sub(r"[^\w.-]+", "_", name.removeprefix(NLTK)))]
+    if names_a_treebank(name):
+        wanted = parse_name(name)
+        files = entry_for(wanted, watcher).files(wanted.part)
+        return [Source(str(path), format, path.name, path.stat().st_size) for path in files]
     if not os.path.lexists(name) and not re.search(r"[/\\]|\.\w+$", name):
         remedy = "check the path; text itself goes in by a pipe: echo 'Some text' | hmmtag ..."
         raise InputError("no such file", remedy, name)

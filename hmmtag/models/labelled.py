@@ -18,6 +18,7 @@ from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.base import MAX_TAGS, BaseModel, Provenance
 from hmmtag.models.view import END, State, View
 from hmmtag.splitting.written import Written
+from hmmtag.treebanks.cache import origin_of
 from hmmtag.version import VERSION
 
 _FIELD_GAP = "\x1f"
@@ -48,6 +49,7 @@ class SourceCounter:
                 "name": _printable(name if name.startswith(NLTK) else PurePath(name).name),
                 "sentences": self._sentences[name],
                 "words": self._words[name],
+                **origin_of(name),
             }
             for name in self._words
         ]

@@ -12,6 +12,8 @@ from hmmtag.models.deferred import reporting_damage
 from hmmtag.models.members import joined, members_of, spelt
 from hmmtag.models.tagger.file import decode_tagger
 from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.treebanks.cache import SILENT, Watcher
+from hmmtag.treebanks.names import names_a_treebank
 
 FORMAT, FORMAT_VERSION = "hmmtag", 2
 ENGLISH = "english"
@@ -30,17 +32,25 @@ def model_name(name: StrPath | None) -> str:
     return os.fspath(name) if name is not None else os.environ.get(MODEL_VARIABLE) or ENGLISH
 
 
-def model_path(name: StrPath | None) -> Path:
+def model_path(name: StrPath | None, watcher: Watcher = SILENT) -> Path:
+    """For a `ud:` name, this first makes sure that the model is there."""
     name = model_name(name)
+    if names_a_treebank(name):
+        from hmmtag.models.by_name import treebank_model
+
+        return treebank_model(name, watcher)
     return Path(__file__).parent / ENGLISH / "model.json" if name == ENGLISH else Path(name)
 
 
 def load_model(name: StrPath | None = None, allow_dead_ends: bool = False) -> BaseModel:
     """`allow_dead_ends` lets a hand-written model have states that lead nowhere."""
+    path, shown = model_path(name), model_name(name)
+    if names_a_treebank(shown):
+        shown = str(path)
     try:
-        return decode_model(read_bytes(model_path(name)), allow_dead_ends, model_name(name))
+        return decode_model(read_bytes(path), allow_dead_ends, shown)
     except ModelError as error:
-        raise ModelError(error.problem, error.remedy, model_name(name), error.line) from None
+        raise ModelError(error.problem, error.remedy, shown, error.line) from None
     except InputError as error:
         remedy = f"{error.remedy}; the bundled model is called '{ENGLISH}'"
         raise ModelError(f"cannot open the model: {error.problem}", remedy, error.path) from None

@@ -1,0 +1,57 @@
+"""The model behind `-m ud:NAME`: trained once on that treebank, and kept beside it."""
+
+import re
+from pathlib import Path
+
+from hmmtag.corpus.finding import find_sources
+from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.reader import read_batches
+from hmmtag.errors import InputError
+from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.treebanks.cache import CACHE_VARIABLE, Entry, Watcher, entry_for
+from hmmtag.treebanks.names import PREFIX, parse_name
+from hmmtag.version import VERSION
+
+_HEAD_BYTES = 200
+
+
+def treebank_model(text: str, watcher: Watcher) -> Path:
+    name = parse_name(text)
+    if name.part != "train":
+        remedy = f"name the treebank alone: -m {PREFIX}{name.treebank}"
+        raise name.error(f"a model does not learn from a {name.part} file", remedy)
+    entry = entry_for(name, watcher)
+    if not has_model(entry):
+        with watcher.training(name.treebank):
+            _train(entry)
+    return entry.model
+
+
+def has_model(entry: Entry) -> bool:
+    """One that this version of hmmtag made, and that has not been cut short."""
+    try:
+        with entry.model.open("rb") as stream:
+            head = stream.read(_HEAD_BYTES)
+            stream.seek(-2, 2)
+            return f'"made_by":"hmmtag {VERSION}"'.encode() in head and stream.read() == b"}\n"
+    except OSError:
+        return False
+
+
+def _train(entry: Entry) -> None:
+    from hmmtag.models.labelled import Labelled
+    from hmmtag.models.storage import save_model
+    from hmmtag.models.tagger.model import Tagger
+    from hmmtag.models.tagger.settings import Settings
+    from hmmtag.models.tagger.training import train_tagger
+
+    files = entry.files("train")
+    has_xpos = any(re.search(rb"(?m)^\d+(\t[^\t\n]*){3}\t(?!_\t)", x.read_bytes()) for x in files)
+    options = ReadOptions(tag=("upos", "xpos") if has_xpos else ("upos",), needs_tags=True)
+    corpus = Labelled.collect(read_batches(find_sources(files), options, Tokeniser()), Tagger)
+    model = train_tagger(corpus, Settings())
+    try:
+        save_model(model, entry.model)
+    except InputError as error:
+        remedy = f"set {CACHE_VARIABLE} to a folder with room, where you may write"
+        raise InputError(error.problem, remedy, error.path) from None

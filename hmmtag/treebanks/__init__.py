@@ -1,0 +1,1 @@
+"""Universal Dependencies treebanks by name: the only part of hmmtag that reaches the web."""

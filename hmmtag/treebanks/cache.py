@@ -1,0 +1,191 @@
+"""The folder of treebanks that have been fetched.
+
+An entry is made whole under a hidden name and then renamed. So none is ever half there, and
+processes need no lock: the slower of two throws its copy away.
+"""
+
+import os
+import re
+import time
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import msgspec
+
+from hmmtag.errors import InputError
+from hmmtag.treebanks.download import Advance, NotFound, download
+from hmmtag.treebanks.names import PARTS, PREFIX, RELEASE, Name
+
+CACHE_VARIABLE, URL_VARIABLE = "HMMTAG_CACHE", "HMMTAG_UD_URL"
+
+_HOME = "https://github.com/UniversalDependencies"
+_RECORD, _DRAFT = "hmmtag-treebank.json", ".fetching-"
+_ABANDONED_SECONDS = 24 * 60 * 60
+_BYTES_JUDGED = 1 << 20
+
+
+class _Record(msgspec.Struct):
+    treebank: str
+    release: str
+    licence: str
+    sizes: dict[str, int]  # Of its files.
+
+
+class Entry(NamedTuple):
+    folder: Path
+    record: _Record
+
+    @property
+    def model(self) -> Path:
+        return self.folder / "model.json"
+
+    @property
+    def is_non_commercial(self) -> bool:
+        return bool(re.search(r"(?i)\bNC\b|non-?commercial", self.record.licence))
+
+    def files(self, part: str) -> list[Path]:
+        names = (x for x in self.record.sizes if re.search(rf"-ud-{part}.*\.conllu$", x))
+        return [self.folder / name for name in sorted(names, key=_in_natural_order)]
+
+
+class Watcher:
+    """Is told of the work behind a name, and says nothing. A command has one that speaks."""
+
+    def downloading(self, treebank: str) -> AbstractContextManager[Advance]:
+        return nullcontext(lambda done, total: None)
+
+    def fetched(self, entry: Entry) -> None:
+        pass
+
+    def training(self, treebank: str) -> AbstractContextManager[object]:
+        return nullcontext()
+
+
+SILENT = Watcher()
+
+
+def cache_folder() -> Path:
+    if chosen := os.environ.get(CACHE_VARIABLE):
+        return Path(chosen).expanduser()
+    import platformdirs
+
+    return platformdirs.user_cache_path("hmmtag", appauthor=False)
+
+
+def cannot_cache(name: Name, error: OSError) -> InputError:
+    problem = f"cannot write to the cache {cache_folder()}: {error.strerror or error}"
+    return name.error(problem, f"set {CACHE_VARIABLE} to a folder with room, where you may write")
+
+
+def entries() -> Iterator[Entry]:
+    return filter(None, map(_whole_entry, sorted(cache_folder().glob(f"ud_*-{RELEASE}"))))
+
+
+def origin_of(path: str) -> dict[str, str]:
+    """For a model's provenance: the treebank that a file of the cache is from."""
+    entry = _whole_entry(Path(path).parent) if path.endswith(".conllu") else None
+    if entry is None or Path(path).name not in entry.record.sizes:
+        return {}
+    record = entry.record
+    return {
+        "treebank": f"UD_{record.treebank}",
+        "release": record.release,
+        "licence": record.licence,
+    }
+
+
+def entry_for(name: Name, watcher: Watcher = SILENT) -> Entry:
+    """One that has the named part. It is fetched unless it is there."""
+    folder = cache_folder() / f"ud_{name.treebank.lower()}-{RELEASE}"
+    if entry := _whole_entry(folder):
+        _require_part(name, entry)
+        return entry
+
+    try:
+        entry = _fetch(name, folder, watcher)
+    except OSError as error:
+        raise cannot_cache(name, error) from None
+    watcher.fetched(entry)
+    return entry
+
+
+def _whole_entry(folder: Path) -> Entry | None:
+    try:
+        record = msgspec.json.decode((folder / _RECORD).read_bytes(), type=_Record)
+        sizes = {name: (folder / Path(name).name).stat().st_size for name in record.sizes}
+    except (OSError, ValueError, msgspec.DecodeError):
+        return None
+    return Entry(folder, record) if sizes == record.sizes else None
+
+
+def _fetch(name: Name, folder: Path, watcher: Watcher) -> Entry:
+    from tempfile import TemporaryDirectory
+
+    from hmmtag.treebanks.archive import licence_in, unpack
+
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    _sweep(folder.parent)
+    with TemporaryDirectory(prefix=_DRAFT, dir=folder.parent) as work:
+        archive, draft, old = (Path(work, x) for x in ("archive.zip", "new", "old"))
+        _download_archive(name, archive, watcher)
+        draft.mkdir()
+        unpack(name, archive, draft)
+
+        sizes = {path.name: path.stat().st_size for path in sorted(draft.iterdir())}
+        record = _Record(name.treebank, RELEASE, licence_in(draft), sizes)
+        _require_part(name, Entry(draft, record))
+        (draft / _RECORD).write_bytes(msgspec.json.encode(record))
+
+        if folder.exists() and not _whole_entry(folder):  # Someone has damaged it.
+            with suppress(FileNotFoundError):
+                folder.rename(old)
+        try:
+            draft.rename(folder)
+        except OSError:
+            if not _whole_entry(folder):
+                raise
+    return Entry(folder, record)
+
+
+def _download_archive(name: Name, archive: Path, watcher: Watcher) -> None:
+    home = (os.environ.get(URL_VARIABLE) or _HOME).rstrip("/")
+    try:
+        with watcher.downloading(name.treebank) as advance:
+            download(f"{home}/UD_{name.treebank}/archive/refs/tags/{RELEASE}.zip", archive, advance)
+    except NotFound:
+        raise name.not_found() from None
+    except InputError as error:
+        raise name.error(error.problem, f"{error.remedy}; {URL_VARIABLE} names a mirror") from None
+
+
+def _sweep(cache: Path) -> None:
+    """Remove what was left long ago by a process that was killed."""
+    import shutil
+
+    for draft in cache.glob(f"{_DRAFT}*"):
+        with suppress(OSError):
+            if draft.stat().st_mtime < time.time() - _ABANDONED_SECONDS:
+                shutil.rmtree(draft)
+
+
+def _require_part(name: Name, entry: Entry) -> None:
+    files = entry.files(name.part)
+    if not files:
+        others = [f"{PREFIX}{name.treebank}/{part}" for part in PARTS if entry.files(part)]
+        remedy = f"it has only {' and '.join(others)}" if others else "choose another treebank"
+        kind = "training" if name.part == "train" else name.part
+        raise name.error(f"this treebank has no {kind} file", remedy)
+
+    with files[0].open("rb") as stream:
+        words = re.findall(rb"(?m)^\d+\t([^\t\n]*)\t", stream.read(_BYTES_JUDGED))
+    if 2 * words.count(b"_") >= len(words):
+        remedy = (
+            "its text is licensed apart: choose another treebank, or see its README for the text"
+        )
+        raise name.error("this treebank comes with no words", remedy)
+
+
+def _in_natural_order(name: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(9), name.removesuffix(".conllu"))
