@@ -9,7 +9,7 @@ from benchmarks.layouts import LAYOUTS
 from benchmarks.measuring import HMMTAG, Inputs, Run, best_of, machine, timed
 from benchmarks.peers import PEERS, TITLES
 from benchmarks.tables import markdown
-from hmmtag.views.plots import figure
+from hmmtag.views.figures import figure
 
 Figures = dict[str, float]
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from benchmarks.peers import TITLES
-from hmmtag.views.plots import figure
+from hmmtag.views.figures import figure
 
 NAMES = TITLES | {
     "default": "hmmtag",

@@ -42,6 +42,11 @@ def listed(names: Iterable[str], most: int = 12) -> str:
     return ", ".join([*shown[:most], "..."] if len(shown) > most else shown)
 
 
+def counted(number: float, noun: str) -> str:
+    """Such as "1 word" and "2,000 words"."""
+    return f"{number:,.0f} {noun}{'s' * (round(number) != 1)}"
+
+
 def missing_extra(package: str, extra: str) -> InputError:
     return InputError(
         f"this needs {package}, which is not installed",

@@ -27,12 +27,12 @@ def blocks(page, language):
 @pytest.fixture
 def shell():
     Path("data").symlink_to(DATA)
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    path = {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
 
     def output_of(command):
         done = subprocess.run(
             ["bash", "-o", "pipefail", "-c", command],
-            env=environment,
+            env=os.environ | path,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -45,7 +45,10 @@ def shell():
 
 
 @each_page
-def test_examples(page, shell):
+def test_examples(page, shell, hub):
+    if "ud:" in "".join(blocks(page, "console")):
+        hub.add_corpus("fr")
+        hub.add_corpus("tr")
     flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
     for block in blocks(page, "console"):
         for command, wanted in re.findall(r"(?m)^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", block):
@@ -77,6 +80,7 @@ def test_make_targets_and_links_exist(page):
 def test_help_ends_with_examples_that_run(name, shell):
     examples = run(*name.split(), "--help").out.partition("Examples:\n")[2].splitlines()
     assert examples
+    Path("data").unlink()  # Someone who has installed hmmtag lacks it.
     for command in examples:
         assert "\nhint: " not in shell(command)
 

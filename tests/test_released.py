@@ -94,6 +94,7 @@ OPTIONS = {
     "--hard --init --restarts --seed --freeze --tie --plot --json --cluster --dictionary",
     "sample": "-m --model --field -n --count --length --seed --to",
     "inspect": "-m --model --field --word --stationary --damping --dot --json",
+    "treebanks": "--json",
     "convert": f"{READING} -m --model --to",
 }
 
@@ -159,6 +160,8 @@ def test_json_keys():
             run("inspect", "--json", "--word", "a").json,
             "word known counts guess tags before after features dictionary",
         ),
+        (run("treebanks", "--json").json, "release cache treebanks"),
+        (run("treebanks", "--json").json["treebanks"][0], "code treebank cached model licence"),
         (run("inspect", "--json", "--stationary").json, "stationary period"),
     ]:
         assert set(record) == set(wanted.split())
@@ -188,6 +191,9 @@ def test_the_python_api():
         assert [parameter.name for parameter in old] == wanted.split()
         assert all(parameter.default is not parameter.empty for parameter in new)
     public = {name for name in dir(hmmtag.Model) if not name.startswith("_")}
-    assert public == set("tag tag_sents annotate decode save kind fields tags warnings".split())
+    for_nltk = "accuracy evaluate confusion precision recall f_measure evaluate_per_tag"
+    for_nltk += " backoff choose_tag tag_one"
+    own = "tag tag_sents annotate decode save kind fields tags warnings"
+    assert public == set(f"{own} {for_nltk}".split())
     told = "words tags log_joint log_likelihood posterior_tags posterior_log_joint posteriors nbest"
     assert [field.name for field in fields(hmmtag.Decoding)] == told.split()

@@ -5,16 +5,18 @@ from dataclasses import replace
 import click
 
 from hmmtag.cli import options as shared
+from hmmtag.cli.help import Command
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.views.messages import Messages
 
 
 @click.command(
     "convert",
+    cls=Command,
     epilog="""\b
 Examples:
-  hmmtag convert data/sample-test.conllu --to slash
-  echo "They didn't stop." | hmmtag convert --to tokens""",
+  echo "They didn't stop." | hmmtag convert --to tokens
+  echo "We/PRON swim/VERB" | hmmtag convert --to conllu""",
 )
 @shared.files()
 @shared.to("The output's format. By default the input's, or slash for running text.")

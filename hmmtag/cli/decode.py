@@ -5,6 +5,7 @@ from dataclasses import replace
 import click
 
 from hmmtag.cli import options as shared
+from hmmtag.cli.help import Command
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.views.messages import Messages, complain
@@ -12,10 +13,12 @@ from hmmtag.views.messages import Messages, complain
 
 @click.command(
     "decode",
+    cls=Command,
+    groups={"What to show": "--posterior --nbest --group --trellis"},
     epilog="""\b
 Examples:
   echo "Time flies like an arrow." | hmmtag decode --posterior --nbest 3
-  echo "U U X U U" | hmmtag decode -m data/umbrella.json --trellis""",
+  echo "We fish." | hmmtag decode --field xpos --trellis""",
 )
 @shared.files()
 @shared.model
@@ -93,7 +96,7 @@ def command(
                 page.flush()
 
         if plot and drawn:
-            out.write(plot, plots.posteriors(drawn, plot))
+            out.draw(plot, plots.posteriors(drawn, plot))
         elif plot:
             messages.warn(f"there is no sequence to draw, so {plot} was not written")
         if has_failed:

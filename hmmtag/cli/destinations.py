@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 import click
 
@@ -12,8 +12,12 @@ from hmmtag.errors import listed
 from hmmtag.files import Drafts
 from hmmtag.files.drafts import is_stream
 from hmmtag.files.guard import STANDARD, Target, check_targets
+from hmmtag.views.messages import Messages
 from hmmtag.views.page import Page, is_terminal
 from hmmtag.views.streams import outliving_its_reader, safe_for_terminal
+
+if TYPE_CHECKING:
+    from hmmtag.views.figures import Picture
 
 
 def targets(output: str | None, plot: str | None = None, prints: bool = False) -> list[Target]:
@@ -28,8 +32,8 @@ def targets(output: str | None, plot: str | None = None, prints: bool = False) -
 class Destinations:
     """Opens outputs. A path of None is standard output."""
 
-    def __init__(self, drafts: Drafts, has_several: bool) -> None:
-        self.drafts, self._has_several = drafts, has_several
+    def __init__(self, drafts: Drafts, has_several: bool, messages: Messages) -> None:
+        self.drafts, self._has_several, self._messages = drafts, has_several, messages
 
     @contextmanager
     def raw_stream(self, path: str | None) -> Iterator[IO[bytes]]:
@@ -57,6 +61,14 @@ class Destinations:
         with self.stream(path) as stream:
             stream.write(data)
 
+    def draw(self, path: str, picture: "Picture") -> None:
+        self.write(path, picture.data)
+        if picture.lacking:
+            self._messages.warn(
+                f"{path} has boxes for {listed(picture.lacking, 5)}, which no font here has; "
+                "install one for that script, such as Noto, and delete Matplotlib's font cache"
+            )
+
 
 @contextmanager
 def destinations(inputs: Inputs, wanted: Iterable[Target]) -> Iterator[Destinations]:
@@ -65,7 +77,7 @@ def destinations(inputs: Inputs, wanted: Iterable[Target]) -> Iterator[Destinati
     check_targets(wanted, inputs.files)
     with Drafts() as drafts:
         try:
-            yield Destinations(drafts, len(wanted) > 1)
+            yield Destinations(drafts, len(wanted) > 1, inputs.messages)
         except click.exceptions.Exit:
             # The command went on past some failures. What it has is worth a new file, but no old.
             drafts.place_new()

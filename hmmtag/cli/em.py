@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hmmtag.cli import options as shared
+from hmmtag.cli.help import Command
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import OptionError, quoted
 from hmmtag.views.messages import Messages
@@ -31,13 +32,23 @@ def _sizes(context: click.Context, option: click.Parameter, text: str | None) ->
 
 @click.command(
     "em",
+    cls=Command,
+    groups={
+        "Where to start": "--labelled --model --lexicon --states",
+        "When to stop": "--dev --rounds --tolerance",
+        "How to learn": "--dictionary --weight --hard --init --restarts --freeze --tie",
+    },
     epilog="""\b
 Examples:
-  hmmtag em data/sample-raw.txt --labelled data/sample-train.conllu -o new.json
-  hmmtag em --from chars data/rolls.txt -m data/casino.json -o dice.json""",
+  hmmtag sample -n 200 --to conllu -o toy.conllu
+  hmmtag sample -n 2000 --seed 1 --to tokens -o raw.txt
+  hmmtag em raw.txt --labelled toy.conllu -o better.json
+  echo "a a a b b b a a a b b b" | hmmtag em --states 2 -o two.json""",
 )
 @shared.files("RAW")
-@shared.path_option("-o", "--output", metavar="MODEL", required=True, help="Save the model here.")
+@shared.path_option(
+    "-o", "--output", metavar="MODEL", required=True, help="Save the model here. This is required."
+)
 @shared.path_option("--labelled", help="Start from these tagged sentences.")
 @shared.path_option(
     "-m", "--model", "model_name", metavar="MODEL",
@@ -49,7 +60,7 @@ Examples:
 @shared.dictionary
 @click.option(
     "--states", metavar="K|A..B", callback=_sizes,
-    help="Start from nothing, with K states; or try each size and pick by BIC.",
+    help="Start from nothing, with K states; or try each size, and pick the best fit for its size.",
 )  # fmt: skip
 @shared.path_option("--dev", help="Keep the round that is best on this tagged file.")
 @click.option(
@@ -63,7 +74,8 @@ Examples:
 )  # fmt: skip
 @click.option(
     "--weight", type=float, metavar="W",
-    help="Of expected counts against labelled ones: up to 0.15 for a tagger, 1 for an HMM.",
+    help="What a raw word counts for, beside a tagged one. By default up to 0.15 for a tagger, "
+    "and 1 for an HMM.",
 )  # fmt: skip
 @shared.flag("--hard", help="Count only the best path (Viterbi training).")
 @click.option(
@@ -161,7 +173,7 @@ def command(
         ties = [shared.tag_list(x) for x in tie]
         plan = Plan(model, corpus, allowed, ties=ties, dictionary=listed, **settings)
         view = RoundsView(messages, page if as_json else None, len(plan.states or ()) > 1)
-        learning = Learning(plan, view.add)
+        learning = Learning(plan, view.add, view.announce)
         gold = tagged(held_out, _for_dev(options, learning.start)) if dev else None
 
         workers = (
@@ -177,7 +189,7 @@ def command(
         kept = outcome.kept
         out.write(output, encode_model(kept.model))
         if plot:
-            out.write(plot, plots.curves(view.rows, kept.number, len(kept.model.states), plot))
+            out.draw(plot, plots.curves(view.rows, kept.number, len(kept.model.states), plot))
     view.conclude(outcome, learning.outcomes, output)
 
 

@@ -3,16 +3,19 @@
 import click
 
 from hmmtag.cli import options as shared
+from hmmtag.cli.help import Command
 from hmmtag.errors import OptionError
 from hmmtag.views.messages import Messages
 
 
 @click.command(
     "inspect",
+    cls=Command,
+    groups={"What to show": "--word --stationary --damping"},
     epilog="""\b
 Examples:
   hmmtag inspect --word flies
-  hmmtag inspect -m data/pagerank.json --stationary --damping 0.85""",
+  hmmtag inspect --field xpos --stationary""",
 )
 @click.argument("named", required=False, metavar="[MODEL]", type=click.Path(readable=False))
 @shared.model

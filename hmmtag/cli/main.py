@@ -9,9 +9,9 @@ from typing import Any
 
 import click
 
-from hmmtag.cli import convert, decode, em, inspect, sample, score, tag, train, tuning
+from hmmtag.cli import convert, decode, em, inspect, sample, score, tag, train, treebanks, tuning
 from hmmtag.errors import HmmtagError, InputError, OptionError
-from hmmtag.files import cannot_write
+from hmmtag.files import cannot_write, is_closed_pipe
 from hmmtag.version import VERSION
 from hmmtag.views.messages import complain
 from hmmtag.views.streams import abandon
@@ -34,11 +34,10 @@ class _Commands(click.Group):
         except MemoryError:
             complain(InputError("there is not enough memory", "use shorter sequences or fewer -j"))
             ctx.exit(BAD_DATA)
-        except BrokenPipeError:
-            abandon(sys.stdout)
-            ctx.exit(0)
         except OSError as error:
             abandon(sys.stdout)
+            if is_closed_pipe(error):
+                ctx.exit(0)
             complain(cannot_write(error.filename or "<stdout>", error))
             ctx.exit(BAD_DATA)
 
@@ -65,18 +64,20 @@ def _refusing_empty_values(command: click.Command) -> click.Command:
     epilog="""\b
 Examples:
   echo "Time flies like an arrow." | hmmtag tag
-  hmmtag train data/sample-train.conllu -o sample.json""",
+  hmmtag treebanks""",
 )
 @click.version_option(VERSION, message="%(prog)s %(version)s", prog_name="hmmtag")
 def main() -> None:
     """Tag parts of speech, and run hidden Markov models.
 
-    A FILE is a path, a folder, - for standard input, or nltk:NAME. It may be compressed. Its
-    format is detected; to name it, use --from FORMAT or FORMAT:PATH.
+    English works at once. For another language, name its model by a code, as in -m ud:fr.
+
+    A FILE is a path, a folder, - for standard input, a treebank such as ud:fr/test, or nltk:NAME.
+    It may be compressed. Its format is detected; to name it, use --from FORMAT or FORMAT:PATH.
     """
 
 
-for _module in (tag, train, score, decode, em, sample, inspect, convert):
+for _module in (tag, train, score, decode, em, sample, inspect, convert, treebanks):
     main.add_command(_refusing_empty_values(_module.command))
 
 
@@ -100,6 +101,7 @@ def run() -> None:
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
     _exit_cleanly_on_signals()
     try:
-        main(prog_name="hmmtag")
+        # Click would expand every argument on Windows, and the * of --word "*" is no file.
+        main(prog_name="hmmtag", windows_expand_args=False)
     finally:
         tuning.skip_the_last_collection()

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
@@ -43,6 +44,16 @@ def _column(context: click.Context, option: click.Parameter, text: str | None) -
     return None if text is None else parse_column(as_typed(text))
 
 
+def _matches(context: click.Context, option: click.Parameter, names: tuple[str, ...]) -> object:
+    """The shells of Windows leave *.txt for the program to expand."""
+    if sys.platform != "win32":
+        return names
+    from glob import glob
+
+    matches = ([] if os.path.lexists(name) else sorted(glob(name)) for name in names)  # noqa: PTH207
+    return tuple(x for name, found in zip(names, matches, strict=True) for x in found or [name])
+
+
 def path_option(
     *names: str, help: str, metavar: str = "FILE", **more: Any
 ) -> Callable[[Command], Command]:
@@ -52,7 +63,9 @@ def path_option(
 
 def files(metavar: str = "FILE") -> Callable[[Command], Command]:
     kind = click.Path(readable=False)
-    return click.argument("files", nargs=-1, type=kind, metavar=f"[{metavar}]...")
+    return click.argument(
+        "files", nargs=-1, type=kind, metavar=f"[{metavar}]...", callback=_matches
+    )
 
 
 def flag(*names: str, help: str) -> Callable[[Command], Command]:
@@ -66,7 +79,8 @@ def to(help: str) -> Callable[[Command], Command]:
 
 model = path_option(
     "-m", "--model", "model_name", metavar="MODEL",
-    help="The model. By default $HMMTAG_MODEL, or else the bundled 'english'.",
+    help="A model's file, or a language such as ud:fr. By default $HMMTAG_MODEL, or else "
+    "the bundled 'english'.",
 )  # fmt: skip
 field = click.option(
     "--field", metavar="NAME", callback=_fields,
@@ -75,7 +89,9 @@ field = click.option(
 output = path_option("-o", "--output", help="Write here instead of to standard output.")
 quiet = flag("-q", "--quiet", help="Show no progress and no hints.")
 as_json = flag("--json", "as_json", help="Print JSON.")
-posterior = flag("--posterior", help="Pick each word's likeliest tag, not the likeliest path.")
+posterior = flag(
+    "--posterior", help="Pick each word's tag by its posterior, not by the likeliest path."
+)
 review = flag("--review", help="Take a second look at doubtful words: slower, and more accurate.")
 dictionary = path_option(
     "--dictionary",
@@ -102,7 +118,7 @@ _READING = [
     click.option("--encoding", metavar="NAME", help="The input's encoding, if not UTF-8."),
     click.option(
         "--tag", metavar="FIELDS", callback=_fields,
-        help="Where files have their tags: upos, xpos, feats, another name or a column from 1. "
+        help="The field that has the tags: upos, xpos, feats, another name or a column from 1. "
         "Commas join several.",
     ),
     click.option(

@@ -13,7 +13,7 @@ import click
 from hmmtag.cli.destinations import Destinations
 from hmmtag.corpus.sources import STDIN, Source
 from hmmtag.corpus.writer import Output, Sink
-from hmmtag.errors import HmmtagError, OptionError
+from hmmtag.errors import HmmtagError, OptionError, counted
 from hmmtag.files import cannot_write
 from hmmtag.files.guard import Target
 from hmmtag.models.base import Strangeness
@@ -183,6 +183,8 @@ def to_folder(
                     complain(error)
                 failed.append(source.name)
     if failed:
-        messages.warn(f"{len(failed)} of {len(sources)} files failed: {', '.join(failed)}")
+        messages.warn(
+            f"{len(failed)} of {counted(len(sources), 'file')} failed: {', '.join(failed)}"
+        )
         raise click.exceptions.Exit(1)
-    messages.tell(f"Wrote {len(sources):,} file{'s' * (len(sources) != 1)} to {folder}.")
+    messages.tell(f"Wrote {counted(len(sources), 'file')} to {folder}.")

@@ -3,16 +3,19 @@
 import click
 
 from hmmtag.cli import options as shared
+from hmmtag.cli.help import Command
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.views.messages import Messages
 
 
 @click.command(
     "sample",
+    cls=Command,
+    groups={"What to draw": "--count --length"},
     epilog="""\b
 Examples:
   hmmtag sample -n 3
-  hmmtag sample -m data/casino.json -n 2 --length 20 --seed 1""",
+  hmmtag sample -n 2 --length 8 --field xpos --seed 1""",
 )
 @shared.model
 @click.option(

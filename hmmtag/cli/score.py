@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from hmmtag.cli import options as shared
+from hmmtag.cli.help import Command
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import listed
 from hmmtag.views.messages import Messages, exit_if_any
@@ -20,10 +21,16 @@ if TYPE_CHECKING:
 
 @click.command(
     "score",
+    cls=Command,
+    groups={
+        "What to score": "--predicted --map-predicted --posterior --review --against",
+        "What to measure": "--errors --lemmas --raw --likelihood",
+    },
     epilog="""\b
 Examples:
-  hmmtag score data/sample-test.conllu --errors 5
-  hmmtag score --likelihood -m data/casino.json --from chars data/rolls.txt""",
+  hmmtag sample -n 200 --to conllu -o toy.conllu
+  hmmtag score toy.conllu --errors 5
+  echo "Time flies like an arrow." | hmmtag score --likelihood""",
 )
 @shared.files("GOLD")
 @shared.model
@@ -150,7 +157,7 @@ def command(
             report = beyond.added_to(report) if model else report
 
         if plot:
-            out.write(plot, plots.confusions(report, plot))
+            out.draw(plot, plots.confusions(report, plot))
         with out.page(output) as page:
             if number:
                 page.line(f"{100 * report.accuracy:.2f}")

@@ -7,16 +7,23 @@ from pathlib import Path
 import click
 
 from hmmtag.cli import options as shared
+from hmmtag.cli.help import Command
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.views.messages import Messages
 
 
 @click.command(
     "tag",
+    cls=Command,
+    groups={
+        "Choosing the tags": "--posterior --review --lexicon --keep-tags",
+        "Adding more": "--lemmas --confidence",
+    },
     epilog="""\b
 Examples:
   echo "Time flies like an arrow." | hmmtag tag
-  hmmtag tag data/sample-test.conllu --confidence -o tagged.conllu""",
+  echo "The geese flew south." > geese.txt
+  hmmtag tag geese.txt --lemmas --review --to conllu -o geese.conllu""",
 )
 @shared.files()
 @shared.model

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hmmtag.cli import options as shared
+from hmmtag.cli.help import Command
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.errors import InputError, OptionError
+from hmmtag.errors import InputError, OptionError, counted
 from hmmtag.views.messages import Messages, exit_if_any
 
 if TYPE_CHECKING:
@@ -18,13 +19,23 @@ if TYPE_CHECKING:
 
 @click.command(
     "train",
+    cls=Command,
+    groups={
+        "What to learn": "--kind --dictionary --review --tags-only",
+        "Checking the model": "--dev --folds",
+        "Parts of the model, for experiments": "--order --no-context --smoothing --unknown "
+        "--add --add-unk --no-end",
+    },
     epilog="""\b
 Examples:
-  hmmtag train data/sample-train.conllu --tag upos,xpos -o sample.json
-  hmmtag train data/sample-train.conllu --folds 5 --order 1""",
+  hmmtag sample -n 200 --to conllu -o toy.conllu
+  hmmtag train toy.conllu --tag upos,xpos -o toy.json
+  hmmtag train toy.conllu --folds 5""",
 )
 @shared.files()
-@shared.path_option("-o", "--output", metavar="MODEL", help="Save the model here; .gz compresses.")
+@shared.path_option(
+    "-o", "--output", metavar="MODEL", help="Save the model here. A name in .gz compresses it."
+)
 @click.option(
     "--kind", type=click.Choice(["tagger", "hmm", "chain"]), default="tagger",
     help="A tagger (the default), a plain HMM, or a Markov chain of untagged symbols.",
@@ -39,23 +50,29 @@ Examples:
 )  # fmt: skip
 @click.option(
     "--smoothing", type=click.Choice(["witten-bell", "interpolated", "add-k"]),
-    help="Of a tagger's transitions. The first is the default.",
+    help="How a tagger allows for runs of tags that it never saw. By default the first.",
 )  # fmt: skip
 @click.option(
     "--unknown", type=click.Choice(["loglinear", "suffix", "uniform"]),
-    help="How a tagger guesses unseen words. The first is the default.",
+    help="How a tagger guesses unseen words. By default the first.",
 )  # fmt: skip
 @click.option(
-    "--add", type=float, metavar="K", help="Add K to every count: plain kinds, and add-k."
+    "--add",
+    type=float,
+    metavar="K",
+    help="Add K to every count of a plain model, or of --smoothing add-k.",
 )
-@shared.flag("--add-unk", help="Give a plain model an <unk> cell for unseen symbols.")
-@shared.flag("--no-end", help="Give a plain model no end state.")
+@shared.flag("--add-unk", help="Let a plain model take symbols that it never saw, as <unk>.")
+@shared.flag("--no-end", help="Do not teach a plain model where sequences end.")
 @shared.dictionary
 @shared.flag("--review", help="Also learn a second look at doubtful words, for 'tag --review'.")
 @shared.flag("--tags-only", help="Learn no lemmas, nor how the treebank splits its text.")
 @shared.path_option("--dev", help="Score the model on this file afterwards.")
 @click.option(
-    "--folds", type=click.IntRange(2), metavar="K", help="Cross-validate; -o is then optional."
+    "--folds",
+    type=click.IntRange(2),
+    metavar="K",
+    help="Score on each of K parts in turn, having trained on the rest. -o is then optional.",
 )
 @shared.as_json
 @shared.reading
@@ -75,7 +92,10 @@ def command(
     quiet: bool,
     **parts: Any,
 ) -> None:
-    """Learn a model from tagged files."""
+    """Learn a model from tagged files.
+
+    A FILE may be a treebank by name, such as ud:fr or ud:Turkish-IMST.
+    """
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
     from hmmtag.cli.reading import batches_from, watching_lengths
@@ -128,8 +148,9 @@ def command(
                 page.json(report.as_json()) if as_json else show_report(page, report, briefly=True)
 
     if model:
-        sizes = f"{len(corpus.word_ids):,} words in {len(corpus.bounds) - 1:,} sentences"
-        messages.tell(f"Learnt {len(model.states):,} states from {sizes}. Saved {output}.")
+        words, sentences = len(corpus.word_ids), len(corpus.bounds) - 1
+        sizes = f"{counted(words, 'word')} in {counted(sentences, 'sentence')}"
+        messages.tell(f"Learnt {counted(len(model.states), 'state')} from {sizes}. Saved {output}.")
 
 
 def _dev_report(

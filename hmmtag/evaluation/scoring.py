@@ -10,10 +10,10 @@ import numpy as np
 
 from hmmtag.corpus.batch import Batch
 from hmmtag.corpus.reader import map_tags
-from hmmtag.errors import InputError, OptionError, quoted
+from hmmtag.errors import InputError, OptionError, counted, quoted
 from hmmtag.evaluation.report import Prediction, Report, Scorer
 from hmmtag.evaluation.statistics import RESAMPLES
-from hmmtag.evaluation.tag_sets import counted, fields_holding, require_comparable
+from hmmtag.evaluation.tag_sets import fields_holding, require_comparable, tag_counts
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.base import BaseModel
@@ -166,7 +166,7 @@ def score(
         if rival:
             others = rival.predict(batch).tags
             for counts, column in zip(used, (tags, prediction.tags, others), strict=True):
-                counts.update(counted(column))
+                counts.update(tag_counts(column))
         scorer.add(batch, tags, prediction, others)
         fields = ",".join(batch.fields)
     counter.require_words("score")
@@ -192,7 +192,7 @@ def cross_validate(corpus: Labelled, recipe: Recipe, folds: int) -> Report:
     sentences = len(corpus.bounds) - 1
     if sentences < folds:
         raise OptionError(
-            f"cannot make {folds} folds of {sentences} sentences", "use fewer --folds"
+            f"cannot make {folds} folds of {counted(sentences, 'sentence')}", "use fewer --folds"
         )
     fold_of, scorer, accuracies = np.arange(sentences) * folds // sentences, Scorer(), []
     for fold in range(folds):

@@ -14,7 +14,7 @@ from hmmtag.strings import distinct
 from hmmtag.tasks.fields import Fields, fields_for
 
 
-def counted(tags: Strings) -> Counter[str]:
+def tag_counts(tags: Strings) -> Counter[str]:
     names, which = distinct(tags)
     counts = zip(names, np.bincount(which).tolist(), strict=True)
     return Counter({name: count for name, count in counts if name})
@@ -36,7 +36,7 @@ def fields_holding(
     if chosen is not None or len(model.fields) == 1 or len(gold.tags) != 1:
         return usual
 
-    tags, shares = counted(gold.tags[0]), {}
+    tags, shares = tag_counts(gold.tags[0]), {}
     for name in model.fields:
         tag_set = map_tags(Strings.of(model.view(name).names), tag_map).tolist()
         shares[name] = _share_among(tags, set(tag_set))

@@ -1,7 +1,7 @@
 """Opening files: compressed ones transparently, and outputs so that they appear whole or not."""
 
 from hmmtag.files.compression import decompressed, without_compression
-from hmmtag.files.drafts import Drafts, cannot_write, replacing
+from hmmtag.files.drafts import Drafts, cannot_write, is_closed_pipe, replacing
 from hmmtag.files.opening import StrPath, read_bytes, reading
 
 __all__ = [
@@ -9,6 +9,7 @@ __all__ = [
     "StrPath",
     "cannot_write",
     "decompressed",
+    "is_closed_pipe",
     "read_bytes",
     "reading",
     "replacing",

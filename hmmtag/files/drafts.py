@@ -1,7 +1,9 @@
 """Outputs are written as drafts beside their targets, and renamed when all has gone well."""
 
+import errno
 import os
 import stat
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -18,6 +20,12 @@ _ANYONE_WRITES = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 def cannot_write(name: str, error: OSError) -> InputError:
     remedy = "check that the folder exists, that you may write there, and that the disk has room"
     return InputError(f"cannot write it: {error.strerror or error}", remedy, name)
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows reports one as an invalid argument, which for a bad name would come with the name."""
+    is_invalid = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or is_invalid
 
 
 def descriptor_of(path: StrPath) -> int | None:
@@ -92,9 +100,9 @@ class Drafts:
         try:
             with self._open(name) as stream, compressing(name, stream) as packed:
                 yield packed
-        except BrokenPipeError:
-            raise
         except OSError as error:
+            if is_closed_pipe(error):
+                raise
             raise cannot_write(name, error) from None
 
     @contextmanager

@@ -33,6 +33,6 @@ def reading(name: str) -> Iterator[None]:
 def read_bytes(path: StrPath) -> bytes:
     with reading(os.fspath(path)):
         data = Path(path).read_bytes()  # In one piece, which a buffered stream would copy again.
-        stream = io.BufferedReader(io.BytesIO(data))
+        stream: io.BufferedReader = io.BufferedReader(io.BytesIO(data))
         unpacked = decompressed(stream)
         return data if unpacked is stream else unpacked.read()

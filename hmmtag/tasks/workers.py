@@ -4,6 +4,7 @@ The function takes what all chunks share, which each worker gets once, and then 
 """
 
 import os
+import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from itertools import islice
@@ -14,6 +15,8 @@ from hmmtag.kernels.tables.pulse import stop_when
 Shared = TypeVar("Shared")
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
+
+_MOST_ON_WINDOWS = 61  # Processes in a pool.
 
 
 class Pending(Protocol):
@@ -69,9 +72,10 @@ class Processes(Workers):
         import multiprocessing
         from concurrent.futures import ProcessPoolExecutor
 
+        count = min(self.count, _MOST_ON_WINDOWS) if sys.platform == "win32" else self.count
         context = multiprocessing.get_context("spawn")
         stop = context.Event()
-        pool = ProcessPoolExecutor(self.count, context, _start_process, (function, shared, stop))
+        pool = ProcessPoolExecutor(count, context, _start_process, (function, shared, stop))
         return _submitting(pool, stop, _run_in_process)
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hmmtag.corpus.batch import Batch
+from hmmtag.errors import counted
 from hmmtag.models.plain.hmm import Hmm
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised import starts
@@ -34,7 +35,13 @@ class Induction(Method):
             tried = starts_for(states, np.random.default_rng([plan.seed, states]))
             learner, start = baum_welch(plan, tried[0], spool, workers), tried[0]
             if len(tried) > 1:  # A few rounds each show which start is worth all the rounds.
-                start = max(tried, key=lambda x: Monitor(trial).run(learner, x)[0].log_likelihood)
+                scores = []
+                for number, model in enumerate(tried, 1):
+                    self.announce(
+                        f"Trying start {number} of {len(tried)}, with {counted(states, 'state')}"
+                    )
+                    scores.append(Monitor(trial).run(learner, model)[0].log_likelihood)
+                start = tried[int(np.argmax(scores))]
             yield Run(learner, start, stopping, _parameters(start, alphabet))
 
     def _start_maker(
@@ -50,6 +57,7 @@ class Induction(Method):
             ]
         from hmmtag.unsupervised.clustering import Clusterer
 
+        self.announce("Clustering the words")
         pairs = alphabet.pair_counts()
         clusterer = Clusterer(pairs, alphabet.counts, max(plan.states or ()))
         return lambda states, random: [

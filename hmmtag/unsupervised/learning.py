@@ -33,8 +33,13 @@ class Outcome(NamedTuple):
 
 
 class Learning:
-    def __init__(self, plan: Plan, watch: Callable[[Round], None] = lambda round: None) -> None:
-        self._plan, self._watch = plan, watch
+    def __init__(
+        self,
+        plan: Plan,
+        watch: Callable[[Round], None] = lambda round: None,
+        announce: Callable[[str], None] = lambda doing: None,
+    ) -> None:
+        self._plan, self._watch, self._announce = plan, watch, announce
         self.start = plan.model
         if plan.model is None and plan.labelled is not None:
             self.start = train_tagger(plan.labelled, Settings(), plan.dictionary)
@@ -47,6 +52,7 @@ class Learning:
     def run(self, raw: Iterable[Batch], dev: Iterable[Batch] | None, workers: Workers) -> Outcome:
         accuracy = None if dev is None else dev_scorer(dev)
         method = self._method()
+        method.announce = self._announce
         with closing(method.spool(raw)) as spool:
             self._record = spool.provenance | {"options": _options_of(self._plan)}
             for run in method.runs(

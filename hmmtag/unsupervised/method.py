@@ -1,7 +1,7 @@
 """What the ways of learning have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from hmmtag.corpus.batch import Batch
@@ -26,6 +26,8 @@ class Run(NamedTuple):
 class Method(ABC):
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
+        # Is told of the work that comes before the rounds.
+        self.announce: Callable[[str], None] = lambda doing: None
 
     @abstractmethod
     def spool(self, raw: Iterable[Batch]) -> Spool: ...

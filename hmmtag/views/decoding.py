@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from hmmtag.arrays import Ints, run_sums
+from hmmtag.errors import counted
 from hmmtag.tasks.decoding import Explanation
 from hmmtag.views.page import Cell, Page, Styled, bar, probability
 from hmmtag.views.tagged import colour_of
@@ -73,7 +74,7 @@ def _stacked_bar(shares: list[tuple[str, float]], width: int = 12) -> list[Style
 def _others(shares: list[tuple[str, float]], on_terminal: bool) -> Cell:
     if not on_terminal:
         return " ".join(f"{tag}={share:.6g}" for tag, share in shares if share)
-    return Styled(", ".join(f"{tag} {p:.3f}" for tag, p in shares[:2] if p >= _LEAST_SHOWN), "dim")
+    return Styled(" ".join(f"{tag}={p:.3f}" for tag, p in shares[:2] if p >= _LEAST_SHOWN), "dim")
 
 
 def _run_bounds(labels: Ints) -> Ints:
@@ -104,10 +105,10 @@ def _show_runs(page: Page, explained: Explanation, labels: Ints, title: str) -> 
                 *(f"{x[run]:.4f}" for x in means),
             ]
 
-    page.note(f"{len(labels):,} symbols; {title} has {runs:,} run{'s' * (runs > 1)}")
+    page.note(f"{len(labels):,} symbols; {title} has {counted(runs, 'run')}")
     page.table(["from", "to", "length", "state", *shares], rows(), ">>><>")
     if runs >= len(bounds):
-        page.note(f"and {runs - _RUNS_ON_SCREEN:,} more runs, which a pipe shows", "dim")
+        page.note(f"and {counted(runs - _RUNS_ON_SCREEN, 'more run')}, which a pipe shows", "dim")
 
 
 def _show_figures(page: Page, explained: Explanation) -> None:
@@ -146,7 +147,7 @@ def _show_nbest(page: Page, explained: Explanation, paths: list[tuple[Ints, floa
         changed = np.flatnonzero(path != explained.path)
         if len(changed) and (len(path) > _PATH_ON_SCREEN or len(explained.model.fields) > 1):
             changes = (
-                f"{i + 1} {explained.words.item(i)}/{names[path[i]]}" for i in changed[:8].tolist()
+                f"{i + 1}:{explained.words.item(i)}/{names[path[i]]}" for i in changed[:8].tolist()
             )
             return "as 1, but " + ", ".join(changes) + ", ..." * (len(changed) > 8)
         if len(path) > _PATH_ON_SCREEN:

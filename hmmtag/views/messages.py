@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, nullcontext
 import click
 
 from hmmtag.errors import HmmtagError
-from hmmtag.views.streams import abandon
+from hmmtag.views.streams import abandoning_if_closed
 
 _CONTROLS = "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]"
 _MOST_NAMED = 10  # Files of which the same is said.
@@ -27,16 +27,32 @@ def wants_colour() -> bool:
 
 def say_as_is(line: str) -> None:
     """The work goes on though nobody is listening, as after `2>&1 | head`."""
-    try:
+    with abandoning_if_closed(sys.stderr):
         print(line, file=sys.stderr, flush=True)
-    except BrokenPipeError:
-        abandon(sys.stderr)
 
 
 def _say(text: str, label: str = "", colour: str | None = None) -> None:
-    if label and sys.stderr.isatty() and wants_colour():
-        label = click.style(label, fg=colour, bold=True)
-    say_as_is(label + "\n".join(map(printable, text.split("\n"))))
+    lines = list(map(printable, (label + text).split("\n")))
+    if not sys.stderr.isatty():
+        say_as_is("\n".join(lines))
+        return
+    shown = "\n".join(map(_wrapped, lines))
+    if label and wants_colour():
+        shown = click.style(label, fg=colour, bold=True) + shown[len(label) :]
+    say_as_is(shown)
+
+
+def _wrapped(line: str) -> str:
+    """At spaces, where the terminal would break it anywhere. A long path stays whole."""
+    import textwrap
+
+    try:
+        width = int(os.environ.get("COLUMNS") or os.get_terminal_size(sys.stderr.fileno()).columns)
+    except (OSError, ValueError):
+        width = 0
+    return textwrap.fill(
+        line, width or 80, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
 
 
 def complain(error: HmmtagError) -> None:

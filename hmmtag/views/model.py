@@ -6,8 +6,9 @@ from typing import Any
 
 import msgspec
 
+from hmmtag.errors import counted
 from hmmtag.views.messages import printable
-from hmmtag.views.page import Cell, Page, Styled, bar
+from hmmtag.views.page import Cell, Page, Styled, bar, width_of
 from hmmtag.views.tagged import colour_of
 
 Facts = dict[str, Any]
@@ -15,9 +16,12 @@ _ROWS_ON_SCREEN, _ITEMS_ON_SCREEN = 60, 5
 _LEAST_DRAWN, _ALWAYS_DRAWN = 0.05, 8  # A larger graph has only its likelier edges.
 
 
-def _listing(page: Page, shares: dict[str, float], form: str = ".3g") -> str:
-    items = islice(shares.items(), _ITEMS_ON_SCREEN if page.on_terminal else None)
-    return "  ".join(f"{name} {share:{form}}" for name, share in items)
+def _listing(shares: dict[str, float], form: str, room: int) -> str:
+    """As many of the first as fit on a line, and at least one."""
+    items = [f"{name} {x:{form}}" for name, x in islice(shares.items(), _ITEMS_ON_SCREEN)]
+    while len(items) > 1 and width_of("  ".join(items)) > room:
+        items.pop()
+    return "  ".join(items)
 
 
 def _show_rows(
@@ -28,8 +32,9 @@ def _show_rows(
     page.section(title)
     shown = list(islice(rows.items(), _ROWS_ON_SCREEN if page.on_terminal else None))
     if page.on_terminal:
+        room = page.console.width - max(width_of(tag) for tag, _ in shown) - 2
         page.table(
-            ["", ""], ([Styled(tag, colour_of(tag)), _listing(page, x, form)] for tag, x in shown)
+            ["", ""], ([Styled(tag, colour_of(tag)), _listing(x, form, room)] for tag, x in shown)
         )
     else:
         cells = ([tag, name, f"{share:.10g}"] for tag, x in shown for name, share in x.items())
@@ -45,7 +50,9 @@ def _provenance(value: object, name: str) -> Iterator[list[Cell]]:
         if len(value) > 5:
             yield [name, f"and {len(value) - 5:,} more"]
     elif isinstance(value, dict):
-        yield [name, ", ".join(f"{key} {_spelt(x)}" for key, x in value.items())]
+        is_unused = value.get("smoothing", "add-k") != "add-k"  # A tagger's settings all have it.
+        shown = {key: x for key, x in value.items() if not (key == "add" and is_unused)}
+        yield [name, ", ".join(f"{key} {_spelt(x)}" for key, x in shown.items())]
     else:
         yield [name, _spelt(value)]
 
@@ -86,7 +93,7 @@ def show_word(page: Page, facts: Facts) -> None:
         return
     seen = sum(facts["counts"].values())
     page.note(
-        f"{word}: seen {seen:,.0f} time{'s' * (seen != 1)} in training"
+        f"{word}: seen {counted(seen, 'time')} in training"
         if seen
         else f"{word}: not seen in training, so its spelling decides",
         "bold",

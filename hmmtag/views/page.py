@@ -1,6 +1,7 @@
 """Standard output or a file. On a terminal tables are drawn; elsewhere they are tab-separated."""
 
 import math
+import re
 import sys
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -71,6 +72,16 @@ class Page:
     def note(self, text: str, style: str = "") -> None:
         self.line(Styled(text, style) if self.on_terminal else f"# {text}")
 
+    def parts(self, text: str, separator: str, style: str = "") -> None:
+        """A note with no spaces, which a terminal may break only after a separator."""
+        lines = [""]
+        for part in re.split(f"(?<={re.escape(separator)})", text):
+            if self.on_terminal and lines[-1] and width_of(lines[-1] + part) > self.console.width:
+                lines.append("")
+            lines[-1] += part
+        for line in lines:
+            self.note(line, style)
+
     def table(
         self, headings: Sequence[str], rows: Iterable[Sequence[Cell]], align: str = ""
     ) -> None:
@@ -107,6 +118,25 @@ def _text(cell: Cell) -> "Text":
     from rich.text import Text
 
     return Text.assemble(*((printable(part.text), part.style) for part in _parts(cell)))
+
+
+def width_of(text: str) -> int:
+    """In the cells of a terminal."""
+    from rich.cells import cell_len
+
+    return cell_len(printable(text))
+
+
+def fitted(text: str, width: int) -> str:
+    """Padded or cut short to so many cells."""
+    from rich.cells import set_cell_size
+
+    text = printable(text)
+    return (
+        set_cell_size(text, width)
+        if width_of(text) <= width
+        else set_cell_size(text, width - 1) + "…"
+    )
 
 
 def bar(share: float, width: int = 20, style: str = "cyan") -> Styled:

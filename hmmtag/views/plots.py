@@ -1,10 +1,7 @@
 """PNG and SVG plots. They need the `plot` extra, which is imported only here and only on use."""
 
 import importlib.util
-import io
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hmmtag.arrays import Floats, run_sums
-from hmmtag.errors import OptionError, missing_extra
-from hmmtag.files import replacing
+from hmmtag.errors import OptionError, counted, missing_extra
+from hmmtag.views.figures import Picture, colour_of, new_figure, rendered
 from hmmtag.views.messages import printable
 
 if TYPE_CHECKING:
@@ -22,13 +19,8 @@ if TYPE_CHECKING:
     from hmmtag.views.rounds import Row
 
 MOST_PANELS = 6
-_MOST_SERIES, _MOST_LABELLED, _MOST_POINTS, _MOST_TAGS = 10, 60, 2000, 30
-_SETTINGS: Any = {
-    "text.parse_math": False,  # A dollar sign is a dollar sign.
-    "svg.hashsalt": "hmmtag",  # The same bytes each run.
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-}
+_MOST_SERIES, _MOST_LABELLED, _MOST_POINTS, _MOST_TAGS = 20, 60, 2000, 30
+_LETTERS_ACROSS = 110
 
 
 def check(path: str) -> None:
@@ -39,68 +31,59 @@ def check(path: str) -> None:
         raise missing_extra("matplotlib", "plot")
 
 
-@contextmanager
-def _figure(width: float, height: float) -> Iterator[Any]:
-    import matplotlib
-    from matplotlib.figure import Figure
-
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # Of letters that the font lacks.
-        yield Figure((width, height), dpi=130, layout="constrained")
-
-
-def _rendered(drawing: Any, path: str) -> bytes:
-    """What a file of that name should hold."""
-    kind, data = Path(path).suffix.lower()[1:], io.BytesIO()
-    drawing.savefig(data, format=kind, metadata={"Date": None} if kind == "svg" else None)
-    return data.getvalue()
-
-
-@contextmanager
-def figure(path: str, width: float, height: float) -> Iterator[Any]:
-    """A figure that is saved on leaving, for scripts that draw in the same style."""
-    with _figure(width, height) as drawing:
-        yield drawing
-        with replacing(path) as stream:
-            stream.write(_rendered(drawing, path))
-
-
 def _label(text: str) -> str:
     return printable(text if len(text) <= 20 else text[:19] + "…")
 
 
-def posteriors(sequences: Sequence["Explanation"], path: str) -> bytes:
+def posteriors(sequences: Sequence["Explanation"], path: str) -> Picture:
     names = sequences[0].view.names
     totals = np.sum([np.bincount(x.view.of_state, x.table.column_sums()) for x in sequences], 0)
-    labels = [
-        i for i in np.argsort(-totals, kind="stable")[:_MOST_SERIES].tolist() if totals[i] > 0.02
-    ]
-    with _figure(10, 0.6 + 2.4 * len(sequences)) as drawing:
-        for axes, explained in zip(
-            drawing.subplots(len(sequences), squeeze=False)[:, 0], sequences, strict=True
-        ):
-            series = explained.groups or {
-                names[i]: explained.share_of(np.array(i)) for i in sorted(labels)
-            }
-            artists = _draw_sequence(axes, explained, list(series.values()))
+    likeliest = np.argsort(-totals, kind="stable")[:_MOST_SERIES].tolist()
+    labels = sorted(i for i in likeliest if totals[i] > 0.02)
+    with new_figure(10, 0.6 + 2.4 * len(sequences)) as drawing:
+        panels = drawing.subplots(len(sequences), squeeze=False)[:, 0]
+        for axes, explained in zip(panels, sequences, strict=True):
+            series = explained.groups or {names[i]: explained.share_of(np.array(i)) for i in labels}
+            artists = _draw_sequence(axes, explained, series)
             axes.set(ylim=(0, 1.02), ylabel="posterior", title=_label(explained.name or ""))
         drawing.legend(
-            artists, [_label(name) for name in series], loc="outside right upper", frameon=False
+            artists,
+            [_label(name) for name in series],
+            loc="outside right upper",
+            frameon=False,
+            ncols=1 + (len(series) > 11 * len(sequences)),
         )
-        return _rendered(drawing, path)
+        return rendered(drawing, path)
 
 
-def _draw_sequence(axes: Any, explained: "Explanation", series: list[Floats]) -> list[Any]:
+def _name_bars(axes: Any, name: str, bases: Floats, tops: Floats, is_wide: bool) -> None:
+    """Each that has room gets its tag, and its probability too if it has more."""
+    for place, (base, share) in enumerate(zip(bases, tops - bases, strict=True), 1):
+        if share >= (0.09 if is_wide else 0.04 + 0.04 * len(_label(name))):
+            text = _label(name) + f"\n{share:.2f}" * bool(is_wide and share >= 0.2)
+            turn = 0 if is_wide or len(name) == 1 else 90
+            axes.text(
+                place, base + share / 2, text, ha="center", va="center", size=8, rotation=turn
+            )
+
+
+def _draw_sequence(axes: Any, explained: "Explanation", series: dict[str, Floats]) -> list[Any]:
     length = len(explained.words)
     cuts = np.linspace(0, length, min(length, _MOST_POINTS) + 1).astype(int)
-    means = [run_sums(shares, cuts) / np.diff(cuts) for shares in series]
+    means = [run_sums(shares, cuts) / np.diff(cuts) for shares in series.values()]
     if explained.groups:  # Groups may overlap, so they do not stack.
         artists = [axes.stairs(shares, cuts + 0.5, baseline=None, linewidth=2) for shares in means]
     else:
-        tops = np.cumsum([np.zeros(len(cuts) - 1), *means], axis=0)
-        artists = [
-            axes.stairs(top, cuts + 0.5, baseline=base, fill=True) for base, top in pairwise(tops)
-        ]
+        artists, tops = [], np.cumsum([np.zeros(len(cuts) - 1), *means], axis=0)
+        is_wide = max(4, *(len(_label(x)) + 1 for x in series)) * length <= _LETTERS_ACROSS
+        for name, (base, top) in zip(series, pairwise(tops), strict=True):
+            colour = colour_of(name, explained.view.names)
+            artists.append(
+                axes.stairs(top, cuts + 0.5, baseline=base, fill=True, color=colour, alpha=0.75)
+            )
+            if length <= _MOST_LABELLED:
+                _name_bars(axes, name, base, top, is_wide)
+
     axes.set_xlim(0.5, length + 0.5)
     if length <= _MOST_LABELLED:
         words = [_label(word) for word in explained.words.tolist()]
@@ -114,10 +97,10 @@ def _draw_sequence(axes: Any, explained: "Explanation", series: list[Floats]) ->
     return artists
 
 
-def confusions(report: "Report", path: str) -> bytes:
+def confusions(report: "Report", path: str) -> Picture:
     golds, guesses, counts = report.matrix(_MOST_TAGS)
     shares = counts / np.array([[report.tags[tag].support] for tag in golds])
-    with _figure(3 + 0.38 * len(guesses), 2 + 0.34 * len(golds)) as drawing:
+    with new_figure(3 + 0.38 * len(guesses), 2 + 0.34 * len(golds)) as drawing:
         axes = drawing.subplots()
         image = axes.imshow(np.sqrt(shares), cmap="Blues", vmin=0, vmax=1, aspect="auto")
         for row, column in np.argwhere(counts):
@@ -137,21 +120,21 @@ def confusions(report: "Report", path: str) -> bytes:
         ticks = [0, 0.01, 0.1, 0.25, 0.5, 1]
         scale = drawing.colorbar(image, label="share of the gold tag", shrink=0.7)
         scale.set_ticks(np.sqrt(ticks), labels=[f"{tick:.0%}" for tick in ticks])
-        return _rendered(drawing, path)
+        return rendered(drawing, path)
 
 
-def curves(rows: Sequence["Row"], kept_round: int, kept_states: int, path: str) -> bytes:
+def curves(rows: Sequence["Row"], kept_round: int, kept_states: int, path: str) -> Picture:
     panels = {"log likelihood": [row.log_likelihood for row in rows]}
     if rows[0].dev_accuracy is not None:
         panels["dev accuracy (%)"] = [100 * (row.dev_accuracy or 0) for row in rows]
     states, rounds = np.array([row[:2] for row in rows]).T
-    with _figure(5 * len(panels) + 1, 3.6) as drawing:
+    with new_figure(5 * len(panels) + 1, 3.6) as drawing:
         for axes, (name, values) in zip(
             drawing.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True
         ):
             for size in np.unique(states):
                 mine = states == size
-                axes.plot(rounds[mine], np.array(values)[mine], ".-", label=f"{size} states")
+                axes.plot(rounds[mine], np.array(values)[mine], ".-", label=counted(size, "state"))
             kept = np.array(values)[(states == kept_states) & (rounds == kept_round)]
             axes.plot(
                 [kept_round],
@@ -165,4 +148,4 @@ def curves(rows: Sequence["Row"], kept_round: int, kept_states: int, path: str) 
             axes.set(xlabel="round", ylabel=name)
             axes.xaxis.get_major_locator().set_params(integer=True)
         axes.legend(frameon=False)
-        return _rendered(drawing, path)
+        return rendered(drawing, path)

@@ -2,12 +2,13 @@
 
 import math
 
+from hmmtag.errors import counted
 from hmmtag.evaluation.likelihood import Likelihood
 from hmmtag.evaluation.report import Report
-from hmmtag.views.page import Cell, Page, Styled, bar, probability
+from hmmtag.views.page import Cell, Page, Styled, bar, fitted, probability, width_of
 
 _TAGS_ON_SCREEN, _CONFUSIONS_ON_SCREEN, _SEQUENCES_ON_SCREEN = 25, 10, 40
-_CELL_WIDTH, _LABEL_WIDTH = 4, 8
+_LONGEST_HEADING, _LONGEST_LABEL, _COUNT_WIDTH = 5, 20, 4
 
 
 def _percent(share: float | None) -> str:
@@ -15,25 +16,33 @@ def _percent(share: float | None) -> str:
 
 
 def show_report(page: Page, report: Report, briefly: bool = False) -> None:
-    _show_headline(page, report)
+    """A terminal gets the headline last, where it cannot scroll away. A pipe gets it first."""
+    if not page.on_terminal:
+        _show_headline(page, report)
     if not briefly:
         _show_tags(page, report)
         if page.on_terminal and report.confusions:
             _show_heat_map(page, report)
         _show_confusions(page, report)
         _show_errors(page, report)
+
     page.section()
-    page.note(report.signature, "dim")
+    if not (page.on_terminal or briefly):
+        page.note(f"In all, {_percent(report.accuracy)}% of the words are right.")
+    page.parts(report.signature, "|", "dim")
+    if page.on_terminal:
+        page.section()
+        _show_headline(page, report)
 
 
 def _show_headline(page: Page, report: Report) -> None:
     interval = " to ".join(map(_percent, report.interval))
     known = report.known_words or 0
     rows = [
-        ("accuracy", report.accuracy, f"95% interval {interval}; {report.words:,} words"),
-        ("known words", report.known_accuracy, f"{known:,} words"),
-        ("unknown words", report.unknown_accuracy, f"{report.words - known:,} words"),
-        ("whole sentences", report.sentence_accuracy, f"{report.sentences:,} sentences"),
+        ("accuracy", report.accuracy, f"95% interval {interval}; {counted(report.words, 'word')}"),
+        ("known words", report.known_accuracy, counted(known, "word")),
+        ("unknown words", report.unknown_accuracy, counted(report.words - known, "word")),
+        ("whole sentences", report.sentence_accuracy, counted(report.sentences, "sentence")),
         ("baseline", report.baseline_accuracy, "each word's most frequent tag"),
     ]
     rows.append(("lemmas", report.lemma_accuracy, "given the words"))
@@ -51,6 +60,8 @@ def _show_headline(page: Page, report: Report) -> None:
         test = f"{100 * difference:+.2f} for the first; paired permutation test p = {p_value:.2g}"
         rows.append(("other model", accuracy, test))
     rows += [(f"fold {i}", accuracy, "") for i, accuracy in enumerate(report.folds or (), 1)]
+    if page.on_terminal:
+        rows.append(rows.pop(0))
     unit = "%" * page.on_terminal
     cells = [
         [Styled(name, style), Styled(_percent(share) + unit, style), Styled(remark, "dim")]
@@ -74,34 +85,42 @@ def _show_tags(page: Page, report: Report) -> None:
         "<>>>><",
     )
     if len(shown) < len(scores):
-        page.note(f"and {len(scores) - len(shown)} rarer tags, which --json or a pipe shows", "dim")
+        page.note(
+            f"and {counted(len(scores) - len(shown), 'rarer tag')}, which --json or a pipe shows",
+            "dim",
+        )
 
 
 def _show_heat_map(page: Page, report: Report) -> None:
-    golds, guesses, counts = report.matrix(
-        max(2, (page.console.width - _LABEL_WIDTH - 1) // _CELL_WIDTH)
-    )
-    page.section("Gold tags (rows) and what they were tagged as (columns)")
-    names = [name[:_LABEL_WIDTH] for name in guesses]
-    height = max(map(len, names))
-    for at in range(height):  # Each column's name runs down the page.
-        page.line(" " * _LABEL_WIDTH, *(x.rjust(height)[at].rjust(_CELL_WIDTH) for x in names))
+    """Its columns are headed by their tags, or by numbers if those are too long."""
+    room = page.console.width
+    golds, guesses, _ = report.matrix(room // (_COUNT_WIDTH + 1))
+    longest = max(map(width_of, guesses))
+    are_numbered = longest > _LONGEST_HEADING
+    width = 1 + (_COUNT_WIDTH if are_numbered else max(longest, _COUNT_WIDTH))
+    margin = min(max(map(width_of, golds)), _LONGEST_LABEL)
+    golds, guesses, counts = report.matrix(max(2, (room - margin) // width))
+
+    page.section("The commonest gold tags (rows), and what they were tagged as (columns)")
+    headings = [str(i + 1) for i in range(len(guesses))] if are_numbered else guesses
+    page.line(" " * margin, *(" " * (width - width_of(x)) + x for x in headings))
     worst = max(confusion.words for confusion in report.confusions)
     for gold, row in zip(golds, counts.astype(int).tolist(), strict=True):
-        cells = (
-            _heat(count, gold == guess, worst) for guess, count in zip(guesses, row, strict=True)
-        )
-        page.line(f"{gold[:_LABEL_WIDTH]:<{_LABEL_WIDTH}}", *cells)
+        pairs = zip(guesses, row, strict=True)
+        cells = (_heat(count, gold == guess, worst, width) for guess, count in pairs)
+        page.line(fitted(gold, margin), *cells)
+    if are_numbered:
+        page.note("  ".join(f"{i}={name}" for i, name in enumerate(guesses, 1)), "dim")
 
 
-def _heat(count: int, is_right: bool, worst: int) -> Styled:
+def _heat(count: int, is_right: bool, worst: int, width: int) -> Styled:
     if not count:
-        return Styled("   ·", "dim")
+        return Styled("·".rjust(width), "dim")
     text = str(count)
     if count >= 1000:
         text = f"{count / 1e3:.0f}k" if count < 99_500 else f"{count / 1e6:.1f}M".lstrip("0")
     shade = (224, 217, 210, 203, 196)[min(4, int(5 * math.sqrt(count / worst)))]
-    return Styled(text.rjust(_CELL_WIDTH), "green" if is_right else f"black on color({shade})")
+    return Styled(text.rjust(width), "green" if is_right else f"black on color({shade})")
 
 
 def _show_confusions(page: Page, report: Report) -> None:

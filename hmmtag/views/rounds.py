@@ -37,6 +37,7 @@ class RoundsView:
         row = Row(len(round.model.states), round.number, round.log_likelihood, round.dev_accuracy)
         self.rows.append(row)
         if self._json:
+            self._clear()
             self._json.json(
                 {k: x for k, x in row._asdict().items() if k != "states" or self._has_sizes}
             )
@@ -48,6 +49,12 @@ class RoundsView:
             for line in ([cells.keys()] if len(self.rows) == 1 else []) + [cells.values()]:
                 say_as_is("\t".join(line))
 
+    def announce(self, doing: str) -> None:
+        if self._messages.are_live and not (self._json and self._json.on_terminal):
+            self._draw(doing)
+        else:
+            self._messages.tell(f"{doing}.")
+
     def _cells(self, index: int) -> dict[str, str]:
         row = self.rows[index]
         cells = {"states": str(row.states)} if self._has_sizes else {}
@@ -58,24 +65,29 @@ class RoundsView:
             cells["dev accuracy"] = f"{100 * row.dev_accuracy:.2f}"
         return cells
 
-    def _draw(self) -> None:
+    def _draw(self, doing: str = "") -> None:
         from rich import box
-        from rich.console import Console
+        from rich.console import Console, Group, RenderableType
         from rich.live import Live
+        from rich.spinner import Spinner
         from rich.table import Column, Table
 
+        parts: list[RenderableType] = [Spinner("dots", doing)] if doing else []
         shown = [self._cells(i) for i in range(len(self.rows))[-_ROWS_ON_SCREEN:]]
-        table = Table(
-            *(Column(name, justify="right") for name in shown[0]),
-            box=box.SIMPLE_HEAD,
-            show_edge=False,
-        )
-        for cells in shown:
-            table.add_row(*cells.values())
+        if shown and not self._json:
+            columns = (Column(name, justify="right") for name in shown[0])
+            table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
+            for cells in shown:
+                table.add_row(*cells.values())
+            parts.insert(0, table)
         if self._live is None:
-            self._live = Live(table, console=Console(stderr=True), redirect_stdout=False)
+            self._live = Live(Group(*parts), console=Console(stderr=True), redirect_stdout=False)
             self._live.start(refresh=True)
-        self._live.update(table)
+        self._live.update(Group(*parts))
+
+    def _clear(self) -> None:
+        if self._live:
+            self._draw()
 
     def close(self) -> None:
         if self._live:

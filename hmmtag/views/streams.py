@@ -3,8 +3,11 @@
 import io
 import os
 import re
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import IO, Any, cast
+
+from hmmtag.files import is_closed_pipe
 
 # All but the layout's own: tabs, line ends, and the zero bytes of UTF-16, which terminals ignore.
 # The surrogates stand for bytes of another encoding, which some terminals take for controls too.
@@ -15,6 +18,16 @@ def abandon(stream: IO[Any]) -> None:
     """Send what is still to come nowhere, or Python would try to flush it on its way out."""
     with suppress(io.UnsupportedOperation), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
         os.dup2(nowhere.fileno(), stream.fileno())
+
+
+@contextmanager
+def abandoning_if_closed(pipe: IO[Any]) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if not is_closed_pipe(error):
+            raise
+        abandon(pipe)
 
 
 def safe_for_terminal(stream: IO[bytes]) -> IO[bytes]:
@@ -54,14 +67,10 @@ def _spelt_out(control: re.Match[str]) -> str:
 
 class _Outliving(_Filter):
     def write(self, data: Any) -> int:
-        try:
+        with abandoning_if_closed(self._stream):
             self._stream.write(data)
-        except BrokenPipeError:
-            abandon(self._stream)
         return len(data)
 
     def flush(self) -> None:
-        try:
+        with abandoning_if_closed(self._stream):
             self._stream.flush()
-        except BrokenPipeError:
-            abandon(self._stream)

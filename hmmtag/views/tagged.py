@@ -55,12 +55,12 @@ class Aligner:
         from rich.cells import cell_len
         from rich.style import Style
 
-        lines, used = list[str](), 0
+        lines, used, has_wrapped = list[str](), 0, False
         for column in columns:
             width = max(map(cell_len, column))
             if lines and used + width > self.width:
-                yield from (line.rstrip() + "\n" for line in lines)
-                lines, used = [], 0
+                yield from (line.rstrip() + "\n" for line in [*lines, ""])
+                lines, used, has_wrapped = [], 0, True
             lines = lines or [""] * len(column)
             styles = ["", colour_of(column[1]), *["dim"] * (len(column) - 2)]
             for row, (text, style) in enumerate(zip(column, styles, strict=True)):
@@ -68,4 +68,4 @@ class Aligner:
                 lines[row] += painted + " " * (width - cell_len(text) + 1)
             used += width + 1
         yield from (line.rstrip() + "\n" for line in lines)
-        yield "\n"
+        yield "\n" * (1 + has_wrapped)  # Wider than the gap inside a sentence.

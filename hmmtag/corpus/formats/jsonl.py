@@ -17,7 +17,7 @@ from hmmtag.corpus.head import Head
 from hmmtag.corpus.options import NAMED_COLUMNS
 from hmmtag.corpus.places import required, tag_places
 from hmmtag.corpus.rows import tags_in
-from hmmtag.errors import OptionError, listed, quoted
+from hmmtag.errors import OptionError, counted, listed, quoted
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import (
@@ -211,7 +211,9 @@ def _tag_column(
     for number, record in enumerate(records):
         words, given = record[0], record[member]
         if given and len(given) != len(words):
-            problem = f"this line has {len(words)} words and {len(given)} tags"
+            problem = (
+                f"this line has {counted(len(words), 'word')} and {counted(len(given), 'tag')}"
+            )
             raise block.error(lines.starts[number], problem, "give each word a tag, or null")
         tags += given or [None] * len(words)
     spelt = {tag: "" if tag is None else str(tag) for tag in set(tags)}
