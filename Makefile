@@ -45,6 +45,7 @@ corpora: $(if $(filter $(BIN)/python,$(PYTHON)),$(VENV)/with-nothing)
 
 bench: $(VENV)/with-bench
 	$(PYTHON) -m benchmarks.speed $(CORPORA) build/bench
+	$(PYTHON) -m benchmarks.family $(CORPORA) build/bench
 
 scale: $(VENV)/with-bench
 	$(PYTHON) -m benchmarks.scale $(CORPORA) build/bench $(TABLES)

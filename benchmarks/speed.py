@@ -48,6 +48,7 @@ def whole_commands(inputs: Inputs) -> dict[str, Run]:
 def ratios(inputs: Inputs, peers: dict[str, Figures], runs: dict[str, Run]) -> list[list[str]]:
     english, turkish = inputs.treebank("en", "train"), inputs.treebank("tr", "train")
     duel, em = trial("duel", english, inputs.model, inputs.tokens), trial("baum_welch", english)
+    sparse = trial("sparse_likelihood")
     joint = inputs.folder / "turkish.json"
     large = timed([HMMTAG, "train", "-q", turkish, "--tag", "upos,feats", "-o", joint])
     tagging = trial("large_tag_set", turkish, joint, inputs.treebank("tr", "test"))
@@ -103,6 +104,12 @@ def ratios(inputs: Inputs, peers: dict[str, Figures], runs: dict[str, Run]) -> l
             runs["ten times Brown, `-j 2`"].seconds,
             tenfold.seconds,
             "1.6 (1.9)",
+        ),
+        time(
+            "likelihood under 1,000 sparse states, against hmmlearn",
+            sparse["ours"],
+            sparse["hmmlearn"],
+            "30 (100)",
         ),
         rate("981 tags, against TnT on 14", tagging["ours"], tagging["tnt"], "1"),
         [

@@ -11,7 +11,10 @@ from pathlib import Path
 import numpy as np
 
 import hmmtag
+from benchmarks.family import SYMBOLS, sparse_hmm
 from benchmarks.peers import PEERS, words_of
+from hmmtag.corpus.batch import Batch
+from hmmtag.models.storage import decode_model
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -99,6 +102,28 @@ def baum_welch(train: str) -> dict[str, float]:
     return {"ours": (ours(21) - ours(1)) / 20, "hmmlearn": (theirs(6) - theirs(1)) / 5}
 
 
+def sparse_likelihood() -> dict[str, float]:
+    """Seconds for 2,000 symbols under 1,000 states with three arcs each: each one's best of 3."""
+    from hmmlearn.hmm import CategoricalHMM
+
+    written = sparse_hmm(1000)
+    symbols = np.random.default_rng(0).integers(len(SYMBOLS), size=2000)
+    batch, data = Batch.of([[SYMBOLS[x] for x in symbols]]), json.dumps(written).encode()
+    model = decode_model(data)
+    peer = CategoricalHMM(1000, implementation="scaling", n_features=len(SYMBOLS))
+    moves, peer.emissionprob_ = model.moves.dense(), model.emissions.T
+    peer.startprob_, peer.transmat_ = moves[-1, :-1], moves[:-1, :-1]
+    assert np.isclose(model.log_likelihoods(batch)[0], peer.score(symbols[:, None]))
+
+    def turn() -> tuple[float, float]:
+        cold = decode_model(data)
+        ours = seconds(lambda: cold.log_likelihoods(batch))
+        return ours, seconds(lambda: peer.score(symbols[:, None]))
+
+    ours, theirs = np.min([turn() for _ in range(3)], axis=0)
+    return {"ours": ours, "hmmlearn": theirs}
+
+
 if __name__ == "__main__":
-    trials = {x.__name__: x for x in (tagger, duel, large_tag_set, baum_welch)}
+    trials = {x.__name__: x for x in (tagger, duel, large_tag_set, baum_welch, sparse_likelihood)}
     print(json.dumps(trials[sys.argv[1]](*sys.argv[2:])))

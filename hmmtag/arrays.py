@@ -28,6 +28,15 @@ def ranges(starts: Ints, sizes: Ints) -> Ints:
     return np.repeat(starts - bounds[:-1], sizes) + np.arange(bounds[-1])
 
 
+def numbered(keys: Ints, limit: int) -> tuple[Ints, Ints]:
+    """The different keys in rising order, and each one's number among them."""
+    if limit > 4 * len(keys) or keys.min(initial=0) < 0 or keys.max(initial=0) >= limit:
+        return np.unique(keys, return_inverse=True)
+    is_used = np.zeros(limit, np.bool_)  # Where they are dense, this is far quicker than sorting.
+    is_used[keys] = True
+    return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[keys]
+
+
 def run_sums(values: Floats | Flags, bounds: Ints) -> Floats:
     """The sum of each run; 0 for an empty one."""
     sums = np.zeros(len(bounds) - 1)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Ints, bounds_of, ranges
+from hmmtag.arrays import Ints, bounds_of
 from hmmtag.kernels.linear.classifier import Classifier, Fitting, cells_in_use
 from hmmtag.kernels.tables.index import Index
 from hmmtag.kernels.tables.sparse import Sparse
@@ -61,7 +61,7 @@ def fit_candidates(examples: Examples, parts: Sparse, schedule: Schedule) -> Cla
     sizes = parts.sizes[likely.columns]
     in_question = Sparse.of_cells(
         np.repeat(likely.rows, sizes),
-        parts.columns[ranges(parts.offsets[likely.columns], sizes)],
+        parts.columns[parts.cells_of(likely.columns)],
         1.0,
         (likely.height, parts.width),
     )

@@ -9,7 +9,7 @@ import numpy as np
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.models.plain.hmm import Hmm
+from hmmtag.models.plain.dense_hmm import DenseHmm
 
 
 def random_hmm(random, states, symbols, zeros=0.0, end=False):
@@ -20,7 +20,7 @@ def random_hmm(random, states, symbols, zeros=0.0, end=False):
 
     moves = np.zeros((states + 1, states + 1))
     moves[:, : states + end] = rows(states + 1, states + end)
-    return Hmm(
+    return DenseHmm(
         states=[(f"s{i}",) for i in range(states)],
         symbols=[str(i) for i in range(symbols)],
         moves=Sparse.of_dense(moves),

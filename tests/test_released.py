@@ -91,7 +91,7 @@ OPTIONS = {
     "score": f"{READING} -m --model --field --predicted --posterior --against --map-predicted "
     "--errors --lemmas --raw --likelihood --json --number --plot --seed --review",
     "em": f"{READING} -m --model --labelled --lexicon --states --rounds --tolerance --weight --dev "
-    "--hard --init --restarts --seed --freeze --tie --plot --json --cluster --dictionary",
+    "--hard --init --restarts --seed --freeze --tie --plot --json --cluster --dictionary --mix",
     "sample": "-m --model --field -n --count --length --seed --to",
     "inspect": "-m --model --field --word --stationary --damping --dot --json",
     "treebanks": "--json",
@@ -196,4 +196,4 @@ def test_the_python_api():
     own = "tag tag_sents annotate decode save kind fields tags warnings"
     assert public == set(f"{own} {for_nltk}".split())
     told = "words tags log_joint log_likelihood posterior_tags posterior_log_joint posteriors nbest"
-    assert [field.name for field in fields(hmmtag.Decoding)] == told.split()
+    assert [field.name for field in fields(hmmtag.Decoding)] == [*told.split(), "path"]

@@ -84,6 +84,16 @@ def fields(name: str, value: object) -> tuple[str, ...] | None:
     return parse_fields(",".join(_column_text(name, item) for item in items))
 
 
+def is_auto(value: object) -> bool:
+    return isinstance(value, str) and value == "auto"
+
+
+def listing(name: str, value: object) -> list[object]:
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        raise wrong(name, value, "a list")
+    return list(value)
+
+
 def sizes(value: object) -> Sequence[int] | None:
     value = _plain(value)
     if value is None or isinstance(value, range):

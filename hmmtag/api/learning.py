@@ -23,7 +23,7 @@ def train(
     sentences: Sentences,
     *,
     kind: Kind = "tagger",
-    order: int | None = None,
+    order: int | Literal["auto"] | None = None,
     context: bool = True,
     smoothing: Smoothing | None = None,
     unknown: Unknown | None = None,
@@ -37,7 +37,7 @@ def train(
     """A model from sentences of (word, tag) pairs; a chain needs only the words."""
     recipe = Recipe(
         kind=arguments.text("kind", kind),
-        order=arguments.whole_or_none("order", order),
+        order="auto" if arguments.is_auto(order) else arguments.whole_or_none("order", order),
         context=arguments.flag("context", context),
         smoothing=arguments.text("smoothing", smoothing),
         unknown=arguments.text("unknown", unknown),
@@ -80,7 +80,7 @@ def em(
     model: Model | None = None,
     labelled: TaggedSentences | None = None,
     lexicon: Mapping[str, str | Iterable[str]] | None = None,
-    states: int | range | None = None,
+    states: int | range | Literal["auto"] | None = None,
     dev: TaggedSentences | None = None,
     rounds: int | None = None,
     tolerance: float | None = None,
@@ -93,8 +93,9 @@ def em(
     tie: Sequence[Sequence[str]] = (),
     jobs: int = 1,
     dictionary: Mapping[str, str | Iterable[str]] | None = None,
+    mix: Sequence[Model] = (),
 ) -> Model:
-    """A model learnt from raw sentences, starting from one of the first four options."""
+    """A model learnt from raw sentences, starting from one of the first four options, or `mix`."""
     start = None if model is None else _inner(model)
     workers, corpus = Workers(arguments.whole("jobs", jobs, least=1)), None
     if labelled is not None:
@@ -105,7 +106,7 @@ def em(
         start,
         corpus,
         arguments.lexicon("lexicon", lexicon),
-        arguments.sizes(states),
+        None if arguments.is_auto(states) else arguments.sizes(states),
         rounds=arguments.whole_or_none("rounds", rounds),
         tolerance=arguments.number("tolerance", tolerance),
         weight=arguments.number("weight", weight),
@@ -115,6 +116,8 @@ def em(
         seed=arguments.whole("seed", seed),
         freeze=arguments.names("freeze", freeze),
         ties=arguments.ties(tie),
+        finds_topology=arguments.is_auto(states),
+        mix=[_inner(one) for one in arguments.listing("mix", mix)],
         dictionary=arguments.lexicon("dictionary", dictionary),
     )
     learning = Learning(plan)

@@ -1,5 +1,6 @@
 """A model, as programs see it."""
 
+import dataclasses
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice, pairwise
@@ -19,8 +20,7 @@ from hmmtag.models.storage import decode_model, encode_model, load_model, save_m
 from hmmtag.models.view import View
 from hmmtag.tasks.annotating import annotate
 from hmmtag.tasks.choosing import choose
-from hmmtag.tasks.decoding import Questions, explain
-from hmmtag.tasks.nbest import check_count
+from hmmtag.tasks.decoding import Questions, check_path_count, explain
 
 Item = TypeVar("Item")
 _SENTENCES_AT_ONCE = 1000
@@ -46,6 +46,8 @@ class Decoding:
     posterior_log_joint: float
     posteriors: list[dict[str, float]]
     nbest: list[tuple[list[str], float]]
+    # With silent states, and the state after the last emitting arc. Otherwise the same as `tags`.
+    path: list[str] = dataclasses.field(default_factory=list, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -158,7 +160,7 @@ class Model(NltkTagger):
     def decode(self, words: Iterable[str], *, field: str | None = None, nbest: int = 1) -> Decoding:
         """The best paths, the posteriors and the likelihood of one sequence."""
         nbest = arguments.whole("nbest", nbest)
-        check_count(nbest)
+        check_path_count(nbest)
         asked = Questions(self._view(field), posterior=True, nbest=nbest)
         explained = next(explain(self._inner, Batch.of([words]), asked), None)
         if explained is None:
@@ -174,7 +176,10 @@ class Model(NltkTagger):
             explained.view.strings(explained.posterior_labels).tolist(),
             explained.posterior_log_joint,
             explained.distributions(0, len(explained.words)),
-            [(explained.tags(path), log_joint) for path, log_joint in explained.nbest or ()],
+            [(explained.tags(x.states), x.log_joint) for x in explained.nbest or ()],
+            explained.tags(
+                explained.path if explained.route.visits is None else explained.route.visits
+            ),
         )
 
     def save(self, path: StrPath) -> None:

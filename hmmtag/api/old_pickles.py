@@ -11,12 +11,15 @@ from types import ModuleType
 
 from hmmtag.models.base import BaseModel
 
-# Each old module's classes, with the module that has each now.
+# Each old module's classes, with the module that has each now, and any new name.
 _MOVES = {
     "kernels.sparse": {"Sparse": "kernels.tables.sparse"},
     "kernels.strings": {"Strings": "kernels.text.strings"},
     "models.counts": {"Counts": "models.tagger.counts"},
-    "models.hmm": {"Hmm": "models.plain.hmm", "Chain": "models.plain.chain"},
+    "models.hmm": {
+        "Hmm": "models.plain.dense_hmm:DenseHmm",
+        "Chain": "models.plain.chain:FirstOrderChain",
+    },
     "models.settings": {"Settings": "models.tagger.settings"},
     "models.tables": {"GuesserWeights": "models.tagger.tables"},
     "models.tagger": {"Tagger": "models.tagger.model"},
@@ -26,7 +29,8 @@ _MOVES = {
 def _moved_class(homes: dict[str, str], name: str) -> object:
     if name not in homes:
         raise AttributeError(name)
-    return getattr(import_module(f"hmmtag.{homes[name]}"), name)
+    module, _, new_name = homes[name].partition(":")
+    return getattr(import_module(f"hmmtag.{module}"), new_name or name)
 
 
 def register_old_paths() -> None:

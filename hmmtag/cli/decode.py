@@ -57,15 +57,20 @@ def command(
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
     from hmmtag.cli.reading import batches_from
-    from hmmtag.tasks.decoding import Explanation, Questions, explain, states_named
+    from hmmtag.tasks.decoding import (
+        Explanation,
+        Questions,
+        check_path_count,
+        explain,
+        states_named,
+    )
     from hmmtag.tasks.fields import plain_fields, with_model_defaults
-    from hmmtag.tasks.nbest import check_count
     from hmmtag.views import plots
     from hmmtag.views.decoding import show_explanation
     from hmmtag.views.decoding_json import write_explanation
 
     shared.refuse("to decode, which reads no tags", map=options.tag_map)
-    check_count(nbest or 0)
+    check_path_count(nbest or 0)
     if plot:
         plots.check(plot)
     messages = Messages(quiet)

@@ -20,12 +20,12 @@ if TYPE_CHECKING:
     from hmmtag.models.base import BaseModel
 
 
-def _sizes(context: click.Context, option: click.Parameter, text: str | None) -> range | None:
-    if text is None:
-        return None
+def _sizes(context: click.Context, option: click.Parameter, text: str | None) -> range | str | None:
+    if text is None or text == "auto":
+        return text
     if not (found := re.fullmatch(r"(\d{1,9})(?:\.\.(\d{1,9}))?", text)):
         raise OptionError(
-            f"cannot read --states {quoted(text)}", "give a number, or a range like 2..8"
+            f"cannot read --states {quoted(text)}", "give a number, a range like 2..8, or auto"
         )
     return range(int(found[1]), int(found[2] or found[1]) + 1)
 
@@ -34,7 +34,7 @@ def _sizes(context: click.Context, option: click.Parameter, text: str | None) ->
     "em",
     cls=Command,
     groups={
-        "Where to start": "--labelled --model --lexicon --states",
+        "Where to start": "--labelled --model --lexicon --states --mix",
         "When to stop": "--dev --rounds --tolerance",
         "How to learn": "--dictionary --weight --hard --init --restarts --freeze --tie",
     },
@@ -57,10 +57,15 @@ Examples:
 @shared.path_option(
     "--lexicon", help="Start from the tags that each word may take: word<TAB>tag<TAB>tag..."
 )
+@shared.path_option(
+    "--mix", metavar="MODEL", multiple=True,
+    help="Learn the best weights for a blend of plain models. Give it once for each.",
+)  # fmt: skip
 @shared.dictionary
 @click.option(
-    "--states", metavar="K|A..B", callback=_sizes,
-    help="Start from nothing, with K states; or try each size, and pick the best fit for its size.",
+    "--states", metavar="K|A..B|auto", callback=_sizes,
+    help="Start from nothing, with K states; or try each size, and pick the best "
+    "fit for its size; or with auto, find the states and the arcs between them.",
 )  # fmt: skip
 @shared.path_option("--dev", help="Keep the round that is best on this tagged file.")
 @click.option(
@@ -104,6 +109,7 @@ def command(
     model_name: str | None,
     lexicon: str | None,
     dictionary: str | None,
+    mix: tuple[str, ...],
     dev: str | None,
     tie: tuple[str, ...],
     plot: str | None,
@@ -116,7 +122,7 @@ def command(
 ) -> None:
     """Learn from untagged text, by expectation-maximisation.
 
-    Start from --labelled, -m, --lexicon or --states. Tags in RAW are never looked at.
+    Start from --labelled, -m, --lexicon, --states or --mix. Tags in RAW are never looked at.
     """
     from hmmtag.cli import clusters
     from hmmtag.cli.destinations import destinations, targets
@@ -137,12 +143,13 @@ def command(
         plots.check(plot)
     if not (labelled or dev):
         shared.refuse("without --labelled or --dev, since no tags are read", map=options.tag_map)
-    messages = Messages(quiet)
+    messages, finds_topology = Messages(quiet), settings["states"] == "auto"
     if settings["seed"] and settings["states"] is None:
         messages.warn("only --states starts at random, so --seed changes nothing")
 
     inputs, columns = Inputs(messages, options), SharedColumns()
     model = inputs.model(model_name) if model_name else None
+    mixed = [inputs.model(name) for name in mix]
     allowed = inputs.lexicon(lexicon) if lexicon else None
     listed = inputs.dictionary(dictionary) if dictionary else None
     sources = inputs.corpus(files)
@@ -171,8 +178,10 @@ def command(
             for_tags = with_model_defaults(options, model, model.fields) if model else options
             corpus = Labelled.collect(tagged(taught, for_tags), type(model) if model else Tagger)
         ties = [shared.tag_list(x) for x in tie]
-        plan = Plan(model, corpus, allowed, ties=ties, dictionary=listed, **settings)
-        view = RoundsView(messages, page if as_json else None, len(plan.states or ()) > 1)
+        if finds_topology:
+            settings |= {"states": None, "finds_topology": True}
+        plan = Plan(model, corpus, allowed, ties=ties, dictionary=listed, mix=mixed, **settings)
+        view = RoundsView(messages, page if as_json else None, plan)
         learning = Learning(plan, view.add, view.announce)
         gold = tagged(held_out, _for_dev(options, learning.start)) if dev else None
 

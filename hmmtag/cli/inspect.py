@@ -49,6 +49,7 @@ def command(
     from hmmtag.cli.inputs import Inputs
     from hmmtag.tasks import inspection
     from hmmtag.views import model as views
+    from hmmtag.views.dot import write_dot
 
     if named:
         shared.refuse("where the model is named already", model=model_name)
@@ -75,7 +76,7 @@ def command(
     else:
         facts, show = (
             inspection.summary(model, view),
-            views.write_dot if dot else views.show_summary,
+            write_dot if dot else views.show_summary,
         )
     with destinations(inputs, targets(output)) as out, out.page(output) as page:
         if as_json:

@@ -49,7 +49,8 @@ def _refusing_empty_values(command: click.Command) -> click.Command:
 
     def checked(**given: Any) -> Any:
         for option in command.params:
-            if given.get(option.name or "") == "":
+            value = given.get(option.name or "")
+            if value == "" or (option.multiple and "" in (value or ())):
                 raise OptionError(f"{option.opts[0]} is empty", "give it a value, or leave it out")
         return callback(**given)
 

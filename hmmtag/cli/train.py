@@ -1,5 +1,6 @@
 """hmmtag train"""
 
+import re
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -8,13 +9,19 @@ import click
 from hmmtag.cli import options as shared
 from hmmtag.cli.help import Command
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.errors import InputError, OptionError, counted
+from hmmtag.errors import InputError, OptionError, counted, quoted
 from hmmtag.views.messages import Messages, exit_if_any
 
 if TYPE_CHECKING:
     from hmmtag.corpus.sources import Source
     from hmmtag.evaluation.report import Report
     from hmmtag.models.base import BaseModel
+
+
+def _order(context: click.Context, option: click.Parameter, text: str | None) -> object:
+    if text not in (None, "auto") and not re.fullmatch(r"\+?[0-9]{1,18}", text or ""):
+        raise OptionError(f"cannot read --order {quoted(text or '')}", "give a number, or auto")
+    return text if text in (None, "auto") else int(text or "")
 
 
 @click.command(
@@ -41,8 +48,9 @@ Examples:
     help="A tagger (the default), a plain HMM, or a Markov chain of untagged symbols.",
 )  # fmt: skip
 @click.option(
-    "--order", type=click.IntRange(0, 2), metavar="2|1|0",
-    help="How many tags back to look. By default 2, or 1 for the plain kinds.",
+    "--order", metavar="N|auto", callback=_order,
+    help="How many tags back to look: for a tagger 2 (the default), 1 or 0. For the plain kinds "
+    "1 (the default) to 10, or auto, to look as far as helps in each context.",
 )  # fmt: skip
 @click.option(
     "--no-context", "context", flag_value=False, default=True, type=bool,

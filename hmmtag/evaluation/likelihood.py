@@ -94,10 +94,10 @@ def _logs(
         is_foreign = (
             run_sums(constraints.allowed.sizes[constraints.rule_of_word] == 0, batch.bounds) > 0
         )
-        logs = np.where(is_foreign, -np.inf, model.posteriors(batch, constraints)[1])
+        logs = np.where(is_foreign, -np.inf, model.log_likelihoods(batch, constraints))
         joints = [x if tagged else None for x, tagged in zip(logs.tolist(), is_tagged, strict=True)]
     # The gold tags join the candidates, so that the likelihood covers the gold path.
-    likelihoods = model.posteriors(batch, constraints and constraints._replace(widen=True))[1]
+    likelihoods = model.log_likelihoods(batch, constraints and constraints._replace(widen=True))
     if np.isinf(likelihoods).any():
         failures += model.failures(batch).values()
     return likelihoods, joints

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
@@ -17,6 +17,7 @@ from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.constraints import Constraints
+from hmmtag.models.detours import Route
 from hmmtag.models.recurrences import Layer
 from hmmtag.models.view import Shares, State, View
 from hmmtag.splitting.tokeniser import Tokeniser
@@ -25,8 +26,6 @@ MAX_TAGS = 10_000
 
 Provenance = dict[str, Any]
 Sample = tuple[Batch, Ints]  # Words, and their states.
-# Completes a path backwards from a position, and returns the detours: see `Lattice.trace`.
-Tracer = Callable[[Ints, int], tuple[Ints, Ints, Floats]]
 
 
 class Strangeness(NamedTuple):
@@ -86,8 +85,8 @@ class BaseModel(ABC):
         """log P(words, states) for each sequence."""
 
     @abstractmethod
-    def tracer(self, sentence: Batch) -> Tracer:
-        """For listing the best paths of one possible sequence."""
+    def next_best(self, sentence: Batch, wanted: int) -> list[Route]:
+        """The best paths of one possible sequence, with their log joints less the first's."""
 
     @abstractmethod
     def layers(self, sentence: Batch) -> Iterator[Layer]:
@@ -98,8 +97,9 @@ class BaseModel(ABC):
         """Which words the model was taught."""
 
     @abstractmethod
-    def tag_moves(self) -> Sparse:
-        """P(next state | state), with one more row for the start and column for the end."""
+    def tag_moves(self) -> tuple[Sparse, Ints]:
+        """A first-order table of moves from symbol to symbol, with a last row for the start and
+        column for the end; and the state that each other row stands for."""
 
     @abstractmethod
     def sample(
@@ -141,6 +141,20 @@ class BaseModel(ABC):
     def has_memory(self) -> bool:
         """If not, the start's row of `tag_moves` serves after every state too."""
         return True
+
+    def best_routes(self, batch: Batch) -> Iterator[Route]:
+        """Each sequence's Viterbi path. That of an impossible one has a log joint of -inf."""
+        path = self.best_paths(batch)
+        log_joints = self.log_joints(batch, path).tolist()
+        return (Route(path[span], x) for span, x in zip(batch.spans(), log_joints, strict=True))
+
+    def log_likelihoods(self, batch: Batch, constraints: Constraints | None = None) -> Floats:
+        """Without the posteriors, which may come cheaper."""
+        return self.posteriors(batch, constraints)[1]
+
+    def structure(self) -> dict[str, Any]:
+        """What `inspect` shows of silent states, emitting arcs and longer memory."""
+        return {}
 
     def marginals(self, batch: Batch, constraints: Constraints | None = None) -> Sparse:
         """The posteriors alone, which may come cheaper."""

@@ -21,10 +21,16 @@ class Layer(NamedTuple):
     names: list[str]
     entering: Floats  # From each of the last layer's states, or from the start, to each of these.
     emissions: Floats
+    best_entering: Floats | None = None  # Where several silent ways join two states: the best.
 
     @property
     def step(self) -> Floats:
         return log(self.entering) + log(self.emissions)
+
+    @property
+    def best_step(self) -> Floats:
+        entering = self.entering if self.best_entering is None else self.best_entering
+        return log(entering) + log(self.emissions)
 
 
 def forward(steps: Sequence[Floats]) -> list[Floats]:

@@ -1,7 +1,9 @@
 """Explains how a model tags each sequence."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -12,10 +14,12 @@ from hmmtag.errors import InputError, OptionError, listed, quoted
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.base import BaseModel
+from hmmtag.models.detours import Route
 from hmmtag.models.view import View
-from hmmtag.tasks import nbest
 from hmmtag.tasks.choosing import likeliest_states
 from hmmtag.tasks.trellis import Trellis, trellis_of
+
+MAX_PATHS = 10_000
 
 
 @dataclass(frozen=True)
@@ -34,17 +38,29 @@ class Explanation:
     model: BaseModel
     view: View
     words: Strings
-    path: Ints
-    log_joint: float
+    route: Route  # Viterbi's.
     log_likelihood: float
-    table: Sparse  # The posteriors of the states.
+    find_posteriors: Callable[[], Sparse]
     name: str | None = None
     posterior_labels: Ints | None = None
     posterior_log_joint: float = 0.0
-    nbest: list[tuple[Ints, float]] | None = None
+    nbest: list[Route] | None = None
     groups: dict[str, Floats] = field(default_factory=dict)
     group_states: list[Flags] = field(default_factory=list)
     trellis: Trellis | None = None
+
+    @property
+    def path(self) -> Ints:
+        return self.route.states
+
+    @property
+    def log_joint(self) -> float:
+        return self.route.log_joint
+
+    @cached_property
+    def table(self) -> Sparse:
+        """The posteriors of the states, which a plain `decode` never needs."""
+        return self.find_posteriors()
 
     def tags(self, path: Ints) -> list[str]:
         return self.view.strings(self.view.labels(path)).tolist()
@@ -85,17 +101,27 @@ def states_named(model: BaseModel, view: View, names: Sequence[str]) -> Flags:
     return marks
 
 
+def check_path_count(wanted: int) -> None:
+    if not 0 <= wanted <= MAX_PATHS:
+        problem = f"cannot list {wanted:,} paths: the limit is {MAX_PATHS:,}"
+        raise OptionError(problem, "ask for fewer, or see every path's share with --posterior")
+
+
 def explain(model: BaseModel, batch: Batch, asked: Questions) -> Iterator[Explanation | InputError]:
     """For each sequence that is not empty, its explanation or why it is impossible."""
     batch, view = batch.without_blanks(), asked.view
-    path = model.best_paths(batch)
-    failures = model.failures(batch) if (path < 0).any() else {}
-    log_joints = model.log_joints(batch, path)
-    table, log_likelihoods = model.posteriors(batch)
-    if asked.posterior:
+    routes = list(model.best_routes(batch))
+    failures = model.failures(batch) if any(x.log_joint == -math.inf for x in routes) else {}
+    table = None
+    if asked.posterior or asked.groups:
+        table, log_likelihoods = model.posteriors(batch)
+    else:
+        log_likelihoods = model.log_likelihoods(batch)
+    if table is not None and asked.posterior:
         labels = table.best(view.of_state)
         posterior_log_joints = model.log_joints(batch, likeliest_states(table, view, labels))
-    for s, span in enumerate(batch.spans()):
+
+    for s, (span, route) in enumerate(zip(batch.spans(), routes, strict=True)):
         if s in failures:
             yield failures[s]
             continue
@@ -103,18 +129,17 @@ def explain(model: BaseModel, batch: Batch, asked: Questions) -> Iterator[Explan
             model,
             view,
             batch.words[span],
-            path[span],
-            float(log_joints[s]),
+            route,
             float(log_likelihoods[s]),
-            rows_between(table, span.start, span.stop),
+            partial(_posteriors, model, batch, s, table),
             batch.names[s] if batch.names else None,
         )
         if asked.posterior:
             explained.posterior_labels = labels[span]
             explained.posterior_log_joint = float(posterior_log_joints[s])
         if asked.nbest:
-            paths = nbest.best_paths(model, batch.part(s, s + 1), asked.nbest)
-            explained.nbest = [(states, explained.log_joint + share) for states, share in paths]
+            found = model.next_best(batch.part(s, s + 1), asked.nbest)
+            explained.nbest = [x._replace(log_joint=route.log_joint + x.log_joint) for x in found]
         for name, marks in asked.groups.items():
             explained.group_states.append(marks)
             wanted = int(marks.argmax())  # Any one of its states can stand for the group.
@@ -124,3 +149,9 @@ def explain(model: BaseModel, batch: Batch, asked: Questions) -> Iterator[Explan
         if asked.trellis:
             explained.trellis = trellis_of(model.layers(batch.part(s, s + 1)))
         yield explained
+
+
+def _posteriors(model: BaseModel, batch: Batch, sequence: int, table: Sparse | None) -> Sparse:
+    if table is None:
+        return model.marginals(batch.part(sequence, sequence + 1))
+    return rows_between(table, *batch.bounds[sequence : sequence + 2])

@@ -18,6 +18,7 @@ def summary(model: BaseModel, view: View) -> dict[str, Any]:
         "tags": view.names,
         "transitions": model.transitions(view),
         "typical_words": _typical_words(model, view),
+        **model.structure(),
     }
 
 

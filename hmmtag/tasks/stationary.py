@@ -21,7 +21,8 @@ class Stationary(NamedTuple):
 def stationary(model: BaseModel, damping: float | None = None) -> Stationary:
     """A sequence that ends is followed by a new one. Under damping, a state that leads to no
     other leads to all alike."""
-    table, count = model.tag_moves(), len(model.states)
+    table, states = model.tag_moves()
+    count = len(states)
     moves = sparse.csr_array((table.values, table.columns, table.offsets), (count + 1, count + 1))
     start = moves[[count], :count].toarray().ravel()
     start = start / start.sum() if start.any() else np.full(count, 1 / count)
@@ -37,11 +38,12 @@ def stationary(model: BaseModel, damping: float | None = None) -> Stationary:
         [[kept * inner, sparse.csr_array(exits)], [sparse.csr_array(entries), None]], format="csr"
     )
     chain.eliminate_zeros()
-    members = _closed_class(chain, model.state_names)
+    members = _closed_class(chain, [model.state_names[state] for state in states])
     closed = chain[members][:, members]
     shares = np.zeros(count + 2)
     shares[members] = np.maximum(_solve(closed), 0)
-    return Stationary(shares[:count] / shares[:count].sum(), _period(closed, members < count))
+    by_state = np.bincount(states, shares[:count] / shares[:count].sum(), len(model.states))
+    return Stationary(by_state.astype(np.float64), _period(closed, members < count))
 
 
 def _closed_class(chain: Any, names: list[str]) -> Any:

@@ -10,6 +10,7 @@ from hmmtag.errors import OptionError, quoted
 from hmmtag.models.base import BaseModel
 from hmmtag.models.kinds import KINDS
 from hmmtag.models.labelled import Labelled
+from hmmtag.models.plain.contexts import MAX_ORDER
 from hmmtag.models.plain.training import PlainSettings, train_chain, train_hmm
 from hmmtag.models.tagger.dictionary import WordClasses
 from hmmtag.models.tagger.settings import Settings, Smoothing, Unknown
@@ -24,7 +25,7 @@ class _Trainer(NamedTuple):
     settings: Callable[..., Any]  # From the options that were given.
     train: Callable[[Labelled, Any], BaseModel]
     options: set[str]
-    orders: tuple[int, ...]
+    orders: tuple[int | str, ...]
 
 
 class _TaggerRecipe(NamedTuple):
@@ -51,10 +52,11 @@ def _train_tagger(corpus: Labelled, recipe: _TaggerRecipe) -> BaseModel:
 
 _TAGGER_OPTIONS = {"order", "add", "context", "smoothing", "unknown", "dictionary", "review"}
 _PLAIN_OPTIONS = {"order", "add", "add_unk", "end"}
+_PLAIN_ORDERS = *range(1, MAX_ORDER + 1), "auto"
 _TRAINERS = {
     "tagger": _Trainer(_tagger_settings, _train_tagger, _TAGGER_OPTIONS, (2, 1, 0)),
-    "hmm": _Trainer(PlainSettings, train_hmm, _PLAIN_OPTIONS, (1,)),
-    "chain": _Trainer(PlainSettings, train_chain, _PLAIN_OPTIONS, (1, 0)),
+    "hmm": _Trainer(PlainSettings, train_hmm, _PLAIN_OPTIONS, _PLAIN_ORDERS),
+    "chain": _Trainer(PlainSettings, train_chain, _PLAIN_OPTIONS, (0, *_PLAIN_ORDERS)),
 }
 
 
@@ -63,7 +65,7 @@ class Recipe:
     """None stands for the default."""
 
     kind: Kind = "tagger"
-    order: int | None = None
+    order: int | Literal["auto"] | None = None
     context: bool = True
     smoothing: Smoothing | None = None
     unknown: Unknown | None = None
@@ -81,6 +83,11 @@ class Recipe:
         trainer, given = _TRAINERS[self.kind], self._given()
 
         misplaced = [_FLAGS.get(x, f"--{x}") for x in given if x not in trainer.options]
+        if isinstance(self.order, int) and self.order > MAX_ORDER and "auto" in trainer.orders:
+            remedy = (
+                "give a lower one, or --order auto, which keeps a long context only if it helps"
+            )
+            raise OptionError(f"--order {self.order} is past the limit of {MAX_ORDER}", remedy)
         if self.order not in (None, *trainer.orders):
             misplaced.append(f"--order {self.order}")
         if misplaced:

@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from hmmtag.arrays import Floats, Ints
+import numpy as np
+
+from hmmtag.arrays import Floats, Ints, log
 from hmmtag.models.recurrences import Layer, backward, forward, move_posteriors, viterbi
 
 
@@ -24,9 +26,9 @@ class Trellis:
 def trellis_of(layers: Iterable[Layer]) -> Trellis:
     listed = list(layers)
     steps = [layer.step for layer in listed]
-    deltas, pointers, path = viterbi(steps)
+    deltas, pointers, path = viterbi([layer.best_step for layer in listed])
     pointers[0][:] = -1
-    return Trellis(
+    trellis = Trellis(
         [layer.names for layer in listed[:-1]],
         forward(steps)[:-1],
         backward(steps)[:-1],
@@ -35,3 +37,36 @@ def trellis_of(layers: Iterable[Layer]) -> Trellis:
         move_posteriors(steps)[1:-1],
         path,
     )
+    has_repeats = any(len(set(names)) < len(names) for names in trellis.names)
+    return _by_name(trellis) if has_repeats else trellis
+
+
+def _by_name(trellis: Trellis) -> Trellis:
+    """With one row for the nodes that stand for one state, such as its arcs or its pasts.
+
+    Their backward values are averaged by their forward ones, so the product is still the state's.
+    """
+    merged, last_group = Trellis([], [], [], [], [], [], []), np.zeros(0, np.int64)
+    for t, names in enumerate(trellis.names):
+        number = {name: i for i, name in enumerate(dict.fromkeys(names))}
+        group = np.array([number[name] for name in names])
+        belongs = np.eye(len(number))[group]
+        alphas, betas, deltas = (
+            table[t][:, None] + log(belongs)
+            for table in (trellis.forward, trellis.backward, trellis.viterbi)
+        )
+        alpha, both = np.logaddexp.reduce(alphas), np.logaddexp.reduce(alphas + betas)
+        is_reached = np.isfinite(alpha)
+        pointers = np.where(is_reached, trellis.pointers[t][deltas.argmax(0)], -1)
+
+        merged.names.append(list(number))
+        merged.forward.append(alpha)
+        merged.backward.append(np.subtract(both, alpha, out=betas.max(0), where=is_reached))
+        merged.viterbi.append(deltas.max(0))
+        merged.pointers.append(np.append(last_group, -1)[pointers])
+        merged.path.append(int(group[trellis.path[t]]))
+        if t:
+            belonged = np.eye(len(merged.names[t - 1]))[last_group]
+            merged.transitions.append(belonged.T @ trellis.transitions[t - 1] @ belongs)
+        last_group = group
+    return merged

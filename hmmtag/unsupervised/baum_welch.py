@@ -15,44 +15,24 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints
-from hmmtag.errors import InputError, listed, quoted
-from hmmtag.kernels.plain.dense import Dense
+from hmmtag.errors import InputError, OptionError, listed, quoted
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.models.labelled import Labelled
 from hmmtag.models.plain.hmm import Hmm
 from hmmtag.models.plain.markov import UNKNOWN
 from hmmtag.models.plain.training import move_counts
 from hmmtag.tasks.workers import Workers
-from hmmtag.unsupervised.spool import Chunk, Spool
+from hmmtag.unsupervised.expectation import Expected, expected_counts
+from hmmtag.unsupervised.spool import Spool
 
 # In a model with <unk>, no cell that was possible falls below this, so new text stays possible.
 _FLOOR = 1e-12
+_NO_COUNTS = 1e-290
 
 
 class HmmCounts(NamedTuple):
-    moves: Floats
+    moves: Sparse
     emissions: Floats
-
-
-class _Shared(NamedTuple):
-    moves: Floats
-    emissions: Floats
-    symbol_of_word: Ints
-    hard: bool
-
-
-def _expect(shared: _Shared, chunk: Chunk) -> tuple[Ints, HmmCounts, float]:
-    """The chunk's symbols, the counts with a row of emissions for each, and the log likelihood."""
-    symbols = shared.symbol_of_word[chunk.words]
-    is_used = np.bincount(symbols) > 0
-    used, rows = np.flatnonzero(is_used), (np.cumsum(is_used, dtype=np.int32) - 1)[symbols]
-    kernel = Dense(shared.moves, shared.emissions[used])
-    moves, emissions, log_likelihoods = kernel.expect(rows, chunk.bounds)
-    if shared.hard:
-        path = kernel.viterbi(rows, chunk.bounds)[0]
-        moves = move_counts(path, chunk.bounds, emissions.shape[1], end=True).dense()
-        emissions = Sparse.of_cells(rows, path, 1.0, emissions.shape).dense()
-    return used, HmmCounts(moves, emissions), float(log_likelihoods.sum())
 
 
 @dataclass
@@ -68,31 +48,27 @@ class BaumWelch:
     labelled: HmmCounts | None = None
     weight: float = 1.0
 
-    def step(self, model: Hmm) -> tuple[float, Callable[[], Hmm]]:
-        shared = _Shared(model.dense_moves, model.emissions, self.symbol_of_word, self.hard)
-        moves, emissions = np.zeros_like(shared.moves), np.zeros_like(shared.emissions)
-        log_likelihood = 0.0
-        for used, counts, part in self.workers.map(_expect, shared, self.spool):
-            moves += counts.moves
-            emissions[used] += counts.emissions
-            log_likelihood += part
-        if self.labelled is not None:
-            moves = self.labelled.moves + self.weight * moves
-            emissions = self.labelled.emissions + self.weight * emissions
-        return log_likelihood, lambda: self._maximise(model, moves, emissions)
+    def expected(self, model: Hmm) -> Expected:
+        return expected_counts(model, self.spool, self.symbol_of_word, self.workers, self.hard)
 
-    def _maximise(self, model: Hmm, moves: Floats, emissions: Floats) -> Hmm:
-        is_open, old_moves = UNKNOWN in model.symbols, model.moves.dense()
-        if not model.has_end:
-            moves[:, -1] = 0
-        moves = _shares(moves.T, old_moves.T, is_open).T
-        if "start" in self.frozen:
-            moves[-1] = old_moves[-1]
-        if "transitions" in self.frozen:
-            moves[:-1] = old_moves[:-1]
+    def step(self, model: Hmm) -> tuple[float, Callable[[], Hmm]]:
+        expected = self.expected(model)
+        return expected.log_likelihood, lambda: self._maximise(model, expected)
+
+    def _maximise(self, model: Hmm, expected: Expected) -> Hmm:
+        is_open, (pasts, old) = UNKNOWN in model.symbols, model.memory
+        moves, emissions = old.with_values(expected.moves), expected.emissions
+        if self.labelled is not None:
+            moves = _sum(self.labelled.moves, moves.with_values(self.weight * moves.values))
+            emissions = self.labelled.emissions + self.weight * emissions
+
+        is_start = np.array([past == (len(model.states),) for past in pasts])
+        is_frozen = np.where(is_start, "start" in self.frozen, "transitions" in self.frozen)
+        moves = moves.where((moves.columns < len(model.states)) | model.has_end)
+        moves = _move_shares(moves, old, is_frozen, is_open)
         if "emissions" not in self.frozen:
             model = replace(model, emissions=self._emissions(emissions, model.emissions, is_open))
-        return replace(model, moves=Sparse.of_dense(moves))
+        return model.with_moves(moves)
 
     def _emissions(self, emissions: Floats, old: Floats, is_open: bool) -> Floats:
         for tied in self.ties:
@@ -109,10 +85,28 @@ class BaumWelch:
         return new
 
 
+def _sum(first: Sparse, second: Sparse) -> Sparse:
+    both = Sparse.stacked([first, second])
+    shape = first.height, first.width
+    return Sparse.of_cells(both.rows % first.height, both.columns, both.values, shape)
+
+
+def _move_shares(counts: Sparse, old: Sparse, is_frozen: Flags, keep_possible: bool) -> Sparse:
+    """Each row over its sum. One that is frozen, or has no counts, stays as it was."""
+    stays = is_frozen | (counts.sums() < _NO_COUNTS)
+    shares = counts.where(~stays[counts.rows]).shares()
+    if keep_possible:
+        floors = _FLOOR * (old.at(shares.rows, shares.columns) > 0)
+        shares = shares.with_values(np.maximum(shares.values, floors)).shares()
+    if stays.any():
+        shares = _sum(shares, old.where(stays[old.rows]))
+    return shares.where(shares.values > 0)
+
+
 def _shares(counts: Floats, old: Floats, keep_possible: bool) -> Floats:
     """Each column over its sum. One with no counts stays as it was."""
     totals = counts.sum(0)
-    if unused := np.flatnonzero(totals < 1e-290).tolist():
+    if unused := np.flatnonzero(totals < _NO_COUNTS).tolist():
         counts[:, unused] = old[:, unused]
         totals = np.maximum(counts.sum(0), 1e-300)
     counts /= totals
@@ -124,6 +118,11 @@ def _shares(counts: Floats, old: Floats, keep_possible: bool) -> Floats:
 
 def with_labelled(model: Hmm, corpus: Labelled) -> tuple[Hmm, HmmCounts]:
     """The model with room for the corpus's words, and the corpus's counts in its terms."""
+    if not model.is_first_order:
+        problem = "--labelled does not go with silent states, arc_emissions or contexts"
+        raise OptionError(
+            problem, "leave it out; or train on the labelled file, and start from that"
+        )
     index = model.view().index
     for tag, *others in corpus.states:
         if tag not in index or others:
@@ -143,6 +142,6 @@ def with_labelled(model: Hmm, corpus: Labelled) -> tuple[Hmm, HmmCounts]:
     states = np.array([index[tag] for (tag,) in corpus.states])[corpus.state_ids]
     words = model.symbol_ids(corpus.words)[corpus.word_ids]
     return model, HmmCounts(
-        move_counts(states, corpus.bounds, len(index), end=True).dense(),
+        move_counts(states, corpus.bounds, len(index), end=True),
         Sparse.of_cells(words, states, 1.0, emissions.shape).dense(),
     )

@@ -15,9 +15,11 @@ from hmmtag.unsupervised.adaptation import Adaptation
 from hmmtag.unsupervised.development import dev_scorer
 from hmmtag.unsupervised.induction import Induction
 from hmmtag.unsupervised.method import Method, Run
+from hmmtag.unsupervised.mixing import Mixing
 from hmmtag.unsupervised.monitor import Monitor, Round
 from hmmtag.unsupervised.plan import Plan
 from hmmtag.unsupervised.refinement import FromLexicon, Refinement
+from hmmtag.unsupervised.topology import Topology
 from hmmtag.version import VERSION
 
 _METHOD_FOR_KIND: dict[str, Callable[[Plan, Any], Method]] = {
@@ -45,13 +47,17 @@ class Learning:
             self.start = train_tagger(plan.labelled, Settings(), plan.dictionary)
         elif plan.model is not None and plan.dictionary is not None:
             self.start = plan.model.with_dictionary(plan.dictionary)
+        self._mixing = Mixing(plan) if plan.mix else None
+        if self._mixing:
+            self.start = self._mixing.start
         self.outcomes: list[Outcome] = []  # One for each number of states.
         self._monitor: Monitor | None = None
+        self._running: Method | None = None
         self._record: dict[str, object] = {}
 
     def run(self, raw: Iterable[Batch], dev: Iterable[Batch] | None, workers: Workers) -> Outcome:
         accuracy = None if dev is None else dev_scorer(dev)
-        method = self._method()
+        method = self._running = self._method()
         method.announce = self._announce
         with closing(method.spool(raw)) as spool:
             self._record = spool.provenance | {"options": _options_of(self._plan)}
@@ -64,6 +70,10 @@ class Learning:
         return best._replace(kept=best.kept._replace(model=self._signed(best.kept)))
 
     def _method(self) -> Method:
+        if self._mixing:
+            return self._mixing
+        if self._plan.finds_topology:
+            return Topology(self._plan)
         if self.start is not None:
             return _METHOD_FOR_KIND[self.start.kind](self._plan, self.start)
         return Induction(self._plan) if self._plan.lexicon is None else FromLexicon(self._plan)
@@ -73,10 +83,12 @@ class Learning:
         if self.outcomes:
             return self._signed(min(self.outcomes, key=lambda outcome: outcome.bic or 0).kept)
         kept = self._monitor and self._monitor.kept
-        return self._signed(kept) if kept else self.start
+        if kept:
+            return self._signed(kept)
+        return (self._running and self._running.so_far) or self.start
 
     def _signed(self, kept: Round) -> BaseModel:
-        before = self.start.provenance if self.start else {}
+        before = kept.model.provenance
         earlier = before.get("em") if isinstance(before.get("em"), list) else None
         runs = [*(earlier or ()), self._record | {"kept_round": kept.number}]
         return replace(kept.model, provenance=before | {"made_by": f"hmmtag {VERSION}", "em": runs})
@@ -92,7 +104,9 @@ class Learning:
 def _options_of(plan: Plan) -> dict[str, object]:
     names = ["rounds", "tolerance", "weight", "hard", "init", "restarts", "seed", "freeze", "ties"]
     options = {name: getattr(plan, name) for name in names}
-    options["states"] = plan.states and [plan.states[0], plan.states[-1]]
+    options["states"] = (
+        "auto" if plan.finds_topology else plan.states and [plan.states[0], plan.states[-1]]
+    )
     options["labelled"] = plan.model and plan.labelled and plan.labelled.provenance
     options["dictionary"] = plan.model and plan.dictionary and {"words": len(plan.dictionary)}
     return {name: value for name, value in options.items() if value is not None}

@@ -28,6 +28,7 @@ class Method(ABC):
         self.plan = plan
         # Is told of the work that comes before the rounds.
         self.announce: Callable[[str], None] = lambda doing: None
+        self.so_far: BaseModel | None = None  # The best that such work has found.
 
     @abstractmethod
     def spool(self, raw: Iterable[Batch]) -> Spool: ...

@@ -33,6 +33,8 @@ class Plan:
     freeze: Sequence[str] = ()
     ties: Sequence[Sequence[str]] = ()
     dictionary: TagDictionary | None = None  # Evidence for a tagger's guesser.
+    finds_topology: bool = False
+    mix: Sequence[BaseModel] = ()
 
     @property
     def is_for_tagger(self) -> bool:
@@ -41,8 +43,9 @@ class Plan:
 
     def __post_init__(self) -> None:
         has_model = self.model is not None or self.labelled is not None
-        if has_model + (self.lexicon is not None) + (self.states is not None) != 1:
-            remedy = "give one of --labelled FILE, -m MODEL, --lexicon FILE or --states K"
+        is_from_nothing = self.states is not None or self.finds_topology
+        if has_model + (self.lexicon is not None) + is_from_nothing + bool(self.mix) != 1:
+            remedy = "give one of --labelled FILE, -m MODEL, --lexicon FILE, --states K or --mix"
             raise OptionError("em needs exactly one place to start from", remedy)
         if self.model is not None and not self.model.hides_states:
             raise OptionError(
@@ -66,6 +69,15 @@ class Plan:
         if self.dictionary is not None and not self.is_for_tagger:
             remedy = "start from --labelled or a tagger; a plain HMM takes its tags from --lexicon"
             raise OptionError("--dictionary applies only to a tagger", remedy)
+        if len(self.mix) == 1:
+            raise OptionError("--mix needs two models or more", "repeat it, as in --mix A --mix B")
+        if self.mix or self.finds_topology:
+            start = "--mix" if self.mix else "--states auto"
+            refuse(
+                self.freeze or self.ties or self.hard,
+                f"--freeze, --tie and --hard do not go with {start}",
+            )
+            refuse(self.init or self.restarts, f"--init and --restarts do not go with {start}")
         if self.states is None:
             refuse(self.init or self.restarts, "--init and --restarts apply only with --states")
         if "emissions" in self.freeze:

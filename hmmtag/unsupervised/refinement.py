@@ -8,6 +8,7 @@ from hmmtag.arrays import Flags
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import OptionError
 from hmmtag.models.plain.hmm import Hmm
+from hmmtag.models.plain.markov import Markov
 from hmmtag.tasks.decoding import states_named
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised import starts
@@ -28,7 +29,7 @@ class Refinement(Method):
             self._start, self._labelled = with_labelled(start, plan.labelled)
 
     def spool(self, raw: Iterable[Batch]) -> Spool:
-        return Spool(_possible_only(raw, self._start), Hmm.keys_of)
+        return Spool(possible_only(raw, self._start), Hmm.keys_of)
 
     def runs(self, spool: Spool, workers: Workers, has_dev: bool) -> Iterator[Run]:
         learner = baum_welch(self.plan, self._start, spool, workers, self._labelled)
@@ -64,6 +65,9 @@ def baum_welch(
 
 def _tied_states(model: Hmm, ties: Sequence[Sequence[str]]) -> list[Flags]:
     groups = [states_named(model, model.view(), names) for names in ties]
+    if groups and (model.arcs is not None or np.any(groups, axis=0)[list(model.silent)].any()):
+        problem = "only states that emit can share their emissions, not silent ones or arcs"
+        raise OptionError(problem, "leave those out of --tie")
     if any(group.sum() < 2 for group in groups):
         raise OptionError("a --tie group of one state ties nothing", "name two, as in --tie A,B")
     if groups and np.sum(groups, axis=0).max() > 1:
@@ -71,7 +75,7 @@ def _tied_states(model: Hmm, ties: Sequence[Sequence[str]]) -> list[Flags]:
     return groups
 
 
-def _possible_only(batches: Iterable[Batch], model: Hmm) -> Iterator[Batch]:
+def possible_only(batches: Iterable[Batch], model: Markov) -> Iterator[Batch]:
     """EM cannot raise a probability from zero, so refuse such text while its lines are known."""
     for batch in batches:
         for failure in model.failures(batch).values():

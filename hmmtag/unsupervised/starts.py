@@ -10,6 +10,7 @@ from hmmtag.errors import InputError
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tables.tally import Tally
 from hmmtag.models.base import MAX_TAGS, induced_names
+from hmmtag.models.plain.dense_hmm import hmm_of
 from hmmtag.models.plain.hmm import Hmm
 from hmmtag.models.plain.markov import UNKNOWN, require_room, spelling_class
 from hmmtag.models.view import END
@@ -58,7 +59,7 @@ class Alphabet:
         moves[-1, -1] = 0
         emissions[self.unknown] += _UNKNOWN_COUNT
         names = names or induced_names(len(moves) - 1)
-        return Hmm(
+        return hmm_of(
             states=[(name,) for name in names],
             symbols=self.symbols,
             moves=Sparse.of_dense(moves / moves.sum(1, keepdims=True)),

@@ -8,6 +8,7 @@ import numpy as np
 
 from hmmtag.arrays import Ints, run_sums
 from hmmtag.errors import counted
+from hmmtag.models.detours import Route
 from hmmtag.tasks.decoding import Explanation
 from hmmtag.views.page import Cell, Page, Styled, bar, probability
 from hmmtag.views.tagged import colour_of
@@ -27,6 +28,8 @@ def show_explanation(page: Page, explained: Explanation) -> None:
         if explained.posterior_labels is not None:
             page.section()
             _show_runs(page, explained, explained.posterior_labels, "the posterior path")
+    if explained.route.visits is not None:
+        page.note(f"The whole path: {_spelt_in_full(page, explained, explained.route.visits)}")
     _show_figures(page, explained)
     if explained.nbest:
         _show_nbest(page, explained, explained.nbest)
@@ -36,6 +39,11 @@ def show_explanation(page: Page, explained: Explanation) -> None:
 
 def _tag(name: str) -> Styled:
     return Styled(name, colour_of(name))
+
+
+def _spelt_in_full(page: Page, explained: Explanation, visits: Ints) -> str:
+    shown = visits[:_LONG] if page.on_terminal else visits
+    return " ".join(explained.tags(shown)) + " ..." * (len(shown) < len(visits))
 
 
 def _show_positions(page: Page, explained: Explanation) -> None:
@@ -138,10 +146,12 @@ def _show_figures(page: Page, explained: Explanation) -> None:
             page.note(figure("P(words, posterior path)", explained.posterior_log_joint))
 
 
-def _show_nbest(page: Page, explained: Explanation, paths: list[tuple[Ints, float]]) -> None:
+def _show_nbest(page: Page, explained: Explanation, paths: list[Route]) -> None:
     names = explained.model.state_names
 
-    def spelt(path: Ints) -> Cell:
+    def spelt(path: Ints, visits: Ints | None) -> Cell:
+        if visits is not None:
+            return _spelt_in_full(page, explained, visits)
         if not page.on_terminal:
             return " ".join(names[state] for state in path.tolist())
         changed = np.flatnonzero(path != explained.path)
@@ -163,8 +173,8 @@ def _show_nbest(page: Page, explained: Explanation, paths: list[tuple[Ints, floa
             str(rank),
             probability(log_joint),
             probability(min(log_joint - explained.log_likelihood, 0), 4),
-            spelt(path),
+            spelt(path, visits),
         ]
-        for rank, (path, log_joint) in enumerate(paths, 1)
+        for rank, (path, log_joint, visits) in enumerate(paths, 1)
     )
     page.table(["#", "P(words, path)", "P(path | words)", "path"], rows, ">>><")

@@ -6,7 +6,8 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
+from hmmtag.arrays import Floats
+from hmmtag.models.detours import Route
 from hmmtag.tasks.decoding import Explanation
 from hmmtag.tasks.trellis import Trellis
 from hmmtag.views.page import Page
@@ -17,19 +18,26 @@ _STRETCH = 20_000
 class _Lazy:
     """A list with an item for each position."""
 
-    def __init__(self, length: int, items: Callable[[slice], Sequence[object]]) -> None:
-        self.stretches = (items(slice(at, at + _STRETCH)) for at in range(0, length, _STRETCH))
+    def __init__(
+        self, length: int, items: Callable[[slice], Sequence[object]], width: int = 1
+    ) -> None:
+        """`width` is about how many numbers an item has."""
+        step = max(1, _STRETCH // width)
+        self.stretches = (items(slice(at, at + step)) for at in range(0, length, step))
 
 
 def write_explanation(page: Page, explained: Explanation) -> None:
     length, names = len(explained.words), explained.model.state_names
 
-    def path_members(path: Ints, log_joint: float) -> dict[str, object]:
+    def path_members(route: Route) -> dict[str, object]:
+        path, log_joint, visits = route
         members: dict[str, object] = {
             "tags": _Lazy(length, lambda span: explained.tags(path[span]))
         }
         if len(explained.model.fields) > 1:
             members["states"] = _Lazy(length, lambda span: [names[x] for x in path[span].tolist()])
+        if visits is not None:
+            members["path"] = _Lazy(len(visits), lambda span: explained.tags(visits[span]))
         return members | {"log_joint": log_joint}
 
     def numbers(values: Floats) -> _Lazy:
@@ -37,19 +45,19 @@ def write_explanation(page: Page, explained: Explanation) -> None:
 
     record: dict[str, object] = {} if explained.name is None else {"name": explained.name}
     record["words"] = _Lazy(length, lambda span: explained.words[span].tolist())
-    record |= path_members(explained.path, explained.log_joint) | {
-        "log_likelihood": explained.log_likelihood
-    }
+    record |= path_members(explained.route) | {"log_likelihood": explained.log_likelihood}
     if (labels := explained.posterior_labels) is not None:
         record["posterior_tags"] = _Lazy(
             length, lambda span: explained.view.strings(labels[span]).tolist()
         )
         record["posterior_log_joint"] = explained.posterior_log_joint
         record["posteriors"] = _Lazy(
-            length, lambda span: explained.distributions(span.start, span.stop)
+            length,
+            lambda span: explained.distributions(span.start, span.stop),
+            1 + len(explained.table.values) // length,
         )
     if explained.nbest is not None:
-        record["nbest"] = tuple(path_members(*path) for path in explained.nbest)
+        record["nbest"] = tuple(map(path_members, explained.nbest))
     if explained.groups:
         record["groups"] = {name: numbers(shares) for name, shares in explained.groups.items()}
     if explained.trellis:

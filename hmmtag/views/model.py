@@ -7,13 +7,11 @@ from typing import Any
 import msgspec
 
 from hmmtag.errors import counted
-from hmmtag.views.messages import printable
 from hmmtag.views.page import Cell, Page, Styled, bar, width_of
 from hmmtag.views.tagged import colour_of
 
 Facts = dict[str, Any]
 _ROWS_ON_SCREEN, _ITEMS_ON_SCREEN = 60, 5
-_LEAST_DRAWN, _ALWAYS_DRAWN = 0.05, 8  # A larger graph has only its likelier edges.
 
 
 def _listing(shares: dict[str, float], form: str, room: int) -> str:
@@ -68,6 +66,10 @@ def show_summary(page: Page, facts: Facts) -> None:
         ["states", str(len(facts["states"]))],
         ["vocabulary", str(facts["vocabulary"])],
     ]
+    if "silent" in facts:
+        rows.append(["silent", ", ".join(facts["silent"])])
+    if "contexts" in facts:
+        rows.append(["contexts", str(len(facts["contexts"]))])
     rows += [
         row
         for key, x in facts["provenance"].items()
@@ -75,6 +77,14 @@ def show_summary(page: Page, facts: Facts) -> None:
     ]
     page.table(["", ""], rows)
     _show_rows(page, "Likeliest next tags", "next", facts["transitions"], ".3g")
+    after = zip(facts.get("contexts", ()), facts.get("after_contexts", ()), strict=True)
+    _show_rows(page, "After each context", "next", {" ".join(x): row for x, row in after}, ".3g")
+    by_arc = {
+        f"{source} -> {target}": row
+        for source, targets in facts.get("arc_emissions", {}).items()
+        for target, row in targets.items()
+    }
+    _show_rows(page, "What each arc emits", "word", by_arc, ".3g")
     _show_rows(page, "Typical words, with P(word | tag)", "word", facts["typical_words"], ".2g")
 
 
@@ -136,30 +146,3 @@ def show_stationary(page: Page, facts: Facts) -> None:
     _show_shares(page, "share", facts["stationary"])
     if facts["period"] > 1:
         page.note(f"The period is {facts['period']}: it never settles, and these are averages.")
-
-
-def write_dot(page: Page, facts: Facts) -> None:
-    def label(*lines: str) -> str:
-        escaped = (
-            printable(x).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
-            for x in lines
-        )
-        return '"' + "\\n".join(escaped) + '"'
-
-    rows, words = facts["transitions"], facts["typical_words"]
-    least = _LEAST_DRAWN if len(rows) > _ALWAYS_DRAWN + 1 else 0
-    edges = [(a, b, p) for a, row in rows.items() for b, p in row.items() if p >= least]
-    names = dict.fromkeys([*rows, *(target for _, target, _ in edges)])
-    node = {name: f"n{i}" for i, name in enumerate(names)}
-    lines = ["digraph hmm {", "  rankdir=LR;"]
-    for name in names:
-        emitted = [
-            f"{word} {p:.3g}" for word, p in islice(words.get(name, {}).items(), 3 if least else 6)
-        ]
-        shape = "box, style=rounded" if name in facts["tags"] else "plaintext"
-        lines.append(f"  {node[name]} [label={label(name, *emitted)}, shape={shape}];")
-    lines += [
-        f'  {node[a]} -> {node[b]} [label="{p:.3g}", penwidth={0.5 + 2 * p:.2f}];'
-        for a, b, p in edges
-    ]
-    page.stream.write("\n".join([*lines, "}\n"]).encode())

@@ -1,10 +1,13 @@
 """The rounds of `em` as they finish, and how it ended."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from hmmtag.errors import counted
+from hmmtag.models.base import BaseModel
 from hmmtag.unsupervised.learning import Outcome
 from hmmtag.unsupervised.monitor import Round
+from hmmtag.unsupervised.plan import Plan
 from hmmtag.views.messages import Messages, say_as_is
 from hmmtag.views.page import Page
 
@@ -27,9 +30,10 @@ class Row(NamedTuple):
 
 
 class RoundsView:
-    def __init__(self, messages: Messages, for_json: Page | None, has_sizes: bool) -> None:
+    def __init__(self, messages: Messages, for_json: Page | None, plan: Plan) -> None:
         self.rows: list[Row] = []
-        self._messages, self._has_sizes = messages, has_sizes
+        self._messages, self._plan = messages, plan
+        self._has_sizes = len(plan.states or ()) > 1 or plan.finds_topology
         self._json = for_json
         self._live: Live | None = None
 
@@ -93,22 +97,33 @@ class RoundsView:
         if self._live:
             self._live.stop()
 
+    def _findings(self, model: BaseModel) -> dict[str, Any]:
+        if self._plan.finds_topology:
+            moves, boundary = model.tag_moves()[0], len(model.states)
+            return {"arcs": int(((moves.rows < boundary) & (moves.columns < boundary)).sum())}
+        return {"weights": model.provenance["weights"]} if self._plan.mix else {}
+
     def conclude(self, outcome: Outcome, every: Sequence[Outcome], path: str) -> None:
         kept, tell = outcome.kept, self._messages.tell
         bics = {str(len(x.kept.model.states)): x.bic for x in every} if self._has_sizes else {}
+        findings = self._findings(kept.model)
         if self._json:
             last = {
                 "kept_round": kept.number,
                 "stopped": outcome.stopped,
                 "log_likelihood": kept.log_likelihood,
             }
-            self._json.json(
-                last | ({"states": len(kept.model.states), "bic": bics} if bics else {})
-            )
+            sizes = {"states": len(kept.model.states), "bic": bics} if bics else {}
+            self._json.json(last | sizes | findings)
             self._json.flush()
         if bics:
             listing = ", ".join(f"{states}: {bic:.1f}" for states, bic in bics.items())
             tell(f"BIC by number of states: {listing}. Chose {len(kept.model.states)}, the lowest.")
+        if "arcs" in findings:
+            states = counted(len(kept.model.states), "state")
+            tell(f"Found {states} and {counted(findings['arcs'], 'arc')}.")
+        if "weights" in findings:
+            tell(f"The weights are {', '.join(f'{x:.4f}' for x in findings['weights'])}.")
         best = "" if kept.dev_accuracy is None else f", the best on dev ({kept.dev_accuracy:.2%})"
         last_round = max(row.round for row in self.rows if row.states == len(kept.model.states))
         if kept.dev_accuracy is None and kept.number < last_round:

@@ -148,7 +148,7 @@ def test_train_reports_on_dev_and_folds():
         ["train", TRAIN],
         ["train", TRAIN, "-o", "m", "--add", 1],
         ["train", TRAIN, "-o", "m", "--smoothing", "add-k", "--add", 0],
-        ["train", TRAIN, "-o", "m", "--kind", "hmm", "--order", 2],
+        ["train", TRAIN, "-o", "m", "--kind", "hmm", "--order", 11],
         ["train", TRAIN, "-o", "m", "--kind", "hmm", "--add-unk"],
         ["train", TRAIN, "-o", "m", "--no-end"],
         ["train", TRAIN, "--folds", 61],

@@ -10,7 +10,6 @@ import hmmtag
 from hmmtag.corpus.batch import Batch
 from hmmtag.kernels.plain.dense import Dense, use_vectors
 from hmmtag.models import recurrences
-from hmmtag.tasks.nbest import best_paths
 from hmmtag.tasks.trellis import trellis_of
 from tests.oracles import hmm_joints, in_hmmlearn, marginals, random_hmm
 
@@ -40,7 +39,7 @@ def test_paths_and_posteriors_agree_with_enumeration(case):
     assert joints[tuple(path)] == approx(possible[0], rel=1e-9, abs=0)
     assert np.exp(model.log_joints(batch, path)[0]) == approx(possible[0], rel=1e-9, abs=0)
     assert table.dense() == approx(marginals(joints, len(model.states)), abs=1e-9)
-    listed = best_paths(model, batch, 30)
+    listed = [route[:2] for route in model.next_best(batch, 30)]
     assert len({tuple(states) for states, _ in listed}) == len(listed)
     assert [joints[tuple(x)] for x, _ in listed] == approx(possible[:30], rel=1e-9, abs=0)
     assert [np.exp(x) * possible[0] for _, x in listed] == approx(possible[:30], rel=1e-9, abs=0)

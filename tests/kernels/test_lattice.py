@@ -13,7 +13,6 @@ from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
 from hmmtag.models.constraints import Constraints
 from hmmtag.models.tagger.counts import count_path
-from hmmtag.tasks.nbest import best_paths
 from hmmtag.tasks.trellis import trellis_of
 from tests.oracles import DenseTagger, marginals
 from tests.support import RAW, TRAIN
@@ -54,7 +53,7 @@ def test_paths_and_posteriors_agree_with_enumeration(seed, words):
     assert model.log_joints(batch, path)[0] == approx(np.log(ranked[0]), rel=1e-9)
     assert log_likelihoods[0] == approx(np.log(total), rel=1e-9)
     assert table.dense() == approx(marginals(joints, len(model.states)), abs=1e-9)
-    listed = best_paths(model, batch, 20)
+    listed = [route[:2] for route in model.next_best(batch, 20)]
     assert len({tuple(states) for states, _ in listed}) == len(listed)
     assert [joints[tuple(x)] for x, _ in listed] == approx(ranked[:20], rel=1e-9, abs=0)
     trellis = trellis_of(model.layers(batch))

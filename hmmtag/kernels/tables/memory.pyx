@@ -1,6 +1,7 @@
 """Memory that can grow without the GIL, and is freed with its owner."""
 
 cimport cython
+from cpython.buffer cimport PyBuffer_FillInfo
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdlib cimport free, malloc, realloc
 from libc.string cimport memcpy
@@ -36,6 +37,10 @@ cdef class Buffer:
                 raise MemoryError
         self.data, self.capacity = moved, capacity
         return 0
+
+    def __getbuffer__(self, Py_buffer* view, int flags):
+        """For `np.frombuffer`, once it has stopped growing."""
+        PyBuffer_FillInfo(view, self, self.data, self.size, False, flags)
 
     cdef object to_array(self, dtype):
         array = np.empty(self.size // np.dtype(dtype).itemsize, dtype)

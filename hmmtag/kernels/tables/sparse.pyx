@@ -8,6 +8,8 @@ from hmmtag.kernels.text.strings cimport check_bounds
 
 import numpy as np
 
+from hmmtag.arrays import numbered
+
 
 cdef int require_shape(Sparse table, Py_ssize_t height, Py_ssize_t width) except -1:
     if table is None or table.height != height or table.width != width:
@@ -45,7 +47,7 @@ cdef class Sparse:
     def of_cells(rows, columns, values, shape):
         """The table of these cells, given in any order. Repeated cells are added up."""
         height, width = shape
-        keys, cell = np.unique(np.asarray(rows, np.int64) * width + columns, return_inverse=True)
+        keys, cell = numbered(np.asarray(rows, np.int64) * width + columns, height * width)
         sums = np.bincount(cell, np.broadcast_to(values, cell.shape), len(keys))
         offsets = np.searchsorted(keys, np.arange(height + 1) * width)
         return Sparse(offsets, keys % max(width, 1), sums, width)
@@ -55,6 +57,14 @@ cdef class Sparse:
         rows, columns = np.nonzero(matrix)
         offsets = np.searchsorted(rows, np.arange(len(matrix) + 1))
         return Sparse(offsets, columns, matrix[rows, columns], matrix.shape[1])
+
+    @staticmethod
+    def stacked(tables):
+        """The rows of one after those of another."""
+        offsets = np.cumsum(np.concatenate([[0], *[table.sizes for table in tables]]))
+        columns = np.concatenate([table.columns for table in tables])
+        values = np.concatenate([table.values for table in tables])
+        return Sparse(offsets, columns, values, tables[0].width)
 
     @staticmethod
     def empty(height, width):
@@ -106,6 +116,17 @@ cdef class Sparse:
         """The table of the cells that `keep` marks."""
         offsets = np.concatenate([[0], np.cumsum(keep)])[self.offsets]
         return Sparse(offsets, self.columns[keep], self.values[keep], self.width)
+
+    def cells_of(self, rows):
+        """Where the cells of these rows are, row after row."""
+        starts = self.offsets[rows]
+        sizes = self.offsets[np.asarray(rows) + 1] - starts
+        return np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
+
+    def take(self, rows):
+        """The table of these rows."""
+        cells, offsets = self.cells_of(rows), np.append(0, np.cumsum(self.sizes[rows]))
+        return Sparse(offsets, self.columns[cells], self.values[cells], self.width)
 
     def at(self, rows, columns):
         """The value of each given cell: 0 where it is empty or outside the table."""

@@ -16,7 +16,7 @@ from hmmtag.kernels.tagger.softmax cimport soften
 from hmmtag.kernels.tables.memory cimport Buffer, extend, prefetch, reserve
 from hmmtag.kernels.tables.pulse cimport Pulse, spend
 from hmmtag.kernels.tables.rows cimport scale, sum_of
-from hmmtag.kernels.tables.sparse cimport Sparse, add_row, require_shape
+from hmmtag.kernels.tables.sparse cimport add_row, require_shape
 from hmmtag.kernels.text.strings cimport Strings, text_at
 from hmmtag.kernels.text.utf8 cimport (
     DIGIT, OTHER, UPPER, Kind, Text, char_before, common_prefix, continues, kind_of, part,

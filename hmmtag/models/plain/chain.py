@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints, bounds_of
 from hmmtag.corpus.batch import Batch
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.models.base import Tracer
+from hmmtag.models.base import BaseModel
 from hmmtag.models.constraints import Constraints
+from hmmtag.models.detours import Route
 from hmmtag.models.plain.markov import Markov
 from hmmtag.models.recurrences import Layer
 from hmmtag.models.view import END, Shares, View, ranked
@@ -23,12 +23,33 @@ class Chain(Markov):
     kind = "chain"
     hides_states = False
 
-    order: int = 1  # At 0 only the start's row is filled, and it serves after every state too.
+    def emission_rows(self, symbols: Ints) -> Sparse:
+        is_known = symbols >= 0
+        return Sparse(
+            bounds_of(is_known), symbols[is_known], np.ones(is_known.sum()), len(self.states)
+        )
 
-    @cached_property
-    def has_end(self) -> bool:
-        is_end = self.moves.columns == len(self.states)
-        return bool((is_end & ((self.moves.rows < len(self.states)) | (self.order == 0))).any())
+    def emissions_by_tag(self, view: View) -> None:
+        return None
+
+    def symbol_facts(self, view: View, symbol: int) -> dict[str, Shares]:
+        row = symbol if self.has_memory else len(self.states)
+        return {"after": ranked([*view.names, END], *self.moves.row(row))}
+
+    def emit(self, sources: Ints, random: "np.random.Generator") -> Ints:
+        return sources
+
+    def members(self) -> dict[str, object]:
+        from hmmtag.models.plain.writing import encode_moves
+
+        return encode_moves(self)
+
+
+@dataclass(eq=False, kw_only=True)
+class FirstOrderChain(Chain):
+    """Its one path can be read off the symbols, so it needs no graph."""
+
+    order: int = 1  # At 0 only the start's row is filled, and it serves after every state too.
 
     @property
     def has_memory(self) -> bool:
@@ -69,29 +90,16 @@ class Chain(Markov):
     def log_joints(self, batch: Batch, states: Ints) -> Floats:
         return self.log_moves(np.where(states == self._path(batch), states, -1), batch.bounds)
 
-    def tracer(self, sentence: Batch) -> Tracer:
-        def trace(path: Ints, end: int) -> tuple[Ints, Ints, Floats]:
-            path[:] = self._path(sentence)
-            return np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0)
+    def log_likelihoods(self, batch: Batch, constraints: Constraints | None = None) -> Floats:
+        return self.log_moves(self._path(batch), batch.bounds)
 
-        return trace
+    def best_routes(self, batch: Batch) -> Iterator[Route]:
+        return BaseModel.best_routes(self, batch)
+
+    def next_best(self, sentence: Batch, wanted: int) -> list[Route]:
+        return [Route(self._path(sentence), 0.0)]
 
     def layers(self, sentence: Batch) -> Iterator[Layer]:
         path, names = np.append(self._path(sentence), len(self.states)), [*self.state_names, END]
         for state, chance in zip(path, self.move(np.roll(path, 1), path), strict=True):
             yield Layer([names[state]], np.array([[chance]]), np.ones(1))
-
-    def emissions_by_tag(self, view: View) -> None:
-        return None
-
-    def symbol_facts(self, view: View, symbol: int) -> dict[str, Shares]:
-        row = symbol if self.has_memory else len(self.states)
-        return {"after": ranked([*view.names, END], *self.moves.row(row))}
-
-    def emit(self, states: Ints, random: "np.random.Generator") -> Ints:
-        return states
-
-    def members(self) -> dict[str, object]:
-        from hmmtag.models.plain.file import encode_moves
-
-        return encode_moves(self)

@@ -1,119 +1,65 @@
-"""Plain HMMs and chains in JSON, as people write them by hand."""
+"""Reads plain HMMs and chains from JSON, as people write them by hand."""
 
 import json
-import math
-from collections import Counter
 from typing import Any
 
 import msgspec
 import numpy as np
 
 from hmmtag.corpus.batch import ONE_TAG
-from hmmtag.errors import InputError, ModelError, listed, quoted
+from hmmtag.errors import ModelError, listed, quoted
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.models.base import MAX_TAGS
-from hmmtag.models.plain.chain import Chain
-from hmmtag.models.plain.hmm import Hmm
-from hmmtag.models.plain.markov import Markov, require_room
-from hmmtag.models.view import END
+from hmmtag.models.plain.chain import Chain, FirstOrderChain
+from hmmtag.models.plain.contexts import MAX_ORDER, Contexts, Past
+from hmmtag.models.plain.dense_hmm import hmm_of
+from hmmtag.models.plain.emissions_file import read_emissions
+from hmmtag.models.plain.markov import Markov
+from hmmtag.models.plain.rows import Row, RowReader, unknown_state, without_repeats
+from hmmtag.models.view import END, START
 
-TOLERANCE = 0.01
-_ROUNDING = 1e-6
-_KEYS = "start transitions emissions order format version kind fields provenance comment".split()
-
-Row = dict[str, float]
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    members = dict(pairs)
-    if len(members) < len(pairs):
-        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise ModelError(f"{quoted(key)} comes twice in one object", "keep one of the two")
-    return members
+_TABLES = "start transitions emissions arc_emissions contexts".split()
+_KEYS = _TABLES + "silent states order format version kind fields provenance comment".split()
 
 
-def _object(value: object, name: str) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        raise ModelError(f"{name} must be an object", 'write it like {"A": ..., "B": ...}')
-    return value
-
-
-def _probability(value: object, place: str) -> float:
-    number = math.nan
-    try:
-        if isinstance(value, str):
-            top, slash, bottom = value.partition("/")
-            number = float(top) / float(bottom) if slash else float(top)
-        elif isinstance(value, int | float) and not isinstance(value, bool):
-            number = float(value)
-    except (ValueError, ArithmeticError):
-        pass
-    if not 0 <= number <= 1 + TOLERANCE:
-        fault = "negative" if number < 0 else "not a probability"
-        problem = f"{place} is {fault}: {json.dumps(value)[:40]}"
-        raise ModelError(problem, 'write a number from 0 to 1, or a fraction like "1/6"')
-    return number
-
-
-class _Reader:
-    def __init__(self, allow_dead_ends: bool) -> None:
-        self.allow_dead_ends = allow_dead_ends
-        self.warnings: list[str] = []
-
-    def row(self, cells: object, name: str, may_be_empty: bool = False) -> Row:
-        row = {
-            key: value if type(value) is float and 0 <= value <= 1
-            else _probability(value, f"the cell {quoted(key)} of {name}")
-            for key, value in _object(cells, name).items()
-        }  # fmt: skip
-        total = math.fsum(row.values())
-        if abs(total - 1) < 1e-12 or (total == 0 and may_be_empty and self.allow_dead_ends):
-            return row
-        if abs(total - 1) > TOLERANCE + 1e-12:
-            remedy = "make it sum to 1"
-            if total == 0 and may_be_empty:
-                remedy += "; only 'inspect --stationary --damping D' takes a row with no way out"
-            raise ModelError(f"{name} sums to {total:.6g}", remedy)
-        if abs(total - 1) > _ROUNDING:
-            self.warnings.append(f"{name} sums to {total:.6g}, and was rescaled")
-        return {key: value / total for key, value in row.items()}
-
-    def rows(self, file: dict[str, Any], table: str) -> dict[str, Row]:
-        return {
-            state: self.row(cells, f"the row {quoted(state)} of {table}", table == "transitions")
-            for state, cells in _object(file[table], table).items()
-        }
+class _Context(msgspec.Struct, forbid_unknown_fields=True):
+    after: list[str]
+    next: Any
 
 
 def decode_plain(data: bytes, allow_dead_ends: bool) -> Markov:
     try:
-        file = json.loads(data, object_pairs_hook=_without_repeats)
+        file = json.loads(data, object_pairs_hook=without_repeats)
     except (ValueError, RecursionError) as error:
         raise ModelError(f"cannot read this JSON: {error}", "correct or replace the file") from None
-    order = _check_keys(file)
-    reader = _Reader(allow_dead_ends)
+    is_hidden = "emissions" in file or "arc_emissions" in file
+    _check_keys(file, is_hidden)
+
+    reader = RowReader(allow_dead_ends)
     start = reader.row(file["start"], "start") if "start" in file else None
-    rows = reader.rows(file, "transitions") if order else {}
-    states = list(rows) if order else [state for state in start or () if state != END]
-    if allow_dead_ends and "emissions" not in file:
-        targets = (
-            target for row in [*rows.values(), start or {}] for target in row if target != END
-        )
-        states = list(dict.fromkeys([*states, *targets]))
-    if not states or not all(map(Markov.can_name_state, states)):
-        problem = f"the model needs states, and none may be {END}, be empty or hold a tab"
-        raise ModelError(problem, "give each state a name and a row in transitions")
-    rows[END] = dict.fromkeys(states, 1 / len(states)) if start is None else start
-    common: dict[str, Any] = {
+    rows = reader.rows(file, "transitions") if "transitions" in file else {}
+    states = _states(file, rows, start, allow_dead_ends and not is_hidden)
+    members: dict[str, Any] = {
         "states": [(state,) for state in states],
-        "moves": _moves(rows, states),
         "fields": _converted(file, "fields", tuple[str], ONE_TAG),
         "provenance": _converted(file, "provenance", dict[str, Any], {}),
     }
-    if "emissions" not in file:
-        return Chain(symbols=states, order=order, warnings=tuple(reader.warnings), **common)
-    symbols, emissions = _emissions(reader.rows(file, "emissions"), states)
-    return Hmm(symbols=symbols, emissions=emissions, warnings=tuple(reader.warnings), **common)
+
+    if "contexts" in file:
+        named: dict[tuple[str, ...], Row] = {(state,): row for state, row in rows.items()}
+        contexts = _contexts(file, reader, states, named | ({(START,): start} if start else {}))
+        members |= {"contexts": contexts, "moves": contexts.first_order()}
+    else:
+        first = dict.fromkeys(states, 1 / len(states)) if start is None else start
+        table = [(_place_of_row(state), rows.get(state, {})) for state in states]
+        members["moves"] = _table([*table, ("start", first)], states)
+
+    if is_hidden:
+        members |= read_emissions(file, reader, states, members["moves"])
+        return hmm_of(warnings=tuple(reader.warnings), **members)
+    members |= {"symbols": states, "warnings": tuple(reader.warnings)}
+    if "contexts" in file:
+        return Chain(**members)
+    return FirstOrderChain(order=int(file.get("order", 1)), **members)
 
 
 def _converted(file: dict[str, Any], key: str, kind: Any, default: object) -> Any:
@@ -123,82 +69,102 @@ def _converted(file: dict[str, Any], key: str, kind: Any, default: object) -> An
         raise ModelError(f"cannot read {key}: {error}", "correct it, or leave it out") from None
 
 
-def _check_keys(file: dict[str, Any]) -> int:
-    """Returns the model's order."""
-    if not file.keys() & {"start", "transitions", "emissions"}:
+def _check_keys(file: dict[str, Any], is_hidden: bool) -> None:
+    if not file.keys() & _TABLES:
         remedy = "give a model made by 'hmmtag train', or one with start, transitions and emissions"
         raise ModelError("this JSON file is not an hmmtag model", remedy)
     for key in file:
         if key not in _KEYS:
-            raise ModelError(f"a model has no key {quoted(key)}", f"the keys are {listed(_KEYS)}")
-    is_hidden, order = "emissions" in file, file.get("order", 1)
+            raise ModelError(
+                f"a model has no key {quoted(key)}", f"the keys are {listed(_KEYS, 20)}"
+            )
     if file.get("kind") == ("chain" if is_hidden else "hmm"):
         raise ModelError("an hmm has emissions, and a chain has none", "correct the kind")
+    if file.get("silent") and not is_hidden:
+        raise ModelError("a chain shows every state, so none can be silent", "add emissions")
+
+    if "contexts" in file:
+        if file.get("silent") or "arc_emissions" in file:
+            problem = "contexts do not go with silent states or arc_emissions"
+            raise ModelError(problem, "make a state of each past that matters")
+        return
+    order = file.get("order", 1)
     if order != 1 and (order != 0 or is_hidden or "transitions" in file):
-        raise ModelError("the order is 1, or 0 for a chain with only a start", "correct the order")
+        problem = "without contexts the order is 1, or 0 for a chain with only a start"
+        raise ModelError(problem, "correct the order")
     if order and "transitions" not in file:
         raise ModelError("the model has no transitions", "give each state a row of transitions")
-    return int(order)
+    if "states" in file:
+        problem = "only a model with contexts lists its states"
+        raise ModelError(problem, "leave them out: they are those with a row in transitions")
 
 
-def _moves(rows: dict[str, Row], states: list[str]) -> Sparse:
-    """The start's row comes under the name of the end, since both are the boundary."""
+def _states(
+    file: dict[str, Any], rows: dict[str, Row], start: Row | None, adds_targets: bool
+) -> list[str]:
+    states = [*_converted(file, "states", list[str], []), *rows]
+    if "contexts" not in file and (adds_targets or "transitions" not in file):
+        states += [x for row in [*rows.values(), start or {}] for x in row if x != END]
+    if not states or not all(map(Markov.can_name_state, states)):
+        problem = f"the model needs states, and none may be {END}, be empty or hold a tab"
+        raise ModelError(problem, "give each state a name and a row in transitions")
+    return list(dict.fromkeys(states))
+
+
+def _place_of_row(*past: str) -> str:
+    if len(past) == 1:
+        return f"the row {quoted(past[0])} of transitions"
+    return f"the context {quoted(' '.join(past))}"
+
+
+def _table(rows: list[tuple[str, Row]], states: list[str]) -> Sparse:
+    """Each row comes with its place in the file. The last column is the end."""
     index = {state: i for i, state in enumerate([*states, END])}
-    for source, row in rows.items():
-        for target in row:
-            if target not in index:
-                name = "start" if source == END else f"the row {quoted(source)} of transitions"
-                raise _unknown_state(name, target, states)
-    cells = [(index[s], index[t], p) for s, row in rows.items() for t, p in row.items() if p]
-    sources, targets, chances = map(np.array, zip(*cells, strict=True))
-    return Sparse.of_cells(sources, targets, chances, (len(index), len(index)))
+    columns = []
+    for place, row in rows:
+        try:
+            columns += [index[target] for target in row]
+        except KeyError as error:
+            raise unknown_state(place, error.args[0], states) from None
+
+    table = Sparse.of_cells(
+        np.repeat(np.arange(len(rows)), [len(row) for _, row in rows]),
+        np.array(columns, np.int64),
+        np.array([chance for _, row in rows for chance in row.values()]),
+        (len(rows), len(index)),
+    )
+    return table.where(table.values > 0)
 
 
-def _unknown_state(place: str, state: str, states: list[str]) -> ModelError:
-    remedy = f"the states are those with a row in transitions: {listed(states)}"
-    return ModelError(f"{place} names the unknown state {quoted(state)}", remedy)
+def _contexts(
+    file: dict[str, Any], reader: RowReader, states: list[str], rows: dict[tuple[str, ...], Row]
+) -> Contexts:
+    """`rows` are those of `start` and `transitions`, which are contexts of one."""
+    if START in states:
+        raise ModelError(f"in a context {START} is the start, so no state may be", "rename it")
+    for context in _converted(file, "contexts", list[_Context], []):
+        past, place = tuple(context.after), f"the context {quoted(' '.join(context.after))}"
+        if past in rows:
+            raise ModelError(f"{place} has two rows", "keep one of the two")
+        if len(past) > MAX_ORDER or START in past[1:]:
+            raise ModelError(
+                f"{place} cannot be", f"give up to {MAX_ORDER} states, {START} only first"
+            )
+        rows[past] = reader.row(context.next, place)
+    if () not in rows:
+        rows.setdefault((START,), dict.fromkeys(states, 1 / len(states)))
+        for state in (x for x in states if (x,) not in rows):
+            problem = f"nothing says what follows the state {quoted(state)} where no context fits"
+            raise ModelError(problem, 'give it a row in transitions, or add a context "after": []')
 
-
-def _emissions(rows: dict[str, Row], states: list[str]) -> tuple[list[str], Any]:
-    if len(states) > MAX_TAGS:
-        raise ModelError(f"the model has more states than the limit of {MAX_TAGS:,}", "use fewer")
-    for state in sorted(rows.keys() ^ set(states)):
-        if state in rows:
-            raise _unknown_state("emissions", state, states)
-        raise ModelError(f"the state {quoted(state)} has no row in emissions", "add one")
-    symbols = list(dict.fromkeys(symbol for state in states for symbol in rows[state]))
-    try:
-        require_room(len(symbols), len(states))
-    except InputError as error:
-        raise ModelError(error.problem, error.remedy) from None
-    index = {symbol: i for i, symbol in enumerate(symbols)}
-    emissions = np.zeros((len(symbols), len(states)))
-    for column, state in enumerate(states):
-        emissions[[index[symbol] for symbol in rows[state]], column] = list(rows[state].values())
-    return symbols, emissions
-
-
-def encode_moves(model: Markov) -> dict[str, object]:
-    names, boundary = [*model.state_names, END], len(model.states)
-    start = _row(model.moves, boundary, names)
-    if not model.has_memory:
-        return {"order": 0, "start": start}
-    rows = [_row(model.moves, state, names) for state in range(boundary)]
-    return {"start": start, "transitions": _line_by_line(model.state_names, rows)}
-
-
-def encode_emissions(model: Hmm) -> msgspec.Raw:
-    rows = [_row(model.emissions_by_state, i, model.symbols) for i in range(len(model.states))]
-    # A symbol that no state emits must stay named, or <unk> would take its place.
-    rows[0] |= {model.symbols[i]: 0.0 for i in np.flatnonzero(~model.emissions.any(1))}
-    return _line_by_line(model.state_names, rows)
-
-
-def _row(table: Sparse, index: int, keys: list[str]) -> Row:
-    columns, values = table.row(index)
-    return dict(zip([keys[i] for i in columns], values.tolist(), strict=True))
-
-
-def _line_by_line(names: list[str], rows: list[Row]) -> msgspec.Raw:
-    members = (msgspec.json.encode({k: x})[1:-1] for k, x in zip(names, rows, strict=True))
-    return msgspec.Raw(b"{\n  " + b",\n  ".join(members) + b"}")
+    index, pasts = {state: i for i, state in enumerate([*states, START])}, list[Past]()
+    for past in rows:
+        for state in (x for x in past if x not in index):
+            raise unknown_state(_place_of_row(*past), state, states)
+        pasts.append(tuple(index[state] for state in past))
+    contexts = Contexts(pasts, _table([(_place_of_row(*k), x) for k, x in rows.items()], states))
+    if _converted(file, "order", int, contexts.order) < contexts.order:
+        raise ModelError(
+            f"a context has {contexts.order} states, more than the order", "correct it"
+        )
+    return contexts

@@ -1,36 +1,47 @@
-"""The first-order hidden Markov model."""
+"""The hidden Markov model in general: with silent states, emitting arcs or a longer memory."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints, log, run_sums
 from hmmtag.corpus.batch import Batch
 from hmmtag.corpus.head import HEAD_BYTES
-from hmmtag.kernels.plain.dense import Dense
 from hmmtag.kernels.plain.walk import draw
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.models.base import Tracer
-from hmmtag.models.constraints import Constraints
+from hmmtag.models.detours import Route
+from hmmtag.models.plain.graph import Graph, of_arcs, of_states
 from hmmtag.models.plain.markov import Markov
-from hmmtag.models.recurrences import Layer, hmm_layers
 from hmmtag.models.view import Shares, View, ranked
+
+_MOST_SHOWN = 8
 
 
 @dataclass(eq=False, kw_only=True)
 class Hmm(Markov):
     kind = "hmm"
 
-    emissions: Floats  # A row for each symbol.
+    emissions: Floats  # A row for each symbol, and a column for each state or else for each arc.
+    silent: tuple[int, ...] = ()  # Each after any that leads to it.
+    arcs: Ints | None = None  # If they emit: a row for each, from and to, in sorted order.
+
+    @property
+    def is_first_order(self) -> bool:
+        return self.contexts is None and not self.silent and self.arcs is None
 
     @cached_property
-    def dense_moves(self) -> Floats:
-        moves = self.moves.dense()
-        if not self.has_end:
-            moves[:-1, -1] = 1
-        return moves
+    def graph(self) -> Graph:
+        if self.arcs is not None:
+            return of_arcs(self.moves, self.arcs, self.silent, self.has_end)
+        if self.contexts is None:
+            return of_states(self.moves, self.silent, self.has_end)
+        return super().graph
+
+    @property
+    def source_states(self) -> Ints:
+        return super().source_states if self.arcs is None else self.arcs[:, 0]
 
     @property
     def block_bytes(self) -> int:
@@ -40,66 +51,60 @@ class Hmm(Markov):
     def emissions_of(self, symbols: Ints) -> Floats:
         return np.where(symbols[:, None] >= 0, self.emissions[symbols], 0)
 
-    def _kernel(self, batch: Batch, constraints: Constraints | None) -> tuple[Dense, Ints]:
-        """A kernel for the batch's own symbols, and each word's row in it."""
-        symbols, which = self.encode(batch)
-        emissions = self.emissions_of(symbols)
-        if constraints is not None and not constraints.widen:
-            # A word under a rule is a new symbol, which only the allowed states emit.
-            masks = np.vstack([constraints.allowed.dense() > 0, np.ones(len(self.states))])
-            masks[~masks.any(1)] = 1
-            keys = which.astype(np.int64) * len(masks) + constraints.rule_of_word % len(masks)
-            keys, which = np.unique(keys, return_inverse=True)
-            emissions = emissions[keys // len(masks)] * masks[keys % len(masks)]
-        return Dense(self.dense_moves, emissions), which.astype(np.int32, copy=False)
-
-    def best_paths(self, batch: Batch, constraints: Constraints | None = None) -> Ints:
-        kernel, rows = self._kernel(batch, constraints)
-        return kernel.viterbi(rows, batch.bounds)[0]
-
-    def dead_ends(self, batch: Batch, constraints: Constraints | None) -> Ints:
-        kernel, rows = self._kernel(batch, constraints)
-        return kernel.viterbi(rows, batch.bounds)[2]
-
-    def posteriors(
-        self, batch: Batch, constraints: Constraints | None = None
-    ) -> tuple[Sparse, Floats]:
-        kernel, rows = self._kernel(batch, constraints)
-        table, log_likelihoods = kernel.posteriors(rows, batch.bounds)
-        del kernel, rows  # Ten million positions should fit in well under a gigabyte.
-        count, width = table.shape
-        columns = np.tile(np.arange(width, dtype=np.int32), count)
-        offsets = np.arange(0, table.size + 1, width)
-        return Sparse(offsets, columns, table.ravel(), width), log_likelihoods
+    def emission_rows(self, symbols: Ints) -> Sparse:
+        return Sparse.of_dense(self.emissions_of(symbols))
 
     def log_joints(self, batch: Batch, states: Ints) -> Floats:
+        if not self.is_first_order:
+            return super().log_joints(batch, states)
         symbols, which = self.encode(batch)
         emitted = run_sums(log(self.emissions_of(symbols))[which, states], batch.bounds)
         return emitted + self.log_moves(states, batch.bounds)
 
-    def tracer(self, sentence: Batch) -> Tracer:
-        kernel, rows = self._kernel(sentence, None)
-        kernel.viterbi(rows, sentence.bounds)
-        return kernel.trace
-
-    def layers(self, sentence: Batch) -> Iterator[Layer]:
-        symbols, which = self.encode(sentence)
-        return hmm_layers(self.state_names, self.dense_moves, self.emissions_of(symbols)[which])
+    def _route(self, nodes: Ints, log_joint: float) -> Route:
+        route = super()._route(nodes, log_joint)
+        if self.arcs is not None:
+            return route._replace(visits=self.graph.labels[nodes[nodes >= self.graph.emitting]])
+        return route._replace(visits=self.graph.labels[nodes]) if self.silent else route
 
     @cached_property
-    def emissions_by_state(self) -> Sparse:
+    def emissions_by_source(self) -> Sparse:
         return Sparse.of_dense(self.emissions.T)
 
+    @cached_property
+    def _emissions_by_state(self) -> Sparse:
+        """For emitting arcs: of the symbol on leaving each state, wherever to."""
+        table = self.emissions_by_source
+        if self.arcs is None:
+            return table
+        values = table.values * self.moves.at(*self.arcs.T)[table.rows]
+        shape = len(self.states), len(self.symbols)
+        table = Sparse.of_cells(self.source_states[table.rows], table.columns, values, shape)
+        return table.where(table.values > 0).shares()
+
     def emissions_by_tag(self, view: View) -> tuple[Sparse, list[str]]:
-        return self.emissions_by_state, self.symbols
+        return self._emissions_by_state, self.symbols
 
     def symbol_facts(self, view: View, symbol: int) -> dict[str, Shares]:
-        return {"emissions": ranked(view.names, view.of_state, self.emissions[symbol])}
+        states = np.arange(len(self.states))
+        shares = self._emissions_by_state.at(states, np.full(len(states), symbol))
+        return {"emissions": ranked(view.names, view.of_state, shares)}
 
-    def emit(self, states: Ints, random: "np.random.Generator") -> Ints:
-        return draw(self.emissions_by_state, states, random.random(len(states)))
+    def structure(self) -> dict[str, Any]:
+        facts, names = super().structure(), self.state_names
+        if self.silent:
+            facts["silent"] = [names[state] for state in sorted(self.silent)]
+        for arc, (source, target) in enumerate(() if self.arcs is None else self.arcs.tolist()):
+            shares = ranked(self.symbols, *self.emissions_by_source.row(arc), _MOST_SHOWN)
+            facts.setdefault("arc_emissions", {}).setdefault(names[source], {})[names[target]] = (
+                shares
+            )
+        return facts
+
+    def emit(self, sources: Ints, random: "np.random.Generator") -> Ints:
+        return draw(self.emissions_by_source, sources, random.random(len(sources)))
 
     def members(self) -> dict[str, object]:
-        from hmmtag.models.plain.file import encode_emissions, encode_moves
+        from hmmtag.models.plain.writing import encode_emissions, encode_moves
 
-        return encode_moves(self) | {"emissions": encode_emissions(self)}
+        return encode_moves(self) | encode_emissions(self)

@@ -1,7 +1,7 @@
 """Draws paths of states from a plain model."""
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,15 +10,21 @@ from hmmtag.errors import ModelError, OptionError, listed
 from hmmtag.kernels.plain.walk import draw, walk
 from hmmtag.kernels.tables.sparse import Sparse
 
-if TYPE_CHECKING:
-    from hmmtag.models.plain.markov import Markov
-
 _STEPS = 1 << 16  # Drawn at a time.
 _LONGEST = 100_000_000
 
 
+class Walker(NamedTuple):
+    """As much of a model as it takes to draw its paths."""
+
+    moves: Sparse  # With a last row for the start and column for the end.
+    names: list[str]
+    has_end: bool
+    has_memory: bool
+
+
 def draw_paths(
-    model: "Markov", count: int, length: int | None, random: np.random.Generator
+    model: Walker, count: int, length: int | None, random: "np.random.Generator"
 ) -> Iterator[tuple[Ints, Ints]]:
     """States and the bounds between their sequences, some at a time."""
     if length is not None:
@@ -28,8 +34,8 @@ def draw_paths(
     return _paths(model, count, random)
 
 
-def _walker(model: "Markov", moves: Sparse) -> Callable[[int, Floats, int], Ints]:
-    boundary = len(model.states)
+def _stepper(model: Walker, moves: Sparse) -> Callable[[int, Floats, int], Ints]:
+    boundary = len(model.names)
 
     def go(state: int, chances: Floats, restart: int) -> Ints:
         if not model.has_memory:
@@ -40,10 +46,10 @@ def _walker(model: "Markov", moves: Sparse) -> Callable[[int, Floats, int], Ints
 
 
 def _paths_of_length(
-    model: "Markov", count: int, length: int, random: np.random.Generator
+    model: Walker, count: int, length: int, random: "np.random.Generator"
 ) -> Iterator[tuple[Ints, Ints]]:
-    boundary, at_once = len(model.states), max(1, _STEPS // length)
-    go = _walker(model, model.moves.where(model.moves.columns < boundary))
+    boundary, at_once = len(model.names), max(1, _STEPS // length)
+    go = _stepper(model, model.moves.where(model.moves.columns < boundary))
     for done in range(0, count, at_once):
         sequences = min(at_once, count - done)
         states = go(boundary, random.random(sequences * length), length)
@@ -53,10 +59,10 @@ def _paths_of_length(
         yield states, np.arange(sequences + 1) * length
 
 
-def _paths(model: "Markov", count: int, random: np.random.Generator) -> Iterator[tuple[Ints, Ints]]:
+def _paths(model: Walker, count: int, random: "np.random.Generator") -> Iterator[tuple[Ints, Ints]]:
     """One long walk, in which the boundary is a state like the others."""
     _require_an_end(model)
-    boundary, go = len(model.states), _walker(model, model.moves)
+    boundary, go = len(model.names), _stepper(model, model.moves)
     states = np.zeros(0, np.int32)
     while count:
         if len(states) > _LONGEST:
@@ -73,24 +79,23 @@ def _paths(model: "Markov", count: int, random: np.random.Generator) -> Iterator
             states, count = states[ends[-1] + 1 :], count - len(kept)
 
 
-def _require_an_end(model: "Markov") -> None:
-    moves, boundary = model.moves, len(model.states)
+def _require_an_end(model: Walker) -> None:
+    moves, boundary = model.moves, len(model.names)
     if not (moves.row(boundary)[0] < boundary).any():
         raise ModelError("this model gives only the empty sequence", "give some state a start")
     if not model.has_memory:
         return
     reached, ending = (
-        _reachable(moves.rows, moves.columns, boundary),
-        _reachable(moves.columns, moves.rows, boundary),
+        reachable(moves.rows, moves.columns, boundary),
+        reachable(moves.columns, moves.rows, boundary),
     )
     if trapped := sorted(reached - ending):
-        problem = (
-            f"a sequence may never end once in {listed(model.state_names[i] for i in trapped)}"
-        )
+        names = dict.fromkeys(model.names[i] for i in trapped)
+        problem = f"a sequence may never end once in {listed(names)}"
         raise OptionError(problem, "say how long to go on, with --length N")
 
 
-def _reachable(sources: Ints, targets: Ints, start: int) -> set[int]:
+def reachable(sources: Ints, targets: Ints, start: int) -> set[int]:
     """By moves from sources to targets. `start` is the boundary, and so the last state."""
     order = np.argsort(sources, kind="stable")
     following, cuts = targets[order], bounds_of(np.bincount(sources, minlength=start + 1)).tolist()

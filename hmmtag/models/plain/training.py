@@ -1,16 +1,21 @@
 """Plain models from a labelled corpus, by relative frequencies."""
 
 from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints
-from hmmtag.errors import OptionError
+from hmmtag.errors import InputError, OptionError
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.models.labelled import Labelled
-from hmmtag.models.plain.chain import Chain
+from hmmtag.models.plain.chain import Chain, FirstOrderChain
+from hmmtag.models.plain.contexts import Contexts
+from hmmtag.models.plain.dense_hmm import hmm_of
 from hmmtag.models.plain.hmm import Hmm
-from hmmtag.models.plain.markov import UNKNOWN, require_room
+from hmmtag.models.plain.markov import UNKNOWN, require_room, require_room_for_moves
+from hmmtag.models.plain.memory_training import count_contexts
+from hmmtag.models.view import START
 
 
 @dataclass(frozen=True)
@@ -18,7 +23,7 @@ class PlainSettings:
     add: float = 0.0
     add_unk: bool = False
     end: bool = True
-    order: int = 1
+    order: int | Literal["auto"] = 1
 
 
 def move_counts(path: Ints, bounds: Ints, boundary: int, end: bool) -> Sparse:
@@ -59,6 +64,27 @@ def _moves(corpus: Labelled, settings: PlainSettings) -> Sparse:
     return table.shares()
 
 
+def _memory(corpus: Labelled, settings: PlainSettings) -> dict[str, Any]:
+    """The model's members for its moves."""
+    if settings.order in (0, 1):
+        return {"moves": _moves(corpus, settings)}
+    if (START,) in corpus.states:
+        problem = f"{START} is a state of this corpus, but in a context it stands for the start"
+        raise InputError(problem, "remove it: every sequence has a start of its own accord")
+
+    boundary, order = len(corpus.states), None if settings.order == "auto" else settings.order
+    pasts, counts = count_contexts(
+        corpus.state_ids, corpus.bounds, boundary, order, settings.end, settings.add > 0
+    )
+    if settings.add:
+        table = counts.dense() + settings.add
+        table[:, boundary] *= [settings.end and past != (boundary,) for past in pasts]
+        counts = Sparse.of_dense(table)
+    contexts = Contexts(pasts, counts.shares())
+    require_room_for_moves(contexts.lowered_size())
+    return {"contexts": contexts, "moves": contexts.first_order()}
+
+
 def _check(corpus: Labelled, settings: PlainSettings) -> None:
     if not 0 <= settings.add <= 1e9:
         raise OptionError(f"cannot add {settings.add:g} to a count", "give --add 0 or more")
@@ -74,13 +100,13 @@ def train_hmm(corpus: Labelled, settings: PlainSettings) -> Hmm:
     if settings.add_unk and UNKNOWN not in symbols:
         symbols, counts = [*symbols, UNKNOWN], np.vstack([counts, np.zeros(len(corpus.states))])
     counts += settings.add
-    return Hmm(
+    return hmm_of(
         states=corpus.states,
         fields=corpus.fields,
         provenance=corpus.provenance_under(settings),
         symbols=symbols,
-        moves=_moves(corpus, settings),
         emissions=counts / counts.sum(0),
+        **_memory(corpus, settings),
     )
 
 
@@ -89,10 +115,11 @@ def train_chain(corpus: Labelled, settings: PlainSettings) -> Chain:
     if settings.add_unk and UNKNOWN not in corpus.words:
         words, states = [*corpus.words, UNKNOWN], [*corpus.states, (UNKNOWN,)]
         corpus = replace(corpus, words=words, states=states)
-    return Chain(
-        states=corpus.states,
-        provenance=corpus.provenance_under(settings),
-        symbols=corpus.words,
-        moves=_moves(corpus, settings),
-        order=settings.order,
-    )
+    members: dict[str, Any] = _memory(corpus, settings) | {
+        "states": corpus.states,
+        "provenance": corpus.provenance_under(settings),
+        "symbols": corpus.words,
+    }
+    if "contexts" in members:
+        return Chain(**members)
+    return FirstOrderChain(order=int(settings.order), **members)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints, ranges, run_sums, runs_of
+from hmmtag.arrays import Floats, Ints, run_sums, runs_of
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.guesser import Guesser
 from hmmtag.kernels.tagger.lexicon import Lexicon
@@ -165,8 +165,7 @@ def _rare_words(words: Strings, counts: Counts) -> tuple[Ints, Ints, Sparse]:
 
 def _cells(table: Sparse, rows: Ints) -> tuple[Ints, Ints]:
     """All the cells of the given rows: which of the given each belongs to, and where it is."""
-    sizes = table.sizes[rows]
-    return np.repeat(np.arange(len(rows)), sizes), ranges(table.offsets[rows], sizes)
+    return np.repeat(np.arange(len(rows)), table.sizes[rows]), table.cells_of(rows)
 
 
 def _by_feature(examples: Sparse, tags: Sparse) -> Sparse:

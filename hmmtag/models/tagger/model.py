@@ -17,9 +17,10 @@ from hmmtag.kernels.tagger.lattice import Lattice
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.models.base import BaseModel, Sample, Strangeness, Tracer
+from hmmtag.models.base import BaseModel, Sample, Strangeness
 from hmmtag.models.constraints import Constraints
 from hmmtag.models.deferred import Deferred
+from hmmtag.models.detours import Route, best_branches, branching
 from hmmtag.models.recurrences import Layer
 from hmmtag.models.tagger.counts import Counts
 from hmmtag.models.tagger.dictionary import Dictionary, WordClasses
@@ -269,9 +270,10 @@ class Tagger(BaseModel):
             1
         ] + self.log_word_factors(batch)
 
-    def tracer(self, sentence: Batch) -> Tracer:
+    def next_best(self, sentence: Batch, wanted: int) -> list[Route]:
         self.best_paths(sentence)
-        return self.lattice.trace
+        branch = branching(self.lattice.trace, len(sentence.words))
+        return [Route(*found) for found in best_branches(branch, wanted)]
 
     def layers(self, sentence: Batch) -> Iterator[Layer]:
         """A state of this trellis is a pair of tags, the last word's and this one's."""
@@ -300,8 +302,8 @@ class Tagger(BaseModel):
         table = table.with_values(table.values + _TIE_BREAK * totals[table.columns] / totals.sum())
         return np.where(self.knows(batch), table.best()[ids], totals.argmax())
 
-    def tag_moves(self) -> Sparse:
-        return bigram_counts(self.counts.trigrams).shares()
+    def tag_moves(self) -> tuple[Sparse, Ints]:
+        return bigram_counts(self.counts.trigrams).shares(), np.arange(len(self.states))
 
     def transitions(self, view: View) -> dict[str, Shares]:
         """The frequencies of its pairs of tags."""

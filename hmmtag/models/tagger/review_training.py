@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Floats, Ints, bounds_of, ranges
+from hmmtag.arrays import Flags, Floats, Ints, bounds_of
 from hmmtag.errors import InputError
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.clues import Clues
@@ -73,7 +73,7 @@ def _trial(
     places, features, sizes = doubtful(clues, keys, bounds, table, SURE)
     answers = _nearest(table, gold, whole.view().of_state)[places]
     is_useful = answers >= 0
-    candidates = _rows(table, places[is_useful])
+    candidates = table.take(places[is_useful])
     priors = candidates.with_values(np.log(candidates.values + LEAST_POSTERIOR))
     features = features[np.repeat(is_useful, sizes)]
     examples = Examples(features, sizes[is_useful], priors, answers[is_useful])
@@ -99,21 +99,9 @@ def _nearest(table: Sparse, states: Ints, group_of: Ints) -> Ints:
     return preferred.where(group_of[table.columns] == group_of[wanted]).best()
 
 
-def _rows(table: Sparse, rows: Ints) -> Sparse:
-    cells = ranges(table.offsets[rows], table.sizes[rows])
-    return Sparse(
-        bounds_of(table.sizes[rows]), table.columns[cells], table.values[cells], table.width
-    )
-
-
 def _joined(found: list[Examples]) -> Examples:
     keys, sizes, tables, answers = zip(*found, strict=True)
-    candidates = Sparse(
-        bounds_of(np.concatenate([table.sizes for table in tables])),
-        np.concatenate([table.columns for table in tables]),
-        np.concatenate([table.values for table in tables]),
-        tables[0].width,
-    )
+    candidates = Sparse.stacked(tables)
     return Examples(
         np.concatenate(keys), np.concatenate(sizes), candidates, np.concatenate(answers)
     )
