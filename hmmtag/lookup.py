@@ -74,11 +74,11 @@ def _unescaped(entity: re.Match[str]) -> str:
 def plain_forms(forms: Strings) -> Strings:
     """The same object if nothing changes."""
     data = forms.data
-    marks = b"\\" * (b"\\" in data) + b"&" * bool(re.search(_ENTITY.encode(), data))
+    marks = b"\\" * (b"\\" in data) + b"&" * bool(b"&" in data and re.search(_ENTITY.encode(), data))
     suspects = having(forms, marks)
     if not data.isascii():
         suspects |= forms.beyond_ascii(_may_change())
-    if re.search(rb"-[LR][RCS]B-", data):
+    if re.search(rb"B-(?<=-[LR][RCS]B-)", data):
         suspects |= forms.startswith(b"-") & (forms.sizes == len("-LRB-"))
     return map_where(forms, suspects, plain_form)
 

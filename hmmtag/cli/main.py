@@ -93,6 +93,7 @@ def run() -> None:
     """The program."""
     tuning.keep_blas_to_one_thread()
     tuning.keep_freed_memory()
+    tuning.collect_seldom()
 
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         if getattr(sys, name) is None:  # Closed, as some schedulers leave them.

@@ -5,12 +5,18 @@ import os
 
 _BLAS_THREADS = "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"
 _LARGER_THAN_ANY_BLOCK = 16 << 20
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def keep_blas_to_one_thread() -> None:
     """Our own workers do the parallel work, and BLAS rounds differently with more threads."""
     for variable in _BLAS_THREADS:
         os.environ[variable] = "1"
+
+
+def collect_seldom() -> None:
+    """Start-up makes many objects and no garbage, and the work itself makes few objects."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
 def skip_the_last_collection() -> None:

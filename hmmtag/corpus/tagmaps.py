@@ -5,7 +5,6 @@ import sys
 from collections.abc import Mapping
 from pathlib import Path
 
-from hmmtag.corpus.small_tables import read_table
 from hmmtag.errors import InputError, quoted
 from hmmtag.files import StrPath
 
@@ -32,6 +31,8 @@ def load_tag_map(name: str, encoding: str | None = None) -> TagMap:
         universal.path = universal_map_path(name)
         return universal
 
+    from hmmtag.corpus.small_tables import read_table
+
     table = TagMap()
     table.path = name
     for line, fields in read_table(name, encoding):
@@ -54,6 +55,8 @@ def load_tag_dictionary(
     path: StrPath, encoding: str | None = None, noun: tuple[str, str] = ("tag", "tags")
 ) -> TagDictionary:
     """`noun` is what to call one of its tags, and several."""
+    from hmmtag.corpus.small_tables import read_table
+
     dictionary, lines = TagDictionary(), dict[str, int]()
     dictionary.path, dictionary.first_line_of = str(path), lines
     for line, (word, *tags) in read_table(os.fspath(path), encoding):

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, uint64_t
 
-from hmmtag.kernels.tables.index cimport Index
+from hmmtag.kernels.tables.memory cimport Buffer
 from hmmtag.kernels.tables.sparse cimport Sparse
 
 cdef enum:
@@ -22,9 +22,11 @@ cdef inline void note(Features* features, uint64_t key) noexcept nogil:
 
 @cython.final
 cdef class Classifier:
-    cdef Index rows
+    cdef Buffer slots, rows
+    cdef Py_ssize_t mask
     cdef readonly Sparse weights
     cdef readonly object keys
     cdef readonly double trust
 
+    cdef int pack(self, Py_ssize_t row) except -1
     cdef void score(self, const Features* features, double* scores) noexcept nogil

@@ -10,42 +10,104 @@ from libc.math cimport exp, fabs, sqrt
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memset
 
-from hmmtag.kernels.tables.index cimport Index, find_key, home_for
-from hmmtag.kernels.tables.memory cimport Buffer, address, extend, prefetch
-from hmmtag.kernels.tables.sparse cimport Sparse, add_row, require_shape
+from hmmtag.kernels.tables.memory cimport Buffer, address, extend, prefetch, reserve
+from hmmtag.kernels.tables.sparse cimport Sparse, require_shape
 from hmmtag.kernels.text.strings cimport check_bounds
 
 import numpy as np
 
 cdef double NEGLIGIBLE_ERROR = 1e-3, TRUST_RATE = 0.05
 
+cdef enum:
+    FULL = -1
+
+
+cdef struct Slot:
+    int32_t key, row  # Both -1 in an empty one.
+
+
+cdef struct Cell:
+    int32_t column
+    float weight
+
+
+cdef inline Slot* slot_for(Classifier classifier, int32_t key) noexcept nogil:
+    """The one that holds the key, or else the empty one where it belongs. Keys are hashes."""
+    cdef Slot* slots = <Slot*>classifier.slots.data
+    cdef Py_ssize_t at = key & classifier.mask
+    while slots[at].key != key and slots[at].key >= 0:
+        at = (at + 1) & classifier.mask
+    return slots + at
+
 
 @cython.final
 cdef class Classifier:
-    """`weights` has a row for each key. Safe to share between threads."""
+    """`weights` has a row for each key. Safe to share between threads.
+
+    Scoring mostly waits for memory, so each row is packed small and in one piece.
+    """
 
     def __cinit__(self, keys, Sparse weights not None, double trust):
         self.keys, self.weights, self.trust = np.ascontiguousarray(keys, np.int32), weights, trust
-        self.rows = Index(len(self.keys))
-        self.rows.add(self.keys)
-        if not len(self.rows) == len(self.keys) == weights.height:
+        if len(self.keys) != weights.height or (self.keys < 0).any():
             raise ValueError("each feature must come once, with one row of weights")
+        self.mask = (1 << int(len(self.keys) * 3 // 2 + 1).bit_length()) - 1
+        self.slots, self.rows = Buffer(), Buffer()
+        cdef Py_ssize_t size = (self.mask + 1) * sizeof(Slot)
+        memset(reserve(self.slots, size), -1, size)
+        reserve(self.rows, (weights.height + 2 * len(weights.values)) * sizeof(Cell))
+
+        cdef const int32_t[::1] listed = self.keys
+        cdef Slot* slot
+        cdef Py_ssize_t row
+        for row in range(weights.height):
+            slot = slot_for(self, listed[row])
+            if slot.key >= 0:
+                raise ValueError("each feature must come once, with one row of weights")
+            slot[0] = Slot(listed[row], self.rows.size // sizeof(Cell))
+            self.pack(row)
+
+    cdef int pack(self, Py_ssize_t row) except -1:
+        """A row is a cell with its length, and then its cells; or FULL, and then every weight."""
+        cdef Py_ssize_t k, width = self.weights.width, first = self.weights.offset[row]
+        cdef Py_ssize_t size = self.weights.offset[row + 1] - first
+        cdef bint is_full = size > 1 and 4 * size >= width
+        cdef Py_ssize_t room = (1 + ((width + 1) // 2 if is_full else size)) * sizeof(Cell)
+        cdef Cell* cells = <Cell*>memset(extend(self.rows, room), 0, room)
+        cells[0].column = FULL if is_full else size
+        for k in range(first, first + size):
+            if is_full:
+                (<float*>(cells + 1))[self.weights.column[k]] = self.weights.value[k]
+            else:
+                cells[1 + k - first] = Cell(self.weights.column[k], self.weights.value[k])
+        return 0
 
     def __reduce__(self):
         return Classifier, (self.keys, self.weights, self.trust)
 
     cdef void score(self, const Features* features, double* scores) noexcept nogil:
         """Write each part's sum of weights."""
-        cdef int32_t rows[MOST_FEATURES]
-        cdef Py_ssize_t i, found = 0
+        cdef const Cell* rows[MOST_FEATURES]
+        cdef const Cell* cells
+        cdef const Slot* slot
+        cdef Py_ssize_t i, k, found = 0, width = self.weights.width
+        # Three passes, each of which starts fetching what the next will need.
         for i in range(features.count):
-            prefetch(home_for(self.rows, features.keys[i]))
+            prefetch(<Slot*>self.slots.data + (features.keys[i] & self.mask))
         for i in range(features.count):
-            rows[found] = find_key(self.rows, features.keys[i])
-            found += rows[found] >= 0
-        memset(scores, 0, self.weights.width * sizeof(double))
+            slot = slot_for(self, features.keys[i])
+            rows[found] = <Cell*>self.rows.data + max(slot.row, 0)
+            prefetch(rows[found])
+            found += slot.key >= 0
+        memset(scores, 0, width * sizeof(double))
         for i in range(found):
-            add_row(self.weights, rows[i], 1, scores)
+            cells = rows[i] + 1
+            if rows[i].column == FULL:
+                for k in range(width):
+                    scores[k] += (<const float*>cells)[k]
+            else:
+                for k in range(rows[i].column):
+                    scores[cells[k].column] += cells[k].weight
 
 
 @cython.final

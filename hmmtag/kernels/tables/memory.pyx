@@ -1,15 +1,40 @@
 """Memory that can grow without the GIL, and is freed with its owner."""
 
 cimport cython
-from cpython.buffer cimport PyBuffer_FillInfo
-from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
-from libc.stdlib cimport free, malloc, realloc
+from cpython.buffer cimport (
+    PyBUF_C_CONTIGUOUS, PyBuffer_FillInfo, PyBuffer_Release, PyObject_GetBuffer,
+)
+from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
 
 import numpy as np
 
+cdef extern from * nogil:
+    """
+    #include <stdlib.h>
+    #ifdef __linux__
+    #include <sys/mman.h>
+    #endif
+    #define HUGE_PAGE (1 << 21)
+    static void *allocate(size_t size) {
+    #ifdef MADV_HUGEPAGE
+        void *start;
+        if (size >= HUGE_PAGE && posix_memalign(&start, HUGE_PAGE, size) == 0) {
+            madvise(start, size, MADV_HUGEPAGE);
+            return start;
+        }
+    #endif
+        return malloc(size);
+    }
+    """
+    enum: HUGE_PAGE
+    # As malloc, in huge pages where it can be: a cache is read all over, and faulted in only once.
+    void* allocate(size_t size)
+
+
 cdef enum:
     BLOCK_BYTES = 1 << 18
+    LARGEST_COPIED = 1 << 24  # Beyond this, `realloc` moves pages and so needs no second copy.
     ALIGNMENT = 8
 
 
@@ -31,11 +56,15 @@ cdef class Buffer:
 
     cdef int enlarge(self, Py_ssize_t needed) except -1 nogil:
         cdef Py_ssize_t capacity = max(needed + 64, 2 * self.capacity)
-        cdef char* moved = <char*>realloc(self.data, capacity)
+        cdef bint is_copied = HUGE_PAGE <= capacity <= LARGEST_COPIED
+        cdef void* moved = allocate(capacity) if is_copied else realloc(self.data, capacity)
         if moved == NULL:
             with gil:
                 raise MemoryError
-        self.data, self.capacity = moved, capacity
+        if is_copied and self.data != NULL:
+            memcpy(moved, self.data, self.capacity)
+            free(self.data)
+        self.data, self.capacity = <char*>moved, capacity
         return 0
 
     def __getbuffer__(self, Py_buffer* view, int flags):
@@ -61,8 +90,8 @@ cdef class Arena:
         cdef void** block
         size = (size // ALIGNMENT + 1) * ALIGNMENT if size % ALIGNMENT or not size else size
         if size > self.left:
-            room = max(size, BLOCK_BYTES)
-            block = <void**>malloc(ALIGNMENT + room)
+            room = max(size, HUGE_PAGE - ALIGNMENT if self.used >= HUGE_PAGE // 2 else BLOCK_BYTES)
+            block = <void**>allocate(ALIGNMENT + room)
             if block == NULL:
                 with gil:
                     raise MemoryError

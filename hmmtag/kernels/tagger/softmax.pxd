@@ -11,7 +11,7 @@ cdef class Parts:
     cdef readonly Py_ssize_t states, groups, width
     cdef const int64_t* first
 
-    cdef double within(self, Py_ssize_t group, double* sums) noexcept nogil
+    cdef void add_parts(self, Py_ssize_t group, double* sums) noexcept nogil
     cdef void spread(self, double* sums) noexcept nogil
 
 

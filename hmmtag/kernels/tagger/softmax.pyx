@@ -18,7 +18,8 @@ from hmmtag.kernels.text.strings cimport check_bounds
 import numpy as np
 
 cdef double LEAST_SCORE = -100  # Below the best. No tag is quite impossible.
-cdef double UNLIKELY_GROUP = 3e-4  # Its states would be no candidates, so they share it evenly.
+cdef double FAR_BEHIND = -10  # Within a group, a state counts as no further behind the best.
+cdef double UNLIKELY_GROUP = 1e-3  # Its states would be no candidates, so they share it evenly.
 
 
 cdef double soften(double* scores, Py_ssize_t count) noexcept nogil:
@@ -30,6 +31,15 @@ cdef double soften(double* scores, Py_ssize_t count) noexcept nogil:
     cdef double total = sum_of(scores, count)
     scale(scores, count, 1 / total)
     return top + log(total)
+
+
+cdef void share_out(double* scores, Py_ssize_t count, double whole) noexcept nogil:
+    """As `soften`, to sum to `whole`. Most of hundreds are far behind, and need no `exp`."""
+    cdef double top = max_of(scores, count), least = exp(FAR_BEHIND)
+    cdef Py_ssize_t i
+    for i in range(count):
+        scores[i] = exp(scores[i] - top) if scores[i] - top > FAR_BEHIND else least
+    scale(scores, count, whole / sum_of(scores, count))
 
 
 @cython.final
@@ -53,13 +63,17 @@ cdef class Parts:
     def __reduce__(self):
         return Parts, (self.bounds, self.shared)
 
-    cdef double within(self, Py_ssize_t group, double* sums) noexcept nogil:
-        """`soften` the states of one group, once each has its parts' sums added to its own."""
+    cdef void add_parts(self, Py_ssize_t group, double* sums) noexcept nogil:
+        """Add to each state of one group the sums of its parts."""
         cdef Py_ssize_t state, k, first = self.first[group], end = self.first[group + 1]
+        cdef const int64_t* offset = self.shared.offset
+        cdef const int32_t* column = self.shared.column
+        cdef double score
         for state in range(first, end):
-            for k in range(self.shared.offset[state], self.shared.offset[state + 1]):
-                sums[state] += sums[self.shared.column[k]]
-        return soften(sums + first, end - first)
+            score = sums[state]
+            for k in range(offset[state], offset[state + 1]):
+                score += sums[column[k]]
+            sums[state] = score
 
     cdef void spread(self, double* sums) noexcept nogil:
         """Replace each state's sum of weights by its probability."""
@@ -69,8 +83,8 @@ cdef class Parts:
         for group in range(self.groups):
             first, size = self.first[group], self.first[group + 1] - self.first[group]
             if size > 1 and chances[group] >= UNLIKELY_GROUP:
-                self.within(group, sums)
-                scale(sums + first, size, chances[group])
+                self.add_parts(group, sums)
+                share_out(sums + first, size, chances[group])
             else:
                 for state in range(first, first + size):
                     sums[state] = chances[group] / size
@@ -95,7 +109,7 @@ cdef double blame_parts(
     Parts parts, Sparse targets, Py_ssize_t example, double* sums, double* slopes
 ) noexcept nogil:
     """Write each column's expected count into `slopes`, and return the logs of the normalisers."""
-    cdef Py_ssize_t k, cell, state, group
+    cdef Py_ssize_t k, cell, state, group, first, end
     cdef double share, logs = soften(sums + parts.states, parts.groups)
     memset(slopes, 0, parts.width * sizeof(double))
     for group in range(parts.groups):
@@ -103,8 +117,10 @@ cdef double blame_parts(
     for cell in range(targets.offset[example], targets.offset[example + 1]):
         group, share = targets.column[cell] - parts.states, targets.value[cell]
         if 0 <= group < parts.groups:
-            logs += share * parts.within(group, sums)
-            for state in range(parts.first[group], parts.first[group + 1]):
+            first, end = parts.first[group], parts.first[group + 1]
+            parts.add_parts(group, sums)
+            logs += share * soften(sums + first, end - first)
+            for state in range(first, end):
                 slopes[state] = share * sums[state]
                 for k in range(parts.shared.offset[state], parts.shared.offset[state + 1]):
                     slopes[parts.shared.column[k]] += slopes[state]
