@@ -4,6 +4,7 @@ import compileall
 import os
 import platform
 import re
+import string
 import subprocess
 import sys
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from benchmarks.layouts import LAYOUTS
 
 HMMTAG = str(Path(sys.executable).with_name("hmmtag"))
 Command = list[str | Path]
+VIETNAMESE_COPIES = 25  # Of its dev and test text, which makes about a million words.
 
 # A small parent, since a child's peak memory starts from that of the process that forks it.
 _STOPWATCH = """
@@ -71,6 +73,13 @@ class Inputs:
         self.tenfold = self.made("brown-10.tokens", lambda: self.tokens.read_text("utf-8") * 10)
         self.words = len(self.tokens.read_bytes().split())
 
+        self.vietnamese_model = self.folder / "vietnamese.json"
+        timed([HMMTAG, "train", "-q", self.treebank("vi", "train"), "-o", self.vietnamese_model])
+        parts = "".join(self.treebank("vi", x).read_text("utf-8") for x in ("dev", "test"))
+        text = "".join(re.findall(r"(?m)^# text = (.*\n)", parts))
+        self.vietnamese_once = self.made("vietnamese.txt", lambda: text)
+        self.vietnamese = self.made("vietnamese-long.txt", lambda: _ever_new(text))
+
     def treebank(self, language: str, part: str) -> Path:
         found = next(self._corpora.glob(f"ud/*/{language}_*-ud-{part}.conllu"), None)
         return found or sys.exit(f"no treebanks under {self._corpora}; run 'make corpora'")
@@ -96,6 +105,15 @@ class Inputs:
         options: Command = ["-m", model or self.model, "-j", str(jobs)]
         output: Command = [] if "--output-dir" in arguments else ["-o", self.out]
         return [HMMTAG, "tag", "-q", *options, *arguments, *output]
+
+
+def _ever_new(text: str) -> str:
+    """Copies in which one syllable in twenty has a new ending, lest a cache make them cheap."""
+    syllables = text.split(" ")
+    return "".join(
+        " ".join(x + letter * (i % 20 == n % 20 and x.isalpha()) for i, x in enumerate(syllables))
+        for n, letter in enumerate(string.ascii_lowercase[:VIETNAMESE_COPIES])
+    )
 
 
 def _as_prose(tokens: str) -> str:

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from benchmarks.layouts import LAYOUTS
-from benchmarks.measuring import HMMTAG, Inputs, Run, best_of, machine, timed
+from benchmarks.measuring import HMMTAG, VIETNAMESE_COPIES, Inputs, Run, best_of, machine, timed
 from benchmarks.peers import PEERS, TITLES
 from benchmarks.tables import markdown
 from hmmtag.views.figures import figure
@@ -24,31 +24,41 @@ def whole_commands(inputs: Inputs) -> dict[str, Run]:
     tokens, tenfold = f"tokens:{inputs.tokens}", f"tokens:{inputs.tenfold}"
     train = [HMMTAG, "train", "-q", "-o", inputs.out, inputs.treebank("en", "train")]
     one = inputs.made("one.txt", lambda: "Time flies like an arrow.\n")
+    to_conllu = inputs.vietnamese, "--lemmas", "--to", "conllu"
     print("Measuring whole commands", file=sys.stderr)
     starts = {
         "numpy": [sys.executable, "-c", "import numpy, click"],
         "one": inputs.tag(one, model="english"),
     }
-    return best_of(20, starts) | best_of(
-        7,
-        {
-            "Brown, split into words": inputs.tag(tokens),
-            "the same with `--posterior`": inputs.tag(tokens, "--posterior"),
-            "the same with the bundled model": inputs.tag(tokens, model="english"),
-            "Brown as raw text": inputs.tag(inputs.text),
-            "Brown as CoNLL-U": inputs.tag(inputs.conllu),
-            **{f"Brown as {name}": inputs.tag(inputs.brown_as(name)) for name in LAYOUTS},
-            "ten times Brown": inputs.tag(tenfold),
-            "ten times Brown, `-j 2`": inputs.tag(tenfold, jobs=2),
-            "train": train,
-        },
+    return (
+        best_of(20, starts)
+        | best_of(
+            7,
+            {
+                "Brown, split into words": inputs.tag(tokens),
+                "the same with `--posterior`": inputs.tag(tokens, "--posterior"),
+                "the same with the bundled model": inputs.tag(tokens, model="english"),
+                "the same with it and `--review`": inputs.tag(tokens, "--review", model="english"),
+                "Brown as raw text": inputs.tag(inputs.text),
+                "Brown as CoNLL-U": inputs.tag(inputs.conllu),
+                **{f"Brown as {name}": inputs.tag(inputs.brown_as(name)) for name in LAYOUTS},
+                "ten times Brown": inputs.tag(tenfold),
+                "ten times Brown, `-j 2`": inputs.tag(tenfold, jobs=2),
+                "Vietnamese": inputs.tag(*to_conllu, model=inputs.vietnamese_model),
+            },
+        )
+        | best_of(
+            3,
+            {"train": train, "tags-only": [*train, "--tags-only"], "review": [*train, "--review"]},
+        )
     )
 
 
 def ratios(inputs: Inputs, peers: dict[str, Figures], runs: dict[str, Run]) -> list[list[str]]:
     english, turkish = inputs.treebank("en", "train"), inputs.treebank("tr", "train")
     duel, em = trial("duel", english, inputs.model, inputs.tokens), trial("baum_welch", english)
-    sparse = trial("sparse_likelihood")
+    sparse, crfsuite = trial("sparse_likelihood"), peers["crfsuite"]["training"]
+    udpipe = trial("udpipe", inputs.treebank("vi", "train"), inputs.vietnamese_once)
     joint = inputs.folder / "turkish.json"
     large = timed([HMMTAG, "train", "-q", turkish, "--tag", "upos,feats", "-o", joint])
     tagging = trial("large_tag_set", turkish, joint, inputs.treebank("tr", "test"))
@@ -70,10 +80,13 @@ def ratios(inputs: Inputs, peers: dict[str, Figures], runs: dict[str, Run]) -> l
         return [title, f"{ours:.3g} s", f"{theirs:.3g} s", f"{theirs / ours:.2f}", goal]
 
     return [
-        rate("`tag_sents`, against rustling", duel["ours"], duel["rustling"], "1.5 (3)"),
-        rate("`tag`, whole process, against TnT in process", speed, tnt, "25 (50)"),
+        rate("`tag_sents`, against rustling", duel["ours"], duel["rustling"], "2 (3)"),
+        rate("`tag`, whole process, against TnT in process", speed, tnt, "30 (50)"),
         time(
-            "raw text, against split text", runs["Brown as raw text"].seconds, once.seconds, "0.5"
+            "raw text, against split text",
+            runs["Brown as raw text"].seconds,
+            once.seconds,
+            "0.5 (0.8)",
         ),
         time(
             f"the slowest other format ({slowest}), against CoNLL-U",
@@ -85,25 +98,36 @@ def ratios(inputs: Inputs, peers: dict[str, Figures], runs: dict[str, Run]) -> l
             "one sentence, against importing NumPy and Click",
             runs["one"].seconds,
             runs["numpy"].seconds,
-            "0.5 (0.77)",
+            "0.625 (0.83)",
         ),
         time(
-            "`train`, whole process, against CRFsuite",
-            runs["train"].seconds,
-            peers["crfsuite"]["training"],
-            "10 (30)",
+            "raw Vietnamese to CoNLL-U with lemmas, against UDPipe 1 in process",
+            runs["Vietnamese"].seconds,
+            VIETNAMESE_COPIES * udpipe["seconds"],
+            "25 (100)",
         ),
+        time(
+            "`--review`, against Viterbi",
+            runs["the same with it and `--review`"].seconds,
+            runs["the same with the bundled model"].seconds,
+            "0.33 (0.5)",
+        ),
+        time(
+            "`train --tags-only`, against CRFsuite", runs["tags-only"].seconds, crfsuite, "30 (50)"
+        ),
+        time("`train`, against CRFsuite", runs["train"].seconds, crfsuite, "6 (15)"),
+        time("`train --review`, against CRFsuite", runs["review"].seconds, crfsuite, "2 (4)"),
         time(
             "a Baum-Welch round of 45 states, against hmmlearn",
             em["ours"],
             em["hmmlearn"],
-            "5 (10)",
+            "10 (20)",
         ),
         time(
             "`-j 2`, against `-j 1`",
             runs["ten times Brown, `-j 2`"].seconds,
             tenfold.seconds,
-            "1.6 (1.9)",
+            "1.7 (1.9)",
         ),
         time(
             "likelihood under 1,000 sparse states, against hmmlearn",
@@ -111,7 +135,7 @@ def ratios(inputs: Inputs, peers: dict[str, Figures], runs: dict[str, Run]) -> l
             sparse["hmmlearn"],
             "30 (100)",
         ),
-        rate("981 tags, against TnT on 14", tagging["ours"], tagging["tnt"], "1"),
+        rate("981 tags, against TnT on 14", tagging["ours"], tagging["tnt"], "2.5 (5)"),
         [
             "training 981 tags",
             f"{large.seconds:.1f} s, {large.megabytes:.0f} MB",
@@ -160,14 +184,14 @@ def main(corpora: Path, results: Path) -> None:
             f"{x.megabytes:.0f}",
         ]
         for name, x in runs.items()
-        if name not in ("numpy", "one", "train")
+        if name not in ("numpy", "one", "train", "tags-only", "review", "Vietnamese")
     )
     tables = {
         "machine": f"Measured on: {machine()}.\n",
         "peers": markdown(["", "accuracy", "words/s", "training (s)", "peak MB"], by_peer),
         "commands": markdown(["`hmmtag tag`", "seconds", "words/s", "peak MB"], by_input),
         "ratios": markdown(
-            ["", "ours", "theirs", "times as fast", "target (aim)"], ratios(inputs, peers, runs)
+            ["", "ours", "theirs", "times as fast", "floor (aim)"], ratios(inputs, peers, runs)
         ),
     }
     for name, table in tables.items():

@@ -58,11 +58,16 @@ def duel(train: str, model: str, text: str) -> dict[str, float]:
 
 
 def large_tag_set(train: str, model: str, test: str) -> dict[str, float]:
-    """The joint model with a cold cache, and TnT on UPOS alone, on the same unseen text."""
-    sentences, peer = list(hmmtag.read(test).words()), PEERS["tnt"](list(hmmtag.read(train)))
-    words, cold = sum(map(len, sentences)), hmmtag.load(model)
-    ours, theirs = seconds(lambda: cold.tag_sents(sentences)), seconds(lambda: peer.call(sentences))
-    return {"ours": words / ours, "tnt": words / theirs}
+    """The joint model, and TnT on UPOS alone, on the same unseen text. Each has a cold cache, and
+    gets its best of 5."""
+    sentences, labelled = list(hmmtag.read(test).words()), list(hmmtag.read(train))
+
+    def turn() -> tuple[float, float]:
+        cold, peer = hmmtag.load(model), PEERS["tnt"](labelled)
+        return seconds(lambda: cold.tag_sents(sentences)), seconds(lambda: peer.call(sentences))
+
+    ours, theirs = sum(map(len, sentences)) / np.min([turn() for _ in range(5)], axis=0)
+    return {"ours": ours, "tnt": theirs}
 
 
 def baum_welch(train: str) -> dict[str, float]:
@@ -124,6 +129,30 @@ def sparse_likelihood() -> dict[str, float]:
     return {"ours": ours, "hmmlearn": theirs}
 
 
+def udpipe(train: str, text: str) -> dict[str, float]:
+    """UDPipe 1 from raw text to CoNLL-U with lemmas. Brief training leaves its speed the same."""
+    from ufal import udpipe
+
+    reader, sentences = udpipe.InputFormat.newConlluInputFormat(), udpipe.Sentences()
+    reader.setText(Path(train).read_text("utf-8"))
+    while reader.nextSentence(sentence := udpipe.Sentence()):
+        sentences.push_back(sentence)
+    options = "epochs=1", "iterations=1", "none"  # For its tokeniser, tagger and parser.
+    trained = udpipe.Trainer.train("morphodita_parsito", sentences, udpipe.Sentences(), *options)
+
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "m").write_bytes(trained)
+        model = udpipe.Model.load(f"{folder}/m")
+    steps = udpipe.Pipeline.DEFAULT, udpipe.Pipeline.NONE
+    pipeline, content = (
+        udpipe.Pipeline(model, "tokenize", *steps, "conllu"),
+        Path(text).read_text("utf-8"),
+    )
+    return {"seconds": min(seconds(lambda: pipeline.process(content)) for _ in range(2))}
+
+
 if __name__ == "__main__":
-    trials = {x.__name__: x for x in (tagger, duel, large_tag_set, baum_welch, sparse_likelihood)}
+    trials = {
+        x.__name__: x for x in (tagger, duel, large_tag_set, baum_welch, sparse_likelihood, udpipe)
+    }
     print(json.dumps(trials[sys.argv[1]](*sys.argv[2:])))

@@ -74,7 +74,9 @@ def _unescaped(entity: re.Match[str]) -> str:
 def plain_forms(forms: Strings) -> Strings:
     """The same object if nothing changes."""
     data = forms.data
-    marks = b"\\" * (b"\\" in data) + b"&" * bool(b"&" in data and re.search(_ENTITY.encode(), data))
+    marks = b"\\" * (b"\\" in data) + b"&" * bool(
+        b"&" in data and re.search(_ENTITY.encode(), data)
+    )
     suspects = having(forms, marks)
     if not data.isascii():
         suspects |= forms.beyond_ascii(_may_change())

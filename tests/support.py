@@ -10,13 +10,14 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from hmmtag.cli.main import main
+from hmmtag.cli.main import COMMANDS, main
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "data"
 TRAIN, TEST, RAW = (DATA / f"sample-{x}" for x in ("train.conllu", "test.conllu", "raw.txt"))
 CORPORA = Path(os.environ.get("CORPORA") or ROOT / "corpora").resolve()
 WORDNET = Path(os.environ.get("WORDNET") or "/usr/share/wordnet")
+EVERY_COMMAND = {name: main.get_command(None, name) for name in COMMANDS}
 PROGRAM = [sys.executable, "-m", "hmmtag"]
 
 

@@ -13,8 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from hmmtag.cli.main import main
-from tests.support import DATA, ROOT, run
+from tests.support import DATA, EVERY_COMMAND, ROOT, run
 
 PAGES = [ROOT / "README.md", DATA / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
@@ -76,7 +75,7 @@ def test_make_targets_and_links_exist(page):
         assert (page.parent / link).exists(), link
 
 
-@pytest.mark.parametrize("name", ["", *main.commands])
+@pytest.mark.parametrize("name", ["", *EVERY_COMMAND])
 def test_help_ends_with_examples_that_run(name, shell):
     examples = run(*name.split(), "--help").out.partition("Examples:\n")[2].splitlines()
     assert examples
@@ -87,7 +86,7 @@ def test_help_ends_with_examples_that_run(name, shell):
 
 def test_every_option_is_in_the_manual():
     manual = "".join(page.read_text("utf-8") for page in PAGES)
-    options = [option for command in main.commands.values() for option in command.params]
+    options = [option for command in EVERY_COMMAND.values() for option in command.params]
     assert not [x.opts for x in options if x.opts[0][0] == "-" and f"`{x.opts[0]}" not in manual]
 
 

@@ -15,8 +15,7 @@ import pytest
 from pytest import approx
 
 import hmmtag
-from hmmtag.cli.main import main
-from tests.support import RAW, ROOT, TEST, Ran, read_json, run, write
+from tests.support import EVERY_COMMAND, RAW, ROOT, TEST, Ran, read_json, run, write
 
 MODELS = sorted(ROOT.glob("tests/released/*/*.json"))
 
@@ -102,7 +101,7 @@ OPTIONS = {
 def test_commands_and_options():
     found = {
         name: {x for p in c.params for x in p.opts if x[0] == "-"}
-        for name, c in main.commands.items()
+        for name, c in EVERY_COMMAND.items()
     }
     assert found == {
         name: set(f"{EVERYWHERE} {listed}".split()) for name, listed in OPTIONS.items()

@@ -4,12 +4,13 @@ import io
 import os
 import signal
 import sys
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import click
 
-from hmmtag.cli import convert, decode, em, inspect, sample, score, tag, train, treebanks, tuning
+from hmmtag.cli import tuning
 from hmmtag.errors import HmmtagError, InputError, OptionError
 from hmmtag.files import cannot_write, is_closed_pipe
 from hmmtag.version import VERSION
@@ -17,11 +18,21 @@ from hmmtag.views.messages import complain
 from hmmtag.views.streams import abandon
 
 BAD_DATA, BAD_USAGE, INTERRUPTED = 1, 2, 130
+# In the order in which a newcomer needs them.
+COMMANDS = "tag train score decode em sample inspect convert treebanks".split()
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)  # In the order in which a newcomer needs them.
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        """Only the one that is named is imported, or all of them for a misspelt name."""
+        for name in [cmd_name] if cmd_name in COMMANDS else COMMANDS:
+            if name not in self.commands:
+                module = import_module(f"hmmtag.cli.{name}")
+                self.add_command(_refusing_empty_values(module.command))
+        return self.commands.get(cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -76,10 +87,6 @@ def main() -> None:
     A FILE is a path, a folder, - for standard input, a treebank such as ud:fr/test, or nltk:NAME.
     It may be compressed. Its format is detected; to name it, use --from FORMAT or FORMAT:PATH.
     """
-
-
-for _module in (tag, train, score, decode, em, sample, inspect, convert, treebanks):
-    main.add_command(_refusing_empty_values(_module.command))
 
 
 def _exit_cleanly_on_signals() -> None:

@@ -5,12 +5,16 @@
 3. Structure that no format can read is named.
 """
 
+import re
+
 from hmmtag.corpus.batch import Layout
 from hmmtag.corpus.format import Evidence, Format
 from hmmtag.corpus.head import Head
 from hmmtag.corpus.registry import FORMATS
 from hmmtag.corpus.unreadable import refuse_a_model, refuse_other_structure
 from hmmtag.errors import HmmtagError, InputError
+
+_PROSE = r"(?:[^\W_]|[ '’-])+[.!?]"
 
 
 def layout_of(name: str, head: Head) -> Layout:
@@ -25,7 +29,7 @@ def layout_of(name: str, head: Head) -> Layout:
 def _guessed(head: Head) -> Layout:
     refuse_a_model(head)
     untagged = FORMATS[head.options.untagged_format]
-    if _are_the_models_symbols(head):
+    if _is_one_line_of_prose(head) or _are_the_models_symbols(head):
         return _laid_out(untagged, head)
 
     weighed = [(format.recognise(head), format) for format in FORMATS.values()]
@@ -50,6 +54,15 @@ def _laid_out(format: Format, head: Head) -> Layout:
     if head.options.unwrap and not format.may_be_wrapped:
         format.refuse(unwrap="")
     return format.layout(head)
+
+
+def _is_one_line_of_prose(head: Head) -> bool:
+    """No format would claim it, and importing them all to ask would take longer than tagging it."""
+    options = head.options
+    asks_for_more = options.needs_tags or options.expects_tags or options.names_columns
+    if asks_for_more or head.extension not in ("", ".txt") or not options.expects_prose:
+        return False
+    return len(head.filled) == 1 and bool(re.fullmatch(_PROSE, head.filled[0]))
 
 
 def _are_the_models_symbols(head: Head) -> bool:

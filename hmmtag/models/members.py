@@ -8,6 +8,9 @@ Members = dict[str, memoryview]
 
 _OPENING, _ENDING = b'{"format": "hmmtag",\n "version": ', b"}\n"
 
+# Whatever is no JSON type holds its own JSON, as a table's numbers do.
+_ENCODER = msgspec.json.Encoder(enc_hook=lambda part: msgspec.Raw(part.json))
+
 
 def members_of(data: bytes) -> Members:
     """Raises `msgspec.DecodeError` if that is no JSON object, though not for every fault in it."""
@@ -31,7 +34,7 @@ def _by_lines(data: bytes) -> Members | None:
 
 def spelt(members: dict[str, object]) -> bytes:
     """A line for each member, so that `head` shows where a model came from."""
-    lines = (b'"%s": %s' % (key.encode(), msgspec.json.encode(x)) for key, x in members.items())
+    lines = (b'"%s": %s' % (key.encode(), _ENCODER.encode(x)) for key, x in members.items())
     return b"{" + b",\n ".join(lines) + _ENDING
 
 

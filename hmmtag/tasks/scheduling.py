@@ -2,16 +2,18 @@
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from hmmtag.corpus.batch import Block
 from hmmtag.corpus.sources import STDIN, Source
 from hmmtag.errors import HmmtagError
-from hmmtag.tasks.converting import ConvertJob
 from hmmtag.tasks.tagging import Done, TagJob
 from hmmtag.tasks.workers import Processes, Workers, available_cores
 
-Job = TagJob | ConvertJob
+if TYPE_CHECKING:
+    from hmmtag.tasks.converting import ConvertJob
+
+Job: TypeAlias = "TagJob | ConvertJob"
 
 # What a worker needs to be worth starting: it has to fill a cache of its own first.
 _BYTES_FOR_A_THREAD, _FILES_FOR_A_PROCESS, _BLOCKS_FROM_A_PIPE = 2 << 20, 1000, 64

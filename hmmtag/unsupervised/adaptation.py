@@ -15,6 +15,7 @@ from hmmtag.models.tagger.guessing import profile_rows
 from hmmtag.models.tagger.model import Tagger
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised.method import Method, Run
+from hmmtag.unsupervised.monitor import Learner
 from hmmtag.unsupervised.plan import Plan
 from hmmtag.unsupervised.spool import Chunk, Spool
 
@@ -70,8 +71,14 @@ def _expect(shared: _Shared, chunk: Chunk) -> tuple[tuple[Keyed, Keyed, Keyed], 
     return counts, float(log_scores.sum() + model.log_word_shares(words).sum())
 
 
+def _log_likelihood(shared: _Shared, chunk: Chunk) -> float:
+    model, words = shared.model, shared.words[chunk.words]
+    log_scores = model.lattice.log_scores(words, chunk.bounds)
+    return float(log_scores.sum() + model.log_word_shares(words).sum())
+
+
 @dataclass
-class TaggerLearner:
+class TaggerLearner(Learner):
     """The spool's words must begin with the tagger's labelled ones."""
 
     spool: Spool
@@ -92,6 +99,11 @@ class TaggerLearner:
         expected, log_likelihood = self._expected(model)
         return log_likelihood, lambda: self._maximise(model, expected)
 
+    def log_likelihood(self, model: Tagger) -> float:
+        return sum(
+            self.workers.map(_log_likelihood, _Shared(model, self.spool.words, False), self.spool)
+        )
+
     def _maximise(self, model: Tagger, expected: Counts) -> Tagger:
         if self._base is None:
             has_profiles = _raw_ratio(model, self.spool.size) >= LEAST_RAW_FOR_PROFILES
@@ -106,8 +118,13 @@ class TaggerLearner:
         words, known = self.spool.words, model.lexicon.labelled_count
         labelled = model.labelled.for_words(known).for_words(len(words))
         base = replace(model, words=words, labelled=labelled, expected=None, expected_weight=0.0)
-        profiles = _profiles(for_profiles, profile_rows(base.lexicon)) if for_profiles else None
-        return base.with_new_guesser(profiles=profiles)
+        if for_profiles:
+            return base.with_new_guesser(
+                profiles=_profiles(for_profiles, profile_rows(base.lexicon))
+            )
+        if model.guesser.profiles.width:  # They are of another text.
+            return base.with_new_guesser()
+        return replace(base, guesser=model.guesser._replace(profiles=Sparse.empty(len(words), 0)))
 
 
 def _profiles(expected: Counts, home: Ints) -> Sparse:

@@ -23,6 +23,7 @@ from hmmtag.models.plain.markov import UNKNOWN
 from hmmtag.models.plain.training import move_counts
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised.expectation import Expected, expected_counts
+from hmmtag.unsupervised.monitor import Learner
 from hmmtag.unsupervised.spool import Spool
 
 # In a model with <unk>, no cell that was possible falls below this, so new text stays possible.
@@ -36,7 +37,7 @@ class HmmCounts(NamedTuple):
 
 
 @dataclass
-class BaumWelch:
+class BaumWelch(Learner):
     """Every model that it is given must have the symbols of the first."""
 
     spool: Spool

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from hmmtag.models.plain.mixture import Mixture
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised.expectation import Expected, expected_counts
 from hmmtag.unsupervised.method import Method, Run
+from hmmtag.unsupervised.monitor import Learner
 from hmmtag.unsupervised.plan import Plan
 from hmmtag.unsupervised.refinement import PATIENCE, possible_only
 from hmmtag.unsupervised.spool import Spool
@@ -25,8 +27,8 @@ _LEAST_WEIGHT = 1e-12
 class Mixing(Method):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
-        models = [model for model in plan.mix if isinstance(model, Markov)]
-        if len(models) < len(plan.mix):
+        models = cast(list[Markov], list(plan.mix))
+        if any(model.keeps_counts for model in models):
             raise OptionError("a tagger cannot be mixed", "give plain HMMs, or chains")
         self._mixture = Mixture(models)
         self.start = self._mixture.model(np.full(len(models), 1 / len(models)))
@@ -43,7 +45,7 @@ class Mixing(Method):
 
 
 @dataclass
-class _WeightLearner:
+class _WeightLearner(Learner):
     mixture: Mixture
     spool: Spool
     workers: Workers

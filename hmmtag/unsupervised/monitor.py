@@ -19,6 +19,10 @@ class Learner(Protocol):
     def step(self, model: Any) -> tuple[float, Callable[[], BaseModel]]:
         """The E-step: the model's log likelihood, and the M-step, in case it is wanted."""
 
+    def log_likelihood(self, model: Any) -> float:
+        """For the last round, whose counts nobody needs."""
+        return self.step(model)[0]
+
 
 @dataclass(frozen=True)
 class Stopping:
@@ -42,7 +46,10 @@ class Monitor:
         """The round to keep, and why it stopped."""
         previous, number, improved, least = None, 0, 0, -math.inf
         while True:
-            log_likelihood, maximise = learner.step(model)
+            if number < self._stopping.rounds:
+                log_likelihood, maximise = learner.step(model)
+            else:
+                log_likelihood = learner.log_likelihood(model)
             this = Round(number, log_likelihood, self._dev(model) if self._dev else None, model)
             best = -1.0 if self.kept is None else self.kept.dev_accuracy or 0
             if (this.dev_accuracy or 0) > best:

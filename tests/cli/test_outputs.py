@@ -133,7 +133,7 @@ def test_a_failed_file_does_not_count_as_done():
     write("in/bad.conllu", IMPOSSIBLE), write("in/good.txt", "6 6\n")
     batch = "tag", "-m", CASINO, "in", "--output-dir", "out", "--skip-existing"
     assert "1 of 2 files failed" in run(*batch, status=1).err
-    assert "1 of 1 files failed" in run(*batch, status=1).err
+    assert "1 of 1 file failed" in run(*batch, status=1).err
     assert [path.name for path in Path("out").iterdir()] == ["good.txt"]
 
 

@@ -6,8 +6,7 @@ import subprocess
 
 import pytest
 
-from hmmtag.cli.main import main
-from tests.support import DATA, PROGRAM, RAW, TEST, TRAIN, run, write
+from tests.support import DATA, EVERY_COMMAND, PROGRAM, RAW, TEST, TRAIN, run, write
 
 pty = pytest.importorskip("pty")
 
@@ -176,7 +175,7 @@ def test_a_download_shows_a_bar(hub):
     assert "kB" in shown("train", "ud:Toy-Sample", "-o", "m.json")
 
 
-@pytest.mark.parametrize("name", main.commands)
+@pytest.mark.parametrize("name", EVERY_COMMAND)
 def test_help_is_grouped_and_explains_its_terms(name):
     text = shown(name, "--help")
     assert "<=" not in text and ">=" not in text and "Running:" in text and "Options:" not in text

@@ -12,6 +12,11 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import hmmtag
+from hmmtag.corpus.detect import _is_one_line_of_prose
+from hmmtag.corpus.format import Evidence
+from hmmtag.corpus.head import Head
+from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.registry import FORMATS
 from hmmtag.corpus.tables.headings import is_header
 from tests.support import DATA, run, spawn, write
 
@@ -278,3 +283,17 @@ def test_text_that_almost_has_a_shape_loses_nothing(text):
     assert "".join(x for words in words_of("tag", input=text) for x in words) == text.replace(
         " ", ""
     )
+
+
+@given(
+    st.lists(
+        st.sampled_from("word tag form pos We swim NOUN VB 1 12 a-b it's é - '".split()),
+        min_size=1,
+        max_size=6,
+    ),
+    st.sampled_from(".!?"),
+)
+def test_no_format_would_claim_a_line_that_is_taken_for_prose_unasked(words, stop):
+    head = Head.of("a.txt", f"{' '.join(words)}{stop}\n".encode(), ReadOptions(), True, 1)
+    assert _is_one_line_of_prose(head)
+    assert {format.recognise(head) for format in FORMATS.values()} == {Evidence.NONE}

@@ -14,7 +14,7 @@ cdef enum:
 
 
 def parse_numbers(const uint8_t[::1] text, bint whole):
-    """`text` must be valid JSON. With `whole`, every number must be an index."""
+    """With `whole`, every number must be an index."""
     cdef Py_ssize_t size = text.shape[0], at = 1, start, count = 0, digits
     if size < 2 or text[0] != c'[' or text[size - 1] != c']':
         raise ValueError("expected an array of numbers")

@@ -18,12 +18,13 @@ cdef class Guesser:
     cdef Entries dictionary
     cdef Parts parts
     cdef const int32_t[::1] group_of
+    cdef const double[::1] usual  # Each state's share of its group, in the labelled text.
     cdef Py_ssize_t tags
     cdef Vocabulary names
     cdef Sparse weights, profiles
     cdef double suffix_backoff
     cdef bint learning
-    cdef Buffer wanted, found, name, lowered, sums
+    cdef Buffer wanted, found, name, lowered, terms, sums
     cdef int32_t fold
 
     cdef inline int feature(self, char kind, int number, Text text) except -1 nogil

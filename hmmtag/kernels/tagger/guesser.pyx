@@ -12,7 +12,7 @@ from hmmtag.kernels.splitting.characters cimport Characters
 from hmmtag.kernels.tagger.dictionary cimport next_class
 from hmmtag.kernels.tagger.lexicon cimport Lexicon
 from hmmtag.kernels.tagger.signs cimport MIXED, NO_SIGN, sign_kind
-from hmmtag.kernels.tagger.softmax cimport soften
+from hmmtag.kernels.tagger.softmax cimport Term, soften
 from hmmtag.kernels.tables.memory cimport Buffer, extend, prefetch, reserve
 from hmmtag.kernels.tables.pulse cimport Pulse, spend
 from hmmtag.kernels.tables.rows cimport scale, sum_of
@@ -72,11 +72,13 @@ cdef class Guesser:
             if self.suffix_backoff > 0:
                 raise ValueError("a suffix trie has no parts")
             self.group_of, width = self.parts.group_of, self.parts.width
+            totals = lexicon.labelled.column_sums() + 1
+            self.usual = totals / np.bincount(self.parts.group_of, totals)[self.parts.group_of]
         if not learning:
             require_shape(self.profiles, lexicon.words.count, self.profiles.width)
             require_shape(self.weights, names.count + self.profiles.width, width)
-        self.sums = Buffer()
-        reserve(self.sums, width * sizeof(double))
+        self.terms, self.sums = Buffer(), Buffer()
+        reserve(self.sums, (width if self.parts is None else self.parts.room) * sizeof(double))
 
     cdef inline int feature(self, char kind, int number, Text text) except -1 nogil:
         """Note a feature, and start fetching its slot: waiting for memory is most of the work."""
@@ -315,26 +317,30 @@ cdef class Guesser:
             return self.guess_by_suffix(out)
         self.heed_signs(word)
 
-        cdef const int32_t* found = <int32_t*>self.found.data
-        cdef double* sums = out if self.parts is None else <double*>self.sums.data
-        cdef Py_ssize_t k, variant
-        for k in range(self.found.size // 4):
-            prefetch(self.weights.value + self.weights.offset[found[k]])
-            prefetch(self.weights.column + self.weights.offset[found[k]])
-        memset(sums, 0, self.weights.width * sizeof(double))
-        for k in range(self.found.size // 4):
-            add_row(self.weights, found[k], 1, sums)
+        cdef Py_ssize_t k, variant, count = self.found.size // 4, profiled = 0
         if self.fold >= 0:
             variant = self.lexicon.first_variant[self.fold]
-            for k in range(self.profiles.offset[variant], self.profiles.offset[variant + 1]):
-                add_row(self.weights, self.names.count + self.profiles.column[k],
-                        self.profiles.value[k], sums)
+            profiled = self.profiles.offset[variant + 1] - self.profiles.offset[variant]
+        cdef Term* terms = <Term*>reserve(self.terms, (count + profiled) * sizeof(Term))
+        for k in range(count):
+            terms[k] = Term((<int32_t*>self.found.data)[k], 1)
+            prefetch(self.weights.value + self.weights.offset[terms[k].row])
+            prefetch(self.weights.column + self.weights.offset[terms[k].row])
+        for k in range(profiled):
+            terms[count + k] = Term(
+                self.names.count + self.profiles.column[self.profiles.offset[variant] + k],
+                self.profiles.value[self.profiles.offset[variant] + k],
+            )
 
-        if self.parts is None:
-            soften(out, self.tags)
-        else:
-            self.parts.spread(sums)
-            memcpy(out, sums, self.tags * sizeof(double))
+        if self.parts is not None:
+            self.parts.spread(
+                self.weights, terms, count + profiled, &self.usual[0], <double*>self.sums.data, out
+            )
+            return 0
+        memset(out, 0, self.tags * sizeof(double))
+        for k in range(count + profiled):
+            add_row(self.weights, terms[k].row, terms[k].times, out)
+        soften(out, self.tags)
         return 0
 
     cdef int guess_by_suffix(self, double* out) except -1 nogil:

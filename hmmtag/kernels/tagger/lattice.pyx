@@ -349,6 +349,19 @@ cdef class Lattice:
         """P(tag | sentence) for each word, and each sentence's log score over all paths."""
         return self.forward_backward(words, bounds, constraints, NULL)
 
+    def log_scores(self, Strings words not None, const int64_t[::1] bounds, constraints=None):
+        """Each sentence's over all paths, by the forward pass alone."""
+        self.begin(words, bounds, constraints)
+        results = np.zeros(bounds.shape[0] - 1)
+        cdef double[::1] logs = results
+        cdef Py_ssize_t s
+        with nogil:
+            for s in range(logs.shape[0]):
+                if bounds[s] < bounds[s + 1]:
+                    self.load(words, bounds[s], bounds[s + 1])
+                    logs[s] = self.forward()
+        return results
+
     def expect(self, Strings words not None, const int64_t[::1] bounds, const int32_t[::1] ids):
         """The expected counts, keyed as in the tagger's `Tallies`, and the log scores."""
         if ids.shape[0] != words.count:

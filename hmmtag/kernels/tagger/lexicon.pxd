@@ -15,6 +15,7 @@ cdef class Lexicon:
     cdef readonly Py_ssize_t labelled_count
     cdef const int32_t[::1] first_variant, next_variant, best_tag
     cdef const uint64_t[::1] heads
+    cdef const int32_t[::1] by_opening  # Where the labelled words with each two first bytes begin.
     cdef readonly bint is_turkic
 
     cdef Py_ssize_t place_of(self, Text word) noexcept nogil

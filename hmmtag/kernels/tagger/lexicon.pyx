@@ -65,6 +65,9 @@ cdef class Lexicon:
                 first[fold_of[word]] = word
         self.first_variant, self.next_variant, self.best_tag = first, following, labelled.best()
         self.heads = heads
+        openings = np.asarray(heads)[:self.labelled_count] >> np.uint64(48)
+        sizes = np.bincount(openings.astype(np.intp), minlength=1 << 16)
+        self.by_opening = np.append(0, np.cumsum(sizes)).astype(np.int32)
 
     def folded(self, Strings words not None):
         """Any words in lower case, and which of them began with a capital."""
@@ -84,7 +87,8 @@ cdef class Lexicon:
     cdef Py_ssize_t place_of(self, Text word) noexcept nogil:
         """How many of the labelled words sort before this one."""
         cdef uint64_t head = head_of(word)
-        cdef Py_ssize_t low = 0, size = self.labelled_count, half, shared
+        cdef Py_ssize_t low = self.by_opening[head >> 48], half, shared
+        cdef Py_ssize_t size = self.by_opening[(head >> 48) + 1] - low
         cdef bint is_before
         cdef Text other
         while size > 0:

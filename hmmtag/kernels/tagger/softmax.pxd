@@ -1,7 +1,13 @@
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t, int64_t
 
 from hmmtag.kernels.tables.sparse cimport Sparse
+
+
+cdef struct Term:
+    # A row of weights, and its feature's value.
+    Py_ssize_t row
+    double times
 
 
 @cython.final
@@ -10,9 +16,16 @@ cdef class Parts:
     cdef readonly object bounds, group_of
     cdef readonly Py_ssize_t states, groups, width
     cdef const int64_t* first
+    cdef const int32_t[:, ::1] nodes  # Each one's parent, part and group.
+    cdef const int32_t[::1] leaves, node_cuts
+    cdef Py_ssize_t room
 
+    cdef plant_trees(self)
     cdef void add_parts(self, Py_ssize_t group, double* sums) noexcept nogil
-    cdef void spread(self, double* sums) noexcept nogil
+    cdef void spread(
+        self, Sparse weights, const Term* terms, Py_ssize_t count, const double* usual,
+        double* sums, double* out,
+    ) noexcept nogil
 
 
 cdef double soften(double* scores, Py_ssize_t count) noexcept nogil

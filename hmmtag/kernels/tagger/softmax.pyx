@@ -7,19 +7,21 @@ and in the second a state's score is the sum of those of its parts.
 cimport cython
 from libc.math cimport exp, log
 from libc.stdint cimport int32_t, int64_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from hmmtag.kernels.tables.memory cimport address
 from hmmtag.kernels.tables.pulse cimport Pulse, spend
 from hmmtag.kernels.tables.rows cimport max_of, scale, sum_of
-from hmmtag.kernels.tables.sparse cimport Sparse, add_row, require_shape
+from hmmtag.kernels.tables.sparse cimport Sparse, add_row, require_shape, seek
 from hmmtag.kernels.text.strings cimport check_bounds
 
 import numpy as np
 
 cdef double LEAST_SCORE = -100  # Below the best. No tag is quite impossible.
-cdef double FAR_BEHIND = -10  # Within a group, a state counts as no further behind the best.
-cdef double UNLIKELY_GROUP = 1e-3  # Its states would be no candidates, so they share it evenly.
+cdef double FAR_BEHIND = -9  # Within a group, a state counts as no further behind the best.
+# Below these shares a group's states would be no candidates, so the word's spelling is not asked.
+cdef double UNLIKELY_GROUP = 3e-4, UNLIKELY_LARGE_GROUP = 0.015
+cdef Py_ssize_t LARGE_GROUP = 64
 
 
 cdef double soften(double* scores, Py_ssize_t count) noexcept nogil:
@@ -42,6 +44,22 @@ cdef void share_out(double* scores, Py_ssize_t count, double whole) noexcept nog
     scale(scores, count, whole / sum_of(scores, count))
 
 
+cdef inline void add_columns(
+    Sparse weights, const Term* terms, Py_ssize_t count, Py_ssize_t first, Py_ssize_t end,
+    double* sums,
+) noexcept nogil:
+    """Set `sums[first:end]` to the sum of the terms."""
+    cdef const int32_t* column = weights.column
+    cdef const double* value = weights.value
+    cdef Py_ssize_t i, k, last
+    memset(sums + first, 0, (end - first) * sizeof(double))
+    for i in range(count):
+        k, last = seek(weights, terms[i].row, first), weights.offset[terms[i].row + 1]
+        while k < last and column[k] < end:
+            sums[column[k]] += terms[i].times * value[k]
+            k += 1
+
+
 @cython.final
 cdef class Parts:
     """The columns of a joint guesser's weights: the states, then the groups, then shared parts.
@@ -59,35 +77,67 @@ cdef class Parts:
             raise ValueError("the parts do not fit the states")
         self.first = <int64_t*>address(self.bounds)
         self.group_of = np.repeat(np.arange(self.groups, dtype=np.int32), sizes)
+        self.plant_trees()
 
     def __reduce__(self):
         return Parts, (self.bounds, self.shared)
 
-    cdef void add_parts(self, Py_ssize_t group, double* sums) noexcept nogil:
-        """Add to each state of one group the sums of its parts."""
-        cdef Py_ssize_t state, k, first = self.first[group], end = self.first[group + 1]
-        cdef const int64_t* offset = self.shared.offset
-        cdef const int32_t* column = self.shared.column
-        cdef double score
-        for state in range(first, end):
-            score = sums[state]
-            for k in range(offset[state], offset[state + 1]):
-                score += sums[column[k]]
-            sums[state] = score
+    cdef plant_trees(self):
+        """States that have their commonest parts in common share the sum of those.
 
-    cdef void spread(self, double* sums) noexcept nogil:
-        """Replace each state's sum of weights by its probability."""
+        Each group has a tree, whose nodes are further columns of the sums: one part more than
+        their parent. The column `width` is the root of them all, and stays 0.
+        """
+        offsets, parts = self.shared.offsets.tolist(), self.shared.columns.tolist()
+        uses = np.bincount(self.shared.columns, minlength=self.width).tolist()
+        nodes, leaves, cuts = {}, [], [0]
+        for group in range(self.groups):
+            for state in range(self.first[group], self.first[group + 1]):
+                node, own = self.width, parts[offsets[state]:offsets[state + 1]]
+                for part in sorted(own, key=uses.__getitem__, reverse=True):
+                    node = nodes.setdefault((node, part, group), self.width + 1 + len(nodes))
+                leaves.append(node)
+            cuts.append(len(nodes))
+        self.nodes = np.array([*nodes, (0, 0, 0)], np.int32)
+        self.leaves, self.node_cuts = np.array(leaves, np.int32), np.array(cuts, np.int32)
+        self.room = self.width + 1 + len(nodes)
+
+    cdef void add_parts(self, Py_ssize_t group, double* sums) noexcept nogil:
+        """Add to each state of one group the sums of its parts. `sums` needs `room` numbers."""
+        cdef const int32_t* nodes = &self.nodes[0, 0]
+        cdef const int32_t* leaves = &self.leaves[0]
+        cdef double* at_node = sums + self.width + 1
+        cdef Py_ssize_t state, k
+        sums[self.width] = 0
+        for k in range(self.node_cuts[group], self.node_cuts[group + 1]):
+            at_node[k] = sums[nodes[3 * k]] + sums[nodes[3 * k + 1]]
+        for state in range(self.first[group], self.first[group + 1]):
+            sums[state] += sums[leaves[state]]
+
+    cdef void spread(
+        self, Sparse weights, const Term* terms, Py_ssize_t count, const double* usual,
+        double* sums, double* out,
+    ) noexcept nogil:
+        """Write each state's probability. Only likely groups have their states' weights read.
+
+        In the others, each state gets its `usual` share.
+        """
         cdef double* chances = sums + self.states
-        cdef Py_ssize_t group, state, first, size
+        cdef Py_ssize_t group, state, first, end
+        cdef double least
+        add_columns(weights, terms, count, self.states, self.width, sums)
         soften(chances, self.groups)
         for group in range(self.groups):
-            first, size = self.first[group], self.first[group + 1] - self.first[group]
-            if size > 1 and chances[group] >= UNLIKELY_GROUP:
+            first, end = self.first[group], self.first[group + 1]
+            least = UNLIKELY_GROUP if end - first < LARGE_GROUP else UNLIKELY_LARGE_GROUP
+            if end - first > 1 and chances[group] >= least:
+                add_columns(weights, terms, count, first, end, sums)
                 self.add_parts(group, sums)
-                share_out(sums + first, size, chances[group])
+                share_out(sums + first, end - first, chances[group])
+                memcpy(out + first, sums + first, (end - first) * sizeof(double))
             else:
-                for state in range(first, first + size):
-                    sums[state] = chances[group] / size
+                for state in range(first, end):
+                    out[state] = chances[group] * usual[state]
 
 
 cdef inline void gather_row(
@@ -135,12 +185,13 @@ def cross_entropy(
     A row of `targets` has the example's share of each column: of the states, they sum to 1.
     """
     cdef Py_ssize_t i, k, width = weights.width if parts is None else parts.width
+    cdef Py_ssize_t room = width if parts is None else parts.room
     require_shape(targets, examples.height, width)
     require_shape(weights, examples.width, width)
-    gradient, scratch = np.zeros(len(weights.values)), np.empty(2 * width)
+    gradient, scratch = np.zeros(len(weights.values)), np.empty(width + room)
     cdef double* cells = <double*>address(gradient)
     cdef double* sums = <double*>address(scratch)
-    cdef double* slopes = sums if parts is None else sums + width
+    cdef double* slopes = sums if parts is None else sums + room
     cdef double loss = 0
     cdef Pulse pulse = Pulse(0, 0, False)
     with nogil:

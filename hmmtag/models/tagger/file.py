@@ -21,7 +21,7 @@ from hmmtag.models.tagger.hmm_file import (
 )
 from hmmtag.models.tagger.model import Tagger
 from hmmtag.models.tagger.settings import Settings
-from hmmtag.models.tagger.table_file import Table, require
+from hmmtag.models.tagger.table_file import Table, decode, require
 from hmmtag.splitting.tokeniser import Learnt
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ class _File(msgspec.Struct, forbid_unknown_fields=True):
 def decode_tagger(members: Members, path: str | None) -> Tagger:
     later = {name: members.pop(name) for name in _READ_LATER if name in members}
     later = {name: json for name, json in later.items() if bytes(json[:4]) != b"null"}
-    file = msgspec.json.decode(joined(members), type=_File)
+    file = decode(joined(members), _File)
     words, tags = len(file.words), len(file.states)
     require(0 < tags <= MAX_TAGS, f"it should have from 1 to {MAX_TAGS:,} states")
     require(len(set(file.states)) == tags, "a state comes twice")
@@ -99,19 +99,19 @@ def decode_tagger(members: Members, path: str | None) -> Tagger:
 def _read_splitter(tagger: Tagger, json: msgspec.Raw) -> Learnt:
     from hmmtag.models.tagger.text_file import SplitterFile
 
-    return msgspec.json.decode(json, type=SplitterFile).read()
+    return decode(json, SplitterFile).read()
 
 
 def _read_lemmas(tagger: Tagger, json: msgspec.Raw) -> "LemmaTable":
     from hmmtag.models.tagger.text_file import LemmasFile
 
-    return msgspec.json.decode(json, type=LemmasFile).read(len(tagger.words), len(tagger.states))
+    return decode(json, LemmasFile).read(len(tagger.words), len(tagger.states))
 
 
 def _read_review(tagger: Tagger, json: msgspec.Raw) -> "Review":
     from hmmtag.models.tagger.review_file import ReviewFile
 
-    return msgspec.json.decode(json, type=ReviewFile).read(tagger)
+    return decode(json, ReviewFile).read(tagger)
 
 
 def encode_tagger(tagger: Tagger) -> dict[str, object]:

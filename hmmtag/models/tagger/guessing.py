@@ -68,7 +68,10 @@ def fit_guesser(
 
     counted[OPENING] = _against_openings(counts, parts)
     weights = _with_rows(fitted, {names.index(name): row for name, row in counted.items()})
-    return guesser._replace(names=Strings.of(names), weights=weights)
+    is_used = weights.sizes > 0
+    is_used[len(names) :] = True  # The profiles' rows are found by their place.
+    weights = weights.take(np.flatnonzero(is_used))
+    return guesser._replace(names=Strings.of(names)[is_used[: len(names)]], weights=weights)
 
 
 def _examples(

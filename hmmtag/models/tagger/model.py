@@ -25,9 +25,16 @@ from hmmtag.models.recurrences import Layer
 from hmmtag.models.tagger.counts import Counts
 from hmmtag.models.tagger.dictionary import Dictionary, WordClasses
 from hmmtag.models.tagger.familiarity import Familiarity
-from hmmtag.models.tagger.settings import GUESS_WEIGHT, Settings
+from hmmtag.models.tagger.settings import (
+    CANDIDATE_THRESHOLD,
+    FINE_CANDIDATES,
+    FINE_STATES,
+    FINE_THRESHOLD,
+    GUESS_WEIGHT,
+    MOST_CANDIDATES,
+    Settings,
+)
 from hmmtag.models.tagger.smoothing import bigram_counts, estimate_transitions
-from hmmtag.models.tagger.spelling import Spelling
 from hmmtag.models.tagger.tables import GuesserWeights, Tables
 from hmmtag.models.view import END, START, Shares, View
 from hmmtag.splitting.tokeniser import Learnt, Tokeniser
@@ -39,6 +46,7 @@ if TYPE_CHECKING:
     from hmmtag.kernels.tagger.lemmas import Lemmatiser
     from hmmtag.models.tagger.lemmas import LemmaTable
     from hmmtag.models.tagger.review import Review
+    from hmmtag.models.tagger.spelling import Spelling
 
 _MIB = 1 << 20
 # Of a count. Between a word's equally frequent tags, the baseline takes the commoner overall.
@@ -110,6 +118,12 @@ class Tagger(BaseModel):
     def lexicon(self) -> Lexicon:
         return Lexicon(self.words, self.labelled.lexicon)
 
+    @property
+    def is_fine(self) -> bool:
+        """Whether it has many states for each tag of its first field, as with morphology."""
+        parts = self.guesser.parts
+        return parts is not None and parts.states >= FINE_STATES * parts.groups
+
     @cached_property
     def tables(self) -> Tables:
         is_baseline = self.settings.unknown == "uniform"
@@ -126,6 +140,8 @@ class Tagger(BaseModel):
             guess_weight=_TIE_BREAK if is_baseline else GUESS_WEIGHT,
             use_context=self.settings.context,
             heed_case=not is_baseline,
+            threshold=FINE_THRESHOLD if self.is_fine else CANDIDATE_THRESHOLD,
+            most_candidates=FINE_CANDIDATES if self.is_fine else MOST_CANDIDATES,
             # What is cached for a word grows with the tag set.
             cache_bytes=min(32 * _MIB + len(self.states) * _MIB // 4, 400 * _MIB),
         )
@@ -235,7 +251,9 @@ class Tagger(BaseModel):
         return totals * ((1 - self.unseen_share) / float(totals.sum()))
 
     @cached_property
-    def _spelling(self) -> Spelling:
+    def _spelling(self) -> "Spelling":
+        from hmmtag.models.tagger.spelling import Spelling
+
         return Spelling(self.words[self.word_shares > 0])
 
     def log_word_shares(self, keys: Strings) -> Floats:
@@ -263,6 +281,15 @@ class Tagger(BaseModel):
     ) -> tuple[Sparse, Floats]:
         table, log_scores = self.lattice.posteriors(self.look_up(batch), batch.bounds, constraints)
         return table, log_scores + self.log_word_factors(batch)
+
+    def log_likelihoods(self, batch: Batch, constraints: Constraints | None = None) -> Floats:
+        log_scores = self.lattice.log_scores(self.look_up(batch), batch.bounds, constraints)
+        return log_scores + self.log_word_factors(batch)
+
+    def best_routes(self, batch: Batch) -> Iterator[Route]:
+        path, log_scores = self.lattice.viterbi(self.look_up(batch), batch.bounds)
+        log_joints = (log_scores + self.log_word_factors(batch)).tolist()
+        return (Route(path[span], x) for span, x in zip(batch.spans(), log_joints, strict=True))
 
     def log_joints(self, batch: Batch, states: Ints) -> Floats:
         constraints = Constraints.forcing(states, len(self.states))

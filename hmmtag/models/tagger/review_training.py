@@ -22,7 +22,6 @@ SURE = 0.99
 SCHEDULE = Schedule(
     rounds=10, rate=0.03, penalty=0.1, least_weight=0.03, trust=0.7, most_weights=300_000
 )
-LEAST_STATES_FOR_COARSE = 10  # For each tag of the first field.
 _PRIOR_WORDS = 50  # Each class of risk starts as if with one mistake in so many.
 
 Trainer = Callable[[Labelled], Tagger]
@@ -41,7 +40,7 @@ def learn_review(tagger: Tagger, corpus: Labelled, train: Trainer) -> Review:
     if sentences < 2:
         problem = "a review learns from sentences that were held out, and there is only one"
         raise InputError(problem, "give more sentences, or leave --review out")
-    has_coarse = len(tagger.states) >= LEAST_STATES_FOR_COARSE * len(tagger.view().names)
+    has_coarse = tagger.is_fine
     folds = min(FOLDS, sentences)
     fold_of = np.arange(sentences) * folds // sentences
     trials = [_trial(tagger, corpus, fold_of == x, train, has_coarse) for x in range(folds)]

@@ -16,6 +16,8 @@ CAPITAL_SHARE = 0.2  # Where case is mute: the chance that a new word should hav
 SHORT_LINE, DOUBT_OF_CASE = 8, 0.03
 CANDIDATE_THRESHOLD = 3e-3
 MOST_CANDIDATES = 12
+# With this many states for each tag of the first field, fewer candidates are as accurate.
+FINE_STATES, FINE_THRESHOLD, FINE_CANDIDATES = 10, 0.03, 8
 
 
 class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):

@@ -38,10 +38,10 @@ class Tables(NamedTuple):
     guess_weight: float
     use_context: bool
     heed_case: bool
+    threshold: float
+    most_candidates: int
     cache_bytes: int
     context_backoff: float = settings.CONTEXT_BACKOFF
     capital_share: float = settings.CAPITAL_SHARE
     short_line: int = settings.SHORT_LINE
     doubt_of_case: float = settings.DOUBT_OF_CASE
-    threshold: float = settings.CANDIDATE_THRESHOLD
-    most_candidates: int = settings.MOST_CANDIDATES

@@ -6,10 +6,9 @@ import msgspec
 import numpy as np
 
 from hmmtag.kernels.linear.classifier import Classifier
-from hmmtag.kernels.tables.numbers import parse_numbers
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.tagger.lemmas import CASINGS, LemmaTable
-from hmmtag.models.tagger.table_file import Table, require
+from hmmtag.models.tagger.table_file import Numbers, Table, require
 from hmmtag.splitting.contractions import Contractions, Rewrite
 from hmmtag.splitting.habits import LABELS, REASONS, SETTINGS, Habits
 from hmmtag.splitting.tokeniser import Learnt
@@ -22,17 +21,17 @@ def _fit_in_a_cell(texts: list[str]) -> bool:
 
 
 class ClassifierFile(msgspec.Struct, forbid_unknown_fields=True):
-    steps: msgspec.Raw  # From each feature's key to the next, starting at 0.
+    steps: Numbers  # From each feature's key to the next, starting at 0.
     weights: Table
     trust: float
 
     @staticmethod
     def of(classifier: Classifier) -> "ClassifierFile":
-        steps = msgspec.json.encode(np.diff(classifier.keys, prepend=0).tolist())
-        return ClassifierFile(msgspec.Raw(steps), Table.of(classifier.weights), classifier.trust)
+        steps = Numbers.of(np.diff(classifier.keys, prepend=0))
+        return ClassifierFile(steps, Table.of(classifier.weights), classifier.trust)
 
     def read(self, name: str, labels: int) -> Classifier:
-        keys = np.cumsum(parse_numbers(self.steps, True))
+        keys = np.cumsum(self.steps.read(True))
         require(keys.max(initial=0) < 2**31, f"a feature of {name} is out of range")
         require(_WEIGHTS[0] <= self.trust <= _WEIGHTS[1], f"the trust of {name} is out of range")
         weights = self.weights.read(name, len(keys), labels, _WEIGHTS)
