@@ -183,6 +183,8 @@ def to_folder(
                     complain(error)
                 failed.append(source.name)
     if failed:
-        messages.warn(f"{len(failed)} of {len(sources)} files failed: {', '.join(failed)}")
+        messages.warn(
+            f"{len(failed)} of {counted(len(sources), 'file')} failed: {', '.join(failed)}"
+        )
         raise click.exceptions.Exit(1)
     messages.tell(f"Wrote {counted(len(sources), 'file')} to {folder}.")
