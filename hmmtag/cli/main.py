@@ -63,6 +63,7 @@ def _refusing_empty_values(command: click.Command) -> click.Command:
             value = given.get(option.name or "")
             if value == "" or (option.multiple and "" in (value or ())):
                 raise OptionError(f"{option.opts[0]} is empty", "give it a value, or leave it out")
+        tuning.take_huge_pages()
         return callback(**given)
 
     command.callback = checked
@@ -109,8 +110,6 @@ def run() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
     _exit_cleanly_on_signals()
-    try:
+    with tuning.leaving_quickly():
         # Click would expand every argument on Windows, and the * of --word "*" is no file.
         main(prog_name="hmmtag", windows_expand_args=False)
-    finally:
-        tuning.skip_the_last_collection()

@@ -3,6 +3,7 @@
 import errno
 import sys
 from concurrent import futures
+from contextlib import nullcontext
 from types import SimpleNamespace
 
 import pytest
@@ -47,7 +48,9 @@ def test_only_file_arguments_are_expanded(on_windows, monkeypatch):
 
     given = {}
     monkeypatch.setattr(main, "main", lambda **settings: given.update(settings))
-    monkeypatch.setattr(main, "tuning", SimpleNamespace(**dict.fromkeys(dir(main.tuning), list)))
+    monkeypatch.setattr(
+        main, "tuning", SimpleNamespace(**dict.fromkeys(dir(main.tuning), nullcontext))
+    )
     monkeypatch.setattr(main, "_exit_cleanly_on_signals", list)
     monkeypatch.setattr(
         main, "sys", SimpleNamespace(**dict.fromkeys(("stdin", "stdout", "stderr"), sys))
