@@ -1,14 +1,13 @@
 """Splits raw text into words and sentences: as a treebank taught it to, or else by the rules."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from hmmtag.splitting.tokens import Tokens
 
 if TYPE_CHECKING:
     from hmmtag.kernels.linear.classifier import Classifier
-    from hmmtag.kernels.splitting.contractions import Expander
     from hmmtag.kernels.splitting.splitter import Splitter
     from hmmtag.splitting.contractions import Contractions
     from hmmtag.splitting.habits import Habits
@@ -27,7 +26,7 @@ class Learnt(NamedTuple):
 
 class _Kernels(NamedTuple):
     splitter: "Splitter"
-    contractions: "tuple[Contractions, Expander] | None"
+    expand: Callable[[Tokens], Tokens] | None = None
 
 
 class Tokeniser:
@@ -46,10 +45,12 @@ class Tokeniser:
         words, learnt = self.load()
         listed = (words or Words.none()).compiled()
         if learnt is None:
-            return _Kernels(Splitter(listed), None)
-        contractions = learnt.contractions
+            return _Kernels(Splitter(listed))
         splitter = Splitter(listed, learnt.habits.tables(), learnt.classifier)
-        return _Kernels(splitter, contractions and (contractions, contractions.compiled(listed)))
+        if (contractions := learnt.contractions) is None:
+            return _Kernels(splitter)
+        expander = contractions.compiled(listed)
+        return _Kernels(splitter, partial(contractions.expand, expander=expander))
 
     def sentences(self, data: bytes, is_wrapped: bool = False, start: int = 0) -> Tokens:
         """Those from the byte `start`, where one begins. What comes before it is only context."""
@@ -60,6 +61,6 @@ class Tokeniser:
         return self._split(data, False, 0, 0)
 
     def _split(self, data: bytes, is_wrapped: bool, longest: int, start: int) -> Tokens:
-        splitter, contractions = self._kernels
+        splitter, expand = self._kernels
         tokens = Tokens.of(data, *splitter.split(data, is_wrapped, longest, start))
-        return contractions[0].expand(tokens, contractions[1]) if contractions else tokens
+        return expand(tokens) if expand else tokens

@@ -15,6 +15,7 @@ from hmmtag.kernels.tables.memory cimport Buffer, extend
 from hmmtag.kernels.tables.sparse cimport Sparse, require_shape, seek
 from hmmtag.kernels.text.strings cimport Strings, check_bounds, text_at
 from hmmtag.kernels.text.utf8 cimport Text, char_before, part
+from hmmtag.kernels.text.vocabulary cimport Vocabulary, id_of
 
 import numpy as np
 
@@ -24,6 +25,8 @@ cdef enum:
 
 # Treebanks expand misspellings, as `its` for `it's`. To cut a sound word is the worse mistake.
 cdef double MARGIN = 1
+# Below these log odds by spelling, a rewrite that the token never took is not worth a look around.
+cdef double HOPELESS = -3
 
 
 cdef struct Token:
@@ -189,11 +192,14 @@ cdef class Expander:
         self, Strings tokens, Py_ssize_t i, Py_ssize_t first, Py_ssize_t end, const Token* token,
         Buffer rows, Buffer keys,
     ) except -1 nogil:
-        """Note the token's best rewrite if it has one; or, with no classifier, all of them."""
+        """Note the token's best rewrite if it has one; or, with no classifier, all of them.
+
+        Returns 0 if the token would stay whole among any neighbours.
+        """
+        cdef bint has_hope = False
         cdef Py_ssize_t k, stem
         cdef int32_t row, rewrite, best = -1
-        cdef double scores[2]
-        cdef double top = MARGIN if token.is_mostly_whole else 0
+        cdef double odds, top = MARGIN if token.is_mostly_whole else 0
         cdef Features features
         for stem in range(max(token.length - self.longest, 0), token.length + 1):
             row = find_key(self.endings, self.hash_between(token, stem, token.length))
@@ -203,15 +209,26 @@ cdef class Expander:
                 rewrite = self.by_ending.column[k]
                 if not self.describe(token, stem, rewrite, &features):
                     continue
+                if self.classifier is not None and not self.times_seen(token, rewrite):
+                    if self.odds(&features) < HOPELESS:
+                        continue
+                has_hope = True
                 self.describe_neighbours(tokens, i, first, end, token.hash, rewrite, &features)
                 if self.classifier is None:
                     append_row(rows, i, rewrite, features.count)
                     memcpy(extend(keys, 4 * features.count), features.keys, 4 * features.count)
                     continue
-                self.classifier.score(&features, scores)
-                if scores[1] - scores[0] > top:
-                    best, top = rewrite, scores[1] - scores[0]
-        return append_row(rows, i, best, 0) if best >= 0 else 0
+                odds = self.odds(&features)
+                if odds > top:
+                    best, top = rewrite, odds
+        if best >= 0:
+            append_row(rows, i, best, 0)
+        return has_hope
+
+    cdef inline double odds(self, const Features* features) noexcept nogil:
+        cdef double scores[2]
+        self.classifier.score(features, scores)
+        return scores[1] - scores[0]
 
     def candidates(self, Strings tokens not None, const int64_t[::1] bounds):
         """Each candidate's token, its rewrite, how many features it has, and those features.
@@ -221,12 +238,18 @@ cdef class Expander:
         check_bounds(bounds, tokens.count)
         cdef Buffer rows = Buffer(), keys = Buffer()
         cdef Py_ssize_t s, i
+        cdef Vocabulary always_whole = Vocabulary()
         cdef Token token
+        cdef Text text
         with nogil:
             for s in range(bounds.shape[0] - 1):
                 for i in range(bounds[s], bounds[s + 1]):
-                    if self.read(text_at(tokens, i), &token):
-                        self.weigh(tokens, i, bounds[s], bounds[s + 1], &token, rows, keys)
+                    text = text_at(tokens, i)
+                    if id_of(always_whole, text) < 0 and not (
+                        self.read(text, &token)
+                        and self.weigh(tokens, i, bounds[s], bounds[s + 1], &token, rows, keys)
+                    ):
+                        always_whole.insert(text)
         return *rows.to_array(np.int64).reshape(-1, 3).T, keys.to_array(np.int32)
 
 
