@@ -4,6 +4,8 @@ import re
 import unicodedata
 from functools import cache
 
+import numpy as np
+
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.strings import having, map_all, map_where
 
@@ -80,8 +82,8 @@ def plain_forms(forms: Strings) -> Strings:
     suspects = having(forms, marks)
     if not data.isascii():
         suspects |= forms.beyond_ascii(_may_change())
-    if re.search(rb"B-(?<=-[LR][RCS]B-)", data):
-        suspects |= forms.startswith(b"-") & (forms.sizes == len("-LRB-"))
+    dashed = np.flatnonzero(forms.startswith(b"-"))
+    suspects[dashed[forms[dashed].sizes == len("-LRB-")]] = True
     return map_where(forms, suspects, plain_form)
 
 

@@ -8,6 +8,7 @@ from hmmtag.arrays import Floats, Ints
 from hmmtag.corpus.batch import JOINER
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.strings import PADDING
 
 START, END = "<s>", "</s>"  # The names of a sequence's two boundaries.
 
@@ -26,7 +27,7 @@ class View:
         self.of_state: Ints = np.array([self.index[name] for name in spelt], np.int32)
         # One more entry, which -1 reaches: the words of an impossible sequence have no tag.
         self._of_state = np.append(self.of_state, np.int32(-1))
-        self._strings = Strings.of([*self.names, ""])
+        self._strings = Strings.of([*self.names, PADDING.decode(), ""])
 
     def labels(self, states: Ints) -> Ints:
         return self._of_state[states]

@@ -37,7 +37,7 @@ def test_columns_are_joined_row_by_row(items):
     assert join_rows(column, b"/", column).tolist() == [f"{x}/{x}" for x in items]
 
 
-@given(st.text("aé \t\r\n"))
+@given(st.lists(st.sampled_from([*"aé!\x01\x7f \t\r\n", "seven77", "a" * 17])).map("".join))
 def test_scanner_splits_as_python_does(text):
     fields, bounds = scan(text.encode(), "spaces")
     lines = [fields[a:b].tolist() for a, b in pairwise(bounds)]

@@ -102,12 +102,11 @@ class Slash(Format):
 
     def rewrite(self, batch: Batch, columns: Columns) -> bytes:
         assert batch.block is not None
-        return splice(
-            batch.block.data, [(batch.slots[0], _marked(columns.one_tag, self.separator))]
-        )
+        marked = join_rows(*_marked(columns.one_tag, self.separator))
+        return splice(batch.block.data, [(batch.slots[0], marked)])
 
     def write(self, batch: Batch, columns: Columns) -> bytes:
-        return sentence_lines(batch, spaceless_words(batch), _marked(columns.one_tag, "/"))
+        return sentence_lines(batch, spaceless_words(batch), *_marked(columns.one_tag, "/"))
 
     def is_written_as(self, layout: Layout) -> bool:
         return layout.format == self
@@ -226,14 +225,14 @@ def _split(tokens: Strings, separator: str) -> tuple[Strings, Strings, Strings]:
     return Strings(tokens.data, tokens.starts, cuts), Strings(tokens.data, cuts, tokens.ends), tags
 
 
-def _marked(tags: Strings, separator: str) -> Strings:
-    """Each tag with its separator."""
+def _marked(tags: Strings, separator: str) -> tuple[Strings, Strings]:
+    """A column with the separator of each tag, and the tags."""
     if separator.encode() in tags.data or b" " in tags.data:
         for tag in distinct(tags)[0]:
             if " " in tag or separator in tag:
                 problem = f"the tag {quoted(tag)} cannot be written as word{separator}TAG"
                 raise InputError(problem, "choose another format, such as --to vertical")
-    return join_rows(repeated(separator.encode(), tags.sizes > 0), tags)
+    return repeated(separator.encode(), tags.sizes > 0), tags
 
 
 FORMAT = Slash()

@@ -1,16 +1,19 @@
 """The one scanner under every reader: it finds the lines of a text and the fields of each."""
 
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from hmmtag.kernels.tables.memory cimport Buffer, extend
 from hmmtag.kernels.text.strings cimport Strings
 from hmmtag.kernels.text.utf8 cimport Text, is_space, read_char
+from hmmtag.kernels.text.vocabulary cimport eight_bytes
 
 import numpy as np
 
 cdef enum:
     BYTE_ORDER_MARK = 0xFEFF
     ZERO_WIDTH_SPACE = 0x200B
+
+cdef uint64_t EACH_BYTE = 0x0101010101010101
 
 cdef enum Split:
     TABS
@@ -43,6 +46,18 @@ cdef inline int space_size(Text text, Py_ssize_t at, Split split) noexcept nogil
     return end - at if is_space(code) or code in (BYTE_ORDER_MARK, ZERO_WIDTH_SPACE) else 0
 
 
+cdef inline Py_ssize_t after_plain(Text text, Py_ssize_t at) noexcept nogil:
+    """Past the visible ASCII at `at`. Eight bytes at once, so a word's length costs no branch."""
+    cdef uint64_t eight, others
+    while at + 8 <= text.size:
+        eight = eight_bytes(text.data + at)
+        others = (eight - EACH_BYTE * c'!' | eight) & EACH_BYTE * 0x80
+        if others:  # Count the bytes below its lowest bit.
+            return at + (((others ^ others - 1) >> 8 & EACH_BYTE) * EACH_BYTE >> 56)
+        at += 8
+    return at
+
+
 cdef Py_ssize_t split_at_spaces(
     Text text, Py_ssize_t at, Split split, Buffer starts, Buffer ends
 ) except -1 nogil:
@@ -54,6 +69,7 @@ cdef Py_ssize_t split_at_spaces(
             at += skip
             continue
         note(starts, at)
+        at = after_plain(text, at)
         while at < text.size and (c' ' < text.data[at] < 0x80 or not space_size(text, at, split)):
             at += 1
         note(ends, at)

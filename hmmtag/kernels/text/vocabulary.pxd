@@ -34,6 +34,10 @@ cdef inline uint64_t four_bytes(const uint8_t* data) noexcept nogil:
     )
 
 
+cdef inline uint64_t eight_bytes(const uint8_t* data) noexcept nogil:
+    return four_bytes(data) | four_bytes(data + 4) << 32
+
+
 cdef inline uint64_t key_of(Text text) noexcept nogil:
     """Up to eight bytes are their own key, the first one lowest. More are hashed."""
     cdef uint64_t key = 0, eight
