@@ -10,6 +10,8 @@ from setuptools import Extension, setup
 KERNELS = Path("hmmtag/kernels")
 # For fuzzing: Cython checks each array index, and AddressSanitizer each pointer.
 CHECKED = os.environ.get("HMMTAG_CHECKED") == "1"
+# For checking the packaging alone: slow code, soon built.
+QUICK = os.environ.get("HMMTAG_QUICK_BUILD") == "1"
 
 if CHECKED:
     compile_flags, link_flags = ["-O1", "-fsanitize=address"], ["-fsanitize=address"]
@@ -17,7 +19,7 @@ elif sys.platform == "win32":
     compile_flags, link_flags = [], []
 else:
     # Without -lm, exp binds to an old and slower version of itself.
-    compile_flags, link_flags = ["-O3", "-g0", "-fno-math-errno"], ["-lm"]
+    compile_flags, link_flags = ["-O0" if QUICK else "-O3", "-g0", "-fno-math-errno"], ["-lm"]
 
 
 def extension(source: Path) -> Extension:

@@ -3,6 +3,7 @@
 The wheel gets the oldest dependencies that pyproject.toml allows.
 """
 
+import os
 import shutil
 import subprocess
 import sys
@@ -48,6 +49,7 @@ def check_wheel(work: Path, sdist: Path) -> None:
 
 
 def main() -> None:
+    os.environ["HMMTAG_QUICK_BUILD"] = "1"
     with tempfile.TemporaryDirectory() as temporary, ThreadPoolExecutor() as pool:
         work = Path(temporary)
         checks = [pool.submit(check, "git", work, f"git+{ROOT.as_uri()}")]
