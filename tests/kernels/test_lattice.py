@@ -15,7 +15,7 @@ from hmmtag.models.constraints import Constraints
 from hmmtag.models.tagger.counts import count_path
 from hmmtag.tasks.trellis import trellis_of
 from tests.oracles import DenseTagger, marginals
-from tests.support import RAW, TRAIN
+from tests.support import RAW, TRAIN, write
 
 WORDS = ["fish", "Fish", "swims", "the", "a", "run", "Ada", "owl"]
 
@@ -107,7 +107,25 @@ PARTS = [
 def test_every_distribution_sums_to_one(parts, adapted):
     model = hmmtag.train(hmmtag.read(TRAIN), **parts)
     raw = list(hmmtag.read(RAW).words()) * 12  # Enough for profiles.
-    model = (hmmtag.em(raw, model=model) if adapted else model)._inner
+    require_sums_of_one((hmmtag.em(raw, model=model) if adapted else model)._inner)
+
+
+@pytest.mark.parametrize("smoothing", ["witten-bell", "add-k"])
+def test_so_do_those_of_a_model_with_morphology(smoothing):
+    random = np.random.default_rng(0)
+    rows = [
+        f"{random.choice(WORDS)}{case % 5}\t{tag}\tCase={case}" + "\n" * (random.random() < 0.2)
+        for tag, case in zip(
+            random.choice(["N", "V"], 900), random.zipf(1.2, 900) % 20, strict=True
+        )
+    ]
+    corpus = hmmtag.read(write("a.tsv", "\n".join(rows)), format="vertical", tag="2,3")
+    model = hmmtag.train(corpus, smoothing=smoothing)._inner
+    assert model.is_fine
+    require_sums_of_one(model)
+
+
+def require_sums_of_one(model):
     factors, edge, moves = Factors(model.tables), len(model.states), model.tables.transitions
     assert moves.bigram.seen.sums() + moves.bigram.backoff == approx(1)
     assert moves.trigrams.sums() + moves.pairs.values == approx(1)

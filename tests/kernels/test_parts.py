@@ -8,6 +8,7 @@ from pytest import approx
 import hmmtag
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
+from hmmtag.kernels.tagger.guesser import Guesser
 from hmmtag.kernels.tagger.softmax import cross_entropy
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.tagger.parts import guesser_parts
@@ -63,3 +64,19 @@ def test_an_ending_learnt_under_one_tag_serves_another():
     assert guesses[0, plural] > guesses[0, singular]
     assert guesses[1, singular] > guesses[1, plural]
     assert guesses.sum(1) == approx(1)
+
+
+def test_guesses_follow_the_formula():
+    random = np.random.default_rng(0)
+    rows = ["\t".join(["".join(random.choice(list("abc"), 4)), *x]) for x in STATES * 40]
+    corpus = hmmtag.read(write("a.tsv", "\n\n".join(rows)), format="vertical", tag="2,3")
+    tables = hmmtag.train(corpus)._inner.tables
+    parts, word = tables.guesser.parts, Strings.of(["a2b"])
+
+    guesser = Guesser(tables.lexicon, tables.characters, tables.feature_names, tables.guesser)
+    sums = tables.guesser.weights.dense()[guesser.features(word, [False])[0]].sum(0)
+    logs = log_softmax(sums[parts.states :][: parts.groups])[parts.group_of]
+    own = sums[: parts.states] + parts.shared.dense() @ sums
+    for group in range(parts.groups):
+        logs[parts.group_of == group] += log_softmax(own[parts.group_of == group])
+    assert Factors(tables).guess(word)[0] == approx(np.exp(logs), rel=1e-3)

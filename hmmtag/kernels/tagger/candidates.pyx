@@ -149,8 +149,8 @@ cdef class Candidates:
             for i in range(count):
                 least = max(least, self.threshold * shares[among[i]])
         for i in range(count):
-            picked[kept] = among[i] if among else i
-            kept += shares[picked[kept]] > least
+            picked[kept] = tag = among[i] if among else i
+            kept += shares[tag] > least
         if kept <= self.most:
             return max(kept, 1)
         for i in range(1, kept):  # Sort just enough of them by share.

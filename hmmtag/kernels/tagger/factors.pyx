@@ -37,7 +37,7 @@ cdef class Factors:
         self.tags = self.lexicon.labelled.width
         self.size = size = self.tags + 1
         self.counts, self.before, self.after = tables.counts, tables.before, tables.after
-        self.normalisers = tables.normalisers
+        self.normalisers, self.too_seldom = tables.normalisers, tables.too_seldom
         self.guess_weight, self.context_backoff = tables.guess_weight, tables.context_backoff
         self.capital_share, self.use_context = tables.capital_share, tables.use_context
         self.heed_case, self.doubt_of_case = tables.heed_case, tables.doubt_of_case
@@ -125,13 +125,15 @@ cdef class Factors:
         return row[0]
 
     cdef bint seen_with(self, int32_t fold, int32_t tag) noexcept nogil:
+        """Whether the word had the tag often enough for its own neighbours to count."""
         cdef Py_ssize_t k, word = self.lexicon.first_variant[fold]
+        cdef double times = 0
         while word >= 0:
             k = seek(self.counts, word, tag)
             if k < self.counts.offset[word + 1] and self.counts.column[k] == tag:
-                return True
+                times += self.counts.value[k]
             word = self.lexicon.next_variant[word]
-        return False
+        return times > self.too_seldom
 
     cdef void neighbours(
         self, Sparse table, Sparse pairs, double pairs_backoff, int32_t fold, int32_t tag,

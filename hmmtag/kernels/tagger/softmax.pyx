@@ -7,12 +7,12 @@ and in the second a state's score is the sum of those of its parts.
 cimport cython
 from libc.math cimport exp, log
 from libc.stdint cimport int32_t, int64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from hmmtag.kernels.tables.memory cimport address
 from hmmtag.kernels.tables.pulse cimport Pulse, spend
 from hmmtag.kernels.tables.rows cimport max_of, scale, sum_of
-from hmmtag.kernels.tables.sparse cimport Sparse, add_row, require_shape, seek
+from hmmtag.kernels.tables.sparse cimport Sparse, add_row, require_shape
 from hmmtag.kernels.text.strings cimport check_bounds
 
 import numpy as np
@@ -21,7 +21,7 @@ cdef double LEAST_SCORE = -100  # Below the best. No tag is quite impossible.
 cdef double FAR_BEHIND = -9  # Within a group, a state counts as no further behind the best.
 # Below these shares a group's states would be no candidates, so the word's spelling is not asked.
 cdef double UNLIKELY_GROUP = 3e-4, UNLIKELY_LARGE_GROUP = 0.015
-cdef Py_ssize_t LARGE_GROUP = 64
+cdef Py_ssize_t LARGE_GROUP = 16
 
 
 cdef double soften(double* scores, Py_ssize_t count) noexcept nogil:
@@ -35,29 +35,25 @@ cdef double soften(double* scores, Py_ssize_t count) noexcept nogil:
     return top + log(total)
 
 
-cdef void share_out(double* scores, Py_ssize_t count, double whole) noexcept nogil:
-    """As `soften`, to sum to `whole`. Most of hundreds are far behind, and need no `exp`."""
-    cdef double top = max_of(scores, count), least = exp(FAR_BEHIND)
+cdef inline double quick_exp(double x) noexcept nogil:
+    """As exp(x / 64) to the 64th power: within 0.1% from FAR_BEHIND to 0, and it vectorises."""
+    cdef int _
+    x *= 1.0 / 64
+    x = 1 + x * (1 + x * (0.5 + x * (1.0 / 6)))
+    for _ in range(6):
+        x *= x
+    return x
+
+
+cdef void share_out(double* scores, Py_ssize_t count, double whole, double* out) noexcept nogil:
+    """As `soften`, for hundreds of states whose shares sum to `whole`."""
+    cdef double top = max_of(scores, count), least = FAR_BEHIND
     cdef Py_ssize_t i
     for i in range(count):
-        scores[i] = exp(scores[i] - top) if scores[i] - top > FAR_BEHIND else least
-    scale(scores, count, whole / sum_of(scores, count))
-
-
-cdef inline void add_columns(
-    Sparse weights, const Term* terms, Py_ssize_t count, Py_ssize_t first, Py_ssize_t end,
-    double* sums,
-) noexcept nogil:
-    """Set `sums[first:end]` to the sum of the terms."""
-    cdef const int32_t* column = weights.column
-    cdef const double* value = weights.value
-    cdef Py_ssize_t i, k, last
-    memset(sums + first, 0, (end - first) * sizeof(double))
+        out[i] = max(scores[i] - top, least)
     for i in range(count):
-        k, last = seek(weights, terms[i].row, first), weights.offset[terms[i].row + 1]
-        while k < last and column[k] < end:
-            sums[column[k]] += terms[i].times * value[k]
-            k += 1
+        out[i] = quick_exp(out[i])
+    scale(out, count, whole / sum_of(out, count))
 
 
 @cython.final
@@ -92,11 +88,19 @@ cdef class Parts:
         uses = np.bincount(self.shared.columns, minlength=self.width).tolist()
         nodes, leaves, cuts = {}, [], [0]
         for group in range(self.groups):
-            for state in range(self.first[group], self.first[group + 1]):
-                node, own = self.width, parts[offsets[state]:offsets[state + 1]]
-                for part in sorted(own, key=uses.__getitem__, reverse=True):
-                    node = nodes.setdefault((node, part, group), self.width + 1 + len(nodes))
-                leaves.append(node)
+            states = range(self.first[group], self.first[group + 1])
+            routes = [
+                sorted(parts[offsets[x]:offsets[x + 1]], key=uses.__getitem__, reverse=True)
+                for x in states
+            ]
+            reached = [self.width] * len(states)
+            # Level by level, so that no sum waits for the one just before it.
+            for level in range(max(map(len, routes))):
+                for i, route in enumerate(routes):
+                    if level < len(route):
+                        key = reached[i], route[level], group
+                        reached[i] = nodes.setdefault(key, self.width + 1 + len(nodes))
+            leaves += reached
             cuts.append(len(nodes))
         self.nodes = np.array([*nodes, (0, 0, 0)], np.int32)
         self.leaves, self.node_cuts = np.array(leaves, np.int32), np.array(cuts, np.int32)
@@ -118,23 +122,23 @@ cdef class Parts:
         self, Sparse weights, const Term* terms, Py_ssize_t count, const double* usual,
         double* sums, double* out,
     ) noexcept nogil:
-        """Write each state's probability. Only likely groups have their states' weights read.
+        """Write each state's probability. Only in likely groups are the states told apart.
 
         In the others, each state gets its `usual` share.
         """
         cdef double* chances = sums + self.states
-        cdef Py_ssize_t group, state, first, end
+        cdef Py_ssize_t i, group, state, first, end
         cdef double least
-        add_columns(weights, terms, count, self.states, self.width, sums)
+        memset(sums, 0, self.width * sizeof(double))
+        for i in range(count):
+            add_row(weights, terms[i].row, terms[i].times, sums)
         soften(chances, self.groups)
         for group in range(self.groups):
             first, end = self.first[group], self.first[group + 1]
             least = UNLIKELY_GROUP if end - first < LARGE_GROUP else UNLIKELY_LARGE_GROUP
             if end - first > 1 and chances[group] >= least:
-                add_columns(weights, terms, count, first, end, sums)
                 self.add_parts(group, sums)
-                share_out(sums + first, end - first, chances[group])
-                memcpy(out + first, sums + first, (end - first) * sizeof(double))
+                share_out(sums + first, end - first, chances[group], out + first)
             else:
                 for state in range(first, end):
                     out[state] = chances[group] * usual[state]

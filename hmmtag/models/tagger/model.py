@@ -30,6 +30,7 @@ from hmmtag.models.tagger.settings import (
     FINE_CANDIDATES,
     FINE_STATES,
     FINE_THRESHOLD,
+    FINE_TOO_SELDOM,
     GUESS_WEIGHT,
     MOST_CANDIDATES,
     Settings,
@@ -127,12 +128,13 @@ class Tagger(BaseModel):
     @cached_property
     def tables(self) -> Tables:
         is_baseline = self.settings.unknown == "uniform"
+        too_seldom = FINE_TOO_SELDOM if self.is_fine else 0
         return Tables(
             lexicon=self.lexicon,
             counts=self.counts.lexicon,
             before=self.counts.before,
             after=self.counts.after,
-            transitions=estimate_transitions(self.counts.trigrams, self.settings),
+            transitions=estimate_transitions(self.counts.trigrams, self.settings, too_seldom),
             normalisers=self.normalisers,
             feature_names=Vocabulary(self.guesser.names),
             guesser=self.guesser,
@@ -142,6 +144,7 @@ class Tagger(BaseModel):
             heed_case=not is_baseline,
             threshold=FINE_THRESHOLD if self.is_fine else CANDIDATE_THRESHOLD,
             most_candidates=FINE_CANDIDATES if self.is_fine else MOST_CANDIDATES,
+            too_seldom=too_seldom,
             # What is cached for a word grows with the tag set.
             cache_bytes=min(32 * _MIB + len(self.states) * _MIB // 4, 400 * _MIB),
         )

@@ -17,7 +17,7 @@ from hmmtag.models.tagger.parts import part_table
 from hmmtag.models.tagger.review import RISK_CLASSES, Review, first_pass, risk_classes
 from hmmtag.models.view import View
 
-FOLDS = 10
+FOLDS, FINE_FOLDS = 10, 5  # A tagger with morphology is slow to train.
 SURE = 0.99
 SCHEDULE = Schedule(
     rounds=10, rate=0.03, penalty=0.1, least_weight=0.03, trust=0.7, most_weights=300_000
@@ -41,7 +41,7 @@ def learn_review(tagger: Tagger, corpus: Labelled, train: Trainer) -> Review:
         problem = "a review learns from sentences that were held out, and there is only one"
         raise InputError(problem, "give more sentences, or leave --review out")
     has_coarse = tagger.is_fine
-    folds = min(FOLDS, sentences)
+    folds = min(FINE_FOLDS if tagger.is_fine else FOLDS, sentences)
     fold_of = np.arange(sentences) * folds // sentences
     trials = [_trial(tagger, corpus, fold_of == x, train, has_coarse) for x in range(folds)]
 

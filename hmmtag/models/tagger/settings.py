@@ -18,6 +18,7 @@ CANDIDATE_THRESHOLD = 3e-3
 MOST_CANDIDATES = 12
 # With this many states for each tag of the first field, fewer candidates are as accurate.
 FINE_STATES, FINE_THRESHOLD, FINE_CANDIDATES = 10, 0.03, 8
+FINE_TOO_SELDOM = 2  # And so are models that keep no contexts seen only this often.
 
 
 class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):

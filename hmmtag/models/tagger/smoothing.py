@@ -57,8 +57,11 @@ def bigram_counts(trigrams: Sparse) -> Sparse:
     return Sparse.of_cells(trigrams.rows, trigrams.columns % size, trigrams.values, (size, size))
 
 
-def estimate_transitions(counts: Sparse, settings: Settings) -> Transitions:
-    """`counts` has a row for each middle tag y, and the column x * size + z."""
+def estimate_transitions(counts: Sparse, settings: Settings, too_seldom: float = 0) -> Transitions:
+    """`counts` has a row for each middle tag y, and the column x * size + z.
+
+    Under Witten-Bell, a pair (x, y) that was seen only `too_seldom` times falls back on y alone.
+    """
     size = counts.height
     middles, (firsts, lasts) = counts.rows, np.divmod(counts.columns, size)
     starts = np.flatnonzero(np.diff(middles * size + firsts, prepend=-1))
@@ -85,7 +88,10 @@ def estimate_transitions(counts: Sparse, settings: Settings) -> Transitions:
     if settings.order < 2:
         pairs, trigrams = Sparse.empty(size, size), Sparse.empty(0, size)
     else:
+        is_kept = pairs.values > too_seldom
         pairs, trigrams = pairs.with_values(trigram.backoff), trigram.seen
+        if settings.smoothing == "witten-bell" and not is_kept.all():
+            pairs, trigrams = pairs.where(is_kept), trigrams.take(np.flatnonzero(is_kept))
     preceding = witten_bell(reverse, BIGRAM_BACKOFF)
     return Transitions(unigram, following, preceding, floor, bigram, pairs, trigrams)
 

@@ -40,6 +40,7 @@ class Tables(NamedTuple):
     heed_case: bool
     threshold: float
     most_candidates: int
+    too_seldom: float  # What was seen no more often than this gets no probabilities of its own.
     cache_bytes: int
     context_backoff: float = settings.CONTEXT_BACKOFF
     capital_share: float = settings.CAPITAL_SHARE
