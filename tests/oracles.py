@@ -100,7 +100,7 @@ class DenseTagger:
         counts = np.array([sum(self.tagged[w, y] for w in forms) for y in range(self.edge)])
         shares = (counts + 0.5 * self.guess(word, initial)) / (counts.sum() + 0.5)
         share = (1 - self.unseen) * self.words[word] / self.words.total()
-        share = share or np.exp(self.model.log_word_shares(Strings.of([word]))[0])
+        share = share or np.exp(self.model.frequencies.log_shares(Strings.of([word]))[0])
         left = [self.context(self.before, self.prev, word, y)[x] for y in range(self.edge)]
         return share * shares * left
 

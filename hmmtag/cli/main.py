@@ -31,7 +31,7 @@ class _Commands(click.Group):
         for name in [cmd_name] if cmd_name in COMMANDS else COMMANDS:
             if name not in self.commands:
                 module = import_module(f"hmmtag.cli.{name}")
-                self.add_command(_refusing_empty_values(module.command))
+                self.add_command(_prepared(module.command))
         return self.commands.get(cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -53,21 +53,26 @@ class _Commands(click.Group):
             ctx.exit(BAD_DATA)
 
 
-def _refusing_empty_values(command: click.Command) -> click.Command:
-    """An unset shell variable, as in --dev "$DEV", must not pass for an option left out."""
+def _prepared(command: click.Command) -> click.Command:
+    """With what comes before every command's own work, but not before its --help."""
     callback = command.callback
     assert callback is not None
 
-    def checked(**given: Any) -> Any:
-        for option in command.params:
-            value = given.get(option.name or "")
-            if value == "" or (option.multiple and "" in (value or ())):
-                raise OptionError(f"{option.opts[0]} is empty", "give it a value, or leave it out")
+    def prepare_and_run(**given: Any) -> Any:
+        _refuse_empty_values(command, given)
         tuning.take_huge_pages()
         return callback(**given)
 
-    command.callback = checked
+    command.callback = prepare_and_run
     return command
+
+
+def _refuse_empty_values(command: click.Command, given: dict[str, Any]) -> None:
+    """An unset shell variable, as in --dev "$DEV", must not pass for an option left out."""
+    for option in command.params:
+        value = given.get(option.name or "")
+        if value == "" or (option.multiple and "" in (value or ())):
+            raise OptionError(f"{option.opts[0]} is empty", "give it a value, or leave it out")
 
 
 @click.group(

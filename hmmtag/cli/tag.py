@@ -63,7 +63,7 @@ def command(
 ) -> None:
     """Tag text or a corpus.
 
-    CoNLL-U, columns and JSON Lines come out as they went in, with only the tags changed.
+    CoNLL-U, columns, CSV, XML and JSON Lines come out as they went in, with only the tags changed.
     """
     from hmmtag.cli import clusters, outputs
     from hmmtag.cli.destinations import destinations, targets
@@ -98,7 +98,7 @@ def command(
         constraints = LexiconConstraints(
             inputs.lexicon(lexicon), model.view(plain_fields(model, options, field)[0])
         )
-        job = replace(job, dictionary=constraints)
+        job = replace(job, lexicon=constraints)
     draws = output_dir is None and to is None and is_terminal(output)
     if draws:
         from hmmtag.views.tagged import Aligner

@@ -13,6 +13,7 @@ from hmmtag.corpus.encoding import Utf8Reader
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources import Source
 from hmmtag.corpus.tables.headings import is_header
+from hmmtag.corpus.tables.sketch import is_quoted, unquoted
 from hmmtag.files import decompressed, reading
 
 _LATEST_HEADER = 10  # Titles and remarks may stand above it.
@@ -105,17 +106,10 @@ def _cells(line: str, separator: str | None) -> list[str]:
     if '"' not in line:
         return cells
     # Alone, "" may be a word. Beside quoted cells it is an empty one.
-    are_all_quoted = all(map(_is_quoted, _filled(cells)))
+    are_all_quoted = all(map(is_quoted, _filled(cells)))
     return [
-        cell[1:-1].replace('""', '"').strip(_SPACES)
-        if _is_quoted(cell) and (len(cell) > 2 or are_all_quoted)
-        else cell
-        for cell in cells
+        unquoted(cell).strip(_SPACES) if len(cell) > 2 or are_all_quoted else cell for cell in cells
     ]
-
-
-def _is_quoted(cell: str) -> bool:
-    return len(cell) > 1 and cell[0] == cell[-1] == '"' and '"' not in cell[1:-1].replace('""', "")
 
 
 def _may_be_title(line: str, separator: str | None) -> bool:

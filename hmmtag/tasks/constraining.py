@@ -74,12 +74,6 @@ def given_constraints(
 
 def overridden(first: Constraints, second: Constraints) -> Constraints:
     """`second` where it has a rule, and `first` elsewhere."""
-    one, two = first.allowed, second.allowed
-    columns = np.concatenate([one.columns, two.columns])
-    offsets = bounds_of(np.concatenate([one.sizes, two.sizes]))
-    rules = np.where(
-        second.rule_of_word == NO_RULE, first.rule_of_word, second.rule_of_word + one.height
-    )
-    return Constraints(
-        Sparse(offsets, columns, np.ones(len(columns)), one.width), rules.astype(np.int32)
-    )
+    later_rules = second.rule_of_word + first.allowed.height
+    rules = np.where(second.rule_of_word == NO_RULE, first.rule_of_word, later_rules)
+    return Constraints(Sparse.stacked([first.allowed, second.allowed]), rules.astype(np.int32))

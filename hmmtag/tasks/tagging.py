@@ -48,7 +48,7 @@ class TagJob:
     field: Fields | None = None
     decoder: Decoder = "viterbi"
     confidence: bool = False
-    dictionary: LexiconConstraints | None = None
+    lexicon: LexiconConstraints | None = None
     keep_tags: bool = False
     lemmas: bool = False
     # Shows running text to a person, in place of the default format.
@@ -78,7 +78,7 @@ class TagJob:
         return Done(output, tagged.failures, tagged.warnings, self.model.strangeness(batch))
 
     def tag(self, batch: Batch, fields: Fields) -> Tagged:
-        constraints = self.dictionary.of(batch) if self.dictionary else None
+        constraints = self.lexicon.of(batch) if self.lexicon else None
         given: dict[str, Strings] = {}
         if self.keep_tags and batch.tags:
             held = fields_for(self.model, batch.fields, self.field)

@@ -68,13 +68,13 @@ def _expect(shared: _Shared, chunk: Chunk) -> tuple[tuple[Keyed, Keyed, Keyed], 
     if shared.hard:
         path = model.lattice.viterbi(words, chunk.bounds)[0]
         counts = count_path(chunk.words, path, chunk.bounds, len(model.states) + 1)
-    return counts, float(log_scores.sum() + model.log_word_shares(words).sum())
+    return counts, float(log_scores.sum() + model.frequencies.log_shares(words).sum())
 
 
 def _log_likelihood(shared: _Shared, chunk: Chunk) -> float:
     model, words = shared.model, shared.words[chunk.words]
     log_scores = model.lattice.log_scores(words, chunk.bounds)
-    return float(log_scores.sum() + model.log_word_shares(words).sum())
+    return float(log_scores.sum() + model.frequencies.log_shares(words).sum())
 
 
 @dataclass

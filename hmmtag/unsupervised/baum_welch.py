@@ -60,7 +60,7 @@ class BaumWelch(Learner):
         is_open, (pasts, old) = UNKNOWN in model.symbols, model.memory
         moves, emissions = old.with_values(expected.moves), expected.emissions
         if self.labelled is not None:
-            moves = _sum(self.labelled.moves, moves.with_values(self.weight * moves.values))
+            moves = self.labelled.moves.plus(moves.with_values(self.weight * moves.values))
             emissions = self.labelled.emissions + self.weight * emissions
 
         is_start = np.array([past == (len(model.states),) for past in pasts])
@@ -86,12 +86,6 @@ class BaumWelch(Learner):
         return new
 
 
-def _sum(first: Sparse, second: Sparse) -> Sparse:
-    both = Sparse.stacked([first, second])
-    shape = first.height, first.width
-    return Sparse.of_cells(both.rows % first.height, both.columns, both.values, shape)
-
-
 def _move_shares(counts: Sparse, old: Sparse, is_frozen: Flags, keep_possible: bool) -> Sparse:
     """Each row over its sum. One that is frozen, or has no counts, stays as it was."""
     stays = is_frozen | (counts.sums() < _NO_COUNTS)
@@ -100,7 +94,7 @@ def _move_shares(counts: Sparse, old: Sparse, is_frozen: Flags, keep_possible: b
         floors = _FLOOR * (old.at(shares.rows, shares.columns) > 0)
         shares = shares.with_values(np.maximum(shares.values, floors)).shares()
     if stays.any():
-        shares = _sum(shares, old.where(stays[old.rows]))
+        shares = shares.plus(old.where(stays[old.rows]))
     return shares.where(shares.values > 0)
 
 

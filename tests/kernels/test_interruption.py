@@ -50,7 +50,7 @@ KERNELS = {
     ),
     "review": lambda x: x.reviewed(WORDS),
     "guess": lambda x: Factors(x.tables).guess(WORDS.words[:9999]),
-    "emission sums": lambda x: Factors(x.tables).emission_sums(x.word_shares),
+    "emission sums": lambda x: Factors(x.tables).emission_sums(x.frequencies.shares),
     "lattice viterbi": lambda x: x.best_paths(WORDS),
     "lattice posteriors": lambda x: x.marginals(WORDS),
 }

@@ -129,8 +129,13 @@ def require_sums_of_one(model):
     factors, edge, moves = Factors(model.tables), len(model.states), model.tables.transitions
     assert moves.bigram.seen.sums() + moves.bigram.backoff == approx(1)
     assert moves.trigrams.sums() + moves.pairs.values == approx(1)
-    assert (moves.floor.sum(), model.word_shares.sum() + model.unseen_share) == approx((1, 1))
-    unseen = model.unseen_share * factors.guess(model.words[model._is_rarest]).mean(0)
+    assert (
+        moves.floor.sum(),
+        model.frequencies.shares.sum() + model.frequencies.unseen_share,
+    ) == approx((1, 1))
+    unseen = model.frequencies.unseen_share * factors.guess(
+        model.words[model.frequencies.is_rarest]
+    ).mean(0)
     folds = np.append(model.lexicon.fold_of_word, np.int32(-1))
     is_capital = np.array([[word[0].isupper()] for word in model.words.tolist()])
     inside = factors.tag_given_word(model.words)
@@ -138,7 +143,7 @@ def require_sums_of_one(model):
     assert opening.sum(1) == approx(1)
     for x in range(edge + 1):
         shares = np.vstack(
-            [model.word_shares[:, None] * (opening if x == edge else inside), unseen]
+            [model.frequencies.shares[:, None] * (opening if x == edge else inside), unseen]
         )
         for y in range(edge):
             assert shares[:, y] @ factors.left_factors(folds, x, y) == approx(1, rel=1e-9)

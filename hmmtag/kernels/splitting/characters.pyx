@@ -25,9 +25,6 @@ cdef class Characters:
         self.kind, self.script = <uint8_t*>address(kinds), <uint8_t*>address(scripts)
         self.value = <uint32_t*>address(values)
 
-    def script_of(self, str letter):
-        return self.script[ord(letter)]
-
     def hashes(self, Strings strings not None):
         found = np.empty(strings.count, np.int64)
         cdef int64_t[::1] out = found

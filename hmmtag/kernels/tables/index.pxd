@@ -20,10 +20,6 @@ cdef class Index:
     cdef int rehash(self, Py_ssize_t places) except -1 nogil
 
 
-cdef inline Place* home_for(Index index, uint64_t key) noexcept nogil:
-    return <Place*>index.table.data + (scramble(key) & index.mask)
-
-
 cdef inline Place* place_for(Index index, uint64_t key) noexcept nogil:
     cdef uint64_t at = scramble(key)
     cdef Place* place

@@ -66,6 +66,12 @@ cdef class Sparse:
         values = np.concatenate([table.values for table in tables])
         return Sparse(offsets, columns, values, tables[0].width)
 
+    def plus(self, Sparse other not None):
+        require_shape(other, self.height, self.width)
+        both = Sparse.stacked([self, other])
+        shape = self.height, self.width
+        return Sparse.of_cells(both.rows % max(self.height, 1), both.columns, both.values, shape)
+
     @staticmethod
     def empty(height, width):
         return Sparse(np.zeros(height + 1), [], [], width)

@@ -36,12 +36,7 @@ class Counts:
 
     def plus(self, other: "Counts", weight: float) -> "Counts":
         def add(first: Sparse, second: Sparse) -> Sparse:
-            return Sparse.of_cells(
-                np.concatenate([first.rows, second.rows]),
-                np.concatenate([first.columns, second.columns]),
-                np.concatenate([first.values, weight * second.values]),
-                (first.height, first.width),
-            )
+            return first.plus(second.with_values(weight * second.values))
 
         return Counts(
             add(self.before, other.before),

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from hmmtag.arrays import Floats
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.tagger.signs import WORD, sign_kinds
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.base import Strangeness
 from hmmtag.models.tagger.dictionary import Dictionary
+from hmmtag.models.tagger.frequencies import Frequencies
 from hmmtag.splitting.words import characters
 
 _WORDS_JUDGED = 150
@@ -19,13 +19,12 @@ _NEW_TEXT = 1.5  # It has about so many times the new words that the training te
 
 
 class Familiarity:
-    def __init__(
-        self, lexicon: Lexicon, sightings: Floats, dictionary: Dictionary, unseen_share: float
-    ) -> None:
+    def __init__(self, lexicon: Lexicon, frequencies: Frequencies, dictionary: Dictionary) -> None:
         self._lexicon, self._entries = lexicon, dictionary.entries
+        sightings = frequencies.sightings
         least = _STRAY_SHARE * sightings.sum() if dictionary else 0
         self._is_known = np.append(np.bincount(lexicon.fold_of_word, sightings) > least, False)
-        self._usual = min(_NEW_TEXT * unseen_share, 1.0)
+        self._usual = min(_NEW_TEXT * frequencies.unseen_share, 1.0)
 
     def judge(self, words: Strings) -> Strangeness:
         """By the first words, but for signs, numbers and what may be names."""

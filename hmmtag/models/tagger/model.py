@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Floats, Ints, log, run_sums
+from hmmtag.arrays import Flags, Floats, Ints, run_sums
 from hmmtag.corpus.batch import Batch
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
@@ -25,6 +25,7 @@ from hmmtag.models.recurrences import Layer
 from hmmtag.models.tagger.counts import Counts
 from hmmtag.models.tagger.dictionary import Dictionary, WordClasses
 from hmmtag.models.tagger.familiarity import Familiarity
+from hmmtag.models.tagger.frequencies import Frequencies
 from hmmtag.models.tagger.settings import (
     CANDIDATE_THRESHOLD,
     FINE_CANDIDATES,
@@ -47,7 +48,6 @@ if TYPE_CHECKING:
     from hmmtag.kernels.tagger.lemmas import Lemmatiser
     from hmmtag.models.tagger.lemmas import LemmaTable
     from hmmtag.models.tagger.review import Review
-    from hmmtag.models.tagger.spelling import Spelling
 
 _MIB = 1 << 20
 # Of a count. Between a word's equally frequent tags, the baseline takes the commoner overall.
@@ -76,13 +76,13 @@ class Tagger(BaseModel):
         """With the normalisers that make its emissions sum to 1. They take a pass over the words,
         so the model file holds them."""
         factors, tags = Factors(self.tables), len(self.states)
-        inside, (keys, beyond), opening = factors.emission_sums(self.word_shares)
-        rarest = self.words[self._is_rarest]
+        inside, (keys, beyond), opening = factors.emission_sums(self.frequencies.shares)
+        rarest = self.words[self.frequencies.is_rarest]
         step = max(1, _GUESSES_AT_ONCE // tags)
         guesses = (
             factors.guess(rarest[at : at + step]).sum(0) for at in range(0, len(rarest), step)
         )
-        unseen = self.unseen_share * sum(guesses, np.zeros(tags)) / len(rarest)
+        unseen = self.frequencies.unseen_share * sum(guesses, np.zeros(tags)) / len(rarest)
         rows, previous = np.divmod(keys, tags + 1)
         every_tag = np.arange(tags)
         sums = np.concatenate([(inside + unseen)[rows] + beyond, opening + unseen, inside + unseen])
@@ -192,9 +192,7 @@ class Tagger(BaseModel):
 
     @cached_property
     def _familiarity(self) -> Familiarity:
-        return Familiarity(
-            self.lexicon, self._sightings, self.guesser.dictionary, self.unseen_share
-        )
+        return Familiarity(self.lexicon, self.frequencies, self.guesser.dictionary)
 
     def strangeness(self, batch: Batch) -> Strangeness:
         return self._familiarity.judge(batch.keys)
@@ -232,46 +230,15 @@ class Tagger(BaseModel):
         return self.labelled.lexicon.sums()
 
     @cached_property
-    def _sightings(self) -> Floats:
+    def frequencies(self) -> Frequencies:
         seen = self._labelled_totals
-        return seen if self.expected is None else seen + self.expected.lexicon.sums()
-
-    @cached_property
-    def _is_rarest(self) -> Flags:
-        seen = self._sightings
-        return (seen > 0) & (seen < max(1, seen[seen > 0].min()) + 0.5)
-
-    @cached_property
-    def unseen_share(self) -> float:
-        """The chance of a new word: the share of words seen once, kept off 0 and 1."""
-        once = np.count_nonzero((self._sightings > 0) & (self._sightings < 1.5))
-        return float((once + 0.5) / (max(self._sightings.sum(), once) + 1))
-
-    @cached_property
-    def word_shares(self) -> Floats:
-        """P(w) for the known words."""
-        totals = self.counts.lexicon.sums()
-        return totals * ((1 - self.unseen_share) / float(totals.sum()))
-
-    @cached_property
-    def _spelling(self) -> "Spelling":
-        from hmmtag.models.tagger.spelling import Spelling
-
-        return Spelling(self.words[self.word_shares > 0])
-
-    def log_word_shares(self, keys: Strings) -> Floats:
-        """log P(w), the factor that the kernels leave out."""
-        ids = self.lexicon.words.find(keys)
-        logs = log(np.where(ids >= 0, self.word_shares[ids], 0))
-        unseen = np.isinf(logs)
-        if unseen.any():
-            logs[unseen] = np.log(self.unseen_share) + self._spelling.log_probabilities(
-                keys[unseen]
-            )
-        return logs
+        if self.expected is None:
+            return Frequencies(self.lexicon.words, seen, seen)
+        seen = seen + self.expected.lexicon.sums()
+        return Frequencies(self.lexicon.words, seen, self.counts.lexicon.sums())
 
     def log_word_factors(self, batch: Batch) -> Floats:
-        return run_sums(self.log_word_shares(self.look_up(batch)), batch.bounds)
+        return run_sums(self.frequencies.log_shares(self.look_up(batch)), batch.bounds)
 
     def best_paths(self, batch: Batch, constraints: Constraints | None = None) -> Ints:
         return self.lattice.viterbi(self.look_up(batch), batch.bounds, constraints)[0]
@@ -296,9 +263,8 @@ class Tagger(BaseModel):
 
     def log_joints(self, batch: Batch, states: Ints) -> Floats:
         constraints = Constraints.forcing(states, len(self.states))
-        return self.lattice.viterbi(self.look_up(batch), batch.bounds, constraints)[
-            1
-        ] + self.log_word_factors(batch)
+        log_scores = self.lattice.viterbi(self.look_up(batch), batch.bounds, constraints)[1]
+        return log_scores + self.log_word_factors(batch)
 
     def next_best(self, sentence: Batch, wanted: int) -> list[Route]:
         self.best_paths(sentence)
@@ -309,7 +275,7 @@ class Tagger(BaseModel):
         """A state of this trellis is a pair of tags, the last word's and this one's."""
         self.best_paths(sentence)
         steps = [self.lattice.step(i) for i in range(len(sentence.words))]
-        shares = np.exp(np.maximum(self.log_word_shares(self.look_up(sentence)), -600))
+        shares = np.exp(np.maximum(self.frequencies.log_shares(self.look_up(sentence)), -600))
         boundary, previous = len(self.states), [START]
         entering = Factors(self.tables).transition(-1, boundary, boundary)[None, steps[0][0]]
         for (tags, emissions, transitions), share in zip(steps, shares, strict=True):

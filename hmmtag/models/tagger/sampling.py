@@ -29,7 +29,7 @@ class Sampler:
         counts = self._model.counts.lexicon
         words = counts.rows[counts.columns == tag]
         shares = self._factors.tag_given_word(self._model.words[words])[:, tag]
-        return words, self._model.word_shares[words] * shares
+        return words, self._model.frequencies.shares[words] * shares
 
     def _running_emissions(self, previous: int, tag: int) -> Floats:
         words, shares = self._words_of(tag)
