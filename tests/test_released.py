@@ -15,15 +15,20 @@ import pytest
 from pytest import approx
 
 import hmmtag
-from tests.support import EVERY_COMMAND, RAW, ROOT, TEST, Ran, read_json, run, write
+from hmmtag.models.storage import FORMAT_VERSION
+from tests.support import DATA, EVERY_COMMAND, RAW, ROOT, TEST, Ran, read_json, run, write
 
 MODELS = sorted(ROOT.glob("tests/released/*/*.json"))
 
 
+def input_for(path):
+    own = path.with_suffix(".txt")
+    return f"tokens:{own if own.exists() else path.with_name('input.txt')}"
+
+
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: f"{path.parent.name}/{path.name}")
 def test_a_released_model_opens_whole_and_decodes_as_it_did(path):
-    text = "--from", "tokens", path.with_name("input.txt")
-    records = run("decode", "-m", path, *text, "--posterior", "--json").records
+    records = run("decode", "-m", path, input_for(path), "--posterior", "--json").records
     for told, wanted in zip(
         records, Ran(0, path.with_suffix(".jsonl").read_bytes(), "").records, strict=True
     ):
@@ -41,8 +46,28 @@ def test_a_released_splitter_and_lemmas_work_as_they_did():
     assert ran.out == (folder / "tagger.conllu").read_text("utf-8")
 
 
-def test_every_kind_has_a_released_model():
-    assert {read_json(path)["kind"] for path in MODELS} == {"tagger", "hmm", "chain"}
+@pytest.mark.parametrize("name", ["tagger-review", "tagger-em", "tagger-morphology"])
+def test_a_released_review_works_as_it_did(name):
+    path = ROOT / f"tests/released/2/{name}.json"
+    ran = run("tag", "-m", path, input_for(path), "--review", "--confidence", "--to", "conllu")
+    assert ran.out == path.with_suffix(".reviewed").read_text("utf-8")
+
+
+def test_a_released_dictionary_keeps_its_classes():
+    ran = run("inspect", ROOT / "tests/released/2/tagger-review.json", "--word", "wades", "--json")
+    assert ran.json["dictionary"] == {"wades": ["verb", "verb-s"]}
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_every_kind_has_a_released_model(version):
+    files = [read_json(path) for path in MODELS if path.parent.name == str(version)]
+    assert {file["version"] for file in files} == {version}
+    assert {file["kind"] for file in files} == {"tagger", "hmm", "chain"}
+
+
+def test_every_new_part_has_a_released_model():
+    members = {key for path in MODELS for key in read_json(path)}
+    assert members >= set("splitter lemmas dictionary review silent arc_emissions contexts".split())
 
 
 PICKLES = sorted(ROOT.glob("tests/released/1/*.pickle"))
@@ -166,15 +191,41 @@ def test_json_keys():
         assert set(record) == set(wanted.split())
 
 
+def test_json_keys_of_the_second_release():
+    folder, lemmas = ROOT / "tests/released/2", ("--to", "jsonl", "--lemmas")
+    rolls = DATA / "rolls.txt"
+    mixed = "--mix", DATA / "casino.json", "--mix", DATA / "casino.json"
+    gold = "-m", folder / "tagger.json", folder / "tagger.conllu"
+    report = run("score", *gold, "--raw", "--lemmas", "--json").json
+
+    def last_line(*start):
+        return run("em", f"chars:{rolls}", *start, "-o", "m.json", "--json").records[-1]
+
+    for record, wanted in [
+        (run("tag", *lemmas, input="Owls").json, "words tags lemmas"),
+        (report, "lemma_accuracy raw"),
+        (report["raw"], "tokens sentences words tags lemmas"),
+        (run("decode", "-m", folder / "hmm-silent.json", "--json", input="G C A").json, "path"),
+        (run("inspect", folder / "hmm-silent.json", "--json").json, "silent"),
+        (run("inspect", folder / "hmm-arcs.json", "--json").json, "arc_emissions"),
+        (run("inspect", folder / "chain-contexts.json", "--json").json, "contexts after_contexts"),
+        (last_line(*mixed), "weights"),
+        (last_line("--states", "auto"), "states arcs bic"),
+    ]:
+        assert set(record) >= set(wanted.split())
+
+
 SIGNATURES = {
     "load": "path",
-    "read": "paths format encoding tag word",
-    "train": "sentences kind order context smoothing unknown add add_unk end",
-    "score": "model gold field posterior",
+    "read": "paths format encoding tag word unwrap map sentence",
+    "train": "sentences kind order context smoothing unknown add add_unk end tags_only "
+    "dictionary review",
+    "score": "model gold field posterior lemmas raw review",
     "em": "raw model labelled lexicon states dev rounds tolerance weight hard init restarts seed "
-    "freeze tie jobs",
-    "Model.tag": "self words field posterior",
-    "Model.tag_sents": "self sentences field posterior",
+    "freeze tie jobs dictionary mix",
+    "Model.tag": "self words field posterior review",
+    "Model.tag_sents": "self sentences field posterior review",
+    "Model.annotate": "self text field lemmas review",
     "Model.decode": "self words field nbest",
     "Model.save": "self path",
     "Corpus.words": "self",
@@ -196,3 +247,4 @@ def test_the_python_api():
     assert public == set(f"{own} {for_nltk}".split())
     told = "words tags log_joint log_likelihood posterior_tags posterior_log_joint posteriors nbest"
     assert [field.name for field in fields(hmmtag.Decoding)] == [*told.split(), "path"]
+    assert [field.name for field in fields(hmmtag.Word)] == "text tag lemma start end".split()
