@@ -20,6 +20,11 @@ def trial(*arguments: str | Path) -> Figures:
     return json.loads(run.output) | {"megabytes": run.megabytes}
 
 
+def rounded(speed: float) -> str:
+    """To two figures, which is all that a shared machine allows."""
+    return f"{float(f'{speed:.2g}'):,.0f}"
+
+
 def whole_commands(inputs: Inputs) -> dict[str, Run]:
     tokens, tenfold = f"tokens:{inputs.tokens}", f"tokens:{inputs.tenfold}"
     train = [HMMTAG, "train", "-q", "-o", inputs.out, inputs.treebank("en", "train")]
@@ -70,8 +75,8 @@ def ratios(inputs: Inputs, peers: dict[str, Figures], runs: dict[str, Run]) -> l
     def rate(title: str, ours: float, theirs: float, goal: str) -> list[str]:
         return [
             title,
-            f"{ours:,.0f} words/s",
-            f"{theirs:,.0f} words/s",
+            f"{rounded(ours)} words/s",
+            f"{rounded(theirs)} words/s",
             f"{ours / theirs:.2f}",
             goal,
         ]
@@ -170,7 +175,7 @@ def main(corpora: Path, results: Path) -> None:
         [
             TITLES[name],
             f"{x['accuracy']:.2f}",
-            f"{x['speed']:,.0f}",
+            rounded(x["speed"]),
             f"{x['training']:.1f}",
             f"{x['megabytes']:.0f}",
         ]
@@ -180,7 +185,7 @@ def main(corpora: Path, results: Path) -> None:
         [
             name,
             f"{x.seconds:.2f}",
-            f"{(10 if 'ten times' in name else 1) * inputs.words / x.seconds:,.0f}",
+            rounded((10 if "ten times" in name else 1) * inputs.words / x.seconds),
             f"{x.megabytes:.0f}",
         ]
         for name, x in runs.items()

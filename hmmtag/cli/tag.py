@@ -9,6 +9,7 @@ import click
 from hmmtag.cli import options as shared
 from hmmtag.cli.help import Command
 from hmmtag.corpus.options import ReadOptions
+from hmmtag.errors import InputError
 from hmmtag.views.messages import Messages
 
 
@@ -79,6 +80,9 @@ def command(
         shared.refuse("without --output-dir", skip_existing=skip_existing)
     else:
         shared.refuse("with --output-dir", output=output)
+    if output and Path(output).is_dir():
+        remedy = "name a file, or use --output-dir to get one there for each input"
+        raise InputError("cannot write it: this is a folder", remedy, output)
     if not keep_tags:
         shared.refuse("without --keep-tags, since no tags are read", map=options.tag_map)
     decoder, messages = decoder_for(posterior, review), Messages(quiet)

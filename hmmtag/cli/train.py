@@ -106,7 +106,7 @@ def command(
     """
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
-    from hmmtag.cli.reading import batches_from, watching_lengths
+    from hmmtag.cli.reading import batches_from, warn_of_stray_case, watching_lengths
     from hmmtag.evaluation.scoring import cross_validate
     from hmmtag.models.labelled import Labelled
     from hmmtag.models.storage import encode_model
@@ -141,6 +141,8 @@ def command(
             batches = watching_lengths(batches, messages)
         with messages.working("Training"):
             corpus = Labelled.collect(batches, kind, tags_only or not output)
+            if kind.reads_words:
+                warn_of_stray_case(corpus, messages)
             report = cross_validate(corpus, recipe, folds) if folds else None
             model = recipe.train(corpus) if output else None
 

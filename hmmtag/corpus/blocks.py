@@ -109,6 +109,7 @@ class _Pending:
             head = Head.of(self._name, bytes(self._data), self._options, is_whole, first_line)
             layout = layout_of(self._name, head)
             layout = layout._replace(encoding=self._reader.encoding, has_mark=self._reader.has_mark)
+            layout = layout._replace(hint="; ".join(filter(None, [self._reader.hint, layout.hint])))
             self._cutter = layout.format.cutter(self._name, layout, self._tokeniser)
             self._cutter.line = first_line
             self._is_settled = len(self._data) >= self._options.block_bytes

@@ -67,6 +67,17 @@ class Utf8Reader:
             line = 1 + count_lines(self._first[: self._first.index(b"\0")])
             raise InputError("this is not UTF-8 text: it holds zero bytes", remedy, name, line)
 
+    @property
+    def hint(self) -> str:
+        """Text in another encoding is hardly ever valid UTF-8 as well."""
+        if self.encoding.startswith("utf") or self._first.isascii():
+            return ""
+        try:
+            codecs.getincrementaldecoder("utf-8")().decode(self._first)
+        except UnicodeError:
+            return ""
+        return f"this looks like UTF-8, so reading it as {self.encoding} may garble it"
+
     def __iter__(self) -> Iterator[bytes]:
         decoder = codecs.getincrementaldecoder(self.encoding)()
         raw, line, was_cut = self._first, 1, False
@@ -92,4 +103,6 @@ class Utf8Reader:
             line += count_lines(before.encode())
             problem += f": byte 0x{error.object[error.start]:02X} does not fit"
         remedy = "name the file's encoding, as in --encoding latin-1 or --encoding cp1252"
+        if self._first.startswith(b"%PDF-"):
+            remedy = "this is a PDF file; save its text as a text file"
         return InputError(problem, remedy, self._name, line)

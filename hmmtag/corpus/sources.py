@@ -37,6 +37,8 @@ class Source(NamedTuple):
 
             yield from corpus_blocks(self.name, options, tokeniser)
             return
+        if self.folder is not None:  # A folder gathers files from everywhere.
+            options = replace(options, encoding=self.with_own_encoding(options.encoding)[1])
         is_live = self.size is None and options.streams
         with reading(self.name), self._open() as stream:
             yield from read_blocks(self.name, decompressed(stream), options, is_live, tokeniser)

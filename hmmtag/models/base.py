@@ -202,7 +202,9 @@ class BaseModel(ABC):
     def require_review(self) -> None:
         if not self.has_review:
             remedy = "train a tagger with one, as in 'hmmtag train FILE --review -o MODEL.json'"
-            raise OptionError("this model has no review", remedy)
+            raise OptionError(
+                "this model has no review", f"{remedy}; FILE may be a name like ud:fr"
+            )
 
     def reviewed(self, batch: Batch, constraints: Constraints | None = None) -> Sparse:
         """The posteriors, after a second look at the doubtful words."""

@@ -13,7 +13,7 @@ from hmmtag.models.members import joined, members_of, spelt
 from hmmtag.models.tagger.file import decode_tagger
 from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.treebanks.cache import SILENT, Watcher
-from hmmtag.treebanks.names import names_a_treebank
+from hmmtag.treebanks.names import PREFIX, is_listed, names_a_treebank
 
 FORMAT, FORMAT_VERSION = "hmmtag", 2
 ENGLISH = "english"
@@ -53,6 +53,8 @@ def load_model(name: StrPath | None = None, allow_dead_ends: bool = False) -> Ba
         raise ModelError(error.problem, error.remedy, shown, error.line) from None
     except InputError as error:
         remedy = f"{error.remedy}; the bundled model is called '{ENGLISH}'"
+        if is_listed(shown):
+            remedy = f"for that language's model, write -m {PREFIX}{shown}"
         raise ModelError(f"cannot open the model: {error.problem}", remedy, error.path) from None
 
 

@@ -35,6 +35,11 @@ def names_a_treebank(text: str) -> bool:
     return text.startswith(PREFIX) and not os.path.lexists(text)
 
 
+def is_listed(text: str) -> bool:
+    """Whether it would name a treebank of the list, if it had the prefix."""
+    return text.lower() in _spellings()
+
+
 def parse_name(text: str) -> Name:
     wanted, slash, part = text.removeprefix(PREFIX).partition("/")
     wanted = wanted.removeprefix("UD_")

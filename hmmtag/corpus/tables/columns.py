@@ -178,6 +178,15 @@ def refuse_to_overwrite(sketch: Sketch, places: Places, options: ReadOptions) ->
     raise InputError(problem, f"{remedy}, and --from text reads the file as prose")
 
 
+def refuse_numbers_as_words(sketch: Sketch, places: Places) -> None:
+    """As under headings that we do not know, where the first column counts something."""
+    are_numbers = [cell.isdecimal() for cell in sketch.column(places.word)]
+    if sketch.width > 2 and len(are_numbers) > 3 and all(are_numbers[1:]) and not are_numbers[0]:
+        problem = f"column {places.word + 1} holds numbers, and not words"
+        remedy = "say where things are with --word, --tag and --sentence, by number or by heading"
+        raise InputError(problem, f"{remedy}; the first row has {listed(sketch.rows[0])}")
+
+
 def refuse_sentences_as_words(sketch: Sketch, places: Places) -> None:
     cells = sketch.column(places.word)
     if 2 * sum(len(cell.split()) > 3 for cell in cells) > len(cells):

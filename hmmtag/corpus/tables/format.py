@@ -103,6 +103,8 @@ class Table(Format):
         places = table.places_in(sketch, head)
         if options.format is None:
             judging.refuse_sentences_as_words(sketch, places)
+        if options.expects_prose and not (options.word or sketch.header):
+            judging.refuse_numbers_as_words(sketch, places)
         if (
             places.is_guessed
             and not places.named.keys() & NAMED_COLUMNS

@@ -3,10 +3,26 @@
 import re
 from collections.abc import Sequence
 
-WORDS = ("word", "words", "token", "tokens", "form", "wordform", "text")
+WORDS = (
+    *("word", "words", "token", "tokens", "form", "wordform", "text"),
+    *(
+        "mot",
+        "forme",
+        "wort",
+        "wortform",
+        "palabra",
+        "forma",
+        "parola",
+        "palavra",
+        "woord",
+        "слово",
+    ),
+)
 TAGS = (
     *("tag", "tags", "pos", "postag", "postags", "partofspeech"),
     *("upos", "xpos", "upostag", "xpostag", "label", "labels"),
+    *("catégorie", "étiquette", "wortart", "categoría", "categoria", "etiqueta", "woordsoort"),
+    *("частьречи", "тег"),
 )
 # The surest first.
 SENTENCES = tuple(

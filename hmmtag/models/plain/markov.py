@@ -307,4 +307,6 @@ class Markov(BaseModel):
             remedy = f"it knows {listed(self.symbols)}; give it an {UNKNOWN} cell for the rest"
             if (self.symbol_ids(list(symbol[:50])) >= 0).all():
                 remedy = "to read each character as a symbol, add --from chars"
+            elif batch.ignores_case and symbol in ("-", "."):
+                remedy = "that is a gap of an alignment; remove the gaps from the sequences"
         return InputError(f"the sequence has probability 0: {problem}", remedy, *where)

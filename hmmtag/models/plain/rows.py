@@ -6,6 +6,7 @@ from collections import Counter
 from typing import Any
 
 from hmmtag.errors import ModelError, listed, quoted
+from hmmtag.models.view import END
 
 TOLERANCE = 0.01
 _ROUNDING = 1e-6
@@ -76,4 +77,6 @@ class RowReader:
 
 def unknown_state(place: str, state: str, states: list[str]) -> ModelError:
     remedy = f"the states are those with a row in transitions: {listed(states)}"
+    if state.lower().strip("<>") in ("end", "stop", "final", "e", "eos"):
+        remedy += f"; the end is written {END}"
     return ModelError(f"{place} names the unknown state {quoted(state)}", remedy)
