@@ -20,6 +20,7 @@ def sheet(header, rows=ROWS, separator=";"):
 def test_headings_in_other_languages(header):
     run("train", write("a.csv", sheet(header)), "-o", "m.json")
     assert read_json("m.json")["words"] == ["Il", "Les", "chats", "dorment", "dort"]
+    assert read_json("m.json")["provenance"]["sentences"] == 2
 
 
 @pytest.mark.parametrize(("name", "separator"), [("a.csv", ";"), ("a.tsv", "\t")])

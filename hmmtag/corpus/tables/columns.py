@@ -63,7 +63,7 @@ def _by_header(sketch: Sketch, options: ReadOptions) -> Places:
             "no heading says where the words are", f"give --word one of {listed(header)}"
         )
 
-    sentence = next(iter(headings.columns_called(headings.SENTENCES, header)), None)
+    sentence = headings.sentence_column(header)
     if options.sentence:
         sentence = _column("sentence", options.sentence, header)
 

@@ -3,21 +3,8 @@
 import re
 from collections.abc import Sequence
 
-WORDS = (
-    *("word", "words", "token", "tokens", "form", "wordform", "text"),
-    *(
-        "mot",
-        "forme",
-        "wort",
-        "wortform",
-        "palabra",
-        "forma",
-        "parola",
-        "palavra",
-        "woord",
-        "слово",
-    ),
-)
+FOREIGN_WORDS = tuple("mot forme wort wortform palabra forma parola palavra woord слово".split())
+WORDS = ("word", "words", "token", "tokens", "form", "wordform", "text", *FOREIGN_WORDS)
 TAGS = (
     *("tag", "tags", "pos", "postag", "postags", "partofspeech"),
     *("upos", "xpos", "upostag", "xpostag", "label", "labels"),
@@ -31,6 +18,8 @@ SENTENCES = tuple(
     for stem in ("sentence", "sent", "s")
     if stem + ending not in ("s", "sindex")
 )
+# In English a phrase is no sentence, so these count only beside such a heading for the words.
+FOREIGN_SENTENCES = ("phrase", "satz", "frase", "oración", "zin", "предложение")
 DOCUMENTS = ("docid", "documentid", "doc", "document", "textid", "file", "filename")
 COUNTERS = ("tokenid", "wordid", "id", "idx", "index", "position", "n")
 OTHERS = ("lemma", "feats", "head", "deprel", "misc", "chunk", "ner", "confidence")
@@ -45,6 +34,11 @@ def columns_called(names: Sequence[str], header: Sequence[str]) -> list[int]:
     """In the order of the names."""
     headings = [plain(heading) for heading in header]
     return [headings.index(name) for name in names if name in headings]
+
+
+def sentence_column(header: Sequence[str]) -> int | None:
+    names = SENTENCES + FOREIGN_SENTENCES * bool(columns_called(FOREIGN_WORDS, header))
+    return next(iter(columns_called(names, header)), None)
 
 
 def is_header(row: Sequence[str]) -> bool:
