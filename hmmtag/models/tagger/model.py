@@ -30,7 +30,6 @@ from hmmtag.models.tagger.settings import (
     CANDIDATE_THRESHOLD,
     FINE_CANDIDATES,
     FINE_STATES,
-    FINE_THRESHOLD,
     FINE_TOO_SELDOM,
     GUESS_WEIGHT,
     MOST_CANDIDATES,
@@ -142,7 +141,7 @@ class Tagger(BaseModel):
             guess_weight=_TIE_BREAK if is_baseline else GUESS_WEIGHT,
             use_context=self.settings.context,
             heed_case=not is_baseline,
-            threshold=FINE_THRESHOLD if self.is_fine else CANDIDATE_THRESHOLD,
+            threshold=CANDIDATE_THRESHOLD,
             most_candidates=FINE_CANDIDATES if self.is_fine else MOST_CANDIDATES,
             too_seldom=too_seldom,
             # What is cached for a word grows with the tag set.

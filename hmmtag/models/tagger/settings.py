@@ -17,7 +17,7 @@ SHORT_LINE, DOUBT_OF_CASE = 8, 0.03
 CANDIDATE_THRESHOLD = 3e-3
 MOST_CANDIDATES = 12
 # With this many states for each tag of the first field, fewer candidates are as accurate.
-FINE_STATES, FINE_THRESHOLD, FINE_CANDIDATES = 10, 0.03, 8
+FINE_STATES, FINE_CANDIDATES = 10, 8
 FINE_TOO_SELDOM = 2  # And so are models that keep no contexts seen only this often.
 
 
