@@ -66,7 +66,8 @@ def command_for(case: Case, size: int, folder: Path) -> Command:
 def long_runs(folder: Path) -> dict[str, Command]:
     """Each spends much longer in one call of a kernel than anyone would wait."""
     names, model, rolls = [f"S{i}" for i in range(2000)], folder / "wide.json", folder / "rolls"
-    rows = {name: {names[i - 1]: 0.5, name: 0.5} for i, name in enumerate(names)}
+    arcs = 250  # With few, the sparse kernel is done before the signal comes.
+    rows = {name: {names[i - k]: 1 / arcs for k in range(arcs)} for i, name in enumerate(names)}
     emissions = {name: {"x": 0.5, "y": 0.5} for name in names}
     model.write_text(json.dumps({"transitions": rows, "emissions": emissions}))
     rolls.write_text(("x y " * 5000 + "\n") * 8)
