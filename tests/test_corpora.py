@@ -106,7 +106,8 @@ def test_the_bundled_model_on_gold_words():
 @pytest.mark.parametrize(("options", "least"), [([], 75), (["--review"], 60)])
 def test_confidence_means_something(options, least):
     share, accuracy = sure_words(treebank("en", "test"), *options)
-    at_least(least, share, " ".join(["words to which it gives 0.99 or more", *options]))
+    judge = "its review" if options else "it"
+    at_least(least, share, f"words to which {judge} gives 0.99 or more")
     at_least(99, accuracy, "its UPOS on those")
 
 
