@@ -24,13 +24,15 @@ from hmmtag.tasks.decoding import Questions, check_path_count, explain
 
 Item = TypeVar("Item")
 _SENTENCES_AT_ONCE = 1000
+# Best paths need little memory, unlike posteriors, and come quicker in larger groups.
+_BEST_PATHS_AT_ONCE = 8000
 
 register_old_paths()
 
 
-def in_groups(items: Iterable[Item]) -> Iterator[list[Item]]:
+def in_groups(items: Iterable[Item], size: int = _SENTENCES_AT_ONCE) -> Iterator[list[Item]]:
     remaining = iter(items)
-    while group := list(islice(remaining, _SENTENCES_AT_ONCE)):
+    while group := list(islice(remaining, size)):
         yield group
 
 
@@ -139,7 +141,8 @@ class Model(NltkTagger):
         if decoder == "review":
             self._inner.require_review()
         lists = [x if type(x) is list or isinstance(x, str) else list(x) for x in sentences]
-        for group in in_groups(lists):
+        at_once = _BEST_PATHS_AT_ONCE if decoder == "viterbi" else _SENTENCES_AT_ONCE
+        for group in in_groups(lists, at_once):
             choice = choose(self._inner, Batch.of(group), [view], decoder)
             if choice.failures:
                 raise choice.failures[0]

@@ -154,3 +154,26 @@ def test_emptying_the_cache_changes_nothing():
     roomy, cramped = hmmtag.load()._inner, hmmtag.load()._inner
     cramped.tables = cramped.tables._replace(cache_bytes=1)
     assert (roomy.posteriors(batch)[0].values == cramped.posteriors(batch)[0].values).all()
+
+
+@pytest.mark.parametrize(("cache_bytes", "count"), [(1, 300), (300_000, 3000), (1 << 25, 30_000)])
+@pytest.mark.parametrize("is_bound", [False, True])
+def test_a_sentence_is_tagged_alike_among_any_others(cache_bytes, count, is_bound):
+    """Candidates are found for a stretch of sentences, which a full cache or its length ends."""
+    random = np.random.default_rng(0)
+    words = [*WORDS, "É", "seventeenth", *(f"w{i}" for i in range(3000))]
+    kinds = [
+        [words[i] for i in random.integers(random.choice([10, len(words)]), size=length)]
+        for length in random.integers(12, size=300)
+    ]
+    order = random.integers(len(kinds), size=count)
+    alone, together = (hmmtag.train(hmmtag.read(TRAIN))._inner for _ in range(2))
+    together.tables = together.tables._replace(cache_bytes=cache_bytes)
+
+    def best_paths(model, sentences):
+        batch = Batch.of(sentences)
+        bound = Constraints.forcing(np.where(batch.words.sizes == 4, 2, -1), len(model.states))
+        return model.best_paths(batch, bound if is_bound else None).tolist()
+
+    paths = [best_paths(alone, [sentence]) for sentence in kinds]
+    assert best_paths(together, [kinds[i] for i in order]) == [x for i in order for x in paths[i]]

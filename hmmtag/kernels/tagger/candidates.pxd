@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from hmmtag.kernels.tagger.factors cimport Casing, Factors
 from hmmtag.kernels.tables.memory cimport Buffer
@@ -23,6 +23,12 @@ cdef struct Reading:
     Py_ssize_t count
 
 
+cdef struct Token:
+    uint64_t key
+    int32_t id  # Among the words met.
+    Casing casing
+
+
 @cython.final
 cdef class Candidates:
     cdef Factors factors
@@ -30,14 +36,22 @@ cdef class Candidates:
     cdef Py_ssize_t most, budget, short_line
     cdef bint widen
     cdef Vocabulary met
-    cdef Buffer records, ids, shares, picked
+    cdef Buffer records, cases  # By id.
+    cdef Buffer tokens, shares, picked
     cdef Candidate boundary
     cdef Sparse allowed
     cdef const int32_t[::1] rule_of_word
 
     cdef int restrict(self, constraints, Py_ssize_t words) except -1
-    cdef int read(
-        self, Strings words, Py_ssize_t first, Py_ssize_t count, Reading* out
+    cdef Py_ssize_t read(
+        self, Strings words, const int64_t* bounds, Py_ssize_t sentences, Reading* out
     ) except -1 nogil
+    cdef inline int reading_of(
+        self, Strings words, Py_ssize_t at, Token token, Reading* out
+    ) except -1 nogil
+    cdef int identify(
+        self, Strings words, Py_ssize_t first, Py_ssize_t count, Token* tokens
+    ) except -1 nogil
+    cdef void settle_case(self, Token* tokens, Py_ssize_t count) noexcept nogil
     cdef int choose(self, Text word, Casing casing, int32_t rule, Reading* out) except -1 nogil
     cdef Py_ssize_t likeliest(self, const int32_t* among, Py_ssize_t count) noexcept nogil

@@ -1,7 +1,7 @@
-"""Finds the tags worth trying for each word of a sentence, behind a bounded cache."""
+"""Finds the tags worth trying for each word, behind a bounded cache."""
 
 cimport cython
-from libc.stdint cimport int32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memset
 
 from hmmtag.kernels.tagger.factors cimport (
@@ -11,10 +11,12 @@ from hmmtag.kernels.tables.memory cimport Buffer, extend, prefetch, reserve
 from hmmtag.kernels.tables.rows cimport max_of
 from hmmtag.kernels.text.strings cimport Strings, text_at
 from hmmtag.kernels.text.utf8 cimport LOWER, UPPER, Kind, Text, kind_of, read_char
-from hmmtag.kernels.text.vocabulary cimport Vocabulary, home_of, key_of, slot_by_key
+from hmmtag.kernels.text.vocabulary cimport Vocabulary, home_of, key_of, short_key_of, slot_by_key
 
 cdef enum:
     NO_RULE = -1
+    AHEAD = 16  # Words, for prefetching.
+    ENTRY_BYTES = 128  # What a word takes in `met` beside its letters, with room to grow.
     SHORTEST_TITLE = 5  # Fewer capitalised words than this are usually just a name.
 
 cdef enum:
@@ -25,7 +27,6 @@ cdef enum:
 
 
 cdef struct Record:
-    int case_flags
     Reading by_casing[4]
 
 
@@ -62,8 +63,8 @@ cdef class Candidates:
         self.factors = Factors(tables)
         self.threshold, self.most = tables.threshold, max(1, tables.most_candidates)
         self.budget, self.short_line = tables.cache_bytes, tables.short_line
-        self.met, self.records, self.ids = Vocabulary(), Buffer(), Buffer()
-        self.shares, self.picked = Buffer(), Buffer()
+        self.met, self.records, self.cases = Vocabulary(), Buffer(), Buffer()
+        self.tokens, self.shares, self.picked = Buffer(), Buffer(), Buffer()
         reserve(self.shares, self.factors.size * sizeof(double))
         reserve(self.picked, 2 * self.factors.size * sizeof(int32_t))
         self.boundary = Candidate(NULL, NULL, NULL, 1, self.factors.tags)
@@ -76,65 +77,87 @@ cdef class Candidates:
             self.allowed, self.rule_of_word, self.widen = constraints
         return 0
 
-    cdef int read(
-        self, Strings words, Py_ssize_t first, Py_ssize_t count, Reading* out
+    cdef Py_ssize_t read(
+        self, Strings words, const int64_t* bounds, Py_ssize_t sentences, Reading* out
     ) except -1 nogil:
-        """Write the readings of a sentence, with the boundary's before and after them.
+        """Write the readings of some sentences, with the boundary's before, between and after.
 
-        They last until the next call.
+        They last until the next call. Returns how many sentences were read before the cache
+        filled. Each step is done for all the words before the next begins, so that its tables
+        stay near the processor.
         """
-        if self.factors.arena.used + self.records.size + self.met.letters.size > self.budget:
+        cdef Py_ssize_t index_bytes = self.met.letters.size + self.met.count * ENTRY_BYTES
+        if self.factors.arena.used + self.records.size + index_bytes > self.budget:
             self.factors.forget()
             self.met.clear()
-            self.records.size = 0
-        cdef uint64_t* keys = <uint64_t*>reserve(self.ids, count * (8 + 4))
-        cdef int32_t* ids = <int32_t*>(keys + count)
-        cdef Py_ssize_t i, capitals = 0
-        cdef int flags = 0
-        cdef Record* record
+            self.records.size = self.cases.size = 0
+        cdef Py_ssize_t s, i, first = bounds[0], count = bounds[sentences] - first
+        cdef Token* tokens = <Token*>reserve(self.tokens, (count + AHEAD) * sizeof(Token))
+        memset(tokens + count, 0, AHEAD * sizeof(Token))
+        self.identify(words, first, count, tokens)
+        for s in range(sentences):
+            self.settle_case(tokens + bounds[s] - first, bounds[s + 1] - bounds[s])
+
+        out[0] = Reading(&self.boundary, 1)
+        for s in range(sentences):
+            for i in range(bounds[s] - first, bounds[s + 1] - first):
+                prefetch(<Record*>self.records.data + tokens[i + AHEAD].id)
+                self.reading_of(words, first + i, tokens[i], out + i + s + 1)
+            out[bounds[s + 1] - first + s + 1] = out[0]
+            if self.factors.arena.used > self.budget:
+                return s + 1
+        return sentences
+
+    cdef inline int reading_of(
+        self, Strings words, Py_ssize_t at, Token token, Reading* out
+    ) except -1 nogil:
+        """From the cache, unless a rule binds the word."""
+        if self.allowed is not None and self.rule_of_word[at] != NO_RULE:
+            return self.choose(text_at(words, at), token.casing, self.rule_of_word[at], out)
+        cdef Reading* cached = (<Record*>self.records.data)[token.id].by_casing + <int>token.casing
+        if cached.count == 0:
+            self.choose(text_at(words, at), token.casing, NO_RULE, cached)
+        out[0] = cached[0]
+        return 0
+
+    cdef int identify(
+        self, Strings words, Py_ssize_t first, Py_ssize_t count, Token* tokens
+    ) except -1 nogil:
+        """Find each word's record, or begin one."""
+        cdef Py_ssize_t i
         cdef Text word
-        # Several passes, each of which starts fetching what the next will need.
-        for i in range(count):
-            keys[i] = key_of(text_at(words, first + i))
-            prefetch(home_of(self.met, keys[i]))
         for i in range(count):
             word = text_at(words, first + i)
-            ids[i] = slot_by_key(self.met, keys[i], word).id
-            if ids[i] < 0:
-                record = <Record*>extend(self.records, sizeof(Record))
-                memset(record, 0, sizeof(Record))
-                record.case_flags = case_flags(word)
-                ids[i] = self.met.insert(word)
-            prefetch(<Record*>self.records.data + ids[i])
+            if 0 < word.size <= 8 <= words.last[first + i]:
+                tokens[i].key = short_key_of(word)
+            else:
+                tokens[i].key = key_of(word)
         for i in range(count):
-            record = <Record*>self.records.data + ids[i]
-            prefetch(record.by_casing[0].options)
-            flags |= record.case_flags
-            capitals += record.case_flags & STARTS_UPPER != 0
+            prefetch(home_of(self.met, tokens[i + AHEAD].key))
+            word = text_at(words, first + i)
+            tokens[i].id = slot_by_key(self.met, tokens[i].key, word).id
+            if tokens[i].id < 0:
+                memset(extend(self.records, sizeof(Record)), 0, sizeof(Record))
+                (<uint8_t*>extend(self.cases, 1))[0] = case_flags(word)
+                tokens[i].id = self.met.insert(word)
+        return 0
 
-        cdef Casing casing, usual = INSIDE
+    cdef void settle_case(self, Token* tokens, Py_ssize_t count) noexcept nogil:
+        """Decide what the case of each word of one sentence is worth."""
+        cdef const uint8_t* cases = <uint8_t*>self.cases.data
+        cdef Py_ssize_t i, capitals = 0
+        cdef int flags = 0
+        for i in range(count):
+            flags |= cases[tokens[i].id]
+            capitals += cases[tokens[i].id] & STARTS_UPPER != 0
+
+        cdef Casing usual = INSIDE
         if self.factors.heed_case:
             usual = casing_of(flags, capitals, count <= self.short_line)
-        cdef bint limited = self.allowed is not None
         for i in range(count):
-            record = <Record*>self.records.data + ids[i]
-            casing = usual
-            if i == 0 and usual == INSIDE and record.case_flags & STARTS_UPPER:
-                casing = INITIAL
-            if limited and self.rule_of_word[first + i] != NO_RULE:
-                self.choose(
-                    text_at(words, first + i), casing, self.rule_of_word[first + i], out + i + 1
-                )
-                continue
-            if record.by_casing[<int>casing].count == 0:
-                self.choose(text_at(words, first + i), casing, NO_RULE, record.by_casing + casing)
-            out[i + 1] = record.by_casing[<int>casing]
-        for i in range(1, count + 1):
-            prefetch(out[i].options.left)
-            prefetch(out[i].options.right)
-            prefetch(out[i].options + out[i].count - 1)
-        out[0] = out[count + 1] = Reading(&self.boundary, 1)
-        return 0
+            tokens[i].casing = usual
+        if count and usual == INSIDE and cases[tokens[0].id] & STARTS_UPPER:
+            tokens[0].casing = INITIAL
 
     cdef Py_ssize_t likeliest(self, const int32_t* among, Py_ssize_t count) noexcept nogil:
         """Put the tags to keep in `picked`, and return how many. NULL is among all tags."""

@@ -16,7 +16,7 @@ from libc.math cimport INFINITY, log
 from libc.stdint cimport int32_t, int64_t
 
 from hmmtag.kernels.tagger.candidates cimport Candidate, Candidates, Reading
-from hmmtag.kernels.tables.memory cimport Buffer, extend, reserve
+from hmmtag.kernels.tables.memory cimport Buffer, extend, prefetch, reserve
 from hmmtag.kernels.tables.pulse cimport Pulse, spend
 from hmmtag.kernels.tables.sparse cimport Sparse
 from hmmtag.kernels.text.strings cimport Strings, check_bounds
@@ -38,6 +38,8 @@ cdef double NEGLIGIBLE_COUNT = 1e-5
 cdef enum:
     MISSING_ROW = -1
     FEW = 4
+    STRETCH_WORDS = 100_000  # Whose candidates are found together.
+    AHEAD = 32  # Words, for prefetching.
     CELL_STEPS = 16  # A cell of a table is a sum over about so many candidates, at most.
 
 
@@ -95,11 +97,12 @@ cdef class Lattice:
     """Each thread needs its own. Likelihoods leave out P(word), which no tag affects."""
 
     cdef Candidates candidates
-    cdef Buffer reading_buffer, table_buffer, start_buffer, beta_buffer, scratch
+    cdef Buffer stretch, table_buffer, start_buffer, beta_buffer, scratch
     cdef Reading* readings  # Word i's is readings[i + 1].
     cdef double* tables
     cdef Py_ssize_t* starts
     cdef Py_ssize_t length, size
+    cdef Py_ssize_t stretch_start, stretch_end  # The sentences whose readings are in `stretch`.
     cdef bint traceable
     cdef Pulse pulse
     cdef Tally before, after, trigrams
@@ -107,7 +110,7 @@ cdef class Lattice:
     def __cinit__(self, tables):
         self.candidates = Candidates(tables)
         self.size = self.candidates.factors.size
-        self.reading_buffer, self.table_buffer, self.start_buffer = Buffer(), Buffer(), Buffer()
+        self.stretch, self.table_buffer, self.start_buffer = Buffer(), Buffer(), Buffer()
         self.beta_buffer, self.scratch = Buffer(), Buffer()
         reserve(self.scratch, 3 * self.size * sizeof(double))
 
@@ -115,14 +118,37 @@ cdef class Lattice:
         if self.pulse.is_asking or self.candidates.factors.pulse.is_asking:
             raise RuntimeError("a signal handler cannot use the model that it has interrupted")
         check_bounds(bounds, words.count)
-        self.traceable = False
+        self.traceable, self.stretch_end = False, 0
         return self.candidates.restrict(constraints, words.count)
 
-    cdef int load(self, Strings words, Py_ssize_t first, Py_ssize_t end) except -1 nogil:
-        cdef Py_ssize_t i, n = end - first
-        self.readings = <Reading*>reserve(self.reading_buffer, (n + 2) * sizeof(Reading))
+    cdef int read_stretch(
+        self, Strings words, const int64_t[::1] bounds, Py_ssize_t first
+    ) except -1 nogil:
+        """Find the candidates of the sentence numbered `first`, and of many that follow it."""
+        cdef Py_ssize_t end = first + 1
+        while end + 1 < bounds.shape[0] and bounds[end + 1] - bounds[first] <= STRETCH_WORDS:
+            end += 1
+        reserve(self.stretch, (bounds[end] - bounds[first] + end - first + 1) * sizeof(Reading))
+        end = first + self.candidates.read(
+            words, &bounds[first], end - first, <Reading*>self.stretch.data
+        )
+        self.stretch.size = (bounds[end] - bounds[first] + end - first + 1) * sizeof(Reading)
+        self.stretch_start, self.stretch_end = first, end
+        return 0
+
+    cdef int load(self, Strings words, const int64_t[::1] bounds, Py_ssize_t s) except -1 nogil:
+        """Make room for the tables of sentence `s`. Sentences must come in order."""
+        if s >= self.stretch_end:
+            self.read_stretch(words, bounds, s)
+        cdef Py_ssize_t i, n = bounds[s + 1] - bounds[s], first = self.stretch_start
+        self.readings = <Reading*>self.stretch.data + bounds[s] - bounds[first] + s - first
+        cdef Reading* last = <Reading*>(self.stretch.data + self.stretch.size) - 1
+        for i in range(1, n + 1):
+            prefetch(min(self.readings + i + AHEAD, last).options)
+            prefetch(self.readings[i].options.left)
+            prefetch(self.readings[i].options.right)
+            prefetch(self.readings[i].options + self.readings[i].count - 1)
         self.starts = <Py_ssize_t*>reserve(self.start_buffer, (n + 2) * sizeof(Py_ssize_t))
-        self.candidates.read(words, first, n, self.readings)
         self.starts[0], self.length = 0, n
         for i in range(n + 1):
             self.starts[i + 1] = (
@@ -218,7 +244,7 @@ cdef class Lattice:
             for s in range(logs.shape[0]):
                 if bounds[s] == bounds[s + 1]:
                     continue
-                self.load(words, bounds[s], bounds[s + 1])
+                self.load(words, bounds, s)
                 logs[s] = self.viterbi_pass()
                 path = &out[bounds[s]]
                 for i in range(self.length - 1, -1, -1):
@@ -331,7 +357,7 @@ cdef class Lattice:
             for s in range(logs.shape[0]):
                 if bounds[s] == bounds[s + 1]:
                     continue
-                self.load(words, bounds[s], bounds[s + 1])
+                self.load(words, bounds, s)
                 logs[s] = self.forward()
                 for i in range(self.length):
                     reading = self.readings[i + 1]
@@ -358,7 +384,7 @@ cdef class Lattice:
         with nogil:
             for s in range(logs.shape[0]):
                 if bounds[s] < bounds[s + 1]:
-                    self.load(words, bounds[s], bounds[s + 1])
+                    self.load(words, bounds, s)
                     logs[s] = self.forward()
         return results
 

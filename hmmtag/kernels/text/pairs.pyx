@@ -12,13 +12,14 @@ from libc.string cimport memset
 from hmmtag.kernels.tables.memory cimport Buffer, reserve
 from hmmtag.kernels.text.strings cimport utf8_of
 from hmmtag.kernels.text.utf8 cimport Text
-from hmmtag.kernels.text.vocabulary cimport key_of, scramble
+from hmmtag.kernels.text.vocabulary cimport key_of, scramble, short_key_of
 
 
 cdef extern from "Python.h":
     void PyObject_GC_UnTrack(void*)
     int PyGC_Disable()
     int PyGC_Enable()
+    bint PyUnicode_IS_COMPACT_ASCII(object)
 
 
 cdef enum:
@@ -48,7 +49,8 @@ cdef inline object pair_of(word, int32_t label, list names, Recent* recents, uin
         PyErr_Clear()
     if text.data == NULL or text.size > 8:
         return new_pair(word, names[label])
-    cdef uint64_t key = key_of(text)
+    cdef bint follows_header = text.size > 0 and PyUnicode_IS_COMPACT_ASCII(word)
+    cdef uint64_t key = short_key_of(text) if follows_header else key_of(text)
     cdef Recent* recent = recents + (scramble(key) + label & mask)
     if recent.key == key and recent.label == label and recent.size == text.size and recent.pair:
         return <object>recent.pair

@@ -54,6 +54,14 @@ cdef inline uint64_t key_of(Text text) noexcept nogil:
     return key
 
 
+cdef inline uint64_t short_key_of(Text text) noexcept nogil:
+    """`key_of` for one to eight bytes, with no branch on the length to mispredict.
+
+    The eight bytes before the text's end must be readable.
+    """
+    return eight_bytes(text.data + text.size - 8) >> 64 - 8 * text.size
+
+
 cdef inline Text spelling(Vocabulary vocabulary, Py_ssize_t id) noexcept nogil:
     cdef int64_t* cuts = <int64_t*>vocabulary.cuts.data
     cdef Text text
