@@ -100,3 +100,10 @@ def test_the_fit_finds_scikit_learns_optimum():
 
     peer = LogisticRegression(fit_intercept=False, tol=1e-10).fit(features, labels)
     assert minimise(objective, np.ones(15), 100) == approx(peer.coef_.T.ravel(), abs=1e-4)
+
+
+def test_a_buffer_keeps_its_bytes_however_it_grows():
+    """From the heap to huge pages, which are copied at first and later moved."""
+    random = np.random.default_rng(0)
+    words = [random.bytes(size).hex() for size in (1, 1 << 19, 1 << 19, 3 << 20, 5 << 20, 9 << 20)]
+    assert Strings.of(words).tolist() == words

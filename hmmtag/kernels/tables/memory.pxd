@@ -22,9 +22,15 @@ cdef class Buffer:
     cdef object to_array(self, dtype)
 
 
+cdef struct Block:
+    # What stands before each stretch of an arena.
+    Block* previous
+    Py_ssize_t size
+
+
 @cython.final
 cdef class Arena:
-    cdef void* last_block
+    cdef Block* last_block
     cdef char* free_space
     cdef Py_ssize_t left, used
 

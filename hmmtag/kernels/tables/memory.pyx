@@ -4,37 +4,20 @@ cimport cython
 from cpython.buffer cimport (
     PyBUF_C_CONTIGUOUS, PyBuffer_FillInfo, PyBuffer_Release, PyObject_GetBuffer,
 )
-from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
 
 import numpy as np
 
-cdef extern from * nogil:
-    """
-    #include <stdlib.h>
-    #ifdef __linux__
-    #include <sys/mman.h>
-    #endif
-    #define HUGE_PAGE (1 << 21)
-    static void *allocate(size_t size) {
-    #ifdef MADV_HUGEPAGE
-        void *start;
-        if (size >= HUGE_PAGE && posix_memalign(&start, HUGE_PAGE, size) == 0) {
-            madvise(start, size, MADV_HUGEPAGE);
-            return start;
-        }
-    #endif
-        return malloc(size);
-    }
-    """
+cdef extern from "pages.h" nogil:
     enum: HUGE_PAGE
-    # As malloc, in huge pages where it can be: a cache is read all over, and faulted in only once.
+    # As malloc, realloc and free, but a block's owner must remember its size.
     void* allocate(size_t size)
+    void* grow(void* start, size_t size, size_t new_size)
+    void release(void* start, size_t size)
 
 
 cdef enum:
     BLOCK_BYTES = 1 << 18
-    LARGEST_COPIED = 1 << 24  # Beyond this, `realloc` moves pages and so needs no second copy.
     ALIGNMENT = 8
 
 
@@ -52,18 +35,14 @@ cdef class Buffer:
     """A growing array of bytes."""
 
     def __dealloc__(self):
-        free(self.data)
+        release(self.data, self.capacity)
 
     cdef int enlarge(self, Py_ssize_t needed) except -1 nogil:
         cdef Py_ssize_t capacity = max(needed + 64, 2 * self.capacity)
-        cdef bint is_copied = HUGE_PAGE <= capacity <= LARGEST_COPIED
-        cdef void* moved = allocate(capacity) if is_copied else realloc(self.data, capacity)
+        cdef void* moved = grow(self.data, self.capacity, capacity)
         if moved == NULL:
             with gil:
                 raise MemoryError
-        if is_copied and self.data != NULL:
-            memcpy(moved, self.data, self.capacity)
-            free(self.data)
         self.data, self.capacity = <char*>moved, capacity
         return 0
 
@@ -87,25 +66,26 @@ cdef class Arena:
 
     cdef void* take(self, Py_ssize_t size) except NULL nogil:
         cdef Py_ssize_t room
-        cdef void** block
+        cdef Block* block
         size = (size // ALIGNMENT + 1) * ALIGNMENT if size % ALIGNMENT or not size else size
         if size > self.left:
-            room = max(size, HUGE_PAGE - ALIGNMENT if self.used >= HUGE_PAGE // 2 else BLOCK_BYTES)
-            block = <void**>allocate(ALIGNMENT + room)
+            room = HUGE_PAGE - sizeof(Block) if self.used >= HUGE_PAGE // 2 else BLOCK_BYTES
+            room = max(size, room)
+            block = <Block*>allocate(sizeof(Block) + room)
             if block == NULL:
                 with gil:
                     raise MemoryError
-            block[0] = self.last_block  # Blocks form a list through their first word.
-            self.last_block, self.free_space, self.left = block, <char*>block + ALIGNMENT, room
+            block[0] = Block(self.last_block, sizeof(Block) + room)
+            self.last_block, self.free_space, self.left = block, <char*>(block + 1), room
             self.used += room
         self.free_space += size
         self.left -= size
         return self.free_space - size
 
     cdef void clear(self) noexcept nogil:
-        cdef void* block
+        cdef Block* block
         while self.last_block != NULL:
             block = self.last_block
-            self.last_block = (<void**>block)[0]
-            free(block)
+            self.last_block = block.previous
+            release(block, block.size)
         self.left = self.used = 0
