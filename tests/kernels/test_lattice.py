@@ -54,6 +54,7 @@ def test_paths_and_posteriors_agree_with_enumeration(seed, words):
     assert log_likelihoods[0] == approx(np.log(total), rel=1e-9)
     assert table.dense() == approx(marginals(joints, len(model.states)), abs=1e-9)
     listed = [route[:2] for route in model.next_best(batch, 20)]
+    assert tuple(listed[0][0]) == tuple(path)
     assert len({tuple(states) for states, _ in listed}) == len(listed)
     assert [joints[tuple(x)] for x, _ in listed] == approx(ranked[:20], rel=1e-9, abs=0)
     trellis = trellis_of(model.layers(batch))

@@ -45,12 +45,13 @@ cdef enum:
 
 cdef inline double advance(
     const Reading* readings, Py_ssize_t width, bint best, const double* here, double* onward,
-    char* scratch,
+    int32_t* origins, char* scratch,
 ) noexcept nogil:
     """Fill the next table from this one, and return its greatest score.
 
-    `readings` are those of three words, the first with `width` candidates. The result is
-    MISSING_ROW if some row of trigrams has yet to be worked out.
+    `readings` are those of three words, the first with `width` candidates. If `best`, each cell's
+    winning x goes into `origins`. The result is MISSING_ROW if some row of trigrams has yet to be
+    worked out.
     """
     cdef Reading xs = readings[0], ys = readings[1], zs = readings[2]
     cdef double few_scores[FEW]
@@ -58,9 +59,9 @@ cdef inline double advance(
     cdef double* arriving = &few_scores[0] if width <= FEW else <double*>scratch
     cdef const double** rows = &few_rows[0] if width <= FEW else <const double**>&arriving[width]
     cdef Candidate option
-    cdef Py_ssize_t x, y, z
+    cdef Py_ssize_t x, y, z, origin
     cdef int32_t tag
-    cdef double score, top = 0
+    cdef double term, score, top = 0
     for y in range(ys.count):
         option = ys.options[y]
         for x in range(width):
@@ -71,11 +72,16 @@ cdef inline double advance(
         for z in range(zs.count):
             tag = zs.options[z].tag
             score = arriving[0] * rows[0][tag]
+            origin = 0
             for x in range(1, width):
+                term = arriving[x] * rows[x][tag]
                 if best:
-                    score = max(score, arriving[x] * rows[x][tag])
+                    origin = max(origin, x * (term > score))  # A branch could not be predicted.
+                    score = max(score, term)
                 else:
-                    score += arriving[x] * rows[x][tag]
+                    score += term
+            if best:
+                origins[z * ys.count + y] = origin
             score *= option.weight * option.right[tag]
             onward[z * ys.count + y] = score
             top = max(top, score)
@@ -97,9 +103,10 @@ cdef class Lattice:
     """Each thread needs its own. Likelihoods leave out P(word), which no tag affects."""
 
     cdef Candidates candidates
-    cdef Buffer stretch, table_buffer, start_buffer, beta_buffer, scratch
+    cdef Buffer stretch, table_buffer, origin_buffer, start_buffer, beta_buffer, scratch
     cdef Reading* readings  # Word i's is readings[i + 1].
     cdef double* tables
+    cdef int32_t* origins  # For each cell of δ, the x that its best path comes through.
     cdef Py_ssize_t* starts
     cdef Py_ssize_t length, size
     cdef Py_ssize_t stretch_start, stretch_end  # The sentences whose readings are in `stretch`.
@@ -111,7 +118,7 @@ cdef class Lattice:
         self.candidates = Candidates(tables)
         self.size = self.candidates.factors.size
         self.stretch, self.table_buffer, self.start_buffer = Buffer(), Buffer(), Buffer()
-        self.beta_buffer, self.scratch = Buffer(), Buffer()
+        self.origin_buffer, self.beta_buffer, self.scratch = Buffer(), Buffer(), Buffer()
         reserve(self.scratch, 3 * self.size * sizeof(double))
 
     cdef int begin(self, Strings words, const int64_t[::1] bounds, constraints) except -1:
@@ -170,6 +177,8 @@ cdef class Lattice:
 
     cdef double viterbi_pass(self) except? -1 nogil:
         """Fill the tables with δ, and return the log score of the best path."""
+        cdef Py_ssize_t cells = self.starts[self.length + 1]
+        self.origins = <int32_t*>reserve(self.origin_buffer, cells * sizeof(int32_t))
         return self.fill_tables(best=True)
 
     cdef inline double fill_tables(self, bint best) except? -1 nogil:
@@ -178,6 +187,7 @@ cdef class Lattice:
         cdef int32_t boundary = self.size - 1
         cdef const double* row = self.candidates.factors.trigram(boundary, boundary)
         cdef double* here
+        cdef int32_t* origins
         cdef double* onward = self.tables
         cdef Py_ssize_t i, k, width
         cdef double top, log_scale = 0, score = 0
@@ -185,19 +195,19 @@ cdef class Lattice:
             onward[k] = row[self.readings[1].options[k].tag]
         for i in range(self.length):
             readings, here, onward = self.readings + i, onward, self.tables + self.starts[i + 1]
-            width = readings[0].count
+            width, origins = readings[0].count, self.origins + self.starts[i + 1] if best else NULL
             while True:
                 # With a constant width the innermost loop unrolls, and its exit is never guessed.
                 if width == 1:
-                    top = advance(readings, 1, best, here, onward, self.scratch.data)
+                    top = advance(readings, 1, best, here, onward, origins, self.scratch.data)
                 elif width == 2:
-                    top = advance(readings, 2, best, here, onward, self.scratch.data)
+                    top = advance(readings, 2, best, here, onward, origins, self.scratch.data)
                 elif width == 3:
-                    top = advance(readings, 3, best, here, onward, self.scratch.data)
+                    top = advance(readings, 3, best, here, onward, origins, self.scratch.data)
                 elif width == 4:
-                    top = advance(readings, 4, best, here, onward, self.scratch.data)
+                    top = advance(readings, 4, best, here, onward, origins, self.scratch.data)
                 else:
-                    top = advance(readings, width, best, here, onward, self.scratch.data)
+                    top = advance(readings, width, best, here, onward, origins, self.scratch.data)
                 if top != MISSING_ROW:
                     break
                 self.fetch_trigrams(readings[0], readings[1])
@@ -232,25 +242,27 @@ cdef class Lattice:
             scores[x], top = score, max(top, score)
         return winner
 
+    cdef void follow_origins(self, int32_t* tags) noexcept nogil:
+        """After `viterbi_pass`, write the tags of the best path."""
+        cdef Py_ssize_t i, z = 0, y = self.pick(self.length - 1, NULL, <double*>self.scratch.data)
+        for i in range(self.length, 0, -1):
+            tags[i - 1] = self.readings[i].options[y].tag
+            y, z = self.origins[self.starts[i] + z * self.readings[i].count + y], y
+
     def viterbi(self, Strings words not None, const int64_t[::1] bounds, constraints=None):
         """The tags of each sentence's best path, and the path's log score."""
         self.begin(words, bounds, constraints)
         tags, log_scores = np.empty(words.count, np.int32), np.zeros(bounds.shape[0] - 1)
         cdef int32_t[::1] out = tags
         cdef double[::1] logs = log_scores
-        cdef int32_t* path
-        cdef Py_ssize_t s, i
+        cdef Py_ssize_t s
         with nogil:
             for s in range(logs.shape[0]):
                 if bounds[s] == bounds[s + 1]:
                     continue
                 self.load(words, bounds, s)
                 logs[s] = self.viterbi_pass()
-                path = &out[bounds[s]]
-                for i in range(self.length - 1, -1, -1):
-                    path[i] = self.pick(i, path, <double*>self.scratch.data)
-                for i in range(self.length):
-                    path[i] = self.readings[i + 1].options[path[i]].tag
+                self.follow_origins(&out[bounds[s]])
         self.traceable = logs.shape[0] == 1 and words.count > 0
         return tags, log_scores
 
