@@ -24,6 +24,14 @@ def test_tag_takes_any_iterables():
     assert [word for word, _ in model.tag(["", "a\nb", "\ud800’"])] == ["", "a\nb", "\ud800’"]
 
 
+@pytest.mark.parametrize("posterior", [False, True])
+def test_many_sentences_keep_their_order_and_their_words(posterior):
+    model = hmmtag.load()
+    kinds = [WORDS, [], ["They", "like", "flies", "."]]
+    wanted = [model.tag(words, posterior=posterior) for words in kinds]
+    assert model.tag_sents(map(iter, kinds * 3000), posterior=posterior) == wanted * 3000
+
+
 @pytest.mark.parametrize("words", ["Time flies", [1], [("Time", "NOUN")]])
 def test_what_is_not_a_list_of_words_is_refused(words):
     with pytest.raises(TypeError, match="expected"):

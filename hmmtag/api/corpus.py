@@ -3,10 +3,11 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from hmmtag.api import arguments
-from hmmtag.api.model import in_groups
+from hmmtag.api.model import SENTENCES_AT_ONCE
 from hmmtag.corpus.batch import Batch
 from hmmtag.corpus.encoding import codec_name
 from hmmtag.corpus.finding import Skipped, find_sources, refuse_held_out_files
@@ -128,7 +129,13 @@ def batches_of(
         return sentences._batches(options, model.tokeniser)
     if isinstance(sentences, str | os.PathLike):
         raise TypeError("expected sentences, not a string; for a file, use hmmtag.read(path)")
-    return map(_batch_of, in_groups(sentences))
+    return map(_batch_of, _in_groups(sentences))
+
+
+def _in_groups(sentences: Iterable[Any]) -> Iterator[list[Any]]:
+    remaining = iter(sentences)
+    while group := list(islice(remaining, SENTENCES_AT_ONCE)):
+        yield group
 
 
 def _batch_of(sentences: Sequence[Any]) -> Batch:

@@ -1,10 +1,10 @@
 """A model, as programs see it."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import islice, pairwise
-from typing import Any, TypeVar
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from hmmtag.api.old_pickles import completed, register_old_paths
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import InputError
 from hmmtag.files import StrPath
-from hmmtag.kernels.text.pairs import pair_up
+from hmmtag.kernels.text.pairs import as_lists, pair_up
 from hmmtag.models.base import BaseModel
 from hmmtag.models.storage import decode_model, encode_model, load_model, save_model
 from hmmtag.models.view import View
@@ -22,18 +22,11 @@ from hmmtag.tasks.annotating import annotate
 from hmmtag.tasks.choosing import choose
 from hmmtag.tasks.decoding import Questions, check_path_count, explain
 
-Item = TypeVar("Item")
-_SENTENCES_AT_ONCE = 1000
+SENTENCES_AT_ONCE = 1000
 # Best paths need little memory, unlike posteriors, and come quicker in larger groups.
 _BEST_PATHS_AT_ONCE = 8000
 
 register_old_paths()
-
-
-def in_groups(items: Iterable[Item], size: int = _SENTENCES_AT_ONCE) -> Iterator[list[Item]]:
-    remaining = iter(items)
-    while group := list(islice(remaining, size)):
-        yield group
 
 
 @dataclass(frozen=True)
@@ -140,10 +133,10 @@ class Model(NltkTagger):
         decoder = arguments.decoder(posterior, review)
         if decoder == "review":
             self._inner.require_review()
-        lists = [x if type(x) is list or isinstance(x, str) else list(x) for x in sentences]
-        at_once = _BEST_PATHS_AT_ONCE if decoder == "viterbi" else _SENTENCES_AT_ONCE
-        for group in in_groups(lists, at_once):
-            choice = choose(self._inner, Batch.of(group), [view], decoder)
+        lists = as_lists(sentences)
+        at_once = _BEST_PATHS_AT_ONCE if decoder == "viterbi" else SENTENCES_AT_ONCE
+        for start in range(0, len(lists), at_once):
+            choice = choose(self._inner, Batch.of(lists[start : start + at_once]), [view], decoder)
             if choice.failures:
                 raise choice.failures[0]
             labels += choice.labels

@@ -1,4 +1,4 @@
-"""Builds the lists of (word, tag) that the Python API returns."""
+"""The Python API's lists: of words on the way in, and of (word, tag) on the way out."""
 
 cimport cython
 from cpython.exc cimport PyErr_Clear
@@ -30,6 +30,11 @@ cdef struct Recent:
     uint64_t key
     int32_t size, label
     PyObject* pair  # Borrowed from the result.
+
+
+def as_lists(sentences):
+    """Compiled, so that the processor fetches many lists at once. A string is refused later."""
+    return [x if type(x) is list or isinstance(x, str) else list(x) for x in sentences]
 
 
 cdef inline object new_pair(word, tag):
