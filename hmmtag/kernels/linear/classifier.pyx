@@ -7,8 +7,8 @@ A part is a column of the weights. Where a candidate is simply a label, it has o
 
 cimport cython
 from libc.math cimport exp, fabs, sqrt
-from libc.stdint cimport int32_t, int64_t
-from libc.string cimport memset
+from libc.stdint cimport int32_t, int64_t, uint32_t
+from libc.string cimport memcpy, memset
 
 from hmmtag.kernels.tables.memory cimport Buffer, address, extend, prefetch, reserve
 from hmmtag.kernels.tables.sparse cimport Sparse, require_shape
@@ -20,6 +20,7 @@ cdef double NEGLIGIBLE_ERROR = 1e-3, TRUST_RATE = 0.05
 
 cdef enum:
     FULL = -1
+    NARROW = 4  # With no more columns than this, every row is full and has just this many.
 
 
 cdef struct Slot:
@@ -35,9 +36,23 @@ cdef inline Slot* slot_for(Classifier classifier, int32_t key) noexcept nogil:
     """The one that holds the key, or else the empty one where it belongs. Keys are hashes."""
     cdef Slot* slots = <Slot*>classifier.slots.data
     cdef Py_ssize_t at = key & classifier.mask
-    while slots[at].key != key and slots[at].key >= 0:
+    # One test for both, since whether a key is there could not be predicted.
+    while min(<uint32_t>(slots[at].key ^ key), <uint32_t>~slots[at].key):
         at = (at + 1) & classifier.mask
     return slots + at
+
+
+cdef inline void add_narrow_rows(
+    const Cell** rows, Py_ssize_t count, Py_ssize_t width, double* scores
+) noexcept nogil:
+    """So few sums stay in registers."""
+    cdef double sums[NARROW]
+    cdef Py_ssize_t i, k
+    memset(sums, 0, sizeof(sums))
+    for i in range(count):
+        for k in range(NARROW):
+            sums[k] += (<const float*>(rows[i] + 1))[k]
+    memcpy(scores, sums, width * sizeof(double))
 
 
 @cython.final
@@ -51,7 +66,8 @@ cdef class Classifier:
         self.keys, self.weights, self.trust = np.ascontiguousarray(keys, np.int32), weights, trust
         if len(self.keys) != weights.height or (self.keys < 0).any():
             raise ValueError("each feature must come once, with one row of weights")
-        self.mask = (1 << int(len(self.keys) * 3 // 2 + 1).bit_length()) - 1
+        # At most a third full, since each collision costs a mispredicted branch.
+        self.mask = (1 << int(len(self.keys) * 3 + 1).bit_length()) - 1
         self.slots, self.rows = Buffer(), Buffer()
         cdef Py_ssize_t size = (self.mask + 1) * sizeof(Slot)
         memset(reserve(self.slots, size), -1, size)
@@ -71,8 +87,9 @@ cdef class Classifier:
         """A row is a cell with its length, and then its cells; or FULL, and then every weight."""
         cdef Py_ssize_t k, width = self.weights.width, first = self.weights.offset[row]
         cdef Py_ssize_t size = self.weights.offset[row + 1] - first
-        cdef bint is_full = size > 1 and 4 * size >= width
-        cdef Py_ssize_t room = (1 + ((width + 1) // 2 if is_full else size)) * sizeof(Cell)
+        cdef bint is_full = width <= NARROW or 4 * size >= width
+        cdef Py_ssize_t length = (max(width, NARROW) + 1) // 2 if is_full else size
+        cdef Py_ssize_t room = (1 + length) * sizeof(Cell)
         cdef Cell* cells = <Cell*>memset(extend(self.rows, room), 0, room)
         cells[0].column = FULL if is_full else size
         for k in range(first, first + size):
@@ -99,6 +116,10 @@ cdef class Classifier:
             rows[found] = <Cell*>self.rows.data + max(slot.row, 0)
             prefetch(rows[found])
             found += slot.key >= 0
+        if width <= NARROW:
+            add_narrow_rows(rows, found, width, scores)
+            return
+
         memset(scores, 0, width * sizeof(double))
         for i in range(found):
             cells = rows[i] + 1

@@ -1,0 +1,46 @@
+"""The linear classifier's packed rows, against the plain sum of its weights."""
+
+from functools import cache
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+import hmmtag
+from hmmtag.arrays import bounds_of
+from hmmtag.corpus.batch import Batch
+from hmmtag.kernels.linear.classifier import Classifier
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.tagger.review import LEAST_POSTERIOR, doubtful, reviewed
+from tests.support import TRAIN
+
+BATCH = Batch.of([["The", "zorbs", "like", "that", "fish", "."]])
+TRUST, SURE = 0.7, 2.0  # No word is that sure, so all are scored.
+
+
+@cache
+def tagger():
+    return hmmtag.train(hmmtag.read(TRAIN))._inner
+
+
+@given(st.sampled_from([1, 2, 3, 4, 5, 9, 40]), st.sampled_from([0.1, 0.5, 1]), st.integers(0, 99))
+def test_scores_are_sums_of_weights_however_the_rows_are_packed(width, density, seed):
+    random, table = np.random.default_rng(seed), tagger().marginals(BATCH)
+    text = tagger().clues, BATCH.keys, BATCH.bounds, table, SURE
+    places, keys, sizes = doubtful(*text)
+    assert len(places) == len(BATCH.words) and (table.sizes > 1).any()
+
+    # Half of the features have no weights. Each key's neighbour is there to collide with.
+    listed = np.unique(keys[random.random(len(keys)) < 0.5] ^ [[0], [1], [1 << 30]])
+    weights = random.normal(0, 0.3, (len(listed), width)).astype(np.float32).astype(float)
+    weights *= random.random(weights.shape) < density
+    parts = (random.random((table.width, width)) < 0.5).astype(float)
+    classifier = Classifier(listed, Sparse.of_dense(weights), TRUST)
+    found = reviewed(*text, classifier, Sparse.of_dense(parts))
+
+    for word, features in enumerate(np.split(keys, bounds_of(sizes)[1:-1])):
+        sums = (features[:, None] == listed).sum(0) @ weights
+        states, posteriors = table.row(word)
+        odds = (posteriors + LEAST_POSTERIOR) ** TRUST * np.exp(parts[states] @ sums)
+        assert found.row(word)[1] == approx(odds / odds.sum(), rel=1e-9)
