@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, exp, log
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy, memset
 
-from hmmtag.kernels.tables.memory cimport Buffer, extend, reserve
+from hmmtag.kernels.tables.memory cimport Buffer, address, extend, reserve
 from hmmtag.kernels.tables.pulse cimport Pulse, spend
 from hmmtag.kernels.text.strings cimport check_bounds
 
@@ -29,6 +29,7 @@ cdef extern from "simd.h" nogil:
 
 cdef enum:
     BLOCK = 32  # Positions whose transition counts are added in one product.
+    LINE_BYTES = 64
     EXP_STEPS = 32  # What `exp` costs, beside a multiplication.
 
 # While scales stay above the one and scaled betas below the other, whatever underflows in the
@@ -42,6 +43,13 @@ def use_vectors(int most_bits=512):
 
 
 use_vectors()
+
+
+cdef object aligned_zeros(Py_ssize_t rows, Py_ssize_t width):
+    """Starting on a cache line, since a vector that straddles two takes twice as long to load."""
+    room = np.zeros(rows * width + LINE_BYTES // sizeof(double))
+    cdef Py_ssize_t first = -<size_t>address(room) % LINE_BYTES // sizeof(double)
+    return room[first:first + rows * width].reshape(rows, width)
 
 
 cdef inline double log_sum(const double* a, const double* b, Py_ssize_t size) noexcept nogil:
@@ -74,13 +82,16 @@ cdef class Dense:
         self.width = -(-states // LANES) * LANES
         if moves.shape != (states + 1, states + 1) or states == 0:
             raise ValueError("the moves do not fit the emissions")
-        outward, inward = np.zeros((2, states + 1, self.width))
+        outward, inward, log_outward, log_inward = [
+            aligned_zeros(states + 1, self.width) for _ in range(4)
+        ]
         outward[:, :states], inward[:, :states] = moves[:, :states], moves.T[:, :states]
         self.outward, self.inward = outward, inward
         with np.errstate(divide="ignore"):
-            self.log_outward, self.log_inward = np.log(outward), np.log(inward)
+            self.log_outward = np.log(outward, out=log_outward)
+            self.log_inward = np.log(inward, out=log_inward)
         self.emissions = np.ascontiguousarray(emissions, np.float64)
-        self.scratch, self.pending = np.zeros((3, self.width)), np.zeros((BLOCK, self.width))
+        self.scratch, self.pending = aligned_zeros(3, self.width), aligned_zeros(BLOCK, self.width)
         self.table, self.scales, self.length = Buffer(), Buffer(), 0
 
     cdef int check(self, const int32_t[::1] symbols, const int64_t[::1] bounds) except -1:
@@ -360,7 +371,7 @@ cdef class Dense:
         cdef Buffer posteriors = Buffer()
         cdef const int32_t* sequence
         cdef double* gamma
-        self.move_counts = np.empty((states, self.width))
+        self.move_counts = aligned_zeros(states, self.width)
         with nogil:
             for s in range(logs.shape[0]):
                 n = bounds[s + 1] - bounds[s]

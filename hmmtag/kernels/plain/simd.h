@@ -27,16 +27,22 @@ typedef void (*product)(double *out, const double *weights, ptrdiff_t step,
         for (int k = 0; k < SIZE; k++) out[j + k] = totals[k];                     \
     }
 
-/* GCC would unroll the inner loop before it has tried to vectorise it. */
+/* GCC would unroll the inner loop before it has tried to vectorise it. It would also copy a block
+   in and out by way of the stack, and track which totals have changed so as to store only those.
+   No two threads share an `out`, so storing them all is safe. */
 #if defined(__GNUC__) && !defined(__clang__)
 #define KEEP_LOOP _Pragma("GCC unroll 12")
+#define IN_REGISTERS \
+    __attribute__((optimize("no-tree-loop-distribute-patterns", "allow-store-data-races")))
 #else
 #define KEEP_LOOP
+#define IN_REGISTERS
 #endif
 
 #define PRODUCT(NAME, TARGET, JOIN, NOTHING)                                       \
-    TARGET static void NAME(double *out, const double *weights, ptrdiff_t step,    \
-                            const double *matrix, ptrdiff_t rows, ptrdiff_t width) { \
+    TARGET IN_REGISTERS static void NAME(                                          \
+        double *out, const double *weights, ptrdiff_t step,                        \
+        const double *matrix, ptrdiff_t rows, ptrdiff_t width) {                   \
         ptrdiff_t j = 0;                                                           \
         BLOCKS(48, JOIN, NOTHING)                                                  \
         BLOCKS(16, JOIN, NOTHING)                                                  \
