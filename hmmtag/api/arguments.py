@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from hmmtag.corpus.lexicons.tagmaps import TagDictionary
 from hmmtag.corpus.options import parse_column, parse_fields
-from hmmtag.corpus.tagmaps import TagDictionary
 from hmmtag.errors import OptionError
 from hmmtag.tasks.choosing import Decoder, decoder_for
 

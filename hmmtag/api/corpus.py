@@ -9,14 +9,14 @@ from typing import Any
 from hmmtag.api import arguments
 from hmmtag.api.model import SENTENCES_AT_ONCE
 from hmmtag.corpus.batch import Batch
-from hmmtag.corpus.encoding import codec_name
-from hmmtag.corpus.finding import Skipped, find_sources, refuse_held_out_files
 from hmmtag.corpus.formats import FORMAT_NAMES
+from hmmtag.corpus.formats.registry import FORMATS
+from hmmtag.corpus.lexicons.tagmaps import load_tag_map
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.reader import read_batches
-from hmmtag.corpus.registry import FORMATS
-from hmmtag.corpus.sources import Source
-from hmmtag.corpus.tagmaps import load_tag_map
+from hmmtag.corpus.sources.encoding import codec_name
+from hmmtag.corpus.sources.finding import Skipped, find_sources, refuse_held_out_files
+from hmmtag.corpus.sources.reader import read_batches
+from hmmtag.corpus.sources.source import Source
 from hmmtag.errors import OptionError, listed, quoted
 from hmmtag.files import StrPath
 from hmmtag.kernels.text.strings import Strings

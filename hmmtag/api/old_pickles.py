@@ -1,7 +1,7 @@
-"""The paths at which the first release's pickles look for their classes.
+"""The paths at which the released pickles look for their classes.
 
-Later pickles hold the model's JSON and name only `hmmtag.Model`, so this table never grows. When
-one of these classes moves, only its new path changes.
+Since the second release, a pickled model holds its JSON and names only `hmmtag.Model`. When one of
+these classes moves, only its new path changes.
 """
 
 import sys
@@ -13,6 +13,8 @@ from hmmtag.models.base import BaseModel
 
 # Each old module's classes, with the module that has each now, and any new name.
 _MOVES = {
+    "corpus.sources": {"Source": "corpus.sources.source"},
+    "corpus.tagmaps": dict.fromkeys(["TagMap", "_UniversalMap"], "corpus.lexicons.tagmaps"),
     "kernels.sparse": {"Sparse": "kernels.tables.sparse"},
     "kernels.strings": {"Strings": "kernels.text.strings"},
     "models.counts": {"Counts": "models.tagger.counts"},
@@ -35,7 +37,8 @@ def _moved_class(homes: dict[str, str], name: str) -> object:
 
 def register_old_paths() -> None:
     """Every old pickle names `Model` first, so its module calls this in time."""
-    import_module("hmmtag.models.tagger")  # Now a package, which must not be shadowed.
+    for package in ("corpus.sources", "models.tagger"):  # Once modules, and not to be shadowed.
+        import_module(f"hmmtag.{package}")
     for old, homes in _MOVES.items():
         module = sys.modules.setdefault(f"hmmtag.{old}", ModuleType(f"hmmtag.{old}"))
         vars(module)["__getattr__"] = partial(_moved_class, homes)

@@ -16,7 +16,7 @@ from hmmtag.views.messages import Messages
 
 if TYPE_CHECKING:
     from hmmtag.corpus.batch import Batch
-    from hmmtag.corpus.sources import Source
+    from hmmtag.corpus.sources.source import Source
     from hmmtag.models.base import BaseModel
 
 
@@ -128,10 +128,10 @@ def command(
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
     from hmmtag.cli.reading import batches_in, watching_lengths
+    from hmmtag.corpus.sources.side_files import SharedColumns
     from hmmtag.models.labelled import Labelled
     from hmmtag.models.storage import encode_model
     from hmmtag.models.tagger.model import Tagger
-    from hmmtag.tasks.companions import SharedColumns
     from hmmtag.tasks.fields import with_model_defaults
     from hmmtag.tasks.workers import Workers, available_cores
     from hmmtag.unsupervised.learning import Learning
@@ -157,7 +157,7 @@ def command(
     held_out = inputs.corpus([dev], "the dev file") if dev else []
 
     def tagged(sources: list["Source"], options: ReadOptions) -> Iterator["Batch"]:
-        batches = batches_in(columns.companion_blocks(sources, options), options, messages)
+        batches = batches_in(columns.side_blocks(sources, options), options, messages)
         return watching_lengths(batches, messages)
 
     def raw(start: "BaseModel | None") -> Iterator["Batch"]:

@@ -4,10 +4,10 @@ import sys
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from hmmtag.corpus.finding import Skipped, find_sources, refuse_held_out_files
+from hmmtag.corpus.lexicons.tagmaps import TagDictionary, TagMap, load_tag_dictionary, load_tag_map
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.sources import STDIN, Source
-from hmmtag.corpus.tagmaps import TagDictionary, TagMap, load_tag_dictionary, load_tag_map
+from hmmtag.corpus.sources.finding import Skipped, find_sources, refuse_held_out_files
+from hmmtag.corpus.sources.source import STDIN, Source
 from hmmtag.errors import InputError, OptionError
 from hmmtag.files.guard import STANDARD, Input
 from hmmtag.models.base import BaseModel

@@ -152,9 +152,9 @@ def reading(command: Command) -> Command:
         unwrap: bool,
         **others: Any,
     ) -> Any:
-        from hmmtag.corpus.encoding import codec_name
-        from hmmtag.corpus.registry import FORMATS
-        from hmmtag.corpus.tagmaps import load_tag_map
+        from hmmtag.corpus.formats.registry import FORMATS
+        from hmmtag.corpus.lexicons.tagmaps import load_tag_map
+        from hmmtag.corpus.sources.encoding import codec_name
 
         if format and not FORMATS[format].may_be_wrapped:
             refuse(f"to --from {format}", unwrap=unwrap)

@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 
 from hmmtag.cli.destinations import Destinations
-from hmmtag.corpus.sources import STDIN, Source
+from hmmtag.corpus.sources.source import STDIN, Source
 from hmmtag.corpus.writer import Output, Sink
 from hmmtag.errors import HmmtagError, OptionError, counted
 from hmmtag.files import cannot_write

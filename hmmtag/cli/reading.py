@@ -9,8 +9,8 @@ import numpy as np
 
 from hmmtag.corpus.batch import Batch, Block
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.reader import parse
-from hmmtag.corpus.sources import Source
+from hmmtag.corpus.sources.reader import parse
+from hmmtag.corpus.sources.source import Source
 from hmmtag.errors import listed
 from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.tasks.workers import Workers

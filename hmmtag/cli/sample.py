@@ -47,7 +47,7 @@ def command(
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
     from hmmtag.corpus.columns import Columns
-    from hmmtag.corpus.registry import WRITERS
+    from hmmtag.corpus.formats.registry import WRITERS
     from hmmtag.corpus.writer import Sink, render
     from hmmtag.tasks.fields import with_model_defaults, written_fields
 

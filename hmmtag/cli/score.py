@@ -13,7 +13,7 @@ from hmmtag.errors import listed
 from hmmtag.views.messages import Messages, exit_if_any
 
 if TYPE_CHECKING:
-    from hmmtag.corpus.sources import Source
+    from hmmtag.corpus.sources.source import Source
     from hmmtag.evaluation.report import Report
     from hmmtag.evaluation.scoring import PredictedFile
     from hmmtag.models.base import BaseModel
@@ -174,8 +174,8 @@ def _predicted_file(
     name: str, sources: list["Source"], options: ReadOptions, messages: Messages
 ) -> "PredictedFile":
     from hmmtag.cli.reading import batches_in
+    from hmmtag.corpus.sources.side_files import predicted_blocks
     from hmmtag.evaluation.scoring import PredictedFile
-    from hmmtag.tasks.companions import predicted_blocks
 
     return PredictedFile(
         name, lambda gold: batches_in(predicted_blocks(sources, options, gold), options, messages)

@@ -13,7 +13,7 @@ from hmmtag.errors import InputError, OptionError, counted, quoted
 from hmmtag.views.messages import Messages, exit_if_any
 
 if TYPE_CHECKING:
-    from hmmtag.corpus.sources import Source
+    from hmmtag.corpus.sources.source import Source
     from hmmtag.evaluation.report import Report
     from hmmtag.models.base import BaseModel
 
@@ -167,12 +167,12 @@ def _dev_report(
     model: "BaseModel", sources: list["Source"], options: ReadOptions, messages: Messages
 ) -> "Report":
     from hmmtag.cli.reading import batches_in, watching_lengths
+    from hmmtag.corpus.sources.side_files import SharedColumns
     from hmmtag.evaluation import scoring
-    from hmmtag.tasks.companions import SharedColumns
     from hmmtag.tasks.fields import with_model_defaults
 
     # The model knows its fields by now, and the report is on the first.
     options = with_model_defaults(replace(options, tag=None), model, model.fields[:1])
-    batches = batches_in(SharedColumns().companion_blocks(sources, options), options, messages)
+    batches = batches_in(SharedColumns().side_blocks(sources, options), options, messages)
     predictor = scoring.ModelPredictor(model, None, "review" if model.has_review else "viterbi")
     return scoring.score(watching_lengths(batches, messages), predictor)

@@ -17,8 +17,8 @@ from hmmtag.splitting.tokens import Tokens, Typed
 from hmmtag.strings import joined, or_else
 
 if TYPE_CHECKING:
-    from hmmtag.corpus.format import Format
-    from hmmtag.corpus.rows import Rows
+    from hmmtag.corpus.parsing.format import Format
+    from hmmtag.corpus.parsing.rows import Rows
 
 NO_TAG = b"_"
 JOINER = "+"  # Between the tags of several fields, where they must be one.

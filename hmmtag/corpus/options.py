@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from hmmtag.errors import OptionError, quoted
 
 if TYPE_CHECKING:
-    from hmmtag.corpus.evidence import Knowledge
+    from hmmtag.kernels.text.vocabulary import Vocabulary
 
 RAW_TEXT = "text"  # How a tagger reads whatever fits no other format.
 
@@ -20,6 +20,17 @@ NAMED_COLUMNS = {"upos": 3, "xpos": 4, "feats": 5}
 UD_TAGS = frozenset(
     "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split()
 )
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    """What the model at hand knows."""
+
+    tags: frozenset[str]
+    words: "Vocabulary"
+
+    def has_word(self, text: str) -> bool:
+        return self.words.get(text) >= 0
 
 
 @dataclass(frozen=True)
@@ -39,7 +50,7 @@ class ReadOptions:
     block_bytes: int = BLOCK_BYTES
     untagged_format: str = RAW_TEXT
     learnt_fields: tuple[str, ...] = ()
-    knowledge: "Knowledge | None" = None
+    knowledge: Knowledge | None = None
     conllu_field: str = "upos"  # For a model whose fields mean nothing in CoNLL-U.
 
     @property

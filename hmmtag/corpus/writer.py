@@ -10,8 +10,8 @@ import numpy as np
 from hmmtag.arrays import bounds_of
 from hmmtag.corpus.batch import JOINER, Batch, Layout
 from hmmtag.corpus.columns import Columns, Extra
-from hmmtag.corpus.format import Format
-from hmmtag.corpus.registry import WRITERS
+from hmmtag.corpus.formats.registry import WRITERS
+from hmmtag.corpus.parsing.format import Format
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.strings import overlaid, repeated

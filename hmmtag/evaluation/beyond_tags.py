@@ -7,7 +7,7 @@ import numpy as np
 
 from hmmtag.arrays import Flags, Ints
 from hmmtag.corpus.batch import Batch
-from hmmtag.corpus.rows import tags_in
+from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.errors import InputError, OptionError
 from hmmtag.evaluation.alignment import Word, aligned, matching_spans
 from hmmtag.evaluation.report import Report

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from hmmtag.corpus.batch import Batch
-from hmmtag.corpus.reader import map_tags
+from hmmtag.corpus.sources.reader import map_tags
 from hmmtag.errors import InputError, OptionError, counted, quoted
 from hmmtag.evaluation.report import Prediction, Report, Scorer
 from hmmtag.evaluation.statistics import RESAMPLES

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from hmmtag.corpus.batch import Batch
-from hmmtag.corpus.reader import map_tags
+from hmmtag.corpus.sources.reader import map_tags
 from hmmtag.errors import OptionError, listed
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.base import BaseModel

@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from hmmtag.corpus.finding import find_sources
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.reader import read_batches
+from hmmtag.corpus.sources.finding import find_sources
+from hmmtag.corpus.sources.reader import read_batches
 from hmmtag.errors import InputError
 from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.treebanks.cache import CACHE_VARIABLE, Entry, Watcher, entry_for

@@ -11,7 +11,7 @@ import numpy as np
 
 from hmmtag.arrays import Flags, Ints, bounds_of
 from hmmtag.corpus.batch import ONE_TAG, Batch
-from hmmtag.corpus.sources import NLTK
+from hmmtag.corpus.sources.source import NLTK
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary

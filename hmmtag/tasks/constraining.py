@@ -6,7 +6,7 @@ import numpy as np
 
 from hmmtag.arrays import Ints, bounds_of
 from hmmtag.corpus.batch import Batch
-from hmmtag.corpus.tagmaps import TagDictionary
+from hmmtag.corpus.lexicons.tagmaps import TagDictionary
 from hmmtag.errors import InputError, listed, quoted
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings

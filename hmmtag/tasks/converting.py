@@ -5,10 +5,10 @@ from functools import cached_property
 
 from hmmtag.corpus.batch import Block
 from hmmtag.corpus.columns import Columns
-from hmmtag.corpus.format import Format
+from hmmtag.corpus.formats.registry import WRITERS
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.reader import parse
-from hmmtag.corpus.registry import WRITERS
+from hmmtag.corpus.parsing.format import Format
+from hmmtag.corpus.sources.reader import parse
 from hmmtag.corpus.writer import Output, new_format, render
 from hmmtag.errors import OptionError
 from hmmtag.models.storage import default_tokeniser

@@ -3,9 +3,8 @@
 from dataclasses import replace
 
 from hmmtag.corpus.batch import ONE_TAG
-from hmmtag.corpus.evidence import Knowledge
-from hmmtag.corpus.format import Format
-from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.options import Knowledge, ReadOptions
+from hmmtag.corpus.parsing.format import Format
 from hmmtag.errors import OptionError, listed
 from hmmtag.models.base import BaseModel
 

@@ -5,7 +5,7 @@ from contextlib import closing
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from hmmtag.corpus.batch import Block
-from hmmtag.corpus.sources import STDIN, Source
+from hmmtag.corpus.sources.source import STDIN, Source
 from hmmtag.errors import HmmtagError
 from hmmtag.tasks.tagging import Done, TagJob
 from hmmtag.tasks.workers import Processes, Workers, available_cores

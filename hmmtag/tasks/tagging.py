@@ -9,8 +9,8 @@ import numpy as np
 from hmmtag.corpus.batch import Batch, Block
 from hmmtag.corpus.columns import CONFIDENCE, LEMMAS, Columns, Extra
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.reader import parse
-from hmmtag.corpus.rows import tags_in
+from hmmtag.corpus.parsing.rows import tags_in
+from hmmtag.corpus.sources.reader import parse
 from hmmtag.corpus.writer import Output, as_typed, new_format, render
 from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.text.strings import Strings

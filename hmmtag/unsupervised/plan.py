@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from hmmtag.corpus.tagmaps import TagDictionary
+from hmmtag.corpus.lexicons.tagmaps import TagDictionary
 from hmmtag.errors import OptionError
 from hmmtag.models.base import BaseModel
 from hmmtag.models.labelled import Labelled

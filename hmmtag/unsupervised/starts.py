@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints
-from hmmtag.corpus.tagmaps import TagDictionary
+from hmmtag.corpus.lexicons.tagmaps import TagDictionary
 from hmmtag.errors import InputError
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tables.tally import Tally

@@ -2,7 +2,7 @@
 
 import pytest
 
-from hmmtag.corpus.tagmaps import load_tag_dictionary, load_tag_map
+from hmmtag.corpus.lexicons.tagmaps import load_tag_dictionary, load_tag_map
 from tests.support import run, write
 
 LEXICON = {"flies": ["NOUN", "ADJ"], ",": ["PUNCT"], '"': ["PUNCT"], "New York": ["PROPN"]}

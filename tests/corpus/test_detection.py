@@ -12,11 +12,11 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import hmmtag
-from hmmtag.corpus.detect import _is_one_line_of_prose
-from hmmtag.corpus.format import Evidence
-from hmmtag.corpus.head import Head
+from hmmtag.corpus.detection.detect import _is_one_line_of_prose
+from hmmtag.corpus.formats.registry import FORMATS
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.registry import FORMATS
+from hmmtag.corpus.parsing.format import Evidence
+from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.tables.headings import is_header
 from tests.support import DATA, run, spawn, write
 

@@ -11,12 +11,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hmmtag
-from hmmtag.corpus import blocks
 from hmmtag.corpus.formats import FORMAT_NAMES, WRITER_NAMES
+from hmmtag.corpus.formats.registry import FORMATS, WRITERS
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.reader import parse
-from hmmtag.corpus.registry import FORMATS, WRITERS
-from hmmtag.corpus.sources import Source
+from hmmtag.corpus.sources import blocks
+from hmmtag.corpus.sources.reader import parse
+from hmmtag.corpus.sources.source import Source
 from hmmtag.models.base import BaseModel
 from hmmtag.splitting.tokeniser import Tokeniser
 from tests.support import read_json, run, write

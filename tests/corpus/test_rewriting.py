@@ -7,8 +7,8 @@ import json
 import pytest
 
 import hmmtag
-from hmmtag.corpus.blocks import read_blocks
 from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.sources.blocks import read_blocks
 from tests.support import DATA, run, write
 
 PLUS = (

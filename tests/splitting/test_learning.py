@@ -18,9 +18,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import hmmtag
-from hmmtag.corpus.blocks import read_blocks
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.reader import parse
+from hmmtag.corpus.sources.blocks import read_blocks
+from hmmtag.corpus.sources.reader import parse
 from hmmtag.models.storage import decode_model, encode_model
 from hmmtag.splitting import tokeniser
 from tests.splitting.treebanks import FRENCH, conllu, trained

@@ -4,7 +4,7 @@ import numpy as np
 
 from hmmtag.arrays import Ints
 from hmmtag.corpus.batch import Batch, Block
-from hmmtag.corpus.running import Running
+from hmmtag.corpus.parsing.running import Running
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.splitting.tokeniser import Tokeniser
 

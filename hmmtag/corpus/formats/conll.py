@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 
 from hmmtag.arrays import Flags
-from hmmtag.corpus.evidence import Verdict
-from hmmtag.corpus.format import Evidence
-from hmmtag.corpus.head import Head
-from hmmtag.corpus.rows import Rows
+from hmmtag.corpus.parsing.evidence import Verdict
+from hmmtag.corpus.parsing.format import Evidence
+from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.corpus.tables.columns import CONLL_X_WIDTH, Places, find_places
 from hmmtag.corpus.tables.format import DOCUMENT_START, Table
 from hmmtag.corpus.tables.sketch import Sketch

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hmmtag.corpus import cutting
 from hmmtag.corpus.batch import NO_TAG, Batch, Block, Layout
 from hmmtag.corpus.columns import Columns, Extra
-from hmmtag.corpus.format import Evidence, Format
-from hmmtag.corpus.head import Head
 from hmmtag.corpus.options import NAMED_COLUMNS, UD_TAGS, ReadOptions
-from hmmtag.corpus.places import required
-from hmmtag.corpus.rows import Rows, tags_in
+from hmmtag.corpus.parsing import cutting
+from hmmtag.corpus.parsing.format import Evidence, Format
+from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.parsing.places import required
+from hmmtag.corpus.parsing.rows import Rows, tags_in
 from hmmtag.corpus.universal.writing import (
     STANDARD,
     misc_key,

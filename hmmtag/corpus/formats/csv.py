@@ -6,10 +6,10 @@ from typing import Self
 
 from hmmtag.arrays import Flags, bounds_of
 from hmmtag.corpus.batch import Block
-from hmmtag.corpus.evidence import Verdict
-from hmmtag.corpus.format import Evidence
-from hmmtag.corpus.head import Head
-from hmmtag.corpus.rows import Rows
+from hmmtag.corpus.parsing.evidence import Verdict
+from hmmtag.corpus.parsing.format import Evidence
+from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.corpus.tables import headings
 from hmmtag.corpus.tables.format import Table
 from hmmtag.corpus.tables.quotes import in_quotes

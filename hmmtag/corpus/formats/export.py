@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from hmmtag.arrays import bounds_of
-from hmmtag.corpus import cutting
 from hmmtag.corpus.batch import ONE_TAG, Batch, Block, Layout
 from hmmtag.corpus.columns import LEMMAS, Columns
-from hmmtag.corpus.format import Evidence, Format
-from hmmtag.corpus.head import Head
-from hmmtag.corpus.places import required
-from hmmtag.corpus.rows import Rows
+from hmmtag.corpus.parsing import cutting
+from hmmtag.corpus.parsing.format import Evidence, Format
+from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.parsing.places import required
+from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.errors import InputError, OptionError
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.splitting.tokeniser import Tokeniser

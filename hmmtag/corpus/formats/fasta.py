@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from hmmtag.arrays import bounds_of, runs_of
-from hmmtag.corpus import cutting
 from hmmtag.corpus.batch import Batch, Block
-from hmmtag.corpus.format import Evidence, Format
 from hmmtag.corpus.formats.chars import characters
-from hmmtag.corpus.head import Head
+from hmmtag.corpus.parsing import cutting
+from hmmtag.corpus.parsing.format import Evidence, Format
+from hmmtag.corpus.parsing.head import Head
 from hmmtag.kernels.text.scanner import scan
 from hmmtag.splitting.tokeniser import Tokeniser
 

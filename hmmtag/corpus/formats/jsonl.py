@@ -12,11 +12,11 @@ import numpy as np
 from hmmtag.arrays import bounds_of
 from hmmtag.corpus.batch import Batch, Block, Layout
 from hmmtag.corpus.columns import LEMMAS, Columns
-from hmmtag.corpus.format import Evidence, Format
-from hmmtag.corpus.head import Head
 from hmmtag.corpus.options import NAMED_COLUMNS
-from hmmtag.corpus.places import required, tag_places
-from hmmtag.corpus.rows import tags_in
+from hmmtag.corpus.parsing.format import Evidence, Format
+from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.parsing.places import required, tag_places
+from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.errors import OptionError, counted, listed, quoted
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.splitting.tokeniser import Tokeniser

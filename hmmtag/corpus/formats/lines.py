@@ -1,7 +1,7 @@
 """Raw text, exactly one sentence a line. Blank lines are kept."""
 
 from hmmtag.corpus.batch import Batch, Block
-from hmmtag.corpus.format import Format
+from hmmtag.corpus.parsing.format import Format
 from hmmtag.splitting.tokeniser import Tokeniser
 
 

@@ -5,13 +5,13 @@ import re
 import numpy as np
 
 from hmmtag.arrays import Ints
-from hmmtag.corpus import cutting
 from hmmtag.corpus.batch import NO_TAG, Batch, Block
 from hmmtag.corpus.columns import Columns
-from hmmtag.corpus.evidence import Verdict, are_tags
-from hmmtag.corpus.format import Evidence, Format
-from hmmtag.corpus.head import Head
-from hmmtag.corpus.rows import tags_in
+from hmmtag.corpus.parsing import cutting
+from hmmtag.corpus.parsing.evidence import Verdict, are_tags
+from hmmtag.corpus.parsing.format import Evidence, Format
+from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.errors import quoted
 from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings

@@ -7,14 +7,14 @@ from itertools import pairwise
 import numpy as np
 
 from hmmtag.arrays import Ints, runs_of
-from hmmtag.corpus import cutting, stops
 from hmmtag.corpus.batch import Batch, Block, Layout
 from hmmtag.corpus.columns import Columns
-from hmmtag.corpus.evidence import Verdict, are_tags
-from hmmtag.corpus.format import Evidence, Format
 from hmmtag.corpus.formats.tokens import sentence_lines, spaceless_words
-from hmmtag.corpus.head import Head
-from hmmtag.corpus.rows import kept_bounds, tags_in
+from hmmtag.corpus.parsing import cutting, stops
+from hmmtag.corpus.parsing.evidence import Verdict, are_tags
+from hmmtag.corpus.parsing.format import Evidence, Format
+from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.parsing.rows import kept_bounds, tags_in
 from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings, join_rows

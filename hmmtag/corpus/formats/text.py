@@ -5,9 +5,9 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from hmmtag.corpus.batch import Batch, Block, Layout
-from hmmtag.corpus.cutting import Cutter
-from hmmtag.corpus.head import Head
-from hmmtag.corpus.running import Running
+from hmmtag.corpus.parsing.cutting import Cutter
+from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.parsing.running import Running
 from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.splitting.tokens import Tokens
 

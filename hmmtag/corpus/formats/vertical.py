@@ -7,13 +7,13 @@ from typing import Self
 import numpy as np
 
 from hmmtag.arrays import Flags
-from hmmtag.corpus import cutting
 from hmmtag.corpus.batch import NO_TAG, Batch
 from hmmtag.corpus.columns import Columns
-from hmmtag.corpus.evidence import Verdict
-from hmmtag.corpus.format import Evidence
-from hmmtag.corpus.head import Head
-from hmmtag.corpus.rows import Rows
+from hmmtag.corpus.parsing import cutting
+from hmmtag.corpus.parsing.evidence import Verdict
+from hmmtag.corpus.parsing.format import Evidence
+from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.corpus.tables.format import DOCUMENT_START, Table
 from hmmtag.corpus.tables.sketch import Sketch, is_quoted, unquoted
 from hmmtag.kernels.text.strings import Strings, join_rows

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Flags, Ints, bounds_of
-from hmmtag.corpus import stops
 from hmmtag.corpus.batch import ONE_TAG, Batch, Block, Layout
 from hmmtag.corpus.columns import PROBABILITY, Columns
-from hmmtag.corpus.cutting import Cutter, line_end
-from hmmtag.corpus.format import Evidence, Format
-from hmmtag.corpus.head import Head
 from hmmtag.corpus.markup.tags import Attribute, Tags, text_of
 from hmmtag.corpus.options import NAMED_COLUMNS
-from hmmtag.corpus.rows import tags_in
+from hmmtag.corpus.parsing import stops
+from hmmtag.corpus.parsing.cutting import Cutter, line_end
+from hmmtag.corpus.parsing.format import Evidence, Format
+from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.splitting.tokeniser import Tokeniser

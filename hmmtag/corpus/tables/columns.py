@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from hmmtag.corpus.batch import ONE_TAG
 from hmmtag.corpus.columns import CONFIDENCE, PROBABILITY
-from hmmtag.corpus.evidence import Verdict, are_spans, are_tags, values_recur
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
-from hmmtag.corpus.places import required, tag_places
+from hmmtag.corpus.parsing.evidence import Verdict, are_spans, are_tags, values_recur
+from hmmtag.corpus.parsing.places import required, tag_places
 from hmmtag.corpus.tables import headings
 from hmmtag.corpus.tables.sketch import Sketch
 from hmmtag.errors import InputError, OptionError, listed

@@ -8,14 +8,14 @@ from typing import Self
 import numpy as np
 
 from hmmtag.arrays import Flags
-from hmmtag.corpus import cutting
 from hmmtag.corpus.batch import NO_TAG, Batch, Block, Layout
 from hmmtag.corpus.columns import Columns, Extra
-from hmmtag.corpus.evidence import Verdict
-from hmmtag.corpus.format import Format
-from hmmtag.corpus.head import Head
 from hmmtag.corpus.options import NAMED_COLUMNS
-from hmmtag.corpus.rows import Rows, tags_in
+from hmmtag.corpus.parsing import cutting
+from hmmtag.corpus.parsing.evidence import Verdict
+from hmmtag.corpus.parsing.format import Format
+from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.parsing.rows import Rows, tags_in
 from hmmtag.corpus.tables import columns as judging
 from hmmtag.corpus.tables.columns import Places, find_places
 from hmmtag.corpus.tables.quotes import in_quotes, without_quotes

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Flags
-from hmmtag.corpus import stops
-from hmmtag.corpus.evidence import STOPS
-from hmmtag.corpus.head import HEAD_BYTES, Head
-from hmmtag.corpus.rows import Rows
+from hmmtag.corpus.parsing import stops
+from hmmtag.corpus.parsing.evidence import STOPS
+from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
+from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.corpus.tables import headings
 from hmmtag.corpus.tables.columns import Places
 from hmmtag.corpus.tables.sketch import Sketch

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from hmmtag.corpus.evidence import Pairs
-from hmmtag.corpus.head import Head
-from hmmtag.corpus.places import spelt_as
+from hmmtag.corpus.parsing.evidence import Pairs
+from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.parsing.places import spelt_as
 from hmmtag.corpus.tables import headings
 
 Row = list[str]

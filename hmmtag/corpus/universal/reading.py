@@ -6,7 +6,7 @@ import numpy as np
 
 from hmmtag.arrays import Flags
 from hmmtag.corpus.batch import Batch
-from hmmtag.corpus.rows import Rows
+from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.splitting.written import Written
 from hmmtag.strings import distinct, overlaid
 

@@ -7,7 +7,7 @@ import numpy as np
 from hmmtag.arrays import Flags, runs_of
 from hmmtag.corpus.batch import NO_TAG, Batch
 from hmmtag.corpus.columns import Extra
-from hmmtag.corpus.rows import tags_in
+from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.strings import blanks, map_each, numerals, only, or_else, repeated
 

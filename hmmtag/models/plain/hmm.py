@@ -8,7 +8,7 @@ import numpy as np
 
 from hmmtag.arrays import Floats, Ints, log, run_sums
 from hmmtag.corpus.batch import Batch
-from hmmtag.corpus.head import HEAD_BYTES
+from hmmtag.corpus.parsing.head import HEAD_BYTES
 from hmmtag.kernels.plain.walk import draw
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.models.detours import Route

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from importlib import import_module
 
-from hmmtag.corpus.format import Format
 from hmmtag.corpus.formats import FORMAT_NAMES, WRITER_NAMES
+from hmmtag.corpus.parsing.format import Format
 
 
 class _Formats(Mapping[str, Format]):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hmmtag.arrays import Flags
-from hmmtag.corpus.evidence import STOPS
+from hmmtag.corpus.parsing.evidence import STOPS
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 

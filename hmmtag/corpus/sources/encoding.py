@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from hmmtag.corpus.head import HEAD_BYTES
 from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.parsing.head import HEAD_BYTES
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.kernels.text.scanner import count_lines
 

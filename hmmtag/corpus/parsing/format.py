@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import TYPE_CHECKING, ClassVar
 
-from hmmtag.corpus import cutting
 from hmmtag.corpus.batch import ONE_TAG, Batch, Block, Layout
 from hmmtag.corpus.columns import Columns
-from hmmtag.corpus.cutting import Cutter
-from hmmtag.corpus.head import Head
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
+from hmmtag.corpus.parsing import cutting
+from hmmtag.corpus.parsing.cutting import Cutter
+from hmmtag.corpus.parsing.head import Head
 from hmmtag.errors import OptionError
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.splitting.tokeniser import Tokeniser

@@ -9,9 +9,9 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
-from hmmtag.corpus.encoding import Utf8Reader
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.sources import Source
+from hmmtag.corpus.sources.encoding import Utf8Reader
+from hmmtag.corpus.sources.source import Source
 from hmmtag.corpus.tables.headings import is_header
 from hmmtag.corpus.tables.sketch import is_quoted, unquoted
 from hmmtag.files import decompressed, reading

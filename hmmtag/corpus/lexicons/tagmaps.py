@@ -25,13 +25,13 @@ class _UniversalMap(TagMap):
 def load_tag_map(name: str, encoding: str | None = None) -> TagMap:
     """`encoding` is for a file that is not UTF-8."""
     if name in ("en-ptb", "en-brown") and not Path(name).exists():
-        from hmmtag.corpus.nltk_corpora import universal_map, universal_map_path
+        from hmmtag.corpus.sources.nltk_corpora import universal_map, universal_map_path
 
         universal = _UniversalMap(universal_map(name))
         universal.path = universal_map_path(name)
         return universal
 
-    from hmmtag.corpus.small_tables import read_table
+    from hmmtag.corpus.lexicons.small_tables import read_table
 
     table = TagMap()
     table.path = name
@@ -55,7 +55,7 @@ def load_tag_dictionary(
     path: StrPath, encoding: str | None = None, noun: tuple[str, str] = ("tag", "tags")
 ) -> TagDictionary:
     """`noun` is what to call one of its tags, and several."""
-    from hmmtag.corpus.small_tables import read_table
+    from hmmtag.corpus.lexicons.small_tables import read_table
 
     dictionary, lines = TagDictionary(), dict[str, int]()
     dictionary.path, dictionary.first_line_of = str(path), lines

@@ -2,8 +2,8 @@
 
 import re
 
-from hmmtag.corpus.evidence import Verdict, are_tags
-from hmmtag.corpus.head import Head
+from hmmtag.corpus.parsing.evidence import Verdict, are_tags
+from hmmtag.corpus.parsing.head import Head
 from hmmtag.errors import InputError
 
 _AS_RECORDS = 'write each sentence on a line as {"words": [...], "tags": [...]}'

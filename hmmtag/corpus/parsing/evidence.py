@@ -3,11 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from enum import IntEnum
 
-from hmmtag.corpus.options import UD_TAGS, ReadOptions
-from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.corpus.options import UD_TAGS, Knowledge, ReadOptions
 
 Pairs = Sequence[tuple[str, str]]  # Each word, and what may be its tag.
 
@@ -18,17 +16,6 @@ _FAMILIAR = UD_TAGS | set(
 )
 _ALSO_WORDS = frozenset("ADD CC CD EX IN LS MD PART POS TO UH X".split())
 _ENOUGH_FOR_A_PATTERN = 15
-
-
-@dataclass(frozen=True)
-class Knowledge:
-    """What the model at hand knows."""
-
-    tags: frozenset[str]
-    words: Vocabulary
-
-    def has_word(self, text: str) -> bool:
-        return self.words.get(text) >= 0
 
 
 class Verdict(IntEnum):

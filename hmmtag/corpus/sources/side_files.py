@@ -11,8 +11,8 @@ from functools import partial
 
 from hmmtag.corpus.batch import Batch, Block
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.reader import parse
-from hmmtag.corpus.sources import FirstBlock, Source
+from hmmtag.corpus.sources.reader import parse
+from hmmtag.corpus.sources.source import FirstBlock, Source
 from hmmtag.errors import HmmtagError, OptionError
 from hmmtag.splitting.tokeniser import Tokeniser
 
@@ -20,7 +20,7 @@ _COLUMN_OPTIONS = ("word", "sentence")
 _WORDS_COMPARED = 20
 
 
-def for_companion(options: ReadOptions) -> ReadOptions:
+def for_side_file(options: ReadOptions) -> ReadOptions:
     """--from and --unwrap are for the positional files. FORMAT:PATH serves the others."""
     return replace(options, format=None, unwrap=False, needs_tags=True)
 
@@ -41,10 +41,10 @@ class SharedColumns:
             else:
                 yield from source.blocks_by_trial(partial(self._fitting, options), tokeniser)
 
-    def companion_blocks(self, sources: Sequence[Source], options: ReadOptions) -> Iterator[Block]:
+    def side_blocks(self, sources: Sequence[Source], options: ReadOptions) -> Iterator[Block]:
         for source in sources:
             source, encoding = source.with_own_encoding(options.encoding)
-            yield from self.blocks([source], replace(for_companion(options), encoding=encoding))
+            yield from self.blocks([source], replace(for_side_file(options), encoding=encoding))
 
     def require_use(self) -> None:
         """After the last file: an option that none of them took is a mistake."""
@@ -91,5 +91,5 @@ def predicted_blocks(
 
     for source in sources:
         source, encoding = source.with_own_encoding(options.encoding)
-        like_gold = replace(for_companion(options), encoding=encoding)
+        like_gold = replace(for_side_file(options), encoding=encoding)
         yield from source.blocks_by_trial(partial(fitting, like_gold))

@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 
 from hmmtag.arrays import Ints
-from hmmtag.corpus import cutting
 from hmmtag.corpus.batch import Layout
-from hmmtag.corpus.format import Format
-from hmmtag.corpus.head import Head
+from hmmtag.corpus.parsing import cutting
+from hmmtag.corpus.parsing.format import Format
+from hmmtag.corpus.parsing.head import Head
 from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings
 

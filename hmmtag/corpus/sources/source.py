@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hmmtag.corpus.batch import Block
-from hmmtag.corpus.blocks import read_blocks
 from hmmtag.corpus.options import BLOCK_BYTES, ReadOptions
+from hmmtag.corpus.sources.blocks import read_blocks
 from hmmtag.files import decompressed, reading
 from hmmtag.files.resuming import resumed
 from hmmtag.splitting.tokeniser import Tokeniser
@@ -33,7 +33,7 @@ class Source(NamedTuple):
         """`tokeniser` says where a very long line of raw text may be cut."""
         options = self._own(options)
         if self.name.startswith(NLTK):
-            from hmmtag.corpus.nltk_corpora import corpus_blocks
+            from hmmtag.corpus.sources.nltk_corpora import corpus_blocks
 
             yield from corpus_blocks(self.name, options, tokeniser)
             return
@@ -95,7 +95,7 @@ class Source(NamedTuple):
         """The files that reading this opens."""
         if not self.name.startswith(NLTK):
             return [self.name]
-        from hmmtag.corpus.nltk_corpora import corpus_paths
+        from hmmtag.corpus.sources.nltk_corpora import corpus_paths
 
         return corpus_paths(self.name)
 

@@ -10,7 +10,7 @@ from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from hmmtag.corpus.formats import FORMAT_NAMES
-from hmmtag.corpus.sources import NLTK, STDIN, Source
+from hmmtag.corpus.sources.source import NLTK, STDIN, Source
 from hmmtag.errors import InputError, listed
 from hmmtag.files import StrPath, reading
 from hmmtag.treebanks.cache import SILENT, Watcher, entry_for

@@ -15,12 +15,12 @@ from nltk.corpus.util import LazyCorpusLoader
 from nltk.tag.mapping import tagset_mapping
 
 from hmmtag.corpus.batch import Block
-from hmmtag.corpus.blocks import read_blocks
 from hmmtag.corpus.formats.jsonl import JsonLines
 from hmmtag.corpus.formats.ptb import ESCAPES, TRACE
-from hmmtag.corpus.head import Head
-from hmmtag.corpus.nltk_readers import Sentences, sentence_reader, text_reader
 from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.sources.blocks import read_blocks
+from hmmtag.corpus.sources.nltk_readers import Sentences, sentence_reader, text_reader
 from hmmtag.errors import HmmtagError, InputError, listed, quoted
 from hmmtag.splitting.tokeniser import Tokeniser
 

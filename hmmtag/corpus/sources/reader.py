@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from hmmtag.corpus.batch import Batch, Block
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.sources import Source
+from hmmtag.corpus.sources.source import Source
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import map_each

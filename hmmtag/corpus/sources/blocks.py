@@ -5,11 +5,11 @@ import zlib
 from collections.abc import Iterator
 
 from hmmtag.corpus.batch import Block
-from hmmtag.corpus.cutting import Cutter, line_end
-from hmmtag.corpus.detect import layout_of
-from hmmtag.corpus.encoding import Utf8Reader
-from hmmtag.corpus.head import HEAD_BYTES, Head
+from hmmtag.corpus.detection.detect import layout_of
 from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.parsing.cutting import Cutter, line_end
+from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
+from hmmtag.corpus.sources.encoding import Utf8Reader
 from hmmtag.errors import InputError
 from hmmtag.kernels.text.scanner import count_lines
 from hmmtag.splitting.tokeniser import Tokeniser

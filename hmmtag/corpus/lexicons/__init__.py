@@ -1,0 +1,1 @@
+"""The small tables that options name: lexicons, dictionaries and tag maps."""
