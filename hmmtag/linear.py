@@ -1,4 +1,4 @@
-"""Fits the linear classifier that the splitter, the contractions and the review share."""
+"""Fits the linear classifier that the tokeniser and the review share."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Writes the splitter's table of characters from Unicode's properties: build_characters.py FILE
+"""Writes the tokeniser's table of characters from Unicode's properties: build_characters.py FILE
 
 The table is part of the model format, so that a model splits alike under every Python. It may
 take in new characters, but those that it has must keep their kind.
@@ -12,7 +12,7 @@ from pathlib import Path
 
 import regex
 
-# In the order of `Kind` in kernels/splitting/characters.pxd. The last that fits decides.
+# In the order of `Kind` in kernels/text/characters.pxd. The last that fits decides.
 KINDS = {
     "SYMBOL": r"(?s:.)",
     "PUNCTUATION": r"\p{P}",

@@ -8,7 +8,7 @@ from tests.support import ROOT
 # Each part may import itself and those after it. docs/architecture.md says what each is for.
 LAYERS = (
     "__main__ cli views __init__ api unsupervised evaluation tasks models corpus treebanks "
-    "splitting linear lookup strings kernels files errors arrays version"
+    "tokeniser characters linear lookup strings kernels files errors arrays version"
 ).split()
 ONLY_IN = {
     "click": {"cli", "views"},

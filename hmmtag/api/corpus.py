@@ -22,9 +22,9 @@ from hmmtag.files import StrPath
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.base import BaseModel
 from hmmtag.models.storage import default_tokeniser
-from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import only
 from hmmtag.tasks.fields import Fields, with_model_defaults
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 TaggedSentences = Iterable[Sequence[tuple[str, str | None]]]
 Sentences = Iterable[Sequence[str]] | TaggedSentences

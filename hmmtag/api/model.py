@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from hmmtag.api import arguments
-from hmmtag.api.nltk_face import NltkTagger
+from hmmtag.api.nltk_tagger import NltkTagger
 from hmmtag.api.old_pickles import completed, register_old_paths
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import InputError
@@ -47,7 +47,7 @@ class Decoding:
 
 @dataclass(frozen=True, slots=True)
 class Word:
-    """A word of raw text. `start` and `end` are its token's, which a contraction's words share."""
+    """A word of raw text. `start` and `end` are its token's, which several words may share."""
 
     text: str
     tag: str

@@ -12,8 +12,8 @@ from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources.reader import parse
 from hmmtag.corpus.sources.source import Source
 from hmmtag.errors import listed
-from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.tasks.workers import Workers
+from hmmtag.tokeniser.tokeniser import Tokeniser
 from hmmtag.views.messages import FileHints, Messages
 
 if TYPE_CHECKING:
@@ -42,10 +42,10 @@ def batches_in(
     tokeniser: Tokeniser | None = None,
     jobs: int | None = None,
 ) -> Iterator[Batch]:
-    splitter, hints = tokeniser or Tokeniser(), FileHints(messages)
+    tokeniser, hints = tokeniser or Tokeniser(), FileHints(messages)
 
     def parsed(options: ReadOptions, block: Block) -> Batch:
-        return parse(block, options, splitter)
+        return parse(block, options, tokeniser)
 
     with closing(Workers(jobs or 1).map(parsed, options, blocks)) as batches:
         for batch in batches:

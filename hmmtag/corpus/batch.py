@@ -13,8 +13,8 @@ from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.text.scanner import count_lines
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.lookup import lookup_forms, plain_forms
-from hmmtag.splitting.tokens import Tokens, Typed
 from hmmtag.strings import joined, or_else
+from hmmtag.tokeniser.tokens import Tokens, Typed
 
 if TYPE_CHECKING:
     from hmmtag.corpus.parsing.format import Format

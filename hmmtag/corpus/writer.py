@@ -43,7 +43,7 @@ def new_format(layout: Layout, to: str | None, extras: Sequence[str] = ()) -> Fo
 
 def render(batch: Batch, columns: Columns, to: Format | None) -> Output:
     """In the format that `new_format` chose."""
-    if to is None or not to.holds_contractions:
+    if to is None or not to.holds_multiword_tokens:
         batch, columns = as_typed(batch, columns)
     if to is not None:
         return Output(to.write(batch, columns), len(batch.words), None, to)
@@ -53,7 +53,7 @@ def render(batch: Batch, columns: Columns, to: Format | None) -> Output:
 
 
 def as_typed(batch: Batch, columns: Columns) -> tuple[Batch, Columns]:
-    """With each respelt contraction as the one word that was typed, as in du/ADP+DET."""
+    """With each respelt multiword token as the one word that was typed, as in du/ADP+DET."""
     typed = batch.typed
     if typed is None or not typed.is_respelt.any():
         return batch, columns

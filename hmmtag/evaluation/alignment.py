@@ -1,4 +1,4 @@
-"""Pairs up two splittings of one text, by the rules of the CoNLL 2018 shared task."""
+"""Pairs up two tokenisations of one text, by the rules of the CoNLL 2018 shared task."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -12,7 +12,7 @@ class Word(NamedTuple):
     form: str
     start: int  # Of its token.
     end: int
-    in_contraction: bool
+    is_multiword: bool
 
 
 def matching_spans(gold: tuple[Ints, Ints], ours: tuple[Ints, Ints]) -> float:
@@ -22,15 +22,15 @@ def matching_spans(gold: tuple[Ints, Ints], ours: tuple[Ints, Ints]) -> float:
 
 
 def aligned(gold: list[Word], ours: list[Word]) -> Iterator[tuple[int, int]]:
-    """Words pair up by their place; but around a contraction, on either side, by their forms."""
+    """Words pair up by place; but around a multiword token, on either side, by their forms."""
     g = o = 0
     while g < len(gold) and o < len(ours):
         theirs, mine = gold[g], ours[o]
-        if theirs.in_contraction or mine.in_contraction:
-            leader = theirs if theirs.in_contraction else mine
-            # A plain word that starts before the contraction has no part in it.
-            g += not theirs.in_contraction and theirs.start < leader.start
-            o += not mine.in_contraction and mine.start < leader.start
+        if theirs.is_multiword or mine.is_multiword:
+            leader = theirs if theirs.is_multiword else mine
+            # A plain word that starts before that token has no part in it.
+            g += not theirs.is_multiword and theirs.start < leader.start
+            o += not mine.is_multiword and mine.start < leader.start
             g_end, o_end = _end_of_tangle(gold, ours, g, o, leader.end)
             yield from ((g + i, o + j) for i, j in _common(gold[g:g_end], ours[o:o_end]))
             g, o = g_end, o_end
@@ -44,19 +44,19 @@ def aligned(gold: list[Word], ours: list[Word]) -> Iterator[tuple[int, int]]:
 
 
 def _end_of_tangle(gold: list[Word], ours: list[Word], g: int, o: int, end: int) -> tuple[int, int]:
-    """Past the words up to `end`, which grows with each contraction that overlaps it."""
+    """Past the words up to `end`, which grows with each multiword token that overlaps it."""
 
     def is_inside(words: list[Word], i: int) -> bool:
         if i >= len(words):
             return False
-        return words[i].start < end if words[i].in_contraction else words[i].end <= end
+        return words[i].start < end if words[i].is_multiword else words[i].end <= end
 
     while is_inside(gold, g) or is_inside(ours, o):
         if o == len(ours) or (g < len(gold) and gold[g].start <= ours[o].start):
             word, g = gold[g], g + 1
         else:
             word, o = ours[o], o + 1
-        if word.in_contraction:
+        if word.is_multiword:
             end = max(end, word.end)
     return g, o
 

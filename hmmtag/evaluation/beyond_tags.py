@@ -14,8 +14,8 @@ from hmmtag.evaluation.report import Report
 from hmmtag.evaluation.scoring import ModelPredictor
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.splitting.written import Written
 from hmmtag.strings import concatenated
+from hmmtag.tokeniser.written import Written
 
 
 class BeyondTags:
@@ -102,8 +102,8 @@ class BeyondTags:
         return figures
 
 
-def _words(forms: Strings, starts: Ints, ends: Ints, in_contraction: Flags) -> list[Word]:
-    return list(map(Word, forms.tolist(), starts.tolist(), ends.tolist(), in_contraction.tolist()))
+def _words(forms: Strings, starts: Ints, ends: Ints, is_multiword: Flags) -> list[Word]:
+    return list(map(Word, forms.tolist(), starts.tolist(), ends.tolist(), is_multiword.tolist()))
 
 
 def _agree(gold: Strings, predicted: Strings) -> Flags:

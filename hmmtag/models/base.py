@@ -17,10 +17,10 @@ from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.constraints import Constraints
-from hmmtag.models.detours import Route
+from hmmtag.models.k_best import Route
 from hmmtag.models.recurrences import Layer
 from hmmtag.models.view import Shares, State, View
-from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 MAX_TAGS = 10_000
 

@@ -7,7 +7,7 @@ from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources.finding import find_sources
 from hmmtag.corpus.sources.reader import read_batches
 from hmmtag.errors import InputError
-from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.tokeniser.tokeniser import Tokeniser
 from hmmtag.treebanks.cache import CACHE_VARIABLE, Entry, Watcher, entry_for
 from hmmtag.treebanks.names import PREFIX, parse_name
 from hmmtag.version import VERSION

@@ -17,7 +17,7 @@ from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.base import MAX_TAGS, BaseModel, Provenance
 from hmmtag.models.view import END, State, View
-from hmmtag.splitting.written import Written
+from hmmtag.tokeniser.written import Written
 from hmmtag.treebanks.cache import origin_of
 from hmmtag.version import VERSION
 

@@ -11,7 +11,7 @@ from hmmtag.models.base import BaseModel
 from hmmtag.models.deferred import reporting_damage
 from hmmtag.models.members import joined, members_of, spelt
 from hmmtag.models.tagger.file import decode_tagger
-from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.tokeniser.tokeniser import Tokeniser
 from hmmtag.treebanks.cache import SILENT, Watcher
 from hmmtag.treebanks.names import PREFIX, is_listed, names_a_treebank
 

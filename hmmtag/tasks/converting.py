@@ -12,9 +12,9 @@ from hmmtag.corpus.sources.reader import parse
 from hmmtag.corpus.writer import Output, new_format, render
 from hmmtag.errors import OptionError
 from hmmtag.models.storage import default_tokeniser
-from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import blanks
 from hmmtag.tasks.tagging import Done
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from hmmtag.errors import InputError, OptionError, listed, quoted
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.base import BaseModel
-from hmmtag.models.detours import Route
+from hmmtag.models.k_best import Route
 from hmmtag.models.view import View
 from hmmtag.tasks.choosing import likeliest_states
 from hmmtag.tasks.trellis import Trellis, trellis_of

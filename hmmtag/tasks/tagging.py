@@ -15,11 +15,11 @@ from hmmtag.corpus.writer import Output, as_typed, new_format, render
 from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.base import BaseModel, Strangeness
-from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import distinct, or_else
 from hmmtag.tasks.choosing import Decoder, choose
 from hmmtag.tasks.constraining import LexiconConstraints, given_constraints, overridden
 from hmmtag.tasks.fields import Fields, fields_for, written_fields
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 _MOST_WARNINGS = 3
 

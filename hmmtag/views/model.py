@@ -130,8 +130,8 @@ def show_word(page: Page, facts: Facts) -> None:
     _show_rows(page, "Tags seen after it", "after", facts["after"], ".3g")
     if facts["features"]:
         page.section("What its spelling suggests")
-        clues = ([x["feature"], x["tag"], f"{x['weight']:+.2f}"] for x in facts["features"])
-        page.table(["feature", "favours", "weight"], clues, "<<>")
+        describer = ([x["feature"], x["tag"], f"{x['weight']:+.2f}"] for x in facts["features"])
+        page.table(["feature", "favours", "weight"], describer, "<<>")
 
 
 def _show_shares(page: Page, heading: str, shares: dict[str, float]) -> None:

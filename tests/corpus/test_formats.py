@@ -18,7 +18,7 @@ from hmmtag.corpus.sources import blocks
 from hmmtag.corpus.sources.reader import parse
 from hmmtag.corpus.sources.source import Source
 from hmmtag.models.base import BaseModel
-from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.tokeniser.tokeniser import Tokeniser
 from tests.support import read_json, run, write
 
 SENTENCES = [

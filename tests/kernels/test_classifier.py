@@ -11,8 +11,8 @@ import hmmtag
 from hmmtag.arrays import bounds_of
 from hmmtag.corpus.batch import Batch
 from hmmtag.kernels.linear.classifier import Classifier
+from hmmtag.kernels.review.rescoring import LEAST_POSTERIOR, doubtful, reviewed
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.kernels.tagger.review import LEAST_POSTERIOR, doubtful, reviewed
 from tests.support import TRAIN
 
 BATCH = Batch.of([["The", "zorbs", "like", "that", "fish", "."]])
@@ -27,7 +27,7 @@ def tagger():
 @given(st.sampled_from([1, 2, 3, 4, 5, 9, 40]), st.sampled_from([0.1, 0.5, 1]), st.integers(0, 99))
 def test_scores_are_sums_of_weights_however_the_rows_are_packed(width, density, seed):
     random, table = np.random.default_rng(seed), tagger().marginals(BATCH)
-    text = tagger().clues, BATCH.keys, BATCH.bounds, table, SURE
+    text = tagger().describer, BATCH.keys, BATCH.bounds, table, SURE
     places, keys, sizes = doubtful(*text)
     assert len(places) == len(BATCH.words) and (table.sizes > 1).any()
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import hmmtag
+from hmmtag.characters import characters
 from hmmtag.corpus.batch import Batch
 from hmmtag.kernels.plain.dense import Dense
 from hmmtag.kernels.plain.walk import draw, walk
@@ -18,7 +19,6 @@ from hmmtag.kernels.tagger.guesser import Guesser
 from hmmtag.kernels.tagger.softmax import cross_entropy
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.storage import load_model
-from hmmtag.splitting.words import characters
 from hmmtag.tasks.workers import Workers
 
 MANY = 100_000

@@ -6,7 +6,7 @@ from hmmtag.arrays import Ints
 from hmmtag.corpus.batch import Batch, Block
 from hmmtag.corpus.parsing.running import Running
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 
 class Chars(Running):

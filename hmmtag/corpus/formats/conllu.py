@@ -24,11 +24,11 @@ from hmmtag.corpus.universal.writing import (
 )
 from hmmtag.errors import InputError, OptionError, listed
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import distinct, or_else, splice
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 if TYPE_CHECKING:
-    from hmmtag.splitting.written import Written
+    from hmmtag.tokeniser.written import Written
 
 _OLD_NAMES = {"upostag": "upos", "xpostag": "xpos"}
 _DECLARATION = r"#\s*global\.columns\s*=(.*)"  # Of CoNLL-U Plus.
@@ -40,7 +40,7 @@ _OTHER_ID = r"\d+[-.]\d+"
 class Conllu(Format):
     name = "conllu"
     extensions = (".conllu", ".conllup", ".cupt")
-    rewrites = holds_extras = holds_contractions = True
+    rewrites = holds_extras = holds_multiword_tokens = True
     closing_line_ends = 2
 
     columns: tuple[str, ...] = STANDARD

@@ -15,13 +15,13 @@ from hmmtag.corpus.parsing.places import required
 from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.errors import InputError, OptionError
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import (
     escape_spaces,
     only,
     or_else,
     splice_unordered,
 )
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 _COLUMNS = {
     3: ("word", "tag", "morph", "edge", "parent"),

@@ -11,7 +11,7 @@ from hmmtag.corpus.parsing import cutting
 from hmmtag.corpus.parsing.format import Evidence, Format
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.kernels.text.scanner import scan
-from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 _LONGER_THAN_WORDS = 30
 

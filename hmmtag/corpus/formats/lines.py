@@ -2,7 +2,7 @@
 
 from hmmtag.corpus.batch import Batch, Block
 from hmmtag.corpus.parsing.format import Format
-from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 
 class Lines(Format):

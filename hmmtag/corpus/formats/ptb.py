@@ -16,8 +16,8 @@ from hmmtag.errors import quoted
 from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.lookup import PENN_BRACKETS, PENN_ESCAPES
-from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import escape_spaces, or_else, replaced, splice
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 MAX_DEPTH = 1000
 TRACE = "-NONE-"

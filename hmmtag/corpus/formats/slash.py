@@ -19,7 +19,6 @@ from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.lookup import PENN_ESCAPES
-from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import (
     distinct,
     map_each,
@@ -28,6 +27,7 @@ from hmmtag.strings import (
     splice,
     unescape_spaces,
 )
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 _SEPARATORS = "/_\\#|"
 _DIVIDER = "###/###"  # Between sentences, where each word has a line.

@@ -8,8 +8,8 @@ from hmmtag.corpus.batch import Batch, Block, Layout
 from hmmtag.corpus.parsing.cutting import Cutter
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.running import Running
-from hmmtag.splitting.tokeniser import Tokeniser
-from hmmtag.splitting.tokens import Tokens
+from hmmtag.tokeniser.tokeniser import Tokeniser
+from hmmtag.tokeniser.tokens import Tokens
 
 _CONTEXT_BYTES = 1 << 12  # Far more than any decision of a tokeniser looks at.
 

@@ -6,8 +6,8 @@ from hmmtag.corpus.batch import Batch, Block
 from hmmtag.corpus.columns import Columns
 from hmmtag.corpus.parsing.running import Running
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import PADDING, escape_spaces, unescape_spaces
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 
 class Tokens(Running):

@@ -18,7 +18,6 @@ from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import (
     Edit,
     blanks,
@@ -32,6 +31,7 @@ from hmmtag.strings import (
     replaced,
     splice_unordered,
 )
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 _WORD_TAG = rb"<(?:\w++:)?(?:(?:w|pc|c)[\s>]|t\s[^<>]*?\bword\s*=)"
 _HTML = r"(?i)<(!doctype html|/?(html|body|p|div|span|h\d|a|b|i|em|br|li|ul|ol|table|tr|td|img)\b)"
@@ -151,7 +151,7 @@ class Xml(Format):
         if self.word_attribute:
             texts = or_else(tags.attribute(elements, self.word_attribute).value, texts)
         texts = text_of(texts)
-        for name in ("word", "norm"):  # TIGER's words, and the parts of a contraction in TEI.
+        for name in ("word", "norm"):  # TIGER's words, and the parts of a multiword token in TEI.
             if (is_empty := texts.sizes == 0).any():
                 given = tags.attribute(elements[is_empty], name).value
                 texts = overlaid(texts, is_empty, text_of(given))

@@ -14,10 +14,10 @@ from hmmtag.corpus.parsing.cutting import Cutter
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.errors import OptionError
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 if TYPE_CHECKING:
-    from hmmtag.splitting.written import Written
+    from hmmtag.tokeniser.written import Written
 
 
 class Evidence(IntEnum):
@@ -48,7 +48,7 @@ class Format(ABC):
     has_tags: ClassVar[bool] = True
     rewrites: ClassVar[bool] = False  # Whether it has `rewrite`.
     holds_extras: ClassVar[bool] = False  # Whether it has room for more than tags.
-    holds_contractions: ClassVar[bool] = False  # Both a token and the words that it stands for.
+    holds_multiword_tokens: ClassVar[bool] = False  # Both a token and the words that it stands for.
     may_be_wrapped: ClassVar[bool] = False  # Whether --unwrap applies.
     may_hide_structure: ClassVar[bool] = False  # Whether its extension is used for much else.
     answers_at_once: ClassVar[bool] = True  # On a pipe. If not, it is checked a block ahead.

@@ -12,7 +12,7 @@ from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
 from hmmtag.corpus.sources.encoding import Utf8Reader
 from hmmtag.errors import InputError
 from hmmtag.kernels.text.scanner import count_lines
-from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 MAX_LINE_BYTES = 256 << 20
 

@@ -22,7 +22,7 @@ from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.sources.blocks import read_blocks
 from hmmtag.corpus.sources.nltk_readers import Sentences, sentence_reader, text_reader
 from hmmtag.errors import HmmtagError, InputError, listed, quoted
-from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 _BLOCK_SENTENCES = 2000
 

@@ -7,8 +7,8 @@ from hmmtag.corpus.batch import Batch, Block
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources.source import Source
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import map_each
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 
 def parse(block: Block, options: ReadOptions, tokeniser: Tokeniser) -> Batch:

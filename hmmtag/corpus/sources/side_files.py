@@ -14,7 +14,7 @@ from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources.reader import parse
 from hmmtag.corpus.sources.source import FirstBlock, Source
 from hmmtag.errors import HmmtagError, OptionError
-from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 _COLUMN_OPTIONS = ("word", "sentence")
 _WORDS_COMPARED = 20

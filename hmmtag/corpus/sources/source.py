@@ -13,7 +13,7 @@ from hmmtag.corpus.options import BLOCK_BYTES, ReadOptions
 from hmmtag.corpus.sources.blocks import read_blocks
 from hmmtag.files import decompressed, reading
 from hmmtag.files.resuming import resumed
-from hmmtag.splitting.tokeniser import Tokeniser
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 STDIN = "<stdin>"
 NLTK = "nltk:"

@@ -23,8 +23,8 @@ from hmmtag.corpus.tables.sentences import Breaks
 from hmmtag.corpus.tables.sketch import Sketch
 from hmmtag.errors import OptionError
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.splitting.tokeniser import Tokeniser
 from hmmtag.strings import Edit, or_else, repeated, splice_unordered
+from hmmtag.tokeniser.tokeniser import Tokeniser
 
 DOCUMENT_START = "-DOCSTART-"
 _BESIDE_A_START = ("", "-X-", "O", DOCUMENT_START)

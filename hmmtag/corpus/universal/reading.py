@@ -7,8 +7,8 @@ import numpy as np
 from hmmtag.arrays import Flags
 from hmmtag.corpus.batch import Batch
 from hmmtag.corpus.parsing.rows import Rows
-from hmmtag.splitting.written import Written
 from hmmtag.strings import distinct, overlaid
+from hmmtag.tokeniser.written import Written
 
 
 def written_text(batch: Batch, columns: tuple[str, ...]) -> Written:

@@ -76,7 +76,7 @@ def new_rows(batch: Batch, known: dict[str, Strings], extras: Sequence[Extra]) -
 
 
 def _range_lines(tokens: Strings, ids: Strings, continues: Flags, touches: Flags) -> Strings:
-    """Before the first word of each contraction, a line for the token as it was typed."""
+    """Before the first word of each multiword token, a line for the token as it was typed."""
     opens = ~continues & np.roll(continues, -1)
     first, last = np.flatnonzero(opens), np.flatnonzero(continues & ~np.roll(continues, -1))
     if not len(first):

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t
 
-from hmmtag.kernels.splitting.characters cimport Characters
+from hmmtag.kernels.text.characters cimport Characters
 from hmmtag.kernels.tagger.dictionary cimport Entries
 from hmmtag.kernels.tagger.lexicon cimport Lexicon
 from hmmtag.kernels.tagger.softmax cimport Parts

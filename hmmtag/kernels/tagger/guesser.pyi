@@ -1,6 +1,6 @@
 from hmmtag.arrays import Flags, Ints
-from hmmtag.kernels.splitting.characters import Characters
 from hmmtag.kernels.tagger.lexicon import Lexicon
+from hmmtag.kernels.text.characters import Characters
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 

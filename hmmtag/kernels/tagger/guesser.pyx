@@ -8,7 +8,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from hmmtag.kernels.splitting.characters cimport Characters
+from hmmtag.kernels.text.characters cimport Characters
 from hmmtag.kernels.tagger.dictionary cimport next_class
 from hmmtag.kernels.tagger.lexicon cimport Lexicon
 from hmmtag.kernels.tagger.signs cimport MIXED, NO_SIGN, sign_kind

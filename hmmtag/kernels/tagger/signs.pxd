@@ -1,4 +1,4 @@
-from hmmtag.kernels.splitting.characters cimport Characters
+from hmmtag.kernels.text.characters cimport Characters
 from hmmtag.kernels.text.utf8 cimport Text
 
 cdef enum:

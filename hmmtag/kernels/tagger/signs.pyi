@@ -1,5 +1,5 @@
 from hmmtag.arrays import Ints
-from hmmtag.kernels.splitting.characters import Characters
+from hmmtag.kernels.text.characters import Characters
 from hmmtag.kernels.text.strings import Strings
 
 WORD: int

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int32_t
 
-from hmmtag.kernels.splitting.characters cimport (
+from hmmtag.kernels.text.characters cimport (
     CLOSER, COMMA, CURRENCY, DASH, EMOJI, FINAL_QUOTE, FLAG, INSIDE, LETTER, MARK, NUMERAL,
     OPENER, PUNCTUATION, QUOTE, STOP, SYMBOL, UNSPACED, Characters,
 )

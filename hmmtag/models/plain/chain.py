@@ -10,7 +10,7 @@ from hmmtag.corpus.batch import Batch
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.models.base import BaseModel
 from hmmtag.models.constraints import Constraints
-from hmmtag.models.detours import Route
+from hmmtag.models.k_best import Route
 from hmmtag.models.plain.markov import Markov
 from hmmtag.models.recurrences import Layer
 from hmmtag.models.view import END, Shares, View, ranked

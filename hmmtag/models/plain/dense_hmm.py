@@ -13,7 +13,7 @@ from hmmtag.kernels.plain.dense import Dense
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.models.base import BaseModel
 from hmmtag.models.constraints import Constraints
-from hmmtag.models.detours import Route, best_branches, branching
+from hmmtag.models.k_best import Route, best_branches, branching
 from hmmtag.models.plain.hmm import Hmm
 from hmmtag.models.recurrences import Layer, hmm_layers
 

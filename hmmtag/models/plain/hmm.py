@@ -11,7 +11,7 @@ from hmmtag.corpus.batch import Batch
 from hmmtag.corpus.parsing.head import HEAD_BYTES
 from hmmtag.kernels.plain.walk import draw
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.models.detours import Route
+from hmmtag.models.k_best import Route
 from hmmtag.models.plain.graph import Graph, of_arcs, of_states
 from hmmtag.models.plain.markov import Markov
 from hmmtag.models.view import Shares, View, ranked

@@ -21,7 +21,7 @@ from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.base import BaseModel, Sample
 from hmmtag.models.constraints import NO_RULE, Constraints
-from hmmtag.models.detours import Route, best_branches
+from hmmtag.models.k_best import Route, best_branches
 from hmmtag.models.plain.contexts import Automaton, Contexts
 from hmmtag.models.plain.graph import Graph, of_automaton
 from hmmtag.models.plain.graph_trellis import graph_layers

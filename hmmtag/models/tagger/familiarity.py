@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from hmmtag.characters import characters
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.tagger.signs import WORD, sign_kinds
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.base import Strangeness
 from hmmtag.models.tagger.dictionary import Dictionary
 from hmmtag.models.tagger.frequencies import Frequencies
-from hmmtag.splitting.words import characters
 
 _WORDS_JUDGED = 150
 # A large corpus has a few of other languages' commonest words. Where a dictionary can vouch for

@@ -22,7 +22,7 @@ from hmmtag.models.tagger.hmm_file import (
 from hmmtag.models.tagger.model import Tagger
 from hmmtag.models.tagger.settings import Settings
 from hmmtag.models.tagger.table_file import Table, decode, require
-from hmmtag.splitting.tokeniser import Learnt
+from hmmtag.tokeniser.tokeniser import TrainedTokeniser
 
 if TYPE_CHECKING:
     from hmmtag.models.tagger.lemmas import LemmaTable
@@ -89,17 +89,17 @@ def decode_tagger(members: Members, path: str | None) -> Tagger:
         return Deferred(msgspec.Raw(later[name]), partial(read, replace(tagger)), path)
 
     tagger.splitting, tagger.lemma_table, tagger.review = (
-        deferred("splitter", _read_splitter),
+        deferred("splitter", _read_tokeniser),
         deferred("lemmas", _read_lemmas),
         deferred("review", _read_review),
     )
     return tagger
 
 
-def _read_splitter(tagger: Tagger, json: msgspec.Raw) -> Learnt:
-    from hmmtag.models.tagger.text_file import SplitterFile
+def _read_tokeniser(tagger: Tagger, json: msgspec.Raw) -> TrainedTokeniser:
+    from hmmtag.models.tagger.text_file import TokeniserFile
 
-    return decode(json, SplitterFile).read()
+    return decode(json, TokeniserFile).read()
 
 
 def _read_lemmas(tagger: Tagger, json: msgspec.Raw) -> "LemmaTable":
@@ -116,7 +116,7 @@ def _read_review(tagger: Tagger, json: msgspec.Raw) -> "Review":
 
 def encode_tagger(tagger: Tagger) -> dict[str, object]:
     from hmmtag.models.tagger.review_file import ReviewFile
-    from hmmtag.models.tagger.text_file import LemmasFile, SplitterFile
+    from hmmtag.models.tagger.text_file import LemmasFile, TokeniserFile
 
     members: dict[str, object] = {
         "settings": tagger.settings,
@@ -129,7 +129,7 @@ def encode_tagger(tagger: Tagger) -> dict[str, object]:
         "expected_weight": tagger.expected_weight,
     }
     if tagger.splitting:
-        members["splitter"] = tagger.splitting.member(SplitterFile.of)
+        members["splitter"] = tagger.splitting.member(TokeniserFile.of)
     if tagger.lemma_table:
         members["lemmas"] = tagger.lemma_table.member(LemmasFile.of)
     if dictionary := tagger.guesser.dictionary:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints, run_sums, runs_of
+from hmmtag.characters import characters
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.guesser import Guesser
 from hmmtag.kernels.tagger.lexicon import Lexicon
@@ -19,7 +20,6 @@ from hmmtag.models.tagger.settings import Unknown
 from hmmtag.models.tagger.signs import sign_weights
 from hmmtag.models.tagger.tables import GuesserWeights
 from hmmtag.models.view import State
-from hmmtag.splitting.words import characters
 
 RARE = 10  # Words seen more often than this say little about unseen ones.
 PENALTY = 1.0

@@ -11,7 +11,7 @@ from hmmtag.kernels.text.strings import Strings
 from hmmtag.strings import distinct
 
 if TYPE_CHECKING:
-    from hmmtag.kernels.tagger.lemmas import Lemmatiser
+    from hmmtag.kernels.lemmatiser.edits import Lemmatiser
     from hmmtag.models.labelled import Labelled
 
 CASINGS = 3  # As typed, in small letters, and with a capital.
@@ -23,7 +23,7 @@ class LemmaTable(NamedTuple):
 
     @staticmethod
     def of(corpus: "Labelled", lexicon: Lexicon) -> "LemmaTable":
-        from hmmtag.kernels.tagger.lemmas import find_edits
+        from hmmtag.kernels.lemmatiser.edits import find_edits
 
         assert corpus.lemmas is not None
         names, ids = corpus.lemmas
@@ -47,7 +47,7 @@ class LemmaTable(NamedTuple):
         )
 
     def compiled(self, lexicon: Lexicon, groups: Ints) -> "Lemmatiser":
-        from hmmtag.kernels.tagger.lemmas import Lemmatiser
+        from hmmtag.kernels.lemmatiser.edits import Lemmatiser
 
         drops = np.array([dropped for dropped, _ in self.endings], np.int32)
         additions = Strings.of(added for _, added in self.endings)

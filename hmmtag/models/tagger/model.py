@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints, run_sums
+from hmmtag.characters import characters
 from hmmtag.corpus.batch import Batch
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
@@ -20,7 +21,7 @@ from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.base import BaseModel, Sample, Strangeness
 from hmmtag.models.constraints import Constraints
 from hmmtag.models.deferred import Deferred
-from hmmtag.models.detours import Route, best_branches, branching
+from hmmtag.models.k_best import Route, best_branches, branching
 from hmmtag.models.recurrences import Layer
 from hmmtag.models.tagger.counts import Counts
 from hmmtag.models.tagger.dictionary import Dictionary, WordClasses
@@ -38,13 +39,13 @@ from hmmtag.models.tagger.settings import (
 from hmmtag.models.tagger.smoothing import bigram_counts, estimate_transitions
 from hmmtag.models.tagger.tables import GuesserWeights, Tables
 from hmmtag.models.view import END, START, Shares, View
-from hmmtag.splitting.tokeniser import Learnt, Tokeniser
-from hmmtag.splitting.words import Words, characters
 from hmmtag.strings import overlaid
+from hmmtag.tokeniser.tokeniser import Tokeniser, TrainedTokeniser
+from hmmtag.tokeniser.words import Words
 
 if TYPE_CHECKING:
-    from hmmtag.kernels.tagger.clues import Clues
-    from hmmtag.kernels.tagger.lemmas import Lemmatiser
+    from hmmtag.kernels.lemmatiser.edits import Lemmatiser
+    from hmmtag.kernels.review.features import WordFeatures
     from hmmtag.models.tagger.lemmas import LemmaTable
     from hmmtag.models.tagger.review import Review
 
@@ -67,7 +68,7 @@ class Tagger(BaseModel):
     normalisers: Sparse
     expected: Counts | None = None  # From EM. Kept apart, so that they never pass for labels.
     expected_weight: float = 0.0
-    splitting: Deferred[Learnt] | None = None
+    splitting: Deferred[TrainedTokeniser] | None = None
     lemma_table: "Deferred[LemmaTable] | None" = None
     review: "Deferred[Review] | None" = None
 
@@ -161,15 +162,15 @@ class Tagger(BaseModel):
         return lattice
 
     @property
-    def clues(self) -> "Clues":
+    def describer(self) -> "WordFeatures":
         """This thread's, for the review."""
-        from hmmtag.kernels.tagger.clues import Clues
+        from hmmtag.kernels.review.features import WordFeatures
 
-        if not hasattr(self._per_thread, "clues"):
+        if not hasattr(self._per_thread, "describer"):
             entries = self.guesser.dictionary.entries
-            self._per_thread.clues = Clues(self.lexicon, entries, self.view().of_state)
-        clues: Clues = self._per_thread.clues
-        return clues
+            self._per_thread.describer = WordFeatures(self.lexicon, entries, self.view().of_state)
+        describer: WordFeatures = self._per_thread.describer
+        return describer
 
     @property
     def has_review(self) -> bool:
@@ -199,10 +200,10 @@ class Tagger(BaseModel):
     @cached_property
     def tokeniser(self) -> Tokeniser:
         return Tokeniser(
-            lambda: (self.splitters_words(), self.splitting.value if self.splitting else None)
+            lambda: (self.tokenisers_words(), self.splitting.value if self.splitting else None)
         )
 
-    def splitters_words(self) -> Words:
+    def tokenisers_words(self) -> Words:
         table = self.labelled.lexicon
         return Words(self.words, table.sums(), table.best(self.view().of_state))
 

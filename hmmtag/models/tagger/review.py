@@ -6,8 +6,8 @@ import numpy as np
 
 from hmmtag.arrays import Floats, Ints
 from hmmtag.kernels.linear.classifier import Classifier
+from hmmtag.kernels.review.rescoring import reviewed
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.kernels.tagger.review import reviewed
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.constraints import Constraints
 from hmmtag.models.view import View
@@ -39,7 +39,9 @@ class Review(NamedTuple):
         self, tagger: "Tagger", keys: Strings, bounds: Ints, constraints: Constraints | None
     ) -> Sparse:
         table = first_pass(tagger, self.coarse, keys, bounds, constraints)
-        return reviewed(tagger.clues, keys, bounds, table, self.sure, self.classifier, self.parts)
+        return reviewed(
+            tagger.describer, keys, bounds, table, self.sure, self.classifier, self.parts
+        )
 
     def calibrated(self, sureness: Floats, times_seen: Floats, view: View) -> Floats:
         """Less the chance of what the tagger never thought of, such as a word's new use."""

@@ -7,9 +7,9 @@ import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints, bounds_of
 from hmmtag.errors import InputError
+from hmmtag.kernels.review.features import WordFeatures
+from hmmtag.kernels.review.rescoring import LEAST_POSTERIOR, doubtful
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.kernels.tagger.clues import Clues
-from hmmtag.kernels.tagger.review import LEAST_POSTERIOR, doubtful
 from hmmtag.linear import Examples, Schedule, fit_candidates
 from hmmtag.models.labelled import Labelled
 from hmmtag.models.tagger.model import Tagger
@@ -68,8 +68,10 @@ def _trial(
     states = np.array([number_of[state] for state in tagger.states])
     table = Sparse(table.offsets, states[table.columns], table.values, len(whole.states))
 
-    clues = Clues(tagger.lexicon, whole.guesser.dictionary.entries, whole.view().of_state)
-    places, features, sizes = doubtful(clues, keys, bounds, table, SURE)
+    describer = WordFeatures(
+        tagger.lexicon, whole.guesser.dictionary.entries, whole.view().of_state
+    )
+    places, features, sizes = doubtful(describer, keys, bounds, table, SURE)
     answers = _nearest(table, gold, whole.view().of_state)[places]
     is_useful = answers >= 0
     candidates = table.take(places[is_useful])

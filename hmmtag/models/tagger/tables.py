@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from hmmtag.kernels.splitting.characters import Characters
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.tagger.softmax import Parts
+from hmmtag.kernels.text.characters import Characters
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.tagger import settings

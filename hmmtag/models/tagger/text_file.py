@@ -9,9 +9,9 @@ from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.tagger.lemmas import CASINGS, LemmaTable
 from hmmtag.models.tagger.table_file import Numbers, Table, require
-from hmmtag.splitting.contractions import Contractions, Rewrite
-from hmmtag.splitting.habits import LABELS, REASONS, SETTINGS, Habits
-from hmmtag.splitting.tokeniser import Learnt
+from hmmtag.tokeniser.conventions import LABELS, REASONS, SETTINGS, Conventions
+from hmmtag.tokeniser.multiword import MultiwordTokens, Rewrite
+from hmmtag.tokeniser.tokeniser import TrainedTokeniser
 
 _WEIGHTS, _COUNTS = (-1e3, 1e3), (1, 1e12)
 
@@ -38,21 +38,21 @@ class ClassifierFile(msgspec.Struct, forbid_unknown_fields=True):
         return Classifier(keys.astype(np.int32), weights, self.trust)
 
 
-class _Contractions(msgspec.Struct, forbid_unknown_fields=True):
+class _MultiwordTokens(msgspec.Struct, forbid_unknown_fields=True):
     rewrites: list[Rewrite]
     tokens: list[str]
     records: Table
     classifier: ClassifierFile
 
     @staticmethod
-    def of(contractions: Contractions) -> "_Contractions":
+    def of(contractions: MultiwordTokens) -> "_MultiwordTokens":
         rewrites, tokens, records, classifier = contractions
         assert classifier is not None
-        return _Contractions(
+        return _MultiwordTokens(
             rewrites, tokens.tolist(), Table.of(records), ClassifierFile.of(classifier)
         )
 
-    def read(self) -> Contractions:
+    def read(self) -> MultiwordTokens:
         for _, words, _ in self.rewrites:
             is_sound = len(words) > 1 and all(words[1:]) and _fit_in_a_cell(list(words))
             require(is_sound, "a rewrite of the splitter should give two words or more")
@@ -60,22 +60,24 @@ class _Contractions(msgspec.Struct, forbid_unknown_fields=True):
             "splitter.records", len(self.tokens), len(self.rewrites), _COUNTS
         )
         classifier = self.classifier.read("splitter.contractions", 2)
-        return Contractions(self.rewrites, Strings.of(self.tokens), records, classifier)
+        return MultiwordTokens(self.rewrites, Strings.of(self.tokens), records, classifier)
 
 
-class SplitterFile(msgspec.Struct, forbid_unknown_fields=True):
+class TokeniserFile(msgspec.Struct, forbid_unknown_fields=True):
     doubts: list[int]
     overruled: list[str]
     scripts: list[int]
     gaps: ClassifierFile
-    contractions: _Contractions | None
+    contractions: _MultiwordTokens | None
 
     @staticmethod
-    def of(learnt: Learnt) -> "SplitterFile":
-        contractions = learnt.contractions and _Contractions.of(learnt.contractions)
-        return SplitterFile(*learnt.habits, ClassifierFile.of(learnt.classifier), contractions)
+    def of(learnt: TrainedTokeniser) -> "TokeniserFile":
+        contractions = learnt.multiword and _MultiwordTokens.of(learnt.multiword)
+        return TokeniserFile(
+            *learnt.conventions, ClassifierFile.of(learnt.classifier), contractions
+        )
 
-    def read(self) -> Learnt:
+    def read(self) -> TrainedTokeniser:
         doubts, limit = self.doubts, SETTINGS * len(LABELS)
         are_sound = len(set(doubts)) == len(doubts) and all(0 <= x < limit for x in doubts)
         require(are_sound, "a doubt of the splitter is out of range or comes twice")
@@ -83,8 +85,8 @@ class SplitterFile(msgspec.Struct, forbid_unknown_fields=True):
             REASONS.issuperset(self.overruled), "the splitter overrules a rule that there is not"
         )
         require(all(0 < x < 256 for x in self.scripts), "a script of the splitter is out of range")
-        return Learnt(
-            Habits(doubts, self.overruled, self.scripts),
+        return TrainedTokeniser(
+            Conventions(doubts, self.overruled, self.scripts),
             self.gaps.read("splitter.gaps", len(LABELS)),
             self.contractions.read() if self.contractions else None,
         )

@@ -16,7 +16,7 @@ from hmmtag.models.tagger.guessing import fit_guesser
 from hmmtag.models.tagger.lemmas import LemmaTable
 from hmmtag.models.tagger.model import Tagger
 from hmmtag.models.tagger.settings import Settings
-from hmmtag.splitting.learning import learn_splitting
+from hmmtag.tokeniser.training import train_tokeniser
 
 
 def train_tagger(
@@ -35,7 +35,7 @@ def train_tagger(
 
     splitting = lemmas = learnt_review = None
     if corpus.written is not None:
-        splitting = Deferred.of(learn_splitting(corpus.written, tagger.splitters_words()))
+        splitting = Deferred.of(train_tokeniser(corpus.written, tagger.tokenisers_words()))
     if corpus.lemmas is not None:
         lemmas = Deferred.of(LemmaTable.of(corpus, tagger.lexicon))
     if review:

@@ -1,0 +1,1 @@
+"""The edits that turn words into lemmas."""

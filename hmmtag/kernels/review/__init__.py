@@ -1,0 +1,1 @@
+"""The review's features, and its new scores for doubtful words."""

@@ -1,6 +1,0 @@
-from hmmtag.kernels.linear.classifier cimport Features
-from hmmtag.kernels.splitting.atoms cimport Atom
-from hmmtag.kernels.splitting.wordlist cimport WordList
-from hmmtag.kernels.text.utf8 cimport Text
-
-cdef void describe_gap(Atom* a, Text text, WordList words, Features* out) noexcept nogil

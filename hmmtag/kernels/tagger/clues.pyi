@@ -1,6 +1,0 @@
-from hmmtag.arrays import Ints
-from hmmtag.kernels.tagger.dictionary import Entries
-from hmmtag.kernels.tagger.lexicon import Lexicon
-
-class Clues:
-    def __init__(self, lexicon: Lexicon, dictionary: Entries, group_of: Ints) -> None: ...

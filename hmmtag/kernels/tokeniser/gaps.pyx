@@ -1,0 +1,139 @@
+"""The features of the gap before an atom. Their keys are part of the model format."""
+
+from libc.stdint cimport uint16_t, uint32_t, uint64_t
+
+from hmmtag.kernels.linear.classifier cimport Features, note
+from hmmtag.kernels.tokeniser.atoms cimport Atom, is_letters, touches
+from hmmtag.kernels.text.characters cimport (
+    DIGIT, EDGE, MARKUP, NUMERAL, UNSPACED, hash_of, hashed, read_unit,
+)
+from hmmtag.kernels.tokeniser.wordlist cimport BEGINS_A_WORD, Entry, WordList, look_up
+from hmmtag.kernels.tables.index cimport mix
+from hmmtag.kernels.text.utf8 cimport Text, char_before, part
+
+cdef enum:
+    LONGEST_KNOWN = 6  # Atoms.
+    FREQUENT = 8  # In `Atom.known`, how far the bits of frequent words are from the others.
+    WORKED_OUT = 1 << 15
+
+
+cdef inline uint64_t form(const Atom* a) noexcept nogil:
+    return mix(a.hash if a.kind != MARKUP else MARKUP, touches(a))
+
+
+cdef inline uint64_t sort(const Atom* a) noexcept nogil:
+    """Its kind or, for a sign, which."""
+    return (a.kind + (<uint64_t>a.code << 8) * (a.kind < NUMERAL)) * 2 + touches(a)
+
+
+cdef inline uint64_t shape(const Atom* a) noexcept nogil:
+    if a.kind == UNSPACED:
+        return sort(a) + (a.script << 12)
+    return sort(a) + (<uint64_t>min(a.length, 5 if a.kind == DIGIT else 4) << 48)
+
+
+cdef inline uint64_t band(double count) noexcept nogil:
+    return (count > 0) + (count > 1) + (count > 3) + (count > 10) + (count > 50)
+
+
+cdef uint64_t suffix(const Atom* a, Text text, WordList words) noexcept nogil:
+    cdef Py_ssize_t start = a.end
+    if not is_letters(a):
+        return sort(a)
+    start = char_before(text, start)
+    if start > a.start:
+        start = char_before(text, start)
+    return hash_of(words.table, part(text, max(start, a.start), a.end))
+
+
+cdef uint16_t reach(Atom* a, Text text, WordList words) noexcept nogil:
+    """Bit n says that the n + 1 atoms from here spell a known word."""
+    if a.known or a.kind == EDGE:
+        return a.known
+    cdef uint64_t so_far = a.hash
+    cdef const Entry* entry = look_up(words, so_far)
+    cdef Py_ssize_t n, at
+    a.known, a.tag = WORKED_OUT, entry.tag
+    for n in range(LONGEST_KNOWN):
+        a.known |= (entry.count > 0) << n | (entry.count > 2) << n + FREQUENT
+        if not entry.flags & BEGINS_A_WORD or a[n + 1].kind == EDGE or a[n + 1].length == 255:
+            break
+        if not touches(a + n + 1):
+            so_far = hashed(words.table, so_far, c' ')
+        at = a[n + 1].start
+        while at < a[n + 1].end:
+            so_far = hashed(words.table, so_far, read_unit(part(text, 0, a[n + 1].end), &at))
+        entry = look_up(words, so_far)
+    return a.known
+
+
+cdef void describe_known_words(
+    Atom* a, Text text, WordList words, uint64_t spaced, Features* out
+) noexcept nogil:
+    """Those that begin at the gap, end there or run through it, by their lengths."""
+    cdef uint32_t seen[3]
+    cdef uint16_t known
+    cdef Py_ssize_t back, n, place, bit
+    seen[0] = seen[1] = seen[2] = 0
+    for back in range(LONGEST_KNOWN + 1):
+        known = reach(a - back, text, words)
+        for n in range(max(back - 1, 0), LONGEST_KNOWN):
+            if known >> n & 1:
+                place = 0 if back == 0 else 1 if n == back - 1 else 2
+                seen[place] |= 1 << min(n, 3) + 4 * (known >> n + FREQUENT & 1)
+    for place in range(3):
+        for bit in range(8):
+            if seen[place] >> bit & 1:
+                note(out, mix(100 + 8 * place + bit, spaced))
+        seen[place] = (seen[place] | seen[place] >> 4) & 15
+    note(out, mix(mix(130, spaced), seen[0] | seen[1] << 4 | seen[2] << 8))
+    note(out, mix(mix(131, seen[2]), mix(sort(a - 1), sort(a))))
+    note(out, mix(mix(132, seen[2] | seen[1] << 4), form(a - 1)))
+    note(out, mix(mix(133, seen[2] | seen[0] << 4), form(a)))
+
+
+cdef void describe_gap(Atom* a, Text text, WordList words, Features* out) noexcept nogil:
+    cdef uint64_t spaced = not touches(a), reason = a.joint << 8 | a.ending
+    cdef uint64_t w[5]  # From three atoms before the gap to two after it.
+    cdef uint64_t h[5]
+    cdef Py_ssize_t i
+    out.count = 0
+    for i in range(5):
+        w[i], h[i] = form(a + i - 3), shape(a + i - 3)
+
+    note(out, mix(0, spaced))
+    note(out, mix(1, reason))
+    note(out, mix(mix(2, reason), mix(h[2], h[3])))
+    for i in range(5):
+        note(out, mix(mix(10 + i, spaced), w[i]))
+    for i in range(1, 5):
+        note(out, mix(mix(20 + i, spaced), h[i]))
+    for i in range(1, 4):
+        note(out, mix(mix(30 + i, spaced), mix(w[i], w[i + 1])))
+        note(out, mix(mix(40 + i, spaced), mix(h[i], h[i + 1])))
+    for i in range(1, 3):
+        note(out, mix(mix(50 + i, w[i]), mix(w[i + 1], w[i + 2])))
+        note(out, mix(mix(60 + i, h[i]), mix(h[i + 1], h[i + 2])))
+    note(out, mix(mix(70, mix(h[1], h[2])), mix(h[3], h[4])))
+    note(out, mix(mix(71, h[2]), mix(w[3], sort(a))))
+    note(out, mix(mix(72, w[1]), mix(w[2], sort(a))))
+    note(out, mix(mix(73, w[2]), sort(a)))
+    note(out, mix(mix(74, spaced), mix(suffix(a - 2, text, words), h[2])))
+    note(out, mix(mix(75, suffix(a - 1, text, words)), sort(a)))
+    note(out, mix(mix(76, w[2]), mix(w[3], sort(a + 1))))
+
+    # A capital says more on a word that is usually without one.
+    cdef const Entry* before = look_up(words, (a - 1).hash)
+    cdef const Entry* after = look_up(words, a.hash)
+    cdef uint64_t lowness = band(after.lower_count) * 8 + band(after.count - after.lower_count)
+    note(out, mix(mix(80, lowness), mix(sort(a), sort(a - 1))))
+    note(out, mix(mix(81, lowness), mix(sort(a), sort(a + 1))))
+    note(out, mix(mix(82, band(before.count)), mix(band(before.lower_count), mix(h[2], sort(a)))))
+
+    describe_known_words(a, text, words, spaced, out)
+    reach(a + 1, text, words)
+    note(out, mix(mix(90, (a - 1).tag << 8 | a.tag), mix(sort(a - 1), sort(a))))
+    note(out, mix(mix(91, (a - 2).tag << 16 | (a - 1).tag << 8 | a.tag), sort(a)))
+    note(out, mix(mix(92, (a - 1).tag << 16 | a.tag << 8 | a[1].tag), sort(a)))
+    note(out, mix(mix(93, a.tag), mix(w[2], sort(a))))
+    note(out, mix(mix(94, (a - 1).tag), mix(w[3], sort(a))))

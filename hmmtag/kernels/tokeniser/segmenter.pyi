@@ -1,0 +1,13 @@
+from hmmtag.arrays import Ints
+from hmmtag.kernels.linear.classifier import Classifier
+from hmmtag.kernels.tokeniser.wordlist import WordList
+
+class Segmenter:
+    def __init__(
+        self, words: WordList, conventions: object = None, classifier: Classifier | None = None
+    ) -> None: ...
+    def split(
+        self, data: bytes, is_wrapped: bool, longest: int, start: int = 0
+    ) -> tuple[Ints, Ints, Ints, Ints]: ...
+    def survey(self, data: bytes) -> Ints: ...
+    def examples(self, data: bytes) -> tuple[Ints, Ints, Ints, Ints, Ints]: ...

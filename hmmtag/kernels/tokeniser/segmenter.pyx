@@ -1,0 +1,214 @@
+"""Labels each gap: join, new token or new sentence. The rules propose, and a classifier decides."""
+
+cimport cython
+from libc.math cimport exp
+from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.string cimport memcpy
+
+from hmmtag.kernels.linear.classifier cimport Classifier, Features
+from hmmtag.kernels.tokeniser.atoms cimport (
+    BROKEN_WORD, CLITIC, ENDINGS, FIRST_CUT, FIRST_END, JOINTS, WIDE_SPACE, Atom,
+    Paragraph, is_letters, touches,
+)
+from hmmtag.kernels.text.characters cimport KINDS, UNSPACED
+from hmmtag.kernels.tokeniser.endings cimport find_endings
+from hmmtag.kernels.tokeniser.gaps cimport describe_gap
+from hmmtag.kernels.tokeniser.rules cimport Rules
+from hmmtag.kernels.tokeniser.wordlist cimport WordList
+from hmmtag.kernels.tables.memory cimport Buffer, extend
+
+import numpy as np
+
+# These are also in `hmmtag.tokeniser.conventions` and `hmmtag.tokeniser.tokens`.
+cdef enum:
+    JOIN, TOKEN, SENTENCE, LABELS
+
+cdef enum:
+    SETTINGS = 2 * KINDS * KINDS
+    CONTINUES = 1
+    HAS_SPACE = 2
+    IS_BROKEN = 4
+
+
+cdef struct Gap:
+    int32_t place, setting, joint, ending, script, proposal
+
+
+cdef inline int proposal(const Atom* a) noexcept nogil:
+    return JOIN if a.joint < FIRST_CUT else SENTENCE if a.ending >= FIRST_END else TOKEN
+
+
+cdef inline int setting_of(const Atom* a) noexcept nogil:
+    """The kinds on either side of the gap, and whether it has a space."""
+    return ((a - 1).kind * KINDS + a.kind) * 2 + touches(a)
+
+
+cdef inline int script_near(const Atom* a) noexcept nogil:
+    """That of the last letter before the gap, if it is near, or 0."""
+    cdef int i
+    for i in range(1, 4):
+        if is_letters(a - i) or (a - i).kind == UNSPACED:
+            return (a - i).script
+    return 0
+
+
+cdef inline int append(Buffer buffer, int64_t value) except -1 nogil:
+    (<int64_t*>extend(buffer, 8))[0] = value
+    return 0
+
+
+cdef inline void set_last(Buffer buffer, int64_t value) noexcept nogil:
+    (<int64_t*>(buffer.data + buffer.size - 8))[0] = value
+
+
+cdef Py_ssize_t read_by_rule(
+    Paragraph paragraph, Rules rules, Py_ssize_t at, Py_ssize_t boundary
+) except -1 nogil:
+    """As `Paragraph.read`, with the rules' reasons in every gap."""
+    at = paragraph.read(at, boundary)
+    rules.apply(paragraph)
+    find_endings(paragraph, rules.words)
+    return at
+
+
+@cython.final
+cdef class Segmenter:
+    """Each call makes its own scratch space, so threads may share it.
+
+    Without `conventions` (a `hmmtag.tokeniser.conventions.Tables`), the rules decide.
+    """
+
+    cdef WordList words
+    cdef Classifier classifier
+    cdef bint has_conventions
+    cdef const uint8_t[::1] open_settings, joint_labels, ending_labels, scripts
+
+    def __cinit__(self, WordList words not None, conventions=None, Classifier classifier=None):
+        self.words, self.classifier = words, classifier
+        self.has_conventions = conventions is not None
+        if self.has_conventions:
+            self.open_settings = conventions.open_settings.reshape(SETTINGS)
+            self.joint_labels = conventions.joint_labels.reshape(JOINTS)
+            self.ending_labels = conventions.ending_labels.reshape(ENDINGS)
+            self.scripts = conventions.scripts.reshape(256)
+        if classifier is not None and (conventions is None or classifier.weights.width != LABELS):
+            raise ValueError("the classifier does not fit the conventions")
+
+    cdef inline int choices(self, const Atom* a) noexcept nogil:
+        """The labels among which the classifier chooses, as bits. 0 leaves it to the rules."""
+        cdef int proposed = 1 << proposal(a)
+        if not self.open_settings[setting_of(a)] & proposed:
+            return 0
+        if not (self.scripts[script_near(a)] and self.scripts[a.script]):
+            return 0
+        cdef int allowed = self.joint_labels[a.joint] & self.ending_labels[a.ending] | proposed
+        if a.space >= WIDE_SPACE:
+            allowed &= ~(1 << JOIN)
+        return 0 if allowed == proposed else allowed
+
+    cdef inline int label(self, Atom* a, Paragraph paragraph) noexcept nogil:
+        cdef int i, allowed = 0 if self.classifier is None else self.choices(a)
+        if not allowed:
+            return proposal(a)
+        cdef Features features
+        cdef double odds[LABELS]
+        describe_gap(a, paragraph.text, self.words, &features)
+        self.classifier.score(&features, odds)
+        odds[proposal(a)] += self.classifier.trust
+        cdef double top = max(odds[JOIN], odds[TOKEN], odds[SENTENCE])
+        for i in range(LABELS):
+            odds[i] = exp(max(odds[i] - top, -300.0)) if allowed >> i & 1 else 0
+        if odds[JOIN] > odds[TOKEN] + odds[SENTENCE]:
+            return JOIN
+        return SENTENCE if odds[SENTENCE] > odds[TOKEN] else TOKEN
+
+    def split(
+        self, bytes data not None, bint is_wrapped, Py_ssize_t longest, Py_ssize_t start=0
+    ):
+        """The starts, ends and flags of the words from `start` on, and the sentences' bounds.
+
+        A sentence is cut at `longest` bytes. With 0, each line is one sentence, even a blank one.
+        """
+        cdef Paragraph paragraph = Paragraph(self.words.table, data, is_wrapped)
+        cdef Rules rules = Rules(self.words)
+        cdef Buffer starts = Buffer(), ends = Buffer(), flags = Buffer(), bounds = Buffer()
+        cdef Py_ssize_t i, at = 0, sentence_start = 0
+        cdef bint is_open, cuts_clitics = self.classifier is None
+        cdef int label
+        cdef Atom* a
+        with nogil:
+            while at < paragraph.text.size:
+                at = read_by_rule(paragraph, rules, at, start)
+                is_open = False
+                if not longest:
+                    append(bounds, flags.size)
+                for i in range(paragraph.count):
+                    a = paragraph.atoms + i
+                    if a.start < start:
+                        continue
+                    label = self.label(a, paragraph) if is_open else SENTENCE
+                    if longest and (label == SENTENCE or a.start - sentence_start >= longest):
+                        append(bounds, flags.size)
+                        label, sentence_start = SENTENCE, a.start
+                    is_open = True
+
+                    if label != JOIN:
+                        append(starts, a.start)
+                        append(ends, a.end)
+                        (<uint8_t*>extend(flags, 1))[0] = CONTINUES * (
+                            cuts_clitics and a.joint == CLITIC and label == TOKEN
+                        )
+                    else:
+                        flags.data[flags.size - 1] |= HAS_SPACE * (a.start > (a - 1).end)
+                        flags.data[flags.size - 1] |= IS_BROKEN * (a.clitic == BROKEN_WORD)
+                    if cuts_clitics and 0 < a.clitic < BROKEN_WORD:
+                        set_last(ends, a.start + a.clitic)
+                        append(starts, a.start + a.clitic)
+                        append(ends, a.end)
+                        (<uint8_t*>extend(flags, 1))[0] = CONTINUES
+                    set_last(ends, a.end)
+            append(bounds, flags.size)
+        spans = starts.to_array(np.int64), ends.to_array(np.int64)
+        return *spans, flags.to_array(np.uint8), bounds.to_array(np.int64)
+
+    def survey(self, bytes data not None):
+        """A row for each gap inside a line, with the members of `Gap`."""
+        cdef Paragraph paragraph = Paragraph(self.words.table, data, False)
+        cdef Rules rules = Rules(self.words)
+        cdef Buffer gaps = Buffer()
+        cdef Py_ssize_t i, at = 0
+        cdef Atom* a
+        with nogil:
+            while at < paragraph.text.size:
+                at = read_by_rule(paragraph, rules, at, 0)
+                for i in range(1, paragraph.count):
+                    a = paragraph.atoms + i
+                    (<Gap*>extend(gaps, sizeof(Gap)))[0] = Gap(
+                        a.start, setting_of(a), a.joint, a.ending, script_near(a), proposal(a)
+                    )
+        return gaps.to_array(np.int32).reshape(-1, 6)
+
+    def examples(self, bytes data not None):
+        """For the gaps that the classifier decides: their places, their choices, what the rules
+        propose, how many features each has, and those features."""
+        cdef Paragraph paragraph = Paragraph(self.words.table, data, False)
+        cdef Rules rules = Rules(self.words)
+        cdef Buffer rows = Buffer(), keys = Buffer()
+        cdef Features features
+        cdef Py_ssize_t i, at = 0
+        cdef Atom* a
+        if not self.has_conventions:
+            raise ValueError("examples need conventions")
+        with nogil:
+            while at < paragraph.text.size:
+                at = read_by_rule(paragraph, rules, at, 0)
+                for i in range(1, paragraph.count):
+                    a = paragraph.atoms + i
+                    if self.choices(a):
+                        describe_gap(a, paragraph.text, self.words, &features)
+                        memcpy(extend(keys, 4 * features.count), features.keys, 4 * features.count)
+                        append(rows, a.start)
+                        append(rows, self.choices(a))
+                        append(rows, proposal(a))
+                        append(rows, features.count)
+        return *rows.to_array(np.int64).reshape(-1, 4).T, keys.to_array(np.int32)

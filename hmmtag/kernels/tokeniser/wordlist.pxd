@@ -1,0 +1,42 @@
+cimport cython
+from libc.stdint cimport int32_t, uint8_t, uint64_t
+
+from hmmtag.kernels.text.characters cimport Characters
+from hmmtag.kernels.tables.index cimport Index, find_key
+from hmmtag.kernels.tables.memory cimport Buffer
+from hmmtag.kernels.text.utf8 cimport Text
+
+cdef enum:
+    BEGINS_A_WORD = 1  # Some longer word begins with these atoms.
+    IS_TITLE = 2
+    IS_REFERENCE = 4
+    IS_ABBREVIATION = 8
+
+
+cdef struct Entry:
+    float count, lower_count  # In any case, and in small letters only.
+    float best_count  # Of the spelling that gave `tag`.
+    int32_t hyphenated, after_number  # How many words begin with it and a hyphen, or are 4 + it.
+    uint8_t flags, fused_at, tag
+
+
+@cython.final
+cdef class WordList:
+    cdef Characters table
+    cdef Index index
+    cdef Buffer entries  # The first stands for every unknown string.
+    cdef double total
+    cdef bint splits_hyphens, splits_slashes
+
+    cdef Entry* entry_for(self, uint64_t key) except NULL nogil
+    cdef double enter(self, Text word, double count, int32_t tag) except -1 nogil
+    cdef const Entry* spelt(self, Text text) noexcept nogil
+
+
+cdef inline const Entry* look_up(WordList words, uint64_t key) noexcept nogil:
+    return <Entry*>words.entries.data + find_key(words.index, key) + 1
+
+
+cdef inline bint is_common(WordList words, const Entry* entry) noexcept nogil:
+    """A function word, such as "the" or "we", and so no name."""
+    return entry.count > 0.002 * words.total

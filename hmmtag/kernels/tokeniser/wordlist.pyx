@@ -1,0 +1,100 @@
+"""What the tokeniser knows of a model's words, by their hashes."""
+
+cimport cython
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memset
+
+from hmmtag.kernels.text.characters cimport (
+    DIGIT, LETTER, MARK, SPACE, UPPER, Characters, hash_of, hashed, read_unit,
+)
+from hmmtag.kernels.tables.index cimport Index
+from hmmtag.kernels.tables.memory cimport Buffer, extend
+from hmmtag.kernels.text.strings cimport Strings, text_at
+from hmmtag.kernels.text.utf8 cimport Text, part
+
+cdef enum:
+    LONGEST_WORD = 200
+
+
+@cython.final
+cdef class WordList:
+    """Each word has a count and its commonest tag. Safe to share between threads.
+
+    `listed` is a `hmmtag.tokeniser.words.Listed`.
+    """
+
+    def __cinit__(
+        self, Characters table not None, Strings words not None, const double[::1] counts,
+        const int32_t[::1] tags, listed,
+    ):
+        if not counts.shape[0] == tags.shape[0] == words.count:
+            raise ValueError("each word needs a count and a tag")
+        self.table, self.index, self.entries = table, Index(words.count), Buffer()
+        memset(extend(self.entries, sizeof(Entry)), 0, sizeof(Entry))
+        cdef double hyphenated = 0
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(words.count):
+                if counts[i] > 0 and text_at(words, i).size <= LONGEST_WORD:
+                    hyphenated += self.enter(text_at(words, i), counts[i], tags[i])
+        self.splits_hyphens = self.count_of("-") > hyphenated
+        self.splits_slashes = self.count_of("/") > 0
+
+        flags = IS_TITLE, IS_REFERENCE, IS_ABBREVIATION
+        for flag, stems in zip(flags, (listed.titles, listed.references, listed.abbreviations)):
+            for stem in stems:
+                self.entry_for(self.key_of(stem)).flags |= <int>flag
+        for host, clitic in listed.fused:
+            # A treebank that splits a form may still hold it whole now and then, as a typo.
+            if min(self.count_of(host), self.count_of(clitic)) > 10 * self.count_of(host + clitic):
+                self.entry_for(self.key_of(host + clitic)).fused_at = len(host)
+
+    def key_of(self, str word not None):
+        encoded = word.encode()
+        return hash_of(self.table, Text(encoded, len(encoded)))
+
+    def count_of(self, str word not None):
+        return look_up(self, self.key_of(word)).count
+
+    cdef Entry* entry_for(self, uint64_t key) except NULL nogil:
+        """It lasts until the next call."""
+        cdef Py_ssize_t place = self.index.insert(key) + 1
+        if place * <Py_ssize_t>sizeof(Entry) == self.entries.size:
+            memset(extend(self.entries, sizeof(Entry)), 0, sizeof(Entry))
+        return <Entry*>self.entries.data + place
+
+    cdef double enter(self, Text word, double count, int32_t tag) except -1 nogil:
+        """Returns the count if the word has a hyphen inside, and 0 if not."""
+        cdef uint64_t so_far = 0
+        cdef uint32_t code
+        cdef uint8_t kind, previous = SPACE, first = SPACE
+        cdef Py_ssize_t start, at = 0, atoms = 0, last_start = 0
+        cdef bint has_capital = False, has_hyphen = False
+        while at < word.size:
+            start = at
+            code = read_unit(word, &at)
+            kind = self.table.kind[code]
+            has_capital |= kind == UPPER
+            kind = LETTER if LETTER <= kind <= UPPER else kind
+            if kind != MARK and (kind != previous or (kind != LETTER and kind != DIGIT)):
+                if atoms:
+                    self.entry_for(so_far).flags |= BEGINS_A_WORD
+                if code == c'-' and first == LETTER:
+                    has_hyphen = True
+                    self.entry_for(so_far).hyphenated += atoms == 1
+                first, previous = first if atoms else kind, kind
+                atoms, last_start = atoms + 1, start
+            so_far = hashed(self.table, so_far, c' ' if kind == SPACE else code)
+
+        if atoms == 2 and first == DIGIT and previous == LETTER:
+            self.entry_for(hash_of(self.table, part(word, last_start, at))).after_number += 1
+        cdef Entry* entry = self.entry_for(so_far)
+        entry.count += count
+        entry.lower_count += count * (not has_capital)
+        if count > entry.best_count:
+            entry.best_count, entry.tag = count, tag % 255 + 1
+        self.total += count
+        return count * has_hyphen
+
+    cdef const Entry* spelt(self, Text text) noexcept nogil:
+        return look_up(self, hash_of(self.table, text))

@@ -1,1 +1,0 @@
-"""Splitting raw text into words and sentences. Knows no file and no model."""

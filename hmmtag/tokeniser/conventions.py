@@ -1,0 +1,107 @@
+"""Where a treebank splits as the rules do, and so where its classifier need not be asked."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hmmtag.arrays import Ints
+
+JOIN, TOKEN, SENTENCE = LABELS = range(3)
+SETTINGS = 2 * 25 * 25  # The kinds of atom on either side of a gap, with a space or without.
+
+_ANY, _JOINED, _PARTED, _GOES_ON, _ENDS = 0b111, 0b001, 0b110, 0b011, 0b100
+
+# The rules' reasons, in the order of kernels/tokeniser/atoms.pxd, with the labels that each allows.
+_JOINTS = {
+    "protected": _JOINED,
+    "inner sign": _JOINED,
+    "digit group": _JOINED,
+    "handle": _JOINED,
+    "emoticon": _JOINED,
+    "numeric": _ANY,
+    "in word": _ANY,
+    "in run": _ANY,
+    "in script": _ANY,
+    "listed stop": _JOINED,
+    "abbreviation stop": _ANY,
+    "spaced": _ANY,
+    "cut": _ANY,
+    "clitic": _ANY,
+    "elision": _ANY,
+    "seam": _ANY,
+    "protected edge": _PARTED,
+    "wrapper": _PARTED,
+    "emphasis": _PARTED,
+    "plain stop": _PARTED,
+}
+_ENDINGS = {
+    "no stop": _ANY,
+    "after title": _GOES_ON,
+    "after abbreviation": _GOES_ON,
+    "list number": _GOES_ON,
+    "among dots": _GOES_ON,
+    "trailer": _GOES_ON,
+    "after pause": _ANY,
+    "doubtful": _ANY,
+    "likely end": _ANY,
+    "lower end": _ANY,
+    "plain end": _ANY,
+    "marked end": _ENDS,
+    "separator": _ENDS,
+}
+# No treebank overrules these.
+REASONS = (_JOINTS.keys() | _ENDINGS.keys()) - {"protected", "protected edge", "separator"}
+
+_LEAST_DISAGREEMENT = 0.004  # In a setting, for the classifier to be worth its time there.
+_LEAST_OBJECTIONS, _LEAST_OBJECTING_SHARE = 4, 0.15
+_LEAST_SCRIPT_SHARE = 0.002
+
+
+class Tables(NamedTuple):
+    """As `hmmtag.kernels.tokeniser.segmenter.Segmenter` takes them."""
+
+    open_settings: Ints
+    joint_labels: Ints
+    ending_labels: Ints
+    scripts: Ints
+
+
+class Conventions(NamedTuple):
+    disputed: list[int]  # Each is setting * 3 + a label that the rules often propose wrongly there.
+    overruled: list[str]  # Reasons that are firm elsewhere, but that this treebank goes against.
+    scripts: list[int]  # Those that it is written in.
+
+    @staticmethod
+    def of(gaps: Ints, answers: Ints) -> "Conventions":
+        """From `Segmenter.survey`, and the right label of each gap."""
+        _, settings, joints, endings, scripts, proposals = gaps.T
+        cells = settings * len(LABELS) + proposals
+        wrong = np.bincount(cells, answers != proposals, 1)
+        disputed = np.flatnonzero(wrong > _LEAST_DISAGREEMENT * np.bincount(cells, minlength=1))
+
+        overruled = _overruled(_JOINTS, joints, answers) + _overruled(_ENDINGS, endings, answers)
+        shown = np.bincount(scripts, minlength=1) > _LEAST_SCRIPT_SHARE * len(scripts)
+        return Conventions(disputed.tolist(), overruled, (np.flatnonzero(shown[1:]) + 1).tolist())
+
+    def tables(self) -> Tables:
+        disputed = np.array(self.disputed, np.int64)
+        is_open = np.bincount(disputed // len(LABELS), 1 << disputed % len(LABELS), SETTINGS)
+        allowed = (
+            [_ANY if name in self.overruled else labels for name, labels in reasons.items()]
+            for reasons in (_JOINTS, _ENDINGS)
+        )
+        scripts = np.isin(np.arange(256), [0, *self.scripts])
+        return Tables._make(np.array(x, np.uint8) for x in (is_open, *allowed, scripts))
+
+
+def _overruled(allowed: dict[str, int], reasons: Ints, answers: Ints) -> list[str]:
+    is_forbidden = np.array(list(allowed.values()))[reasons] >> answers & 1 == 0
+    objections = np.bincount(reasons, is_forbidden, len(allowed))
+    least = np.maximum(
+        _LEAST_OBJECTIONS, _LEAST_OBJECTING_SHARE * np.bincount(reasons, None, len(allowed))
+    )
+    return [
+        name
+        for name, holds in zip(allowed, objections >= least, strict=True)
+        if holds and name in REASONS
+    ]
