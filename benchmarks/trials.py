@@ -14,7 +14,7 @@ import hmmtag
 from benchmarks.family import SYMBOLS, sparse_hmm
 from benchmarks.peers import PEERS, words_of
 from hmmtag.corpus.batch import Batch
-from hmmtag.models.storage import decode_model
+from hmmtag.models.file import decode_model
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -114,14 +114,14 @@ def sparse_likelihood() -> dict[str, float]:
     written = sparse_hmm(1000)
     symbols = np.random.default_rng(0).integers(len(SYMBOLS), size=2000)
     batch, data = Batch.of([[SYMBOLS[x] for x in symbols]]), json.dumps(written).encode()
-    model = decode_model(data)
+    model = decode_model(data).hmm
     peer = CategoricalHMM(1000, implementation="scaling", n_features=len(SYMBOLS))
     moves, peer.emissionprob_ = model.moves.dense(), model.emissions.T
     peer.startprob_, peer.transmat_ = moves[-1, :-1], moves[:-1, :-1]
     assert np.isclose(model.log_likelihoods(batch)[0], peer.score(symbols[:, None]))
 
     def turn() -> tuple[float, float]:
-        cold = decode_model(data)
+        cold = decode_model(data).hmm
         ours = seconds(lambda: cold.log_likelihoods(batch))
         return ours, seconds(lambda: peer.score(symbols[:, None]))
 

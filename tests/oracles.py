@@ -6,10 +6,10 @@ from math import prod
 
 import numpy as np
 
+from hmmtag.hmm.plain.dense_hmm import DenseHmm
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.models.plain.dense_hmm import DenseHmm
 
 
 def random_hmm(random, states, symbols, zeros=0.0, end=False):

@@ -15,7 +15,7 @@ import pytest
 from pytest import approx
 
 import hmmtag
-from hmmtag.models.storage import FORMAT_VERSION
+from hmmtag.models.file import FORMAT_VERSION
 from tests.support import DATA, EVERY_COMMAND, RAW, ROOT, TEST, Ran, read_json, run, write
 
 MODELS = sorted(ROOT.glob("tests/released/*/*.json"))

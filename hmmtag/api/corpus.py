@@ -20,7 +20,7 @@ from hmmtag.corpus.sources.source import Source
 from hmmtag.errors import OptionError, listed, quoted
 from hmmtag.files import StrPath
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.models.base import BaseModel
+from hmmtag.models.parts import ModelParts
 from hmmtag.models.storage import default_tokeniser
 from hmmtag.strings import only
 from hmmtag.tasks.fields import Fields, with_model_defaults
@@ -114,7 +114,7 @@ def for_training(sentences: Sentences) -> Sentences:
 def batches_of(
     sentences: Sentences,
     needs_tags: bool,
-    model: BaseModel | None = None,
+    model: ModelParts | None = None,
     fields: Fields | None = None,
     untagged_format: str = "text",
 ) -> Iterator[Batch]:
@@ -125,7 +125,7 @@ def batches_of(
         )
         if model is None:
             return sentences._batches(options, Tokeniser())
-        options = with_model_defaults(options, model, fields or model.fields[:1])
+        options = with_model_defaults(options, model.hmm, fields or model.hmm.fields[:1])
         return sentences._batches(options, model.tokeniser)
     if isinstance(sentences, str | os.PathLike):
         raise TypeError("expected sentences, not a string; for a file, use hmmtag.read(path)")

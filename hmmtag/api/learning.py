@@ -9,11 +9,11 @@ from hmmtag.api.model import Model
 from hmmtag.errors import OptionError
 from hmmtag.evaluation import scoring
 from hmmtag.evaluation.beyond_tags import BeyondTags
-from hmmtag.models.base import BaseModel
-from hmmtag.models.labelled import Labelled
-from hmmtag.models.tagger.model import Tagger
-from hmmtag.models.tagger.settings import Smoothing, Unknown
-from hmmtag.tasks.training import Kind, Recipe
+from hmmtag.hmm.labelled import Labelled
+from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.hmm.tagger.settings import Smoothing, Unknown
+from hmmtag.models.parts import ModelParts
+from hmmtag.models.training import Kind, Recipe
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised.learning import Learning
 from hmmtag.unsupervised.plan import Plan
@@ -100,7 +100,7 @@ def em(
     workers, corpus = Workers(arguments.whole("jobs", jobs, least=1)), None
     if labelled is not None:
         batches = batches_of(for_training(labelled), True, start)
-        corpus = Labelled.collect(batches, type(start) if start else Tagger)
+        corpus = Labelled.collect(batches, type(start.hmm) if start else Tagger)
 
     plan = Plan(
         start,
@@ -117,7 +117,7 @@ def em(
         freeze=arguments.names("freeze", freeze),
         ties=arguments.ties(tie),
         finds_topology=arguments.is_auto(states),
-        mix=[_inner(one) for one in arguments.listing("mix", mix)],
+        mix=[_inner(one).hmm for one in arguments.listing("mix", mix)],
         dictionary=arguments.lexicon("dictionary", dictionary),
     )
     learning = Learning(plan)
@@ -126,10 +126,10 @@ def em(
         None if dev is None else batches_of(dev, True, learning.start),
         workers,
     )
-    return Model(outcome.kept.model)
+    return Model(learning.whole(outcome.kept.model))
 
 
-def _inner(model: object) -> BaseModel:
+def _inner(model: object) -> ModelParts:
     if not isinstance(model, Model):
         raise arguments.wrong("model", model, "a Model, as from hmmtag.load(path)")
     return model._inner

@@ -14,10 +14,11 @@ from hmmtag.api.old_pickles import completed, register_old_paths
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import InputError
 from hmmtag.files import StrPath
+from hmmtag.hmm.view import View
 from hmmtag.kernels.text.pairs import as_lists, pair_up
-from hmmtag.models.base import BaseModel
-from hmmtag.models.storage import decode_model, encode_model, load_model, save_model
-from hmmtag.models.view import View
+from hmmtag.models.file import decode_model, encode_model, save_model
+from hmmtag.models.parts import REVIEW, ModelParts
+from hmmtag.models.storage import load_model
 from hmmtag.tasks.annotating import annotate
 from hmmtag.tasks.choosing import choose
 from hmmtag.tasks.decoding import Questions, check_path_count, explain
@@ -64,7 +65,7 @@ class Model(NltkTagger):
 
     __module__ = "hmmtag"  # Its public path is the only one that a pickle may name.
 
-    def __init__(self, inner: BaseModel) -> None:
+    def __init__(self, inner: ModelParts) -> None:
         self._inner = inner
         self._register()
 
@@ -79,35 +80,37 @@ class Model(NltkTagger):
         state = dict(state)
         if "_json" in state:
             inner = decode_model(state.pop("_json"))
-            state["_inner"] = replace(inner, warnings=state.pop("_warnings"))
+            state["_inner"] = replace(
+                inner, hmm=replace(inner.hmm, warnings=state.pop("_warnings"))
+            )
         else:  # The first release pickled `_inner` itself.
-            state["_inner"] = completed(state["_inner"])
+            state["_inner"] = ModelParts(completed(state["_inner"]))
         vars(self).update(state)
         self._register()
 
     def __repr__(self) -> str:
-        return f"<hmmtag.Model: {self.kind}, {len(self._inner.states)} states>"
+        return f"<hmmtag.Model: {self.kind}, {len(self._inner.hmm.states)} states>"
 
     @property
     def kind(self) -> str:
-        return self._inner.kind
+        return self._inner.hmm.kind
 
     @property
     def fields(self) -> tuple[str, ...]:
-        return self._inner.fields
+        return self._inner.hmm.fields
 
     @property
     def tags(self) -> list[str]:
         """Those of the first field."""
-        return list(self._inner.view().names)
+        return list(self._inner.hmm.view().names)
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What was mended on loading, such as a row that did not quite sum to 1."""
-        return self._inner.warnings
+        return self._inner.hmm.warnings
 
     def _view(self, field: str | None) -> View:
-        return self._inner.view(*arguments.fields("field", field) or ())
+        return self._inner.hmm.view(*arguments.fields("field", field) or ())
 
     def tag(
         self,
@@ -132,7 +135,7 @@ class Model(NltkTagger):
         view, labels = self._view(field), [np.zeros(0, np.int32)]
         decoder = arguments.decoder(posterior, review)
         if decoder == "review":
-            self._inner.require_review()
+            self._inner.require(REVIEW)
         lists = as_lists(sentences)
         at_once = _BEST_PATHS_AT_ONCE if decoder == "viterbi" else SENTENCES_AT_ONCE
         for start in range(0, len(lists), at_once):
@@ -158,7 +161,7 @@ class Model(NltkTagger):
         nbest = arguments.whole("nbest", nbest)
         check_path_count(nbest)
         asked = Questions(self._view(field), posterior=True, nbest=nbest)
-        explained = next(explain(self._inner, Batch.of([words]), asked), None)
+        explained = next(explain(self._inner.hmm, Batch.of([words]), asked), None)
         if explained is None:
             raise InputError("there are no words to decode", "give a list of one or more")
         if isinstance(explained, InputError):

@@ -9,7 +9,7 @@ from functools import partial
 from importlib import import_module
 from types import ModuleType
 
-from hmmtag.models.base import BaseModel
+from hmmtag.hmm.base import BaseHmm
 
 # Each old module's classes, with the module that has each now, and any new name.
 _MOVES = {
@@ -17,14 +17,14 @@ _MOVES = {
     "corpus.tagmaps": dict.fromkeys(["TagMap", "_UniversalMap"], "corpus.lexicons.tagmaps"),
     "kernels.sparse": {"Sparse": "kernels.tables.sparse"},
     "kernels.strings": {"Strings": "kernels.text.strings"},
-    "models.counts": {"Counts": "models.tagger.counts"},
+    "models.counts": {"Counts": "hmm.tagger.counts"},
     "models.hmm": {
-        "Hmm": "models.plain.dense_hmm:DenseHmm",
-        "Chain": "models.plain.chain:FirstOrderChain",
+        "Hmm": "hmm.plain.dense_hmm:DenseHmm",
+        "Chain": "hmm.plain.chain:FirstOrderChain",
     },
-    "models.settings": {"Settings": "models.tagger.settings"},
-    "models.tables": {"GuesserWeights": "models.tagger.tables"},
-    "models.tagger": {"Tagger": "models.tagger.model"},
+    "models.settings": {"Settings": "hmm.tagger.settings"},
+    "models.tables": {"GuesserWeights": "hmm.tagger.tables"},
+    "models.tagger": {"Tagger": "hmm.tagger.model"},
 }
 
 
@@ -37,14 +37,13 @@ def _moved_class(homes: dict[str, str], name: str) -> object:
 
 def register_old_paths() -> None:
     """Every old pickle names `Model` first, so its module calls this in time."""
-    for package in ("corpus.sources", "models.tagger"):  # Once modules, and not to be shadowed.
-        import_module(f"hmmtag.{package}")
+    import_module("hmmtag.corpus.sources")  # Now a package, which must not be shadowed.
     for old, homes in _MOVES.items():
         module = sys.modules.setdefault(f"hmmtag.{old}", ModuleType(f"hmmtag.{old}"))
         vars(module)["__getattr__"] = partial(_moved_class, homes)
 
 
-def completed(model: BaseModel) -> BaseModel:
+def completed(model: BaseHmm) -> BaseHmm:
     """The oldest protocols rebuild a named tuple without the fields that it has gained since."""
     if (guesser := vars(model).get("guesser")) is not None:
         vars(model)["guesser"] = type(guesser)(*guesser)

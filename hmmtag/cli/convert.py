@@ -50,7 +50,7 @@ def command(
     if model_name is None:
         inputs.note_model(None)
     else:
-        options = replace(options, untagged_format=inputs.model(model_name).untagged_format)
+        options = replace(options, untagged_format=inputs.model(model_name).hmm.untagged_format)
     sources = inputs.corpus(files, may_be_replaced=True)
 
     job = ConvertJob(storage.model_name(model_name), options, to)

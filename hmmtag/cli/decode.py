@@ -75,13 +75,14 @@ def command(
         plots.check(plot)
     messages = Messages(quiet)
     inputs = Inputs(messages, options)
-    model = inputs.model(model_name)
+    parts = inputs.model(model_name)
+    model = parts.hmm
     fields = plain_fields(model, options, field)
     view = model.view(*fields)
     marks = {name: states_named(model, view, tags) for name, tags in _groups(groups).items()}
     asked = Questions(view, posterior, nbest or 0, marks, trellis)
     options = replace(with_model_defaults(options, model, fields), streams=True)
-    batches = batches_from(inputs.corpus(files), options, messages, model.tokeniser, jobs)
+    batches = batches_from(inputs.corpus(files), options, messages, parts.tokeniser, jobs)
 
     drawn: list[Explanation] = []
     has_failed = False

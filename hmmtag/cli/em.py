@@ -17,7 +17,7 @@ from hmmtag.views.messages import Messages
 if TYPE_CHECKING:
     from hmmtag.corpus.batch import Batch
     from hmmtag.corpus.sources.source import Source
-    from hmmtag.models.base import BaseModel
+    from hmmtag.models.parts import ModelParts
 
 
 def _sizes(context: click.Context, option: click.Parameter, text: str | None) -> range | str | None:
@@ -129,9 +129,9 @@ def command(
     from hmmtag.cli.inputs import Inputs
     from hmmtag.cli.reading import batches_in, watching_lengths
     from hmmtag.corpus.sources.side_files import SharedColumns
-    from hmmtag.models.labelled import Labelled
-    from hmmtag.models.storage import encode_model
-    from hmmtag.models.tagger.model import Tagger
+    from hmmtag.hmm.labelled import Labelled
+    from hmmtag.hmm.tagger.model import Tagger
+    from hmmtag.models.file import encode_model
     from hmmtag.tasks.fields import with_model_defaults
     from hmmtag.tasks.workers import Workers, available_cores
     from hmmtag.unsupervised.learning import Learning
@@ -149,7 +149,7 @@ def command(
 
     inputs, columns = Inputs(messages, options), SharedColumns()
     model = inputs.model(model_name) if model_name else None
-    mixed = [inputs.model(name) for name in mix]
+    mixed = [inputs.model(name).hmm for name in mix]
     allowed = inputs.lexicon(lexicon) if lexicon else None
     listed = inputs.dictionary(dictionary) if dictionary else None
     sources = inputs.corpus(files)
@@ -160,7 +160,7 @@ def command(
         batches = batches_in(columns.side_blocks(sources, options), options, messages)
         return watching_lengths(batches, messages)
 
-    def raw(start: "BaseModel | None") -> Iterator["Batch"]:
+    def raw(start: "ModelParts | None") -> Iterator["Batch"]:
         """These are read last, so by their end every file has had its chance at the options."""
         for_raw, tokeniser = _for_raw(options, start), start.tokeniser if start else None
         has_tags = bool(labelled or dev)
@@ -175,8 +175,9 @@ def command(
     with destinations(inputs, targets(output, plot, prints=as_json)) as out, out.page(None) as page:
         corpus = None
         if labelled:
-            for_tags = with_model_defaults(options, model, model.fields) if model else options
-            corpus = Labelled.collect(tagged(taught, for_tags), type(model) if model else Tagger)
+            hmm = model.hmm if model else None
+            for_tags = with_model_defaults(options, hmm, hmm.fields) if hmm else options
+            corpus = Labelled.collect(tagged(taught, for_tags), type(hmm) if hmm else Tagger)
         ties = [shared.tag_list(x) for x in tie]
         if finds_topology:
             settings |= {"states": None, "finds_topology": True}
@@ -192,36 +193,36 @@ def command(
             with closing(workers), closing(view):
                 outcome = learning.run(raw(learning.start), gold, workers)
         except KeyboardInterrupt:
-            _save_partial(learning.best_so_far(), output, messages)
+            if best := learning.best_so_far():
+                _save_partial(learning.whole(best), output, messages)
             raise
 
         kept = outcome.kept
-        out.write(output, encode_model(kept.model))
+        out.write(output, encode_model(learning.whole(kept.model)))
         if plot:
             out.draw(plot, plots.curves(view.rows, kept.number, len(kept.model.states), plot))
     view.conclude(outcome, learning.outcomes, output)
 
 
-def _for_raw(options: ReadOptions, start: "BaseModel | None") -> ReadOptions:
+def _for_raw(options: ReadOptions, start: "ModelParts | None") -> ReadOptions:
     """--tag is for the tagged files, and need not apply to these."""
-    untagged_format = start.untagged_format if start else "tokens"
+    untagged_format = start.hmm.untagged_format if start else "tokens"
     fields = options.tag or ()
     return replace(options, tag=None, learnt_fields=fields, untagged_format=untagged_format)
 
 
-def _for_dev(options: ReadOptions, start: "BaseModel | None") -> ReadOptions:
+def _for_dev(options: ReadOptions, start: "ModelParts | None") -> ReadOptions:
     """Accuracy is that of the first field, as in `score`."""
     from hmmtag.tasks.fields import with_model_defaults
 
     options = replace(options, tag=options.tag and options.tag[:1], needs_tags=True)
-    return with_model_defaults(options, start, start.fields[:1]) if start else options
+    return with_model_defaults(options, start.hmm, start.hmm.fields[:1]) if start else options
 
 
-def _save_partial(best: "BaseModel | None", output: str, messages: Messages) -> None:
+def _save_partial(best: "ModelParts", output: str, messages: Messages) -> None:
     from hmmtag.files.guard import spare_name
-    from hmmtag.models.storage import save_model
+    from hmmtag.models.file import save_model
 
-    if best:
-        name = spare_name(output, "partial")
-        save_model(best, name)
-        messages.warn(f"interrupted; the best model so far is in {name}")
+    name = spare_name(output, "partial")
+    save_model(best, name)
+    messages.warn(f"interrupted; the best model so far is in {name}")

@@ -10,7 +10,7 @@ from hmmtag.corpus.sources.finding import Skipped, find_sources, refuse_held_out
 from hmmtag.corpus.sources.source import STDIN, Source
 from hmmtag.errors import InputError, OptionError
 from hmmtag.files.guard import STANDARD, Input
-from hmmtag.models.base import BaseModel
+from hmmtag.models.parts import ModelParts
 from hmmtag.models.storage import load_model, model_name, model_path
 from hmmtag.views.fetching import SpeakingWatcher
 from hmmtag.views.messages import Messages
@@ -29,10 +29,10 @@ class Inputs:
         """One that may be loaded later."""
         self.files.append(Input(str(model_path(name, self._watcher)), "the model"))
 
-    def model(self, name: str | None, allow_dead_ends: bool = False) -> BaseModel:
+    def model(self, name: str | None, allow_dead_ends: bool = False) -> ModelParts:
         self.note_model(name)
         model = load_model(name, allow_dead_ends)
-        for warning in model.warnings:
+        for warning in model.hmm.warnings:
             self.messages.warn(f"{model_name(name)}: {warning}")
         return model
 

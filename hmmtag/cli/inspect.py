@@ -62,7 +62,7 @@ def command(
     if stationary:
         shared.refuse("with --stationary", word=word)
     inputs = Inputs(Messages(quiet))
-    model = inputs.model(named or model_name, allow_dead_ends=dot or damping is not None)
+    model = inputs.model(named or model_name, allow_dead_ends=dot or damping is not None).hmm
     view = model.view(*field or ())
     if stationary:
         from hmmtag.tasks.stationary import stationary as solve

@@ -16,7 +16,7 @@ from hmmtag.corpus.writer import Output, Sink
 from hmmtag.errors import HmmtagError, OptionError, counted
 from hmmtag.files import cannot_write
 from hmmtag.files.guard import Target
-from hmmtag.models.base import Strangeness
+from hmmtag.models.familiarity import Strangeness
 from hmmtag.tasks.scheduling import Job, Step, run_job
 from hmmtag.tasks.workers import Workers
 from hmmtag.views.messages import FileHints, Messages, complain

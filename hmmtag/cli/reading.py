@@ -17,7 +17,7 @@ from hmmtag.tokeniser.tokeniser import Tokeniser
 from hmmtag.views.messages import FileHints, Messages
 
 if TYPE_CHECKING:
-    from hmmtag.models.labelled import Labelled
+    from hmmtag.hmm.labelled import Labelled
 
 _STRAY_SHARE = 0.1  # Of a tag's uses, under which another case of it looks like a slip.
 # Words in the average sentence. Beyond these, the breaks between sentences were likely misread.

@@ -52,7 +52,7 @@ def command(
     from hmmtag.tasks.fields import with_model_defaults, written_fields
 
     inputs = Inputs(Messages(quiet))
-    model = inputs.model(model_name)
+    model = inputs.model(model_name).hmm
     format = WRITERS[to or ("slash" if model.hides_states else "tokens")]
     options = with_model_defaults(ReadOptions(), model, field or model.fields)
     names, fields = written_fields(model, format, options, field)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from hmmtag.corpus.sources.source import Source
     from hmmtag.evaluation.report import Report
     from hmmtag.evaluation.scoring import PredictedFile
-    from hmmtag.models.base import BaseModel
+    from hmmtag.hmm.base import BaseHmm
 
 
 @click.command(
@@ -83,6 +83,7 @@ def command(
     from hmmtag.evaluation import scoring
     from hmmtag.evaluation.beyond_tags import BeyondTags
     from hmmtag.evaluation.likelihood import score_text
+    from hmmtag.models.parts import REVIEW
     from hmmtag.tasks.choosing import decoder_for
     from hmmtag.tasks.fields import with_model_defaults
     from hmmtag.views import plots
@@ -115,24 +116,24 @@ def command(
     model = None if predicted else inputs.model(model_name)
     rival = inputs.model(against) if against else None
     rivals_decoder = decoder
-    if review and model and rival and model.has_review and not rival.has_review:
+    if review and model and rival and model.has(REVIEW) and not rival.has(REVIEW):
         messages.hint(f"{against} has no review, so its best paths are scored")
         rivals_decoder = "viterbi"
     tag_map = inputs.tag_map(map_predicted) if map_predicted else None
     options = replace(options, needs_tags=not likelihood)
     if guide := model or rival:
-        options = with_model_defaults(options, guide, field or guide.fields[:1])
+        options = with_model_defaults(options, guide.hmm, field or guide.hmm.fields[:1])
     sources = inputs.corpus(files)
     theirs = inputs.corpus([predicted], "the predicted file") if predicted else []
 
     if model and likelihood:
-        if not any(x and x.hides_states for x in (model, rival)):
+        if not any(x and x.hmm.hides_states for x in (model, rival)):
             shared.refuse("to a chain, which has no tags", map=options.tag_map)
         with destinations(inputs, targets(output)) as out:
             batches = batches_from(sources, options, messages, model.tokeniser, jobs)
-            if model.reads_words:
+            if model.hmm.reads_words:
                 batches = watching_lengths(batches, messages)
-            scores = score_text(batches, model, field, rival)
+            scores = score_text(batches, model.hmm, field, rival.hmm if rival else None)
             with out.page(output) as page:
                 show_likelihood(page, scores, as_json)
             exit_if_any(scores.failures)
@@ -166,7 +167,7 @@ def command(
             else:
                 show_report(page, report)
         if report.has_other_tag_set:
-            messages.hint(_other_tag_set(report, model))
+            messages.hint(_other_tag_set(report, model.hmm if model else None))
         exit_if_any(report.failures)
 
 
@@ -188,7 +189,7 @@ def _signed_maps(maps: dict[str, Mapping[str, str] | None]) -> dict[str, str]:
     return {name: fingerprint(repr(sorted(x.items())).encode()) for name, x in maps.items() if x}
 
 
-def _other_tag_set(report: "Report", model: "BaseModel | None") -> str:
+def _other_tag_set(report: "Report", model: "BaseHmm | None") -> str:
     if model and model.is_induced:
         return f"this model's states are not the gold tags: many-to-one is {report.many_to_one:.2%}"
     gold = listed((tag for tag, score in report.tags.items() if score.support), 4)

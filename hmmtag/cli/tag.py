@@ -69,6 +69,7 @@ def command(
     from hmmtag.cli import clusters, outputs
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
+    from hmmtag.models.parts import LEMMATISER, REVIEW
     from hmmtag.tasks.choosing import decoder_for
     from hmmtag.tasks.constraining import LexiconConstraints
     from hmmtag.tasks.fields import plain_fields, with_model_defaults
@@ -88,19 +89,19 @@ def command(
     decoder, messages = decoder_for(posterior, review), Messages(quiet)
     inputs = Inputs(messages, options)
     model = inputs.model(model_name)
-    if not model.hides_states:
+    if not model.hmm.hides_states:
         shared.refuse("to a chain, which has no tags to choose from", lexicon=lexicon)
     if lemmas:
-        model.require_lemmas()
+        model.require(LEMMATISER)
     if review:
-        model.require_review()
+        model.require(REVIEW)
 
-    options = with_model_defaults(options, model, field or model.fields)
+    options = with_model_defaults(options, model.hmm, field or model.hmm.fields)
     options = replace(options, streams=True, expects_tags=keep_tags, retags=True)
     job = TagJob(model, options, to, field, decoder, confidence, None, keep_tags, lemmas)
     if lexicon:
         constraints = LexiconConstraints(
-            inputs.lexicon(lexicon), model.view(plain_fields(model, options, field)[0])
+            inputs.lexicon(lexicon), model.hmm.view(plain_fields(model.hmm, options, field)[0])
         )
         job = replace(job, lexicon=constraints)
     draws = output_dir is None and to is None and is_terminal(output)

@@ -15,7 +15,7 @@ from hmmtag.views.messages import Messages, exit_if_any
 if TYPE_CHECKING:
     from hmmtag.corpus.sources.source import Source
     from hmmtag.evaluation.report import Report
-    from hmmtag.models.base import BaseModel
+    from hmmtag.models.parts import ModelParts
 
 
 def _order(context: click.Context, option: click.Parameter, text: str | None) -> object:
@@ -108,9 +108,9 @@ def command(
     from hmmtag.cli.inputs import Inputs
     from hmmtag.cli.reading import batches_from, warn_of_stray_case, watching_lengths
     from hmmtag.evaluation.scoring import cross_validate
-    from hmmtag.models.labelled import Labelled
-    from hmmtag.models.storage import encode_model
-    from hmmtag.tasks.training import Recipe
+    from hmmtag.hmm.labelled import Labelled
+    from hmmtag.models.file import encode_model
+    from hmmtag.models.training import Recipe
     from hmmtag.views.report import show_report
 
     recipe, messages = Recipe(end=not no_end, **parts), Messages(quiet)
@@ -160,19 +160,22 @@ def command(
     if model:
         words, sentences = len(corpus.word_ids), len(corpus.bounds) - 1
         sizes = f"{counted(words, 'word')} in {counted(sentences, 'sentence')}"
-        messages.tell(f"Learnt {counted(len(model.states), 'state')} from {sizes}. Saved {output}.")
+        messages.tell(
+            f"Learnt {counted(len(model.hmm.states), 'state')} from {sizes}. Saved {output}."
+        )
 
 
 def _dev_report(
-    model: "BaseModel", sources: list["Source"], options: ReadOptions, messages: Messages
+    model: "ModelParts", sources: list["Source"], options: ReadOptions, messages: Messages
 ) -> "Report":
     from hmmtag.cli.reading import batches_in, watching_lengths
     from hmmtag.corpus.sources.side_files import SharedColumns
     from hmmtag.evaluation import scoring
+    from hmmtag.models.parts import REVIEW
     from hmmtag.tasks.fields import with_model_defaults
 
     # The model knows its fields by now, and the report is on the first.
-    options = with_model_defaults(replace(options, tag=None), model, model.fields[:1])
+    options = with_model_defaults(replace(options, tag=None), model.hmm, model.hmm.fields[:1])
     batches = batches_in(SharedColumns().side_blocks(sources, options), options, messages)
-    predictor = scoring.ModelPredictor(model, None, "review" if model.has_review else "viterbi")
+    predictor = scoring.ModelPredictor(model, None, "review" if model.has(REVIEW) else "viterbi")
     return scoring.score(watching_lengths(batches, messages), predictor)

@@ -14,6 +14,7 @@ from hmmtag.evaluation.report import Report
 from hmmtag.evaluation.scoring import ModelPredictor
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.models.parts import LEMMATISER
 from hmmtag.strings import concatenated
 from hmmtag.tokeniser.written import Written
 
@@ -23,7 +24,7 @@ class BeyondTags:
 
     def __init__(self, predictor: ModelPredictor, lemmas: bool, raw: bool) -> None:
         if lemmas:
-            predictor.model.require_lemmas()
+            predictor.model.require(LEMMATISER)
         self._predictor, self._scores_lemmas, self._scores_raw = predictor, lemmas, raw
         self._right_lemmas, self._has_lemmas = 0, False
         self._written: list[Written] = []

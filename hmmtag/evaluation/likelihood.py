@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Floats, run_sums
+from hmmtag.constraints import NO_RULE
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import InputError
 from hmmtag.evaluation.tag_sets import fields_holding
-from hmmtag.models.base import BaseModel
-from hmmtag.models.constraints import NO_RULE
-from hmmtag.models.labelled import SourceCounter
+from hmmtag.hmm.base import BaseHmm
+from hmmtag.hmm.labelled import SourceCounter
 from hmmtag.tasks.constraining import given_constraints
 from hmmtag.tasks.fields import Fields
 
@@ -51,7 +51,7 @@ class Likelihood:
 
 
 def score_text(
-    batches: Iterable[Batch], model: BaseModel, chosen: Fields | None, rival: BaseModel | None
+    batches: Iterable[Batch], model: BaseHmm, chosen: Fields | None, rival: BaseHmm | None
 ) -> Likelihood:
     result, counter = Likelihood(), SourceCounter()
     for batch in map(Batch.without_blanks, batches):
@@ -83,7 +83,7 @@ def _openings(batch: Batch) -> Iterator[str]:
 
 
 def _logs(
-    model: BaseModel, batch: Batch, chosen: Fields | None, failures: list[InputError]
+    model: BaseHmm, batch: Batch, chosen: Fields | None, failures: list[InputError]
 ) -> tuple[Floats, list[float | None]]:
     joints: list[float | None] = [None] * len(batch)
     constraints = None

@@ -14,15 +14,15 @@ from hmmtag.errors import InputError, OptionError, counted, quoted
 from hmmtag.evaluation.report import Prediction, Report, Scorer
 from hmmtag.evaluation.statistics import RESAMPLES
 from hmmtag.evaluation.tag_sets import fields_holding, require_comparable, tag_counts
+from hmmtag.hmm.labelled import Labelled, SourceCounter
+from hmmtag.hmm.view import View
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.models.base import BaseModel
-from hmmtag.models.labelled import Labelled, SourceCounter
-from hmmtag.models.storage import encode_model
-from hmmtag.models.view import View
+from hmmtag.models.file import encode_model
+from hmmtag.models.parts import REVIEW, ModelParts
+from hmmtag.models.training import Recipe
 from hmmtag.tasks.choosing import Decoder, choose
 from hmmtag.tasks.fields import Fields
-from hmmtag.tasks.training import Recipe
 from hmmtag.version import VERSION
 
 
@@ -38,7 +38,7 @@ class Predictor(Protocol):
 
 @dataclass
 class ModelPredictor:
-    model: BaseModel
+    model: ModelParts
     chosen: Fields | None = None
     decoder: Decoder = "viterbi"
     confidence: bool = False
@@ -48,30 +48,30 @@ class ModelPredictor:
 
     def __post_init__(self) -> None:
         if self.decoder == "review":
-            self.model.require_review()
+            self.model.require(REVIEW)
 
     def _mapped(self, tags: Strings) -> Strings:
         return map_tags(tags, self.tag_map)
 
     @property
     def _view(self) -> View:
-        return self.model.view(*self._fields)
+        return self.model.hmm.view(*self._fields)
 
     def tags_and_lemmas(self, batch: Batch, lemmas: bool) -> tuple[Strings, Strings | None]:
         """In the fields of the last gold batch."""
         choice = choose(self.model, batch, [self._view], self.decoder)
         tags = self._mapped(self._view.strings(choice.labels[0]))
-        return tags, self.model.lemmas(batch, choice.states()) if lemmas else None
+        return tags, self.model.lemmatiser.lemmas(batch, choice.states()) if lemmas else None
 
     def predict(self, gold: Batch) -> Prediction:
-        self._fields = fields_holding(self.model, gold, self.chosen, self.tag_map)
+        self._fields = fields_holding(self.model.hmm, gold, self.chosen, self.tag_map)
         view = self._view
         choice = choose(self.model, gold, [view], self.decoder, self.confidence)
         self.failures += choice.failures
-        baseline = self.model.commonest_labels(gold, view)
+        baseline = self.model.hmm.commonest_labels(gold, view)
         return Prediction(
             self._mapped(view.strings(choice.labels[0])),
-            self.model.knows(gold),
+            self.model.hmm.knows(gold),
             None if baseline is None else self._mapped(view.strings(baseline)),
             choice.confidence,
         )
@@ -198,7 +198,9 @@ def cross_validate(corpus: Labelled, recipe: Recipe, folds: int) -> Report:
     for fold in range(folds):
         held_out = corpus.select(fold_of == fold).batch()
         predictor = ModelPredictor(
-            recipe.train(corpus.select(fold_of != fold)), None, recipe.decoder
+            recipe.train(corpus.select(fold_of != fold)),
+            None,
+            "review" if recipe.review else "viterbi",
         )
         accuracies.append(scorer.add(held_out, held_out.tags[0], predictor.predict(held_out)))
     signed = {

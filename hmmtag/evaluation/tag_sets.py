@@ -8,8 +8,8 @@ import numpy as np
 from hmmtag.corpus.batch import Batch
 from hmmtag.corpus.sources.reader import map_tags
 from hmmtag.errors import OptionError, listed
+from hmmtag.hmm.base import BaseHmm
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.models.base import BaseModel
 from hmmtag.strings import distinct
 from hmmtag.tasks.fields import Fields, fields_for
 
@@ -25,7 +25,7 @@ def _share_among(tags: Counter[str], tag_set: set[str]) -> float:
 
 
 def fields_holding(
-    model: BaseModel, gold: Batch, chosen: Fields | None, tag_map: Mapping[str, str] | None = None
+    model: BaseHmm, gold: Batch, chosen: Fields | None, tag_map: Mapping[str, str] | None = None
 ) -> Fields:
     """The model's field for each of the gold's.
 

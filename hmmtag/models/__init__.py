@@ -1,1 +1,1 @@
-"""The kinds of model, their estimation from counts, and their files."""
+"""A whole model: its parts, their training, and its file."""

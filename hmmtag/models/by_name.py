@@ -39,17 +39,16 @@ def has_model(entry: Entry) -> bool:
 
 
 def _train(entry: Entry) -> None:
-    from hmmtag.models.labelled import Labelled
-    from hmmtag.models.storage import save_model
-    from hmmtag.models.tagger.model import Tagger
-    from hmmtag.models.tagger.settings import Settings
-    from hmmtag.models.tagger.training import train_tagger
+    from hmmtag.hmm.labelled import Labelled
+    from hmmtag.hmm.tagger.model import Tagger
+    from hmmtag.models.file import save_model
+    from hmmtag.models.training import Recipe
 
     files = entry.files("train")
     has_xpos = any(re.search(rb"(?m)^\d+(\t[^\t\n]*){3}\t(?!_\t)", x.read_bytes()) for x in files)
     options = ReadOptions(tag=("upos", "xpos") if has_xpos else ("upos",), needs_tags=True)
     corpus = Labelled.collect(read_batches(find_sources(files), options, Tokeniser()), Tagger)
-    model = train_tagger(corpus, Settings())
+    model = Recipe().train(corpus)
     try:
         save_model(model, entry.model)
     except InputError as error:

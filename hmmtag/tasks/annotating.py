@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hmmtag.corpus.batch import Batch
-from hmmtag.models.base import BaseModel
-from hmmtag.models.view import View
+from hmmtag.hmm.view import View
+from hmmtag.models.parts import LEMMATISER, REVIEW, ModelParts
 from hmmtag.tasks.choosing import Decoder, choose
 
 
@@ -16,9 +16,11 @@ class Annotated(NamedTuple):
     bounds: list[int]
 
 
-def annotate(model: BaseModel, text: str, view: View, lemmas: bool, decoder: Decoder) -> Annotated:
+def annotate(model: ModelParts, text: str, view: View, lemmas: bool, decoder: Decoder) -> Annotated:
     if lemmas:
-        model.require_lemmas()
+        model.require(LEMMATISER)
+    if decoder == "review":
+        model.require(REVIEW)
     data = re.sub("[\ud800-\udfff]", "\ufffd", text).encode()  # A lone surrogate has no UTF-8.
     tokens = model.tokeniser.sentences(data)
     batch = Batch.of_raw(tokens)
@@ -36,6 +38,8 @@ def annotate(model: BaseModel, text: str, view: View, lemmas: bool, decoder: Dec
         text[start:end] if len(word) == end - start and "\ufffd" in word else word
         for word, start, end in zip(tokens.words.tolist(), starts, ends, strict=True)
     ]
-    found = model.lemmas(batch, choice.states()).tolist() if lemmas else [None] * len(words)
+    found = (
+        model.lemmatiser.lemmas(batch, choice.states()).tolist() if lemmas else [None] * len(words)
+    )
     tags = view.strings(choice.labels[0]).tolist()
     return Annotated([words, tags, found, starts, ends], tokens.bounds.tolist())

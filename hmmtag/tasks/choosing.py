@@ -7,12 +7,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints
+from hmmtag.constraints import Constraints
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import InputError, OptionError
+from hmmtag.hmm.view import View
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.models.base import BaseModel
-from hmmtag.models.constraints import Constraints
-from hmmtag.models.view import View
+from hmmtag.models.parts import ModelParts
 
 Decoder = Literal["viterbi", "posterior", "review"]
 
@@ -32,7 +32,7 @@ class Choice(NamedTuple):
 
 
 def choose(
-    model: BaseModel,
+    model: ModelParts,
     batch: Batch,
     views: list[View],
     decoder: Decoder = "viterbi",
@@ -42,16 +42,16 @@ def choose(
     """Each word's label on the best path or, by the other decoders, its likeliest."""
     table = None
     if decoder == "review":
-        table = model.reviewed(batch, constraints)
+        table = model.reviewer.reviewed(batch, model.hmm.marginals(batch, constraints))
     elif decoder == "posterior" or confidence:
-        table = model.marginals(batch, constraints)
+        table = model.hmm.marginals(batch, constraints)
 
     if table is not None and decoder != "viterbi":
         impossible = table.sums() == 0
         labels = [np.where(impossible, -1, table.best(view.of_state)) for view in views]
         states: Callable[[], Ints] = partial(likeliest_states, table, views[0], labels[0])
     else:
-        path = model.best_paths(batch, constraints)
+        path = model.hmm.best_paths(batch, constraints)
         labels, states = [view.labels(path) for view in views], lambda: path
 
     sureness = None
@@ -60,8 +60,10 @@ def choose(
         if decoder == "review":
             # What the user has ruled out is no risk.
             is_held = constraints.binds if constraints else False
-            sureness = np.where(is_held, sureness, model.calibrated(sureness, batch, views[0]))
-    failures = model.failures(batch, constraints) if (labels[0] < 0).any() else {}
+            sureness = np.where(
+                is_held, sureness, model.reviewer.calibrated(batch, sureness, views[0])
+            )
+    failures = model.hmm.failures(batch, constraints) if (labels[0] < 0).any() else {}
     return Choice(labels, sureness, list(failures.values()), states)
 
 

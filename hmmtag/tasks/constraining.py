@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from hmmtag.arrays import Ints, bounds_of
+from hmmtag.constraints import NO_RULE, Constraints
 from hmmtag.corpus.batch import Batch
 from hmmtag.corpus.lexicons.tagmaps import TagDictionary
 from hmmtag.errors import InputError, listed, quoted
+from hmmtag.hmm.base import BaseHmm
+from hmmtag.hmm.view import View
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.lookup import lookup_form, plain_form
-from hmmtag.models.base import BaseModel
-from hmmtag.models.constraints import NO_RULE, Constraints
-from hmmtag.models.view import View
 from hmmtag.strings import distinct, joined
 from hmmtag.tasks.fields import Fields
 
@@ -52,7 +52,7 @@ class LexiconConstraints:
 
 
 def given_constraints(
-    model: BaseModel, fields: Fields, given: Sequence[Strings], exactly: bool
+    model: BaseHmm, fields: Fields, given: Sequence[Strings], exactly: bool
 ) -> Constraints:
     """Holds each word to the tags given for it, a column for each field.
 

@@ -11,11 +11,11 @@ import numpy as np
 from hmmtag.arrays import Flags, Floats, Ints
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import InputError, OptionError, listed, quoted
+from hmmtag.hmm.base import BaseHmm
+from hmmtag.hmm.k_best import Route
+from hmmtag.hmm.view import View
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.models.base import BaseModel
-from hmmtag.models.k_best import Route
-from hmmtag.models.view import View
 from hmmtag.tasks.choosing import likeliest_states
 from hmmtag.tasks.trellis import Trellis, trellis_of
 
@@ -35,7 +35,7 @@ class Questions:
 class Explanation:
     """Paths are of states; the view turns them into tags."""
 
-    model: BaseModel
+    model: BaseHmm
     view: View
     words: Strings
     route: Route  # Viterbi's.
@@ -87,7 +87,7 @@ def rows_between(table: Sparse, first: int, end: int) -> Sparse:
     return Sparse(offsets - offsets[0], table.columns[cells], table.values[cells], table.width)
 
 
-def states_named(model: BaseModel, view: View, names: Sequence[str]) -> Flags:
+def states_named(model: BaseHmm, view: View, names: Sequence[str]) -> Flags:
     """Each name is a tag, or a joint state."""
     marks = np.zeros(len(model.states), np.bool_)
     for name in names:
@@ -107,7 +107,7 @@ def check_path_count(wanted: int) -> None:
         raise OptionError(problem, "ask for fewer, or see every path's share with --posterior")
 
 
-def explain(model: BaseModel, batch: Batch, asked: Questions) -> Iterator[Explanation | InputError]:
+def explain(model: BaseHmm, batch: Batch, asked: Questions) -> Iterator[Explanation | InputError]:
     """For each sequence that is not empty, its explanation or why it is impossible."""
     batch, view = batch.without_blanks(), asked.view
     routes = list(model.best_routes(batch))
@@ -151,7 +151,7 @@ def explain(model: BaseModel, batch: Batch, asked: Questions) -> Iterator[Explan
         yield explained
 
 
-def _posteriors(model: BaseModel, batch: Batch, sequence: int, table: Sparse | None) -> Sparse:
+def _posteriors(model: BaseHmm, batch: Batch, sequence: int, table: Sparse | None) -> Sparse:
     if table is None:
         return model.marginals(batch.part(sequence, sequence + 1))
     return rows_between(table, *batch.bounds[sequence : sequence + 2])

@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 from hmmtag.corpus.batch import ONE_TAG
-from hmmtag.corpus.options import Knowledge, ReadOptions
+from hmmtag.corpus.options import UD_TAGS, Knowledge, ReadOptions
 from hmmtag.corpus.parsing.format import Format
 from hmmtag.errors import OptionError, listed
-from hmmtag.models.base import BaseModel
+from hmmtag.hmm.base import BaseHmm
 
 Fields = tuple[str, ...]
 
 
-def with_model_defaults(options: ReadOptions, model: BaseModel, fields: Fields) -> ReadOptions:
+def with_model_defaults(options: ReadOptions, model: BaseHmm, fields: Fields) -> ReadOptions:
     """Where the user has not said, read files as holding those fields of the model."""
     model.view(*fields)  # Refuses a field that the model lacks.
     tags = [tag for state in model.states for tag in state] if model.hides_states else []
@@ -24,11 +24,16 @@ def with_model_defaults(options: ReadOptions, model: BaseModel, fields: Fields) 
         # Induced states are written as XPOS, being no UD tags, but are scored against UPOS.
         conllu_field="upos"
         if options.needs_tags and model.is_induced
-        else model.conllu_field(fields[0]),
+        else _conllu_field(model, fields[0]),
     )
 
 
-def fields_for(model: BaseModel, in_file: Fields, chosen: Fields | None) -> Fields:
+def _conllu_field(model: BaseHmm, name: str) -> str:
+    """Where the tags of a field with no CoNLL-U name go in CoNLL-U."""
+    return "upos" if UD_TAGS.issuperset(model.view(name).names) else "xpos"
+
+
+def fields_for(model: BaseHmm, in_file: Fields, chosen: Fields | None) -> Fields:
     """The model's field for each of a file's. `chosen` is --field."""
     if chosen is None and set(in_file) <= set(model.fields):
         return in_file
@@ -44,13 +49,13 @@ def fields_for(model: BaseModel, in_file: Fields, chosen: Fields | None) -> Fiel
     return fields[: len(in_file)]
 
 
-def plain_fields(model: BaseModel, options: ReadOptions, chosen: Fields | None) -> Fields:
+def plain_fields(model: BaseHmm, options: ReadOptions, chosen: Fields | None) -> Fields:
     """What to show where tags have no named place: --field, or what --tag names, or the first."""
     return chosen or fields_for(model, options.tag or ONE_TAG, None)
 
 
 def written_fields(
-    model: BaseModel, to: Format, options: ReadOptions, chosen: Fields | None
+    model: BaseHmm, to: Format, options: ReadOptions, chosen: Fields | None
 ) -> tuple[Fields, Fields]:
     """The fields of a new file, and the model's field for each."""
     if names := to.named_fields(options):

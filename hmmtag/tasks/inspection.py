@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from hmmtag.models.base import BaseModel
-from hmmtag.models.view import Shares, View, ranked
+from hmmtag.hmm.base import BaseHmm
+from hmmtag.hmm.view import Shares, View, ranked
 
 _TYPICAL = 8
 
 
-def summary(model: BaseModel, view: View) -> dict[str, Any]:
+def summary(model: BaseHmm, view: View) -> dict[str, Any]:
     return {
         "kind": model.kind,
         "fields": model.fields,
@@ -22,7 +22,7 @@ def summary(model: BaseModel, view: View) -> dict[str, Any]:
     }
 
 
-def _typical_words(model: BaseModel, view: View) -> dict[str, Shares]:
+def _typical_words(model: BaseHmm, view: View) -> dict[str, Shares]:
     """The likeliest words of each tag, with P(word | tag)."""
     emissions = model.emissions_by_tag(view)
     if emissions is None:

@@ -8,7 +8,7 @@ from scipy.sparse import csgraph, linalg
 
 from hmmtag.arrays import Floats
 from hmmtag.errors import ModelError, listed
-from hmmtag.models.base import BaseModel
+from hmmtag.hmm.base import BaseHmm
 
 _MOST_SOLVED = 3000  # States. Beyond that, factorising may fill the matrix, so iterate first.
 
@@ -18,7 +18,7 @@ class Stationary(NamedTuple):
     period: int  # Above 1, the chain never settles, and the shares are averages over time.
 
 
-def stationary(model: BaseModel, damping: float | None = None) -> Stationary:
+def stationary(model: BaseHmm, damping: float | None = None) -> Stationary:
     """A sequence that ends is followed by a new one. Under damping, a state that leads to no
     other leads to all alike."""
     table, states = model.tag_moves()

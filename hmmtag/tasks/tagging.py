@@ -14,7 +14,8 @@ from hmmtag.corpus.sources.reader import parse
 from hmmtag.corpus.writer import Output, as_typed, new_format, render
 from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.models.base import BaseModel, Strangeness
+from hmmtag.models.familiarity import Strangeness
+from hmmtag.models.parts import ModelParts
 from hmmtag.strings import distinct, or_else
 from hmmtag.tasks.choosing import Decoder, choose
 from hmmtag.tasks.constraining import LexiconConstraints, given_constraints, overridden
@@ -42,7 +43,7 @@ class Tagged(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TagJob:
-    model: BaseModel
+    model: ModelParts
     options: ReadOptions
     to: str | None = None
     field: Fields | None = None
@@ -64,9 +65,9 @@ class TagJob:
         )
         batch = parse(block, self.options, self.model.tokeniser)
         if to is None:
-            names, fields = batch.fields, fields_for(self.model, batch.fields, self.field)
+            names, fields = batch.fields, fields_for(self.model.hmm, batch.fields, self.field)
         else:
-            names, fields = written_fields(self.model, to, self.options, self.field)
+            names, fields = written_fields(self.model.hmm, to, self.options, self.field)
 
         tagged = self.tag(batch, fields)
         outdated = [] if self.confidence else [CONFIDENCE]
@@ -81,11 +82,11 @@ class TagJob:
         constraints = self.lexicon.of(batch) if self.lexicon else None
         given: dict[str, Strings] = {}
         if self.keep_tags and batch.tags:
-            held = fields_for(self.model, batch.fields, self.field)
+            held = fields_for(self.model.hmm, batch.fields, self.field)
             given = dict(zip(held, map(tags_in, batch.tags), strict=True))
-            kept = given_constraints(self.model, held, list(given.values()), exactly=False)
+            kept = given_constraints(self.model.hmm, held, list(given.values()), exactly=False)
             constraints = kept if constraints is None else overridden(constraints, kept)
-        views = [self.model.view(name) for name in fields]
+        views = [self.model.hmm.view(name) for name in fields]
         choice = choose(self.model, batch, views, self.decoder, self.confidence, constraints)
         columns = [view.strings(labels) for view, labels in zip(views, choice.labels, strict=True)]
         columns = [
@@ -98,7 +99,7 @@ class TagJob:
 
         extras = []
         if self.lemmas:
-            extras.append(Extra(LEMMAS, self.model.lemmas(batch, choice.states())))
+            extras.append(Extra(LEMMAS, self.model.lemmatiser.lemmas(batch, choice.states())))
         if confidence is not None:
             extras.append(Extra(CONFIDENCE, confidence))
         return Tagged(columns, extras, choice.failures, self._strange_tags(batch, given))
@@ -108,7 +109,7 @@ class TagJob:
         for name, column in given.items():
             tags, which = distinct(column)
             strange = [
-                (i, x) for i, x in enumerate(tags) if x and x not in self.model.view(name).index
+                (i, x) for i, x in enumerate(tags) if x and x not in self.model.hmm.view(name).index
             ]
             for i, tag in strange[:_MOST_WARNINGS]:
                 problem = f"the model has no tag {quoted(tag)}, which is kept but guides nothing"

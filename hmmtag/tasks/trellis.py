@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints, log
-from hmmtag.models.recurrences import Layer, backward, forward, move_posteriors, viterbi
+from hmmtag.hmm.recurrences import Layer, backward, forward, move_posteriors, viterbi
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ import numpy as np
 
 from hmmtag.arrays import Ints
 from hmmtag.corpus.batch import Batch
+from hmmtag.hmm.tagger.counts import Counts, Keyed, Tallies, count_path
+from hmmtag.hmm.tagger.guessing import profile_rows
+from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.models.tagger.counts import Counts, Keyed, Tallies, count_path
-from hmmtag.models.tagger.guessing import profile_rows
-from hmmtag.models.tagger.model import Tagger
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised.method import Method, Run
 from hmmtag.unsupervised.monitor import Learner

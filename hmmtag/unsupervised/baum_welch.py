@@ -4,7 +4,7 @@ Each round sums γ and ξ over the text, then makes each row of counts a distrib
 
     a(i, j) = Σ_t ξ_t(i, j) / Σ_t γ_t(i)        b(j, v) = Σ_{t: w_t = v} γ_t(j) / Σ_t γ_t(j)
 
-`hmmtag.models.recurrences.baum_welch` is one round in plain NumPy. This adds workers, labelled
+`hmmtag.hmm.recurrences.baum_welch` is one round in plain NumPy. This adds workers, labelled
 counts, and frozen and tied tables.
 """
 
@@ -16,11 +16,11 @@ import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints
 from hmmtag.errors import InputError, OptionError, listed, quoted
+from hmmtag.hmm.labelled import Labelled
+from hmmtag.hmm.plain.hmm import Hmm
+from hmmtag.hmm.plain.markov import UNKNOWN
+from hmmtag.hmm.plain.training import move_counts
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.models.labelled import Labelled
-from hmmtag.models.plain.hmm import Hmm
-from hmmtag.models.plain.markov import UNKNOWN
-from hmmtag.models.plain.training import move_counts
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised.expectation import Expected, expected_counts
 from hmmtag.unsupervised.monitor import Learner

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable
 from hmmtag.corpus.batch import Batch
 from hmmtag.evaluation.report import Scorer
 from hmmtag.evaluation.scoring import ModelPredictor
-from hmmtag.models.base import BaseModel
-from hmmtag.models.labelled import SourceCounter
+from hmmtag.hmm.base import BaseHmm
+from hmmtag.hmm.labelled import SourceCounter
+from hmmtag.models.parts import ModelParts
 from hmmtag.strings import distinct
 
 
-def dev_scorer(dev: Iterable[Batch]) -> Callable[[BaseModel], float]:
+def dev_scorer(dev: Iterable[Batch]) -> Callable[[BaseHmm], float]:
     """Accuracy, or many-to-one accuracy for a model that has none of the gold tags."""
     batches, counter = [], SourceCounter()
     for batch in map(Batch.without_blanks, dev):
@@ -20,8 +21,8 @@ def dev_scorer(dev: Iterable[Batch]) -> Callable[[BaseModel], float]:
     counter.require_words("score")
     gold_tags = {tag for batch in batches for tag in distinct(batch.tags[0])[0]}
 
-    def accuracy(model: BaseModel) -> float:
-        scorer, predictor = Scorer(), ModelPredictor(model)
+    def accuracy(model: BaseHmm) -> float:
+        scorer, predictor = Scorer(), ModelPredictor(ModelParts(model))
         for batch in batches:
             scorer.add(batch, batch.joined_tags(), predictor.predict(batch))
         is_induced = all(gold_tags.isdisjoint(state) for state in model.states)

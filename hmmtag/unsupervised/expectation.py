@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints
+from hmmtag.hmm.plain.graph import NO_CELL
+from hmmtag.hmm.plain.markov import Markov
+from hmmtag.hmm.plain.training import move_counts
 from hmmtag.kernels.plain import sums
 from hmmtag.kernels.plain.dense import Dense
 from hmmtag.kernels.plain.routes import best_routes
 from hmmtag.kernels.plain.trellis import Trellis
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.models.plain.graph import NO_CELL
-from hmmtag.models.plain.markov import Markov
-from hmmtag.models.plain.training import move_counts
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised.spool import Chunk, Spool
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import counted
-from hmmtag.models.plain.hmm import Hmm
+from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised import starts
 from hmmtag.unsupervised.method import Method, Run

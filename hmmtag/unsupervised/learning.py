@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from hmmtag.corpus.batch import Batch
-from hmmtag.models.base import BaseModel
-from hmmtag.models.tagger.settings import Settings
-from hmmtag.models.tagger.training import train_tagger
+from hmmtag.hmm.base import BaseHmm
+from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.models.parts import ModelParts
+from hmmtag.models.training import Recipe
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised.adaptation import Adaptation
 from hmmtag.unsupervised.development import dev_scorer
@@ -42,14 +43,15 @@ class Learning:
         announce: Callable[[str], None] = lambda doing: None,
     ) -> None:
         self._plan, self._watch, self._announce = plan, watch, announce
-        self.start = plan.model
+        self.start = plan.start
         if plan.model is None and plan.labelled is not None:
-            self.start = train_tagger(plan.labelled, Settings(), plan.dictionary)
+            self.start = Recipe(dictionary=plan.dictionary).train(plan.labelled)
         elif plan.model is not None and plan.dictionary is not None:
-            self.start = plan.model.with_dictionary(plan.dictionary)
+            tagger = cast(Tagger, plan.model)  # As the plan has checked.
+            self.start = self.whole(tagger.with_dictionary(plan.dictionary))
         self._mixing = Mixing(plan) if plan.mix else None
         if self._mixing:
-            self.start = self._mixing.start
+            self.start = ModelParts(self._mixing.start)
         self.outcomes: list[Outcome] = []  # One for each number of states.
         self._monitor: Monitor | None = None
         self._running: Method | None = None
@@ -75,25 +77,30 @@ class Learning:
         if self._plan.finds_topology:
             return Topology(self._plan)
         if self.start is not None:
-            return _METHOD_FOR_KIND[self.start.kind](self._plan, self.start)
+            return _METHOD_FOR_KIND[self.start.hmm.kind](self._plan, self.start.hmm)
         return Induction(self._plan) if self._plan.lexicon is None else FromLexicon(self._plan)
 
-    def best_so_far(self) -> BaseModel | None:
+    def whole(self, hmm: BaseHmm) -> ModelParts:
+        """EM changes the HMM alone. The other parts are those of the start."""
+        return ModelParts(hmm, self.start.trained if self.start else {})
+
+    def best_so_far(self) -> BaseHmm | None:
         """For when the run is interrupted."""
         if self.outcomes:
             return self._signed(min(self.outcomes, key=lambda outcome: outcome.bic or 0).kept)
         kept = self._monitor and self._monitor.kept
         if kept:
             return self._signed(kept)
-        return (self._running and self._running.so_far) or self.start
+        start = self.start.hmm if self.start else None
+        return (self._running and self._running.so_far) or start
 
-    def _signed(self, kept: Round) -> BaseModel:
+    def _signed(self, kept: Round) -> BaseHmm:
         before = kept.model.provenance
         earlier = before.get("em") if isinstance(before.get("em"), list) else None
         runs = [*(earlier or ()), self._record | {"kept_round": kept.number}]
         return replace(kept.model, provenance=before | {"made_by": f"hmmtag {VERSION}", "em": runs})
 
-    def _follow(self, run: Run, dev: Callable[[BaseModel], float] | None, words: int) -> Outcome:
+    def _follow(self, run: Run, dev: Callable[[BaseHmm], float] | None, words: int) -> Outcome:
         self._monitor = Monitor(run.stopping, dev, self._watch)
         kept, stopped = self._monitor.run(run.learner, run.start)
         if run.parameters is None:

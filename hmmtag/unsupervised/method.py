@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from hmmtag.corpus.batch import Batch
-from hmmtag.models.base import BaseModel
+from hmmtag.hmm.base import BaseHmm
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised.monitor import Learner, Stopping
 from hmmtag.unsupervised.plan import Plan
@@ -18,7 +18,7 @@ class Run(NamedTuple):
     """Rounds of EM, ready to begin."""
 
     learner: Learner
-    start: BaseModel
+    start: BaseHmm
     stopping: Stopping
     parameters: int | None = None  # How many are free, where runs compete by BIC.
 
@@ -28,7 +28,7 @@ class Method(ABC):
         self.plan = plan
         # Is told of the work that comes before the rounds.
         self.announce: Callable[[str], None] = lambda doing: None
-        self.so_far: BaseModel | None = None  # The best that such work has found.
+        self.so_far: BaseHmm | None = None  # The best that such work has found.
 
     @abstractmethod
     def spool(self, raw: Iterable[Batch]) -> Spool: ...

@@ -9,8 +9,8 @@ import numpy as np
 from hmmtag.arrays import Floats, Ints
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import OptionError
-from hmmtag.models.plain.markov import Markov
-from hmmtag.models.plain.mixture import Mixture
+from hmmtag.hmm.plain.markov import Markov
+from hmmtag.hmm.plain.mixture import Mixture
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised.expectation import Expected, expected_counts
 from hmmtag.unsupervised.method import Method, Run

@@ -5,18 +5,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
-from hmmtag.models.base import BaseModel
+from hmmtag.hmm.base import BaseHmm
 
 
 class Round(NamedTuple):
     number: int  # 0 is the starting model.
     log_likelihood: float
     dev_accuracy: float | None
-    model: BaseModel
+    model: BaseHmm
 
 
 class Learner(Protocol):
-    def step(self, model: Any) -> tuple[float, Callable[[], BaseModel]]:
+    def step(self, model: Any) -> tuple[float, Callable[[], BaseHmm]]:
         """The E-step: the model's log likelihood, and the M-step, in case it is wanted."""
 
     def log_likelihood(self, model: Any) -> float:
@@ -36,13 +36,13 @@ class Monitor:
     def __init__(
         self,
         stopping: Stopping,
-        dev: Callable[[BaseModel], float] | None = None,
+        dev: Callable[[BaseHmm], float] | None = None,
         watch: Callable[[Round], None] = lambda round: None,
     ) -> None:
         self._stopping, self._dev, self._watch = stopping, dev, watch
         self.kept: Round | None = None
 
-    def run(self, learner: Learner, model: BaseModel) -> tuple[Round, str]:
+    def run(self, learner: Learner, model: BaseHmm) -> tuple[Round, str]:
         """The round to keep, and why it stopped."""
         previous, number, improved, least = None, 0, 0, -math.inf
         while True:

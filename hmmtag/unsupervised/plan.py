@@ -7,9 +7,10 @@ from typing import Literal
 
 from hmmtag.corpus.lexicons.tagmaps import TagDictionary
 from hmmtag.errors import OptionError
-from hmmtag.models.base import BaseModel
-from hmmtag.models.labelled import Labelled
-from hmmtag.models.tagger.file import MOST_EXPECTED_WEIGHT
+from hmmtag.hmm.base import BaseHmm
+from hmmtag.hmm.labelled import Labelled
+from hmmtag.hmm.tagger.file import MOST_EXPECTED_WEIGHT
+from hmmtag.models.parts import ModelParts
 
 MOST_STATES = 2000
 TABLES = ("start", "transitions", "emissions")
@@ -19,7 +20,7 @@ TABLES = ("start", "transitions", "emissions")
 class Plan:
     """None stands for the default."""
 
-    model: BaseModel | None = None
+    start: ModelParts | None = None
     labelled: Labelled | None = None
     lexicon: TagDictionary | None = None
     states: Sequence[int] | None = None  # The sizes to try, the smallest first.
@@ -34,7 +35,11 @@ class Plan:
     ties: Sequence[Sequence[str]] = ()
     dictionary: TagDictionary | None = None  # Evidence for a tagger's guesser.
     finds_topology: bool = False
-    mix: Sequence[BaseModel] = ()
+    mix: Sequence[BaseHmm] = ()
+
+    @property
+    def model(self) -> BaseHmm | None:
+        return self.start.hmm if self.start else None
 
     @property
     def is_for_tagger(self) -> bool:

@@ -7,8 +7,8 @@ import numpy as np
 from hmmtag.arrays import Flags
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import OptionError
-from hmmtag.models.plain.hmm import Hmm
-from hmmtag.models.plain.markov import Markov
+from hmmtag.hmm.plain.hmm import Hmm
+from hmmtag.hmm.plain.markov import Markov
 from hmmtag.tasks.decoding import states_named
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised import starts

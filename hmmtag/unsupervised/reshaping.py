@@ -4,7 +4,7 @@ counts that have yet to be made distributions. The last row and column of moves 
 import numpy as np
 
 from hmmtag.arrays import Floats
-from hmmtag.models.plain.hmm import Hmm
+from hmmtag.hmm.plain.hmm import Hmm
 
 Tables = tuple[Floats, Floats]
 

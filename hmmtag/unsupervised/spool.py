@@ -10,9 +10,9 @@ import numpy as np
 from hmmtag.arrays import Floats, Ints, bounds_of
 from hmmtag.corpus.batch import Batch
 from hmmtag.files import cannot_write
+from hmmtag.hmm.labelled import SourceCounter
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.models.labelled import SourceCounter
 
 CHUNK_WORDS = 1 << 15
 

@@ -7,13 +7,13 @@ import numpy as np
 from hmmtag.arrays import Floats, Ints
 from hmmtag.corpus.lexicons.tagmaps import TagDictionary
 from hmmtag.errors import InputError
+from hmmtag.hmm.base import MAX_TAGS, induced_names
+from hmmtag.hmm.plain.dense_hmm import hmm_of
+from hmmtag.hmm.plain.hmm import Hmm
+from hmmtag.hmm.plain.markov import UNKNOWN, require_room, spelling_class
+from hmmtag.hmm.view import END
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tables.tally import Tally
-from hmmtag.models.base import MAX_TAGS, induced_names
-from hmmtag.models.plain.dense_hmm import hmm_of
-from hmmtag.models.plain.hmm import Hmm
-from hmmtag.models.plain.markov import UNKNOWN, require_room, spelling_class
-from hmmtag.models.view import END
 from hmmtag.unsupervised.spool import Spool
 
 SMALL_ALPHABET = 100

@@ -11,8 +11,8 @@ import numpy as np
 from hmmtag.arrays import Flags, Floats, Ints
 from hmmtag.corpus.batch import Batch
 from hmmtag.errors import counted
+from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.models.plain.hmm import Hmm
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised import reshaping
 from hmmtag.unsupervised.baum_welch import BaumWelch

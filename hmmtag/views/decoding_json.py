@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 
 from hmmtag.arrays import Floats
-from hmmtag.models.k_best import Route
+from hmmtag.hmm.k_best import Route
 from hmmtag.tasks.decoding import Explanation
 from hmmtag.tasks.trellis import Trellis
 from hmmtag.views.page import Page

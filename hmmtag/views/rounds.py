@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hmmtag.errors import counted
-from hmmtag.models.base import BaseModel
+from hmmtag.hmm.base import BaseHmm
 from hmmtag.unsupervised.learning import Outcome
 from hmmtag.unsupervised.monitor import Round
 from hmmtag.unsupervised.plan import Plan
@@ -97,7 +97,7 @@ class RoundsView:
         if self._live:
             self._live.stop()
 
-    def _findings(self, model: BaseModel) -> dict[str, Any]:
+    def _findings(self, model: BaseHmm) -> dict[str, Any]:
         if self._plan.finds_topology:
             moves, boundary = model.tag_moves()[0], len(model.states)
             return {"arcs": int(((moves.rows < boundary) & (moves.columns < boundary)).sum())}

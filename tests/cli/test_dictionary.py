@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import hmmtag
+from hmmtag.hmm.tagger.dictionary import NO_DICTIONARY
 from hmmtag.kernels.tagger.dictionary import Entries
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.models.tagger.dictionary import NO_DICTIONARY
 from tests.support import DATA, RAW, TRAIN, read_json, run, write
 
 
@@ -150,7 +150,7 @@ def test_where_it_cannot_act_it_is_refused(arguments):
 
 @cache
 def lexicon():
-    return hmmtag.train([[("a", "N")]])._inner.lexicon
+    return hmmtag.train([[("a", "N")]])._inner.hmm.lexicon
 
 
 words = st.text("ab-é𐐨<>~", min_size=1, max_size=12)

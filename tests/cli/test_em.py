@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import hmmtag
-from hmmtag.models.storage import load_model, save_model
+from hmmtag.models.file import save_model
+from hmmtag.models.parts import ModelParts
+from hmmtag.models.storage import load_model
 from tests.oracles import in_hmmlearn, random_hmm
 from tests.support import DATA, RAW, TEST, TRAIN, read_json, run, start, write
 
@@ -70,7 +72,7 @@ def test_ten_rounds_agree_with_hmmlearn():
         random_hmm(random, 5, 7),
         [random.integers(7, size=n) for n in (90, 1, 33, 64)],
     )
-    save_model(model, "start.json")
+    save_model(ModelParts(model), "start.json")
     text = "\n".join(" ".join(map(str, sequence)) for sequence in sequences)
     *rounds, last = em("-m", "start.json", "--rounds", 10, "--tolerance", 0, input=text)
     peer = in_hmmlearn(model, n_iter=10, tol=-np.inf)
@@ -78,7 +80,7 @@ def test_ten_rounds_agree_with_hmmlearn():
     assert [x["log_likelihood"] for x in rounds[:10]] == approx(
         list(peer.monitor_.history), rel=1e-9
     )
-    learnt = load_model("new.json")
+    learnt = load_model("new.json").hmm
     assert learnt.moves.dense()[:, :-1] == approx(
         np.vstack([peer.transmat_, peer.startprob_]), abs=1e-9
     )
@@ -95,7 +97,8 @@ def test_unsmoothed_likelihood_never_falls(seed, options):
     random = np.random.default_rng(seed)
     has_end = seed % 2
     save_model(
-        random_hmm(random, random.integers(1, 5), 4, 0.3 * (not has_end), has_end), "start.json"
+        ModelParts(random_hmm(random, random.integers(1, 5), 4, 0.3 * (not has_end), has_end)),
+        "start.json",
     )
     text = run(
         "sample", "-m", "start.json", "-n", 4, "--length", 1 + seed % 7, "--to", "tokens"
@@ -110,9 +113,9 @@ def test_unsmoothed_likelihood_never_falls(seed, options):
 def test_the_casino_is_recovered_and_bic_picks_two_states():
     run("sample", "-m", CASINO, "--length", 100_000, "--to", "tokens", "-o", "rolls")
     assert em("rolls", "--states", "1..4")[-1]["states"] == 2
-    chosen = load_model("new.json")
+    chosen = load_model("new.json").hmm
     em("rolls", "--states", 2)
-    learnt, truth = load_model("new.json"), load_model(CASINO)
+    learnt, truth = load_model("new.json").hmm, load_model(CASINO).hmm
     assert (chosen.emissions == learnt.emissions).all()
     emissions = learnt.emissions[learnt.symbol_ids(truth.symbols)]
     order = np.argsort(emissions[5])

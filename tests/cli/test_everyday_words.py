@@ -73,7 +73,7 @@ def test_a_typesetters_devices_change_nothing(typed, plain):
 
 @pytest.mark.parametrize("word", ["می\u200cروم", "น้ำ", "և", "1º", "\u00ad"])
 def test_what_is_part_of_a_spelling_stays(word):
-    assert hmmtag.train([[(word, "A")]])._inner.words.tolist() == [word]
+    assert hmmtag.train([[(word, "A")]])._inner.hmm.words.tolist() == [word]
 
 
 @pytest.mark.parametrize(

@@ -124,13 +124,13 @@ def test_chains_of_both_orders():
     ("name", "options"), [("noun-verb", []), ("old-man", ["--no-end"]), ("cpg-plus", ["--no-end"])]
 )
 def test_training_on_a_large_sample_gives_the_model_back(name, options):
-    truth = load_model(DATA / f"{name}.json")
+    truth = load_model(DATA / f"{name}.json").hmm
     sample = run(
         "sample", "-m", DATA / f"{name}.json", "-n", 20_000, *["--length", 9] * len(options)
     )
     assert sample.out.count("\n") == 20_000
     run("train", "--kind", truth.kind, *options, "-o", "m.json", input=sample.data)
-    learnt = load_model("m.json")
+    learnt = load_model("m.json").hmm
     order = [*map(learnt.states.index, truth.states), -1]
     moves = truth.moves.dense()
     moves[-1] = np.append(moves[-1, :-1] / moves[-1, :-1].sum(), 0)  # No sample is empty.

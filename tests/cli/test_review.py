@@ -71,9 +71,13 @@ def test_the_default_stays_the_exact_hmm():
     assert plain == both
 
 
+def reviewed(model, batch):
+    return model.reviewer.reviewed(batch, model.hmm.marginals(batch)).dense()
+
+
 def test_its_table_is_a_distribution_and_sure_words_are_left_alone():
     model, batch = hmmtag.load()._inner, Batch.of(hmmtag.read(RAW).words())
-    before, after = model.marginals(batch).dense(), model.reviewed(batch).dense()
+    before, after = model.hmm.marginals(batch).dense(), reviewed(model, batch)
     is_sure = before.max(1) >= 0.99
     assert after.sum(1) == approx(1) and (after[before == 0] == 0).all()
     assert (after[is_sure] == before[is_sure]).all() and (after != before).any()
@@ -89,7 +93,7 @@ def test_a_model_of_many_joint_states_keeps_a_coarse_tagger():
     model.save("m.json")
     assert read_json("m.json")["review"]["coarse"]
     batch = Batch.of([["it", "of", "ay"], ["it", "new"]])
-    fresh, loaded = (x._inner.reviewed(batch).dense() for x in (model, hmmtag.load("m.json")))
+    fresh, loaded = (reviewed(x._inner, batch) for x in (model, hmmtag.load("m.json")))
     assert fresh == approx(loaded, abs=1e-12)
     run("em", "tokens:-", "-m", "m.json", "--weight", 1, "-o", "em.json", input="it of new\n" * 99)
     assert tags("it of bee", "-m", "em.json", "--review")["tags"][0] == "B"

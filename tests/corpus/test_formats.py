@@ -17,7 +17,7 @@ from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources import blocks
 from hmmtag.corpus.sources.reader import parse
 from hmmtag.corpus.sources.source import Source
-from hmmtag.models.base import BaseModel
+from hmmtag.hmm.base import BaseHmm
 from hmmtag.tokeniser.tokeniser import Tokeniser
 from tests.support import read_json, run, write
 
@@ -163,7 +163,7 @@ def test_it_does_not_matter_where_blocks_are_cut(name, saved, monkeypatch):
     assert len(parts) > 5
     assert [x.words[span].tolist() for x in parts for span in x.spans()] == WORDS * 301
     whole = run("tag", path).data
-    monkeypatch.setattr(BaseModel, "block_bytes", 2001)
+    monkeypatch.setattr(BaseHmm, "block_bytes", 2001)
     assert run("tag", path).data == whole
 
 

@@ -11,6 +11,7 @@ import hmmtag
 from hmmtag.arrays import bounds_of
 from hmmtag.corpus.batch import Batch
 from hmmtag.kernels.linear.classifier import Classifier
+from hmmtag.kernels.review.features import WordFeatures
 from hmmtag.kernels.review.rescoring import LEAST_POSTERIOR, doubtful, reviewed
 from hmmtag.kernels.tables.sparse import Sparse
 from tests.support import TRAIN
@@ -21,13 +22,14 @@ TRUST, SURE = 0.7, 2.0  # No word is that sure, so all are scored.
 
 @cache
 def tagger():
-    return hmmtag.train(hmmtag.read(TRAIN))._inner
+    return hmmtag.train(hmmtag.read(TRAIN))._inner.hmm
 
 
 @given(st.sampled_from([1, 2, 3, 4, 5, 9, 40]), st.sampled_from([0.1, 0.5, 1]), st.integers(0, 99))
 def test_scores_are_sums_of_weights_however_the_rows_are_packed(width, density, seed):
     random, table = np.random.default_rng(seed), tagger().marginals(BATCH)
-    text = tagger().describer, BATCH.keys, BATCH.bounds, table, SURE
+    entries, groups = tagger().guesser.dictionary.entries, tagger().view().of_state
+    text = WordFeatures(tagger().lexicon, entries, groups), BATCH.keys, BATCH.bounds, table, SURE
     places, keys, sizes = doubtful(*text)
     assert len(places) == len(BATCH.words) and (table.sizes > 1).any()
 

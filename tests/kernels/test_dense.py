@@ -8,8 +8,9 @@ from pytest import approx
 
 import hmmtag
 from hmmtag.corpus.batch import Batch
+from hmmtag.hmm import recurrences
 from hmmtag.kernels.plain.dense import Dense, use_vectors
-from hmmtag.models import recurrences
+from hmmtag.models.parts import ModelParts
 from hmmtag.tasks.trellis import trellis_of
 from tests.oracles import hmm_joints, in_hmmlearn, marginals, random_hmm
 
@@ -82,7 +83,9 @@ def test_the_kernels_agree_with_the_plain_recurrences(states):
         assert model.log_joints(batch, model.best_paths(batch)) == approx(best)
 
     text = [list(map(str, symbols)) for symbols in sequences]
-    learnt = hmmtag.em(text, model=hmmtag.Model(model), rounds=1, tolerance=0)._inner
+    learnt = hmmtag.em(
+        text, model=hmmtag.Model(ModelParts(model)), rounds=1, tolerance=0
+    )._inner.hmm
     moves, emissions = recurrences.baum_welch(model.dense_moves, model.emissions, sequences)
     assert learnt.dense_moves == approx(moves) and learnt.emissions == approx(emissions)
 

@@ -14,9 +14,10 @@ from pytest import approx
 
 import hmmtag
 from hmmtag.corpus.batch import Batch
-from hmmtag.models.plain.dense_hmm import DenseHmm
-from hmmtag.models.plain.hmm import Hmm
-from hmmtag.models.storage import decode_model, encode_model
+from hmmtag.hmm.plain.dense_hmm import DenseHmm
+from hmmtag.hmm.plain.hmm import Hmm
+from hmmtag.models.file import decode_model, encode_model
+from hmmtag.models.parts import ModelParts
 from hmmtag.tasks.trellis import trellis_of
 from tests.family import KINDS, all_paths, emission_rows, move_rows, random_model, reestimated
 
@@ -27,7 +28,7 @@ seeds, sequences = st.integers(0, 10_000), st.lists(st.sampled_from("xyz"), min_
 
 def on_graph(written):
     """Even one that the dense kernel would take."""
-    model = decode_model(json.dumps(written).encode())
+    model = decode_model(json.dumps(written).encode()).hmm
     if isinstance(model, DenseHmm):
         model = Hmm(**{field.name: getattr(model, field.name) for field in fields(model)})
     return model
@@ -37,7 +38,7 @@ def on_graph(written):
 @given(seeds, sequences)
 def test_paths_and_posteriors(kind, seed, symbols):
     written = random_model(kind, seed)
-    model, paths = hmmtag.Model(on_graph(written)), all_paths(written, symbols)
+    model, paths = hmmtag.Model(ModelParts(on_graph(written))), all_paths(written, symbols)
     if not paths:
         with pytest.raises(hmmtag.InputError, match="probability 0"):
             model.decode(symbols)
@@ -54,9 +55,9 @@ def test_paths_and_posteriors(kind, seed, symbols):
             wanted[path.tags[t]] += path.chance / total
         assert shares == approx(wanted)
 
-    routes = model._inner.next_best(Batch.of([symbols]), 10_000)
+    routes = model._inner.hmm.next_best(Batch.of([symbols]), 10_000)
     assert len(routes) == min(len(paths), 10_000)
-    assert model._inner.log_likelihoods(Batch.of([symbols]))[0] == approx(math.log(total))
+    assert model._inner.hmm.log_likelihoods(Batch.of([symbols]))[0] == approx(math.log(total))
 
 
 @each_kind
@@ -102,9 +103,9 @@ def test_a_round_of_baum_welch(kind, seed, several, hard):
     assume(all(paths))
     assume(not hard or all(len(x) == 1 or x[0].chance > 1.001 * x[1].chance for x in paths))
     learnt = hmmtag.em(
-        several, model=hmmtag.Model(on_graph(written)), rounds=1, tolerance=0, hard=hard
+        several, model=hmmtag.Model(ModelParts(on_graph(written))), rounds=1, tolerance=0, hard=hard
     )
-    assume(learnt._inner.provenance["em"][0]["kept_round"] == 1)
+    assume(learnt._inner.hmm.provenance["em"][0]["kept_round"] == 1)
 
     new = json.loads(encode_model(learnt._inner))
     for rows_of, wanted in zip(
@@ -114,9 +115,9 @@ def test_a_round_of_baum_welch(kind, seed, several, hard):
             assert {x: p for x, p in row.items() if p} == approx(
                 wanted.get(key, rows_of(written)[key])
             )
-    assert decode_model(encode_model(learnt._inner)).log_likelihoods(Batch.of(several)) == approx(
-        learnt._inner.log_likelihoods(Batch.of(several))
-    )
+    assert decode_model(encode_model(learnt._inner)).hmm.log_likelihoods(
+        Batch.of(several)
+    ) == approx(learnt._inner.hmm.log_likelihoods(Batch.of(several)))
 
 
 @each_kind
@@ -146,7 +147,8 @@ def test_an_arc_model_that_ignores_the_target_is_its_twin(seed, symbols):
     by_arc = {a: dict.fromkeys(row, twin["emissions"][a]) for a, row in twin["transitions"].items()}
     arcs = {"start": twin["start"], "transitions": twin["transitions"], "arc_emissions": by_arc}
     ours, theirs = (
-        decode_model(json.dumps(x).encode()).posteriors(Batch.of([symbols])) for x in (arcs, twin)
+        decode_model(json.dumps(x).encode()).hmm.posteriors(Batch.of([symbols]))
+        for x in (arcs, twin)
     )
     assert ours[1] == approx(theirs[1]) and ours[0].dense() == approx(theirs[0].dense())
 
@@ -159,7 +161,7 @@ def test_nothing_underflows():
         "silent": ["q"],
         "emissions": {"A": {"x": 1}, "B": {"x": 1e-300, "y": 1}},
     }
-    told = hmmtag.Model(on_graph(written)).decode(["x"] * 5000)
+    told = hmmtag.Model(ModelParts(on_graph(written))).decode(["x"] * 5000)
     wanted = 5001 * math.log(0.5) + 5000 * math.log(1e-300)
     assert (told.log_joint, told.log_likelihood) == approx((wanted, wanted), rel=1e-12)
     assert told.posteriors[0] == told.posteriors[-1] == approx({"B": 1})
@@ -177,7 +179,7 @@ def test_density_chooses_the_kernel_and_changes_no_result(arcs, kind):
         "emissions": {x: row("xyz") for x in names},
     }
     model, batch = (
-        decode_model(json.dumps(written).encode()),
+        decode_model(json.dumps(written).encode()).hmm,
         Batch.of([random.choice(list("xyz"), 900).tolist()]),
     )
     other = (DenseHmm if kind is Hmm else Hmm)(

@@ -48,7 +48,7 @@ KERNELS = {
     "features": lambda x: Guesser(x.lexicon, characters(), Vocabulary(), x.guesser, True).features(
         WORDS.words[:MANY], ZEROS
     ),
-    "review": lambda x: x.reviewed(WORDS),
+    "review": lambda x: load_model().reviewer.reviewed(WORDS, x.marginals(WORDS)),
     "guess": lambda x: Factors(x.tables).guess(WORDS.words[:9999]),
     "emission sums": lambda x: Factors(x.tables).emission_sums(x.frequencies.shares),
     "lattice viterbi": lambda x: x.best_paths(WORDS),
@@ -61,7 +61,9 @@ def test_a_worker_stops_when_it_is_told_to(name):
     stop = threading.Event()
     stop.set()
     with ThreadPoolExecutor(1, initializer=stop_when, initargs=(stop,)) as pool:
-        assert isinstance(pool.submit(KERNELS[name], load_model()).exception(), KeyboardInterrupt)
+        assert isinstance(
+            pool.submit(KERNELS[name], load_model().hmm).exception(), KeyboardInterrupt
+        )
 
 
 def test_a_pool_that_is_left_stops_its_running_chunks():
@@ -85,7 +87,7 @@ def test_a_pool_that_is_left_stops_its_running_chunks():
 def test_a_signal_is_handled_inside_the_kernel_and_the_model_survives():
     model, words = hmmtag.load(), [f"w{number}" for number in range(3 * MANY)]
     wanted = hmmtag.load().tag(words[:999])
-    batch, lattice = Batch.of([words]), model._inner.lattice
+    batch, lattice = Batch.of([words]), model._inner.hmm.lattice
 
     def interrupt(*_):
         try:

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import hmmtag
+from hmmtag.constraints import Constraints
 from hmmtag.corpus.batch import Batch
+from hmmtag.hmm.tagger.counts import count_path
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
-from hmmtag.models.constraints import Constraints
-from hmmtag.models.tagger.counts import count_path
 from hmmtag.tasks.trellis import trellis_of
 from tests.oracles import DenseTagger, marginals
 from tests.support import RAW, TRAIN, write
@@ -32,7 +32,7 @@ def trained(seed):
         ]
         for _ in range(12)
     ] + [[("once", tag), (f"Only{tag}", tag)] for tag in tags]
-    model = hmmtag.train(sentences)._inner
+    model = hmmtag.train(sentences)._inner.hmm
     model.tables = model.tables._replace(threshold=0.0, most_candidates=100)
     return model, DenseTagger(model, sentences)
 
@@ -108,7 +108,7 @@ PARTS = [
 def test_every_distribution_sums_to_one(parts, adapted):
     model = hmmtag.train(hmmtag.read(TRAIN), **parts)
     raw = list(hmmtag.read(RAW).words()) * 12  # Enough for profiles.
-    require_sums_of_one((hmmtag.em(raw, model=model) if adapted else model)._inner)
+    require_sums_of_one((hmmtag.em(raw, model=model) if adapted else model)._inner.hmm)
 
 
 @pytest.mark.parametrize("smoothing", ["witten-bell", "add-k"])
@@ -121,7 +121,7 @@ def test_so_do_those_of_a_model_with_morphology(smoothing):
         )
     ]
     corpus = hmmtag.read(write("a.tsv", "\n".join(rows)), format="vertical", tag="2,3")
-    model = hmmtag.train(corpus, smoothing=smoothing)._inner
+    model = hmmtag.train(corpus, smoothing=smoothing)._inner.hmm
     assert model.is_fine
     require_sums_of_one(model)
 
@@ -152,7 +152,7 @@ def require_sums_of_one(model):
 
 def test_emptying_the_cache_changes_nothing():
     batch = Batch.of(hmmtag.read(RAW).words())
-    roomy, cramped = hmmtag.load()._inner, hmmtag.load()._inner
+    roomy, cramped = hmmtag.load()._inner.hmm, hmmtag.load()._inner.hmm
     cramped.tables = cramped.tables._replace(cache_bytes=1)
     assert (roomy.posteriors(batch)[0].values == cramped.posteriors(batch)[0].values).all()
 
@@ -168,7 +168,7 @@ def test_a_sentence_is_tagged_alike_among_any_others(cache_bytes, count, is_boun
         for length in random.integers(12, size=300)
     ]
     order = random.integers(len(kinds), size=count)
-    alone, together = (hmmtag.train(hmmtag.read(TRAIN))._inner for _ in range(2))
+    alone, together = (hmmtag.train(hmmtag.read(TRAIN))._inner.hmm for _ in range(2))
     together.tables = together.tables._replace(cache_bytes=cache_bytes)
 
     def best_paths(model, sentences):

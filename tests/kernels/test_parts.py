@@ -6,12 +6,12 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import hmmtag
+from hmmtag.hmm.tagger.parts import guesser_parts
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
 from hmmtag.kernels.tagger.guesser import Guesser
 from hmmtag.kernels.tagger.softmax import cross_entropy
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.models.tagger.parts import guesser_parts
 from tests.support import write
 
 STATES = [
@@ -57,7 +57,7 @@ def test_an_ending_learnt_under_one_tag_serves_another():
     rows = [f"no{x}ek\tN\tNum=Plur\n\nno{x}a\tN\tNum=Sing\n\nve{x}o\tV\tNum=Sing" for x in stems]
     rows += [f"ve{x}u\tV\tNum=Plur" for x in stems[:30]]
     corpus = hmmtag.read(write("a.tsv", "\n\n".join(rows)), format="vertical", tag="2,3")
-    model = hmmtag.train(corpus)._inner
+    model = hmmtag.train(corpus)._inner.hmm
 
     guesses = Factors(model.tables).guess(Strings.of(["vezzzek", "vezzza", "€", "Q"]))
     plural, singular = (model.states.index(("V", f"Num={x}")) for x in ("Plur", "Sing"))
@@ -70,7 +70,7 @@ def test_guesses_follow_the_formula():
     random = np.random.default_rng(0)
     rows = ["\t".join(["".join(random.choice(list("abc"), 4)), *x]) for x in STATES * 40]
     corpus = hmmtag.read(write("a.tsv", "\n\n".join(rows)), format="vertical", tag="2,3")
-    tables = hmmtag.train(corpus)._inner.tables
+    tables = hmmtag.train(corpus)._inner.hmm.tables
     parts, word = tables.guesser.parts, Strings.of(["a2b"])
 
     guesser = Guesser(tables.lexicon, tables.characters, tables.feature_names, tables.guesser)

@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from hmmtag.hmm.tagger.optimise import minimise
 from hmmtag.kernels.tables.numbers import parse_numbers
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tables.tally import Tally
@@ -18,7 +19,6 @@ from hmmtag.kernels.tagger.softmax import cross_entropy
 from hmmtag.kernels.text.scanner import count_lines, scan
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.models.tagger.optimise import minimise
 
 words = st.lists(st.text("ab\0é", max_size=20), max_size=300)
 

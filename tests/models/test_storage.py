@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hmmtag
-from hmmtag.models.storage import decode_model, encode_model, model_path
+from hmmtag.models.file import decode_model, encode_model
+from hmmtag.models.storage import model_path
 from tests.support import DATA, RAW, TEST, TRAIN, run, spawn, write
 
 

@@ -21,7 +21,7 @@ import hmmtag
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources.blocks import read_blocks
 from hmmtag.corpus.sources.reader import parse
-from hmmtag.models.storage import decode_model, encode_model
+from hmmtag.models.file import decode_model, encode_model
 from hmmtag.tokeniser import tokeniser
 from tests.support import RAW, ROOT, read_json, run, spawn, udeval, udvalidate, write
 from tests.tokeniser.treebanks import FRENCH, conllu, trained

@@ -2,7 +2,7 @@
 
 `moves` is the transition matrix with one more row, the start, and one more column, the end. A
 model without an end state has ones in that column. `emissions` has a row for each symbol.
-`hmmtag.models.recurrences` has the same recurrences in plain NumPy, and explains the letters.
+`hmmtag.hmm.recurrences` has the same recurrences in plain NumPy, and explains the letters.
 """
 
 cimport cython

@@ -108,7 +108,7 @@ cdef class Brancher:
             raise ValueError("the sequence has no route")
 
     def __call__(self, parent, Py_ssize_t place, Py_ssize_t node):
-        """As a `hmmtag.models.k_best.Branch`. These routes run from the last node to the first."""
+        """As a `hmmtag.hmm.k_best.Branch`. These routes run from the last node to the first."""
         cdef Py_ssize_t t = self.length, boundary = self.trellis.nodes
         cdef Buffer route = Buffer(), detours = Buffer()
         kept = np.zeros(0, np.int32) if parent is None else parent[:place]

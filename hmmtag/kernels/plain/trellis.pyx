@@ -32,7 +32,7 @@ cdef int by_number(const void* a, const void* b) noexcept nogil:
 
 @cython.final
 cdef class Trellis:
-    """`graph` is a `hmmtag.models.plain.graph.Graph`. `emissions` has a row for each symbol, and a
+    """`graph` is a `hmmtag.hmm.plain.graph.Graph`. `emissions` has a row for each symbol, and a
     column for each of the graph's sources. It holds scratch space, so each thread needs its own."""
 
     def __cinit__(self, graph, Sparse emissions not None):

@@ -70,7 +70,7 @@ cdef class Candidates:
         self.boundary = Candidate(NULL, NULL, NULL, 1, self.factors.tags)
 
     cdef int restrict(self, constraints, Py_ssize_t words) except -1:
-        """Obey a `hmmtag.models.constraints.Constraints`, or None, until the next call."""
+        """Obey a `hmmtag.constraints.Constraints`, or None, until the next call."""
         self.allowed = None
         if constraints is not None:
             constraints.check(words, self.factors.tags)

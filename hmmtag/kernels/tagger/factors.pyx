@@ -27,7 +27,7 @@ cdef enum:
 
 @cython.final
 cdef class Factors:
-    """`tables` is a `hmmtag.models.tagger.tables.Tables`. Each thread needs its own Factors."""
+    """`tables` is a `hmmtag.hmm.tagger.tables.Tables`. Each thread needs its own Factors."""
 
     def __cinit__(self, tables):
         self.lexicon = tables.lexicon

@@ -51,7 +51,7 @@ cdef Text NO_TEXT = Text(b"", 0)
 cdef class Guesser:
     """P(tag | spelling). It has scratch space, so each thread needs its own.
 
-    `learnt` is a `hmmtag.models.tagger.tables.GuesserWeights`, and `names` holds its names. Its
+    `learnt` is a `hmmtag.hmm.tagger.tables.GuesserWeights`, and `names` holds its names. Its
     weights have a row for each name, then one for each column of its profiles. With a suffix
     backoff the rows are the distributions of a suffix trie, not log-linear weights. While
     `learning` it can only collect features, and adds those that it meets to `names`.

@@ -8,7 +8,7 @@ before word i is emitted. The last table's y is the boundary. With f_i(x, y, z) 
     Viterbi     δ_i+1(y, z) = max_x δ_i(x, y) f_i(x, y, z)
     backward    β_i(x, y)   = Σ_z f_i(x, y, z) β_i+1(y, z)
 
-`hmmtag.models.recurrences` has them in plain NumPy, where a state is such a pair.
+`hmmtag.hmm.recurrences` has them in plain NumPy, where a state is such a pair.
 """
 
 cimport cython

@@ -1,0 +1,1 @@
+"""The hidden Markov model at the heart of every model. It knows none of the other parts."""

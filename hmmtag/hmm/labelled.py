@@ -1,0 +1,224 @@
+"""A whole corpus as numbers: what every kind of training starts from."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+from typing import NamedTuple
+
+import msgspec
+import numpy as np
+
+from hmmtag.arrays import Flags, Ints, bounds_of
+from hmmtag.corpus.batch import ONE_TAG, Batch
+from hmmtag.corpus.sources.source import NLTK
+from hmmtag.errors import InputError, OptionError, quoted
+from hmmtag.hmm.base import MAX_TAGS, BaseHmm, Provenance
+from hmmtag.hmm.view import END, State, View
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.tokeniser.written import Written
+from hmmtag.treebanks.cache import origin_of
+from hmmtag.version import VERSION
+
+_FIELD_GAP = "\x1f"
+_NO_LEMMA = "", "_", "<unknown>", "@card@", "@ord@"  # The last three are TreeTagger's.
+
+
+class SourceCounter:
+    """Counts what each file gave, for a model's provenance."""
+
+    def __init__(self) -> None:
+        self._sentences, self._words = Counter[str](), Counter[str]()
+        self.last_name: str | None = None
+
+    def add(self, batch: Batch) -> None:
+        self.last_name = batch.block.name if batch.block else None
+        name = self.last_name or "<python>"
+        self._sentences[name] += len(batch)
+        self._words[name] += len(batch.words)
+
+    def require_words(self, purpose: str) -> None:
+        if not self._words.total():
+            raise InputError(f"there are no words to {purpose}", "check the input", self.last_name)
+
+    def provenance(self) -> Provenance:
+        # No folders: the model must not depend on, or give away, where its corpus lay.
+        sources = [
+            {
+                "name": _printable(name if name.startswith(NLTK) else PurePath(name).name),
+                "sentences": self._sentences[name],
+                "words": self._words[name],
+                **origin_of(name),
+            }
+            for name in self._words
+        ]
+        return {
+            "sentences": self._sentences.total(),
+            "words": self._words.total(),
+            "sources": sources,
+        }
+
+
+def _printable(name: str) -> str:
+    return name.encode(errors="replace").decode()
+
+
+class Lemmas(NamedTuple):
+    names: Strings
+    ids: Ints  # For each word of the corpus; -1 where it has none.
+
+
+class _BeyondTags:
+    """Gathers what the files say of lemmas, and of their text as it was written."""
+
+    def __init__(self) -> None:
+        self._lemmas, self._lemma_ids = Vocabulary(Strings.of(_NO_LEMMA)), list[Ints]()
+        self._written: list[Written] = []
+
+    def add(self, batch: Batch) -> None:
+        format = batch.block.layout.format if batch.block else None
+        lemmas = format.other_columns(batch).get("lemma") if format else None
+        ids = np.zeros(len(batch.words), np.int32) if lemmas is None else self._lemmas.add(lemmas)
+        self._lemma_ids.append(np.where(ids < len(_NO_LEMMA), -1, ids))
+        if format and (written := format.written(batch)):
+            self._written.append(written)
+
+    def gathered(self) -> tuple[Lemmas | None, Written | None]:
+        lemmas = None
+        if len(self._lemmas) > len(_NO_LEMMA):
+            lemmas = Lemmas(self._lemmas.strings(), np.concatenate(self._lemma_ids))
+        return lemmas, Written.joined(self._written) if self._written else None
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """Words and states are in sorted order, so that a model keeps no trace of the text's."""
+
+    words: list[str]
+    states: list[State]
+    word_ids: Ints
+    state_ids: Ints
+    bounds: Ints
+    fields: tuple[str, ...]
+    provenance: Provenance
+    lemmas: Lemmas | None = None
+    written: Written | None = None  # As far as its files record it.
+
+    @staticmethod
+    def collect(
+        batches: Iterable[Batch], kind: type[BaseHmm], tags_only: bool = False
+    ) -> "Labelled":
+        """For a model of that kind. States that are not hidden are the words themselves."""
+        words, states, counter = Vocabulary(), Vocabulary(), SourceCounter()
+        word_ids, state_ids, sizes, fields = [], [], [], None
+        beyond_tags = _BeyondTags()
+        for batch in map(Batch.without_blanks, batches):
+            counter.add(batch)
+            if not len(batch):
+                continue
+            known_words, known_states = len(words), len(states)
+            word_ids.append(words.add(kind.keys_of(batch)))
+            sizes.append(np.diff(batch.bounds))
+            if kind.reads_words and not tags_only:
+                beyond_tags.add(batch)
+            if kind.hides_states:
+                fields = _common_fields(fields, batch)
+                state_ids.append(_state_ids(batch, states))
+                _check_names(batch, state_ids[-1], states, known_states, kind)
+            else:
+                _check_names(batch, word_ids[-1], words, known_words, kind)
+        counter.require_words("learn from")
+        spellings, by_word = _sorted(words, np.concatenate(word_ids))
+        names: list[State]
+        if not kind.hides_states:
+            names, by_state = [(word,) for word in spellings], by_word
+        else:
+            tags, by_state = _sorted(states, np.concatenate(state_ids))
+            names = [tuple(tag.split(_FIELD_GAP, len(fields or ONE_TAG) - 1)) for tag in tags]
+        bounds = bounds_of(np.concatenate(sizes))
+        provenance = counter.provenance()
+        return Labelled(
+            spellings,
+            names,
+            by_word,
+            by_state,
+            bounds,
+            fields or ONE_TAG,
+            provenance,
+            *beyond_tags.gathered(),
+        )
+
+    def select(self, sentences: Flags) -> "Labelled":
+        """Some of the sentences, for tags alone, with only the words and states they use."""
+        kept = np.repeat(sentences, np.diff(self.bounds))
+        words, word_ids = np.unique(self.word_ids[kept], return_inverse=True)
+        states, state_ids = np.unique(self.state_ids[kept], return_inverse=True)
+        return replace(
+            self,
+            words=[self.words[i] for i in words],
+            states=[self.states[i] for i in states],
+            word_ids=word_ids,
+            state_ids=state_ids,
+            bounds=bounds_of(np.diff(self.bounds)[sentences]),
+            lemmas=None,
+            written=None,
+        )
+
+    def first_field(self) -> "Labelled":
+        """The same sentences, for the tags of that field alone."""
+        view = View(self.states, [0])
+        return replace(
+            self,
+            states=[(name,) for name in view.names],
+            state_ids=view.of_state[self.state_ids],
+            fields=self.fields[:1],
+            lemmas=None,
+            written=None,
+        )
+
+    def provenance_under(self, options: object) -> Provenance:
+        """That of a model trained on this corpus with these options."""
+        return {
+            "made_by": f"hmmtag {VERSION}",
+            **self.provenance,
+            "options": msgspec.to_builtins(options),
+        }
+
+    def batch(self) -> Batch:
+        """With the tags of the first field."""
+        tags = Strings.of(state[0] for state in self.states)[self.state_ids]
+        return Batch(Strings.of(self.words)[self.word_ids], self.bounds, (tags,))
+
+
+def _common_fields(so_far: tuple[str, ...] | None, batch: Batch) -> tuple[str, ...]:
+    if so_far is not None and len(so_far) != len(batch.fields):
+        raise OptionError("the files differ in their number of tag fields", "name them with --tag")
+    return batch.fields if so_far in (None, ONE_TAG) else so_far or ONE_TAG
+
+
+def _state_ids(batch: Batch, states: Vocabulary) -> Ints:
+    batch.require_tags()
+    ids = states.add(batch.joined_tags(_FIELD_GAP))
+    if len(states) > MAX_TAGS:
+        problem = f"this makes more tags than the limit of {MAX_TAGS:,}"
+        remedy = "the wrong column may have been chosen: check --tag and --from"
+        raise batch.error(int((ids >= MAX_TAGS).argmax()), problem, remedy)
+    return ids
+
+
+def _check_names(
+    batch: Batch, ids: Ints, states: Vocabulary, known: int, kind: type[BaseHmm]
+) -> None:
+    """Of the states that this batch has added, lest a model be saved that cannot be loaded."""
+    for id, name in enumerate(states.strings()[known:].tolist(), known):
+        if not kind.can_name_state(name):
+            problem = f"no state of this kind of model can be called {quoted(name)}"
+            remedy = f"respell it: a name cannot be empty, be {END}, or hold a tab or a line break"
+            raise batch.error(int((ids == id).argmax()), problem, remedy)
+
+
+def _sorted(vocabulary: Vocabulary, ids: Ints) -> tuple[list[str], Ints]:
+    names = vocabulary.strings().tolist()
+    order = sorted(range(len(names)), key=names.__getitem__)
+    return [names[i] for i in order], np.argsort(order).astype(np.int32)[ids]

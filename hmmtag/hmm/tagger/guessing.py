@@ -1,0 +1,201 @@
+"""Fits the guesser, which gives P(tag | spelling), to the rare words of the labelled counts."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hmmtag.arrays import Floats, Ints, run_sums, runs_of
+from hmmtag.characters import characters
+from hmmtag.hmm.tagger.counts import Counts
+from hmmtag.hmm.tagger.dictionary import NO_DICTIONARY, Dictionary
+from hmmtag.hmm.tagger.optimise import dot, minimise
+from hmmtag.hmm.tagger.parts import guesser_parts
+from hmmtag.hmm.tagger.settings import Unknown
+from hmmtag.hmm.tagger.signs import sign_weights
+from hmmtag.hmm.tagger.tables import GuesserWeights
+from hmmtag.hmm.view import State
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.tagger.guesser import Guesser
+from hmmtag.kernels.tagger.lexicon import Lexicon
+from hmmtag.kernels.tagger.softmax import Parts, cross_entropy
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.text.vocabulary import Vocabulary
+
+RARE = 10  # Words seen more often than this say little about unseen ones.
+PENALTY = 1.0
+STEPS = 30
+COMMON = 50  # Examples of a feature.
+OF_DICTIONARY = "DUSc"  # The letters of its features.
+BIAS, OPENING = "b=", "I="
+LEAST_WEIGHT = 0.1
+
+
+def fit_guesser(
+    words: Strings,
+    counts: Counts,
+    states: list[State],
+    unknown: Unknown,
+    dictionary: Dictionary = NO_DICTIONARY,
+    profiles: Sparse | None = None,
+) -> GuesserWeights:
+    """`profiles` has extra features in the row of each fold's first word. See `Guesser`."""
+    prior = counts.lexicon.column_sums() / counts.lexicon.values.sum()
+    guesser = GuesserWeights(
+        Strings.of([BIAS]), Sparse.of_dense(np.log(prior)[None]), Sparse.empty(len(words), 0)
+    )
+    if unknown == "uniform":
+        return guesser
+    word_ids, initial, seen = _rare_words(words, counts)
+    lexicon = Lexicon(words, counts.lexicon)
+
+    if unknown == "suffix":
+        guesser = guesser._replace(suffix_backoff=max(float(np.std(prior)), 1e-3))
+        names, examples = _examples(guesser, lexicon, word_ids, initial, least=1)
+        weights = _by_feature(examples, seen).shares()
+        weights = weights.with_values(weights.values.round(6))
+        return guesser._replace(names=Strings.of(names), weights=weights)
+
+    parts = guesser_parts(states)
+    guesser = guesser._replace(
+        parts=parts, dictionary=dictionary, profiles=profiles or guesser.profiles
+    )
+    counted = sign_weights(words, counts.lexicon, parts.group_of if parts else None)
+    names, examples = _examples(guesser, lexicon, word_ids, initial, 2, [*counted, OPENING])
+    # What the dictionary says of a word speaks against some tags, as well as for others.
+    is_common = np.bincount(examples.columns, minlength=len(names))[: len(names)] >= COMMON
+    common = np.flatnonzero(is_common & [name[0] in OF_DICTIONARY for name in names])
+    fitted = _fit(examples, _with_parts(seen.shares(), parts), names.index(BIAS), common, parts)
+
+    counted[OPENING] = _against_openings(counts, parts)
+    weights = _with_rows(fitted, {names.index(name): row for name, row in counted.items()})
+    is_used = weights.sizes > 0
+    is_used[len(names) :] = True  # The profiles' rows are found by their place.
+    weights = weights.take(np.flatnonzero(is_used))
+    return guesser._replace(names=Strings.of(names)[is_used[: len(names)]], weights=weights)
+
+
+def _examples(
+    guesser: GuesserWeights,
+    lexicon: Lexicon,
+    word_ids: Ints,
+    initial: Ints,
+    least: int,
+    needed: Sequence[str] = (),
+) -> tuple[list[str], Sparse]:
+    """The sorted names of the features that `least` examples have, and a row for each example."""
+    met = Vocabulary(Strings.of([BIAS, *needed]))
+    describer = Guesser(lexicon, characters(), met, guesser, learning=True)
+    ids, bounds = describer.features(lexicon.words.strings()[word_ids], initial)
+    is_kept = np.bincount(ids, minlength=len(met)) >= least
+    is_kept[: 1 + len(needed)] = True
+    names = sorted(met.strings()[is_kept].tolist())
+    columns = Vocabulary(Strings.of(names)).find(met.strings())[ids]
+
+    profiles = guesser.profiles
+    owners, cells = _cells(profiles, profile_rows(lexicon)[word_ids])
+    examples = Sparse.of_cells(
+        np.concatenate([runs_of(bounds)[columns >= 0], owners]),
+        np.concatenate([columns[columns >= 0], len(names) + profiles.columns[cells]]),
+        1.0,
+        (len(word_ids), len(names) + profiles.width),
+    )
+    values = np.ones(len(examples.values))
+    values[examples.columns >= len(names)] = profiles.values[cells]
+    return names, examples.with_values(values)
+
+
+def _with_parts(shares: Sparse, parts: Parts | None) -> Sparse:
+    """Each state's share given to its group and its shared parts too."""
+    if parts is None:
+        return shares
+    owners, cells = _cells(parts.shared, shares.columns)
+    groups = parts.states + parts.group_of[shares.columns]
+    return Sparse.of_cells(
+        np.concatenate([shares.rows, shares.rows, shares.rows[owners]]),
+        np.concatenate([shares.columns, groups, parts.shared.columns[cells]]),
+        np.concatenate([shares.values, shares.values, shares.values[owners]]),
+        (shares.height, parts.width),
+    )
+
+
+def _against_openings(counts: Counts, parts: Parts | None) -> Floats:
+    """Examples from the start of a sentence favour the tags that are usual there.
+
+    So do the transitions, and the evidence must not count twice.
+    """
+    everywhere = counts.lexicon.column_sums()
+    opening: Floats = np.zeros(counts.size)
+    columns, values = counts.trigrams.row(counts.size - 1)
+    opening[columns % counts.size] = values
+    opening = opening[:-1]
+    if parts is not None:
+        everywhere, opening = (run_sums(x, parts.bounds) for x in (everywhere, opening))
+    usual = opening.sum() / everywhere.sum()
+    weights = np.log((usual * everywhere + 1) / (opening + 1))
+    return np.concatenate([np.zeros(parts.states if parts else 0), weights])
+
+
+def _with_rows(table: Sparse, added: dict[int, Floats]) -> Sparse:
+    """With these added to some rows; then rounded, and without the least weights."""
+    table = Sparse.of_cells(
+        np.concatenate([table.rows, *(np.full(len(x), row) for row, x in added.items())]),
+        np.concatenate([table.columns, *(np.arange(len(x)) for x in added.values())]),
+        np.concatenate([table.values, *added.values()]),
+        (table.height, table.width),
+    )
+    rounded = table.values.round(2)
+    return table.with_values(rounded).where(np.abs(rounded) >= LEAST_WEIGHT)
+
+
+def profile_rows(lexicon: Lexicon) -> Ints:
+    """For each word, the row that holds its profile: that of the first word of its fold."""
+    firsts: Ints = np.unique(lexicon.fold_of_word, return_index=True)[1]
+    return firsts[lexicon.fold_of_word]
+
+
+def _rare_words(words: Strings, counts: Counts) -> tuple[Ints, Ints, Sparse]:
+    """The examples: each one's word, whether it is a capital opening a sentence, and its tags."""
+    totals = counts.lexicon.sums()
+    is_rare = (totals > 0) & (totals <= max(RARE, totals[totals > 0].min()))
+    table = counts.before.where(is_rare[counts.before.rows])
+    tags, previous = np.divmod(table.columns, counts.size)
+    is_capital = np.array([word[:1].isupper() for word in words.tolist()])
+    keys = 2 * table.rows + (is_capital[table.rows] & (previous == counts.size - 1))
+    keys, example = np.unique(keys, return_inverse=True)
+    seen = Sparse.of_cells(example, tags, table.values, (len(keys), counts.size - 1))
+    return keys // 2, keys % 2, seen
+
+
+def _cells(table: Sparse, rows: Ints) -> tuple[Ints, Ints]:
+    """All the cells of the given rows: which of the given each belongs to, and where it is."""
+    return np.repeat(np.arange(len(rows)), table.sizes[rows]), table.cells_of(rows)
+
+
+def _by_feature(examples: Sparse, tags: Sparse) -> Sparse:
+    """For each feature, the sum of the tags of the examples that have it."""
+    owners, cells = _cells(tags, examples.rows)
+    shape = examples.width, tags.width
+    return Sparse.of_cells(examples.columns[owners], tags.columns[cells], tags.values[cells], shape)
+
+
+def _fit(examples: Sparse, targets: Sparse, bias: int, common: Ints, parts: Parts | None) -> Sparse:
+    """Only the (feature, tag) pairs that were seen get a weight.
+
+    But the bias has one for every tag, and the `common` features for those of the first field.
+    """
+    seen, tags = _by_feature(examples, targets), targets.width
+    coarse = np.arange(parts.groups) + parts.states if parts else np.arange(tags)
+    pattern = Sparse.of_cells(
+        np.concatenate([seen.rows, np.full(tags, bias), np.repeat(common, len(coarse))]),
+        np.concatenate([seen.columns, np.arange(tags), np.tile(coarse, len(common))]),
+        np.append(seen.values, np.zeros(tags + len(common) * len(coarse))),
+        (seen.height, tags),
+    )
+
+    def objective(weights: Floats) -> tuple[float, Floats]:
+        loss, gradient = cross_entropy(examples, targets, pattern.with_values(weights), parts)
+        return loss + PENALTY / 2 * dot(weights, weights), gradient + PENALTY * weights
+
+    # Common features curve the loss far more than rare ones; evening that out halves the steps.
+    best = minimise(objective, 1 / (PENALTY + 0.2 * pattern.values), STEPS)
+    return pattern.with_values(best)

@@ -1,0 +1,279 @@
+"""The tagger: a second-order HMM whose emissions see the previous tag and whose transitions see
+the word. docs/model.md has the mathematics."""
+
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hmmtag.arrays import Flags, Floats, Ints, run_sums
+from hmmtag.characters import characters
+from hmmtag.constraints import Constraints
+from hmmtag.corpus.batch import Batch
+from hmmtag.hmm.base import BaseHmm, Sample
+from hmmtag.hmm.k_best import Route, best_branches, branching
+from hmmtag.hmm.recurrences import Layer
+from hmmtag.hmm.tagger.counts import Counts
+from hmmtag.hmm.tagger.dictionary import Dictionary, WordClasses
+from hmmtag.hmm.tagger.frequencies import Frequencies
+from hmmtag.hmm.tagger.settings import (
+    CANDIDATE_THRESHOLD,
+    FINE_CANDIDATES,
+    FINE_STATES,
+    FINE_TOO_SELDOM,
+    GUESS_WEIGHT,
+    MOST_CANDIDATES,
+    Settings,
+)
+from hmmtag.hmm.tagger.smoothing import bigram_counts, estimate_transitions
+from hmmtag.hmm.tagger.tables import GuesserWeights, Tables
+from hmmtag.hmm.view import END, START, Shares, View
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.tagger.factors import Factors
+from hmmtag.kernels.tagger.lattice import Lattice
+from hmmtag.kernels.tagger.lexicon import Lexicon
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.strings import overlaid
+
+_MIB = 1 << 20
+# Of a count. Between a word's equally frequent tags, the baseline takes the commoner overall.
+_TIE_BREAK = 0.01
+_GUESSES_AT_ONCE = 1 << 20  # Words times tags.
+
+
+@dataclass(eq=False, kw_only=True)
+class Tagger(BaseHmm):
+    kind = "tagger"
+    untagged_format = "text"
+    reads_words = keeps_counts = True
+
+    settings: Settings
+    words: Strings
+    labelled: Counts
+    guesser: GuesserWeights
+    normalisers: Sparse
+    expected: Counts | None = None  # From EM. Kept apart, so that they never pass for labels.
+    expected_weight: float = 0.0
+
+    def normalised(self) -> "Tagger":
+        """With the normalisers that make its emissions sum to 1. They take a pass over the words,
+        so the model file holds them."""
+        factors, tags = Factors(self.tables), len(self.states)
+        inside, (keys, beyond), opening = factors.emission_sums(self.frequencies.shares)
+        rarest = self.words[self.frequencies.is_rarest]
+        step = max(1, _GUESSES_AT_ONCE // tags)
+        guesses = (
+            factors.guess(rarest[at : at + step]).sum(0) for at in range(0, len(rarest), step)
+        )
+        unseen = self.frequencies.unseen_share * sum(guesses, np.zeros(tags)) / len(rarest)
+        rows, previous = np.divmod(keys, tags + 1)
+        every_tag = np.arange(tags)
+        sums = np.concatenate([(inside + unseen)[rows] + beyond, opening + unseen, inside + unseen])
+        table = Sparse.of_cells(
+            np.concatenate([rows, every_tag, every_tag]),
+            np.concatenate([previous, np.full(tags, tags), np.full(tags, tags + 1)]),
+            np.maximum(sums, 1e-30),
+            (tags, tags + 2),
+        )
+        return replace(self, normalisers=table)
+
+    def with_new_guesser(
+        self, dictionary: Dictionary | None = None, profiles: Sparse | None = None
+    ) -> "Tagger":
+        """Its normalisers are still the old ones."""
+        from hmmtag.hmm.tagger.guessing import fit_guesser
+
+        dictionary, unknown = dictionary or self.guesser.dictionary, self.settings.unknown
+        guesser = fit_guesser(self.words, self.labelled, self.states, unknown, dictionary, profiles)
+        return replace(self, guesser=guesser)
+
+    def with_dictionary(self, listed: WordClasses) -> "Tagger":
+        self.settings.require_room_for_dictionary()
+        dictionary = self.guesser.dictionary.with_words(listed, self.lexicon)
+        return self.with_new_guesser(dictionary, self.guesser.profiles).normalised()
+
+    @cached_property
+    def counts(self) -> Counts:
+        if self.expected is None:
+            return self.labelled
+        return self.labelled.plus(self.expected, self.expected_weight)
+
+    @cached_property
+    def lexicon(self) -> Lexicon:
+        return Lexicon(self.words, self.labelled.lexicon)
+
+    @property
+    def is_fine(self) -> bool:
+        """Whether it has many states for each tag of its first field, as with morphology."""
+        parts = self.guesser.parts
+        return parts is not None and parts.states >= FINE_STATES * parts.groups
+
+    @cached_property
+    def tables(self) -> Tables:
+        is_baseline = self.settings.unknown == "uniform"
+        too_seldom = FINE_TOO_SELDOM if self.is_fine else 0
+        return Tables(
+            lexicon=self.lexicon,
+            counts=self.counts.lexicon,
+            before=self.counts.before,
+            after=self.counts.after,
+            transitions=estimate_transitions(self.counts.trigrams, self.settings, too_seldom),
+            normalisers=self.normalisers,
+            feature_names=Vocabulary(self.guesser.names),
+            guesser=self.guesser,
+            characters=characters(),
+            guess_weight=_TIE_BREAK if is_baseline else GUESS_WEIGHT,
+            use_context=self.settings.context,
+            heed_case=not is_baseline,
+            threshold=CANDIDATE_THRESHOLD,
+            most_candidates=FINE_CANDIDATES if self.is_fine else MOST_CANDIDATES,
+            too_seldom=too_seldom,
+            # What is cached for a word grows with the tag set.
+            cache_bytes=min(32 * _MIB + len(self.states) * _MIB // 4, 400 * _MIB),
+        )
+
+    @cached_property
+    def _per_thread(self) -> threading.local:
+        return threading.local()
+
+    @property
+    def lattice(self) -> Lattice:
+        """This thread's decoder, with its cache."""
+        if not hasattr(self._per_thread, "lattice"):
+            self._per_thread.lattice = Lattice(self.tables)
+        lattice: Lattice = self._per_thread.lattice
+        return lattice
+
+    def times_seen(self, keys: Strings) -> Floats:
+        """In the labelled text."""
+        ids = self.lexicon.words.find(keys)
+        return np.where(ids >= 0, self._labelled_totals[ids], 0)
+
+    @property
+    def format_version(self) -> int:
+        return 2 if self.guesser.parts or self.guesser.dictionary else 1
+
+    @cached_property
+    def _labelled_totals(self) -> Floats:
+        return self.labelled.lexicon.sums()
+
+    @cached_property
+    def frequencies(self) -> Frequencies:
+        seen = self._labelled_totals
+        if self.expected is None:
+            return Frequencies(self.lexicon.words, seen, seen)
+        seen = seen + self.expected.lexicon.sums()
+        return Frequencies(self.lexicon.words, seen, self.counts.lexicon.sums())
+
+    def log_word_factors(self, batch: Batch) -> Floats:
+        return run_sums(self.frequencies.log_shares(self.look_up(batch)), batch.bounds)
+
+    def best_paths(self, batch: Batch, constraints: Constraints | None = None) -> Ints:
+        return self.lattice.viterbi(self.look_up(batch), batch.bounds, constraints)[0]
+
+    def marginals(self, batch: Batch, constraints: Constraints | None = None) -> Sparse:
+        return self.lattice.posteriors(self.look_up(batch), batch.bounds, constraints)[0]
+
+    def posteriors(
+        self, batch: Batch, constraints: Constraints | None = None
+    ) -> tuple[Sparse, Floats]:
+        table, log_scores = self.lattice.posteriors(self.look_up(batch), batch.bounds, constraints)
+        return table, log_scores + self.log_word_factors(batch)
+
+    def log_likelihoods(self, batch: Batch, constraints: Constraints | None = None) -> Floats:
+        log_scores = self.lattice.log_scores(self.look_up(batch), batch.bounds, constraints)
+        return log_scores + self.log_word_factors(batch)
+
+    def best_routes(self, batch: Batch) -> Iterator[Route]:
+        path, log_scores = self.lattice.viterbi(self.look_up(batch), batch.bounds)
+        log_joints = (log_scores + self.log_word_factors(batch)).tolist()
+        return (Route(path[span], x) for span, x in zip(batch.spans(), log_joints, strict=True))
+
+    def log_joints(self, batch: Batch, states: Ints) -> Floats:
+        constraints = Constraints.forcing(states, len(self.states))
+        log_scores = self.lattice.viterbi(self.look_up(batch), batch.bounds, constraints)[1]
+        return log_scores + self.log_word_factors(batch)
+
+    def next_best(self, sentence: Batch, wanted: int) -> list[Route]:
+        self.best_paths(sentence)
+        branch = branching(self.lattice.trace, len(sentence.words))
+        return [Route(*found) for found in best_branches(branch, wanted)]
+
+    def layers(self, sentence: Batch) -> Iterator[Layer]:
+        """A state of this trellis is a pair of tags, the last word's and this one's."""
+        self.best_paths(sentence)
+        steps = [self.lattice.step(i) for i in range(len(sentence.words))]
+        shares = np.exp(np.maximum(self.frequencies.log_shares(self.look_up(sentence)), -600))
+        boundary, previous = len(self.states), [START]
+        entering = Factors(self.tables).transition(-1, boundary, boundary)[None, steps[0][0]]
+        for (tags, emissions, transitions), share in zip(steps, shares, strict=True):
+            names = [self.state_names[tag] for tag in tags]
+            pairs = [f"{first} {second}" for first in previous for second in names]
+            yield Layer(pairs, entering, share * emissions.ravel())
+            # The pair (x, y) leads only to pairs that begin with y.
+            entering = np.einsum("xyz,yv->xyvz", transitions, np.eye(len(tags)))
+            entering, previous = entering.reshape(len(pairs), -1), names
+        yield Layer([END], entering.sum(1, keepdims=True), np.ones(1))
+
+    def knows(self, batch: Batch) -> Flags:
+        ids = self.lexicon.words.find(self.look_up(batch))
+        return (ids >= 0) & (self.labelled.lexicon.sizes[ids] > 0)
+
+    def commonest_labels(self, batch: Batch, view: View) -> Ints:
+        table, ids = self.labelled.lexicon, self.lexicon.words.find(self.look_up(batch))
+        totals = np.bincount(view.of_state, table.column_sums())
+        table = view.summed(table)
+        table = table.with_values(table.values + _TIE_BREAK * totals[table.columns] / totals.sum())
+        return np.where(self.knows(batch), table.best()[ids], totals.argmax())
+
+    def tag_moves(self) -> tuple[Sparse, Ints]:
+        return bigram_counts(self.counts.trigrams).shares(), np.arange(len(self.states))
+
+    def transitions(self, view: View) -> dict[str, Shares]:
+        """The frequencies of its pairs of tags."""
+        boundary, pairs = len(view.names), bigram_counts(self.counts.trigrams)
+        label, size = np.append(view.of_state, boundary), boundary + 1
+        table = Sparse.of_cells(label[pairs.rows], label[pairs.columns], pairs.values, (size, size))
+        return view.rows_by_tag(table.shares(), [boundary, *range(boundary)])
+
+    def emissions_by_tag(self, view: View) -> tuple[Sparse, list[str]]:
+        counts, shape = self.counts.lexicon, (len(view.names), len(self.words))
+        table = Sparse.of_cells(view.of_state[counts.columns], counts.rows, counts.values, shape)
+        return table.shares(), self.words.tolist()
+
+    @staticmethod
+    def keys_of(batch: Batch) -> Strings:
+        return batch.keys
+
+    def look_up(self, batch: Batch) -> Strings:
+        """The batch's keys, but for any word that this model learnt with its escapes in."""
+        keys, literal = batch.keys, batch.literal_keys
+        if keys is literal:
+            return keys
+        changed = keys.starts != literal.starts
+        changed[changed] = self.lexicon.words.find(literal[changed]) >= 0
+        return overlaid(keys, changed, literal[changed]) if changed.any() else keys
+
+    @property
+    def known_words(self) -> Vocabulary:
+        return self.lexicon.words
+
+    def word_facts(self, view: View, word: str) -> dict[str, Any]:
+        from hmmtag.hmm.tagger.inspection import word_facts
+
+        key, is_loglinear = self.look_up(Batch.of([[word]])), self.settings.unknown == "loglinear"
+        facts = word_facts(self, self.tables, self.labelled.lexicon, view, key, is_loglinear)
+        return {"word": word} | facts
+
+    def sample(
+        self, count: int, length: int | None, random: "np.random.Generator"
+    ) -> Iterator[Sample]:
+        from hmmtag.hmm.tagger.sampling import Sampler
+
+        return Sampler(self.tables, self.words, self.frequencies.shares, random).batches(
+            count, length
+        )

@@ -1,0 +1,38 @@
+"""A tagger's HMM from a labelled corpus."""
+
+import numpy as np
+
+from hmmtag.hmm.labelled import Labelled
+from hmmtag.hmm.tagger.counts import Tallies, count_path
+from hmmtag.hmm.tagger.dictionary import NO_DICTIONARY, Dictionary, WordClasses
+from hmmtag.hmm.tagger.guessing import fit_guesser
+from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.hmm.tagger.settings import Settings
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.tagger.lexicon import Lexicon
+from hmmtag.kernels.text.strings import Strings
+
+
+def dictionary_for(corpus: Labelled, listed: WordClasses | None) -> Dictionary:
+    """Of the listed words and their classes. The corpus shows how its language lowers capitals."""
+    if not listed:
+        return NO_DICTIONARY
+    once_each = Sparse.of_dense(np.ones((len(corpus.words), 1)))
+    return NO_DICTIONARY.with_words(listed, Lexicon(Strings.of(corpus.words), once_each))
+
+
+def train_tagger(corpus: Labelled, settings: Settings, dictionary: Dictionary) -> Tagger:
+    words, tags = Strings.of(corpus.words), len(corpus.states)
+    tallies = Tallies(tags)
+    tallies.add(count_path(corpus.word_ids, corpus.state_ids, corpus.bounds, tallies.size))
+    counts = tallies.counts(len(words))
+    return Tagger(
+        states=corpus.states,
+        fields=corpus.fields,
+        provenance=corpus.provenance_under(settings),
+        settings=settings,
+        words=words,
+        labelled=counts,
+        guesser=fit_guesser(words, counts, corpus.states, settings.unknown, dictionary),
+        normalisers=Sparse.empty(tags, tags + 2),
+    ).normalised()

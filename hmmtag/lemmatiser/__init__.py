@@ -1,0 +1,1 @@
+"""The lemmatiser: from a word and its tags to its form in a dictionary."""

@@ -1,0 +1,147 @@
+"""A model as JSON. Each kind of HMM, and each other part, has its own module for its members."""
+
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+import msgspec
+
+from hmmtag.errors import ModelError, quoted
+from hmmtag.files import StrPath, replacing
+from hmmtag.hmm.tagger.file import decode_tagger, encode_tagger
+from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.models.parts import LEMMATISER, REVIEW, TOKENISER, ModelParts
+from hmmtag.serialising.deferred import Deferred, reporting_damage
+from hmmtag.serialising.members import Members, joined, members_of, spelt, taken
+from hmmtag.serialising.tables import decode
+
+FORMAT, FORMAT_VERSION = "hmmtag", 2
+
+# The folder of each part. Its `file.Member` has `of(part)` and `read(tagger)`.
+_FOLDERS = {TOKENISER: "tokeniser", LEMMATISER: "lemmatiser", REVIEW: "review"}
+_LAST_MEMBERS = TOKENISER, LEMMATISER, "dictionary", "classes", REVIEW  # In the file's order.
+_MAKE_ONE = "give a model made by 'hmmtag train', or a hand-written HMM as in docs/hmms.md"
+
+
+class _Header(msgspec.Struct):
+    format: object = FORMAT
+    version: object = FORMAT_VERSION
+    kind: object = None
+
+
+def decode_model(data: bytes, allow_dead_ends: bool = False, path: str | None = None) -> ModelParts:
+    """`path` is for the errors of those parts that are read later."""
+    data = _as_utf8(data)
+    try:
+        members = members_of(data)
+        head = {name: members[name] for name in _Header.__struct_fields__ if name in members}
+        header = msgspec.json.decode(joined(head), type=_Header)
+    except (msgspec.DecodeError, RecursionError, UnicodeError):
+        raise _not_json(data) from None
+    _check_header(header)
+
+    if header.kind != "tagger":
+        from hmmtag.hmm.plain.file import decode_plain
+
+        _require_json(data)
+        return ModelParts(decode_plain(data, allow_dead_ends))
+    try:
+        with reporting_damage():
+            return _decode_parts(members, path)
+    except ModelError:
+        _require_json(data)  # That error would be the clearer.
+        raise
+
+
+def _decode_parts(members: Members, path: str | None) -> ModelParts:
+    parts = taken(members, _FOLDERS)
+    tagger = decode_tagger(members, path)
+    trained = {
+        name: Deferred(msgspec.Raw(json), partial(_read_part, name, tagger), path)
+        for name, json in parts.items()
+    }
+    return ModelParts(tagger, trained)
+
+
+def _schema(part: str) -> Any:
+    return import_module(f"hmmtag.{_FOLDERS[part]}.file").Member
+
+
+def _read_part(part: str, tagger: Tagger, json: msgspec.Raw) -> Any:
+    return decode(json, _schema(part)).read(tagger)
+
+
+def _require_json(data: bytes) -> None:
+    try:
+        msgspec.json.decode(data, type=_Header)
+    except (msgspec.DecodeError, RecursionError, UnicodeError):
+        raise _not_json(data) from None
+
+
+def _as_utf8(data: bytes) -> bytes:
+    """Editors on Windows save a hand-written model with a byte-order mark, or as UTF-16."""
+    if data.startswith(b'{"'):
+        return data
+    import json
+
+    try:
+        return data.decode(json.detect_encoding(data)).encode()
+    except UnicodeError:
+        raise ModelError(
+            "this is not a JSON file in UTF-8", f"save it as UTF-8, or {_MAKE_ONE}"
+        ) from None
+
+
+def _check_header(header: _Header) -> None:
+    if header.format != FORMAT:
+        raise ModelError(f"the format is {quoted(str(header.format))}, not {FORMAT}", _MAKE_ONE)
+    if type(header.version) is not int or header.version < 1:
+        raise ModelError("the version must be a whole number", 'write "version": 1')
+    if header.version > FORMAT_VERSION:
+        problem = f"the model has format version {header.version}"
+        raise ModelError(
+            f"{problem}, and this hmmtag reads up to {FORMAT_VERSION}", "upgrade hmmtag"
+        )
+    if header.kind not in (None, "tagger", "hmm", "chain"):
+        problem = f"there is no kind of model called {quoted(str(header.kind))}"
+        raise ModelError(problem, "the kinds are tagger, hmm and chain")
+
+
+def _not_json(data: bytes) -> ModelError:
+    import json
+
+    if not data.lstrip().startswith(b"{"):
+        return ModelError("this is not a model: it does not hold a JSON object", _MAKE_ONE)
+    try:
+        json.loads(data)
+    except json.JSONDecodeError as error:
+        if not data.rstrip().endswith(b"}") or error.pos >= len(error.doc.rstrip()):
+            remedy = "the file was cut short: copy or train it again, or add the missing brace"
+            return ModelError("the model ends too soon", remedy, line=error.lineno)
+        problem = f"this is not valid JSON: {error.msg} (column {error.colno})"
+        return ModelError(problem, "check the commas, quotes and braces", line=error.lineno)
+    except (ValueError, RecursionError):
+        pass
+    return ModelError("this is not strict JSON", "remove any NaN or Infinity; " + _MAKE_ONE)
+
+
+def encode_model(model: ModelParts) -> bytes:
+    hmm = model.hmm
+    if isinstance(hmm, Tagger):
+        members = encode_tagger(hmm)
+    else:
+        from hmmtag.hmm.plain.writing import encode_plain
+
+        members = encode_plain(hmm)
+    members |= {name: part.member(_schema(name).of) for name, part in model.trained.items()}
+    last = {name: members.pop(name) for name in _LAST_MEMBERS if name in members}
+
+    version = 2 if model.trained else hmm.format_version
+    header = {"format": FORMAT, "version": version, "kind": hmm.kind}
+    return spelt(header | {"provenance": hmm.provenance, "fields": hmm.fields} | members | last)
+
+
+def save_model(model: ModelParts, path: StrPath) -> None:
+    data = encode_model(model)
+    with replacing(path) as stream:
+        stream.write(data)

@@ -1,0 +1,82 @@
+"""A model: an HMM, and whichever other parts were learnt with it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, cast
+
+from hmmtag.corpus.batch import Batch
+from hmmtag.errors import OptionError
+from hmmtag.hmm.base import BaseHmm
+from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.models.familiarity import Familiarity, Strangeness
+from hmmtag.serialising.deferred import Deferred
+from hmmtag.tokeniser.tokeniser import Tokeniser, TrainedTokeniser
+
+if TYPE_CHECKING:
+    from hmmtag.lemmatiser.table import Lemmatiser
+    from hmmtag.review.review import Reviewer
+    from hmmtag.tokeniser.words import Words
+
+TOKENISER, LEMMATISER, REVIEW = "splitter", "lemmas", "review"  # Their members of a model's file.
+
+_HOW_TO_TRAIN = {
+    LEMMATISER: "train a tagger on a file with a lemma column, as in 'hmmtag train FILE.conllu', "
+    "without --tags-only",
+    REVIEW: "train a tagger with one, as in 'hmmtag train FILE --review -o MODEL.json'; "
+    "FILE may be a name like ud:fr",
+}
+
+
+def words_of(tagger: Tagger) -> "Words":
+    """What the tokeniser is told of a tagger's words."""
+    from hmmtag.tokeniser.words import Words
+
+    table = tagger.labelled.lexicon
+    return Words(tagger.words, table.sums(), table.best(tagger.view().of_state))
+
+
+@dataclass(frozen=True, eq=False)
+class ModelParts:
+    """Threads may share it. A part is read, and its code imported, only when it is first used."""
+
+    hmm: BaseHmm
+    trained: Mapping[str, Deferred[Any]] = field(default_factory=dict)  # Only a tagger has any.
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"hmm": self.hmm, "trained": self.trained}  # Not the caches.
+
+    def has(self, part: str) -> bool:
+        return part in self.trained
+
+    def require(self, part: str) -> None:
+        if not self.has(part):
+            raise OptionError(f"this model has no {part}", _HOW_TO_TRAIN[part])
+
+    @cached_property
+    def tokeniser(self) -> Tokeniser:
+        return Tokeniser(self._for_tokeniser) if self.hmm.reads_words else Tokeniser()
+
+    def _for_tokeniser(self) -> tuple["Words", TrainedTokeniser | None]:
+        trained = self.trained.get(TOKENISER)
+        return words_of(cast(Tagger, self.hmm)), trained.value if trained else None
+
+    @cached_property
+    def reviewer(self) -> "Reviewer":
+        from hmmtag.review.review import Reviewer
+
+        return Reviewer(cast(Tagger, self.hmm), self.trained[REVIEW].value)
+
+    @cached_property
+    def lemmatiser(self) -> "Lemmatiser":
+        from hmmtag.lemmatiser.table import Lemmatiser
+
+        return Lemmatiser(cast(Tagger, self.hmm), self.trained[LEMMATISER].value)
+
+    @cached_property
+    def _familiarity(self) -> Familiarity:
+        return Familiarity(cast(Tagger, self.hmm))
+
+    def strangeness(self, batch: Batch) -> Strangeness:
+        """Of some of the batch's words. A plain HMM has no language for them to be strange to."""
+        return self._familiarity.judge(batch.keys) if self.hmm.reads_words else Strangeness()
