@@ -13,7 +13,7 @@ import numpy as np
 import hmmtag
 from benchmarks.family import SYMBOLS, sparse_hmm
 from benchmarks.peers import PEERS, words_of
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.models.file import decode_model
 
 

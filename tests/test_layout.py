@@ -7,9 +7,9 @@ from tests.support import ROOT
 
 # Each part may import itself and those after it. docs/architecture.md says what each is for.
 LAYERS = (
-    "__main__ cli views __init__ api unsupervised evaluation tasks models review lemmatiser hmm "
-    "corpus treebanks tokeniser constraints serialising characters linear lookup strings kernels "
-    "files errors arrays version"
+    "__main__ cli views __init__ api unsupervised evaluation tasks models review lemmatiser "
+    "tokeniser hmm corpus treebanks batch passage constraints serialising characters linear lookup "
+    "strings kernels files errors arrays version"
 ).split()
 ONLY_IN = {
     "click": {"cli", "views"},

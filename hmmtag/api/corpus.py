@@ -8,7 +8,7 @@ from typing import Any
 
 from hmmtag.api import arguments
 from hmmtag.api.model import SENTENCES_AT_ONCE
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.corpus.formats import FORMAT_NAMES
 from hmmtag.corpus.formats.registry import FORMATS
 from hmmtag.corpus.lexicons.tagmaps import load_tag_map
@@ -39,7 +39,8 @@ class Corpus:
         self._sources, self._options = sources, options
 
     def _batches(self, options: ReadOptions, tokeniser: Tokeniser) -> Iterator[Batch]:
-        return map(Batch.without_blanks, read_batches(self._sources, options, tokeniser))
+        options = replace(options, tokenise=tokeniser.tokenise)
+        return map(Batch.without_blanks, read_batches(self._sources, options))
 
     def __iter__(self) -> Iterator[list[tuple[str, str | None]]]:
         """Each sentence as (word, tag) pairs. A word without a tag has None."""
@@ -125,7 +126,7 @@ def batches_of(
         )
         if model is None:
             return sentences._batches(options, Tokeniser())
-        options = with_model_defaults(options, model.hmm, fields or model.hmm.fields[:1])
+        options = with_model_defaults(options, model, fields or model.hmm.fields[:1])
         return sentences._batches(options, model.tokeniser)
     if isinstance(sentences, str | os.PathLike):
         raise TypeError("expected sentences, not a string; for a file, use hmmtag.read(path)")

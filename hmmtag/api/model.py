@@ -11,7 +11,7 @@ import numpy as np
 from hmmtag.api import arguments
 from hmmtag.api.nltk_tagger import NltkTagger
 from hmmtag.api.old_pickles import completed, register_old_paths
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.errors import InputError
 from hmmtag.files import StrPath
 from hmmtag.hmm.view import View

@@ -53,6 +53,6 @@ def command(
         options = replace(options, untagged_format=inputs.model(model_name).hmm.untagged_format)
     sources = inputs.corpus(files, may_be_replaced=True)
 
-    job = ConvertJob(storage.model_name(model_name), options, to)
+    job = ConvertJob(replace(options, tokenise=storage.default_tokeniser(model_name).tokenise), to)
     with destinations(inputs, targets(output)) as out:
         outputs.to_stream(job, sources, workers_for(sources, jobs), messages, out, output)

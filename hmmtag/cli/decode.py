@@ -81,8 +81,8 @@ def command(
     view = model.view(*fields)
     marks = {name: states_named(model, view, tags) for name, tags in _groups(groups).items()}
     asked = Questions(view, posterior, nbest or 0, marks, trellis)
-    options = replace(with_model_defaults(options, model, fields), streams=True)
-    batches = batches_from(inputs.corpus(files), options, messages, parts.tokeniser, jobs)
+    options = replace(with_model_defaults(options, parts, fields), streams=True)
+    batches = batches_from(inputs.corpus(files), options, messages, jobs)
 
     drawn: list[Explanation] = []
     has_failed = False

@@ -15,7 +15,7 @@ from hmmtag.errors import OptionError, quoted
 from hmmtag.views.messages import Messages
 
 if TYPE_CHECKING:
-    from hmmtag.corpus.batch import Batch
+    from hmmtag.batch import Batch
     from hmmtag.corpus.sources.source import Source
     from hmmtag.models.parts import ModelParts
 
@@ -162,10 +162,10 @@ def command(
 
     def raw(start: "ModelParts | None") -> Iterator["Batch"]:
         """These are read last, so by their end every file has had its chance at the options."""
-        for_raw, tokeniser = _for_raw(options, start), start.tokeniser if start else None
+        for_raw = _for_raw(options, start)
         has_tags = bool(labelled or dev)
-        blocks = columns.blocks(sources, for_raw, tokeniser)
-        for batch in batches_in(blocks, for_raw, messages, tokeniser):
+        blocks = columns.blocks(sources, for_raw)
+        for batch in batches_in(blocks, for_raw, messages):
             has_tags |= bool(batch.tags)
             yield batch
         columns.require_use()
@@ -175,9 +175,10 @@ def command(
     with destinations(inputs, targets(output, plot, prints=as_json)) as out, out.page(None) as page:
         corpus = None
         if labelled:
-            hmm = model.hmm if model else None
-            for_tags = with_model_defaults(options, hmm, hmm.fields) if hmm else options
-            corpus = Labelled.collect(tagged(taught, for_tags), type(hmm) if hmm else Tagger)
+            for_tags = with_model_defaults(options, model, model.hmm.fields) if model else options
+            corpus = Labelled.collect(
+                tagged(taught, for_tags), type(model.hmm) if model else Tagger
+            )
         ties = [shared.tag_list(x) for x in tie]
         if finds_topology:
             settings |= {"states": None, "finds_topology": True}
@@ -207,6 +208,7 @@ def command(
 def _for_raw(options: ReadOptions, start: "ModelParts | None") -> ReadOptions:
     """--tag is for the tagged files, and need not apply to these."""
     untagged_format = start.hmm.untagged_format if start else "tokens"
+    options = replace(options, tokenise=start.tokeniser.tokenise) if start else options
     fields = options.tag or ()
     return replace(options, tag=None, learnt_fields=fields, untagged_format=untagged_format)
 
@@ -216,7 +218,7 @@ def _for_dev(options: ReadOptions, start: "ModelParts | None") -> ReadOptions:
     from hmmtag.tasks.fields import with_model_defaults
 
     options = replace(options, tag=options.tag and options.tag[:1], needs_tags=True)
-    return with_model_defaults(options, start.hmm, start.hmm.fields[:1]) if start else options
+    return with_model_defaults(options, start, start.hmm.fields[:1]) if start else options
 
 
 def _save_partial(best: "ModelParts", output: str, messages: Messages) -> None:

@@ -4,6 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
 from typing import Any
 
@@ -155,13 +156,15 @@ def reading(command: Command) -> Command:
         from hmmtag.corpus.formats.registry import FORMATS
         from hmmtag.corpus.lexicons.tagmaps import load_tag_map
         from hmmtag.corpus.sources.encoding import codec_name
+        from hmmtag.tokeniser.tokeniser import Tokeniser
 
         if format and not FORMATS[format].may_be_wrapped:
             refuse(f"to --from {format}", unwrap=unwrap)
         mapping = load_tag_map(tag_map, encoding) if tag_map else None
         codec = encoding and codec_name(encoding)
         options = ReadOptions(format, codec, word, tag, mapping, unwrap, sentence)
-        return command(options=options, **others)
+        # By the rules, until a model is known.
+        return command(options=replace(options, tokenise=Tokeniser().tokenise), **others)
 
     for option in reversed(_READING):
         bundled = option(bundled)  # type: ignore[assignment]

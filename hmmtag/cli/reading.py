@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hmmtag.corpus.batch import Batch, Block
+from hmmtag.batch import Batch
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.sources.reader import parse
+from hmmtag.corpus.parsing.format import Block
+from hmmtag.corpus.sources.reader import read_words
 from hmmtag.corpus.sources.source import Source
 from hmmtag.errors import listed
 from hmmtag.tasks.workers import Workers
-from hmmtag.tokeniser.tokeniser import Tokeniser
 from hmmtag.views.messages import FileHints, Messages
 
 if TYPE_CHECKING:
@@ -28,29 +28,22 @@ def batches_from(
     sources: Sequence[Source],
     options: ReadOptions,
     messages: Messages,
-    tokeniser: Tokeniser | None = None,
     jobs: int | None = None,
 ) -> Iterator[Batch]:
-    blocks = (block for source in sources for block in source.blocks(options, tokeniser))
-    return batches_in(blocks, options, messages, tokeniser, jobs)
+    blocks = (block for source in sources for block in source.blocks(options))
+    return batches_in(blocks, options, messages, jobs)
 
 
 def batches_in(
     blocks: Iterable[Block],
     options: ReadOptions,
     messages: Messages,
-    tokeniser: Tokeniser | None = None,
     jobs: int | None = None,
 ) -> Iterator[Batch]:
-    tokeniser, hints = tokeniser or Tokeniser(), FileHints(messages)
-
-    def parsed(options: ReadOptions, block: Block) -> Batch:
-        return parse(block, options, tokeniser)
-
-    with closing(Workers(jobs or 1).map(parsed, options, blocks)) as batches:
+    hints = FileHints(messages)
+    with closing(Workers(jobs or 1).map(read_words, options, blocks)) as batches:
         for batch in batches:
-            if batch.block:
-                hints.show(batch.block.name, batch.block.hint)
+            hints.show(Block.of(batch).name, Block.of(batch).hint)
             yield batch
 
 
@@ -58,9 +51,9 @@ def watching_lengths(batches: Iterable[Batch], messages: Messages) -> Iterator[B
     """The batches, and then a warning if their tagged sentences are too short or too long."""
     words, sentences = Counter[str](), Counter[str]()
     for batch in batches:
-        if batch.block and batch.tags and len(batch.words):
-            words[batch.block.name] += len(batch.words)
-            sentences[batch.block.name] += len(batch.without_blanks())
+        if batch.origin and batch.tags and len(batch.words):
+            words[batch.origin.name] += len(batch.words)
+            sentences[batch.origin.name] += len(batch.without_blanks())
         yield batch
 
     # One misread file may hide among many sound ones, but a short file says little.

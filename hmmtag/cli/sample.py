@@ -52,9 +52,10 @@ def command(
     from hmmtag.tasks.fields import with_model_defaults, written_fields
 
     inputs = Inputs(Messages(quiet))
-    model = inputs.model(model_name).hmm
+    parts = inputs.model(model_name)
+    model = parts.hmm
     format = WRITERS[to or ("slash" if model.hides_states else "tokens")]
-    options = with_model_defaults(ReadOptions(), model, field or model.fields)
+    options = with_model_defaults(ReadOptions(), parts, field or model.fields)
     names, fields = written_fields(model, format, options, field)
     views = {name: model.view(own) for name, own in zip(names, fields, strict=True)}
     with destinations(inputs, targets(output)) as out, out.stream(output) as stream:

@@ -122,7 +122,7 @@ def command(
     tag_map = inputs.tag_map(map_predicted) if map_predicted else None
     options = replace(options, needs_tags=not likelihood)
     if guide := model or rival:
-        options = with_model_defaults(options, guide.hmm, field or guide.hmm.fields[:1])
+        options = with_model_defaults(options, guide, field or guide.hmm.fields[:1])
     sources = inputs.corpus(files)
     theirs = inputs.corpus([predicted], "the predicted file") if predicted else []
 
@@ -130,7 +130,7 @@ def command(
         if not any(x and x.hmm.hides_states for x in (model, rival)):
             shared.refuse("to a chain, which has no tags", map=options.tag_map)
         with destinations(inputs, targets(output)) as out:
-            batches = batches_from(sources, options, messages, model.tokeniser, jobs)
+            batches = batches_from(sources, options, messages, jobs)
             if model.hmm.reads_words:
                 batches = watching_lengths(batches, messages)
             scores = score_text(batches, model.hmm, field, rival.hmm if rival else None)

@@ -96,7 +96,7 @@ def command(
     if review:
         model.require(REVIEW)
 
-    options = with_model_defaults(options, model.hmm, field or model.hmm.fields)
+    options = with_model_defaults(options, model, field or model.hmm.fields)
     options = replace(options, streams=True, expects_tags=keep_tags, retags=True)
     job = TagJob(model, options, to, field, decoder, confidence, None, keep_tags, lemmas)
     if lexicon:

@@ -175,7 +175,7 @@ def _dev_report(
     from hmmtag.tasks.fields import with_model_defaults
 
     # The model knows its fields by now, and the report is on the first.
-    options = with_model_defaults(replace(options, tag=None), model.hmm, model.hmm.fields[:1])
+    options = with_model_defaults(replace(options, tag=None), model, model.hmm.fields[:1])
     batches = batches_in(SharedColumns().side_blocks(sources, options), options, messages)
     predictor = scoring.ModelPredictor(model, None, "review" if model.has(REVIEW) else "viterbi")
     return scoring.score(watching_lengths(batches, messages), predictor)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Floats
-from hmmtag.corpus.batch import JOINER
+from hmmtag.batch import JOINER
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.strings import joined
 

@@ -1,13 +1,14 @@
 """What a user or a model says about how to read files."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from hmmtag.errors import OptionError, quoted
 
 if TYPE_CHECKING:
+    from hmmtag.batch import Batch
     from hmmtag.kernels.text.vocabulary import Vocabulary
 
 RAW_TEXT = "text"  # How a tagger reads whatever fits no other format.
@@ -51,6 +52,7 @@ class ReadOptions:
     untagged_format: str = RAW_TEXT
     learnt_fields: tuple[str, ...] = ()
     knowledge: Knowledge | None = None
+    tokenise: "Callable[[Batch], Batch] | None" = None  # It says where a long line may be cut.
     conllu_field: str = "upos"  # For a model whose fields mean nothing in CoNLL-U.
 
     @property

@@ -8,10 +8,10 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from hmmtag.arrays import bounds_of
-from hmmtag.corpus.batch import JOINER, Batch, Layout
+from hmmtag.batch import JOINER, Batch
 from hmmtag.corpus.columns import Columns, Extra
 from hmmtag.corpus.formats.registry import WRITERS
-from hmmtag.corpus.parsing.format import Format
+from hmmtag.corpus.parsing.format import Block, Format, Layout
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.strings import overlaid, repeated
@@ -47,14 +47,14 @@ def render(batch: Batch, columns: Columns, to: Format | None) -> Output:
         batch, columns = as_typed(batch, columns)
     if to is not None:
         return Output(to.write(batch, columns), len(batch.words), None, to)
-    assert batch.block is not None
-    layout = batch.block.layout
+    block = Block.of(batch)
+    layout = block.layout
     return Output(layout.format.rewrite(batch, columns), len(batch.words), layout)
 
 
 def as_typed(batch: Batch, columns: Columns) -> tuple[Batch, Columns]:
     """With each respelt multiword token as the one word that was typed, as in du/ADP+DET."""
-    typed = batch.typed
+    typed = batch.tokens
     if typed is None or not typed.is_respelt.any():
         return batch, columns
     is_folded = typed.is_respelt & typed.continues
@@ -72,7 +72,10 @@ def as_typed(batch: Batch, columns: Columns) -> tuple[Batch, Columns]:
     words = overlaid(batch.words, typed.is_respelt, typed.text[typed.is_respelt])[firsts]
     places = None if batch.places is None else batch.places[firsts]
     bounds = bounds_of(~is_folded)[batch.bounds]
-    batch = replace(batch, words=words, bounds=bounds, places=places, typed=None, looked_up=None)
+    assert batch.documents is not None
+    documents = batch.documents._replace(bounds=bounds_of(~is_folded)[batch.documents.bounds])
+    batch = replace(batch, words=words, bounds=bounds, places=places, documents=documents)
+    batch = replace(batch, tokens=None, looked_up=None)
     tags = {field: joined(column) for field, column in columns.tags.items()}
     return batch, columns._replace(tags=tags, extras=list(map(folded, columns.extras)))
 

@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from hmmtag.arrays import Flags, Ints
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
+from hmmtag.corpus.parsing.format import format_of
 from hmmtag.corpus.parsing.rows import tags_in
+from hmmtag.corpus.parsing.written import Written
 from hmmtag.errors import InputError, OptionError
 from hmmtag.evaluation.alignment import Word, aligned, matching_spans
 from hmmtag.evaluation.report import Report
@@ -16,7 +18,6 @@ from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.parts import LEMMATISER
 from hmmtag.strings import concatenated
-from hmmtag.tokeniser.written import Written
 
 
 class BeyondTags:
@@ -40,7 +41,7 @@ class BeyondTags:
                 self._add_text(batch)
 
     def _add_lemmas(self, batch: Batch) -> None:
-        gold = batch.block and batch.block.layout.format.other_columns(batch).get("lemma")
+        gold = own.other_columns(batch).get("lemma") if (own := format_of(batch)) else None
         if gold is None:
             raise batch.error(0, "this has no lemmas to score", "give a file with a lemma column")
         predicted = self._predictor.tags_and_lemmas(batch, True)[1]
@@ -50,10 +51,12 @@ class BeyondTags:
         self._lemmas += [gold] * self._scores_raw
 
     def _add_text(self, batch: Batch) -> None:
-        written = batch.block and batch.block.layout.format.written(batch)
+        written = own.written(batch) if (own := format_of(batch)) else None
         if not written:
             problem = "--raw needs CoNLL-U, which records how its text was written"
-            raise OptionError(problem, "give a treebank, or leave --raw out", batch.place_of(0)[0])
+            raise OptionError(
+                problem, "give a treebank, or leave --raw out", batch.places_of([0])[0][0]
+            )
         self._written.append(written)
         self._tags.append(batch.joined_tags())
 
@@ -68,16 +71,18 @@ class BeyondTags:
     def _raw(self) -> dict[str, float]:
         gold = Written.joined(self._written)
         text = gold.text()
-        ours = Batch.of_raw(self._predictor.model.tokeniser.sentences(text.data))
-        typed = ours.typed
-        assert typed is not None
+        ours = self._predictor.model.tokeniser.tokenise(
+            Batch.of_texts(Strings.of([text.data.decode()]))
+        )
+        tokens = ours.tokens
+        assert tokens is not None
 
         token_of = np.repeat(np.arange(len(text)), gold.sizes)
         gold_words = _words(
             gold.words, text.starts[token_of], text.ends[token_of], gold.sizes[token_of] > 1
         )
         our_words = _words(
-            ours.words, typed.starts, typed.ends, typed.continues | np.roll(typed.continues, -1)
+            ours.words, tokens.starts, tokens.ends, tokens.continues | np.roll(tokens.continues, -1)
         )
         theirs, mine = np.array(list(aligned(gold_words, our_words)), np.int64).reshape(-1, 2).T
 
@@ -85,14 +90,14 @@ class BeyondTags:
             return 2 * right / (len(gold_words) + len(our_words))
 
         tags, lemmas = self._predictor.tags_and_lemmas(ours, self._scores_lemmas)
-        is_first, opens = ~typed.continues, gold.opens_sentence
+        is_first, opens = ~tokens.continues, gold.opens_sentence
         figures = {
             "tokens": matching_spans(
-                (text.starts, text.ends), (typed.starts[is_first], typed.ends[is_first])
+                (text.starts, text.ends), (tokens.starts[is_first], tokens.ends[is_first])
             ),
             "sentences": matching_spans(
                 (text.starts[opens], text.ends[np.roll(opens, -1)]),
-                (typed.starts[ours.opens], typed.ends[ours.closes]),
+                (tokens.starts[ours.opens], tokens.ends[ours.closes]),
             ),
             "words": of_words(len(theirs)),
             "tags": of_words(int(_agree(concatenated(self._tags)[theirs], tags[mine]).sum())),

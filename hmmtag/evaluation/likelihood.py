@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Floats, run_sums
+from hmmtag.batch import Batch
 from hmmtag.constraints import NO_RULE
-from hmmtag.corpus.batch import Batch
 from hmmtag.errors import InputError
 from hmmtag.evaluation.tag_sets import fields_holding
 from hmmtag.hmm.base import BaseHmm

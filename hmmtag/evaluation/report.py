@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints, run_sums
-from hmmtag.corpus.batch import NO_TAG, Batch
-from hmmtag.corpus.word_lines import Place, places_of
+from hmmtag.batch import NO_TAG, Batch, Place
 from hmmtag.errors import InputError
 from hmmtag.evaluation import statistics
 from hmmtag.kernels.tables.sparse import Sparse
@@ -159,7 +158,7 @@ class Scorer:
             surest = surest[: self._most_errors]
             self._errors += [
                 _disagreement(batch, i, place, gold, tags, sureness)
-                for i, place in zip(surest.tolist(), places_of(batch, surest), strict=True)
+                for i, place in zip(surest.tolist(), batch.places_of(surest), strict=True)
             ]
             self._errors.sort(key=lambda error: -(error.confidence or 0))
             del self._errors[self._most_errors :]

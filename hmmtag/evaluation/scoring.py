@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.corpus.sources.reader import map_tags
 from hmmtag.errors import InputError, OptionError, counted, quoted
 from hmmtag.evaluation.report import Prediction, Report, Scorer
@@ -129,7 +129,7 @@ class PredictedFile:
         return Prediction(Strings.of(lines.decode().split("\n")[:-1]))
 
     def _mismatch(self, gold: Batch, gold_word: int, word: int) -> InputError:
-        name, line = self._batch.place_of(word)
+        name, line = self._batch.places_of([word])[0]
         problem = (
             f"the gold word is {quoted(gold.words.item(gold_word))}, "
             f"but {name}:{line} has {quoted(self._batch.words.item(word))}"

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.corpus.sources.reader import map_tags
 from hmmtag.errors import OptionError, listed
 from hmmtag.hmm.base import BaseHmm

@@ -9,8 +9,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints
+from hmmtag.batch import JOINER, ONE_TAG, Batch
 from hmmtag.constraints import Constraints
-from hmmtag.corpus.batch import JOINER, ONE_TAG, Batch
 from hmmtag.corpus.options import BLOCK_BYTES
 from hmmtag.errors import InputError, OptionError, listed
 from hmmtag.hmm.k_best import Route

@@ -10,14 +10,15 @@ import msgspec
 import numpy as np
 
 from hmmtag.arrays import Flags, Ints, bounds_of
-from hmmtag.corpus.batch import ONE_TAG, Batch
+from hmmtag.batch import ONE_TAG, Batch
+from hmmtag.corpus.parsing.format import format_of
+from hmmtag.corpus.parsing.written import Written
 from hmmtag.corpus.sources.source import NLTK
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.hmm.base import MAX_TAGS, BaseHmm, Provenance
 from hmmtag.hmm.view import END, State, View
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.tokeniser.written import Written
 from hmmtag.treebanks.cache import origin_of
 from hmmtag.version import VERSION
 
@@ -33,7 +34,7 @@ class SourceCounter:
         self.last_name: str | None = None
 
     def add(self, batch: Batch) -> None:
-        self.last_name = batch.block.name if batch.block else None
+        self.last_name = batch.origin.name if batch.origin else None
         name = self.last_name or "<python>"
         self._sentences[name] += len(batch)
         self._words[name] += len(batch.words)
@@ -77,7 +78,7 @@ class _BeyondTags:
         self._written: list[Written] = []
 
     def add(self, batch: Batch) -> None:
-        format = batch.block.layout.format if batch.block else None
+        format = format_of(batch)
         lemmas = format.other_columns(batch).get("lemma") if format else None
         ids = np.zeros(len(batch.words), np.int32) if lemmas is None else self._lemmas.add(lemmas)
         self._lemma_ids.append(np.where(ids < len(_NO_LEMMA), -1, ids))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints
-from hmmtag.corpus.batch import JOINER
+from hmmtag.batch import JOINER
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.strings import PADDING

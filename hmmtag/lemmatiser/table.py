@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Ints
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.hmm.labelled import Labelled
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.kernels.lemmatiser.edits import Lemmatiser as Kernel

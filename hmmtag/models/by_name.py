@@ -7,7 +7,6 @@ from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources.finding import find_sources
 from hmmtag.corpus.sources.reader import read_batches
 from hmmtag.errors import InputError
-from hmmtag.tokeniser.tokeniser import Tokeniser
 from hmmtag.treebanks.cache import CACHE_VARIABLE, Entry, Watcher, entry_for
 from hmmtag.treebanks.names import PREFIX, parse_name
 from hmmtag.version import VERSION
@@ -47,7 +46,7 @@ def _train(entry: Entry) -> None:
     files = entry.files("train")
     has_xpos = any(re.search(rb"(?m)^\d+(\t[^\t\n]*){3}\t(?!_\t)", x.read_bytes()) for x in files)
     options = ReadOptions(tag=("upos", "xpos") if has_xpos else ("upos",), needs_tags=True)
-    corpus = Labelled.collect(read_batches(find_sources(files), options, Tokeniser()), Tagger)
+    corpus = Labelled.collect(read_batches(find_sources(files), options), Tagger)
     model = Recipe().train(corpus)
     try:
         save_model(model, entry.model)

@@ -1,7 +1,9 @@
 """Finds a model by its name, and opens it."""
 
 import os
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from hmmtag.errors import InputError, ModelError
 from hmmtag.files import StrPath, read_bytes
@@ -47,4 +49,8 @@ def load_model(name: StrPath | None = None, allow_dead_ends: bool = False) -> Mo
 
 def default_tokeniser(name: StrPath | None = None) -> Tokeniser:
     """That of a model, which is loaded only if there is raw text to split."""
-    return Tokeniser(lambda: load_model(name).tokeniser.load())
+    return Tokeniser(partial(_for_tokeniser, model_name(name)))
+
+
+def _for_tokeniser(name: str) -> Any:
+    return load_model(name).tokeniser.load()

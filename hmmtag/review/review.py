@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.view import View
 from hmmtag.kernels.linear.classifier import Classifier

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.hmm.view import View
+from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.parts import LEMMATISER, REVIEW, ModelParts
 from hmmtag.tasks.choosing import Decoder, choose
 
@@ -22,24 +23,18 @@ def annotate(model: ModelParts, text: str, view: View, lemmas: bool, decoder: De
     if decoder == "review":
         model.require(REVIEW)
     data = re.sub("[\ud800-\udfff]", "\ufffd", text).encode()  # A lone surrogate has no UTF-8.
-    tokens = model.tokeniser.sentences(data)
-    batch = Batch.of_raw(tokens)
+    batch = model.tokeniser.tokenise(Batch.of_texts(Strings.cut(data, np.array([0, len(data)]))))
     choice = choose(model, batch, [view], decoder)
     if choice.failures:
         raise choice.failures[0]
 
-    # A place in bytes, less the bytes that continue a character, is a place in the string.
-    continuing = np.flatnonzero(np.frombuffer(data, np.uint8) & 0xC0 == 0x80)
-    starts, ends = (
-        (x - np.searchsorted(continuing, x)).tolist()
-        for x in (tokens.typed.starts, tokens.typed.ends)
-    )
+    starts, ends = (places.tolist() for places in batch.character_spans())
     words = [
         text[start:end] if len(word) == end - start and "\ufffd" in word else word
-        for word, start, end in zip(tokens.words.tolist(), starts, ends, strict=True)
+        for word, start, end in zip(batch.words.tolist(), starts, ends, strict=True)
     ]
     found = (
         model.lemmatiser.lemmas(batch, choice.states()).tolist() if lemmas else [None] * len(words)
     )
     tags = view.strings(choice.labels[0]).tolist()
-    return Annotated([words, tags, found, starts, ends], tokens.bounds.tolist())
+    return Annotated([words, tags, found, starts, ends], batch.bounds.tolist())

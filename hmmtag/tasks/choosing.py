@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints
+from hmmtag.batch import Batch
 from hmmtag.constraints import Constraints
-from hmmtag.corpus.batch import Batch
 from hmmtag.errors import InputError, OptionError
 from hmmtag.hmm.view import View
 from hmmtag.kernels.tables.sparse import Sparse

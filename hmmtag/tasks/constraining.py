@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from hmmtag.arrays import Ints, bounds_of
+from hmmtag.batch import Batch
 from hmmtag.constraints import NO_RULE, Constraints
-from hmmtag.corpus.batch import Batch
 from hmmtag.corpus.lexicons.tagmaps import TagDictionary
 from hmmtag.errors import InputError, listed, quoted
 from hmmtag.hmm.base import BaseHmm

@@ -1,38 +1,26 @@
 """Converting one block from one format to another."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
-from hmmtag.corpus.batch import Block
 from hmmtag.corpus.columns import Columns
 from hmmtag.corpus.formats.registry import WRITERS
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.parsing.format import Format
-from hmmtag.corpus.sources.reader import parse
+from hmmtag.corpus.parsing.format import Block, Format
+from hmmtag.corpus.sources.reader import read_words
 from hmmtag.corpus.writer import Output, new_format, render
 from hmmtag.errors import OptionError
-from hmmtag.models.storage import default_tokeniser
 from hmmtag.strings import blanks
 from hmmtag.tasks.tagging import Done
-from hmmtag.tokeniser.tokeniser import Tokeniser
 
 
 @dataclass(frozen=True, eq=False)
 class ConvertJob:
-    model_name: str  # Its lexicon guides the tokeniser.
     options: ReadOptions
     to: str | None = None
 
-    def __getstate__(self) -> dict[str, object]:
-        return {"model_name": self.model_name, "options": self.options, "to": self.to}
-
-    @cached_property
-    def tokeniser(self) -> Tokeniser:
-        return default_tokeniser(self.model_name)
-
     def run(self, block: Block) -> Done:
         to, own = self._new_format(block), block.layout.format
-        batch = parse(block, self.options, self.tokeniser)
+        batch = read_words(self.options, block)
         if to is None and self.options.tag_map is None:
             return Done(Output(block.data, len(batch.words), block.layout), [], [])
 

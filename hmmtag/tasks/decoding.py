@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.errors import InputError, OptionError, listed, quoted
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.k_best import Route

@@ -2,17 +2,19 @@
 
 from dataclasses import replace
 
-from hmmtag.corpus.batch import ONE_TAG
+from hmmtag.batch import ONE_TAG
 from hmmtag.corpus.options import UD_TAGS, Knowledge, ReadOptions
 from hmmtag.corpus.parsing.format import Format
 from hmmtag.errors import OptionError, listed
 from hmmtag.hmm.base import BaseHmm
+from hmmtag.models.parts import ModelParts
 
 Fields = tuple[str, ...]
 
 
-def with_model_defaults(options: ReadOptions, model: BaseHmm, fields: Fields) -> ReadOptions:
+def with_model_defaults(options: ReadOptions, parts: ModelParts, fields: Fields) -> ReadOptions:
     """Where the user has not said, read files as holding those fields of the model."""
+    model = parts.hmm
     model.view(*fields)  # Refuses a field that the model lacks.
     tags = [tag for state in model.states for tag in state] if model.hides_states else []
     return replace(
@@ -20,6 +22,7 @@ def with_model_defaults(options: ReadOptions, model: BaseHmm, fields: Fields) ->
         block_bytes=model.block_bytes,
         untagged_format=model.untagged_format,
         learnt_fields=fields,
+        tokenise=parts.tokeniser.tokenise,
         knowledge=Knowledge(frozenset(tags), model.known_words),
         # Induced states are written as XPOS, being no UD tags, but are scored against UPOS.
         conllu_field="upos"

@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from hmmtag.corpus.batch import Block
+from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.sources.source import STDIN, Source
 from hmmtag.errors import HmmtagError
 from hmmtag.tasks.tagging import Done, TagJob
@@ -66,7 +66,7 @@ def _chunks(sources: Sequence[Source], job: Job) -> Iterator[list[Piece]]:
                 small.append(Piece(index, source.preloaded()))
                 held += size + 1024
             else:
-                blocks = source.blocks(job.options, job.tokeniser)
+                blocks = source.blocks(job.options)
                 yield from ([Piece(index, block)] for block in blocks)
         except HmmtagError as error:
             small.append(Piece(index, error))

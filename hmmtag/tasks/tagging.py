@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.corpus.batch import Batch, Block
+from hmmtag.batch import Batch
 from hmmtag.corpus.columns import CONFIDENCE, LEMMAS, Columns, Extra
 from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.parsing.rows import tags_in
-from hmmtag.corpus.sources.reader import parse
+from hmmtag.corpus.sources.reader import read_words
 from hmmtag.corpus.writer import Output, as_typed, new_format, render
 from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.text.strings import Strings
@@ -20,7 +21,6 @@ from hmmtag.strings import distinct, or_else
 from hmmtag.tasks.choosing import Decoder, choose
 from hmmtag.tasks.constraining import LexiconConstraints, given_constraints, overridden
 from hmmtag.tasks.fields import Fields, fields_for, written_fields
-from hmmtag.tokeniser.tokeniser import Tokeniser
 
 _MOST_WARNINGS = 3
 
@@ -55,15 +55,11 @@ class TagJob:
     # Shows running text to a person, in place of the default format.
     display: Callable[[Batch, Columns], bytes] | None = None
 
-    @property
-    def tokeniser(self) -> Tokeniser:
-        return self.model.tokeniser
-
     def run(self, block: Block) -> Done:
         to = new_format(
             block.layout, self.to, [LEMMAS] * self.lemmas + [CONFIDENCE] * self.confidence
         )
-        batch = parse(block, self.options, self.model.tokeniser)
+        batch = read_words(self.options, block)
         if to is None:
             names, fields = batch.fields, fields_for(self.model.hmm, batch.fields, self.field)
         else:

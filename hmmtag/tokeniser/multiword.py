@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Ints, bounds_of, ranges
+from hmmtag.batch import Batch
 from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
@@ -16,7 +17,6 @@ from hmmtag.kernels.tokeniser.multiword import Expander
 from hmmtag.kernels.tokeniser.wordlist import WordList
 from hmmtag.lookup import lookup_form
 from hmmtag.strings import distinct, overlaid
-from hmmtag.tokeniser.tokens import Tokens
 
 _GAP = "\t"  # In no word.
 
@@ -86,39 +86,40 @@ class MultiwordTokens(NamedTuple):
         hosts = Strings.of(rewrite.new[0] for rewrite in self.rewrites)
         return Expander(words, olds, hosts, self.tokens, self.records, self.classifier)
 
-    def expand(self, tokens: Tokens, expander: Expander) -> Tokens:
-        chosen, numbers, *_ = expander.candidates(tokens.words, tokens.bounds)
+    def expand(self, batch: Batch, expander: Expander) -> Batch:
+        assert batch.tokens is not None
+        chosen, numbers, *_ = expander.candidates(batch.words, batch.bounds)
         if not len(chosen):
-            return tokens
-        parts, sizes = self._parts(tokens.words[chosen], numbers)
+            return batch
+        parts, sizes = self._parts(batch.words[chosen], numbers)
 
-        counts = np.ones(len(tokens.words), np.int64)
+        counts = np.ones(len(batch.words), np.int64)
         counts[chosen] = sizes
         firsts, token_of = bounds_of(counts), np.repeat(np.arange(len(counts)), counts)
         is_part = np.zeros(len(token_of), np.bool_)
         is_part[ranges(firsts[chosen], sizes)] = True
-        words = overlaid(tokens.words[token_of], is_part, parts)
+        words = overlaid(batch.words[token_of], is_part, parts)
 
-        typed = tokens.typed.of(token_of)
+        tokens = batch.tokens.of(token_of)
         is_cut = np.array([x.is_a_cut for x in self.rewrites])[numbers]
         has_range = np.array([x.has_range for x in self.rewrites])[numbers]
-        typed.continues[1:] = token_of[1:] == token_of[:-1]
-        typed.is_respelt[is_part] = np.repeat(~is_cut & (sizes > 1), sizes)
+        tokens.continues[1:] = token_of[1:] == token_of[:-1]
+        tokens.is_respelt[is_part] = np.repeat(~is_cut & (sizes > 1), sizes)
 
         # Where the treebank has no range, each piece is a token.
         is_free = is_part.copy()
         is_free[is_part] = np.repeat(is_cut & ~has_range, sizes)
-        is_free &= (typed.ends - typed.starts) == typed.text.sizes
+        is_free &= (tokens.ends - tokens.starts) == tokens.text.sizes
         if is_free.any():
             offsets = bounds_of(words.sizes)
-            typed.touches_next[:-1] |= (is_free & typed.continues)[1:]
-            typed.starts[is_free] += (offsets[:-1] - offsets[firsts[token_of]])[is_free]
-            typed.ends[is_free] = (typed.starts + words.sizes)[is_free]
-            typed.continues[is_free] = False
-            typed = typed._replace(text=overlaid(typed.text, is_free, words[is_free]))
+            tokens.touches_next[:-1] |= (is_free & tokens.continues)[1:]
+            tokens.starts[is_free] += (offsets[:-1] - offsets[firsts[token_of]])[is_free]
+            tokens.ends[is_free] = (tokens.starts + words.sizes)[is_free]
+            tokens.continues[is_free] = False
+            tokens = tokens._replace(text=overlaid(tokens.text, is_free, words[is_free]))
 
-        looked_up = tokens.looked_up and overlaid(tokens.looked_up[token_of], is_part, parts)
-        return Tokens(words, firsts[tokens.bounds], typed, looked_up)
+        looked_up = batch.looked_up and overlaid(batch.looked_up[token_of], is_part, parts)
+        return Batch(words, firsts[batch.bounds], tokens=tokens, looked_up=looked_up)
 
     def _parts(self, tokens: Strings, numbers: Ints) -> tuple[Strings, Ints]:
         """The words of them all, and how many each has. Each different one is worked out once."""

@@ -1,10 +1,14 @@
 """Splits raw text into words and sentences: as a treebank taught it to, or else by the rules."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from hmmtag.tokeniser.tokens import Tokens
+import numpy as np
+
+from hmmtag.batch import Batch
+from hmmtag.tokeniser.tokens import tokenised
 
 if TYPE_CHECKING:
     from hmmtag.kernels.linear.classifier import Classifier
@@ -26,7 +30,11 @@ class TrainedTokeniser(NamedTuple):
 
 class _Kernels(NamedTuple):
     segmenter: "Segmenter"
-    expand: Callable[[Tokens], Tokens] | None = None
+    expand: Callable[[Batch], Batch] | None = None
+
+
+def _rules_alone() -> tuple[None, None]:
+    return None, None
 
 
 class Tokeniser:
@@ -34,9 +42,12 @@ class Tokeniser:
 
     def __init__(
         self,
-        load: Callable[[], tuple["Words | None", TrainedTokeniser | None]] = lambda: (None, None),
+        load: Callable[[], tuple["Words | None", TrainedTokeniser | None]] = _rules_alone,
     ) -> None:
         self.load = load
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Tokeniser, (self.load,)  # Not the kernels.
 
     @cached_property
     def _kernels(self) -> _Kernels:
@@ -53,15 +64,41 @@ class Tokeniser:
         expander = multiword.compiled(listed)
         return _Kernels(segmenter, partial(multiword.expand, expander=expander))
 
-    def sentences(self, data: bytes, is_wrapped: bool = False, start: int = 0) -> Tokens:
-        """Those from the byte `start`, where one begins. What comes before it is only context."""
-        return self._split(data, is_wrapped, LONGEST_SENTENCE, start)
+    def tokenise(self, batch: Batch) -> Batch:
+        """With the sentences and words of its documents, unless it came with them."""
+        documents = batch.documents
+        if documents is None or (texts := documents.texts) is None or batch.tokens is not None:
+            return batch
+        start, end = (texts.starts[0], texts.ends[-1]) if len(texts) else (0, 0)
 
-    def lines(self, data: bytes) -> Tokens:
-        """Each line as one sentence, even a blank one."""
-        return self._split(data, False, 0, 0)
-
-    def _split(self, data: bytes, is_wrapped: bool, longest: int, start: int) -> Tokens:
         segmenter, expand = self._kernels
-        tokens = Tokens.of(data, *segmenter.split(data, is_wrapped, longest, start))
-        return expand(tokens) if expand else tokens
+        longest = 0 if documents.lines == "sentences" else LONGEST_SENTENCE
+        spans = segmenter.split(texts.data, documents.lines == "wrapped", longest, start)
+        found = tokenised(texts.data, *spans)
+        found = expand(found) if expand else found
+        if end < len(texts.data):
+            found = _up_to(found, end)
+
+        assert found.tokens is not None
+        starts = found.tokens.starts
+        bounds = np.append(np.searchsorted(starts, texts.starts), len(starts))
+        if documents.places is not None:
+            starts = np.repeat(documents.places, np.diff(bounds))
+        elif start:
+            starts = starts - start
+        documents = documents._replace(bounds=bounds)
+        return replace(
+            found, fields=batch.fields, origin=batch.origin, places=starts, documents=documents
+        )
+
+
+def _up_to(batch: Batch, end: int) -> Batch:
+    """Without the words that were only context."""
+    assert batch.tokens is not None
+    kept = slice(int(np.searchsorted(batch.tokens.starts, end)))
+    return Batch(
+        batch.words[kept],
+        np.unique(np.minimum(batch.bounds, kept.stop)),
+        tokens=batch.tokens.of(kept),
+        looked_up=batch.looked_up and batch.looked_up[kept],
+    )

@@ -7,6 +7,7 @@ import numpy as np
 
 from hmmtag.arrays import Flags, Ints, bounds_of
 from hmmtag.characters import characters
+from hmmtag.corpus.parsing.written import Written
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
@@ -18,7 +19,6 @@ from hmmtag.tokeniser.conventions import JOIN, LABELS, SENTENCE, TOKEN, Conventi
 from hmmtag.tokeniser.multiword import MultiwordTokens, Rewrite
 from hmmtag.tokeniser.tokeniser import TrainedTokeniser
 from hmmtag.tokeniser.words import Words
-from hmmtag.tokeniser.written import Written
 
 FOLDS = 10
 GAPS = Schedule(rounds=6, rate=0.25, penalty=0.003, least_weight=0.08, trust=2.0)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Ints
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.hmm.tagger.counts import Counts, Keyed, Tallies, count_path
 from hmmtag.hmm.tagger.guessing import profile_rows
 from hmmtag.hmm.tagger.model import Tagger

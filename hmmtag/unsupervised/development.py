@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.evaluation.report import Scorer
 from hmmtag.evaluation.scoring import ModelPredictor
 from hmmtag.hmm.base import BaseHmm

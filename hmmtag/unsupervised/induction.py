@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.errors import counted
 from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.tasks.workers import Workers

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised.monitor import Learner, Stopping

@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.errors import OptionError
 from hmmtag.hmm.plain.markov import Markov
 from hmmtag.hmm.plain.mixture import Mixture

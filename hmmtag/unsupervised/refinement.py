@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from hmmtag.arrays import Flags
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.errors import OptionError
 from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.hmm.plain.markov import Markov

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints, bounds_of
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.files import cannot_write
 from hmmtag.hmm.labelled import SourceCounter
 from hmmtag.kernels.text.strings import Strings

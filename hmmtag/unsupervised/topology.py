@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.errors import counted
 from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.kernels.tables.sparse import Sparse

@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.corpus.columns import Columns, Extra
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.views.messages import printable, wants_colour

@@ -2,7 +2,7 @@
 
 import pytest
 
-from hmmtag.corpus.batch import Block
+from hmmtag.corpus.parsing.format import Block
 from tests.support import DATA, TEST, run, write
 
 SLASH = "We/PRON swim/VERB\nOwls/NOUN hoot/VERB\n"

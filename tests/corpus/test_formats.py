@@ -15,7 +15,7 @@ from hmmtag.corpus.formats import FORMAT_NAMES, WRITER_NAMES
 from hmmtag.corpus.formats.registry import FORMATS, WRITERS
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources import blocks
-from hmmtag.corpus.sources.reader import parse
+from hmmtag.corpus.sources.reader import read_words
 from hmmtag.corpus.sources.source import Source
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.tokeniser.tokeniser import Tokeniser
@@ -158,8 +158,8 @@ def test_tagging_changes_the_tags_and_no_other_byte(name, saved):
 def test_it_does_not_matter_where_blocks_are_cut(name, saved, monkeypatch):
     text = FILES[name] + FILES[name].removeprefix("Field notes") * 300
     path = write("corpus", SAVED[saved](text))
-    options = ReadOptions(block_bytes=2001)
-    parts = [parse(x, options, Tokeniser()) for x in Source(str(path)).blocks(options)]
+    options = ReadOptions(block_bytes=2001, tokenise=Tokeniser().tokenise)
+    parts = [read_words(options, x) for x in Source(str(path)).blocks(options)]
     assert len(parts) > 5
     assert [x.words[span].tolist() for x in parts for span in x.spans()] == WORDS * 301
     whole = run("tag", path).data
@@ -215,10 +215,10 @@ pieces += [b"\t_" * 9, b'{"words":', b'["a"]}', b"</s>", b"[", b"]", b"\xef\xbb\
 @pytest.mark.parametrize("format", [None, *FORMAT_NAMES])
 @given(st.binary(max_size=60) | st.lists(st.sampled_from(pieces), max_size=30).map(b"".join))
 def test_any_bytes_give_sentences_or_our_own_error(format, data):
-    options = ReadOptions(format)
+    options = ReadOptions(format, tokenise=Tokeniser().tokenise)
     with suppress(hmmtag.HmmtagError):
         for block in blocks.read_blocks("bytes", io.BytesIO(data), options):
-            batch = parse(block, options, Tokeniser())
+            batch = read_words(options, block)
             assert batch.words.sizes.all() and batch.bounds[-1] == len(batch.words)
 
 

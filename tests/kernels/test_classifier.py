@@ -9,7 +9,7 @@ from pytest import approx
 
 import hmmtag
 from hmmtag.arrays import bounds_of
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.review.features import WordFeatures
 from hmmtag.kernels.review.rescoring import LEAST_POSTERIOR, doubtful, reviewed

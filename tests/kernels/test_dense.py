@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import hmmtag
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.hmm import recurrences
 from hmmtag.kernels.plain.dense import Dense, use_vectors
 from hmmtag.models.parts import ModelParts

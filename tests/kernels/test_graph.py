@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import hmmtag
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.hmm.plain.dense_hmm import DenseHmm
 from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.models.file import decode_model, encode_model

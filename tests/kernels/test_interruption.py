@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import hmmtag
+from hmmtag.batch import Batch
 from hmmtag.characters import characters
-from hmmtag.corpus.batch import Batch
 from hmmtag.kernels.plain.dense import Dense
 from hmmtag.kernels.plain.walk import draw, walk
 from hmmtag.kernels.tables.pulse import stop_when

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import hmmtag
+from hmmtag.batch import Batch
 from hmmtag.constraints import Constraints
-from hmmtag.corpus.batch import Batch
 from hmmtag.hmm.tagger.counts import count_path
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors

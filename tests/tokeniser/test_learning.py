@@ -20,7 +20,7 @@ from pytest import approx
 import hmmtag
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources.blocks import read_blocks
-from hmmtag.corpus.sources.reader import parse
+from hmmtag.corpus.sources.reader import read_words
 from hmmtag.models.file import decode_model, encode_model
 from hmmtag.tokeniser import tokeniser
 from tests.support import RAW, ROOT, read_json, run, spawn, udeval, udvalidate, write
@@ -208,13 +208,11 @@ SPACES = "".join(filter(str.isspace, map(chr, range(0x3001))))
 
 
 def in_blocks(model, data, block_bytes, unwrap):
-    options, splitter = (
-        ReadOptions("text", unwrap=unwrap, block_bytes=block_bytes),
-        model._inner.tokeniser,
-    )
-    blocks = list(read_blocks("a", io.BytesIO(data), options, tokeniser=splitter))
-    batches = [parse(block, options, splitter) for block in blocks]
-    touching = [touches for batch in batches for touches in batch.typed.touches_next.tolist()]
+    tokenise = model._inner.tokeniser.tokenise
+    options = ReadOptions("text", unwrap=unwrap, block_bytes=block_bytes, tokenise=tokenise)
+    blocks = list(read_blocks("a", io.BytesIO(data), options))
+    batches = [read_words(options, block) for block in blocks]
+    touching = [touches for batch in batches for touches in batch.tokens.touches_next.tolist()]
     return len(blocks), [x.words[span].tolist() for x in batches for span in x.spans()], touching
 
 

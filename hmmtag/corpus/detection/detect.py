@@ -7,10 +7,9 @@
 
 import re
 
-from hmmtag.corpus.batch import Layout
 from hmmtag.corpus.detection.unreadable import refuse_a_model, refuse_other_structure
 from hmmtag.corpus.formats.registry import FORMATS
-from hmmtag.corpus.parsing.format import Evidence, Format
+from hmmtag.corpus.parsing.format import Evidence, Format, Layout
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.errors import HmmtagError, InputError
 

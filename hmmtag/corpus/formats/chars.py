@@ -3,20 +3,20 @@
 import numpy as np
 
 from hmmtag.arrays import Ints
-from hmmtag.corpus.batch import Batch, Block
+from hmmtag.batch import Batch
+from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.parsing.running import Running
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.tokeniser.tokeniser import Tokeniser
 
 
 class Chars(Running):
     name = "chars"
 
-    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
-        return characters(block, *self.pieces(block.data, "unicode spaces"), [])
+    def parse(self, block: Block) -> Batch:
+        return characters(block, *self.pieces(block.data, "unicode spaces"))
 
 
-def characters(block: Block, pieces: Strings, bounds: Ints, names: list[str]) -> Batch:
+def characters(block: Block, pieces: Strings, bounds: Ints) -> Batch:
     """The characters of the pieces, in sequences that `bounds` gives in pieces."""
     packed = join_rows(pieces)
     codes = np.frombuffer(packed.data, np.uint8)
@@ -25,7 +25,7 @@ def characters(block: Block, pieces: Strings, bounds: Ints, names: list[str]) ->
     # Only its line matters, so a character takes its piece's place, in half the memory.
     places = np.repeat(pieces.starts.astype(np.int32), np.diff(before_piece))
     words = Strings.cut(packed.data, cuts)
-    return Batch(words, before_piece[bounds], block=block, places=places, names=names)
+    return block.batch(words, before_piece[bounds], (), places)
 
 
 FORMAT = Chars()

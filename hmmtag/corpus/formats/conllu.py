@@ -2,18 +2,18 @@
 
 import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hmmtag.corpus.batch import NO_TAG, Batch, Block, Layout
+from hmmtag.batch import NO_TAG, Batch
 from hmmtag.corpus.columns import Columns, Extra
 from hmmtag.corpus.options import NAMED_COLUMNS, UD_TAGS, ReadOptions
 from hmmtag.corpus.parsing import cutting
-from hmmtag.corpus.parsing.format import Evidence, Format
+from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout, format_of, rows_of
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.places import required
 from hmmtag.corpus.parsing.rows import Rows, tags_in
+from hmmtag.corpus.parsing.written import Written
 from hmmtag.corpus.universal.writing import (
     STANDARD,
     misc_key,
@@ -25,10 +25,6 @@ from hmmtag.corpus.universal.writing import (
 from hmmtag.errors import InputError, OptionError, listed
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.strings import distinct, or_else, splice
-from hmmtag.tokeniser.tokeniser import Tokeniser
-
-if TYPE_CHECKING:
-    from hmmtag.tokeniser.written import Written
 
 _OLD_NAMES = {"upostag": "upos", "xpostag": "xpos"}
 _DECLARATION = r"#\s*global\.columns\s*=(.*)"  # Of CoNLL-U Plus.
@@ -90,7 +86,7 @@ class Conllu(Format):
     def last_end(self, data: bytearray, start: int) -> int:
         return cutting.blank_line(data, start)
 
-    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
+    def parse(self, block: Block) -> Batch:
         rows = self._word_rows(block)
         words = rows.column(self.word_column)
         rows.refuse(words.sizes == 0, "this row has no word", "fill in the word, or remove the row")
@@ -100,7 +96,7 @@ class Conllu(Format):
             slot if field == "feats" else tags_in(slot)
             for field, slot in zip(block.layout.fields, slots, strict=True)
         )
-        return Batch(words, rows.bounds(), tags, block, words.starts, slots, rows)
+        return block.batch(words, rows.bounds(), tags, words.starts, slots=slots, rows=rows)
 
     def _word_rows(self, block: Block) -> Rows:
         """Without comments, ranges and empty nodes."""
@@ -132,31 +128,31 @@ class Conllu(Format):
         return rows
 
     def other_columns(self, batch: Batch) -> dict[str, Strings]:
-        assert batch.rows is not None
-        return {name: batch.rows.column(column) for column, name in enumerate(self.columns)}
+        rows = rows_of(batch)
+        return {name: rows.column(column) for column, name in enumerate(self.columns)}
 
     def has_usual_columns(self) -> bool:
         return self.columns[self.word_column] == "form"
 
     def rewrite(self, batch: Batch, columns: Columns) -> bytes:
-        assert batch.block is not None and batch.rows is not None
-        placed = zip(self.tag_columns, batch.slots, columns.tags.values(), strict=False)
+        block, rows = Block.of(batch), rows_of(batch)
+        placed = zip(self.tag_columns, block.slots, columns.tags.values(), strict=False)
         edits = {column: (slot, or_else(new, NO_TAG)) for column, slot, new in placed}
 
         in_misc = [extra for extra in columns.extras if extra.heading not in STANDARD]
         for extra in columns.extras:
             column = self._column_for(extra)
             if extra.heading in STANDARD:
-                edits[column] = batch.rows.column(column), or_else(extra.text, NO_TAG)
+                edits[column] = rows.column(column), or_else(extra.text, NO_TAG)
 
         old_keys = tuple(map(misc_key, [*columns.outdated, *(x.name for x in in_misc)]))
-        has_old = any(key.encode() in batch.block.data for key in old_keys)
+        has_old = any(key.encode() in block.data for key in old_keys)
         if "misc" in self.columns and (has_old or in_misc):
-            misc = batch.rows.column(self.columns.index("misc"))
+            misc = rows.column(self.columns.index("misc"))
             others = without_keys(tags_in(misc), old_keys) if has_old else tags_in(misc)
             new = or_else(with_extras(others, in_misc), NO_TAG)
             edits.setdefault(self.columns.index("misc"), (misc, new))
-        return splice(batch.block.data, [edits[column] for column in sorted(edits)])
+        return splice(block.data, [edits[column] for column in sorted(edits)])
 
     def _column_for(self, extra: Extra) -> int:
         name = extra.heading if extra.heading in STANDARD else "misc"
@@ -166,7 +162,7 @@ class Conllu(Format):
         return self.columns.index(name)
 
     def write(self, batch: Batch, columns: Columns) -> bytes:
-        known = batch.block.layout.format.other_columns(batch) if batch.block else {}
+        known = own.other_columns(batch) if (own := format_of(batch)) else {}
         known |= columns.tags | {x.heading: x.text for x in columns.extras if x.heading in STANDARD}
         others = [extra for extra in columns.extras if extra.heading not in STANDARD]
         return new_rows(batch.without_blanks(), known, others)
@@ -174,7 +170,7 @@ class Conllu(Format):
     def numbered(self, data: bytes, first: int) -> tuple[bytes, int]:
         return with_sentence_ids(data, first)
 
-    def written(self, batch: Batch) -> "Written | None":
+    def written(self, batch: Batch) -> Written | None:
         from hmmtag.corpus.universal.reading import written_text
 
         return written_text(batch, self.columns) if self.has_usual_columns() else None

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from hmmtag.arrays import Flags, bounds_of
-from hmmtag.corpus.batch import Block
 from hmmtag.corpus.parsing.evidence import Verdict
 from hmmtag.corpus.parsing.format import Evidence
 from hmmtag.corpus.parsing.head import Head
@@ -16,6 +15,7 @@ from hmmtag.corpus.tables.quotes import in_quotes
 from hmmtag.corpus.tables.sketch import Sketch
 from hmmtag.kernels.text.scanner import scan_quoted
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.passage import Passage
 from hmmtag.strings import having
 
 _LONGEST_CELL = 1 << 20  # Bytes. A quotation mark that is open for longer is a stray one.
@@ -83,11 +83,11 @@ class Csv(Table):
             return len(data)  # So that `parse` refuses it now.
         return self.last_sentence_start(data)
 
-    def scanned_so_far(self, block: Block) -> Rows:
+    def scanned_so_far(self, block: Passage) -> Rows:
         cells, bounds, _ = scan_quoted(block.data, ord(self.separator))
         return Rows(block, cells, bounds)
 
-    def scanned(self, block: Block) -> Rows:
+    def scanned(self, block: Passage) -> Rows:
         cells, bounds, broken = scan_quoted(block.data, ord(self.separator))
         if broken >= 0:
             problem = "a quotation mark opens a cell here, and none closes it at the cell's end"

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hmmtag.arrays import bounds_of
-from hmmtag.corpus.batch import ONE_TAG, Batch, Block, Layout
+from hmmtag.batch import ONE_TAG, Batch
 from hmmtag.corpus.columns import LEMMAS, Columns
 from hmmtag.corpus.parsing import cutting
-from hmmtag.corpus.parsing.format import Evidence, Format
+from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout, rows_of
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.places import required
 from hmmtag.corpus.parsing.rows import Rows
@@ -21,7 +21,6 @@ from hmmtag.strings import (
     or_else,
     splice_unordered,
 )
-from hmmtag.tokeniser.tokeniser import Tokeniser
 
 _COLUMNS = {
     3: ("word", "tag", "morph", "edge", "parent"),
@@ -74,7 +73,7 @@ class Export(Format):
             return cutting.line_end(data, 0)
         return opened - len("#BOS ")
 
-    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
+    def parse(self, block: Block) -> Batch:
         rows = Rows.scanned(block, "spaces")
         firsts = rows.column(0)
         opens, closes = firsts.equals(b"#BOS"), firsts.equals(b"#EOS")
@@ -102,21 +101,21 @@ class Export(Format):
         rows.keep(is_word, opens)
         words, slots = rows.column(self.word_column), tuple(map(rows.column, self.tag_columns))
         tags = tuple(only(slot, ~slot.equals(_EMPTY)) for slot in slots)
-        return Batch(words, rows.bounds(), tags, block, words.starts, slots, rows)
+        return block.batch(words, rows.bounds(), tags, words.starts, slots=slots, rows=rows)
 
     def other_columns(self, batch: Batch) -> dict[str, Strings]:
-        assert batch.rows is not None
-        return {"lemma": batch.rows.column(1)} if self.version == 4 else {}
+        rows = rows_of(batch)
+        return {"lemma": rows.column(1)} if self.version == 4 else {}
 
     def has_room_for(self, extra: str) -> bool:
         return extra == LEMMAS and self.version == 4
 
     def rewrite(self, batch: Batch, columns: Columns) -> bytes:
-        assert batch.block is not None
-        edits = list(zip(batch.slots, columns.tags.values(), strict=True))
+        block = Block.of(batch)
+        edits = list(zip(block.slots, columns.tags.values(), strict=True))
         edits += [(self.other_columns(batch)[x.heading], x.text) for x in columns.extras]
         spelt = [(slot, escape_spaces(or_else(values, _EMPTY))) for slot, values in edits]
-        return splice_unordered(batch.block.data, spelt)
+        return splice_unordered(block.data, spelt)
 
 
 def _version(data: bytes) -> int:

@@ -1,17 +1,17 @@
 """FASTA: named records of residues, which may span lines."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from hmmtag.arrays import bounds_of, runs_of
-from hmmtag.corpus.batch import Batch, Block
+from hmmtag.batch import Batch
 from hmmtag.corpus.formats.chars import characters
 from hmmtag.corpus.parsing import cutting
-from hmmtag.corpus.parsing.format import Evidence, Format
+from hmmtag.corpus.parsing.format import Block, Evidence, Format
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.kernels.text.scanner import scan
-from hmmtag.tokeniser.tokeniser import Tokeniser
 
 _LONGER_THAN_WORDS = 30
 
@@ -20,7 +20,6 @@ class Fasta(Format):
     name = "fasta"
     extensions = (".fa", ".fasta", ".fna", ".faa")
     has_tags = False
-    ignores_case = True
 
     def by_shape(self, head: Head) -> Evidence:
         if not head.filled[0].strip().startswith(">"):
@@ -35,7 +34,7 @@ class Fasta(Format):
     def last_end(self, data: bytearray, start: int) -> int:
         return cutting.after_last(rb"[\r\n](?=>)", data, start)
 
-    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
+    def parse(self, block: Block) -> Batch:
         pieces, lines = scan(block.data, "unicode spaces")
         line_starts = lines[runs_of(lines)]
         in_header, in_comment = (pieces[line_starts].startswith(mark) for mark in (b">", b";"))
@@ -47,7 +46,7 @@ class Fasta(Format):
             remedy = "put a line like >name above it, or read it with --from chars"
             raise block.error(pieces.starts[is_data.argmax()], problem, remedy)
         names = [header[1:] for header in pieces[headers].tolist()]
-        return characters(block, pieces[is_data], bounds, names)
+        return replace(characters(block, pieces[is_data], bounds), names=names, ignores_case=True)
 
 
 FORMAT = Fasta()

@@ -10,10 +10,10 @@ import msgspec
 import numpy as np
 
 from hmmtag.arrays import bounds_of
-from hmmtag.corpus.batch import Batch, Block, Layout
+from hmmtag.batch import Batch
 from hmmtag.corpus.columns import LEMMAS, Columns
 from hmmtag.corpus.options import NAMED_COLUMNS
-from hmmtag.corpus.parsing.format import Evidence, Format
+from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.places import required, tag_places
 from hmmtag.corpus.parsing.rows import tags_in
@@ -24,7 +24,6 @@ from hmmtag.strings import (
     having,
     splice,
 )
-from hmmtag.tokeniser.tokeniser import Tokeniser
 
 _WORD_KEYS, _TEXT_KEY = ("words", "tokens"), "text"
 _TAG_KEYS = "tags", "pos", "pos_tags", "upos", "xpos"
@@ -99,23 +98,25 @@ class JsonLines(Format):
         return self.tag_keys if set(self.tag_keys) <= NAMED_COLUMNS.keys() else None
 
     def other_columns(self, batch: Batch) -> dict[str, Strings]:
-        assert batch.block is not None
         if self.is_raw or not self.has_lemmas:
             return {}
-        (lines,) = batch.slots
-        records = replace(self, tag_keys=(LEMMAS,))._decoded(batch.block, lines)
-        return {"lemma": _tag_column(batch.block, lines, records, 1)}
+        block = Block.of(batch)
+        (lines,) = block.slots
+        records = replace(self, tag_keys=(LEMMAS,))._decoded(block, lines)
+        return {"lemma": _tag_column(block, lines, records, 1)}
 
-    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
+    def parse(self, block: Block) -> Batch:
         lines = _lines(block.data)
         records = self._decoded(block, lines)
         if self.is_raw:
-            return _raw_batch(block, lines, [record[0] for record in records], tokeniser)
+            texts = join_rows(Strings.of(record[0] for record in records), b"\n")
+            batch = Batch.of_texts(texts, places=lines.starts)
+            return replace(batch, fields=block.layout.fields, origin=replace(block, slots=(lines,)))
 
         words, bounds = Strings.of_lists([record[0] for record in records])
         places = np.repeat(lines.starts, np.diff(bounds))
         tags = tuple(_tag_column(block, lines, records, i + 1) for i in range(len(self.tag_keys)))
-        batch = Batch(words, bounds, tags, block, places, (lines,))
+        batch = block.batch(words, bounds, tags, places, slots=(lines,))
 
         unwritable = words.sizes == 0
         for column in (words, *tags):
@@ -146,14 +147,15 @@ class JsonLines(Format):
         return records
 
     def rewrite(self, batch: Batch, columns: Columns) -> bytes:
-        assert batch.block is not None and batch.places is not None
+        block = Block.of(batch)
+        assert batch.documents is not None
         lists: Members = {"words": batch.words.tolist()} if self.is_raw else {}
         for key, tags in zip(self.tag_keys, columns.tags.values(), strict=True):
             lists[key] = _tag_list(tags, key in self.numbered_keys)
         lists |= {extra.name: extra.tolist() for extra in columns.extras}
 
-        data, (lines,) = batch.block.data, batch.slots
-        cuts = np.append(np.searchsorted(batch.places, lines.starts), len(batch.words)).tolist()
+        data, (lines,) = block.data, block.slots
+        cuts = (batch.documents.bounds if self.is_raw else batch.bounds).tolist()
         changed = []
         for start, end, (first, last) in zip(
             lines.starts.tolist(), lines.ends.tolist(), pairwise(cuts), strict=True
@@ -164,7 +166,7 @@ class JsonLines(Format):
                     _with_members(data[start:end], members, columns.outdated, self.is_raw)
                 )
             except ValueError as error:
-                raise batch.block.error(start, str(error), "rename that key") from None
+                raise block.error(start, str(error), "rename that key") from None
         new = Strings.cut(b"".join(changed), bounds_of(list(map(len, changed))))
         return splice(data, [(lines, new)])
 
@@ -218,13 +220,6 @@ def _tag_column(
         tags += given or [None] * len(words)
     spelt = {tag: "" if tag is None else str(tag) for tag in set(tags)}
     return tags_in(Strings.of(map(spelt.__getitem__, tags)))
-
-
-def _raw_batch(block: Block, lines: Strings, texts: list[str], tokeniser: Tokeniser) -> Batch:
-    joined_texts = join_rows(Strings.of(texts), b"\n")
-    tokens = tokeniser.sentences(joined_texts.data)
-    places = lines.starts[np.searchsorted(joined_texts.starts, tokens.typed.starts, "right") - 1]
-    return replace(Batch.of_raw(tokens, block), places=places, slots=(lines,))
 
 
 def _tag_list(tags: Strings, as_numbers: bool) -> list[object]:

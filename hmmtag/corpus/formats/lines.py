@@ -1,16 +1,15 @@
 """Raw text, exactly one sentence a line. Blank lines are kept."""
 
-from hmmtag.corpus.batch import Batch, Block
-from hmmtag.corpus.parsing.format import Format
-from hmmtag.tokeniser.tokeniser import Tokeniser
+from hmmtag.batch import Batch
+from hmmtag.corpus.parsing.format import Block, Format
 
 
 class Lines(Format):
     name = "lines"
     has_tags = False
 
-    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
-        return Batch.of_raw(tokeniser.lines(block.data), block)
+    def parse(self, block: Block) -> Batch:
+        return block.as_text("sentences")
 
 
 FORMAT = Lines()

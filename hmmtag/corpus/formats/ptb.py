@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from hmmtag.arrays import Ints
-from hmmtag.corpus.batch import NO_TAG, Batch, Block
+from hmmtag.batch import NO_TAG, Batch
 from hmmtag.corpus.columns import Columns
 from hmmtag.corpus.parsing import cutting
 from hmmtag.corpus.parsing.evidence import Verdict, are_tags
-from hmmtag.corpus.parsing.format import Evidence, Format
+from hmmtag.corpus.parsing.format import Block, Evidence, Format
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.errors import quoted
@@ -17,7 +17,6 @@ from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.lookup import PENN_BRACKETS, PENN_ESCAPES
 from hmmtag.strings import escape_spaces, or_else, replaced, splice
-from hmmtag.tokeniser.tokeniser import Tokeniser
 
 MAX_DEPTH = 1000
 TRACE = "-NONE-"
@@ -58,7 +57,7 @@ class Trees(Format):
             return cutting.line_end(data, 0)
         return int(closed[-1]) + 1 if len(closed) else 0
 
-    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
+    def parse(self, block: Block) -> Batch:
         data = _without_comments(block.data)
         places, depths = _brackets(data)
         roots = places[(depths == 1) & (np.diff(depths, prepend=0) > 0)]
@@ -95,16 +94,16 @@ class Trees(Format):
         leaves = leaves[~tokens[leaves - 1].equals(TRACE.encode())]
         words, slots = tokens[leaves], tokens[leaves - 1]
         bounds = np.unique(np.append(np.searchsorted(words.starts, roots), [0, len(words)]))
-        return Batch(
-            replaced(words, ESCAPES), bounds, (tags_in(slots),), block, words.starts, (slots,)
+        return block.batch(
+            replaced(words, ESCAPES), bounds, (tags_in(slots),), words.starts, slots=(slots,)
         )
 
     def rewrite(self, batch: Batch, columns: Columns) -> bytes:
-        assert batch.block is not None
+        block = Block.of(batch)
         labels = replaced(
             escape_spaces(or_else(columns.one_tag, NO_TAG)), {"(": "-LRB-", ")": "-RRB-"}
         )
-        return splice(batch.block.data, [(batch.slots[0], labels)])
+        return splice(block.data, [(block.slots[0], labels)])
 
 
 def _without_comments(data: bytes) -> bytes:

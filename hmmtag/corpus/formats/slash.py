@@ -7,12 +7,12 @@ from itertools import pairwise
 import numpy as np
 
 from hmmtag.arrays import Ints, runs_of
-from hmmtag.corpus.batch import Batch, Block, Layout
+from hmmtag.batch import Batch
 from hmmtag.corpus.columns import Columns
 from hmmtag.corpus.formats.tokens import sentence_lines, spaceless_words
 from hmmtag.corpus.parsing import cutting, stops
 from hmmtag.corpus.parsing.evidence import Verdict, are_tags
-from hmmtag.corpus.parsing.format import Evidence, Format
+from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.rows import kept_bounds, tags_in
 from hmmtag.errors import InputError, quoted
@@ -27,7 +27,6 @@ from hmmtag.strings import (
     splice,
     unescape_spaces,
 )
-from hmmtag.tokeniser.tokeniser import Tokeniser
 
 _SEPARATORS = "/_\\#|"
 _DIVIDER = "###/###"  # Between sentences, where each word has a line.
@@ -92,18 +91,18 @@ class Slash(Format):
     def describe(self) -> str:
         return f"{self.name}, with each word{self.separator}TAG"
 
-    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
+    def parse(self, block: Block) -> Batch:
         return self._batch(block, *scan(block.data, "spaces"))
 
     def _batch(self, block: Block, tokens: Strings, bounds: Ints) -> Batch:
         words, slots, tags = _split(tokens, self.separator)
-        batch = Batch(unescape_spaces(words), bounds, (tags,), block, words.starts, (slots,))
+        batch = block.batch(unescape_spaces(words), bounds, (tags,), words.starts, slots=(slots,))
         return batch.without_blanks()
 
     def rewrite(self, batch: Batch, columns: Columns) -> bytes:
-        assert batch.block is not None
+        block = Block.of(batch)
         marked = join_rows(*_marked(columns.one_tag, self.separator))
-        return splice(batch.block.data, [(batch.slots[0], marked)])
+        return splice(block.data, [(block.slots[0], marked)])
 
     def write(self, batch: Batch, columns: Columns) -> bytes:
         return sentence_lines(batch, spaceless_words(batch), *_marked(columns.one_tag, "/"))
@@ -126,14 +125,14 @@ class WordALine(Slash):
 
     def last_end(self, data: bytearray, start: int) -> int:
         if self.at_stops:
-            lines = Block("", bytes(data[: cutting.line_end(data, 0)]), Layout(self))
-            batch = self.parse(lines, Tokeniser())
+            lines = Block("", bytes(data[: cutting.line_end(data, 0)]), layout=Layout(self))
+            batch = self.parse(lines)
             assert batch.places is not None
             return int(batch.places[batch.bounds[-2]]) if len(batch) > 1 else 0
         divider = rb"[\r\n] *" + _DIVIDER.encode() + rb"[ \t]*+" + cutting.LINE_END
         return cutting.after_last(divider + b"|" + cutting.BLANK_LINE, data, start)
 
-    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
+    def parse(self, block: Block) -> Batch:
         tokens, lines = scan(block.data, "spaces")
         divides = tokens.equals(_DIVIDER.encode())
         opens = divides | (np.diff(runs_of(lines), prepend=-2) > 1)
@@ -158,7 +157,7 @@ class PennChunks(Slash):
         ending = rb"/\.[ \t]*+" + cutting.BLANK_LINE + rb"(?=\s*+[\w\[=`])"
         return cutting.after_last(ending, data, 0) or cutting.line_end(data, 0) * data.isspace()
 
-    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
+    def parse(self, block: Block) -> Batch:
         tokens, bounds = scan(block.data, "spaces")
         line = runs_of(bounds)
         first_on_line = tokens[bounds[line]]
@@ -181,8 +180,8 @@ class PennChunks(Slash):
         goes_on = np.array([word[0].islower() for word in words[moved].tolist()], np.bool_)
         firsts = np.setdiff1d(firsts, moved[goes_on])
         sentences = np.unique(np.concatenate([[0], firsts, [len(words)]]))
-        return Batch(
-            replaced(words, PENN_ESCAPES), sentences, (tags,), block, words.starts, (slots,)
+        return block.batch(
+            replaced(words, PENN_ESCAPES), sentences, (tags,), words.starts, slots=(slots,)
         )
 
 

@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 
-from hmmtag.corpus.batch import Batch, Block, Layout
+from hmmtag.batch import Batch, Lines
+from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.cutting import Cutter
+from hmmtag.corpus.parsing.format import Block, Layout
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.running import Running
-from hmmtag.tokeniser.tokeniser import Tokeniser
-from hmmtag.tokeniser.tokens import Tokens
+from hmmtag.passage import Passage
 
 _CONTEXT_BYTES = 1 << 12  # Far more than any decision of a tokeniser looks at.
 
@@ -25,19 +27,17 @@ class Text(Running):
             hint=_hint([line.strip() for line in head.lines], options.format is None)
         )
 
-    def cutter(self, name: str, layout: Layout, tokeniser: Tokeniser) -> Cutter:
-        return _TextCutter(
-            name, layout, lambda data, start: tokeniser.sentences(data, self.is_wrapped, start)
-        )
+    @property
+    def lines(self) -> Lines:
+        return "wrapped" if self.is_wrapped else "paragraphs"
 
-    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
-        start = len(block.before)
-        tokens = tokeniser.sentences(
-            block.before + block.data + block.after, self.is_wrapped, start
-        )
-        if block.before or block.after:
-            tokens = tokens.within(start, start + len(block.data))
-        return Batch.of_raw(tokens, block)
+    def cutter(self, name: str, options: ReadOptions) -> Cutter:
+        if options.tokenise is None:
+            return super().cutter(name, options)
+        return _TextCutter(name, self, options.tokenise)
+
+    def parse(self, block: Block) -> Batch:
+        return block.as_text(self.lines)
 
 
 class _TextCutter(Cutter):
@@ -46,11 +46,11 @@ class _TextCutter(Cutter):
     Each side is given a little of the other, so that it is split just as it would be uncut.
     """
 
-    def __init__(self, name: str, layout: Layout, split: Callable[[bytes, int], Tokens]) -> None:
-        super().__init__(name, layout)
-        self._split, self._before = split, b""
+    def __init__(self, name: str, format: Text, tokenise: Callable[[Batch], Batch]) -> None:
+        super().__init__(name, format.last_end)
+        self._layout, self._tokenise, self._before = Layout(format), tokenise, b""
 
-    def whole_sentences(self, pending: bytearray, start: int) -> Block | None:
+    def whole_sentences(self, pending: bytearray, start: int) -> Passage | None:
         block = super().whole_sentences(pending, start)
         if block is not None or len(pending) < 16 * _CONTEXT_BYTES:
             return block
@@ -61,10 +61,10 @@ class _TextCutter(Cutter):
             return None
         block = self.take(pending, end)
         self._before = _whole_characters((block.before + block.data)[-_CONTEXT_BYTES:])
-        return block._replace(after=_whole_characters(bytes(pending[:_CONTEXT_BYTES])))
+        return replace(block, after=_whole_characters(bytes(pending[:_CONTEXT_BYTES])))
 
-    def take(self, pending: bytearray, end: int) -> Block:
-        block, self._before = super().take(pending, end)._replace(before=self._before), b""
+    def take(self, pending: bytearray, end: int) -> Passage:
+        block, self._before = replace(super().take(pending, end), before=self._before), b""
         return block
 
     def _last_sentence_start(self, pending: bytearray) -> int:
@@ -74,8 +74,11 @@ class _TextCutter(Cutter):
             tail += 1
         searches = [(b"", tail, tail + _CONTEXT_BYTES), (self._before, 0, 1)]
         for before, start, earliest in searches:
-            tokens = self._split(before + _whole_characters(bytes(pending[start:])), len(before))
-            firsts = tokens.typed.starts[tokens.bounds[1:-1]] + start - len(before)
+            data = _whole_characters(bytes(pending[start:]))
+            block = Block(self.name, data, before=before, layout=self._layout)
+            batch = self._tokenise(self._layout.format.parse(block))
+            assert batch.places is not None
+            firsts = batch.places[batch.bounds[1:-1]] + start
             sure = firsts[(firsts >= earliest) & (firsts <= len(pending) - _CONTEXT_BYTES)]
             if len(sure):
                 return int(sure[-1])

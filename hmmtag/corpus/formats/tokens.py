@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from hmmtag.corpus.batch import Batch, Block
+from hmmtag.batch import Batch
 from hmmtag.corpus.columns import Columns
+from hmmtag.corpus.parsing.format import Block, format_of
 from hmmtag.corpus.parsing.running import Running
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.strings import PADDING, escape_spaces, unescape_spaces
-from hmmtag.tokeniser.tokeniser import Tokeniser
 
 
 class Tokens(Running):
     name = "tokens"
     splits_at_spaces = True
 
-    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
+    def parse(self, block: Block) -> Batch:
         words, bounds = self.pieces(block.data, "spaces")
-        return Batch(unescape_spaces(words), bounds, block=block, places=words.starts)
+        return block.batch(unescape_spaces(words), bounds, (), words.starts)
 
     def write(self, batch: Batch, columns: Columns) -> bytes:
         return sentence_lines(batch, spaceless_words(batch))
@@ -24,8 +24,8 @@ class Tokens(Running):
 
 def spaceless_words(batch: Batch) -> Strings:
     """The words, with any spaces escaped. Spans of text split at spaces need no search."""
-    block = batch.block
-    if block and block.layout.format.splits_at_spaces and batch.words.data is block.data:
+    format = format_of(batch)
+    if format and format.splits_at_spaces and batch.words.data is Block.of(batch).data:
         return batch.words
     return escape_spaces(batch.words)
 

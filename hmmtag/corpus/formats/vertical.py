@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from hmmtag.arrays import Flags
-from hmmtag.corpus.batch import NO_TAG, Batch
+from hmmtag.batch import NO_TAG, Batch
 from hmmtag.corpus.columns import Columns
 from hmmtag.corpus.parsing import cutting
 from hmmtag.corpus.parsing.evidence import Verdict

@@ -7,17 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.arrays import Flags, Ints, bounds_of
-from hmmtag.corpus.batch import ONE_TAG, Batch, Block, Layout
+from hmmtag.batch import ONE_TAG, Batch
 from hmmtag.corpus.columns import PROBABILITY, Columns
 from hmmtag.corpus.markup.tags import Attribute, Tags, text_of
-from hmmtag.corpus.options import NAMED_COLUMNS
+from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.corpus.parsing import stops
 from hmmtag.corpus.parsing.cutting import Cutter, line_end
-from hmmtag.corpus.parsing.format import Evidence, Format
+from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.kernels.text.strings import Strings, join_rows
+from hmmtag.passage import Passage
 from hmmtag.strings import (
     Edit,
     blanks,
@@ -31,7 +32,6 @@ from hmmtag.strings import (
     replaced,
     splice_unordered,
 )
-from hmmtag.tokeniser.tokeniser import Tokeniser
 
 _WORD_TAG = rb"<(?:\w++:)?(?:(?:w|pc|c)[\s>]|t\s[^<>]*?\bword\s*=)"
 _HTML = r"(?i)<(!doctype html|/?(html|body|p|div|span|h\d|a|b|i|em|br|li|ul|ol|table|tr|td|img)\b)"
@@ -122,8 +122,8 @@ class Xml(Format):
         tags = " and ".join(map(quoted, self.tag_attributes))
         return f"{self.name}, with tags in {tags}" + f", {stops.DESCRIPTION}" * self.at_stops
 
-    def cutter(self, name: str, layout: Layout, tokeniser: Tokeniser) -> Cutter:
-        return _XmlCutter(name, layout, self)
+    def cutter(self, name: str, options: ReadOptions) -> Cutter:
+        return _XmlCutter(name, self)
 
     def words_in(self, tags: Tags) -> _Words:
         elements, texts = self._word_elements(tags)
@@ -165,7 +165,7 @@ class Xml(Format):
         covered_to = np.maximum.accumulate(np.append(-1, tags.partners[elements]))[:-1]
         return elements[elements > covered_to], texts[elements > covered_to]
 
-    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
+    def parse(self, block: Block) -> Batch:
         tags = Tags(block.data)
         elements, words, opens, _ = self.words_in(tags)
         values = [text_of(tags.attribute(elements, x).value) for x in self.tag_attributes]
@@ -175,22 +175,25 @@ class Xml(Format):
 
         opening = Strings(block.data, tags.starts[elements], tags.ends[elements])
         bounds = np.append(np.flatnonzero(opens), len(words))
-        return Batch(words, bounds, tuple(map(tags_in, values)), block, opening.starts, (opening,))
+        return block.batch(
+            words, bounds, tuple(map(tags_in, values)), opening.starts, slots=(opening,)
+        )
 
     def other_columns(self, batch: Batch) -> dict[str, Strings]:
-        lemmas = or_else(*(Attribute.of(batch.slots[0], name).value for name in ("lemma", "hw")))
+        (opening,) = Block.of(batch).slots
+        lemmas = or_else(*(Attribute.of(opening, name).value for name in ("lemma", "hw")))
         return {"lemma": text_of(lemmas)}
 
     def rewrite(self, batch: Batch, columns: Columns) -> bytes:
-        assert batch.block is not None
-        (opening,) = batch.slots
+        block = Block.of(batch)
+        (opening,) = block.slots
         values = dict(zip(self.tag_attributes, columns.tags.values(), strict=True))
         values |= {extra.heading: extra.text for extra in columns.extras}
         edits = [_setting(Attribute.of(opening, name), name, x) for name, x in values.items()]
         for name in columns.outdated:
-            if name.encode() in batch.block.data:
+            if name.encode() in block.data:
                 edits.append(_removal(Attribute.of(opening, name)))
-        return splice_unordered(batch.block.data, edits)
+        return splice_unordered(block.data, edits)
 
 
 def _removal(old: Attribute) -> Edit:
@@ -216,15 +219,15 @@ def _setting(old: Attribute, name: str, values: Strings) -> Edit:
 class _XmlCutter(Cutter):
     """Each block is checked before it is given out."""
 
-    def __init__(self, name: str, layout: Layout, format: Xml) -> None:
+    def __init__(self, name: str, format: Xml) -> None:
         from hmmtag.corpus.markup.checking import Checker
 
-        super().__init__(name, layout)
+        super().__init__(name, format.last_end)
         self._format, self._checker, self._has_words = format, Checker(), False
 
-    def whole_sentences(self, pending: bytearray, start: int) -> Block | None:
+    def whole_sentences(self, pending: bytearray, start: int) -> Passage | None:
         tags = Tags(bytes(pending))
-        self._checker.check_depth(Block(self.name, tags.data, self.layout, self.line), tags)
+        self._checker.check_depth(Passage(self.name, tags.data, self.line), tags)
         words = self._format.words_in(tags)
         if len(words.ends):
             end = int(words.ends[-1])
@@ -235,7 +238,7 @@ class _XmlCutter(Cutter):
         self._has_words |= len(words.elements) > 0
         return self._checked(self.take(pending, end), False) if end else None
 
-    def rest(self, pending: bytearray) -> Block:
+    def rest(self, pending: bytearray) -> Passage:
         block = self._checked(super().rest(pending), True)
         is_empty = block.line == 1 and not block.data.strip()
         if not (
@@ -246,7 +249,7 @@ class _XmlCutter(Cutter):
             raise InputError(problem, remedy, self.name, 1)
         return block
 
-    def _checked(self, block: Block, is_last: bool) -> Block:
+    def _checked(self, block: Passage, is_last: bool) -> Passage:
         self._checker.check(block, is_last)
         return block
 

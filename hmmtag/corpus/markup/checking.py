@@ -5,10 +5,10 @@ from xml.parsers import expat
 
 import numpy as np
 
-from hmmtag.corpus.batch import Block
 from hmmtag.corpus.markup.tags import CLOSING, EMPTY, OTHER, Tags
 from hmmtag.errors import InputError
 from hmmtag.kernels.text.scanner import count_lines
+from hmmtag.passage import Passage
 
 MAX_DEPTH = 1000
 _DECLARED_ENTITY = rb"&(?!(?:amp|lt|gt|quot|apos);)(?=[\w.:-]++;)"
@@ -24,13 +24,13 @@ class Checker:
         self._first_line = 1  # Of the parser's document.
         self._has_root = self._has_doctype = False
 
-    def check_depth(self, block: Block, tags: Tags) -> None:
+    def check_depth(self, block: Passage, tags: Tags) -> None:
         too_deep = self._depth + tags.depths() + (tags.kinds == EMPTY) > MAX_DEPTH
         if too_deep.any():
             problem = f"this XML is nested deeper than the limit of {MAX_DEPTH:,}"
             raise block.error(tags.starts[too_deep.argmax()], problem, "check its closing tags")
 
-    def check(self, block: Block, is_last: bool) -> None:
+    def check(self, block: Passage, is_last: bool) -> None:
         tags = Tags(block.data)
         self.check_depth(block, tags)
         depths = self._depth + tags.depths()

@@ -2,22 +2,24 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import TYPE_CHECKING, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
-from hmmtag.corpus.batch import ONE_TAG, Batch, Block, Layout
+import numpy as np
+
+from hmmtag.arrays import Ints
+from hmmtag.batch import ONE_TAG, Batch, Documents, Lines
 from hmmtag.corpus.columns import Columns
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.corpus.parsing import cutting
 from hmmtag.corpus.parsing.cutting import Cutter
 from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.parsing.rows import Rows
+from hmmtag.corpus.parsing.written import Written
 from hmmtag.errors import OptionError
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.tokeniser.tokeniser import Tokeniser
-
-if TYPE_CHECKING:
-    from hmmtag.tokeniser.written import Written
+from hmmtag.passage import Passage
 
 
 class Evidence(IntEnum):
@@ -38,6 +40,54 @@ class Evidence(IntEnum):
         return self if holds else Evidence.NONE
 
 
+class Layout(NamedTuple):
+    """How one file is written."""
+
+    format: "Format"  # With this file's settings, such as its columns.
+    fields: tuple[str, ...] = ONE_TAG
+    encoding: str = "utf-8"
+    has_mark: bool = False
+    hint: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Block(Passage):
+    """A passage with its file's layout: the unit of work."""
+
+    layout: Layout
+    # Once it is parsed: the spans for its format to rewrite and, in a table, each word's row.
+    slots: tuple[Strings, ...] = ()
+    rows: Rows | None = None
+
+    @staticmethod
+    def of(batch: Batch) -> "Block":
+        assert isinstance(batch.origin, Block)
+        return batch.origin
+
+    @property
+    def hint(self) -> str:
+        """The layout's, naming the file."""
+        return self.layout.hint and f"{self.name}: {self.layout.hint}"
+
+    def batch(
+        self, words: Strings, bounds: Ints, tags: tuple[Strings, ...], places: Ints, **found: Any
+    ) -> Batch:
+        """Of the words in this block. `found` may have its `slots` and `rows`."""
+        documents = Documents(self._id(), np.array([0, len(words)]))
+        batch = Batch(words, bounds, tags, self.layout.fields, places=places, documents=documents)
+        return replace(batch, origin=replace(self, **found) if found else self)
+
+    def as_text(self, lines: Lines) -> Batch:
+        """All of this block, as raw text."""
+        start, data = len(self.before), self.before + self.data + self.after
+        text = Strings(data, np.array([start]), np.array([start + len(self.data)]))
+        batch = Batch.of_texts(text, lines, self._id())
+        return replace(batch, fields=self.layout.fields, origin=self)
+
+    def _id(self) -> Strings:
+        return Strings.of([self.name.encode(errors="replace").decode()])
+
+
 @dataclass(frozen=True)
 class Format(ABC):
     """Its fields, if it has any, are the settings that `layout` finds for one file."""
@@ -52,7 +102,6 @@ class Format(ABC):
     may_be_wrapped: ClassVar[bool] = False  # Whether --unwrap applies.
     may_hide_structure: ClassVar[bool] = False  # Whether its extension is used for much else.
     answers_at_once: ClassVar[bool] = True  # On a pipe. If not, it is checked a block ahead.
-    ignores_case: ClassVar[bool] = False
     splits_at_spaces: ClassVar[bool] = False  # So that no span of its block holds one.
     closing_line_ends: ClassVar[int] = 1  # What a file needs at its end, if another is to follow.
 
@@ -89,15 +138,15 @@ class Format(ABC):
         """How the file is being read, to follow "read as"."""
         return self.name
 
-    def cutter(self, name: str, layout: Layout, tokeniser: Tokeniser) -> Cutter:
-        return Cutter(name, layout)
+    def cutter(self, name: str, options: ReadOptions) -> Cutter:
+        return Cutter(name, self.last_end)
 
     def last_end(self, data: bytearray, start: int) -> int:
         """Where the last whole sentence ends, or 0. None ends before `start`."""
         return cutting.line_end(data, start)
 
     @abstractmethod
-    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch: ...
+    def parse(self, block: Block) -> Batch: ...
 
     def rewrite(self, batch: Batch, columns: Columns) -> bytes:
         """The batch's own block with these columns in it, and no other byte changed."""
@@ -119,7 +168,7 @@ class Format(ABC):
         """What else the batch's file says of each word, under CoNLL-U's names in lower case."""
         return {}
 
-    def written(self, batch: Batch) -> "Written | None":
+    def written(self, batch: Batch) -> Written | None:
         """The batch's text as it was written, if the file records that."""
         return None
 
@@ -144,3 +193,15 @@ class Format(ABC):
     def name_tags(self, tags: dict[str, Strings]) -> dict[str, Strings]:
         """Another format's tags, under the names that `write` knows them by."""
         return tags
+
+
+def format_of(batch: Batch) -> Format | None:
+    """That of the file from which it was read."""
+    return batch.origin.layout.format if isinstance(batch.origin, Block) else None
+
+
+def rows_of(batch: Batch) -> Rows:
+    """Each word's, in a batch that was read from a table."""
+    rows = Block.of(batch).rows
+    assert rows is not None
+    return rows

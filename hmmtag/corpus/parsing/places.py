@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hmmtag.corpus.batch import ONE_TAG
+from hmmtag.batch import ONE_TAG
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.errors import OptionError, listed, quoted
 

@@ -6,16 +6,17 @@ from typing import Literal
 import numpy as np
 
 from hmmtag.arrays import Flags, Ints, bounds_of
-from hmmtag.corpus.batch import NO_TAG, Block
+from hmmtag.batch import NO_TAG
 from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.passage import Passage
 from hmmtag.strings import only
 
 
 class Rows:
     """The lines of a block that are not blank, split into fields."""
 
-    def __init__(self, block: Block, cells: Strings, bounds: Ints) -> None:
+    def __init__(self, block: Passage, cells: Strings, bounds: Ints) -> None:
         self.block, self.cells = block, cells
         lines = np.flatnonzero(np.diff(bounds))
         self.firsts: Ints = bounds[lines]
@@ -23,7 +24,7 @@ class Rows:
         self.after_break: Flags = np.diff(lines, prepend=-2) > 1
 
     @staticmethod
-    def scanned(block: Block, split_at: Literal["tabs", "spaces"]) -> "Rows":
+    def scanned(block: Passage, split_at: Literal["tabs", "spaces"]) -> "Rows":
         return Rows(block, *scan(block.data, split_at))
 
     def __len__(self) -> int:

@@ -6,9 +6,8 @@ from typing import Literal
 import numpy as np
 
 from hmmtag.arrays import Ints
-from hmmtag.corpus.batch import Layout
 from hmmtag.corpus.parsing import cutting
-from hmmtag.corpus.parsing.format import Format
+from hmmtag.corpus.parsing.format import Format, Layout
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings

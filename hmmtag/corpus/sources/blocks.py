@@ -4,15 +4,15 @@ import io
 import zlib
 from collections.abc import Iterator
 
-from hmmtag.corpus.batch import Block
 from hmmtag.corpus.detection.detect import layout_of
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.cutting import Cutter, line_end
+from hmmtag.corpus.parsing.format import Block, Layout
 from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
 from hmmtag.corpus.sources.encoding import Utf8Reader
 from hmmtag.errors import InputError
 from hmmtag.kernels.text.scanner import count_lines
-from hmmtag.tokeniser.tokeniser import Tokeniser
+from hmmtag.passage import Passage
 
 MAX_LINE_BYTES = 256 << 20
 
@@ -22,11 +22,10 @@ def read_blocks(
     stream: io.BufferedIOBase,
     options: ReadOptions,
     is_live: bool = False,
-    tokeniser: Tokeniser | None = None,
 ) -> Iterator[Block]:
     """The stream's blocks: always at least one, which may be empty."""
     reader = Utf8Reader(name, stream, options, is_live)
-    pending = _Pending(name, reader, options, tokeniser or Tokeniser())
+    pending = _Pending(name, reader, options)
     for data in reader:
         pending.add(data)
         yield from pending.whole_sentences(is_live)
@@ -36,10 +35,8 @@ def read_blocks(
 class _Pending:
     """What has been read, and is in no block yet."""
 
-    def __init__(
-        self, name: str, reader: Utf8Reader, options: ReadOptions, tokeniser: Tokeniser
-    ) -> None:
-        self._name, self._reader, self._options, self._tokeniser = name, reader, options, tokeniser
+    def __init__(self, name: str, reader: Utf8Reader, options: ReadOptions) -> None:
+        self._name, self._reader, self._options = name, reader, options
         self._data = bytearray()
         self._line_start = 0  # Of the last line.
         self._searched = 0  # No cut before this is news.
@@ -47,6 +44,7 @@ class _Pending:
         # Blank lines before the format is known, packed since there may be any number.
         self._blanks: list[bytes] = []
         self._blank_lines = 0
+        self._layout: Layout
         self._cutter: Cutter | None = None
         self._is_settled = self._has_given = False
 
@@ -87,7 +85,7 @@ class _Pending:
             return
 
         cutter = self._detected(is_whole=False)
-        if not (is_full or cutter.layout.format.answers_at_once):
+        if not (is_full or self._layout.format.answers_at_once):
             return
         block = cutter.whole_sentences(self._data, self._searched)
         self._line_start = max(0, self._line_start - (size - len(self._data)))
@@ -110,16 +108,16 @@ class _Pending:
             layout = layout_of(self._name, head)
             layout = layout._replace(encoding=self._reader.encoding, has_mark=self._reader.has_mark)
             layout = layout._replace(hint="; ".join(filter(None, [self._reader.hint, layout.hint])))
-            self._cutter = layout.format.cutter(self._name, layout, self._tokeniser)
+            self._layout, self._cutter = layout, layout.format.cutter(self._name, self._options)
             self._cutter.line = first_line
             self._is_settled = len(self._data) >= self._options.block_bytes
         return self._cutter
 
-    def _with_blanks(self, block: Block) -> Iterator[Block]:
+    def _with_blanks(self, passage: Passage) -> Iterator[Block]:
         self._is_settled = self._has_given = True
         line = 1
         while self._blanks:
             blanks = zlib.decompress(self._blanks.pop(0))
-            yield Block(self._name, blanks, block.layout, line)
+            yield Block(self._name, blanks, line, layout=self._layout)
             line += count_lines(blanks)
-        yield block
+        yield Block(**vars(passage), layout=self._layout)

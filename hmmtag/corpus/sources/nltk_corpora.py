@@ -14,15 +14,14 @@ from nltk.corpus.reader import BracketParseCorpusReader, CorpusReader, Dependenc
 from nltk.corpus.util import LazyCorpusLoader
 from nltk.tag.mapping import tagset_mapping
 
-from hmmtag.corpus.batch import Block
 from hmmtag.corpus.formats.jsonl import JsonLines
 from hmmtag.corpus.formats.ptb import ESCAPES, TRACE
 from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.sources.blocks import read_blocks
 from hmmtag.corpus.sources.nltk_readers import Sentences, sentence_reader, text_reader
 from hmmtag.errors import HmmtagError, InputError, listed, quoted
-from hmmtag.tokeniser.tokeniser import Tokeniser
 
 _BLOCK_SENTENCES = 2000
 
@@ -63,7 +62,7 @@ def corpus_paths(name: str) -> list[str]:
         return []
 
 
-def corpus_blocks(name: str, options: ReadOptions, tokeniser: Tokeniser | None) -> Iterator[Block]:
+def corpus_blocks(name: str, options: ReadOptions) -> Iterator[Block]:
     """A split corpus comes a sentence a line, so an error's line is its sentence's number."""
     corpus, files = _find(name)
     if sentences := sentence_reader(corpus):
@@ -73,7 +72,7 @@ def corpus_blocks(name: str, options: ReadOptions, tokeniser: Tokeniser | None) 
             text = "\n".join(text for file in files for text in texts(corpus, file))
         as_text = replace(options, format=options.format or "text", encoding=None)
         stream = io.BytesIO(text.encode(errors="replace"))  # A tweet may end in half an emoji.
-        yield from read_blocks(name, stream, as_text, tokeniser=tokeniser)
+        yield from read_blocks(name, stream, as_text)
     else:
         problem = "this NLTK corpus holds no running text"
         raise InputError(problem, "try nltk:brown or nltk:webtext", name)
@@ -85,7 +84,7 @@ def _record_blocks(name: str, records: Iterator[object], options: ReadOptions) -
         with _loading(name):
             lines = list(map(msgspec.json.encode, islice(records, _BLOCK_SENTENCES)))
         if lines or line == 1:  # Even an empty source has a block.
-            yield Block(name, b"\n".join(lines), layout, line)
+            yield Block(name, b"\n".join(lines), line, layout=layout)
         if not lines:
             return
         line += len(lines)

@@ -9,12 +9,12 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from hmmtag.corpus.batch import Batch, Block
+from hmmtag.batch import Batch
 from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.sources.reader import parse
 from hmmtag.corpus.sources.source import FirstBlock, Source
 from hmmtag.errors import HmmtagError, OptionError
-from hmmtag.tokeniser.tokeniser import Tokeniser
 
 _COLUMN_OPTIONS = ("word", "sentence")
 _WORDS_COMPARED = 20
@@ -32,14 +32,12 @@ class SharedColumns:
         self._taken: set[str] = set()
         self._refusals: dict[str, OptionError] = {}
 
-    def blocks(
-        self, sources: Sequence[Source], options: ReadOptions, tokeniser: Tokeniser | None = None
-    ) -> Iterator[Block]:
+    def blocks(self, sources: Sequence[Source], options: ReadOptions) -> Iterator[Block]:
         for source in sources:
             if options.word is None and options.sentence is None:
-                yield from source.blocks(options, tokeniser)
+                yield from source.blocks(options)
             else:
-                yield from source.blocks_by_trial(partial(self._fitting, options), tokeniser)
+                yield from source.blocks_by_trial(partial(self._fitting, options))
 
     def side_blocks(self, sources: Sequence[Source], options: ReadOptions) -> Iterator[Block]:
         for source in sources:
@@ -83,7 +81,7 @@ def predicted_blocks(
         usual = replace(own, learnt_fields=())
         for choice in (own, like_gold, replace(like_gold, sentence=None), usual):
             with suppress(HmmtagError):
-                batch = parse(first_block(choice), choice, Tokeniser())
+                batch = parse(first_block(choice), choice)
                 words = batch.keys[:_WORDS_COMPARED].tolist()
                 if batch.tags and words and all(map(str.__eq__, words, wanted)):
                     return choice

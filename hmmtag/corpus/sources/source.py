@@ -8,12 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from hmmtag.corpus.batch import Block
 from hmmtag.corpus.options import BLOCK_BYTES, ReadOptions
+from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.sources.blocks import read_blocks
 from hmmtag.files import decompressed, reading
 from hmmtag.files.resuming import resumed
-from hmmtag.tokeniser.tokeniser import Tokeniser
 
 STDIN = "<stdin>"
 NLTK = "nltk:"
@@ -29,27 +28,24 @@ class Source(NamedTuple):
     content: bytes | None = None  # Read ahead, for a worker that may not see the file.
     folder: str | None = None  # The one that was given, if this was found in it.
 
-    def blocks(self, options: ReadOptions, tokeniser: Tokeniser | None = None) -> Iterator[Block]:
-        """`tokeniser` says where a very long line of raw text may be cut."""
+    def blocks(self, options: ReadOptions) -> Iterator[Block]:
         options = self._own(options)
         if self.name.startswith(NLTK):
             from hmmtag.corpus.sources.nltk_corpora import corpus_blocks
 
-            yield from corpus_blocks(self.name, options, tokeniser)
+            yield from corpus_blocks(self.name, options)
             return
         if self.folder is not None:  # A folder gathers files from everywhere.
             options = replace(options, encoding=self.with_own_encoding(options.encoding)[1])
         is_live = self.size is None and options.streams
         with reading(self.name), self._open() as stream:
-            yield from read_blocks(self.name, decompressed(stream), options, is_live, tokeniser)
+            yield from read_blocks(self.name, decompressed(stream), options, is_live)
 
-    def blocks_by_trial(
-        self, choose: Callable[[FirstBlock], ReadOptions], tokeniser: Tokeniser | None = None
-    ) -> Iterator[Block]:
+    def blocks_by_trial(self, choose: Callable[[FirstBlock], ReadOptions]) -> Iterator[Block]:
         """Under the options that `choose` returns, when it has tried as many as it likes."""
         if self.name.startswith(NLTK):
-            chosen = choose(lambda options: next(self.blocks(options, tokeniser)))
-            yield from self.blocks(chosen, tokeniser)
+            chosen = choose(lambda options: next(self.blocks(options)))
+            yield from self.blocks(chosen)
             return
 
         with reading(self.name), self._open() as packed:
@@ -57,7 +53,7 @@ class Source(NamedTuple):
 
             def from_start(options: ReadOptions, record: bytearray | None) -> Iterator[Block]:
                 again = resumed(bytes(head), stream, record)
-                return read_blocks(self.name, again, self._own(options), False, tokeniser)
+                return read_blocks(self.name, again, self._own(options))
 
             chosen = choose(lambda options: next(from_start(options, head)))
             yield from from_start(chosen, None)

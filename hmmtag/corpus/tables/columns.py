@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from hmmtag.corpus.batch import ONE_TAG
+from hmmtag.batch import ONE_TAG
 from hmmtag.corpus.columns import CONFIDENCE, PROBABILITY
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.corpus.parsing.evidence import Verdict, are_spans, are_tags, values_recur

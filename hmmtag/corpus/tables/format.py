@@ -8,12 +8,12 @@ from typing import Self
 import numpy as np
 
 from hmmtag.arrays import Flags
-from hmmtag.corpus.batch import NO_TAG, Batch, Block, Layout
+from hmmtag.batch import NO_TAG, Batch
 from hmmtag.corpus.columns import Columns, Extra
 from hmmtag.corpus.options import NAMED_COLUMNS
 from hmmtag.corpus.parsing import cutting
 from hmmtag.corpus.parsing.evidence import Verdict
-from hmmtag.corpus.parsing.format import Format
+from hmmtag.corpus.parsing.format import Block, Format, Layout, rows_of
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.rows import Rows, tags_in
 from hmmtag.corpus.tables import columns as judging
@@ -23,8 +23,8 @@ from hmmtag.corpus.tables.sentences import Breaks
 from hmmtag.corpus.tables.sketch import Sketch
 from hmmtag.errors import OptionError
 from hmmtag.kernels.text.strings import Strings, join_rows
+from hmmtag.passage import Passage
 from hmmtag.strings import Edit, or_else, repeated, splice_unordered
-from hmmtag.tokeniser.tokeniser import Tokeniser
 
 DOCUMENT_START = "-DOCSTART-"
 _BESIDE_A_START = ("", "-X-", "O", DOCUMENT_START)
@@ -53,7 +53,7 @@ class Table(Format):
     def is_regular(self, sketch: Sketch, head: Head) -> bool:
         """Whether the head is laid out as a table at all."""
 
-    def scanned(self, block: Block) -> Rows:
+    def scanned(self, block: Passage) -> Rows:
         return Rows.scanned(block, "spaces" if self.separator == " " else "tabs")
 
     def rows_without_words(self, rows: Rows) -> tuple[Flags, Flags]:
@@ -148,13 +148,13 @@ class Table(Format):
         lines = bytes(data[: cutting.line_end(data, 0)])
         if not lines.strip():
             return len(lines)
-        rows = self.word_rows(self.scanned_so_far(Block("", lines, Layout(self), 0)))
+        rows = self.word_rows(self.scanned_so_far(Passage("", lines, 0)))
         opening = np.flatnonzero(self._opening_rows(rows))
         if len(opening) < 2 + self.title_rows + bool(self.title_rows):
             return 0
         return cutting.line_end(data[: rows.lines.starts[opening[-1]] + 1], 0)
 
-    def scanned_so_far(self, block: Block) -> Rows:
+    def scanned_so_far(self, block: Passage) -> Rows:
         return self.scanned(block)
 
     def cell(self, rows: Rows, column: int) -> Strings:
@@ -189,7 +189,7 @@ class Table(Format):
         words, tags = (self.cell(rows, x) for x in (self.places.word, self.places.tags[0]))
         return self.breaks.opening_rows(rows, words, tags)
 
-    def parse(self, block: Block, tokeniser: Tokeniser) -> Batch:
+    def parse(self, block: Block) -> Batch:
         rows = self.word_rows(self.scanned(block))
         self.check_rows(rows)
         words, slots = self.cell(rows, self.places.word), self.tag_slots(rows)
@@ -198,11 +198,11 @@ class Table(Format):
         )
         tags = tuple(tags_in(without_quotes(x) if self.is_quoted else x) for x in slots)
         bounds = np.append(np.flatnonzero(self._opening_rows(rows)), len(rows))
-        return Batch(words, bounds, tags, block, rows.lines.starts, rows=rows)
+        return block.batch(words, bounds, tags, rows.lines.starts, rows=rows)
 
     def other_columns(self, batch: Batch) -> dict[str, Strings]:
-        assert batch.rows is not None
-        return {name: self.cell(batch.rows, column) for name, column in self.places.named.items()}
+        rows = rows_of(batch)
+        return {name: self.cell(rows, column) for name, column in self.places.named.items()}
 
     def field_names(self) -> tuple[str, ...] | None:
         names = {
@@ -217,8 +217,8 @@ class Table(Format):
         return in_quotes(values, self.separator) if self.is_quoted else values
 
     def rewrite(self, batch: Batch, columns: Columns) -> bytes:
-        assert batch.block is not None and batch.rows is not None
-        rows, named = batch.rows, self.places.named
+        block, rows = Block.of(batch), rows_of(batch)
+        named = self.places.named
         dropped = [named[name] for name in columns.outdated if name in named]
         added = [extra for extra in columns.extras if extra.heading not in named]
         # Text goes just after the tags, as from TreeTagger, and figures at the end.
@@ -249,8 +249,8 @@ class Table(Format):
         edits += [_removal(rows, column) for column in dropped]
 
         if self.header:
-            edits += self._header_edits(batch.block, inserted, added, dropped)
-        return splice_unordered(batch.block.data, edits)
+            edits += self._header_edits(block, inserted, added, dropped)
+        return splice_unordered(block.data, edits)
 
     def _header_edits(
         self, block: Block, inserted: list[Extra], added: list[Extra], dropped: list[int]

@@ -5,24 +5,25 @@ import re
 import numpy as np
 
 from hmmtag.arrays import Flags
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
+from hmmtag.corpus.parsing.format import Block, rows_of
 from hmmtag.corpus.parsing.rows import Rows
+from hmmtag.corpus.parsing.written import Written
 from hmmtag.strings import distinct, overlaid
-from hmmtag.tokeniser.written import Written
 
 
 def written_text(batch: Batch, columns: tuple[str, ...]) -> Written:
     """The batch must have words, and be a whole block."""
-    assert batch.block is not None and batch.rows is not None
-    every, words = Rows.scanned(batch.block, "tabs"), batch.words
-    next_word = np.searchsorted(batch.rows.firsts, every.firsts)
+    block, rows = Block.of(batch), rows_of(batch)
+    every, words = Rows.scanned(block, "tabs"), batch.words
+    next_word = np.searchsorted(rows.firsts, every.firsts)
     misc = columns.index("misc") if "misc" in columns else len(columns)
 
     def are_spaced(rows: Rows) -> Flags:
         cells, which = distinct(rows.column(misc))
         return np.array(["SpaceAfter=No" not in cell for cell in cells], np.bool_)[which]
 
-    is_spaced, sizes = are_spaced(batch.rows), np.ones(len(words), np.int64)
+    is_spaced, sizes = are_spaced(rows), np.ones(len(words), np.int64)
     ids = every.column(columns.index("id") if "id" in columns else len(columns))
     is_range = (
         (ids.rfind(ord("-")) >= 0) & (every.widths >= len(columns)) & (next_word < len(words))
@@ -48,7 +49,7 @@ def written_text(batch: Batch, columns: tuple[str, ...]) -> Written:
     opens_paragraph[next_word[firsts.startswith(b"# newpar") | firsts.startswith(b"# newdoc")]] = (
         True
     )
-    opens_paragraph[0] |= batch.block.line == 1
+    opens_paragraph[0] |= block.line == 1
 
     kept, opens = sizes > 0, batch.opens
     return Written(

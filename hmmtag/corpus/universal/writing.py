@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hmmtag.arrays import Flags, runs_of
-from hmmtag.corpus.batch import NO_TAG, Batch
+from hmmtag.batch import NO_TAG, Batch
 from hmmtag.corpus.columns import Extra
 from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.kernels.text.strings import Strings, join_rows
@@ -35,18 +35,18 @@ def with_extras(misc: Strings, extras: Sequence[Extra]) -> Strings:
 
 def new_rows(batch: Batch, known: dict[str, Strings], extras: Sequence[Extra]) -> bytes:
     """Without heads, every word hangs from the first: the official scorer needs some."""
-    words, typed, none = batch.words, batch.typed, np.zeros(len(batch.words), np.bool_)
+    words, tokens, none = batch.words, batch.tokens, np.zeros(len(batch.words), np.bool_)
     if not len(words):
         return b""
-    tokens, continues, touches = (
-        (typed.text, typed.continues, typed.touches_next) if typed else (words, none, none)
+    typed, continues, touches = (
+        (tokens.text, tokens.continues, tokens.touches_next) if tokens else (words, none, none)
     )
     sentence = runs_of(batch.bounds)
     ids = numerals(np.arange(len(words)) - batch.bounds[sentence] + 1)
 
     is_continued = np.roll(continues, -1)
     spaces = repeated(b" ", ~(touches | is_continued | batch.closes))
-    spaced = join_rows(only(tokens, ~continues), spaces)
+    spaced = join_rows(only(typed, ~continues), spaces)
     texts = Strings.cut(spaced.data, np.append(spaced.starts, len(spaced.data))[batch.bounds])
     comments = only(join_rows(_UNNUMBERED + b"# text = ", texts, b"\n")[sentence], batch.opens)
 
@@ -69,7 +69,7 @@ def new_rows(batch: Batch, known: dict[str, Strings], extras: Sequence[Extra]) -
     ]
     return join_rows(
         comments,
-        _range_lines(tokens, ids, continues, touches),
+        _range_lines(typed, ids, continues, touches),
         *[part for cell in row for part in (b"\t", cell)][1:],
         *(b"\n", repeated(b"\n", batch.closes)),
     ).data

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints, bounds_of
+from hmmtag.batch import Batch
 from hmmtag.constraints import Constraints
-from hmmtag.corpus.batch import Batch
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.k_best import Route
 from hmmtag.hmm.plain.markov import Markov

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints
+from hmmtag.batch import Batch
 from hmmtag.constraints import Constraints
-from hmmtag.corpus.batch import Batch
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.k_best import Route, best_branches, branching
 from hmmtag.hmm.plain.hmm import Hmm

@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from hmmtag.corpus.batch import ONE_TAG
+from hmmtag.batch import ONE_TAG
 from hmmtag.errors import ModelError, listed, quoted
 from hmmtag.hmm.plain.chain import Chain, FirstOrderChain
 from hmmtag.hmm.plain.contexts import MAX_ORDER, Contexts, Past

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints, log, run_sums
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.corpus.parsing.head import HEAD_BYTES
 from hmmtag.hmm.k_best import Route
 from hmmtag.hmm.plain.graph import Graph, of_arcs, of_states

@@ -9,9 +9,8 @@ from typing import Any, Self
 import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints, log, run_sums
+from hmmtag.batch import Batch, Place
 from hmmtag.constraints import NO_RULE, Constraints
-from hmmtag.corpus.batch import Batch
-from hmmtag.corpus.word_lines import Place, places_of
 from hmmtag.errors import InputError, listed, quoted
 from hmmtag.hmm.base import BaseHmm, Sample
 from hmmtag.hmm.k_best import Route, best_branches
@@ -288,7 +287,7 @@ class Markov(BaseHmm):
         words = np.minimum(batch.bounds[:-1] + dead_ends, batch.bounds[1:] - 1)[impossible]
         return {
             s: self._failure(batch, s, int(dead_ends[s]), place)
-            for s, place in zip(impossible.tolist(), places_of(batch, words), strict=True)
+            for s, place in zip(impossible.tolist(), batch.places_of(words), strict=True)
         }
 
     def _failure(self, batch: Batch, sequence: int, position: int, where: Place) -> InputError:

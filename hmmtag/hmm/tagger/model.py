@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints, run_sums
+from hmmtag.batch import Batch
 from hmmtag.characters import characters
 from hmmtag.constraints import Constraints
-from hmmtag.corpus.batch import Batch
 from hmmtag.hmm.base import BaseHmm, Sample
 from hmmtag.hmm.k_best import Route, best_branches, branching
 from hmmtag.hmm.recurrences import Layer

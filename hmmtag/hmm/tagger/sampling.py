@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from hmmtag.arrays import Floats, Ints, bounds_of
-from hmmtag.corpus.batch import Batch
+from hmmtag.batch import Batch
 from hmmtag.hmm.base import Sample
 from hmmtag.hmm.tagger.tables import Tables
 from hmmtag.kernels.tagger.factors import Factors

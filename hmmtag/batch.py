@@ -1,61 +1,51 @@
-"""What every reader gives and every writer takes: a batch of sentences, held by column."""
+"""The one value that goes from the reader to the writer, held by column: no word is an object."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from hmmtag.arrays import Flags, Ints, bounds_of
 from hmmtag.errors import InputError, quoted
-from hmmtag.kernels.text.scanner import count_lines
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.lookup import lookup_forms, plain_forms
-from hmmtag.strings import joined, or_else
-from hmmtag.tokeniser.tokens import Tokens, Typed
-
-if TYPE_CHECKING:
-    from hmmtag.corpus.parsing.format import Format
-    from hmmtag.corpus.parsing.rows import Rows
+from hmmtag.passage import Passage
+from hmmtag.strings import blanks, joined, or_else
 
 NO_TAG = b"_"
 JOINER = "+"  # Between the tags of several fields, where they must be one.
 ONE_TAG = ("tag",)  # The fields of a format that has no names for them.
 
-
-class Layout(NamedTuple):
-    """How one file is written."""
-
-    format: "Format"  # With this file's settings, such as its columns.
-    fields: tuple[str, ...] = ONE_TAG
-    encoding: str = "utf-8"
-    has_mark: bool = False
-    hint: str = ""
+Place = tuple[str | None, int | None]  # A file and a line.
+# A line of raw text may hold any number of sentences, exactly one, or part of a paragraph.
+Lines = Literal["paragraphs", "sentences", "wrapped"]
 
 
-class Block(NamedTuple):
-    """A stretch of one file that holds whole sentences, as UTF-8."""
+class Documents(NamedTuple):
+    """Document `d` is the words `bounds[d]:bounds[d + 1]`. A long one spans several batches."""
 
-    name: str
-    data: bytes
-    layout: Layout
-    line: int = 1
-    # Where raw text was cut inside a paragraph: some of what stands on either side.
-    before: bytes = b""
-    after: bytes = b""
+    ids: Strings  # An empty one is none.
+    bounds: Ints
+    texts: Strings | None = None  # If raw: spans of one string, the rest of which is context.
+    lines: Lines = "paragraphs"
+    places: Ints | None = None  # Where each starts in the passage, unless it is the passage.
 
-    @property
-    def hint(self) -> str:
-        """The layout's, naming the file."""
-        return self.layout.hint and f"{self.name}: {self.layout.hint}"
 
-    def line_at(self, place: int) -> int:
-        return self.line + count_lines(self.data[:place])
+class Tokens(NamedTuple):
+    """For each word of raw text, its token. The words of a multiword token share one."""
 
-    def error(self, place: int, problem: str, remedy: str) -> InputError:
-        return InputError(problem, remedy, self.name, self.line_at(place))
+    text: Strings
+    starts: Ints  # In bytes, of the string that holds the documents' texts.
+    ends: Ints
+    continues: Flags  # Whether the word before has the same token.
+    is_respelt: Flags  # Whether the token's words are not just pieces of it.
+    touches_next: Flags  # Whether no space follows the token.
+
+    def of(self, words: slice | Ints | Flags) -> "Tokens":
+        return Tokens._make(column[words] for column in self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,29 +55,34 @@ class Batch:
     words: Strings
     bounds: Ints
     tags: tuple[Strings, ...] = ()  # A column for each field. An empty string is no tag.
-    block: Block | None = None
-    places: Ints | None = None  # Where each word starts in the block.
-    slots: tuple[Strings, ...] = field(default=(), repr=False)  # Spans for its format to rewrite.
-    rows: "Rows | None" = field(default=None, repr=False)  # In a table, each word's.
-    typed: Typed | None = None  # For raw text, each word's token.
-    looked_up: Strings | None = None  # The words, if some is looked up otherwise than it is spelt.
+    fields: tuple[str, ...] = ONE_TAG
     names: Sequence[str] = ()  # Of the sequences, in FASTA.
+    ignores_case: bool = False
+
+    origin: Passage | None = field(default=None, repr=False)
+    places: Ints | None = None  # Where each word starts in it.
+    documents: Documents | None = None
+    tokens: Tokens | None = None
+    looked_up: Strings | None = None  # The words, if some is looked up otherwise than it is spelt.
 
     @staticmethod
     def of(sentences: Iterable[Iterable[str]]) -> "Batch":
         return Batch(*Strings.of_lists(sentences))
 
     @staticmethod
-    def of_raw(tokens: Tokens, block: Block | None = None) -> "Batch":
-        words, bounds, typed, looked_up = tokens
-        return Batch(words, bounds, (), block, typed.starts, typed=typed, looked_up=looked_up)
+    def of_texts(
+        texts: Strings,
+        lines: Lines = "paragraphs",
+        ids: Strings | None = None,
+        places: Ints | None = None,
+    ) -> "Batch":
+        """Documents that have no words until they are tokenised."""
+        bounds = np.zeros(len(texts) + 1, np.int64)
+        documents = Documents(ids or blanks(len(texts)), bounds, texts, lines, places)
+        return Batch(blanks(0), np.zeros(1, np.int64), documents=documents)
 
     def __len__(self) -> int:
         return len(self.bounds) - 1
-
-    @property
-    def fields(self) -> tuple[str, ...]:
-        return self.block.layout.fields if self.block else ONE_TAG
 
     @cached_property
     def literal_keys(self) -> Strings:
@@ -98,10 +93,6 @@ class Batch:
     def keys(self) -> Strings:
         """The words as a tagger files them."""
         return plain_forms(self.literal_keys)
-
-    @property
-    def ignores_case(self) -> bool:
-        return self.block is not None and self.block.layout.format.ignores_case
 
     @property
     def symbols(self) -> Strings:
@@ -128,16 +119,13 @@ class Batch:
         return (slice(start, end) for start, end in pairwise(self.bounds.tolist()))
 
     def part(self, first: int, end: int) -> "Batch":
-        """Some of the sentences. They can no longer be rewritten in place."""
+        """Some of the sentences, for an HMM to look at. They can no longer be written."""
         span = slice(self.bounds[first], self.bounds[end])
         return Batch(
             join_rows(self.words[span]),  # A copy, so that no one searches the whole block again.
             self.bounds[first : end + 1] - span.start,
-            tuple(column[span] for column in self.tags),
-            self.block,
-            None if self.places is None else self.places[span],
+            ignores_case=self.ignores_case,
             looked_up=self.looked_up and join_rows(self.looked_up[span]),
-            names=self.names[first:end],
         )
 
     def without_blanks(self) -> "Batch":
@@ -147,14 +135,26 @@ class Batch:
         names = [name for name, keep in zip(self.names, filled, strict=False) if keep]
         return replace(self, bounds=bounds_of(np.diff(self.bounds)[filled]), names=names)
 
-    def place_of(self, word: int) -> tuple[str | None, int | None]:
-        """The file and line of a word."""
-        if self.block is None or self.places is None:
-            return None, None
-        return self.block.name, self.block.line_at(int(self.places[word]))
+    def character_spans(self) -> tuple[Ints, Ints]:
+        """Where each word's token starts and ends in its document's text, counting characters."""
+        assert self.tokens and self.documents and self.documents.texts is not None
+        texts = self.documents.texts
+        continuing = np.flatnonzero(np.frombuffer(texts.data, np.uint8) & 0xC0 == 0x80)
+        firsts, starts, ends = (
+            places - np.searchsorted(continuing, places)
+            for places in (texts.starts, self.tokens.starts, self.tokens.ends)
+        )
+        firsts = np.repeat(firsts, np.diff(self.documents.bounds))
+        return starts - firsts, ends - firsts
+
+    def places_of(self, words: Ints | list[int]) -> list[Place]:
+        if self.origin is None or self.places is None:
+            return [(None, None)] * len(words)
+        lines = self.origin.lines_at(self.places[words].tolist())
+        return [(self.origin.name, line) for line in lines]
 
     def error(self, word: int, problem: str, remedy: str) -> InputError:
-        return InputError(problem, remedy, *self.place_of(word))
+        return InputError(problem, remedy, *self.places_of([word])[0])
 
     def require_tags(self) -> None:
         """Refuse a batch in which some word lacks its first field."""
