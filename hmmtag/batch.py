@@ -1,15 +1,18 @@
 """The one value that goes from the reader to the writer, held by column: no word is an object."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints, bounds_of
+from hmmtag.arrays import Flags, Floats, Ints, bounds_of
+from hmmtag.constraints import Constraints
 from hmmtag.errors import InputError, quoted
+from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.lookup import lookup_forms, plain_forms
 from hmmtag.passage import Passage
@@ -18,7 +21,9 @@ from hmmtag.strings import blanks, joined, or_else
 NO_TAG = b"_"
 JOINER = "+"  # Between the tags of several fields, where they must be one.
 ONE_TAG = ("tag",)  # The fields of a format that has no names for them.
+LEMMA, CONFIDENCE = "lemma", "confidence"
 
+Column = Strings | Floats  # Text, or probabilities.
 Place = tuple[str | None, int | None]  # A file and a line.
 # A line of raw text may hold any number of sentences, exactly one, or part of a paragraph.
 Lines = Literal["paragraphs", "sentences", "wrapped"]
@@ -65,6 +70,19 @@ class Batch:
     tokens: Tokens | None = None
     looked_up: Strings | None = None  # The words, if some is looked up otherwise than it is spelt.
 
+    # What the steps add, besides new tags.
+    columns: Mapping[str, Column] = field(default_factory=dict)  # Such as `lemma`.
+    outdated: Sequence[str] = ()  # Columns of the file that must not outlive its old tags.
+    failures: Sequence[InputError] = ()  # Of sequences that could not be tagged.
+    warnings: Sequence[InputError] = ()
+
+    # What one step leaves for the next.
+    kept_tags: Mapping[str, Strings] = field(default_factory=dict)  # By the model's field.
+    constraints: Constraints | None = None
+    path: Ints | None = None  # Each word's state on the best path.
+    posteriors: Sparse | None = None
+    labels: Ints | None = None  # The number of each word's first tag, or -1.
+
     @staticmethod
     def of(sentences: Iterable[Iterable[str]]) -> "Batch":
         return Batch(*Strings.of_lists(sentences))
@@ -83,6 +101,22 @@ class Batch:
 
     def __len__(self) -> int:
         return len(self.bounds) - 1
+
+    def adding(self, **filled: Any) -> "Batch":
+        """As `replace`, for the same words and sentences, whose look-up forms it keeps."""
+        batch = copy(self)
+        vars(batch).update(filled)
+        return batch
+
+    def with_column(self, name: str, values: Column) -> "Batch":
+        return self.adding(columns={**self.columns, name: values})
+
+    @property
+    def named_tags(self) -> dict[str, Strings]:
+        return dict(zip(self.fields, self.tags, strict=False))
+
+    def with_tags(self, tags: Mapping[str, Strings]) -> "Batch":
+        return self.adding(fields=tuple(tags), tags=tuple(tags.values()))
 
     @cached_property
     def literal_keys(self) -> Strings:
@@ -110,6 +144,11 @@ class Batch:
     @property
     def closes(self) -> Flags:
         return np.roll(self.opens, -1)
+
+    @property
+    def one_tag(self) -> Strings:
+        """For a format with room for no more."""
+        return joined(self.tags, JOINER.encode())
 
     def joined_tags(self, separator: str = JOINER) -> Strings:
         """Each word's tags as one string."""

@@ -12,7 +12,6 @@ import numpy as np
 from hmmtag.corpus.lexicons.tagmaps import TagDictionary
 from hmmtag.corpus.options import parse_column, parse_fields
 from hmmtag.errors import OptionError
-from hmmtag.tasks.choosing import Decoder, decoder_for
 
 
 def wrong(name: str, value: object, wanted: str) -> OptionError:
@@ -132,8 +131,8 @@ def lexicon(name: str, value: object) -> TagDictionary | None:
     return dictionary
 
 
-def decoder(posterior: object, review: object) -> Decoder:
-    return decoder_for(flag("posterior", posterior), flag("review", review))
+def flags(**values: object) -> dict[str, Any]:
+    return {name: flag(name, value) for name, value in values.items()}
 
 
 def tag_map(value: Mapping[Any, Any]) -> dict[str, str]:

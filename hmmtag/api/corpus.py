@@ -22,8 +22,8 @@ from hmmtag.files import StrPath
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.parts import ModelParts
 from hmmtag.models.storage import default_tokeniser
+from hmmtag.pipeline.fields import Fields, with_model_defaults
 from hmmtag.strings import only
-from hmmtag.tasks.fields import Fields, with_model_defaults
 from hmmtag.tokeniser.tokeniser import Tokeniser
 
 TaggedSentences = Iterable[Sequence[tuple[str, str | None]]]

@@ -14,7 +14,8 @@ from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.tagger.settings import Smoothing, Unknown
 from hmmtag.models.parts import ModelParts
 from hmmtag.models.training import Kind, Recipe
-from hmmtag.tasks.workers import Workers
+from hmmtag.pipeline.flow import Pipeline
+from hmmtag.pipeline.workers import Workers
 from hmmtag.unsupervised.learning import Learning
 from hmmtag.unsupervised.plan import Plan
 
@@ -68,8 +69,9 @@ def score(
 ) -> dict[str, Any]:
     """The report of `hmmtag score --json`."""
     inner, chosen = _inner(model), arguments.fields("field", field)
-    system = scoring.ModelPredictor(inner, chosen, arguments.decoder(posterior, review))
-    beyond = BeyondTags(system, arguments.flag("lemmas", lemmas), arguments.flag("raw", raw))
+    steps = arguments.flags(posterior=posterior, review=review, lemmas=lemmas)
+    system = scoring.ModelPredictor(Pipeline(inner, field=chosen, **steps))
+    beyond = BeyondTags(system, arguments.flag("raw", raw))
     report = scoring.score(beyond.watching(batches_of(gold, True, inner, chosen)), system)
     return beyond.added_to(report).as_json()
 

@@ -1,9 +1,9 @@
 """A model, as programs see it."""
 
 import dataclasses
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,16 +11,16 @@ import numpy as np
 from hmmtag.api import arguments
 from hmmtag.api.nltk_tagger import NltkTagger
 from hmmtag.api.old_pickles import completed, register_old_paths
-from hmmtag.batch import Batch
+from hmmtag.batch import LEMMA, Batch
 from hmmtag.errors import InputError
 from hmmtag.files import StrPath
 from hmmtag.hmm.view import View
 from hmmtag.kernels.text.pairs import as_lists, pair_up
+from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.file import decode_model, encode_model, save_model
-from hmmtag.models.parts import REVIEW, ModelParts
+from hmmtag.models.parts import ModelParts
 from hmmtag.models.storage import load_model
-from hmmtag.tasks.annotating import annotate
-from hmmtag.tasks.choosing import choose
+from hmmtag.pipeline.flow import Pipeline
 from hmmtag.tasks.decoding import Questions, check_path_count, explain
 
 SENTENCES_AT_ONCE = 1000
@@ -133,16 +133,13 @@ class Model(NltkTagger):
     ) -> list[list[tuple[str, str]]]:
         """`tag` for many sentences, and much faster than calling it on each."""
         view, labels = self._view(field), [np.zeros(0, np.int32)]
-        decoder = arguments.decoder(posterior, review)
-        if decoder == "review":
-            self._inner.require(REVIEW)
+        pipeline = Pipeline(self._inner, **arguments.flags(posterior=posterior, review=review))
         lists = as_lists(sentences)
-        at_once = _BEST_PATHS_AT_ONCE if decoder == "viterbi" else SENTENCES_AT_ONCE
+        at_once = SENTENCES_AT_ONCE if posterior or review else _BEST_PATHS_AT_ONCE
         for start in range(0, len(lists), at_once):
-            choice = choose(self._inner, Batch.of(lists[start : start + at_once]), [view], decoder)
-            if choice.failures:
-                raise choice.failures[0]
-            labels += choice.labels
+            batch = _tagged(pipeline, Batch.of(lists[start : start + at_once]), view)
+            assert batch.labels is not None
+            labels.append(batch.labels)
         return pair_up(lists, np.concatenate(labels, dtype=np.int32), view.names)
 
     def annotate(
@@ -151,10 +148,18 @@ class Model(NltkTagger):
         """The sentences of raw text, split as the model's treebank would have it."""
         if not isinstance(text, str):
             raise TypeError(f"expected a string, not {text!r:.40}; for a list of words, use tag")
-        lemmas, decoder = arguments.flag("lemmas", lemmas), arguments.decoder(False, review)
-        annotated = annotate(self._inner, text, self._view(field), lemmas, decoder)
-        words = list(map(Word, *annotated.columns))
-        return [words[start:end] for start, end in pairwise(annotated.bounds)]
+        pipeline = Pipeline(self._inner, **arguments.flags(lemmas=lemmas, review=review))
+        texts = Strings.of([re.sub("[\ud800-\udfff]", "\ufffd", text)])  # These have no UTF-8.
+        batch = _tagged(pipeline, Batch.of_texts(texts), self._view(field))
+
+        starts, ends = (places.tolist() for places in batch.character_spans())
+        forms = [
+            text[start:end] if len(form) == end - start and "\ufffd" in form else form
+            for form, start, end in zip(batch.words.tolist(), starts, ends, strict=True)
+        ]
+        found = batch.columns[LEMMA].tolist() if lemmas else [None] * len(forms)
+        words = list(map(Word, forms, batch.one_tag.tolist(), found, starts, ends))
+        return [words[span] for span in batch.spans()]
 
     def decode(self, words: Iterable[str], *, field: str | None = None, nbest: int = 1) -> Decoding:
         """The best paths, the posteriors and the likelihood of one sequence."""
@@ -183,6 +188,13 @@ class Model(NltkTagger):
 
     def save(self, path: StrPath) -> None:
         save_model(self._inner, path)
+
+
+def _tagged(pipeline: Pipeline, batch: Batch, view: View) -> Batch:
+    batch = pipeline.run(batch, {"tag": view})
+    if batch.failures:
+        raise batch.failures[0]
+    return batch
 
 
 def load(path: StrPath | None = None) -> Model:

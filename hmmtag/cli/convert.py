@@ -41,9 +41,10 @@ def command(
     from hmmtag.cli import outputs
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
-    from hmmtag.models import storage
-    from hmmtag.tasks.converting import ConvertJob
-    from hmmtag.tasks.scheduling import workers_for
+    from hmmtag.corpus.writing.writer import Converter
+    from hmmtag.models.storage import default_tokeniser
+    from hmmtag.pipeline.flow import Pipeline
+    from hmmtag.pipeline.scheduling import workers_for
 
     messages, options = Messages(quiet), replace(options, streams=True)
     inputs = Inputs(messages, options)
@@ -53,6 +54,10 @@ def command(
         options = replace(options, untagged_format=inputs.model(model_name).hmm.untagged_format)
     sources = inputs.corpus(files, may_be_replaced=True)
 
-    job = ConvertJob(replace(options, tokenise=storage.default_tokeniser(model_name).tokenise), to)
+    options = replace(options, tokenise=default_tokeniser(model_name).tokenise)
+    writer = Converter(
+        to, names_columns=options.names_columns, maps_tags=options.tag_map is not None
+    )
+    pipeline = Pipeline(None, options, writer)
     with destinations(inputs, targets(output)) as out:
-        outputs.to_stream(job, sources, workers_for(sources, jobs), messages, out, output)
+        outputs.to_stream(pipeline, sources, workers_for(sources, jobs), messages, out, output)

@@ -57,6 +57,7 @@ def command(
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
     from hmmtag.cli.reading import batches_from
+    from hmmtag.pipeline.fields import plain_fields, with_model_defaults
     from hmmtag.tasks.decoding import (
         Explanation,
         Questions,
@@ -64,7 +65,6 @@ def command(
         explain,
         states_named,
     )
-    from hmmtag.tasks.fields import plain_fields, with_model_defaults
     from hmmtag.views import plots
     from hmmtag.views.decoding import show_explanation
     from hmmtag.views.decoding_json import write_explanation

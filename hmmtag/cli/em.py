@@ -132,8 +132,8 @@ def command(
     from hmmtag.hmm.labelled import Labelled
     from hmmtag.hmm.tagger.model import Tagger
     from hmmtag.models.file import encode_model
-    from hmmtag.tasks.fields import with_model_defaults
-    from hmmtag.tasks.workers import Workers, available_cores
+    from hmmtag.pipeline.fields import with_model_defaults
+    from hmmtag.pipeline.workers import Workers, available_cores
     from hmmtag.unsupervised.learning import Learning
     from hmmtag.unsupervised.plan import Plan
     from hmmtag.views import plots
@@ -215,7 +215,7 @@ def _for_raw(options: ReadOptions, start: "ModelParts | None") -> ReadOptions:
 
 def _for_dev(options: ReadOptions, start: "ModelParts | None") -> ReadOptions:
     """Accuracy is that of the first field, as in `score`."""
-    from hmmtag.tasks.fields import with_model_defaults
+    from hmmtag.pipeline.fields import with_model_defaults
 
     options = replace(options, tag=options.tag and options.tag[:1], needs_tags=True)
     return with_model_defaults(options, start, start.hmm.fields[:1]) if start else options

@@ -12,13 +12,15 @@ import click
 
 from hmmtag.cli.destinations import Destinations
 from hmmtag.corpus.sources.source import STDIN, Source
-from hmmtag.corpus.writer import Output, Sink
+from hmmtag.corpus.writing.sink import Sink
+from hmmtag.corpus.writing.writer import Output
 from hmmtag.errors import HmmtagError, OptionError, counted
 from hmmtag.files import cannot_write
 from hmmtag.files.guard import Target
 from hmmtag.models.familiarity import Strangeness
-from hmmtag.tasks.scheduling import Job, Step, run_job
-from hmmtag.tasks.workers import Workers
+from hmmtag.pipeline.flow import Pipeline
+from hmmtag.pipeline.scheduling import Step, run_all
+from hmmtag.pipeline.workers import Workers
 from hmmtag.views.messages import FileHints, Messages, complain
 from hmmtag.views.page import is_terminal
 from hmmtag.views.progress import Progress
@@ -52,12 +54,12 @@ class _LanguageWatch:
 
 
 class _Run:
-    """Shows a job's progress and troubles as its steps go by."""
+    """Shows a pipeline's progress and troubles as its steps go by."""
 
     def __init__(
-        self, job: Job, sources: list[Source], workers: Workers, messages: Messages
+        self, pipeline: Pipeline, sources: list[Source], workers: Workers, messages: Messages
     ) -> None:
-        self._steps, self._sources = run_job(job, sources, workers), sources
+        self._steps, self._sources = run_all(pipeline, sources, workers), sources
         self._messages, self._hints = messages, FileHints(messages)
 
     def by_source(self, shows_progress: bool) -> Generator[tuple[Source, Iterable[Step]]]:
@@ -93,22 +95,20 @@ class _Run:
 
 
 def to_stream(
-    job: Job,
+    pipeline: Pipeline,
     sources: list[Source],
     workers: Workers,
     messages: Messages,
     out: Destinations,
     path: str | None,
-    draws: bool = False,
 ) -> None:
-    """`draws` says that the job has a display, for what does not keep the input's format."""
-    run = _Run(job, sources, workers, messages)
+    run = _Run(pipeline, sources, workers, messages)
     with out.raw_stream(path) as stream, closing(run.by_source(not is_terminal(path))) as results:
         sink = Sink(safe_for_terminal(stream))
 
         def write(output: Output, starts_file: bool) -> None:
-            if draws and output.kept_layout is None:  # Its only escape bytes are our colours.
-                stream.write(output.data)
+            if pipeline.writer.display and output.kept_layout is None:
+                stream.write(output.data)  # Its only escape bytes are our colours.
                 stream.flush()
             else:
                 sink.write(output, starts_file)
@@ -156,7 +156,7 @@ def targets_in(folder: Path, sources: list[Source]) -> list[Target]:
 
 
 def to_folder(
-    job: Job,
+    pipeline: Pipeline,
     sources: list[Source],
     workers: Workers,
     messages: Messages,
@@ -164,7 +164,7 @@ def to_folder(
     folder: Path,
 ) -> None:
     """A new file appears as soon as it is whole, so that a batch can be resumed."""
-    run, failed, made = _Run(job, sources, workers, messages), [], set[Path]()
+    run, failed, made = _Run(pipeline, sources, workers, messages), [], set[Path]()
     with closing(run.by_source(True)) as results:
         for source, steps in results:
             target = folder / source.relative

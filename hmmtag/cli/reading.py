@@ -13,7 +13,7 @@ from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.sources.reader import read_words
 from hmmtag.corpus.sources.source import Source
 from hmmtag.errors import listed
-from hmmtag.tasks.workers import Workers
+from hmmtag.pipeline.workers import Workers
 from hmmtag.views.messages import FileHints, Messages
 
 if TYPE_CHECKING:

@@ -46,20 +46,19 @@ def command(
 
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
-    from hmmtag.corpus.columns import Columns
     from hmmtag.corpus.formats.registry import WRITERS
-    from hmmtag.corpus.writer import Sink, render
-    from hmmtag.tasks.fields import with_model_defaults, written_fields
+    from hmmtag.corpus.writing.sink import Sink
+    from hmmtag.corpus.writing.writer import anew
+    from hmmtag.pipeline.fields import views_to_write, with_model_defaults
 
     inputs = Inputs(Messages(quiet))
     parts = inputs.model(model_name)
     model = parts.hmm
     format = WRITERS[to or ("slash" if model.hides_states else "tokens")]
     options = with_model_defaults(ReadOptions(), parts, field or model.fields)
-    names, fields = written_fields(model, format, options, field)
-    views = {name: model.view(own) for name, own in zip(names, fields, strict=True)}
+    views = views_to_write(model, format, options, field)
     with destinations(inputs, targets(output)) as out, out.stream(output) as stream:
         sink = Sink(stream)
         for batch, states in model.sample(count, length, np.random.default_rng(seed)):
             tags = {name: view.strings(view.labels(states)) for name, view in views.items()}
-            sink.write(render(batch, Columns(tags), format), starts_file=False)
+            sink.write(anew(batch.with_tags(tags), format), starts_file=False)

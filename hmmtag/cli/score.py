@@ -84,8 +84,8 @@ def command(
     from hmmtag.evaluation.beyond_tags import BeyondTags
     from hmmtag.evaluation.likelihood import score_text
     from hmmtag.models.parts import REVIEW
-    from hmmtag.tasks.choosing import decoder_for
-    from hmmtag.tasks.fields import with_model_defaults
+    from hmmtag.pipeline.fields import with_model_defaults
+    from hmmtag.pipeline.flow import Pipeline
     from hmmtag.views import plots
     from hmmtag.views.report import show_likelihood, show_report
 
@@ -108,17 +108,17 @@ def command(
         shared.refuse("with --number", json=as_json, errors=errors, against=against)
     if plot:
         plots.check(plot)
-    decoder, messages = decoder_for(posterior, review), Messages(quiet)
+    messages = Messages(quiet)
     if seed and (likelihood or number):
         messages.warn("nothing here is drawn at random, so --seed changes nothing")
 
     inputs = Inputs(messages, options)
     model = None if predicted else inputs.model(model_name)
     rival = inputs.model(against) if against else None
-    rivals_decoder = decoder
+    rival_reviews = review
     if review and model and rival and model.has(REVIEW) and not rival.has(REVIEW):
         messages.hint(f"{against} has no review, so its best paths are scored")
-        rivals_decoder = "viterbi"
+        rival_reviews = False
     tag_map = inputs.tag_map(map_predicted) if map_predicted else None
     options = replace(options, needs_tags=not likelihood)
     if guide := model or rival:
@@ -142,16 +142,17 @@ def command(
     with destinations(inputs, targets(output, plot)) as out:
         gold = watching_lengths(batches_from(sources, options, messages, jobs=jobs), messages)
         predictor: scoring.Predictor
+        asked = Pipeline(None, field=field, posterior=posterior, review=review)
         if model:
-            predictor = scoring.ModelPredictor(model, field, decoder, bool(errors), tag_map)
-            beyond = BeyondTags(predictor, lemmas, raw)
+            pipeline = replace(asked, model=model, lemmas=lemmas, confidence=bool(errors))
+            predictor = scoring.ModelPredictor(pipeline, tag_map)
+            beyond = BeyondTags(predictor, raw)
             gold = beyond.watching(gold)
         else:
             for_theirs = replace(options, tag_map=tag_map)
             predictor = _predicted_file(predicted or "", theirs, for_theirs, messages)
-        other = (
-            scoring.ModelPredictor(rival, field, rivals_decoder, False, tag_map) if rival else None
-        )
+        pipeline = replace(asked, model=rival, review=rival_reviews)
+        other = scoring.ModelPredictor(pipeline, tag_map) if rival else None
         maps = _signed_maps({"map": options.tag_map, "map-predicted": tag_map})
         with messages.working("Scoring"):
             report = scoring.score(gold, predictor, other, errors, seed, maps)

@@ -51,30 +51,27 @@ def command(
     output_dir: str | None,
     skip_existing: bool,
     field: tuple[str, ...] | None,
-    posterior: bool,
-    review: bool,
-    confidence: bool,
-    lemmas: bool,
     lexicon: str | None,
     keep_tags: bool,
     options: ReadOptions,
     jobs: int | None,
     cluster: str | None,
     quiet: bool,
+    **steps: bool,
 ) -> None:
     """Tag text or a corpus.
 
     CoNLL-U, columns, CSV, XML and JSON Lines come out as they went in, with only the tags changed.
     """
+    from hmmtag.batch import CONFIDENCE, LEMMA
     from hmmtag.cli import clusters, outputs
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
-    from hmmtag.models.parts import LEMMATISER, REVIEW
-    from hmmtag.tasks.choosing import decoder_for
-    from hmmtag.tasks.constraining import LexiconConstraints
-    from hmmtag.tasks.fields import plain_fields, with_model_defaults
-    from hmmtag.tasks.scheduling import workers_for
-    from hmmtag.tasks.tagging import TagJob
+    from hmmtag.corpus.writing.writer import Writer
+    from hmmtag.pipeline.constraining import LexiconConstraints
+    from hmmtag.pipeline.fields import plain_fields, with_model_defaults
+    from hmmtag.pipeline.flow import Pipeline
+    from hmmtag.pipeline.scheduling import workers_for
     from hmmtag.views.page import is_terminal
 
     if output_dir is None:
@@ -86,29 +83,25 @@ def command(
         raise InputError("cannot write it: this is a folder", remedy, output)
     if not keep_tags:
         shared.refuse("without --keep-tags, since no tags are read", map=options.tag_map)
-    decoder, messages = decoder_for(posterior, review), Messages(quiet)
+    messages = Messages(quiet)
     inputs = Inputs(messages, options)
     model = inputs.model(model_name)
     if not model.hmm.hides_states:
         shared.refuse("to a chain, which has no tags to choose from", lexicon=lexicon)
-    if lemmas:
-        model.require(LEMMATISER)
-    if review:
-        model.require(REVIEW)
 
     options = with_model_defaults(options, model, field or model.hmm.fields)
     options = replace(options, streams=True, expects_tags=keep_tags, retags=True)
-    job = TagJob(model, options, to, field, decoder, confidence, None, keep_tags, lemmas)
+    constraints = display = None
     if lexicon:
-        constraints = LexiconConstraints(
-            inputs.lexicon(lexicon), model.hmm.view(plain_fields(model.hmm, options, field)[0])
-        )
-        job = replace(job, lexicon=constraints)
-    draws = output_dir is None and to is None and is_terminal(output)
-    if draws:
+        view = model.hmm.view(plain_fields(model.hmm, options, field)[0])
+        constraints = LexiconConstraints(inputs.lexicon(lexicon), view)
+    if output_dir is None and to is None and is_terminal(output):
         from hmmtag.views.tagged import Aligner
 
-        job = replace(job, display=Aligner.for_terminal())
+        display = Aligner.for_terminal()
+    columns = [LEMMA] * steps["lemmas"] + [CONFIDENCE] * steps["confidence"]
+    writer = Writer(to, columns, display)
+    pipeline = Pipeline(model, options, writer, field, constraints, keep_tags, **steps)
 
     sources, wanted = inputs.corpus(files, may_be_replaced=output_dir is None), targets(output)
     if output_dir is not None:
@@ -121,6 +114,6 @@ def command(
         ) as workers,
     ):
         if output_dir is None:
-            outputs.to_stream(job, sources, workers, messages, out, output, draws)
+            outputs.to_stream(pipeline, sources, workers, messages, out, output)
         else:
-            outputs.to_folder(job, sources, workers, messages, out, Path(output_dir))
+            outputs.to_folder(pipeline, sources, workers, messages, out, Path(output_dir))

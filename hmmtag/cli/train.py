@@ -172,10 +172,11 @@ def _dev_report(
     from hmmtag.corpus.sources.side_files import SharedColumns
     from hmmtag.evaluation import scoring
     from hmmtag.models.parts import REVIEW
-    from hmmtag.tasks.fields import with_model_defaults
+    from hmmtag.pipeline.fields import with_model_defaults
+    from hmmtag.pipeline.flow import Pipeline
 
     # The model knows its fields by now, and the report is on the first.
     options = with_model_defaults(replace(options, tag=None), model, model.hmm.fields[:1])
     batches = batches_in(SharedColumns().side_blocks(sources, options), options, messages)
-    predictor = scoring.ModelPredictor(model, None, "review" if model.has(REVIEW) else "viterbi")
+    predictor = scoring.ModelPredictor(Pipeline(model, review=model.has(REVIEW)))
     return scoring.score(watching_lengths(batches, messages), predictor)

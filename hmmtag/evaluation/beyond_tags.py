@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from hmmtag.arrays import Flags, Ints
-from hmmtag.batch import Batch
+from hmmtag.batch import LEMMA, Batch
+from hmmtag.corpus.parsing.columns import as_text
 from hmmtag.corpus.parsing.format import format_of
 from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.corpus.parsing.written import Written
@@ -16,16 +17,14 @@ from hmmtag.evaluation.report import Report
 from hmmtag.evaluation.scoring import ModelPredictor
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.models.parts import LEMMATISER
 from hmmtag.strings import concatenated
 
 
 class BeyondTags:
     """Watches the gold batches on their way to being scored for tags."""
 
-    def __init__(self, predictor: ModelPredictor, lemmas: bool, raw: bool) -> None:
-        if lemmas:
-            predictor.model.require(LEMMATISER)
+    def __init__(self, predictor: ModelPredictor, raw: bool) -> None:
+        lemmas = predictor.pipeline.lemmas
         self._predictor, self._scores_lemmas, self._scores_raw = predictor, lemmas, raw
         self._right_lemmas, self._has_lemmas = 0, False
         self._written: list[Written] = []
@@ -44,8 +43,7 @@ class BeyondTags:
         gold = own.other_columns(batch).get("lemma") if (own := format_of(batch)) else None
         if gold is None:
             raise batch.error(0, "this has no lemmas to score", "give a file with a lemma column")
-        predicted = self._predictor.tags_and_lemmas(batch, True)[1]
-        assert predicted is not None
+        predicted = as_text(self._predictor.tagged(batch, lemmas=True).columns[LEMMA])
         self._right_lemmas += int(_lemmas_agree(gold, predicted).sum())
         self._has_lemmas |= not _are_missing(gold).all()
         self._lemmas += [gold] * self._scores_raw
@@ -71,8 +69,8 @@ class BeyondTags:
     def _raw(self) -> dict[str, float]:
         gold = Written.joined(self._written)
         text = gold.text()
-        ours = self._predictor.model.tokeniser.tokenise(
-            Batch.of_texts(Strings.of([text.data.decode()]))
+        ours = self._predictor.tagged(
+            Batch.of_texts(Strings.of([text.data.decode()])), self._scores_lemmas
         )
         tokens = ours.tokens
         assert tokens is not None
@@ -89,7 +87,7 @@ class BeyondTags:
         def of_words(right: int) -> float:
             return 2 * right / (len(gold_words) + len(our_words))
 
-        tags, lemmas = self._predictor.tags_and_lemmas(ours, self._scores_lemmas)
+        tags = ours.one_tag
         is_first, opens = ~tokens.continues, gold.opens_sentence
         figures = {
             "tokens": matching_spans(
@@ -102,7 +100,8 @@ class BeyondTags:
             "words": of_words(len(theirs)),
             "tags": of_words(int(_agree(concatenated(self._tags)[theirs], tags[mine]).sum())),
         }
-        if lemmas is not None:
+        if self._scores_lemmas:
+            lemmas = as_text(ours.columns[LEMMA])
             right = _lemmas_agree(concatenated(self._lemmas)[theirs], lemmas[mine])
             figures["lemmas"] = of_words(int(right.sum()))
         return figures

@@ -14,8 +14,8 @@ from hmmtag.errors import InputError
 from hmmtag.evaluation.tag_sets import fields_holding
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.labelled import SourceCounter
-from hmmtag.tasks.constraining import given_constraints
-from hmmtag.tasks.fields import Fields
+from hmmtag.pipeline.constraining import given_constraints
+from hmmtag.pipeline.fields import Fields
 
 
 class SequenceScore(NamedTuple):

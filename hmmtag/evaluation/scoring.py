@@ -3,12 +3,13 @@
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Protocol
+from dataclasses import replace
+from typing import Protocol, cast
 
 import numpy as np
 
-from hmmtag.batch import Batch
+from hmmtag.arrays import Floats
+from hmmtag.batch import CONFIDENCE, Batch
 from hmmtag.corpus.sources.reader import map_tags
 from hmmtag.errors import InputError, OptionError, counted, quoted
 from hmmtag.evaluation.report import Prediction, Report, Scorer
@@ -19,10 +20,9 @@ from hmmtag.hmm.view import View
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.file import encode_model
-from hmmtag.models.parts import REVIEW, ModelParts
 from hmmtag.models.training import Recipe
-from hmmtag.tasks.choosing import Decoder, choose
-from hmmtag.tasks.fields import Fields
+from hmmtag.pipeline.fields import Fields
+from hmmtag.pipeline.flow import Pipeline
 from hmmtag.version import VERSION
 
 
@@ -36,51 +36,44 @@ class Predictor(Protocol):
         """Its part of the signature, and its tag set if that is known."""
 
 
-@dataclass
 class ModelPredictor:
-    model: ModelParts
-    chosen: Fields | None = None
-    decoder: Decoder = "viterbi"
-    confidence: bool = False
-    tag_map: Mapping[str, str] | None = None
-    failures: list[InputError] = field(default_factory=list)
-    _fields: Fields = ()
-
-    def __post_init__(self) -> None:
-        if self.decoder == "review":
-            self.model.require(REVIEW)
+    def __init__(self, pipeline: Pipeline, tag_map: Mapping[str, str] | None = None) -> None:
+        assert pipeline.model is not None
+        self.pipeline, self.model, self._tag_map = pipeline, pipeline.model, tag_map
+        self.failures: list[InputError] = []
+        self._fields: Fields = ()
 
     def _mapped(self, tags: Strings) -> Strings:
-        return map_tags(tags, self.tag_map)
+        return map_tags(tags, self._tag_map)
 
     @property
     def _view(self) -> View:
         return self.model.hmm.view(*self._fields)
 
-    def tags_and_lemmas(self, batch: Batch, lemmas: bool) -> tuple[Strings, Strings | None]:
+    def tagged(self, batch: Batch, lemmas: bool = False) -> Batch:
         """In the fields of the last gold batch."""
-        choice = choose(self.model, batch, [self._view], self.decoder)
-        tags = self._mapped(self._view.strings(choice.labels[0]))
-        return tags, self.model.lemmatiser.lemmas(batch, choice.states()) if lemmas else None
+        batch = replace(self.pipeline, lemmas=lemmas).run(batch, {"tag": self._view})
+        return batch.with_tags({"tag": self._mapped(batch.one_tag)})
 
     def predict(self, gold: Batch) -> Prediction:
-        self._fields = fields_holding(self.model.hmm, gold, self.chosen, self.tag_map)
-        view = self._view
-        choice = choose(self.model, gold, [view], self.decoder, self.confidence)
-        self.failures += choice.failures
+        self._fields = fields_holding(self.model.hmm, gold, self.pipeline.field, self._tag_map)
+        view, tagged = self._view, self.tagged(gold)
+        self.failures += tagged.failures
         baseline = self.model.hmm.commonest_labels(gold, view)
         return Prediction(
-            self._mapped(view.strings(choice.labels[0])),
+            tagged.one_tag,
             self.model.hmm.knows(gold),
             None if baseline is None else self._mapped(view.strings(baseline)),
-            choice.confidence,
+            cast(Floats | None, tagged.columns.get(CONFIDENCE)),
         )
 
     def finish(self) -> tuple[dict[str, str], list[str] | None]:
+        posterior, review = self.pipeline.posterior, self.pipeline.review
+        decoder = "review" if review else "posterior" if posterior else "viterbi"
         signed = {
             "model": fingerprint(encode_model(self.model)),
             "field": ",".join(self._fields),
-            "decoding": self.decoder,
+            "decoding": decoder,
         }
         return signed, self._mapped(Strings.of(self._view.names)).tolist()
 
@@ -197,11 +190,8 @@ def cross_validate(corpus: Labelled, recipe: Recipe, folds: int) -> Report:
     fold_of, scorer, accuracies = np.arange(sentences) * folds // sentences, Scorer(), []
     for fold in range(folds):
         held_out = corpus.select(fold_of == fold).batch()
-        predictor = ModelPredictor(
-            recipe.train(corpus.select(fold_of != fold)),
-            None,
-            "review" if recipe.review else "viterbi",
-        )
+        model = recipe.train(corpus.select(fold_of != fold))
+        predictor = ModelPredictor(Pipeline(model, review=recipe.review))
         accuracies.append(scorer.add(held_out, held_out.tags[0], predictor.predict(held_out)))
     signed = {
         "folds": str(folds),

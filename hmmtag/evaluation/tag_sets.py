@@ -10,8 +10,8 @@ from hmmtag.corpus.sources.reader import map_tags
 from hmmtag.errors import OptionError, listed
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.pipeline.fields import Fields, fields_for
 from hmmtag.strings import distinct
-from hmmtag.tasks.fields import Fields, fields_for
 
 
 def tag_counts(tags: Strings) -> Counter[str]:

@@ -42,6 +42,12 @@ class View:
         shape = table.height, len(self.names)
         return Sparse.of_cells(table.rows, self.of_state[table.columns], table.values, shape)
 
+    def likeliest_states(self, posteriors: Sparse, labels: Ints) -> Ints:
+        """For each word, the likeliest of the states that have its label."""
+        if len(self.names) == posteriors.width:
+            return labels
+        return posteriors.where(self.of_state[posteriors.columns] == labels[posteriors.rows]).best()
+
     def rows_by_tag(self, moves: Sparse, sources: Iterable[int]) -> dict[str, Shares]:
         """Some rows of a table of moves between labels, whose last label is the boundary."""
         before, after = [*self.names, START], [*self.names, END]

@@ -1,1 +1,1 @@
-"""What the commands do, as functions that neither print nor exit."""
+"""What `decode` and `inspect` work out, as functions that neither print nor exit."""

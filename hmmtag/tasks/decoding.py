@@ -16,7 +16,6 @@ from hmmtag.hmm.k_best import Route
 from hmmtag.hmm.view import View
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.tasks.choosing import likeliest_states
 from hmmtag.tasks.trellis import Trellis, trellis_of
 
 MAX_PATHS = 10_000
@@ -119,7 +118,7 @@ def explain(model: BaseHmm, batch: Batch, asked: Questions) -> Iterator[Explanat
         log_likelihoods = model.log_likelihoods(batch)
     if table is not None and asked.posterior:
         labels = table.best(view.of_state)
-        posterior_log_joints = model.log_joints(batch, likeliest_states(table, view, labels))
+        posterior_log_joints = model.log_joints(batch, view.likeliest_states(table, labels))
 
     for s, (span, route) in enumerate(zip(batch.spans(), routes, strict=True)):
         if s in failures:

@@ -13,7 +13,7 @@ from hmmtag.hmm.tagger.guessing import profile_rows
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.tasks.workers import Workers
+from hmmtag.pipeline.workers import Workers
 from hmmtag.unsupervised.method import Method, Run
 from hmmtag.unsupervised.monitor import Learner
 from hmmtag.unsupervised.plan import Plan

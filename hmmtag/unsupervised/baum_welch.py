@@ -21,7 +21,7 @@ from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.hmm.plain.markov import UNKNOWN
 from hmmtag.hmm.plain.training import move_counts
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.tasks.workers import Workers
+from hmmtag.pipeline.workers import Workers
 from hmmtag.unsupervised.expectation import Expected, expected_counts
 from hmmtag.unsupervised.monitor import Learner
 from hmmtag.unsupervised.spool import Spool

@@ -8,6 +8,7 @@ from hmmtag.evaluation.scoring import ModelPredictor
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.labelled import SourceCounter
 from hmmtag.models.parts import ModelParts
+from hmmtag.pipeline.flow import Pipeline
 from hmmtag.strings import distinct
 
 
@@ -22,7 +23,7 @@ def dev_scorer(dev: Iterable[Batch]) -> Callable[[BaseHmm], float]:
     gold_tags = {tag for batch in batches for tag in distinct(batch.tags[0])[0]}
 
     def accuracy(model: BaseHmm) -> float:
-        scorer, predictor = Scorer(), ModelPredictor(ModelParts(model))
+        scorer, predictor = Scorer(), ModelPredictor(Pipeline(ModelParts(model)))
         for batch in batches:
             scorer.add(batch, batch.joined_tags(), predictor.predict(batch))
         is_induced = all(gold_tags.isdisjoint(state) for state in model.states)

@@ -13,7 +13,7 @@ from hmmtag.kernels.plain.dense import Dense
 from hmmtag.kernels.plain.routes import best_routes
 from hmmtag.kernels.plain.trellis import Trellis
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.tasks.workers import Workers
+from hmmtag.pipeline.workers import Workers
 from hmmtag.unsupervised.spool import Chunk, Spool
 
 

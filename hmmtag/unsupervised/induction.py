@@ -8,7 +8,7 @@ import numpy as np
 from hmmtag.batch import Batch
 from hmmtag.errors import counted
 from hmmtag.hmm.plain.hmm import Hmm
-from hmmtag.tasks.workers import Workers
+from hmmtag.pipeline.workers import Workers
 from hmmtag.unsupervised import starts
 from hmmtag.unsupervised.method import Method, Run
 from hmmtag.unsupervised.monitor import Monitor

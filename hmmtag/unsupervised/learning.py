@@ -11,7 +11,7 @@ from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.models.parts import ModelParts
 from hmmtag.models.training import Recipe
-from hmmtag.tasks.workers import Workers
+from hmmtag.pipeline.workers import Workers
 from hmmtag.unsupervised.adaptation import Adaptation
 from hmmtag.unsupervised.development import dev_scorer
 from hmmtag.unsupervised.induction import Induction

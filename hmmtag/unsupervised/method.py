@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hmmtag.batch import Batch
 from hmmtag.hmm.base import BaseHmm
-from hmmtag.tasks.workers import Workers
+from hmmtag.pipeline.workers import Workers
 from hmmtag.unsupervised.monitor import Learner, Stopping
 from hmmtag.unsupervised.plan import Plan
 from hmmtag.unsupervised.spool import Spool

@@ -11,7 +11,7 @@ from hmmtag.batch import Batch
 from hmmtag.errors import OptionError
 from hmmtag.hmm.plain.markov import Markov
 from hmmtag.hmm.plain.mixture import Mixture
-from hmmtag.tasks.workers import Workers
+from hmmtag.pipeline.workers import Workers
 from hmmtag.unsupervised.expectation import Expected, expected_counts
 from hmmtag.unsupervised.method import Method, Run
 from hmmtag.unsupervised.monitor import Learner

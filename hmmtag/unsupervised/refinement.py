@@ -9,8 +9,8 @@ from hmmtag.batch import Batch
 from hmmtag.errors import OptionError
 from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.hmm.plain.markov import Markov
+from hmmtag.pipeline.workers import Workers
 from hmmtag.tasks.decoding import states_named
-from hmmtag.tasks.workers import Workers
 from hmmtag.unsupervised import starts
 from hmmtag.unsupervised.baum_welch import BaumWelch, HmmCounts, with_labelled
 from hmmtag.unsupervised.method import Method, Run

@@ -13,7 +13,7 @@ from hmmtag.batch import Batch
 from hmmtag.errors import counted
 from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.tasks.workers import Workers
+from hmmtag.pipeline.workers import Workers
 from hmmtag.unsupervised import reshaping
 from hmmtag.unsupervised.baum_welch import BaumWelch
 from hmmtag.unsupervised.induction import RANDOM_ROUNDS

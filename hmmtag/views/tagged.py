@@ -5,8 +5,7 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from hmmtag.batch import Batch
-from hmmtag.corpus.columns import Columns, Extra
+from hmmtag.batch import Batch, Column
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.views.messages import printable, wants_colour
 
@@ -29,10 +28,10 @@ def colour_of(tag: str) -> str:
     return list(_FAMILIES)[zlib.crc32(tag.encode()) % (len(_FAMILIES) - 1)]
 
 
-def _shown(extra: Extra) -> list[str]:
-    if isinstance(extra.values, Strings):
-        return extra.values.tolist()
-    return [f"{share:.2f}" for share in extra.values.tolist()]
+def _shown(column: Column) -> list[str]:
+    if isinstance(column, Strings):
+        return column.tolist()
+    return [f"{share:.2f}" for share in column.tolist()]
 
 
 @dataclass(frozen=True)
@@ -44,8 +43,8 @@ class Aligner:
     def for_terminal() -> "Aligner":
         return Aligner(shutil.get_terminal_size().columns, wants_colour())
 
-    def __call__(self, batch: Batch, columns: Columns) -> bytes:
-        rows = [batch.words.tolist(), columns.one_tag.tolist(), *map(_shown, columns.extras)]
+    def __call__(self, batch: Batch) -> bytes:
+        rows = [batch.words.tolist(), batch.one_tag.tolist(), *map(_shown, batch.columns.values())]
         stacks = [[printable(text) for text in column] for column in zip(*rows, strict=True)]
         return "".join(
             line for span in batch.spans() for line in self._lines(stacks[span])

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import hmmtag
-from hmmtag.tasks import scheduling
+from hmmtag.pipeline import scheduling
 from tests.support import DATA, RAW, TEST, TRAIN, run, spawn, start, udeval, write
 
 LINE = "Time flies like an arrow.\n"

@@ -10,7 +10,7 @@ import pytest
 
 from hmmtag.cli import inputs, main, options
 from hmmtag.files import drafts, is_closed_pipe
-from hmmtag.tasks import workers
+from hmmtag.pipeline import workers
 from hmmtag.views.messages import Messages
 from hmmtag.views.page import Page
 from tests.support import run, write

@@ -19,7 +19,7 @@ from hmmtag.kernels.tagger.guesser import Guesser
 from hmmtag.kernels.tagger.softmax import cross_entropy
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.storage import load_model
-from hmmtag.tasks.workers import Workers
+from hmmtag.pipeline.workers import Workers
 
 MANY = 100_000
 WORDS = Batch.of([["Time", "flies", "like", "that"] * MANY])

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hmmtag.batch import NO_TAG, Batch
-from hmmtag.corpus.columns import Columns, Extra
 from hmmtag.corpus.options import NAMED_COLUMNS, UD_TAGS, ReadOptions
 from hmmtag.corpus.parsing import cutting
+from hmmtag.corpus.parsing.columns import plural, text_columns
 from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout, format_of, rows_of
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.places import required
@@ -18,7 +18,7 @@ from hmmtag.corpus.universal.writing import (
     STANDARD,
     misc_key,
     new_rows,
-    with_extras,
+    with_columns,
     with_sentence_ids,
     without_keys,
 )
@@ -36,7 +36,7 @@ _OTHER_ID = r"\d+[-.]\d+"
 class Conllu(Format):
     name = "conllu"
     extensions = (".conllu", ".conllup", ".cupt")
-    rewrites = holds_extras = holds_multiword_tokens = True
+    rewrites = holds_columns = holds_multiword_tokens = True
     closing_line_ends = 2
 
     columns: tuple[str, ...] = STANDARD
@@ -134,38 +134,40 @@ class Conllu(Format):
     def has_usual_columns(self) -> bool:
         return self.columns[self.word_column] == "form"
 
-    def rewrite(self, batch: Batch, columns: Columns) -> bytes:
+    def rewrite(self, batch: Batch) -> bytes:
         block, rows = Block.of(batch), rows_of(batch)
-        placed = zip(self.tag_columns, block.slots, columns.tags.values(), strict=False)
+        placed = zip(self.tag_columns, block.slots, batch.tags, strict=False)
         edits = {column: (slot, or_else(new, NO_TAG)) for column, slot, new in placed}
 
-        in_misc = [extra for extra in columns.extras if extra.heading not in STANDARD]
-        for extra in columns.extras:
-            column = self._column_for(extra)
-            if extra.heading in STANDARD:
-                edits[column] = rows.column(column), or_else(extra.text, NO_TAG)
+        in_misc = {}
+        for name, values in text_columns(batch).items():
+            column = self._column_for(name)
+            if name in STANDARD:
+                edits[column] = rows.column(column), or_else(values, NO_TAG)
+            else:
+                in_misc[name] = values
 
-        old_keys = tuple(map(misc_key, [*columns.outdated, *(x.name for x in in_misc)]))
+        old_keys = tuple(map(misc_key, [*batch.outdated, *in_misc]))
         has_old = any(key.encode() in block.data for key in old_keys)
         if "misc" in self.columns and (has_old or in_misc):
             misc = rows.column(self.columns.index("misc"))
             others = without_keys(tags_in(misc), old_keys) if has_old else tags_in(misc)
-            new = or_else(with_extras(others, in_misc), NO_TAG)
+            new = or_else(with_columns(others, in_misc), NO_TAG)
             edits.setdefault(self.columns.index("misc"), (misc, new))
         return splice(block.data, [edits[column] for column in sorted(edits)])
 
-    def _column_for(self, extra: Extra) -> int:
-        name = extra.heading if extra.heading in STANDARD else "misc"
+    def _column_for(self, added: str) -> int:
+        name = added if added in STANDARD else "misc"
         if name not in self.columns:
-            problem = f"this file has no {name.upper()} column for --{extra.name}"
+            problem = f"this file has no {name.upper()} column for --{plural(added)}"
             raise OptionError(problem, "add one, or write --to vertical")
         return self.columns.index(name)
 
-    def write(self, batch: Batch, columns: Columns) -> bytes:
+    def write(self, batch: Batch) -> bytes:
         known = own.other_columns(batch) if (own := format_of(batch)) else {}
-        known |= columns.tags | {x.heading: x.text for x in columns.extras if x.heading in STANDARD}
-        others = [extra for extra in columns.extras if extra.heading not in STANDARD]
-        return new_rows(batch.without_blanks(), known, others)
+        columns = text_columns(batch)
+        in_misc = {name: columns.pop(name) for name in batch.columns if name not in STANDARD}
+        return new_rows(batch.without_blanks(), known | batch.named_tags | columns, in_misc)
 
     def numbered(self, data: bytes, first: int) -> tuple[bytes, int]:
         return with_sentence_ids(data, first)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hmmtag.arrays import bounds_of
-from hmmtag.batch import ONE_TAG, Batch
-from hmmtag.corpus.columns import LEMMAS, Columns
+from hmmtag.batch import LEMMA, ONE_TAG, Batch
 from hmmtag.corpus.parsing import cutting
+from hmmtag.corpus.parsing.columns import text_columns
 from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout, rows_of
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.places import required
@@ -107,13 +107,13 @@ class Export(Format):
         rows = rows_of(batch)
         return {"lemma": rows.column(1)} if self.version == 4 else {}
 
-    def has_room_for(self, extra: str) -> bool:
-        return extra == LEMMAS and self.version == 4
+    def has_room_for(self, column: str) -> bool:
+        return column == LEMMA and self.version == 4
 
-    def rewrite(self, batch: Batch, columns: Columns) -> bytes:
+    def rewrite(self, batch: Batch) -> bytes:
         block = Block.of(batch)
-        edits = list(zip(block.slots, columns.tags.values(), strict=True))
-        edits += [(self.other_columns(batch)[x.heading], x.text) for x in columns.extras]
+        edits = list(zip(block.slots, batch.tags, strict=True))
+        edits += [(self.other_columns(batch)[name], x) for name, x in text_columns(batch).items()]
         spelt = [(slot, escape_spaces(or_else(values, _EMPTY))) for slot, values in edits]
         return splice_unordered(block.data, spelt)
 

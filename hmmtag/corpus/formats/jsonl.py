@@ -10,10 +10,10 @@ import msgspec
 import numpy as np
 
 from hmmtag.arrays import bounds_of
-from hmmtag.batch import Batch
-from hmmtag.corpus.columns import LEMMAS, Columns
+from hmmtag.batch import LEMMA, Batch
 from hmmtag.corpus.options import NAMED_COLUMNS
-from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout
+from hmmtag.corpus.parsing.columns import as_text, plural
+from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout, format_of
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.places import required, tag_places
 from hmmtag.corpus.parsing.rows import tags_in
@@ -40,7 +40,7 @@ Members = dict[str, Sequence[object]]
 class JsonLines(Format):
     name = "jsonl"
     extensions = (".jsonl", ".ndjson")
-    rewrites = holds_extras = True
+    rewrites = holds_columns = True
 
     word_key: str = "words"
     tag_keys: tuple[str, ...] = ("tags",)
@@ -82,7 +82,7 @@ class JsonLines(Format):
                 word_key=word_key,
                 tag_keys=tag_keys,
                 is_raw=is_raw,
-                has_lemmas=LEMMAS in lists,
+                has_lemmas=plural(LEMMA) in lists,
                 numbered_keys=numbered,
             ),
             fields,
@@ -102,7 +102,7 @@ class JsonLines(Format):
             return {}
         block = Block.of(batch)
         (lines,) = block.slots
-        records = replace(self, tag_keys=(LEMMAS,))._decoded(block, lines)
+        records = replace(self, tag_keys=(plural(LEMMA),))._decoded(block, lines)
         return {"lemma": _tag_column(block, lines, records, 1)}
 
     def parse(self, block: Block) -> Batch:
@@ -146,13 +146,13 @@ class JsonLines(Format):
                 raise block.error(start, f"cannot read this line: {error}", remedy) from None
         return records
 
-    def rewrite(self, batch: Batch, columns: Columns) -> bytes:
+    def rewrite(self, batch: Batch) -> bytes:
         block = Block.of(batch)
         assert batch.documents is not None
         lists: Members = {"words": batch.words.tolist()} if self.is_raw else {}
-        for key, tags in zip(self.tag_keys, columns.tags.values(), strict=True):
+        for key, tags in zip(self.tag_keys, batch.tags, strict=True):
             lists[key] = _tag_list(tags, key in self.numbered_keys)
-        lists |= {extra.name: extra.tolist() for extra in columns.extras}
+        lists |= _column_lists(batch)
 
         data, (lines,) = block.data, block.slots
         cuts = (batch.documents.bounds if self.is_raw else batch.bounds).tolist()
@@ -162,19 +162,18 @@ class JsonLines(Format):
         ):
             members = {key: _encode(items[first:last]) for key, items in lists.items()}
             try:
-                changed.append(
-                    _with_members(data[start:end], members, columns.outdated, self.is_raw)
-                )
+                changed.append(_with_members(data[start:end], members, batch.outdated, self.is_raw))
             except ValueError as error:
                 raise block.error(start, str(error), "rename that key") from None
         new = Strings.cut(b"".join(changed), bounds_of(list(map(len, changed))))
         return splice(data, [(lines, new)])
 
-    def write(self, batch: Batch, columns: Columns) -> bytes:
+    def write(self, batch: Batch) -> bytes:
         lists: Members = {"words": batch.words.tolist()}
-        if batch.tags or columns.one_tag.sizes.any():
-            lists["tags"] = _tag_list(columns.one_tag, False)
-            lists |= {extra.name: extra.tolist() for extra in columns.extras}
+        own, is_raw = format_of(batch), batch.documents and batch.documents.texts is not None
+        if (own and own.has_tags and not is_raw) or batch.one_tag.sizes.any():
+            lists["tags"] = _tag_list(batch.one_tag, False)
+            lists |= _column_lists(batch)
         records = ({key: items[span] for key, items in lists.items()} for span in batch.spans())
         return b"".join(_encode(record) + b"\n" for record in records)
 
@@ -227,6 +226,14 @@ def _tag_list(tags: Strings, as_numbers: bool) -> list[object]:
     are_numbers = as_numbers and all(re.fullmatch(r"(0|-?[1-9][0-9]{0,17})?", x) for x in names)
     values = [(int(name) if are_numbers else name) if name else None for name in names]
     return list(map(values.__getitem__, which.tolist()))
+
+
+def _column_lists(batch: Batch) -> Members:
+    lists: Members = {}
+    for name, column in batch.columns.items():
+        texts = as_text(column).tolist()
+        lists[plural(name)] = texts if isinstance(column, Strings) else list(map(float, texts))
+    return lists
 
 
 def _encode(value: object) -> bytes:

@@ -6,7 +6,6 @@ import numpy as np
 
 from hmmtag.arrays import Ints
 from hmmtag.batch import NO_TAG, Batch
-from hmmtag.corpus.columns import Columns
 from hmmtag.corpus.parsing import cutting
 from hmmtag.corpus.parsing.evidence import Verdict, are_tags
 from hmmtag.corpus.parsing.format import Block, Evidence, Format
@@ -98,10 +97,10 @@ class Trees(Format):
             replaced(words, ESCAPES), bounds, (tags_in(slots),), words.starts, slots=(slots,)
         )
 
-    def rewrite(self, batch: Batch, columns: Columns) -> bytes:
+    def rewrite(self, batch: Batch) -> bytes:
         block = Block.of(batch)
         labels = replaced(
-            escape_spaces(or_else(columns.one_tag, NO_TAG)), {"(": "-LRB-", ")": "-RRB-"}
+            escape_spaces(or_else(batch.one_tag, NO_TAG)), {"(": "-LRB-", ")": "-RRB-"}
         )
         return splice(block.data, [(block.slots[0], labels)])
 

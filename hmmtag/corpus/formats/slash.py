@@ -8,7 +8,6 @@ import numpy as np
 
 from hmmtag.arrays import Ints, runs_of
 from hmmtag.batch import Batch
-from hmmtag.corpus.columns import Columns
 from hmmtag.corpus.formats.tokens import sentence_lines, spaceless_words
 from hmmtag.corpus.parsing import cutting, stops
 from hmmtag.corpus.parsing.evidence import Verdict, are_tags
@@ -99,13 +98,13 @@ class Slash(Format):
         batch = block.batch(unescape_spaces(words), bounds, (tags,), words.starts, slots=(slots,))
         return batch.without_blanks()
 
-    def rewrite(self, batch: Batch, columns: Columns) -> bytes:
+    def rewrite(self, batch: Batch) -> bytes:
         block = Block.of(batch)
-        marked = join_rows(*_marked(columns.one_tag, self.separator))
+        marked = join_rows(*_marked(batch.one_tag, self.separator))
         return splice(block.data, [(block.slots[0], marked)])
 
-    def write(self, batch: Batch, columns: Columns) -> bytes:
-        return sentence_lines(batch, spaceless_words(batch), *_marked(columns.one_tag, "/"))
+    def write(self, batch: Batch) -> bytes:
+        return sentence_lines(batch, spaceless_words(batch), *_marked(batch.one_tag, "/"))
 
     def is_written_as(self, layout: Layout) -> bool:
         return layout.format == self

@@ -3,7 +3,6 @@
 import numpy as np
 
 from hmmtag.batch import Batch
-from hmmtag.corpus.columns import Columns
 from hmmtag.corpus.parsing.format import Block, format_of
 from hmmtag.corpus.parsing.running import Running
 from hmmtag.kernels.text.strings import Strings, join_rows
@@ -18,7 +17,7 @@ class Tokens(Running):
         words, bounds = self.pieces(block.data, "spaces")
         return block.batch(unescape_spaces(words), bounds, (), words.starts)
 
-    def write(self, batch: Batch, columns: Columns) -> bytes:
+    def write(self, batch: Batch) -> bytes:
         return sentence_lines(batch, spaceless_words(batch))
 
 

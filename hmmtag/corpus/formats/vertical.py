@@ -8,8 +8,8 @@ import numpy as np
 
 from hmmtag.arrays import Flags
 from hmmtag.batch import NO_TAG, Batch
-from hmmtag.corpus.columns import Columns
 from hmmtag.corpus.parsing import cutting
+from hmmtag.corpus.parsing.columns import text_columns
 from hmmtag.corpus.parsing.evidence import Verdict
 from hmmtag.corpus.parsing.format import Evidence
 from hmmtag.corpus.parsing.head import Head
@@ -125,16 +125,16 @@ class Vertical(Table):
         last = filled[np.searchsorted(filled, rows.firsts + rows.widths) - 1]
         return [rows.column(np.maximum(last - rows.firsts, 1))]
 
-    def write(self, batch: Batch, columns: Columns) -> bytes:
-        words, tags = batch.words, columns.tags.values()
+    def write(self, batch: Batch) -> bytes:
+        words, tags = batch.words, batch.tags
         cells = [words]
-        if columns.extras or any(column.sizes.any() for column in tags):
+        if batch.columns or any(column.sizes.any() for column in tags):
             cells += [or_else(column, NO_TAG) for column in tags]
         else:  # Alone on its line, a word such as <b> would be read back as markup.
             marks = b"<", b"%%", b"# ", DOCUMENT_START.encode()
             suspects = np.logical_or.reduce([words.startswith(mark) for mark in marks])
             cells = [join_rows(words, repeated(b"\t" + NO_TAG, suspects & (words.sizes > 1)))]
-        cells += [extra.text for extra in columns.extras]
+        cells += text_columns(batch).values()
         return join_rows(joined(cells, b"\t"), b"\n", repeated(b"\n", batch.closes)).data
 
 

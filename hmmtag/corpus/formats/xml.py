@@ -8,10 +8,10 @@ import numpy as np
 
 from hmmtag.arrays import Flags, Ints, bounds_of
 from hmmtag.batch import ONE_TAG, Batch
-from hmmtag.corpus.columns import PROBABILITY, Columns
 from hmmtag.corpus.markup.tags import Attribute, Tags, text_of
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.corpus.parsing import stops
+from hmmtag.corpus.parsing.columns import PROBABILITY, text_columns
 from hmmtag.corpus.parsing.cutting import Cutter, line_end
 from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout
 from hmmtag.corpus.parsing.head import Head
@@ -50,7 +50,7 @@ class _Words(NamedTuple):
 class Xml(Format):
     name = "xml"
     extensions = (".xml", ".tei")
-    rewrites = holds_extras = True
+    rewrites = holds_columns = True
     answers_at_once = False
 
     word_attribute: str | None = None
@@ -184,13 +184,13 @@ class Xml(Format):
         lemmas = or_else(*(Attribute.of(opening, name).value for name in ("lemma", "hw")))
         return {"lemma": text_of(lemmas)}
 
-    def rewrite(self, batch: Batch, columns: Columns) -> bytes:
+    def rewrite(self, batch: Batch) -> bytes:
         block = Block.of(batch)
         (opening,) = block.slots
-        values = dict(zip(self.tag_attributes, columns.tags.values(), strict=True))
-        values |= {extra.heading: extra.text for extra in columns.extras}
+        values = dict(zip(self.tag_attributes, batch.tags, strict=True))
+        values |= text_columns(batch)
         edits = [_setting(Attribute.of(opening, name), name, x) for name, x in values.items()]
-        for name in columns.outdated:
+        for name in batch.outdated:
             if name.encode() in block.data:
                 edits.append(_removal(Attribute.of(opening, name)))
         return splice_unordered(block.data, edits)

@@ -10,7 +10,6 @@ import numpy as np
 
 from hmmtag.arrays import Ints
 from hmmtag.batch import ONE_TAG, Batch, Documents, Lines
-from hmmtag.corpus.columns import Columns
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.corpus.parsing import cutting
 from hmmtag.corpus.parsing.cutting import Cutter
@@ -97,7 +96,7 @@ class Format(ABC):
 
     has_tags: ClassVar[bool] = True
     rewrites: ClassVar[bool] = False  # Whether it has `rewrite`.
-    holds_extras: ClassVar[bool] = False  # Whether it has room for more than tags.
+    holds_columns: ClassVar[bool] = False  # Whether it has room for more than tags.
     holds_multiword_tokens: ClassVar[bool] = False  # Both a token and the words that it stands for.
     may_be_wrapped: ClassVar[bool] = False  # Whether --unwrap applies.
     may_hide_structure: ClassVar[bool] = False  # Whether its extension is used for much else.
@@ -148,11 +147,11 @@ class Format(ABC):
     @abstractmethod
     def parse(self, block: Block) -> Batch: ...
 
-    def rewrite(self, batch: Batch, columns: Columns) -> bytes:
-        """The batch's own block with these columns in it, and no other byte changed."""
+    def rewrite(self, batch: Batch) -> bytes:
+        """The batch's own block with its tags and columns in it, and no other byte changed."""
         raise NotImplementedError
 
-    def write(self, batch: Batch, columns: Columns) -> bytes:
+    def write(self, batch: Batch) -> bytes:
         """A batch from anywhere, in this format."""
         raise NotImplementedError
 
@@ -172,8 +171,8 @@ class Format(ABC):
         """The batch's text as it was written, if the file records that."""
         return None
 
-    def has_room_for(self, extra: str) -> bool:
-        return self.holds_extras
+    def has_room_for(self, column: str) -> bool:
+        return self.holds_columns
 
     def numbered(self, data: bytes, first: int) -> tuple[bytes, int]:
         """What `write` gave with its sentences numbered from `first`, and the next number.

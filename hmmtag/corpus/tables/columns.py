@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from hmmtag.batch import ONE_TAG
-from hmmtag.corpus.columns import CONFIDENCE, PROBABILITY
+from hmmtag.batch import CONFIDENCE, ONE_TAG
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
+from hmmtag.corpus.parsing.columns import PROBABILITY
 from hmmtag.corpus.parsing.evidence import Verdict, are_spans, are_tags, values_recur
 from hmmtag.corpus.parsing.places import required, tag_places
 from hmmtag.corpus.tables import headings

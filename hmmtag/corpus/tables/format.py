@@ -9,9 +9,9 @@ import numpy as np
 
 from hmmtag.arrays import Flags
 from hmmtag.batch import NO_TAG, Batch
-from hmmtag.corpus.columns import Columns, Extra
 from hmmtag.corpus.options import NAMED_COLUMNS
 from hmmtag.corpus.parsing import cutting
+from hmmtag.corpus.parsing.columns import text_columns
 from hmmtag.corpus.parsing.evidence import Verdict
 from hmmtag.corpus.parsing.format import Block, Format, Layout, rows_of
 from hmmtag.corpus.parsing.head import Head
@@ -32,7 +32,7 @@ _BESIDE_A_START = ("", "-X-", "O", DOCUMENT_START)
 
 @dataclass(frozen=True)
 class Table(Format):
-    rewrites = holds_extras = True
+    rewrites = holds_columns = True
     closing_line_ends = 2
 
     separator: str = "\t"
@@ -216,18 +216,19 @@ class Table(Format):
     def as_cells(self, values: Strings) -> Strings:
         return in_quotes(values, self.separator) if self.is_quoted else values
 
-    def rewrite(self, batch: Batch, columns: Columns) -> bytes:
+    def rewrite(self, batch: Batch) -> bytes:
         block, rows = Block.of(batch), rows_of(batch)
         named = self.places.named
-        dropped = [named[name] for name in columns.outdated if name in named]
-        added = [extra for extra in columns.extras if extra.heading not in named]
+        dropped = [named[name] for name in batch.outdated if name in named]
+        texts = text_columns(batch)
+        added = [name for name in texts if name not in named]
         # Text goes just after the tags, as from TreeTagger, and figures at the end.
-        inserted = [extra for extra in added if isinstance(extra.values, Strings)]
-        added = [extra for extra in added if not isinstance(extra.values, Strings)]
+        inserted = [name for name in added if isinstance(batch.columns[name], Strings)]
+        added = [name for name in added if name not in inserted]
 
-        cells = dict(zip(self.places.tags, columns.tags.values(), strict=True))
+        cells = dict(zip(self.places.tags, batch.tags, strict=True))
         slots = dict(zip(self.places.tags, self.tag_slots(rows), strict=True))
-        cells |= {named[x.heading]: x.text for x in columns.extras if x.heading in named}
+        cells |= {named[name]: values for name, values in texts.items() if name in named}
         edits, widths, separator = [], rows.widths, self.separator.encode()
         for column in sorted(cells):
             rows.refuse(
@@ -237,14 +238,14 @@ class Table(Format):
             )
             padding = repeated(separator, np.maximum(column + 1 - widths, 0))
             new = join_rows(padding, self.as_cells(or_else(cells[column], NO_TAG)))
-            for extra in inserted if column == max(slots) else ():
-                new = join_rows(new, separator, self.as_cells(extra.text))
+            for name in inserted if column == max(slots) else ():
+                new = join_rows(new, separator, self.as_cells(texts[name]))
             edits.append((slots.get(column, rows.column(column)), new))
             widths = np.maximum(widths, column + 1)
 
-        for extra in added:  # At the end, and under its heading.
-            short_by = np.maximum(len(self.header) - widths, 0) * (extra is added[0])
-            new = join_rows(repeated(separator, short_by + 1), self.as_cells(extra.text))
+        for name in added:  # At the end, and under its heading.
+            short_by = np.maximum(len(self.header) - widths, 0) * (name == added[0])
+            new = join_rows(repeated(separator, short_by + 1), self.as_cells(texts[name]))
             edits.append((rows.ends, new))
         edits += [_removal(rows, column) for column in dropped]
 
@@ -253,7 +254,7 @@ class Table(Format):
         return splice_unordered(block.data, edits)
 
     def _header_edits(
-        self, block: Block, inserted: list[Extra], added: list[Extra], dropped: list[int]
+        self, block: Block, inserted: list[str], added: list[str], dropped: list[int]
     ) -> list[Edit]:
         if not (self.places.new_headings or inserted or added or dropped):
             return []
@@ -268,8 +269,8 @@ class Table(Format):
 
         return [
             addition(len(self.header), self.places.new_headings),
-            addition(max(self.places.tags), (extra.heading for extra in inserted)),
-            addition(len(self.header), (extra.heading for extra in added)),
+            addition(max(self.places.tags), inserted),
+            addition(len(self.header), added),
             *(_removal(rows, column) for column in dropped),
         ]
 

@@ -1,18 +1,17 @@
 """New CoNLL-U, from a batch that came in some other form."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 from hmmtag.arrays import Flags, runs_of
 from hmmtag.batch import NO_TAG, Batch
-from hmmtag.corpus.columns import Extra
 from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.strings import blanks, map_each, numerals, only, or_else, repeated
 
 STANDARD = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
-_MISC_KEYS = {"confidence": "TagProb"}  # Any other extra goes there under its own name.
+_MISC_KEYS = {"confidence": "TagProb"}  # Any other column goes there under its own name.
 _UNNUMBERED = b"# sent_id = \n"
 _NO_SPACE = b"SpaceAfter=No"
 
@@ -25,15 +24,13 @@ def without_keys(misc: Strings, keys: tuple[str, ...]) -> Strings:
     return map_each(misc, lambda x: "|".join(y for y in x.split("|") if not y.startswith(keys)))
 
 
-def with_extras(misc: Strings, extras: Sequence[Extra]) -> Strings:
-    for extra in extras:
-        misc = join_rows(
-            misc, repeated(b"|", misc.sizes > 0), misc_key(extra.name).encode(), extra.text
-        )
+def with_columns(misc: Strings, columns: Mapping[str, Strings]) -> Strings:
+    for name, values in columns.items():
+        misc = join_rows(misc, repeated(b"|", misc.sizes > 0), misc_key(name).encode(), values)
     return misc
 
 
-def new_rows(batch: Batch, known: dict[str, Strings], extras: Sequence[Extra]) -> bytes:
+def new_rows(batch: Batch, known: dict[str, Strings], in_misc: Mapping[str, Strings]) -> bytes:
     """Without heads, every word hangs from the first: the official scorer needs some."""
     words, tokens, none = batch.words, batch.tokens, np.zeros(len(batch.words), np.bool_)
     if not len(words):
@@ -57,7 +54,7 @@ def new_rows(batch: Batch, known: dict[str, Strings], extras: Sequence[Extra]) -
         tags_in(known.get("head", blanks(len(words)))), Strings.of(["1", "0"])[batch.opens * 1]
     )
     relations = cells("deprel", Strings.of(["dep", "root"])[heads.equals(b"0") * 1])
-    misc = with_extras(repeated(_NO_SPACE, touches & ~(continues | is_continued)), extras)
+    misc = with_columns(repeated(_NO_SPACE, touches & ~(continues | is_continued)), in_misc)
     row = [
         ids,
         words,

@@ -1,6 +1,7 @@
 """Turns a tag dictionary, and the tags that a file already has, into constraints for a decoder."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from hmmtag.arrays import Ints, bounds_of
 from hmmtag.batch import Batch
 from hmmtag.constraints import NO_RULE, Constraints
 from hmmtag.corpus.lexicons.tagmaps import TagDictionary
+from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.errors import InputError, listed, quoted
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.view import View
@@ -15,8 +17,10 @@ from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.lookup import lookup_form, plain_form
+from hmmtag.pipeline.fields import Fields, fields_for
 from hmmtag.strings import distinct, joined
-from hmmtag.tasks.fields import Fields
+
+_MOST_WARNINGS = 3
 
 
 def _rules(states: Sequence[Ints], width: int) -> Sparse:
@@ -47,8 +51,32 @@ class LexiconConstraints:
         self._words = Vocabulary(Strings.of(tags_of))
         self._rule_of = np.array([*map(rules.get, tags_of.values()), NO_RULE], np.int32)
 
-    def of(self, batch: Batch) -> Constraints:
-        return Constraints(self._allowed, self._rule_of[self._words.find(batch.keys)])
+    def hold(self, batch: Batch) -> Batch:
+        rules = self._rule_of[self._words.find(batch.keys)]
+        return batch.adding(constraints=Constraints(self._allowed, rules))
+
+
+def hold_to_tags(batch: Batch, model: BaseHmm, chosen: Fields | None) -> Batch:
+    """To those that it came with, which outrank a lexicon's."""
+    if not batch.tags:
+        return batch
+    fields = fields_for(model, batch.fields, chosen)
+    given = dict(zip(fields, map(tags_in, batch.tags), strict=True))
+    constraints = given_constraints(model, fields, list(given.values()), exactly=False)
+    if batch.constraints:
+        constraints = _overridden(batch.constraints, constraints)
+    warnings = list(islice(_strange_tags(batch, model, given), _MOST_WARNINGS))
+    return batch.adding(kept_tags=given, constraints=constraints, warnings=warnings)
+
+
+def _strange_tags(batch: Batch, model: BaseHmm, given: dict[str, Strings]) -> Iterator[InputError]:
+    for name, column in given.items():
+        tags, which = distinct(column)
+        for number, tag in enumerate(tags):
+            if tag and tag not in model.view(name).index:
+                problem = f"the model has no tag {quoted(tag)}, which is kept but guides nothing"
+                remedy = "check its spelling, or map it with --map"
+                yield batch.error(int((which == number).argmax()), problem, remedy)
 
 
 def given_constraints(
@@ -72,7 +100,7 @@ def given_constraints(
     return Constraints(_rules(rules, len(model.states)), rule_of_word)
 
 
-def overridden(first: Constraints, second: Constraints) -> Constraints:
+def _overridden(first: Constraints, second: Constraints) -> Constraints:
     """`second` where it has a rule, and `first` elsewhere."""
     later_rules = second.rule_of_word + first.allowed.height
     rules = np.where(second.rule_of_word == NO_RULE, first.rule_of_word, later_rules)

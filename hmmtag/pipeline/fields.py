@@ -7,9 +7,11 @@ from hmmtag.corpus.options import UD_TAGS, Knowledge, ReadOptions
 from hmmtag.corpus.parsing.format import Format
 from hmmtag.errors import OptionError, listed
 from hmmtag.hmm.base import BaseHmm
+from hmmtag.hmm.view import View
 from hmmtag.models.parts import ModelParts
 
 Fields = tuple[str, ...]
+Views = dict[str, View]  # The tags that are wanted, each under the name that it is to have.
 
 
 def with_model_defaults(options: ReadOptions, parts: ModelParts, fields: Fields) -> ReadOptions:
@@ -57,11 +59,14 @@ def plain_fields(model: BaseHmm, options: ReadOptions, chosen: Fields | None) ->
     return chosen or fields_for(model, options.tag or ONE_TAG, None)
 
 
-def written_fields(
+def views_to_write(
     model: BaseHmm, to: Format, options: ReadOptions, chosen: Fields | None
-) -> tuple[Fields, Fields]:
-    """The fields of a new file, and the model's field for each."""
+) -> Views:
+    """For a new file."""
     if names := to.named_fields(options):
-        return names, fields_for(model, names, chosen)
-    fields = plain_fields(model, options, chosen)
-    return fields, fields
+        return views_for(model, names, chosen)
+    return {name: model.view(name) for name in plain_fields(model, options, chosen)}
+
+
+def views_for(model: BaseHmm, in_file: Fields, chosen: Fields | None) -> Views:
+    return dict(zip(in_file, map(model.view, fields_for(model, in_file, chosen)), strict=True))

@@ -1,19 +1,14 @@
-"""Runs a job over many sources, and gives the results back source by source, in order."""
+"""Runs a pipeline over many sources, and gives the results back source by source, in order."""
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.sources.source import STDIN, Source
 from hmmtag.errors import HmmtagError
-from hmmtag.tasks.tagging import Done, TagJob
-from hmmtag.tasks.workers import Processes, Workers, available_cores
-
-if TYPE_CHECKING:
-    from hmmtag.tasks.converting import ConvertJob
-
-Job: TypeAlias = "TagJob | ConvertJob"
+from hmmtag.pipeline.flow import Done, Pipeline
+from hmmtag.pipeline.workers import Processes, Workers, available_cores
 
 # What a worker needs to be worth starting: it has to fill a cache of its own first.
 _BYTES_FOR_A_THREAD, _FILES_FOR_A_PROCESS, _BLOCKS_FROM_A_PIPE = 2 << 20, 1000, 64
@@ -45,14 +40,14 @@ def workers_for(sources: Sequence[Source], jobs: int | None) -> Workers:
     return Processes(jobs) if are_small else Workers(jobs)
 
 
-def run_job(job: Job, sources: Sequence[Source], workers: Workers) -> Generator[Step]:
+def run_all(pipeline: Pipeline, sources: Sequence[Source], workers: Workers) -> Generator[Step]:
     """Every source gets at least one step."""
-    with closing(workers.map(_run_pieces, job, _chunks(sources, job))) as results:
+    with closing(workers.map(_run_pieces, pipeline, _chunks(sources, pipeline))) as results:
         for steps in results:
             yield from steps
 
 
-def _chunks(sources: Sequence[Source], job: Job) -> Iterator[list[Piece]]:
+def _chunks(sources: Sequence[Source], pipeline: Pipeline) -> Iterator[list[Piece]]:
     """A block of a large source, or several small files whole."""
     small: list[Piece] = []
     held = 0
@@ -66,7 +61,7 @@ def _chunks(sources: Sequence[Source], job: Job) -> Iterator[list[Piece]]:
                 small.append(Piece(index, source.preloaded()))
                 held += size + 1024
             else:
-                blocks = source.blocks(job.options)
+                blocks = source.blocks(pipeline.reading)
                 yield from ([Piece(index, block)] for block in blocks)
         except HmmtagError as error:
             small.append(Piece(index, error))
@@ -74,18 +69,18 @@ def _chunks(sources: Sequence[Source], job: Job) -> Iterator[list[Piece]]:
         yield small
 
 
-def _run_pieces(job: Job, pieces: list[Piece]) -> list[Step]:
+def _run_pieces(pipeline: Pipeline, pieces: list[Piece]) -> list[Step]:
     steps = []
     for index, work in pieces:
         try:
             if isinstance(work, HmmtagError):
                 raise work
             blocks: Iterable[Block] = (
-                [work] if isinstance(work, Block) else work.blocks(job.options)
+                [work] if isinstance(work, Block) else work.blocks(pipeline.reading)
             )
             for block in blocks:
                 try:
-                    done = job.run(block)
+                    done = pipeline.process(block)
                 except HmmtagError as error:
                     error.path = error.path or block.name
                     raise

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from hmmtag.errors import HmmtagError, InputError, missing_extra
-from hmmtag.tasks.workers import Submit, Workers
+from hmmtag.pipeline.workers import Submit, Workers
 from hmmtag.version import VERSION
 
 try:

@@ -1,0 +1,52 @@
+"""Joins the outputs of blocks, and of files, into one stream."""
+
+import re
+from typing import IO
+
+from hmmtag.corpus.writing.writer import Output
+from hmmtag.errors import InputError, quoted
+
+
+class Sink:
+    """It writes in the encoding of the first."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream = stream
+        self._encoding: str | None = None
+        self._tail = b""
+        self._wanted_line_ends = 0
+        self._next_sentence = 1
+
+    def write(self, output: Output, starts_file: bool) -> None:
+        data, layout = output.data, output.kept_layout
+        if output.new_format:
+            data, self._next_sentence = output.new_format.numbered(data, self._next_sentence)
+        if self._encoding is None:
+            self._encoding = layout.encoding if layout else "utf-8"
+            if layout and layout.has_mark:
+                self._put("\ufeff".encode())
+        if starts_file and data:
+            self._put(self._separator())
+            self._tail = b""
+        if data:
+            self._put(data)
+            self._tail = (self._tail + data[-64:])[-64:]
+            self._wanted_line_ends = layout.format.closing_line_ends if layout else 0
+            self._stream.flush()  # Whoever reads a pipe is waiting for this sentence.
+
+    def _separator(self) -> bytes:
+        """What the last file lacked at its end, lest its last sentence run into the next file."""
+        line_ends = re.findall(rb"\r\n|\r|\n", self._tail[len(self._tail.rstrip()) :])
+        missing = self._wanted_line_ends - len(line_ends)
+        return (b"\r\n" if b"\r\n" in self._tail else b"\n") * missing
+
+    def _put(self, data: bytes) -> None:
+        assert self._encoding is not None
+        try:
+            self._stream.write(
+                data if self._encoding == "utf-8" else data.decode().encode(self._encoding)
+            )
+        except UnicodeEncodeError as error:
+            letter = quoted(error.object[error.start])
+            problem = f"{letter} cannot be written in {self._encoding}, the input's encoding"
+            raise InputError(problem, "convert the input to UTF-8 first") from None

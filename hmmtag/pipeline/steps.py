@@ -1,0 +1,65 @@
+"""The steps that choose tags, and those that add columns. Each returns the batch with more."""
+
+import numpy as np
+
+from hmmtag.batch import CONFIDENCE, LEMMA, Batch
+from hmmtag.hmm.base import BaseHmm
+from hmmtag.hmm.view import View
+from hmmtag.models.parts import ModelParts
+from hmmtag.pipeline.fields import Views
+from hmmtag.strings import or_else
+
+
+def find_best_paths(batch: Batch, hmm: BaseHmm) -> Batch:
+    return batch.adding(path=hmm.best_paths(batch, batch.constraints))
+
+
+def find_posteriors(batch: Batch, hmm: BaseHmm) -> Batch:
+    return batch.adding(posteriors=hmm.marginals(batch, batch.constraints))
+
+
+def review(batch: Batch, model: ModelParts) -> Batch:
+    assert batch.posteriors is not None
+    return batch.adding(posteriors=model.reviewer.reviewed(batch, batch.posteriors))
+
+
+def choose_tags(batch: Batch, hmm: BaseHmm, views: Views) -> Batch:
+    """Those of the best path if there is one, or else each word's likeliest."""
+    if batch.path is not None:
+        labels = [view.labels(batch.path) for view in views.values()]
+    else:
+        assert batch.posteriors is not None
+        table, is_impossible = batch.posteriors, batch.posteriors.sums() == 0
+        labels = [np.where(is_impossible, -1, table.best(x.of_state)) for x in views.values()]
+
+    tags = {}
+    for (name, view), own in zip(views.items(), labels, strict=True):
+        kept = batch.kept_tags.get(hmm.fields[view.positions[0]])
+        tags[name] = view.strings(own) if kept is None else or_else(kept, view.strings(own))
+
+    failures = hmm.failures(batch, batch.constraints) if (labels[0] < 0).any() else {}
+    return batch.with_tags(tags).adding(
+        labels=labels[0], failures=list(failures.values()), outdated=[CONFIDENCE]
+    )
+
+
+def add_lemmas(batch: Batch, model: ModelParts, view: View) -> Batch:
+    """`view` is that of the first tags."""
+    states = batch.path
+    if states is None:
+        assert batch.posteriors is not None and batch.labels is not None
+        states = view.likeliest_states(batch.posteriors, batch.labels)
+    return batch.with_column(LEMMA, model.lemmatiser.lemmas(batch, states))
+
+
+def add_confidence(batch: Batch, model: ModelParts, view: View, is_reviewed: bool) -> Batch:
+    """The probability of each first tag."""
+    assert batch.posteriors is not None and batch.labels is not None
+    sureness = np.minimum(batch.posteriors.mass(view.of_state, batch.labels), 1)
+    if is_reviewed:
+        # What the user has ruled out is no risk.
+        is_held = batch.constraints.binds if batch.constraints else False
+        sureness = np.where(is_held, sureness, model.reviewer.calibrated(batch, sureness, view))
+    if (kept := batch.kept_tags.get(model.hmm.fields[view.positions[0]])) is not None:
+        sureness = np.where(kept.sizes > 0, 1.0, sureness)
+    return batch.with_column(CONFIDENCE, sureness).adding(outdated=[])
