@@ -13,7 +13,7 @@ FLOORS = {
     "characters linear lookup strings kernels files errors arrays version",
     "hmmtag.corpus": "lexicons sources writing detection formats tables markup universal parsing "
     "options",
-    "hmmtag.hmm": "kinds tagger plain labelled base k_best recurrences view",
+    "hmmtag.hmm": "tagger plain labelled base k_best recurrences view",
 }
 PARTS = {"tokeniser", "review", "lemmatiser"}
 ONLY_IN = {

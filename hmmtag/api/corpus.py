@@ -130,13 +130,8 @@ def batches_of(
         return sentences._batches(options, model.tokeniser)
     if isinstance(sentences, str | os.PathLike):
         raise TypeError("expected sentences, not a string; for a file, use hmmtag.read(path)")
-    return map(_batch_of, _in_groups(sentences))
-
-
-def _in_groups(sentences: Iterable[Any]) -> Iterator[list[Any]]:
     remaining = iter(sentences)
-    while group := list(islice(remaining, SENTENCES_AT_ONCE)):
-        yield group
+    return map(_batch_of, iter(lambda: list(islice(remaining, SENTENCES_AT_ONCE)), []))
 
 
 def _batch_of(sentences: Sequence[Any]) -> Batch:

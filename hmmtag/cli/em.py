@@ -124,7 +124,6 @@ def command(
 
     Start from --labelled, -m, --lexicon, --states or --mix. Tags in RAW are never looked at.
     """
-    from hmmtag.cli import clusters
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
     from hmmtag.cli.reading import batches_in, watching_lengths
@@ -133,6 +132,7 @@ def command(
     from hmmtag.hmm.tagger.model import Tagger
     from hmmtag.models.file import encode_model
     from hmmtag.pipeline.fields import with_model_defaults
+    from hmmtag.pipeline.scheduling import workers_for
     from hmmtag.pipeline.workers import Workers, available_cores
     from hmmtag.unsupervised.learning import Learning
     from hmmtag.unsupervised.plan import Plan
@@ -187,9 +187,7 @@ def command(
         learning = Learning(plan, view.add, view.announce)
         gold = tagged(held_out, _for_dev(options, learning.start)) if dev else None
 
-        workers = (
-            clusters.cluster_at(cluster, jobs) if cluster else Workers(jobs or available_cores())
-        )
+        workers = workers_for([], jobs, cluster) if cluster else Workers(jobs or available_cores())
         try:
             with closing(workers), closing(view):
                 outcome = learning.run(raw(learning.start), gold, workers)

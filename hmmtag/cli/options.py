@@ -4,7 +4,6 @@ import os
 import re
 import sys
 from collections.abc import Callable
-from dataclasses import replace
 from functools import wraps
 from typing import Any
 
@@ -143,28 +142,21 @@ def reading(command: Command) -> Command:
 
     @wraps(command)
     def bundled(
-        *,
-        format: str | None,
-        encoding: str | None,
-        tag: tuple[str, ...] | None,
-        word: str | None,
-        sentence: str | None,
-        tag_map: str | None,
-        unwrap: bool,
-        **others: Any,
+        *, format: str | None, encoding: str | None, tag_map: str | None, **given: Any
     ) -> Any:
         from hmmtag.corpus.formats.registry import FORMATS
         from hmmtag.corpus.lexicons.tagmaps import load_tag_map
         from hmmtag.corpus.sources.encoding import codec_name
         from hmmtag.tokeniser.tokeniser import Tokeniser
 
+        as_given = {name: given.pop(name) for name in ("tag", "word", "sentence", "unwrap")}
         if format and not FORMATS[format].may_be_wrapped:
-            refuse(f"to --from {format}", unwrap=unwrap)
+            refuse(f"to --from {format}", unwrap=as_given["unwrap"])
         mapping = load_tag_map(tag_map, encoding) if tag_map else None
         codec = encoding and codec_name(encoding)
-        options = ReadOptions(format, codec, word, tag, mapping, unwrap, sentence)
-        # By the rules, until a model is known.
-        return command(options=replace(options, tokenise=Tokeniser().tokenise), **others)
+        tokenise = Tokeniser().tokenise  # By the rules, until a model is known.
+        options = ReadOptions(format, codec, tag_map=mapping, tokenise=tokenise, **as_given)
+        return command(options=options, **given)
 
     for option in reversed(_READING):
         bundled = option(bundled)  # type: ignore[assignment]

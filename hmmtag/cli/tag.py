@@ -64,7 +64,7 @@ def command(
     CoNLL-U, columns, CSV, XML and JSON Lines come out as they went in, with only the tags changed.
     """
     from hmmtag.batch import CONFIDENCE, LEMMA
-    from hmmtag.cli import clusters, outputs
+    from hmmtag.cli import outputs
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
     from hmmtag.corpus.writing.writer import Writer
@@ -107,13 +107,8 @@ def command(
     if output_dir is not None:
         sources = outputs.sources_to_do(sources, Path(output_dir), skip_existing, messages)
         wanted = outputs.targets_in(Path(output_dir), sources)
-    with (
-        destinations(inputs, wanted) as out,
-        closing(
-            clusters.cluster_at(cluster, jobs) if cluster else workers_for(sources, jobs)
-        ) as workers,
-    ):
+    with destinations(inputs, wanted) as out, closing(workers_for(sources, jobs, cluster)) as pool:
         if output_dir is None:
-            outputs.to_stream(pipeline, sources, workers, messages, out, output)
+            outputs.to_stream(pipeline, sources, pool, messages, out, output)
         else:
-            outputs.to_folder(pipeline, sources, workers, messages, out, Path(output_dir))
+            outputs.to_folder(pipeline, sources, pool, messages, out, Path(output_dir))

@@ -21,7 +21,7 @@ from hmmtag.strings import concatenated
 
 
 class BeyondTags:
-    """Watches the gold batches on their way to being scored for tags."""
+    """Watches the gold batches on their way back from being scored for tags."""
 
     def __init__(self, predictor: ModelPredictor, raw: bool) -> None:
         lemmas = predictor.pipeline.lemmas
@@ -43,9 +43,9 @@ class BeyondTags:
         gold = own.other_columns(batch).get("lemma") if (own := format_of(batch)) else None
         if gold is None:
             raise batch.error(0, "this has no lemmas to score", "give a file with a lemma column")
-        predicted = as_text(self._predictor.tagged(batch, lemmas=True).columns[LEMMA])
+        predicted = as_text(self._predictor.last.columns[LEMMA])
         self._right_lemmas += int(_lemmas_agree(gold, predicted).sum())
-        self._has_lemmas |= not _are_missing(gold).all()
+        self._has_lemmas |= bool(tags_in(gold).sizes.any())
         self._lemmas += [gold] * self._scores_raw
 
     def _add_text(self, batch: Batch) -> None:
@@ -69,9 +69,7 @@ class BeyondTags:
     def _raw(self) -> dict[str, float]:
         gold = Written.joined(self._written)
         text = gold.text()
-        ours = self._predictor.tagged(
-            Batch.of_texts(Strings.of([text.data.decode()])), self._scores_lemmas
-        )
+        ours = self._predictor.tagged(Batch.of_texts(Strings.of([text.data.decode()])))
         tokens = ours.tokens
         assert tokens is not None
 
@@ -117,10 +115,6 @@ def _agree(gold: Strings, predicted: Strings) -> Flags:
     return agree
 
 
-def _are_missing(lemmas: Strings) -> Flags:
-    return ~(tags_in(lemmas).sizes > 0)
-
-
 def _lemmas_agree(gold: Strings, predicted: Strings) -> Flags:
     """As in the official scorer, any lemma is right where the gold file has none."""
-    return _agree(gold, predicted) | _are_missing(gold)
+    return _agree(gold, predicted) | ~(tags_in(gold).sizes > 0)

@@ -50,21 +50,21 @@ class ModelPredictor:
     def _view(self) -> View:
         return self.model.hmm.view(*self._fields)
 
-    def tagged(self, batch: Batch, lemmas: bool = False) -> Batch:
+    def tagged(self, batch: Batch) -> Batch:
         """In the fields of the last gold batch."""
-        batch = replace(self.pipeline, lemmas=lemmas).run(batch, {"tag": self._view})
+        batch = self.pipeline.run(batch, {"tag": self._view})
         return batch.with_tags({"tag": self._mapped(batch.one_tag)})
 
     def predict(self, gold: Batch) -> Prediction:
         self._fields = fields_holding(self.model.hmm, gold, self.pipeline.field, self._tag_map)
-        view, tagged = self._view, self.tagged(gold)
-        self.failures += tagged.failures
+        view, self.last = self._view, self.tagged(gold)
+        self.failures += self.last.failures
         baseline = self.model.hmm.commonest_labels(gold, view)
         return Prediction(
-            tagged.one_tag,
+            self.last.one_tag,
             self.model.hmm.knows(gold),
             None if baseline is None else self._mapped(view.strings(baseline)),
-            cast(Floats | None, tagged.columns.get(CONFIDENCE)),
+            cast(Floats | None, self.last.columns.get(CONFIDENCE)),
         )
 
     def finish(self) -> tuple[dict[str, str], list[str] | None]:

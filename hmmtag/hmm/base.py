@@ -38,7 +38,6 @@ class BaseHmm(ABC):
     untagged_format: ClassVar[str]
     hides_states: ClassVar[bool] = True  # If not, its tags would only repeat its words.
     reads_words: ClassVar[bool] = False  # Sentences of them, and not any symbols at any length.
-    keeps_counts: ClassVar[bool] = False  # Those of its training, which EM then adds to.
 
     states: list[State]
     fields: tuple[str, ...] = ONE_TAG

@@ -11,12 +11,11 @@ from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.models.familiarity import Familiarity, Strangeness
 from hmmtag.serialising.deferred import Deferred
-from hmmtag.tokeniser.tokeniser import Tokeniser, TrainedTokeniser
+from hmmtag.tokeniser.tokeniser import Start, Tokeniser
 
 if TYPE_CHECKING:
     from hmmtag.lemmatiser.table import Lemmatiser
     from hmmtag.review.review import Reviewer
-    from hmmtag.tokeniser.words import Words
 
 TOKENISER, LEMMATISER, REVIEW = "splitter", "lemmas", "review"  # Their members of a model's file.
 
@@ -26,14 +25,6 @@ _HOW_TO_TRAIN = {
     REVIEW: "train a tagger with one, as in 'hmmtag train FILE --review -o MODEL.json'; "
     "FILE may be a name like ud:fr",
 }
-
-
-def words_of(tagger: Tagger) -> "Words":
-    """What the tokeniser is told of a tagger's words."""
-    from hmmtag.tokeniser.words import Words
-
-    table = tagger.labelled.lexicon
-    return Words(tagger.words, table.sums(), table.best(tagger.view().of_state))
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +46,13 @@ class ModelParts:
 
     @cached_property
     def tokeniser(self) -> Tokeniser:
-        return Tokeniser(self._for_tokeniser) if self.hmm.reads_words else Tokeniser()
+        return Tokeniser(self.for_tokeniser)
 
-    def _for_tokeniser(self) -> tuple["Words", TrainedTokeniser | None]:
+    def for_tokeniser(self) -> Start:
         trained = self.trained.get(TOKENISER)
-        return words_of(cast(Tagger, self.hmm)), trained.value if trained else None
+        return self.hmm if isinstance(
+            self.hmm, Tagger
+        ) else None, trained.value if trained else None
 
     @cached_property
     def reviewer(self) -> "Reviewer":

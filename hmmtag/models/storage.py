@@ -3,13 +3,12 @@
 import os
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from hmmtag.errors import InputError, ModelError
 from hmmtag.files import StrPath, read_bytes
 from hmmtag.models.file import decode_model
 from hmmtag.models.parts import ModelParts
-from hmmtag.tokeniser.tokeniser import Tokeniser
+from hmmtag.tokeniser.tokeniser import Start, Tokeniser
 from hmmtag.treebanks.cache import SILENT, Watcher
 from hmmtag.treebanks.names import PREFIX, is_listed, names_a_treebank
 
@@ -52,5 +51,5 @@ def default_tokeniser(name: StrPath | None = None) -> Tokeniser:
     return Tokeniser(partial(_for_tokeniser, model_name(name)))
 
 
-def _for_tokeniser(name: str) -> Any:
-    return load_model(name).tokeniser.load()
+def _for_tokeniser(name: str) -> Start:
+    return load_model(name).for_tokeniser()

@@ -1,6 +1,5 @@
 """Checks the options of `train`, and trains the kind of model that they ask for."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import Any, Literal, NamedTuple
@@ -9,74 +8,38 @@ import msgspec
 
 from hmmtag.errors import OptionError, quoted
 from hmmtag.hmm.base import BaseHmm
-from hmmtag.hmm.kinds import KINDS
 from hmmtag.hmm.labelled import Labelled
+from hmmtag.hmm.plain.chain import Chain
 from hmmtag.hmm.plain.contexts import MAX_ORDER
+from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.hmm.plain.training import PlainSettings, train_chain, train_hmm
 from hmmtag.hmm.tagger.dictionary import WordClasses
+from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.tagger.settings import Settings, Smoothing, Unknown
 from hmmtag.hmm.tagger.training import dictionary_for, train_tagger
 from hmmtag.lemmatiser.table import LemmaTable
-from hmmtag.models.parts import LEMMATISER, REVIEW, TOKENISER, ModelParts, words_of
+from hmmtag.models.parts import LEMMATISER, REVIEW, TOKENISER, ModelParts
 from hmmtag.serialising.deferred import Deferred
 from hmmtag.tokeniser.training import train_tokeniser
+from hmmtag.tokeniser.words import Words
 
 Kind = Literal["tagger", "hmm", "chain"]
 _FLAGS = {"context": "--no-context", "end": "--no-end", "add_unk": "--add-unk"}
 
 
-class _Trainer(NamedTuple):
-    settings: Callable[..., Any]  # From the options that were given.
-    train: Callable[[Labelled, Any], BaseHmm | ModelParts]
+class _Kind(NamedTuple):
+    hmm: type[BaseHmm]
     options: set[str]
     orders: tuple[int | str, ...]
-
-
-class _TaggerRecipe(NamedTuple):
-    settings: Settings
-    dictionary: WordClasses | None
-    review: bool
-
-
-def _tagger_settings(
-    dictionary: WordClasses | None = None, review: bool = False, **given: Any
-) -> _TaggerRecipe:
-    if "add" in given and given.get("smoothing") != "add-k":
-        problem = "a tagger takes --add only with --smoothing add-k"
-        raise OptionError(problem, "add that, or --kind hmm for a plain HMM")
-    settings = Settings(**given).checked()
-    if dictionary is not None:
-        settings.require_room_for_dictionary()
-    return _TaggerRecipe(settings, dictionary, review)
-
-
-def _train_tagger(corpus: Labelled, recipe: _TaggerRecipe) -> ModelParts:
-    """With each other part that the corpus can teach."""
-    dictionary = dictionary_for(corpus, recipe.dictionary)
-    train = partial(train_tagger, settings=recipe.settings, dictionary=dictionary)
-    tagger, trained = train(corpus), dict[str, object]()
-    if recipe.dictionary:
-        tagger.provenance["dictionary"] = {"words": len(recipe.dictionary)}
-
-    if corpus.written is not None:
-        trained[TOKENISER] = train_tokeniser(corpus.written, words_of(tagger))
-    if corpus.lemmas is not None:
-        trained[LEMMATISER] = LemmaTable.of(corpus, tagger.lexicon)
-    if recipe.review:
-        from hmmtag.review.training import train_review
-
-        trained[REVIEW] = train_review(tagger, corpus, train)
-        tagger.provenance["options"]["review"] = True
-    return ModelParts(tagger, {name: Deferred.of(part) for name, part in trained.items()})
 
 
 _TAGGER_OPTIONS = {"order", "add", "context", "smoothing", "unknown", "dictionary", "review"}
 _PLAIN_OPTIONS = {"order", "add", "add_unk", "end"}
 _PLAIN_ORDERS = *range(1, MAX_ORDER + 1), "auto"
-_TRAINERS = {
-    "tagger": _Trainer(_tagger_settings, _train_tagger, _TAGGER_OPTIONS, (2, 1, 0)),
-    "hmm": _Trainer(PlainSettings, train_hmm, _PLAIN_OPTIONS, _PLAIN_ORDERS),
-    "chain": _Trainer(PlainSettings, train_chain, _PLAIN_OPTIONS, (0, *_PLAIN_ORDERS)),
+_KINDS = {
+    "tagger": _Kind(Tagger, _TAGGER_OPTIONS, (2, 1, 0)),
+    "hmm": _Kind(Hmm, _PLAIN_OPTIONS, _PLAIN_ORDERS),
+    "chain": _Kind(Chain, _PLAIN_OPTIONS, (0, *_PLAIN_ORDERS)),
 }
 
 
@@ -96,24 +59,36 @@ class Recipe:
     review: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
-        if self.kind not in _TRAINERS:
+        if self.kind not in _KINDS:
             raise OptionError(
                 f"there is no kind {quoted(str(self.kind))}", "use tagger, hmm or chain"
             )
-        trainer, given = _TRAINERS[self.kind], self._given()
+        kind, given = _KINDS[self.kind], self._given()
 
-        misplaced = [_FLAGS.get(x, f"--{x}") for x in given if x not in trainer.options]
-        if isinstance(self.order, int) and self.order > MAX_ORDER and "auto" in trainer.orders:
+        misplaced = [_FLAGS.get(x, f"--{x}") for x in given if x not in kind.options]
+        if isinstance(self.order, int) and self.order > MAX_ORDER and "auto" in kind.orders:
             remedy = (
                 "give a lower one, or --order auto, which keeps a long context only if it helps"
             )
             raise OptionError(f"--order {self.order} is past the limit of {MAX_ORDER}", remedy)
-        if self.order not in (None, *trainer.orders):
+        if self.order not in (None, *kind.orders):
             misplaced.append(f"--order {self.order}")
         if misplaced:
             problem = f"{misplaced[0]} does not apply to --kind {self.kind}"
             raise OptionError(problem, "leave it out, or choose another --kind")
-        trainer.settings(**given)  # Refuses bad values before the corpus is read.
+        self._settings()  # Refuses bad values before the corpus is read.
+
+    def _settings(self) -> Settings | PlainSettings:
+        given = {key: x for key, x in self._given().items() if key not in ("dictionary", "review")}
+        if self.kind != "tagger":
+            return PlainSettings(**given)
+        if "add" in given and self.smoothing != "add-k":
+            problem = "a tagger takes --add only with --smoothing add-k"
+            raise OptionError(problem, "add that, or --kind hmm for a plain HMM")
+        settings = Settings(**given).checked()
+        if self.dictionary is not None:
+            settings.require_room_for_dictionary()
+        return settings
 
     def _given(self) -> dict[str, Any]:
         options = ((option, getattr(self, option.name)) for option in fields(self)[1:])
@@ -121,7 +96,7 @@ class Recipe:
 
     @property
     def model_class(self) -> type[BaseHmm]:
-        return KINDS[self.kind]
+        return _KINDS[self.kind].hmm
 
     def spelt(self) -> bytes:
         """For a signature."""
@@ -129,6 +104,24 @@ class Recipe:
         return repr(self).encode() + b"review" * self.review + listed
 
     def train(self, corpus: Labelled) -> ModelParts:
-        trainer = _TRAINERS[self.kind]
-        trained = trainer.train(corpus, trainer.settings(**self._given()))
-        return trained if isinstance(trained, ModelParts) else ModelParts(trained)
+        """The HMM and, for a tagger, each other part that the corpus can teach."""
+        settings = self._settings()
+        if isinstance(settings, PlainSettings):
+            return ModelParts((train_hmm if self.kind == "hmm" else train_chain)(corpus, settings))
+
+        dictionary = dictionary_for(corpus, self.dictionary)
+        train = partial(train_tagger, settings=settings, dictionary=dictionary)
+        tagger, trained = train(corpus), dict[str, object]()
+        if self.dictionary:
+            tagger.provenance["dictionary"] = {"words": len(self.dictionary)}
+
+        if corpus.written is not None:
+            trained[TOKENISER] = train_tokeniser(corpus.written, Words.of(tagger))
+        if corpus.lemmas is not None:
+            trained[LEMMATISER] = LemmaTable.of(corpus, tagger.lexicon)
+        if self.review:
+            from hmmtag.review.training import train_review
+
+            trained[REVIEW] = train_review(tagger, corpus, train)
+            tagger.provenance["options"]["review"] = True
+        return ModelParts(tagger, {name: Deferred.of(part) for name, part in trained.items()})

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.sources.source import STDIN, Source
-from hmmtag.errors import HmmtagError
+from hmmtag.errors import HmmtagError, OptionError
 from hmmtag.pipeline.flow import Done, Pipeline
 from hmmtag.pipeline.workers import Processes, Workers, available_cores
 
@@ -28,8 +28,15 @@ class Step(NamedTuple):
     size: int = 0  # Of the input.
 
 
-def workers_for(sources: Sequence[Source], jobs: int | None) -> Workers:
+def workers_for(sources: Sequence[Source], jobs: int | None, cluster: str | None = None) -> Workers:
     """What suits this input, when the user has asked for that many workers or not said."""
+    if cluster:
+        if jobs is not None:
+            remedy = "the scheduler's workers do the work"
+            raise OptionError("-j does not go with --cluster", remedy)
+        from hmmtag.pipeline.cluster import Cluster
+
+        return Cluster(cluster)
     if jobs is None and any(source.size is None for source in sources):
         return Workers(min(available_cores(), 4), _BLOCKS_FROM_A_PIPE)
     total = sum(source.size or 0 for source in sources)

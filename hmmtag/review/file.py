@@ -3,7 +3,7 @@
 import msgspec
 import numpy as np
 
-from hmmtag.hmm.tagger.hmm_file import GuesserFile, read_normalisers
+from hmmtag.hmm.tagger.file import GuesserFile, read_normalisers
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.review.review import RISK_CLASSES, Review
 from hmmtag.serialising.classifiers import ClassifierFile

@@ -66,7 +66,7 @@ class Explanation:
 
     def distributions(self, first: int, end: int) -> list[dict[str, float]]:
         """The posteriors of the tags, at some positions."""
-        table = self.view.summed(rows_between(self.table, first, min(end, len(self.words))))
+        table = self.view.summed(self.table.take(np.arange(first, min(end, len(self.words)))))
         names, shares = (
             self.view.strings(table.columns).tolist(),
             np.minimum(table.values, 1).tolist(),
@@ -76,14 +76,6 @@ class Explanation:
 
     def share_of(self, labels: Ints) -> Floats:
         return self.table.mass(self.view.of_state, labels)
-
-
-def rows_between(table: Sparse, first: int, end: int) -> Sparse:
-    if (first, end) == (0, table.height):
-        return table
-    offsets = table.offsets[first : end + 1]
-    cells = slice(offsets[0], offsets[-1])
-    return Sparse(offsets - offsets[0], table.columns[cells], table.values[cells], table.width)
 
 
 def states_named(model: BaseHmm, view: View, names: Sequence[str]) -> Flags:
@@ -153,4 +145,6 @@ def explain(model: BaseHmm, batch: Batch, asked: Questions) -> Iterator[Explanat
 def _posteriors(model: BaseHmm, batch: Batch, sequence: int, table: Sparse | None) -> Sparse:
     if table is None:
         return model.marginals(batch.part(sequence, sequence + 1))
-    return rows_between(table, *batch.bounds[sequence : sequence + 2])
+    return (
+        table if len(batch) == 1 else table.take(np.arange(*batch.bounds[sequence : sequence + 2]))
+    )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from hmmtag.batch import Batch
+from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.tokeniser.tokens import tokenised
 
 if TYPE_CHECKING:
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from hmmtag.kernels.tokeniser.segmenter import Segmenter
     from hmmtag.tokeniser.conventions import Conventions
     from hmmtag.tokeniser.multiword import MultiwordTokens
-    from hmmtag.tokeniser.words import Words
 
 LONGEST_SENTENCE = 1 << 20  # Bytes. Text without stops is cut there, to keep memory flat.
 
@@ -28,41 +28,31 @@ class TrainedTokeniser(NamedTuple):
     multiword: "MultiwordTokens | None"
 
 
-class _Kernels(NamedTuple):
-    segmenter: "Segmenter"
-    expand: Callable[[Batch], Batch] | None = None
-
-
-def _rules_alone() -> tuple[None, None]:
-    return None, None
+Start = tuple[Tagger | None, TrainedTokeniser | None]
 
 
 class Tokeniser:
-    """It asks for a model's words and what it has learnt only once it meets raw text."""
+    """`load` gives a tagger and what was learnt beside it, once there is raw text to split."""
 
-    def __init__(
-        self,
-        load: Callable[[], tuple["Words | None", TrainedTokeniser | None]] = _rules_alone,
-    ) -> None:
+    def __init__(self, load: Callable[[], Start] | None = None) -> None:
         self.load = load
 
     def __reduce__(self) -> tuple[object, ...]:
         return Tokeniser, (self.load,)  # Not the kernels.
 
     @cached_property
-    def _kernels(self) -> _Kernels:
+    def _kernels(self) -> tuple["Segmenter", Callable[[Batch], Batch] | None]:
         from hmmtag.kernels.tokeniser.segmenter import Segmenter
         from hmmtag.tokeniser.words import Words
 
-        words, trained = self.load()
-        listed = (words or Words.none()).compiled()
+        tagger, trained = self.load() if self.load else (None, None)
+        listed = (Words.of(tagger) if tagger else Words.none()).compiled()
         if trained is None:
-            return _Kernels(Segmenter(listed))
+            return Segmenter(listed), None
         segmenter = Segmenter(listed, trained.conventions.tables(), trained.classifier)
         if (multiword := trained.multiword) is None:
-            return _Kernels(segmenter)
-        expander = multiword.compiled(listed)
-        return _Kernels(segmenter, partial(multiword.expand, expander=expander))
+            return segmenter, None
+        return segmenter, partial(multiword.expand, expander=multiword.compiled(listed))
 
     def tokenise(self, batch: Batch) -> Batch:
         """With the sentences and words of its documents, unless it came with them."""

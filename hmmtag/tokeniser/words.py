@@ -6,6 +6,7 @@ import numpy as np
 
 from hmmtag.arrays import Floats, Ints
 from hmmtag.characters import characters
+from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.tokeniser.wordlist import WordList
 
@@ -52,6 +53,11 @@ class Words(NamedTuple):
     @staticmethod
     def none() -> "Words":
         return Words(Strings.of([]), np.zeros(0), np.zeros(0, np.int32))
+
+    @staticmethod
+    def of(tagger: Tagger) -> "Words":
+        table = tagger.labelled.lexicon
+        return Words(tagger.words, table.sums(), table.best(tagger.view().of_state))
 
     def compiled(self) -> WordList:
         return WordList(characters(), self.spellings, self.counts, self.tags, LISTED)

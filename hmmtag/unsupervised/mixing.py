@@ -28,7 +28,7 @@ class Mixing(Method):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         models = cast(list[Markov], list(plan.mix))
-        if any(model.keeps_counts for model in models):
+        if any(model.reads_words for model in models):
             raise OptionError("a tagger cannot be mixed", "give plain HMMs, or chains")
         self._mixture = Mixture(models)
         self.start = self._mixture.model(np.full(len(models), 1 / len(models)))

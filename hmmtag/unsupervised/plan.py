@@ -44,7 +44,7 @@ class Plan:
     @property
     def is_for_tagger(self) -> bool:
         """A tagger keeps counts, where a plain model has tables to freeze or tie."""
-        return self.model.keeps_counts if self.model else self.labelled is not None
+        return self.model.reads_words if self.model else self.labelled is not None
 
     def __post_init__(self) -> None:
         has_model = self.model is not None or self.labelled is not None

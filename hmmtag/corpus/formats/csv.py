@@ -83,13 +83,9 @@ class Csv(Table):
             return len(data)  # So that `parse` refuses it now.
         return self.last_sentence_start(data)
 
-    def scanned_so_far(self, block: Passage) -> Rows:
-        cells, bounds, _ = scan_quoted(block.data, ord(self.separator))
-        return Rows(block, cells, bounds)
-
-    def scanned(self, block: Passage) -> Rows:
+    def scanned(self, block: Passage, is_whole: bool = True) -> Rows:
         cells, bounds, broken = scan_quoted(block.data, ord(self.separator))
-        if broken >= 0:
+        if broken >= 0 and is_whole:
             problem = "a quotation mark opens a cell here, and none closes it at the cell's end"
             raise block.error(broken, problem, _QUOTE_IT)
         return Rows(block, cells, bounds)

@@ -15,12 +15,7 @@ from hmmtag.corpus.parsing.places import required
 from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.errors import InputError, OptionError
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.strings import (
-    escape_spaces,
-    only,
-    or_else,
-    splice_unordered,
-)
+from hmmtag.strings import escape_spaces, only, or_else, splice_unordered
 
 _COLUMNS = {
     3: ("word", "tag", "morph", "edge", "parent"),

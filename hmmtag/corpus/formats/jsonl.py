@@ -19,11 +19,7 @@ from hmmtag.corpus.parsing.places import required, tag_places
 from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.errors import OptionError, counted, listed, quoted
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.strings import (
-    distinct,
-    having,
-    splice,
-)
+from hmmtag.strings import distinct, having, splice
 
 _WORD_KEYS, _TEXT_KEY = ("words", "tokens"), "text"
 _TAG_KEYS = "tags", "pos", "pos_tags", "upos", "xpos"

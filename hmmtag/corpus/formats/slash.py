@@ -6,26 +6,19 @@ from itertools import pairwise
 
 import numpy as np
 
-from hmmtag.arrays import Ints, runs_of
+from hmmtag.arrays import Ints, bounds_of, runs_of
 from hmmtag.batch import Batch
 from hmmtag.corpus.formats.tokens import sentence_lines, spaceless_words
 from hmmtag.corpus.parsing import cutting, stops
 from hmmtag.corpus.parsing.evidence import Verdict, are_tags
 from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout
 from hmmtag.corpus.parsing.head import Head
-from hmmtag.corpus.parsing.rows import kept_bounds, tags_in
+from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.errors import InputError, quoted
 from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.lookup import PENN_ESCAPES
-from hmmtag.strings import (
-    distinct,
-    map_each,
-    repeated,
-    replaced,
-    splice,
-    unescape_spaces,
-)
+from hmmtag.strings import distinct, map_each, repeated, replaced, splice, unescape_spaces
 
 _SEPARATORS = "/_\\#|"
 _DIVIDER = "###/###"  # Between sentences, where each word has a line.
@@ -138,7 +131,7 @@ class WordALine(Slash):
         if self.at_stops:
             words, _, tags = _split(tokens, self.separator)
             opens |= stops.after_stops(words, tags)
-        bounds = kept_bounds(np.append(np.flatnonzero(opens), len(tokens)), ~divides)
+        bounds = bounds_of(~divides)[np.append(np.flatnonzero(opens), len(tokens))]
         return self._batch(block, tokens[~divides], bounds)
 
 
@@ -172,7 +165,7 @@ class PennChunks(Slash):
         # What closes a quotation or a bracket belongs to the sentence before, whatever parts them.
         is_closer = tags.equals(b"''") | tags.equals(b")") | tags.equals(b"-RRB-")
         others = np.append(np.flatnonzero(~is_closer), len(words))
-        starts = kept_bounds(starts, is_word)
+        starts = bounds_of(is_word)[starts]
         firsts = others[np.searchsorted(others, starts)]
         # `` Who ? '' she asked .
         moved = firsts[(firsts > starts) & (firsts < len(words))]

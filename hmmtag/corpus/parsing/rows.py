@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints, bounds_of
+from hmmtag.arrays import Flags, Ints
 from hmmtag.batch import NO_TAG
 from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings
@@ -73,8 +73,3 @@ class Rows:
 def tags_in(slots: Strings) -> Strings:
     """The tags that stand in these spans, where an underscore is none."""
     return only(slots, ~slots.equals(NO_TAG))
-
-
-def kept_bounds(bounds: Ints, kept: Flags) -> Ints:
-    """The same runs, once only the kept items remain."""
-    return bounds_of(kept)[bounds]

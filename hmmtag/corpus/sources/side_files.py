@@ -20,9 +20,9 @@ _COLUMN_OPTIONS = ("word", "sentence")
 _WORDS_COMPARED = 20
 
 
-def for_side_file(options: ReadOptions) -> ReadOptions:
+def _for_side_file(options: ReadOptions, encoding: str | None) -> ReadOptions:
     """--from and --unwrap are for the positional files. FORMAT:PATH serves the others."""
-    return replace(options, format=None, unwrap=False, needs_tags=True)
+    return replace(options, format=None, encoding=encoding, unwrap=False, needs_tags=True)
 
 
 class SharedColumns:
@@ -42,7 +42,7 @@ class SharedColumns:
     def side_blocks(self, sources: Sequence[Source], options: ReadOptions) -> Iterator[Block]:
         for source in sources:
             source, encoding = source.with_own_encoding(options.encoding)
-            yield from self.blocks([source], replace(for_side_file(options), encoding=encoding))
+            yield from self.blocks([source], _for_side_file(options, encoding))
 
     def require_use(self) -> None:
         """After the last file: an option that none of them took is a mistake."""
@@ -89,5 +89,4 @@ def predicted_blocks(
 
     for source in sources:
         source, encoding = source.with_own_encoding(options.encoding)
-        like_gold = replace(for_side_file(options), encoding=encoding)
-        yield from source.blocks_by_trial(partial(fitting, like_gold))
+        yield from source.blocks_by_trial(partial(fitting, _for_side_file(options, encoding)))

@@ -53,7 +53,7 @@ class Table(Format):
     def is_regular(self, sketch: Sketch, head: Head) -> bool:
         """Whether the head is laid out as a table at all."""
 
-    def scanned(self, block: Passage) -> Rows:
+    def scanned(self, block: Passage, is_whole: bool = True) -> Rows:
         return Rows.scanned(block, "spaces" if self.separator == " " else "tabs")
 
     def rows_without_words(self, rows: Rows) -> tuple[Flags, Flags]:
@@ -148,14 +148,11 @@ class Table(Format):
         lines = bytes(data[: cutting.line_end(data, 0)])
         if not lines.strip():
             return len(lines)
-        rows = self.word_rows(self.scanned_so_far(Passage("", lines, 0)))
+        rows = self.word_rows(self.scanned(Passage("", lines, 0), is_whole=False))
         opening = np.flatnonzero(self._opening_rows(rows))
         if len(opening) < 2 + self.title_rows + bool(self.title_rows):
             return 0
         return cutting.line_end(data[: rows.lines.starts[opening[-1]] + 1], 0)
-
-    def scanned_so_far(self, block: Passage) -> Rows:
-        return self.scanned(block)
 
     def cell(self, rows: Rows, column: int) -> Strings:
         return without_quotes(rows.column(column)) if self.is_quoted else rows.column(column)

@@ -49,7 +49,7 @@ _GUESSES_AT_ONCE = 1 << 20  # Words times tags.
 class Tagger(BaseHmm):
     kind = "tagger"
     untagged_format = "text"
-    reads_words = keeps_counts = True
+    reads_words = True
 
     settings: Settings
     words: Strings
