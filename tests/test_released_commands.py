@@ -1,0 +1,123 @@
+"""What ran in a release still runs. It may earn a warning, never a refusal.
+
+Each command line and call here ended well in the release that it is listed under. The lists only
+grow.
+"""
+
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import hmmtag
+from tests.support import ROOT, run, write
+
+RELEASED = ROOT / "tests/released"
+SENTENCES = [
+    [("The", "DET", "DT"), ("dog", "NOUN", "NN"), ("runs", "VERB", "VBZ"), (".", "PUNCT", ".")],
+    [("A", "DET", "DT"), ("cat", "NOUN", "NN"), ("naps", "VERB", "VBZ"), (".", "PUNCT", ".")],
+] * 2
+WORDS = [[word for word, *_ in sentence] for sentence in SENTENCES]
+PAIRS = [[(word, tag) for word, tag, _ in sentence] for sentence in SENTENCES]
+
+
+def spelt(token, between="\n", sentence="{}\n\n"):
+    def tokens(words):
+        return (token.format(i=i, w=w, u=u, x=x) for i, (w, u, x) in enumerate(words, 1))
+
+    return "".join(sentence.format(between.join(tokens(words))) for words in SENTENCES)
+
+
+TAGGED = {
+    "a.conllu": spelt("{i}\t{w}\t{w}\t{u}\t{x}\t_\t0\tdep\t_\t_"),
+    "a.conll": spelt("{w} {u} O"),
+    "a.tsv": spelt("{w}\t{u}"),
+    "headed.tsv": "word\ttag\n" + spelt("{w}\t{u}\t{x}"),
+    "a.pos": spelt("{w}/{u}", " ", "{}\n"),
+    "a.mrg": spelt("({u} {w})", " ", "(S {})\n"),
+    "a.jsonl": '{"words": ["The", "dog"], "tags": ["DET", "NOUN"]}\n' * 2,
+}
+OTHERS = {
+    "a.txt": spelt("{w}", " ", "{}\n"),
+    "a.fa": ">a\nACGT\n",
+    "mixed/a.txt": "The dog\nruns.\n",
+    "mixed/b.tsv": TAGGED["a.tsv"],
+    "entities.tsv": "Ann\tB-PER\nruns\tO\n",
+    "map": "NOUN\tN\n",
+    "lexicon": "dog\tNOUN\nThe\tDET\n",
+    "chain-lexicon": "dog\tdog\n",
+}
+INPUTS = [*TAGGED, "a.txt", "lines:a.txt", "tokens:a.txt", "chars:a.txt", "a.fa", "mixed"]
+
+
+@pytest.fixture(scope="module")
+def models(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("models")
+    gold, smooth = write(folder / "gold", TAGGED["a.conllu"]), {"add": 1, "add_unk": True}
+    hmmtag.train(hmmtag.read(gold, tag="upos,xpos")).save(folder / "tagger")
+    hmmtag.train(hmmtag.read(gold, tag="xpos")).save(folder / "penn")
+    hmmtag.train(PAIRS, kind="hmm", **smooth).save(folder / "hmm")
+    hmmtag.train(WORDS, kind="chain", **smooth).save(folder / "chain")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def files(in_empty_folder, models):
+    shutil.copytree(models, ".", dirs_exist_ok=True)
+    for name, text in (TAGGED | OTHERS).items():
+        write(name, text)
+
+
+def outcome(line):
+    """What it wrote, to standard output and to a file called out; and its messages."""
+    ran, out = run(*shlex.split(line)), Path("out")
+    return (ran.data, out.is_file() and out.read_bytes()), ran.err
+
+
+FIRST = [
+    *(f"{command} {name}" for name in INPUTS for command in (
+        "tag -m tagger --confidence", "tag -m hmm --to conllu", "tag -m chain",
+        "decode -m tagger", "convert -m tagger --to jsonl", "score -m chain --likelihood",
+        "train --kind chain -o out", "em -m hmm --rounds 1 -o out",
+    )),
+    *(f"{command} {name}" for name in TAGGED for command in (
+        "train -o out", "score -m tagger", "tag -m tagger --keep-tags --map map",
+    )),
+    "tag a.txt --field xpos --posterior --to vertical -j 1 -q --from text --encoding latin-1",
+    "tag mixed -m tagger --lexicon lexicon --output-dir out --skip-existing",
+    "tag a.tsv -m tagger --word 1 --tag 3 -o a.tsv",
+    "train a.conllu --tag upos,xpos --order 1 --no-context --unknown suffix --dev a.pos -o out",
+    "train a.pos --smoothing add-k --add 0.5 --folds 2 --json",
+    "train a.pos --kind hmm --add 1 --add-unk --no-end -o out",
+    "score a.conllu -m tagger --against hmm --posterior --errors 1 --seed 1 --json",
+    "score a.conllu --predicted a.pos --map map --map-predicted map --number",
+    "decode a.txt -m hmm --posterior --nbest 2 --group a=NOUN,VERB --trellis --json",
+    "em a.txt --labelled a.pos --dev a.tsv --weight 0.1 --rounds 1 --seed 1 --json -o out",
+    "em a.txt --states 1..2 --init random --restarts 2 --rounds 2 --tolerance 0 -o out",
+    "em a.txt --lexicon lexicon --hard --freeze start --tie DET,NOUN --rounds 1 -o out",
+    "sample -m tagger -n 2 --length 3 --seed 1 --field xpos --to conllu",
+    "inspect tagger --word dog --json",
+    "inspect -m chain --stationary --damping 0.85",
+    "inspect hmm --dot",
+]  # fmt: skip
+SECOND = [
+    "tag a.txt --lemmas --review --to conllu",
+    "tag headed.tsv -m tagger --word word --tag mine",
+    "tag tokens:a.txt -m hmm --unwrap",
+    "train a.conllu --tags-only --dictionary lexicon -o out",
+    "train a.pos --kind hmm --order 2 -o out",
+    "train a.txt --kind chain --order auto -o out",
+    "score a.conllu -m tagger --lemmas --raw",
+    "convert a.conllu --word form --tag xpos --to slash",
+    "convert a.conll --sentence 3 --to slash",
+    "em a.txt --mix hmm --mix hmm --rounds 1 -o out",
+    "em a.txt --states auto --rounds 2 -o out",
+    "em a.txt --labelled a.pos --dictionary lexicon --rounds 1 -o out",
+    "treebanks --json",
+]
+
+
+@pytest.mark.parametrize("line", FIRST + SECOND)
+def test_a_released_command_line_runs(line):
+    run(*line.split())
