@@ -121,3 +121,29 @@ SECOND = [
 @pytest.mark.parametrize("line", FIRST + SECOND)
 def test_a_released_command_line_runs(line):
     run(*line.split())
+
+
+# The first release took each of these options and ignored it.
+IDLE = [
+    *((f"{command} {name}", "--unwrap") for name in TAGGED for command in (
+        "tag -m tagger", "train -o out", "score -m tagger",
+    )),
+    ("decode -m tagger a.fa", "--unwrap"),
+    ("convert -m tagger lines:a.txt", "--unwrap"),
+    ("em a.tsv -m hmm --rounds 1 -o out", "--unwrap"),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(("line", "option"), IDLE)
+def test_an_option_that_the_first_release_ignored_earns_one_warning(line, option):
+    written, err = outcome(f"{line} {option} -q")
+    assert err.startswith(f"warning: {option.split()[0]} ")
+    assert err.count("\n") == err.count("changes nothing") == 1
+    assert outcome(f"{line} -q") == (written, "")
+
+
+def test_unwrap_acts_on_the_text_in_a_mixed_folder():
+    ran = run("tag", "-m", "tagger", "--unwrap", "mixed")
+    assert ran.out.startswith("The/DET dog/NOUN runs/VERB ./PUNCT\n")
+    assert ran.out.endswith(TAGGED["a.tsv"])
+    assert ran.err == "warning: --unwrap changes nothing in the format vertical\n"

@@ -79,6 +79,7 @@ class _Run:
         is_complete, language = True, _LanguageWatch(self._messages, source.name)
         for number, step in enumerate(steps):
             self._hints.show(source.name, step.hint)
+            self._messages.warn(step.warning)
             if isinstance(step.result, HmmtagError):
                 raise step.result
             output, failures, warnings, strangeness = step.result

@@ -44,6 +44,7 @@ def batches_in(
     with closing(Workers(jobs or 1).map(read_words, options, blocks)) as batches:
         for batch in batches:
             hints.show(Block.of(batch).name, Block.of(batch).hint)
+            messages.warn(Block.of(batch).layout.warning)
             yield batch
 
 

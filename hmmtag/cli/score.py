@@ -95,8 +95,6 @@ def command(
         shared.refuse(
             "with --likelihood", map_predicted=map_predicted, errors=errors, number=number
         )
-    else:
-        shared.refuse("to tagged files", unwrap=options.unwrap)
     if likelihood or number or predicted:
         option = "--likelihood" if likelihood else "--number" if number else "--predicted"
         shared.refuse(f"with {option}", lemmas=lemmas, raw=raw)

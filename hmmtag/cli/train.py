@@ -115,9 +115,7 @@ def command(
 
     recipe, messages = Recipe(end=not no_end, **parts), Messages(quiet)
     kind = recipe.model_class
-    if kind.hides_states:
-        shared.refuse("to tagged files", unwrap=options.unwrap)
-    else:
+    if not kind.hides_states:
         reason = "to a chain, which has no tags"
         shared.refuse(reason, dev=dev, folds=folds, tag=options.tag, map=options.tag_map)
     if not kind.reads_words:

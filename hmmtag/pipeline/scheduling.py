@@ -26,6 +26,7 @@ class Step(NamedTuple):
     result: Done | HmmtagError  # An error is its source's last step.
     hint: str = ""
     size: int = 0  # Of the input.
+    warning: str = ""
 
 
 def workers_for(sources: Sequence[Source], jobs: int | None, cluster: str | None = None) -> Workers:
@@ -91,7 +92,7 @@ def _run_pieces(pipeline: Pipeline, pieces: list[Piece]) -> list[Step]:
                 except HmmtagError as error:
                     error.path = error.path or block.name
                     raise
-                steps.append(Step(index, done, block.hint, len(block.data)))
+                steps.append(Step(index, done, block.hint, len(block.data), block.layout.warning))
         except HmmtagError as error:
             steps.append(Step(index, error))
     return steps

@@ -100,7 +100,7 @@ class Messages:
         self.hint(f"skipped {names}: {reason}")
 
     def warn(self, text: str, once: str = "") -> None:
-        if self._is_new(once or text):
+        if text and self._is_new(once or text):
             _say(text, "warning: ", "yellow")
 
     def working(self, title: str) -> AbstractContextManager[object]:

@@ -205,7 +205,6 @@ def test_unwrap_joins_a_plain_models_lines(format):
 @pytest.mark.parametrize(
     ("name", "options"),
     [
-        ("a.conllu", "--unwrap"),
         ("a.conllu", "--sentence 1"),
         ("a.conllu", "--tag nothing"),
         ("a.txt", "--sentence 1"),

@@ -50,9 +50,10 @@ def _guessed(head: Head) -> Layout:
 
 
 def _laid_out(format: Format, head: Head) -> Layout:
+    layout = format.layout(head)
     if head.options.unwrap and not format.may_be_wrapped:
-        format.refuse(unwrap="")
-    return format.layout(head)
+        return layout._replace(warning=f"--unwrap changes nothing in the format {format.name}")
+    return layout
 
 
 def _is_one_line_of_prose(head: Head) -> bool:

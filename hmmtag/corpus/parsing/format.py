@@ -47,6 +47,7 @@ class Layout(NamedTuple):
     encoding: str = "utf-8"
     has_mark: bool = False
     hint: str = ""
+    warning: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
