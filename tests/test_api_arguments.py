@@ -61,7 +61,6 @@ def test_numpys_numbers_and_strings_are_as_good_as_pythons():
         {"states": 2, "tolerance": "0"},
         {"states": 2, "jobs": 0},
         {"states": 2, "hard": "no"},
-        {"states": 2, "tie": ["S1"]},
         {"states": 2, "freeze": [1]},
         {"model": "english"},
         {"lexicon": "words.tsv"},

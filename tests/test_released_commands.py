@@ -131,6 +131,14 @@ IDLE = [
     ("decode -m tagger a.fa", "--unwrap"),
     ("convert -m tagger lines:a.txt", "--unwrap"),
     ("em a.tsv -m hmm --rounds 1 -o out", "--unwrap"),
+    ("decode a.conllu -m tagger", "--map map"),
+    ("score a.pos -m chain --likelihood", "--map map"),
+    ("train a.txt --kind chain -o out", "--map map"),
+    ("em a.txt -m hmm --rounds 1 -o out", "--map map"),
+    ("em a.txt -m hmm --rounds 1 -o out", "--tag xpos"),
+    ("tag a.txt -m chain", "--lexicon chain-lexicon"),
+    ("convert a.tsv -m tagger", "--word 2"),
+    ("convert a.conllu -m tagger", "--tag 5"),
 ]  # fmt: skip
 
 
@@ -147,3 +155,10 @@ def test_unwrap_acts_on_the_text_in_a_mixed_folder():
     assert ran.out.startswith("The/DET dog/NOUN runs/VERB ./PUNCT\n")
     assert ran.out.endswith(TAGGED["a.tsv"])
     assert ran.err == "warning: --unwrap changes nothing in the format vertical\n"
+
+
+def test_a_tie_of_one_state_earns_a_warning():
+    line = "em a.txt -m hmm --rounds 2 -o out --json"
+    tied = run(*line.split(), "--tie", "NOUN")
+    assert "warning: --tie changes nothing" in tied.err and tied.out == run(*line.split()).out
+    assert "warning" not in run(*line.split(), "--tie", "NOUN,VERB").err

@@ -47,6 +47,9 @@ def command(
     from hmmtag.pipeline.scheduling import workers_for
 
     messages, options = Messages(quiet), replace(options, streams=True)
+    if options.names_columns and not (to or options.tag_map):
+        shared.refuse("without --to or --map", sentence=options.sentence)
+        shared.ignore("without --to or --map", word=options.word, tag=options.tag)
     inputs = Inputs(messages, options)
     if model_name is None:
         inputs.note_model(None)

@@ -69,7 +69,7 @@ def command(
     from hmmtag.views.decoding import show_explanation
     from hmmtag.views.decoding_json import write_explanation
 
-    shared.refuse("to decode, which reads no tags", map=options.tag_map)
+    shared.ignore("in decode, which reads no tags", map=options.tag_map)
     check_path_count(nbest or 0)
     if plot:
         plots.check(plot)

@@ -134,6 +134,7 @@ def command(
     from hmmtag.pipeline.fields import with_model_defaults
     from hmmtag.pipeline.scheduling import workers_for
     from hmmtag.pipeline.workers import Workers, available_cores
+    from hmmtag.tasks.decoding import states_named
     from hmmtag.unsupervised.learning import Learning
     from hmmtag.unsupervised.plan import Plan
     from hmmtag.views import plots
@@ -142,7 +143,7 @@ def command(
     if plot:
         plots.check(plot)
     if not (labelled or dev):
-        shared.refuse("without --labelled or --dev, since no tags are read", map=options.tag_map)
+        shared.ignore("without --labelled or --dev, since no tags are read", map=options.tag_map)
     messages, finds_topology = Messages(quiet), settings["states"] == "auto"
     if settings["seed"] and settings["states"] is None:
         messages.warn("only --states starts at random, so --seed changes nothing")
@@ -170,7 +171,7 @@ def command(
             yield batch
         columns.require_use()
         if not has_tags:
-            shared.refuse("where no file has tags", tag=options.tag)
+            shared.ignore("where no file has tags", tag=options.tag)
 
     with destinations(inputs, targets(output, plot, prints=as_json)) as out, out.page(None) as page:
         corpus = None
@@ -197,6 +198,8 @@ def command(
             raise
 
         kept = outcome.kept
+        if any(states_named(kept.model, kept.model.view(), names).sum() < 2 for names in ties):
+            shared.ignore("for a group of one state; name two, as in --tie A,B", tie=tie)
         out.write(output, encode_model(learning.whole(kept.model)))
         if plot:
             out.draw(plot, plots.curves(view.rows, kept.number, len(kept.model.states), plot))

@@ -12,6 +12,7 @@ import click
 from hmmtag.corpus.formats import FORMAT_NAMES, WRITER_NAMES
 from hmmtag.corpus.options import ReadOptions, parse_column, parse_fields
 from hmmtag.errors import OptionError
+from hmmtag.views.messages import Messages
 
 Command = Callable[..., Any]
 
@@ -34,6 +35,13 @@ def refuse(reason: str, **options: object) -> None:
     for name, value in options.items():
         if value is not None and value is not False and value != ():
             raise OptionError(f"--{name.replace('_', '-')} does not apply {reason}", "leave it out")
+
+
+def ignore(reason: str, **options: object) -> None:
+    """Warn of those that were given. A release has taken them here, so they cannot be refused."""
+    for name, value in options.items():
+        if value is not None:
+            Messages().warn(f"--{name} changes nothing {reason}")
 
 
 def _fields(context: click.Context, option: click.Parameter, text: str | None) -> object:

@@ -126,7 +126,7 @@ def command(
 
     if model and likelihood:
         if not any(x and x.hmm.hides_states for x in (model, rival)):
-            shared.refuse("to a chain, which has no tags", map=options.tag_map)
+            shared.ignore("for a chain, which has no tags", map=options.tag_map)
         with destinations(inputs, targets(output)) as out:
             batches = batches_from(sources, options, messages, jobs)
             if model.hmm.reads_words:

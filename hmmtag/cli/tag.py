@@ -87,14 +87,15 @@ def command(
     inputs = Inputs(messages, options)
     model = inputs.model(model_name)
     if not model.hmm.hides_states:
-        shared.refuse("to a chain, which has no tags to choose from", lexicon=lexicon)
+        shared.ignore("for a chain, which has no tags to choose from", lexicon=lexicon)
 
     options = with_model_defaults(options, model, field or model.hmm.fields)
     options = replace(options, streams=True, expects_tags=keep_tags, retags=True)
     constraints = display = None
-    if lexicon:
+    allowed = inputs.lexicon(lexicon) if lexicon else None
+    if allowed is not None and model.hmm.hides_states:
         view = model.hmm.view(plain_fields(model.hmm, options, field)[0])
-        constraints = LexiconConstraints(inputs.lexicon(lexicon), view)
+        constraints = LexiconConstraints(allowed, view)
     if output_dir is None and to is None and is_terminal(output):
         from hmmtag.views.tagged import Aligner
 

@@ -116,8 +116,8 @@ def command(
     recipe, messages = Recipe(end=not no_end, **parts), Messages(quiet)
     kind = recipe.model_class
     if not kind.hides_states:
-        reason = "to a chain, which has no tags"
-        shared.refuse(reason, dev=dev, folds=folds, tag=options.tag, map=options.tag_map)
+        shared.refuse("to a chain, which has no tags", dev=dev, folds=folds, tag=options.tag)
+        shared.ignore("for a chain, which has no tags", map=options.tag_map)
     if not kind.reads_words:
         shared.refuse("to a plain model, which learns nothing else", tags_only=tags_only)
     if folds:

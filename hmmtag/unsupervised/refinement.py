@@ -64,12 +64,10 @@ def baum_welch(
 
 
 def _tied_states(model: Hmm, ties: Sequence[Sequence[str]]) -> list[Flags]:
-    groups = [states_named(model, model.view(), names) for names in ties]
+    groups = [states_named(model, model.view(), names) for names in ties if names]
     if groups and (model.arcs is not None or np.any(groups, axis=0)[list(model.silent)].any()):
         problem = "only states that emit can share their emissions, not silent ones or arcs"
         raise OptionError(problem, "leave those out of --tie")
-    if any(group.sum() < 2 for group in groups):
-        raise OptionError("a --tie group of one state ties nothing", "name two, as in --tie A,B")
     if groups and np.sum(groups, axis=0).max() > 1:
         raise OptionError("a state is in two --tie groups", "join them into one, as in --tie A,B,C")
     return groups

@@ -1,11 +1,11 @@
-"""Every option acts, on each file that it is meant for, or is refused."""
+"""Every option acts, on each file that it is meant for, or is refused or warned of."""
 
 import gzip
 import os
 
 import pytest
 
-from tests.support import DATA, RAW, TEST, TRAIN, read_json, run, write
+from tests.support import RAW, TEST, TRAIN, read_json, run, write
 
 PAIRS = [
     [("We", "PRON"), ("like", "VERB"), ("cafés", "NOUN")],
@@ -60,27 +60,19 @@ def test_ems_columns_do_not_break_its_raw_text():
 @pytest.mark.parametrize(
     "command",
     [
-        "decode raw --map map",
-        "em raw --states 2 -o m --map map",
-        "em raw --states 2 -o m --tag xpos",
         "em raw --states 2 -o m --word 2",
         "em raw --labelled slash -o m --word 2",
-        "em rolls -m casino -o m --tie F",
-        "train raw --kind chain -o m --map map",
         "train - -o m --dev -",
         "train slash -o m --dev=",
         "score - --predicted -",
-        "score raw --likelihood -m chain --map map",
-        "tag raw -m chain --lexicon map",
+        "convert slash --sentence 1",
         "tag raw --lexicon=",
         "tag raw --encoding=",
         "tag raw --output=",
     ],
 )
 def test_an_option_that_would_do_nothing_is_refused(command):
-    write("raw", "We swim.\n"), write("slash", SLASH), write("map", "A B"), write("rolls", "6 6")
-    write("casino", (DATA / "casino.json").read_bytes())
-    write("chain", (DATA / "weather.json").read_bytes())
+    write("raw", "We swim.\n"), write("slash", SLASH)
     assert run(*command.split(), input=SLASH, status=2).data == b""
     assert not os.path.lexists("m")
 

@@ -193,7 +193,7 @@ def test_the_header_of_a_second_file_is_no_word(name, text):
 def test_chosen_columns_are_moved_even_within_one_format():
     path, chosen = write("a.tsv", "PRP\tWe\nVBP\tswim\n"), ("--word", 2, "--tag", 1)
     assert run("convert", path, *chosen, "--to", "vertical").out == "We\tPRP\nswim\tVBP\n\n"
-    assert "--to" in run("convert", path, *chosen, status=2).err
+    assert "changes nothing without --to" in run("convert", path, *chosen).err
 
 
 @pytest.mark.parametrize("format", [[], ["--from", "chars"]])

@@ -66,11 +66,7 @@ class Converter(Writer):
     def format_for(self, layout: Layout) -> Format | None:
         if self.to and self.names_columns and not layout.format.has_usual_columns():
             return WRITERS[self.to]  # Even if that is its own format.
-        to = super().format_for(layout)
-        if self.names_columns and not (to or self.to or self.maps_tags):
-            problem = "without --to or --map, the file would come out as it is"
-            raise OptionError(problem, "add --to FORMAT, or leave out --word, --tag and --sentence")
-        return to
+        return super().format_for(layout)
 
     def write(self, batch: Batch) -> Output:
         block = Block.of(batch)
