@@ -139,6 +139,17 @@ IDLE = [
     ("tag a.txt -m chain", "--lexicon chain-lexicon"),
     ("convert a.tsv -m tagger", "--word 2"),
     ("convert a.conllu -m tagger", "--tag 5"),
+    ("tag a.txt -m tagger", "--lexicon ''"),
+    ("tag a.txt -m tagger", "--map ''"),
+    ("tag a.txt -m tagger", "--encoding ''"),
+    ("tag a.txt -m tagger", "--cluster ''"),
+    ("train a.pos -o out", "--dev ''"),
+    ("train a.pos --folds 2", "-o ''"),
+    ("score a.pos -m tagger", "--predicted ''"),
+    ("score a.pos -m tagger", "--against ''"),
+    ("score a.pos -m tagger", "--plot ''"),
+    ("em a.txt --states 2 --rounds 1 -o out", "-m ''"),
+    ("em a.txt --states 2 --rounds 1 -o out", "--labelled ''"),
 ]  # fmt: skip
 
 
@@ -162,3 +173,8 @@ def test_a_tie_of_one_state_earns_a_warning():
     tied = run(*line.split(), "--tie", "NOUN")
     assert "warning: --tie changes nothing" in tied.err and tied.out == run(*line.split()).out
     assert "warning" not in run(*line.split(), "--tie", "NOUN,VERB").err
+
+
+def test_inspect_takes_an_empty_word_or_model():
+    assert run("inspect", "hmm", "--word", "", "--json").json["word"] == ""
+    assert "MODEL is empty" in run("inspect", "", "-m", "hmm").err

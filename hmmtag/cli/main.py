@@ -14,7 +14,7 @@ from hmmtag.cli import tuning
 from hmmtag.errors import HmmtagError, InputError, OptionError
 from hmmtag.files import cannot_write, is_closed_pipe
 from hmmtag.version import VERSION
-from hmmtag.views.messages import complain
+from hmmtag.views.messages import Messages, complain
 from hmmtag.views.streams import abandon
 
 BAD_DATA, BAD_USAGE, INTERRUPTED = 1, 2, 130
@@ -59,7 +59,7 @@ def _prepared(command: click.Command) -> click.Command:
     assert callback is not None
 
     def prepare_and_run(**given: Any) -> Any:
-        _refuse_empty_values(command, given)
+        _check_empty_values(command, given)
         tuning.take_huge_pages()
         return callback(**given)
 
@@ -67,12 +67,18 @@ def _prepared(command: click.Command) -> click.Command:
     return command
 
 
-def _refuse_empty_values(command: click.Command, given: dict[str, Any]) -> None:
-    """An unset shell variable, as in --dev "$DEV", must not pass for an option left out."""
+def _check_empty_values(command: click.Command, given: dict[str, Any]) -> None:
+    """An unset shell variable, as in --dev "$DEV", must not silently pass for one left out."""
+    needed = {"model_name", "output", "output_dir", "dictionary"}
+    needed -= {"em": {"model_name"}, "train": {"output"}}.get(command.name or "", set())
     for option in command.params:
-        value = given.get(option.name or "")
-        if value == "" or (option.multiple and "" in (value or ())):
-            raise OptionError(f"{option.opts[0]} is empty", "give it a value, or leave it out")
+        name = option.name or ""
+        value, shown = given.get(name), "MODEL" if name == "named" else option.opts[0]
+        if (value == "" and name in needed) or (option.multiple and "" in (value or ())):
+            raise OptionError(f"{shown} is empty", "give it a value, or leave it out")
+        if value == "" and name != "word":  # inspect looks that up like any other.
+            Messages().warn(f"{shown} is empty, so it changes nothing")
+            given[name] = None
 
 
 @click.group(

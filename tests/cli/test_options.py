@@ -63,12 +63,12 @@ def test_ems_columns_do_not_break_its_raw_text():
         "em raw --states 2 -o m --word 2",
         "em raw --labelled slash -o m --word 2",
         "train - -o m --dev -",
-        "train slash -o m --dev=",
         "score - --predicted -",
         "convert slash --sentence 1",
-        "tag raw --lexicon=",
-        "tag raw --encoding=",
         "tag raw --output=",
+        "tag raw --output-dir=",
+        "tag raw --model=",
+        "train slash -o m --dictionary=",
     ],
 )
 def test_an_option_that_would_do_nothing_is_refused(command):
