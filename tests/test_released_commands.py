@@ -178,3 +178,9 @@ def test_a_tie_of_one_state_earns_a_warning():
 def test_inspect_takes_an_empty_word_or_model():
     assert run("inspect", "hmm", "--word", "", "--json").json["word"] == ""
     assert "MODEL is empty" in run("inspect", "", "-m", "hmm").err
+
+
+def test_a_rival_with_another_tag_set_is_scored():
+    ran = run("score", "a.conllu", "-m", "tagger", "--against", "penn", "--json", "-q")
+    assert (ran.json["accuracy"], ran.json["against"]["accuracy"]) == (1, 0)
+    assert "warning: --against has another tag set" in ran.err

@@ -165,6 +165,7 @@ def command(
                 page.json(report.as_json())
             else:
                 show_report(page, report)
+        messages.warn(report.warning)
         if report.has_other_tag_set:
             messages.hint(_other_tag_set(report, model.hmm if model else None))
         exit_if_any(report.failures)

@@ -74,6 +74,7 @@ class Report:
     lemma_accuracy: float | None = None
     raw: dict[str, float] | None = None  # F1, from the text as it was written.
     failures: list[InputError] = field(default_factory=list)
+    warning: str = ""
 
     @property
     def has_other_tag_set(self) -> bool:

@@ -14,7 +14,7 @@ from hmmtag.corpus.sources.reader import map_tags
 from hmmtag.errors import InputError, OptionError, counted, quoted
 from hmmtag.evaluation.report import Prediction, Report, Scorer
 from hmmtag.evaluation.statistics import RESAMPLES
-from hmmtag.evaluation.tag_sets import fields_holding, require_comparable, tag_counts
+from hmmtag.evaluation.tag_sets import fields_holding, mismatch_warning, tag_counts
 from hmmtag.hmm.labelled import Labelled, SourceCounter
 from hmmtag.hmm.view import View
 from hmmtag.kernels.text.strings import Strings, join_rows
@@ -165,11 +165,11 @@ def score(
     counter.require_words("score")
 
     signed, tag_set = predictor.finish()
+    report = scorer.report(seed, tag_set)
     if rival:
         rival_signed, rival_tag_set = rival.finish()
-        require_comparable(used[0], used[1:], (tag_set, rival_tag_set))
+        report.warning = mismatch_warning(used[0], used[1:], (tag_set, rival_tag_set))
         signed["against"] = rival_signed["model"]
-    report = scorer.report(seed, tag_set)
     report.signature = _signature(signed | {"tag": fields} | (settings or {}), seed)
     report.failures = predictor.failures + (rival.failures if rival else [])
     return report

@@ -7,7 +7,7 @@ import numpy as np
 
 from hmmtag.batch import Batch
 from hmmtag.corpus.sources.reader import map_tags
-from hmmtag.errors import OptionError, listed
+from hmmtag.errors import listed
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.pipeline.fields import Fields, fields_for
@@ -44,9 +44,9 @@ def fields_holding(
     return (best,) if shares[usual[0]] < 0.25 and shares[best] >= 0.5 else usual
 
 
-def require_comparable(
+def mismatch_warning(
     gold: Counter[str], predicted: Sequence[Counter[str]], tag_sets: Sequence[list[str] | None]
-) -> None:
+) -> str:
     """Of the two sides of --against. A test of significance says nothing across tag sets."""
     known = [set(tags or used) for tags, used in zip(tag_sets, predicted, strict=True)]
     sides = zip(("the first tagger", "--against"), predicted, known, reversed(known), strict=True)
@@ -56,8 +56,9 @@ def require_comparable(
         is_strange = _share_among(used, others.union(gold)) < 0.95
         if covered < 0.1 or (covered < 0.85 and is_strange):
             ours, theirs = (listed((tag for tag, _ in x.most_common()), 4) for x in (gold, used))
-            raise OptionError(
+            return (
                 f"{name} has another tag set ({theirs}) than the gold ({ours}), "
-                "so the two cannot be compared",
-                "choose the tags with --tag or --field, or map them with --map and --map-predicted",
+                "so the comparison says nothing; "
+                "choose the tags with --tag or --field, or map them with --map and --map-predicted"
             )
+    return ""

@@ -32,18 +32,15 @@ def test_a_dev_file_gets_its_field_too():
     assert adapted.records[0]["dev_accuracy"] > 0.95
 
 
-def test_models_of_different_tag_sets_are_not_compared():
+def test_comparing_models_of_different_tag_sets_earns_a_warning():
     coarse = write("map", "PUNCT .\nPROPN NOUN\nAUX VERB\nCCONJ CONJ\nPART PRT\n")
     run("train", TRAIN, "--map", coarse, "-o", "coarse.json")
     run("convert", TRAIN, "--tag", "xpos", "--to", "slash", "-o", "penn")
     run("train", "penn", "-o", "penn.json")
     for name in ("penn.json", "coarse.json"):
-        ran = run("score", TEST, "--against", name, status=2)
-        assert "--against has another tag set" in ran.err and ran.data == b""
-    assert (
-        "another tag set"
-        in run("score", TEST, "-m", "coarse.json", "--against", "english", status=2).err
-    )
+        ran = run("score", TEST, "--against", name)
+        assert "warning: --against has another tag set" in ran.err
+    assert "another tag set" in run("score", TEST, "-m", "coarse.json", "--against", "english").err
     assert (
         run("score", "penn", "--against", "penn.json", "--json").json["against"]["accuracy"] > 0.9
     )
@@ -51,4 +48,5 @@ def test_models_of_different_tag_sets_are_not_compared():
 
 def test_a_model_that_has_seen_few_of_the_tags_may_be_compared():
     run("train", "-o", "tiny.json", input="the/DET owl/NOUN hoots/VERB\n")
-    assert run("score", TEST, "--against", "tiny.json", "--json").json["against"]["accuracy"] > 0
+    ran = run("score", TEST, "--against", "tiny.json", "--json")
+    assert ran.json["against"]["accuracy"] > 0 and "warning" not in ran.err
