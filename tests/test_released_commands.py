@@ -184,3 +184,30 @@ def test_a_rival_with_another_tag_set_is_scored():
     ran = run("score", "a.conllu", "-m", "tagger", "--against", "penn", "--json", "-q")
     assert (ran.json["accuracy"], ran.json["against"]["accuracy"]) == (1, 0)
     assert "warning: --against has another tag set" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("options", "first_line"),
+    [
+        ("--tag 3 --to slash", "The/DT dog/NN runs/VBZ ./."),
+        ("--tag 4 --to tokens", "The dog runs ."),
+        ("--word 2 --to tokens", "DET NOUN VERB PUNCT"),
+        ("--word +1 --to tokens", "The dog runs ."),
+    ],
+)
+def test_a_column_may_be_counted_whatever_its_heading(options, first_line):
+    ran = run("convert", "headed.tsv", "-m", "tagger", *options.split())
+    assert ran.out.splitlines()[0] == first_line
+
+
+@pytest.mark.parametrize("order", [" 0", "+0", "-0"])
+def test_an_order_is_read_as_any_integer_is(order):
+    line = "train a.pos -o out --order"
+    assert outcome(f"{line} '{order}'") == outcome(f"{line} 0")
+
+
+@pytest.mark.parametrize("name", INPUTS)
+def test_a_model_that_learnt_from_a_numbered_column_tags_any_file(name):
+    run("train", "a.tsv", "--tag", 2, "-o", "second")
+    assert run("tag", name, "-m", "second", "--to", "slash").out
+    run("em", name, "--labelled", "a.tsv", "--tag", 2, "--rounds", 1, "-o", "out")

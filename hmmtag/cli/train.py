@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def _order(context: click.Context, option: click.Parameter, text: str | None) -> object:
-    if text not in (None, "auto") and not re.fullmatch(r"\+?[0-9]{1,18}", text or ""):
+    if text not in (None, "auto") and not re.fullmatch(r"\s*(\+?[0-9]{1,18}|-0)\s*", text or ""):
         raise OptionError(f"cannot read --order {quoted(text or '')}", "give a number, or auto")
     return text if text in (None, "auto") else int(text or "")
 

@@ -71,11 +71,11 @@ def parse_column(text: str) -> str:
     """The value of --word or --sentence: a name, or a number from 1."""
     name = text.strip()
     is_number = re.fullmatch(r"[-+]?[\d.]+", name)
-    if not name or (is_number and not re.fullmatch(r"0*[1-9][0-9]{0,4}", name)):
+    if not name or (is_number and not re.fullmatch(r"\+?0*[1-9][0-9]{0,4}", name)):
         raise OptionError(f"{quoted(name)} names no column", "give a name, or a number from 1")
     if name.lower() in NAMED_COLUMNS:
         return name.lower()
-    return name.lstrip("0") if is_number else name
+    return name.lstrip("+0") if is_number else name
 
 
 def parse_fields(text: str) -> tuple[str, ...]:

@@ -69,9 +69,11 @@ def _by_header(sketch: Sketch, options: ReadOptions) -> Places:
 
     # A number names a column too, and a model may have learnt from one.
     numbers = [str(i + 1) for i in range(len(header))]
+    numbers += [x for x in options.tag or () if x.isdigit() and not options.retags]
+    spare = "tag2" if header[word : word + 1] == ["tag"] else "tag"
     usual = sorted(set(headings.columns_called(headings.TAGS, header)) - {word})
     usual.sort(key=lambda column: _holds_something_else(sketch.column(column)))
-    fields, names = tag_places([*header, *numbers], [header[i] for i in usual], "tag", options)
+    fields, names = tag_places([*header, *numbers], [header[i] for i in usual], spare, options)
     new = [name for name in names if name not in header and name not in numbers]
     tags = tuple(int(x) - 1 if x in numbers else [*header, *new].index(x) for x in names)
 
@@ -98,7 +100,8 @@ def _by_shape(sketch: Sketch, options: ReadOptions, is_2012: bool) -> Places:
         sentence = sentence if options.sentence else None
 
     learnt = options.learnt_fields
-    is_placed = all(x in named or (x.isdigit() and int(x) <= sketch.width) for x in learnt)
+    free = {str(column + 1) for column in range(sketch.width) if column != word}
+    is_placed = all(x in named or x in free for x in learnt)
     fields = options.tag or (learnt if learnt and is_placed else ONE_TAG)
     if all(field in named or field.isdigit() for field in fields):
         tags = tuple(named[field] if field in named else int(field) - 1 for field in fields)
