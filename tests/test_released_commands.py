@@ -211,3 +211,11 @@ def test_a_model_that_learnt_from_a_numbered_column_tags_any_file(name):
     run("train", "a.tsv", "--tag", 2, "-o", "second")
     assert run("tag", name, "-m", "second", "--to", "slash").out
     run("em", name, "--labelled", "a.tsv", "--tag", 2, "--rounds", 1, "-o", "out")
+
+
+def test_a_doubtful_column_stops_tag_only_if_it_would_be_overwritten():
+    asked = "tag", "entities.tsv", "-m", "tagger"
+    assert run(*asked, "--to", "slash").out.endswith(" runs/VERB\n")
+    assert run(*asked, "--keep-tags").out == OTHERS["entities.tsv"]
+    for more in ([], ["--to", "vertical"]):
+        assert "may not hold tags" in run(*asked, *more, status=1).err

@@ -90,7 +90,7 @@ def command(
         shared.ignore("for a chain, which has no tags to choose from", lexicon=lexicon)
 
     options = with_model_defaults(options, model, field or model.hmm.fields)
-    options = replace(options, streams=True, expects_tags=keep_tags, retags=True)
+    options = replace(options, streams=True, expects_tags=keep_tags, retags=True, to=to)
     constraints = display = None
     allowed = inputs.lexicon(lexicon) if lexicon else None
     if allowed is not None and model.hmm.hides_states:

@@ -46,6 +46,7 @@ class ReadOptions:
     needs_tags: bool = False
     expects_tags: bool = False  # With either, even a few tags are enough to tell a tagged format.
     retags: bool = False  # The file's tags are to be overwritten.
+    to: str | None = None  # The format of the output, if the user has named one.
     streams: bool = False  # Answer a pipe as it comes, though that leaves less to detect from.
     # The rest are defaults, which come from the model.
     block_bytes: int = BLOCK_BYTES

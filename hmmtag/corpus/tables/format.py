@@ -111,7 +111,10 @@ class Table(Format):
             and places.fields[0][0].isalpha()
         ):
             judging.refuse_other_orders(sketch, places, options)
-        if places.is_guessed and options.retags and not (options.format or options.names_columns):
+        # No cell is lost if the tags are held or go elsewhere. A doubtful CSV may hold no words.
+        is_spared = options.expects_tags or options.to not in (None, self.name)
+        is_safe = options.format or options.names_columns or (is_spared and not table.is_quoted)
+        if places.is_guessed and options.retags and not is_safe:
             judging.refuse_to_overwrite(sketch, places, options)
 
         breaks = Breaks.of(sketch, places, head, table.marks_sentences(head))
