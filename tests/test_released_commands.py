@@ -219,3 +219,51 @@ def test_a_doubtful_column_stops_tag_only_if_it_would_be_overwritten():
     assert run(*asked, "--keep-tags").out == OTHERS["entities.tsv"]
     for more in ([], ["--to", "vertical"]):
         assert "may not hold tags" in run(*asked, *more, status=1).err
+
+
+def learnt(**options):
+    start = {} if {"states", "lexicon"} & options.keys() else {"model": hmmtag.load("hmm")}
+    return hmmtag.em(WORDS, **{"rounds": 2} | start | options).decode(WORDS[0])
+
+
+@pytest.mark.parametrize(
+    ("given", "meant"),
+    [
+        ({"jobs": -1}, {}),
+        ({"jobs": 0}, {}),
+        ({"jobs": 0.5}, {}),
+        ({"seed": None}, {}),
+        ({"tie": [["NOUN"], []]}, {}),
+        ({"tie": "", "tolerance": ""}, {}),
+        ({"rounds": 0.5}, {"rounds": 1}),
+        ({"states": True, "model": False}, {"states": 1}),
+        ({"lexicon": {"dog": [], "The": ["D"]}}, {"lexicon": {"The": ["D"]}}),
+    ],
+    ids=str,
+)
+def test_em_takes_what_the_first_release_took(given, meant):
+    assert learnt(**given) == learnt(**meant)
+
+
+def test_a_flag_of_the_first_release_counts_by_its_truth():
+    model = hmmtag.load("tagger")
+    with pytest.warns(UserWarning, match="posterior='yes' counts as True"):
+        assert model.tag(WORDS[0], field=False, posterior="yes") == PAIRS[0]
+    with pytest.warns(UserWarning, match="hard=2 counts as True"):
+        assert learnt(hard=2) == learnt(hard=True)
+    with pytest.raises(hmmtag.OptionError):
+        model.annotate("The dog runs.", lemmas="yes")
+
+
+def test_a_program_may_train_on_a_folder_with_its_test_file():
+    write("treebank/train.pos", "a/X b/Y\n"), write("treebank/test.pos", "c/Z d/Y\n")
+    with pytest.warns(UserWarning, match="not for training"):
+        assert set(hmmtag.train(hmmtag.read("treebank")).tags) == set("XYZ")
+
+
+def test_calls_of_the_second_release():
+    corpus = hmmtag.read("headed.tsv", word="word", tag="tag", map={"NOUN": "N"})
+    model = hmmtag.train(corpus, tags_only=True, dictionary={"owl": "noun"})
+    assert model.accuracy(corpus) == hmmtag.score(model, corpus)["accuracy"] == 1
+    assert hmmtag.load("tagger").annotate("The dog runs.", lemmas=True)[0][1].lemma == "dog"
+    assert hmmtag.em(WORDS, mix=[hmmtag.load("hmm")] * 2, rounds=1).kind == "hmm"

@@ -3,8 +3,9 @@
 NumPy's numbers and strings become Python's, which are all that a model file can hold.
 """
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from numbers import Real
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ def _plain(value: Any) -> Any:
 
 
 def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+    return isinstance(value, Number) and not isinstance(value, complex)
 
 
 def whole(name: str, value: Any, least: int = 0) -> int:
@@ -40,14 +41,16 @@ def whole_or_none(name: str, value: object) -> int | None:
 
 def number(name: str, value: Any) -> float | None:
     value = _plain(value)
-    if value is not None and not _is_number(value):
+    if value and not _is_number(value):
         raise wrong(name, value, "a number")
-    return None if value is None else float(value)
+    return float(value) if _is_number(value) else None
 
 
 def flag(name: str, value: object) -> bool:
     if _plain(value) not in (True, False, None):
-        raise wrong(name, value, "True or False")
+        if name not in ("context", "add_unk", "end", "posterior", "hard"):  # The first release's.
+            raise wrong(name, value, "True or False")
+        warnings.warn(f"{name}={value!r:.60} counts as {bool(value)}", stacklevel=3)
     return bool(value)
 
 
@@ -77,7 +80,7 @@ def column(name: str, value: object) -> str | None:
 def fields(name: str, value: object) -> tuple[str, ...] | None:
     """From "upos,xpos", a column's number, or a list of such."""
     value = _plain(value)
-    if value is None or value == "":
+    if value in (None, "") or (name == "field" and not value):
         return None
     items = value if isinstance(value, list | tuple) else [value]
     return parse_fields(",".join(_column_text(name, item) for item in items))
@@ -104,7 +107,7 @@ def sizes(value: object) -> Sequence[int] | None:
 
 def ties(value: Any) -> list[list[str]]:
     """Groups of states. A flat list of states is one group."""
-    if value is None:
+    if _plain(value) in (None, ""):
         return []
     groups = [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
     if not all(isinstance(group, str) for group in groups):
@@ -125,8 +128,9 @@ def lexicon(name: str, value: object) -> TagDictionary | None:
         if not isinstance(word, str):
             raise wrong(f"a word of the {name}", word, "a string")
         place = f"the tags of {word!r:.60}"
-        dictionary[str(word)] = names(place, tags)
-        if not dictionary[word]:
+        if listed := names(place, tags):
+            dictionary[str(word)] = listed
+        elif name != "lexicon":  # There, such a word is as good as unlisted.
             raise wrong(place, tags, "one or more, or leave the word out")
     return dictionary
 

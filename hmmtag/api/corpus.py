@@ -1,6 +1,7 @@
 """Corpora, as programs see them."""
 
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -17,7 +18,7 @@ from hmmtag.corpus.sources.encoding import codec_name
 from hmmtag.corpus.sources.finding import Skipped, find_sources, refuse_held_out_files
 from hmmtag.corpus.sources.reader import read_batches
 from hmmtag.corpus.sources.source import Source
-from hmmtag.errors import OptionError, listed, quoted
+from hmmtag.errors import InputError, OptionError, listed, quoted
 from hmmtag.files import StrPath
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.parts import ModelParts
@@ -70,7 +71,8 @@ def read(
     sentence: str | int | None = None,
 ) -> Corpus:
     """Files, folders, `ud:` treebanks or `nltk:` corpora. The options are the command line's."""
-    format, encoding = arguments.text("format", format), arguments.text("encoding", encoding)
+    format = arguments.text("format", format)
+    encoding = arguments.text("encoding", encoding or None)
     if format not in (None, *FORMAT_NAMES):
         raise OptionError(
             f"there is no format {quoted(str(format))}", f"use {listed(FORMAT_NAMES)}"
@@ -106,9 +108,11 @@ def _tag_map(given: object, encoding: str | None) -> Mapping[str, str] | None:
 
 
 def for_training(sentences: Sentences) -> Sentences:
-    """The same, unless it is a treebank's folder with its dev and test files."""
-    if isinstance(sentences, Corpus):
-        refuse_held_out_files(sentences._sources)
+    """The same, with a warning if it is a treebank's folder with its dev and test files."""
+    try:
+        refuse_held_out_files(sentences._sources if isinstance(sentences, Corpus) else ())
+    except InputError as error:
+        warnings.warn(str(error), stacklevel=3)
     return sentences
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal
 
+import numpy as np
+
 from hmmtag.api import arguments
 from hmmtag.api.corpus import Sentences, TaggedSentences, batches_of, for_training
 from hmmtag.api.model import Model
@@ -98,8 +100,9 @@ def em(
     mix: Sequence[Model] = (),
 ) -> Model:
     """A model learnt from raw sentences, starting from one of the first four options, or `mix`."""
-    start = None if model is None else _inner(model)
-    workers, corpus = Workers(arguments.whole("jobs", jobs, least=1)), None
+    start = _inner(model) if model else None
+    workers, corpus = Workers(int(max(1, arguments.number("jobs", jobs) or 1))), None
+    limit = arguments.number("rounds", rounds)
     if labelled is not None:
         batches = batches_of(for_training(labelled), True, start)
         corpus = Labelled.collect(batches, type(start.hmm) if start else Tagger)
@@ -109,13 +112,13 @@ def em(
         corpus,
         arguments.lexicon("lexicon", lexicon),
         None if arguments.is_auto(states) else arguments.sizes(states),
-        rounds=arguments.whole_or_none("rounds", rounds),
+        rounds=None if limit is None else arguments.whole("rounds", np.ceil(limit)),
         tolerance=arguments.number("tolerance", tolerance),
         weight=arguments.number("weight", weight),
         hard=arguments.flag("hard", hard),
         init=arguments.text("init", init),
         restarts=arguments.whole_or_none("restarts", restarts),
-        seed=arguments.whole("seed", seed),
+        seed=0 if states is None else arguments.whole("seed", seed),
         freeze=arguments.names("freeze", freeze),
         ties=arguments.ties(tie),
         finds_topology=arguments.is_auto(states),
