@@ -4,6 +4,7 @@ Each command line and call here ended well in the release that it is listed unde
 grow.
 """
 
+import pickle
 import shlex
 import shutil
 from pathlib import Path
@@ -267,3 +268,15 @@ def test_calls_of_the_second_release():
     assert model.accuracy(corpus) == hmmtag.score(model, corpus)["accuracy"] == 1
     assert hmmtag.load("tagger").annotate("The dog runs.", lemmas=True)[0][1].lemma == "dog"
     assert hmmtag.em(WORDS, mix=[hmmtag.load("hmm")] * 2, rounds=1).kind == "hmm"
+
+
+def test_a_decoding_that_the_first_release_pickled_prints():
+    decoding = pickle.loads((RELEASED / "1/decoding.pkl").read_bytes())
+    assert str(decoding).endswith(f"path={decoding.tags})")
+    assert pickle.loads(pickle.dumps(decoding)) == decoding
+
+
+def test_a_corpus_that_the_first_release_pickled_is_read():
+    write("a.tsv", "We\tPRON\tPRP\nswim\tVERB\tVBP\n")
+    corpus = pickle.loads((RELEASED / "1/corpus.pkl").read_bytes())  # Of a.tsv, word=1 and tag=3.
+    assert list(corpus) == [[("We", "PRP"), ("swim", "VBP")]]

@@ -39,6 +39,12 @@ class Corpus:
     def __init__(self, sources: list[Source], options: ReadOptions) -> None:
         self._sources, self._options = sources, options
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The first release's sources had fewer fields, and its `word` was a number."""
+        vars(self).update(state)
+        self._sources = [Source(*source) for source in self._sources]
+        self._options = replace(self._options, word=arguments.column("word", self._options.word))
+
     def _batches(self, options: ReadOptions, tokeniser: Tokeniser) -> Iterator[Batch]:
         options = replace(options, tokenise=tokeniser.tokenise)
         return map(Batch.without_blanks, read_batches(self._sources, options))

@@ -45,6 +45,9 @@ class Decoding:
     # With silent states, and the state after the last emitting arc. Otherwise the same as `tags`.
     path: list[str] = dataclasses.field(default_factory=list, compare=False)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"path": list(state["tags"])} | state)  # The first release had none.
+
 
 @dataclass(frozen=True, slots=True)
 class Word:
