@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import hmmtag
-from tests.support import ROOT, run, write
+from tests.support import RAW, ROOT, TRAIN, read_json, run, write
 
 RELEASED = ROOT / "tests/released"
 SENTENCES = [
@@ -280,3 +280,15 @@ def test_a_corpus_that_the_first_release_pickled_is_read():
     write("a.tsv", "We\tPRON\tPRP\nswim\tVERB\tVBP\n")
     corpus = pickle.loads((RELEASED / "1/corpus.pkl").read_bytes())  # Of a.tsv, word=1 and tag=3.
     assert list(corpus) == [[("We", "PRP"), ("swim", "VBP")]]
+
+
+def test_em_updates_a_model_in_place():
+    run("train", TRAIN, "-o", "m.json")
+    run("em", RAW, "-m", "m.json", "-o", "m.json")
+    assert len(read_json("m.json")["provenance"]["em"]) == 1
+
+
+def test_prose_under_the_extension_of_negra_and_a_picture_of_a_licence():
+    write("docs/notes.export", "We swim.\n")
+    write("docs/license-terms.png", b"\x89PNG\0")
+    assert run("tag", "docs").out == "We/PRON swim/VERB ./PUNCT\n"

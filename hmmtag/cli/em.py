@@ -149,7 +149,7 @@ def command(
         messages.warn("only --states starts at random, so --seed changes nothing")
 
     inputs, columns = Inputs(messages, options), SharedColumns()
-    model = inputs.model(model_name) if model_name else None
+    model = inputs.model(model_name, updated_in=output) if model_name else None
     mixed = [inputs.model(name).hmm for name in mix]
     allowed = inputs.lexicon(lexicon) if lexicon else None
     listed = inputs.dictionary(dictionary) if dictionary else None

@@ -25,12 +25,14 @@ class Inputs:
         self._stdin_role: str | None = None
         self._note_map(options.tag_map if options else None)
 
-    def note_model(self, name: str | None) -> None:
+    def note_model(self, name: str | None, may_be_replaced: bool = False) -> None:
         """One that may be loaded later."""
-        self.files.append(Input(str(model_path(name, self._watcher)), "the model"))
+        self.files.append(Input(str(model_path(name, self._watcher)), "the model", may_be_replaced))
 
-    def model(self, name: str | None, allow_dead_ends: bool = False) -> ModelParts:
-        self.note_model(name)
+    def model(
+        self, name: str | None, allow_dead_ends: bool = False, updated_in: str = ""
+    ) -> ModelParts:
+        self.note_model(name, may_be_replaced=name == updated_in)
         model = load_model(name, allow_dead_ends)
         for warning in model.hmm.warnings:
             self.messages.warn(f"{model_name(name)}: {warning}")

@@ -53,7 +53,6 @@ CLASHES = [
     ("score gold.conllu --against model.json", "model.json"),
     ("score gold.conllu --map-predicted map", "map"),
     ("em raw.txt --states 2", "raw.txt"),
-    ("em raw.txt -m model.json", "model.json"),
     ("em raw.txt --labelled gold.conllu", "gold.conllu"),
     ("em raw.txt --lexicon lexicon", "lexicon"),
     ("em raw.txt --states 2 --dev gold.conllu", "gold.conllu"),

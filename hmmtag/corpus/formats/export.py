@@ -35,6 +35,10 @@ class Export(Format):
     word_column: int = 0
     tag_columns: tuple[int, ...] = (1,)
 
+    def recognise(self, head: Head) -> Evidence:
+        """Other programs export prose under this extension."""
+        return super().recognise(head).given(re.search(rb"#(BOS|BOT|FORMAT)|%%|\A\s*\Z", head.data))
+
     def by_shape(self, head: Head) -> Evidence:
         first = next((line for line in head.filled if not line.startswith("%%")), "")
         return Evidence.SIGNATURE.given(

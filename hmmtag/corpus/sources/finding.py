@@ -20,6 +20,7 @@ from hmmtag.treebanks.names import names_a_treebank, parse_name
 _NOT_CORPUS = re.compile(
     r"(readme|licen[cs]e|copying|notice|changelog|contributing|citation)(\.[a-z]{1,8}){0,2}"
     r"|readme[-_.].*|(?-i:LICEN[CS]E|COPYING)-(MIT|APACHE|BSD|CC|[AL]?GPL)\b.*"
+    r"|(licen[cs]e|copying|notice).*\.(png|jpe?g|gif|pdf)"
     r"|contents|cats\.txt|stats\.xml|olac\.xml|eval\.log|makefile|thumbs\.db|desktop\.ini|.*~",
     re.IGNORECASE,
 )
