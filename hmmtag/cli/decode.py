@@ -58,19 +58,13 @@ def command(
     from hmmtag.cli.inputs import Inputs
     from hmmtag.cli.reading import batches_from
     from hmmtag.pipeline.fields import plain_fields, with_model_defaults
-    from hmmtag.tasks.decoding import (
-        Explanation,
-        Questions,
-        check_path_count,
-        explain,
-        states_named,
-    )
+    from hmmtag.tasks import decoding
     from hmmtag.views import plots
     from hmmtag.views.decoding import show_explanation
     from hmmtag.views.decoding_json import write_explanation
 
     shared.ignore("in decode, which reads no tags", map=options.tag_map)
-    check_path_count(nbest or 0)
+    decoding.check_path_count(nbest or 0)
     if plot:
         plots.check(plot)
     messages = Messages(quiet)
@@ -79,17 +73,19 @@ def command(
     model = parts.hmm
     fields = plain_fields(model, options, field)
     view = model.view(*fields)
-    marks = {name: states_named(model, view, tags) for name, tags in _groups(groups).items()}
-    asked = Questions(view, posterior, nbest or 0, marks, trellis)
+    marks = {
+        name: decoding.states_named(model, view, tags) for name, tags in _groups(groups).items()
+    }
+    asked = decoding.Questions(view, posterior, nbest or 0, marks, trellis)
     options = replace(with_model_defaults(options, parts, fields), streams=True)
     batches = batches_from(inputs.corpus(files), options, messages, jobs)
 
-    drawn: list[Explanation] = []
+    drawn: list[decoding.Explanation] = []
     has_failed = False
     with destinations(inputs, targets(output, plot)) as out:
         with out.page(output) as page:
             for batch in batches:
-                for explained in explain(model, batch, asked):
+                for explained in decoding.explain(model, batch, asked):
                     if isinstance(explained, InputError):
                         complain(explained)
                         has_failed = True

@@ -1,6 +1,5 @@
 """hmmtag score"""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -13,9 +12,7 @@ from hmmtag.errors import listed
 from hmmtag.views.messages import Messages, exit_if_any
 
 if TYPE_CHECKING:
-    from hmmtag.corpus.sources.source import Source
     from hmmtag.evaluation.report import Report
-    from hmmtag.evaluation.scoring import PredictedFile
     from hmmtag.hmm.base import BaseHmm
 
 
@@ -79,7 +76,8 @@ def command(
     """Compare a model's tags, or another tagger's, with gold tags."""
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
-    from hmmtag.cli.reading import batches_from, watching_lengths
+    from hmmtag.cli.reading import batches_from, batches_in, watching_lengths
+    from hmmtag.corpus.sources.side_files import predicted_blocks
     from hmmtag.evaluation import scoring
     from hmmtag.evaluation.beyond_tags import BeyondTags
     from hmmtag.evaluation.likelihood import score_text
@@ -148,10 +146,15 @@ def command(
             gold = beyond.watching(gold)
         else:
             for_theirs = replace(options, tag_map=tag_map)
-            predictor = _predicted_file(predicted or "", theirs, for_theirs, messages)
+            predictor = scoring.PredictedFile(
+                predicted or "",
+                lambda gold: batches_in(
+                    predicted_blocks(theirs, for_theirs, gold), for_theirs, messages
+                ),
+            )
         pipeline = replace(asked, model=rival, review=rival_reviews)
         other = scoring.ModelPredictor(pipeline, tag_map) if rival else None
-        maps = _signed_maps({"map": options.tag_map, "map-predicted": tag_map})
+        maps = {"map": options.tag_map, "map-predicted": tag_map}
         with messages.working("Scoring"):
             report = scoring.score(gold, predictor, other, errors, seed, maps)
             report = beyond.added_to(report) if model else report
@@ -169,24 +172,6 @@ def command(
         if report.has_other_tag_set:
             messages.hint(_other_tag_set(report, model.hmm if model else None))
         exit_if_any(report.failures)
-
-
-def _predicted_file(
-    name: str, sources: list["Source"], options: ReadOptions, messages: Messages
-) -> "PredictedFile":
-    from hmmtag.cli.reading import batches_in
-    from hmmtag.corpus.sources.side_files import predicted_blocks
-    from hmmtag.evaluation.scoring import PredictedFile
-
-    return PredictedFile(
-        name, lambda gold: batches_in(predicted_blocks(sources, options, gold), options, messages)
-    )
-
-
-def _signed_maps(maps: dict[str, Mapping[str, str] | None]) -> dict[str, str]:
-    from hmmtag.evaluation.scoring import fingerprint
-
-    return {name: fingerprint(repr(sorted(x.items())).encode()) for name, x in maps.items() if x}
 
 
 def _other_tag_set(report: "Report", model: "BaseHmm | None") -> str:

@@ -145,9 +145,9 @@ def score(
     rival: Predictor | None = None,
     most_errors: int | None = None,
     seed: int = 0,
-    settings: dict[str, str] | None = None,
+    maps: Mapping[str, Mapping[str, str] | None] | None = None,
 ) -> Report:
-    """`settings` are any others that the signature should pin."""
+    """`maps` are those that the tags went through, for the signature to pin."""
     scorer, counter, fields = Scorer(most_errors), SourceCounter(), ""
     used = Counter[str](), Counter[str](), Counter[str]()  # By the gold, and by the two sides.
     for batch in map(Batch.without_blanks, gold):
@@ -170,7 +170,10 @@ def score(
         rival_signed, rival_tag_set = rival.finish()
         report.warning = mismatch_warning(used[0], used[1:], (tag_set, rival_tag_set))
         signed["against"] = rival_signed["model"]
-    report.signature = _signature(signed | {"tag": fields} | (settings or {}), seed)
+    signed["tag"] = fields
+    for name, tag_map in (maps or {}).items():
+        signed |= {name: fingerprint(repr(sorted(tag_map.items())).encode())} if tag_map else {}
+    report.signature = _signature(signed, seed)
     report.failures = predictor.failures + (rival.failures if rival else [])
     return report
 

@@ -1,16 +1,13 @@
 """P(word): the factor of a tagger's emissions that no tag affects, and the kernels leave out."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hmmtag.arrays import Flags, Floats, log
+from hmmtag.hmm.tagger.spelling import Spelling
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-
-if TYPE_CHECKING:
-    from hmmtag.hmm.tagger.spelling import Spelling
 
 
 class Frequencies:
@@ -30,9 +27,7 @@ class Frequencies:
         return (seen > 0) & (seen < max(1, seen[seen > 0].min()) + 0.5)
 
     @cached_property
-    def _spelling(self) -> "Spelling":
-        from hmmtag.hmm.tagger.spelling import Spelling
-
+    def _spelling(self) -> Spelling:
         return Spelling(self._words.strings()[self.shares > 0])
 
     def log_shares(self, keys: Strings) -> Floats:
