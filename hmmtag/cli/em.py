@@ -128,9 +128,10 @@ def command(
     from hmmtag.cli.inputs import Inputs
     from hmmtag.cli.reading import batches_in, watching_lengths
     from hmmtag.corpus.sources.side_files import SharedColumns
+    from hmmtag.files.guard import spare_name
     from hmmtag.hmm.labelled import Labelled
     from hmmtag.hmm.tagger.model import Tagger
-    from hmmtag.models.file import encode_model
+    from hmmtag.models.file import encode_model, save_model
     from hmmtag.pipeline.fields import with_model_defaults
     from hmmtag.pipeline.scheduling import workers_for
     from hmmtag.pipeline.workers import Workers, available_cores
@@ -194,7 +195,9 @@ def command(
                 outcome = learning.run(raw(learning.start), gold, workers)
         except KeyboardInterrupt:
             if best := learning.best_so_far():
-                _save_partial(learning.whole(best), output, messages)
+                name = spare_name(output, "partial")
+                save_model(learning.whole(best), name)
+                messages.warn(f"interrupted; the best model so far is in {name}")
             raise
 
         kept = outcome.kept
@@ -220,12 +223,3 @@ def _for_dev(options: ReadOptions, start: "ModelParts | None") -> ReadOptions:
 
     options = replace(options, tag=options.tag and options.tag[:1], needs_tags=True)
     return with_model_defaults(options, start, start.hmm.fields[:1]) if start else options
-
-
-def _save_partial(best: "ModelParts", output: str, messages: Messages) -> None:
-    from hmmtag.files.guard import spare_name
-    from hmmtag.models.file import save_model
-
-    name = spare_name(output, "partial")
-    save_model(best, name)
-    messages.warn(f"interrupted; the best model so far is in {name}")
