@@ -108,10 +108,10 @@ class DenseTagger:
         known = sum(self.unnormalised(word, x) for word in self.words)
         return known + self.unseen * np.mean([self.guess(word) for word in self.once], axis=0)
 
-    def transition(self, word, x, y):
+    def transition(self, word, x, y, factors=1):
         row = witten_bell(self.trigrams[x, y], self.next[y], 6)
         row = row if word is None else row * self.context(self.after, self.next, word, y)
-        return row / row.sum()
+        return row * factors / (row * factors).sum()
 
     def joints(self, words):
         edge, every = self.edge, range(self.edge + 1)
@@ -122,4 +122,27 @@ class DenseTagger:
             steps = enumerate(zip((edge, *path), path, (*path[1:], edge), strict=False))
             factors = (emit[i][x][y] * move[i][x][y][z] for i, (x, y, z) in steps)
             joints[path] = self.transition(None, edge, edge)[path[0]] * prod(factors)
+        return joints
+
+
+class DenseClauseTagger(DenseTagger):
+    """With the memory that `rules` keep. The factors are the model's own."""
+
+    def __init__(self, model, sentences, rules):
+        super().__init__(model, sentences)
+        self.rules = rules
+
+    def joints(self, words):
+        edge, joints = self.edge, {}
+        emit = [[self.unnormalised(w, x) / self.sums[x] for x in range(edge + 1)] for w in words]
+        for path in product(range(edge), repeat=len(words)):
+            memory, joint = self.rules.names[0], self.transition(None, edge, edge)[path[0]]
+            for i, (x, y, z) in enumerate(
+                zip((edge, *path), path, (*path[1:], edge), strict=False)
+            ):
+                word = words[i].lower() if words[i].lower() in self.rules.words else None
+                memory = self.rules.step(memory, word, self.model.states[y])
+                factors = np.exp(self.model.clauses.log_factors[self.rules.names.index(memory), y])
+                joint *= emit[i][x][y] * self.transition(words[i], x, y, factors)[z]
+            joints[path] = joint
         return joints

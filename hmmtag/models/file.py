@@ -15,7 +15,7 @@ from hmmtag.serialising.deferred import Deferred, reporting_damage
 from hmmtag.serialising.members import Members, joined, members_of, spelt, taken
 from hmmtag.serialising.tables import decode
 
-FORMAT, FORMAT_VERSION = "hmmtag", 2
+FORMAT, FORMAT_VERSION = "hmmtag", 3
 
 # The folder of each part. Its `file.Member` has `of(part)` and `read(tagger)`.
 _FOLDERS = {TOKENISER: "tokeniser", LEMMATISER: "lemmatiser", REVIEW: "review"}
@@ -136,7 +136,7 @@ def encode_model(model: ModelParts) -> bytes:
     members |= {name: part.member(_schema(name).of) for name, part in model.trained.items()}
     last = {name: members.pop(name) for name in _LAST_MEMBERS if name in members}
 
-    version = 2 if model.trained else hmm.format_version
+    version = max(hmm.format_version, 2 if model.trained else 1)
     header = {"format": FORMAT, "version": version, "kind": hmm.kind}
     return spelt(header | {"provenance": hmm.provenance, "fields": hmm.fields} | members | last)
 

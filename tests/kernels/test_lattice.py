@@ -1,5 +1,7 @@
 from collections import Counter
+from dataclasses import replace
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pytest
@@ -8,13 +10,17 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import hmmtag
+from hmmtag.api.corpus import batches_of
 from hmmtag.batch import Batch
 from hmmtag.constraints import Constraints
+from hmmtag.hmm.labelled import Labelled
+from hmmtag.hmm.tagger.clause_training import ClauseRules, with_clauses
 from hmmtag.hmm.tagger.counts import count_path
+from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
 from hmmtag.tasks.trellis import trellis_of
-from tests.oracles import DenseTagger, marginals
+from tests.oracles import DenseClauseTagger, DenseTagger, marginals
 from tests.support import RAW, TRAIN, write
 
 WORDS = ["fish", "Fish", "swims", "the", "a", "run", "Ada", "owl"]
@@ -22,7 +28,7 @@ WORDS = ["fish", "Fish", "swims", "the", "a", "run", "Ada", "owl"]
 
 @cache
 def trained(seed):
-    """A tagger that prunes nothing, and its oracle."""
+    """A tagger that prunes nothing, and its oracle. From seed 8 on, it remembers its clause."""
     random = np.random.default_rng(seed)
     tags = list("ABCDE"[: 2 + seed % 4])
     sentences = [
@@ -33,8 +39,23 @@ def trained(seed):
         for _ in range(12)
     ] + [[("once", tag), (f"Only{tag}", tag)] for tag in tags]
     model = hmmtag.train(sentences)._inner.hmm
-    model.tables = model.tables._replace(threshold=0.0, most_candidates=100)
-    return model, DenseTagger(model, sentences)
+    if seed < 8:
+        model.tables = model.tables._replace(threshold=0.0, most_candidates=100)
+        return model, DenseTagger(model, sentences)
+
+    steps = {
+        (memory, word, (tag,)): str(random.choice(["x", "y", "z"]))
+        for memory, word, tag in product("xyz", [None, "fish"], tags)
+    }
+    rules = ClauseRules("xyz", ["fish"], lambda *key: steps[key])
+    clauses = with_clauses(
+        model, Labelled.collect(batches_of(sentences, True), Tagger), rules
+    ).clauses
+    logs = random.normal(size=clauses.log_factors.shape)
+    plain, model = model, replace(model, clauses=clauses._replace(log_factors=logs))
+    compiled = model.tables.clauses
+    model.tables = plain.tables._replace(threshold=0.0, most_candidates=100, clauses=compiled)
+    return model, DenseClauseTagger(model, sentences, rules)
 
 
 # Each has both cases, or the tagger would rightly ignore case.
@@ -43,7 +64,7 @@ sentences = st.lists(st.sampled_from([*WORDS, "zizz", "The"]), min_size=1, max_s
 )
 
 
-@given(st.integers(0, 7), sentences)
+@given(st.integers(0, 15), sentences)
 def test_paths_and_posteriors_agree_with_enumeration(seed, words):
     model, oracle = trained(seed)
     joints, batch = oracle.joints(words), Batch.of([words])
@@ -62,7 +83,7 @@ def test_paths_and_posteriors_agree_with_enumeration(seed, words):
         assert np.exp(forward + backward).sum() == approx(total, rel=1e-9, abs=0)
 
 
-@given(st.integers(0, 7), sentences)
+@given(st.integers(0, 15), sentences)
 def test_expected_counts_agree_with_enumeration(seed, words):
     model, oracle = trained(seed)
     joints, batch, ids = (
@@ -83,7 +104,7 @@ def test_expected_counts_agree_with_enumeration(seed, words):
         assert found == approx(dict(table), abs=1e-4)  # Tiny counts are dropped.
 
 
-@given(st.integers(0, 7), sentences)
+@given(st.integers(0, 15), sentences)
 def test_a_limit_keeps_exactly_the_paths_that_obey_it(seed, words):
     model, oracle = trained(seed)
     allowed = Sparse.of_dense(np.eye(len(model.states))[[1]])

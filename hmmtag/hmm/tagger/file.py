@@ -8,6 +8,7 @@ import numpy as np
 
 from hmmtag.arrays import bounds_of
 from hmmtag.hmm.base import MAX_TAGS
+from hmmtag.hmm.tagger.clauses import ClauseMemory
 from hmmtag.hmm.tagger.counts import Counts
 from hmmtag.hmm.tagger.dictionary import NO_DICTIONARY, Dictionary
 from hmmtag.hmm.tagger.model import Tagger
@@ -24,6 +25,7 @@ from hmmtag.serialising.tables import Table, decode, require
 MOST_EXPECTED_WEIGHT = 1e6
 # Wide enough for any corpus, and narrow enough that no product of factors overflows.
 _COUNTS, _WEIGHTS, _SHARES, _NORMALISERS = (1e-4, 1e12), (-1e3, 1e3), (0, 1), (1e-30, 1e15)
+_LOG_FACTORS, _MOST_CLAUSE_FACTORS = (-20, 20), 10_000_000
 
 
 class CountsFile(msgspec.Struct, forbid_unknown_fields=True):
@@ -98,6 +100,32 @@ def _read_entries(json: memoryview) -> Entries:
     return Entries(msgspec.json.decode(json, type=str).encode())
 
 
+class _Clauses(msgspec.Struct, forbid_unknown_fields=True):
+    memories: list[str]
+    rules: list[list[int]]
+    words: list[tuple[str, int, int]]
+    factors: Table
+
+    @staticmethod
+    def of(clauses: ClauseMemory) -> "_Clauses":
+        names, steps, words, logs = clauses
+        factors = Table.of(Sparse.of_dense(logs.reshape(-1, logs.shape[2])))
+        return _Clauses(names, steps.tolist(), words, factors)
+
+    def read(self, tags: int) -> ClauseMemory:
+        """The kernel checks the rest."""
+        count = len(self.memories)
+        require(count * tags * tags <= _MOST_CLAUSE_FACTORS, "its clause memory is too large")
+        is_whole = self.rules and all(len(row) == count for row in self.rules)
+        require(bool(is_whole), "each rule of its clause memory should have a step for each memory")
+        require(
+            all(0 <= state < tags for _, state, _ in self.words), "a clause's word has no state"
+        )
+        logs = self.factors.read("clauses.factors", count * tags, tags + 1, _LOG_FACTORS).dense()
+        steps = np.array(self.rules, np.int64)
+        return ClauseMemory(self.memories, steps, self.words, logs.reshape(count, tags, tags + 1))
+
+
 class _File(msgspec.Struct, forbid_unknown_fields=True):
     kind: str
     fields: tuple[str, ...]
@@ -109,6 +137,7 @@ class _File(msgspec.Struct, forbid_unknown_fields=True):
     normalisers: Table
     expected: CountsFile | None = None
     expected_weight: float = 0.0
+    clauses: _Clauses | None = None
     provenance: dict[str, Any] = {}
     format: str = ""
     version: int = 1
@@ -147,6 +176,7 @@ def decode_tagger(members: Members, path: str | None) -> Tagger:
         normalisers=read_normalisers(file.normalisers, tags),
         expected=file.expected.read("expected", words, tags) if file.expected else None,
         expected_weight=file.expected_weight,
+        clauses=file.clauses.read(tags) if file.clauses else None,
     )
     require(len(tagger.tables.feature_names) == len(tagger.guesser.names), "a feature comes twice")
     return tagger
@@ -163,6 +193,8 @@ def encode_tagger(tagger: Tagger) -> dict[str, object]:
         "expected": tagger.expected and CountsFile.of(tagger.expected),
         "expected_weight": tagger.expected_weight,
     }
+    if tagger.clauses:
+        members["clauses"] = _Clauses.of(tagger.clauses)
     if dictionary := tagger.guesser.dictionary:
         members["dictionary"] = dictionary.text
         members["classes"] = dictionary.classes.member(list)

@@ -16,11 +16,14 @@ from hmmtag.constraints import Constraints
 from hmmtag.hmm.base import BaseHmm, Sample
 from hmmtag.hmm.k_best import Route, best_branches, branching
 from hmmtag.hmm.recurrences import Layer
+from hmmtag.hmm.tagger.clauses import ClauseMemory
 from hmmtag.hmm.tagger.counts import Counts
 from hmmtag.hmm.tagger.dictionary import Dictionary, WordClasses
 from hmmtag.hmm.tagger.frequencies import Frequencies
 from hmmtag.hmm.tagger.settings import (
     CANDIDATE_THRESHOLD,
+    CLAUSE_CANDIDATES,
+    CLAUSE_TOO_SELDOM,
     FINE_CANDIDATES,
     FINE_STATES,
     FINE_TOO_SELDOM,
@@ -58,6 +61,7 @@ class Tagger(BaseHmm):
     normalisers: Sparse
     expected: Counts | None = None  # From EM. Kept apart, so that they never pass for labels.
     expected_weight: float = 0.0
+    clauses: ClauseMemory | None = None
 
     def normalised(self) -> "Tagger":
         """With the normalisers that make its emissions sum to 1. They take a pass over the words,
@@ -115,7 +119,12 @@ class Tagger(BaseHmm):
     @cached_property
     def tables(self) -> Tables:
         is_baseline = self.settings.unknown == "uniform"
-        too_seldom = FINE_TOO_SELDOM if self.is_fine else 0
+        candidates, too_seldom = MOST_CANDIDATES, 0
+        cache_for_a_state = _MIB // 2 if self.clauses else _MIB // 4  # It knows far more words.
+        if self.clauses:
+            candidates, too_seldom = CLAUSE_CANDIDATES, CLAUSE_TOO_SELDOM
+        elif self.is_fine:
+            candidates, too_seldom = FINE_CANDIDATES, FINE_TOO_SELDOM
         return Tables(
             lexicon=self.lexicon,
             counts=self.counts.lexicon,
@@ -130,10 +139,11 @@ class Tagger(BaseHmm):
             use_context=self.settings.context,
             heed_case=not is_baseline,
             threshold=CANDIDATE_THRESHOLD,
-            most_candidates=FINE_CANDIDATES if self.is_fine else MOST_CANDIDATES,
+            most_candidates=candidates,
             too_seldom=too_seldom,
             # What is cached for a word grows with the tag set.
-            cache_bytes=min(32 * _MIB + len(self.states) * _MIB // 4, 400 * _MIB),
+            cache_bytes=min(32 * _MIB + len(self.states) * cache_for_a_state, 400 * _MIB),
+            clauses=self.clauses.compiled(self.lexicon) if self.clauses else None,
         )
 
     @cached_property
@@ -155,6 +165,8 @@ class Tagger(BaseHmm):
 
     @property
     def format_version(self) -> int:
+        if self.clauses:
+            return 3
         return 2 if self.guesser.parts or self.guesser.dictionary else 1
 
     @cached_property
@@ -201,7 +213,8 @@ class Tagger(BaseHmm):
     def next_best(self, sentence: Batch, wanted: int) -> list[Route]:
         self.best_paths(sentence)
         branch = branching(self.lattice.trace, len(sentence.words))
-        return [Route(*found) for found in best_branches(branch, wanted)]
+        size = len(self.states) + 1
+        return [Route(path % size, share) for path, share in best_branches(branch, wanted)]
 
     def layers(self, sentence: Batch) -> Iterator[Layer]:
         """A state of this trellis is a pair of tags, the last word's and this one's."""

@@ -47,12 +47,15 @@ class Sampler:
     def _sentence(self, length: int | None) -> Iterator[tuple[int, int]]:
         boundary = previous = self._tables.counts.width
         tag = self._draw(np.cumsum(self._factors.transition(-1, boundary, boundary)[:-1]))
+        memory = 0
         while tag != boundary:
             word = int(self._words_of(tag)[0][self._draw(self._emissions(previous, tag))])
             yield word, tag
-            onward = self._factors.transition(
-                self._tables.lexicon.fold_of_word[word], previous, tag
-            )
+            fold = self._tables.lexicon.fold_of_word[word : word + 1]
+            if clauses := self._tables.clauses:
+                one_word = np.array([tag], np.int32), np.arange(2)
+                memory = int(clauses.memories_after(fold, *one_word, memory)[0])
+            onward = self._factors.transition(int(fold[0]), previous, tag, memory)
             previous, tag = tag, self._draw(np.cumsum(onward[:-1] if length else onward))
 
     def batches(self, count: int, length: int | None) -> Iterator[Sample]:

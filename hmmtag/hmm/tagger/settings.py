@@ -19,6 +19,8 @@ MOST_CANDIDATES = 12
 # With this many states for each tag of the first field, fewer candidates are as accurate.
 FINE_STATES, FINE_CANDIDATES = 10, 8
 FINE_TOO_SELDOM = 2  # And so are models that keep no contexts seen only this often.
+# The same for a model that remembers its clause, where each candidate is tried under each memory.
+CLAUSE_CANDIDATES, CLAUSE_TOO_SELDOM = 6, 1
 
 
 class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):

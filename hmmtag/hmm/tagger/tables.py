@@ -6,6 +6,7 @@ from hmmtag.hmm.tagger import settings
 from hmmtag.hmm.tagger.dictionary import NO_DICTIONARY, Dictionary
 from hmmtag.hmm.tagger.smoothing import Transitions
 from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.tagger.clauses import Clauses
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.tagger.softmax import Parts
 from hmmtag.kernels.text.characters import Characters
@@ -42,6 +43,7 @@ class Tables(NamedTuple):
     most_candidates: int
     too_seldom: float  # What was seen no more often than this gets no probabilities of its own.
     cache_bytes: int
+    clauses: Clauses | None
     context_backoff: float = settings.CONTEXT_BACKOFF
     capital_share: float = settings.CAPITAL_SHARE
     short_line: int = settings.SHORT_LINE

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint64_t
 
 from hmmtag.kernels.tagger.factors cimport Casing, Factors
 from hmmtag.kernels.tables.memory cimport Buffer
@@ -15,6 +15,8 @@ cdef struct Candidate:
     double** trigrams
     double weight  # P(tag | word)
     int32_t tag
+    int16_t slot  # Its place in the `left` and `right` of its neighbours. At first, its tag.
+    int16_t memory  # At first its rule of the clause memory; once unfolded, the memory it leaves.
 
 
 cdef struct Reading:

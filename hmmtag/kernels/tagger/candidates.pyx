@@ -67,7 +67,7 @@ cdef class Candidates:
         self.tokens, self.shares, self.picked = Buffer(), Buffer(), Buffer()
         reserve(self.shares, self.factors.size * sizeof(double))
         reserve(self.picked, 2 * self.factors.size * sizeof(int32_t))
-        self.boundary = Candidate(NULL, NULL, NULL, 1, self.factors.tags)
+        self.boundary = Candidate(NULL, NULL, NULL, 1, self.factors.tags, self.factors.tags, 0)
 
     cdef int restrict(self, constraints, Py_ssize_t words) except -1:
         """Obey a `hmmtag.constraints.Constraints`, or None, until the next call."""
@@ -216,7 +216,8 @@ cdef class Candidates:
                 context = self.factors.context(fold, tag)
                 # The floor lets a forced tag through where the model gives it nothing.
                 reading.options[reading.count] = Candidate(
-                    context.left, context.right, context.trigrams, max(shares[tag], 1e-50), tag
+                    context.left, context.right, context.trigrams, max(shares[tag], 1e-50),
+                    tag, tag, self.factors.clause_rule(fold, tag),
                 )
                 reading.count += 1
         out[0] = reading

@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t
 
+from hmmtag.kernels.tagger.clauses cimport Clauses
 from hmmtag.kernels.tagger.guesser cimport Guesser
 from hmmtag.kernels.tagger.lexicon cimport Lexicon
 from hmmtag.kernels.tables.memory cimport Arena, Buffer
@@ -18,7 +19,7 @@ cdef enum Casing:
 
 cdef struct Context:
     # What a word under one tag makes of its neighbours' tags.
-    double* left  # By previous tag, with both normalisers folded in.
+    double* left  # By previous tag, over the emissions' total and, without clauses, the moves'.
     double* right  # By next tag.
     double** trigrams  # P(next | previous, tag), by previous tag. NULL until first used.
     Context* other  # The same word under another tag.
@@ -34,11 +35,13 @@ cdef struct TagRows:
 cdef class Factors:
     cdef Lexicon lexicon
     cdef Guesser guesser
+    cdef Clauses clauses  # Or None.
     cdef Sparse counts, before, after, following, preceding, bigram, pairs, trigrams, normalisers
     cdef const double[::1] unigram, floor, following_backoff, preceding_backoff, bigram_backoff
     cdef double guess_weight, context_backoff, capital_share, doubt_of_case, too_seldom
     cdef bint use_context, heed_case
     cdef Py_ssize_t tags, size
+    cdef Py_ssize_t epoch  # How often everything has been forgotten.
     cdef Arena arena
     cdef Buffer tag_rows, contexts, lowered, capitalised, spare, scratch
     cdef double* ones
@@ -59,4 +62,6 @@ cdef class Factors:
     ) noexcept nogil
     cdef inline void left_of(self, int32_t fold, int32_t tag, double* out) noexcept nogil
     cdef Context* context(self, int32_t fold, int32_t tag) except NULL nogil
+    cdef void normalise_moves(self, Context* context, const double* bigram) noexcept nogil
+    cdef int32_t clause_rule(self, int32_t fold, int32_t tag) noexcept nogil
     cdef int32_t weigh(self, Text word, Casing casing, double* out) except -2 nogil

@@ -55,6 +55,9 @@ cdef class Factors:
             require_shape(table, size, size)
         require_shape(self.trigrams, len(self.pairs.values), size)
         require_shape(self.normalisers, self.tags, size + 1)
+        self.clauses = tables.clauses
+        if self.clauses is not None and self.clauses.tags != self.tags:
+            raise ValueError("the clause memory is for other tags")
         self.arena, self.tag_rows, self.contexts = Arena(), Buffer(), Buffer()
         self.lowered, self.capitalised, self.spare = Buffer(), Buffer(), Buffer()
         self.scratch = Buffer()
@@ -70,6 +73,7 @@ cdef class Factors:
         """Free everything worked out so far."""
         cdef Py_ssize_t i, folds = self.lexicon.folds.count
         self.arena.clear()
+        self.epoch += 1
         memset(reserve(self.tag_rows, self.size * sizeof(TagRows)), 0, self.size * sizeof(TagRows))
         memset(reserve(self.contexts, folds * sizeof(Context*)), 0, folds * sizeof(Context*))
         self.ones = self.new_row()
@@ -188,21 +192,33 @@ cdef class Factors:
         self.neighbours(
             self.after, self.following, self.following_backoff[tag], fold, tag, context.right
         )
-        # Divide by the sum over z of trigram(x, y)[z] * right[z], reading only seen trigrams.
-        cdef Py_ssize_t x, k, pair
+        cdef Py_ssize_t x
+        if self.clauses is None:
+            self.normalise_moves(context, rows.bigram)
+        else:  # The sum depends on the memory, so `unfolding` divides by it.
+            for x in range(self.size):
+                context.left[x] *= rows.plain.left[x]
+        known[0] = context
+        return context
+
+    cdef void normalise_moves(self, Context* context, const double* bigram) noexcept nogil:
+        """Divide by the sum over z of trigram(x, y)[z] * right[z], reading only seen trigrams."""
+        cdef Py_ssize_t x, k, pair, tag = context.tag
+        cdef const double* plain = (<TagRows*>self.tag_rows.data)[tag].plain.left
         cdef double* products = <double*>self.scratch.data
         for x in range(self.size):
-            products[x] = rows.bigram[x] * context.right[x]
+            products[x] = bigram[x] * context.right[x]
         cdef double total, unseen = sum_of(products, self.size), usual = 1 / unseen
         for x in range(self.size):
-            context.left[x] *= rows.plain.left[x] * usual
+            context.left[x] *= plain[x] * usual
         for pair in range(self.pairs.offset[tag], self.pairs.offset[tag + 1]):
             total = self.pairs.value[pair] * unseen
             for k in range(self.trigrams.offset[pair], self.trigrams.offset[pair + 1]):
                 total += self.trigrams.value[k] * context.right[self.trigrams.column[k]]
             context.left[self.pairs.column[pair]] *= unseen / total
-        known[0] = context
-        return context
+
+    cdef int32_t clause_rule(self, int32_t fold, int32_t tag) noexcept nogil:
+        return 0 if self.clauses is None else self.clauses.rule_for(fold, tag)
 
     cdef int32_t weigh(self, Text word, Casing casing, double* out) except -2 nogil:
         """Write P(tag | word) for every tag, and return the word's fold, or -1."""
@@ -279,8 +295,8 @@ cdef class Factors:
                     self.spend_rows(2)
         return factors
 
-    def transition(self, int32_t fold, int32_t previous, int32_t tag):
-        """P(next tag | previous, tag, word). A fold of -1 is an unknown word, or none."""
+    def transition(self, int32_t fold, int32_t previous, int32_t tag, int32_t memory=0):
+        """P(next tag | previous, tag, word, the memory it left). A fold of -1 is no known word."""
         if not (0 <= tag < self.size and 0 <= previous < self.size
                 and fold < self.lexicon.folds.count):
             raise ValueError("no such tag or word")
@@ -291,6 +307,8 @@ cdef class Factors:
         cdef Py_ssize_t z
         for z in range(self.size):
             out[z] = row[z] * right[z]
+        if self.clauses is not None and tag < self.tags:
+            shares *= np.asarray(self.clauses.factors)[memory, tag]
         scale(out, self.size, 1 / sum_of(out, self.size))
         return shares
 

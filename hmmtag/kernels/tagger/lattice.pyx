@@ -8,7 +8,8 @@ before word i is emitted. The last table's y is the boundary. With f_i(x, y, z) 
     Viterbi     δ_i+1(y, z) = max_x δ_i(x, y) f_i(x, y, z)
     backward    β_i(x, y)   = Σ_z f_i(x, y, z) β_i+1(y, z)
 
-`hmmtag.hmm.recurrences` has them in plain NumPy, where a state is such a pair.
+`hmmtag.hmm.recurrences` has them in plain NumPy, where a state is such a pair. A tagger that
+remembers its clause has its candidates unfolded first (`unfolding.pyx`), and the rest is the same.
 """
 
 cimport cython
@@ -16,6 +17,7 @@ from libc.math cimport INFINITY, log
 from libc.stdint cimport int32_t, int64_t
 
 from hmmtag.kernels.tagger.candidates cimport Candidate, Candidates, Reading
+from hmmtag.kernels.tagger.unfolding cimport Unfolder
 from hmmtag.kernels.tables.memory cimport Buffer, extend, prefetch, reserve
 from hmmtag.kernels.tables.pulse cimport Pulse, spend
 from hmmtag.kernels.tables.sparse cimport Sparse
@@ -65,8 +67,8 @@ cdef inline double advance(
     for y in range(ys.count):
         option = ys.options[y]
         for x in range(width):
-            tag = xs.options[x].tag
-            arriving[x], rows[x] = here[y * width + x] * option.left[tag], option.trigrams[tag]
+            arriving[x] = here[y * width + x] * option.left[xs.options[x].slot]
+            rows[x] = option.trigrams[xs.options[x].tag]
             if rows[x] == NULL:
                 return MISSING_ROW
         for z in range(zs.count):
@@ -82,7 +84,7 @@ cdef inline double advance(
                     score += term
             if best:
                 origins[z * ys.count + y] = origin
-            score *= option.weight * option.right[tag]
+            score *= option.weight * option.right[zs.options[z].slot]
             onward[z * ys.count + y] = score
             top = max(top, score)
     return top
@@ -98,13 +100,29 @@ cdef inline double rescale(double* table, Py_ssize_t cells, double top) noexcept
     return log(top)
 
 
+cdef inline double* append_by_tag(
+    Reading reading, double* posteriors, Buffer tags, Buffer shares
+) except NULL nogil:
+    """Candidates that differ only in their memory are added up. Returns the next word's."""
+    cdef Py_ssize_t y
+    for y in range(reading.count):
+        if y and reading.options[y].tag == reading.options[y - 1].tag:
+            (<double*>(shares.data + shares.size) - 1)[0] += posteriors[y]
+        else:
+            (<int32_t*>extend(tags, 4))[0] = reading.options[y].tag
+            (<double*>extend(shares, 8))[0] = posteriors[y]
+    return posteriors + reading.count
+
+
 @cython.final
 cdef class Lattice:
     """Each thread needs its own. Likelihoods leave out P(word), which no tag affects."""
 
     cdef Candidates candidates
+    cdef Unfolder unfolder  # None, unless the tagger remembers its clause.
     cdef Buffer stretch, table_buffer, origin_buffer, start_buffer, beta_buffer, scratch
     cdef Reading* readings  # Word i's is readings[i + 1].
+    cdef Reading* plain_readings  # The same, before they were unfolded.
     cdef double* tables
     cdef int32_t* origins  # For each cell of δ, the x that its best path comes through.
     cdef Py_ssize_t* starts
@@ -117,9 +135,12 @@ cdef class Lattice:
     def __cinit__(self, tables):
         self.candidates = Candidates(tables)
         self.size = self.candidates.factors.size
+        if tables.clauses is not None:
+            self.unfolder = Unfolder(self.candidates.factors)
         self.stretch, self.table_buffer, self.start_buffer = Buffer(), Buffer(), Buffer()
         self.origin_buffer, self.beta_buffer, self.scratch = Buffer(), Buffer(), Buffer()
-        reserve(self.scratch, 3 * self.size * sizeof(double))
+        memories = 1 if tables.clauses is None else tables.clauses.memories
+        reserve(self.scratch, 3 * memories * self.size * sizeof(double))
 
     cdef int begin(self, Strings words, const int64_t[::1] bounds, constraints) except -1:
         if self.pulse.is_asking or self.candidates.factors.pulse.is_asking:
@@ -155,6 +176,9 @@ cdef class Lattice:
             prefetch(self.readings[i].options.left)
             prefetch(self.readings[i].options.right)
             prefetch(self.readings[i].options + self.readings[i].count - 1)
+        self.plain_readings = self.readings
+        if self.unfolder is not None:
+            self.readings = self.unfolder.unfold(self.readings, n)
         self.starts = <Py_ssize_t*>reserve(self.start_buffer, (n + 2) * sizeof(Py_ssize_t))
         self.starts[0], self.length = 0, n
         for i in range(n + 1):
@@ -237,7 +261,7 @@ cdef class Lattice:
         for x in range(xs.count):
             score, tag = table[x], xs.options[x].tag
             if option != NULL:  # The forward pass has fetched every row.
-                score = score * option.left[tag] * option.trigrams[tag][following]
+                score = score * option.left[xs.options[x].slot] * option.trigrams[tag][following]
             winner += (x - winner) * (score > top)
             scores[x], top = score, max(top, score)
         return winner
@@ -295,13 +319,13 @@ cdef class Lattice:
                 option, posteriors[y] = ys.options + y, 0
                 for z in range(zs.count):
                     leaving[z] = (
-                        option.weight * option.right[zs.options[z].tag] * later[z * ys.count + y]
+                        option.weight * option.right[zs.options[z].slot] * later[z * ys.count + y]
                     )
                 for x in range(xs.count):
                     row, score = option.trigrams[xs.options[x].tag], 0
                     for z in range(zs.count):
                         score += row[zs.options[z].tag] * leaving[z]
-                    score *= option.left[xs.options[x].tag]
+                    score *= option.left[xs.options[x].slot]
                     beta[y * xs.count + x] = score
                     posteriors[y] += alpha[y * xs.count + x] * score
                     top = max(top, score)
@@ -337,11 +361,12 @@ cdef class Lattice:
             for x in range(xs.count):
                 previous, by_previous = xs.options[x].tag, 0
                 row = option.trigrams[previous]
-                arriving = alpha[y * xs.count + x] * option.left[previous] * option.weight / total
+                arriving = alpha[y * xs.count + x] * option.left[xs.options[x].slot]
+                arriving = arriving * option.weight / total
                 for z in range(zs.count):
                     following = zs.options[z].tag
-                    arc = row[following] * option.right[following] * later[z * ys.count + y]
-                    arc *= arriving
+                    arc = row[following] * option.right[zs.options[z].slot]
+                    arc = arc * later[z * ys.count + y] * arriving
                     by_previous += arc
                     by_next[z] += arc
                     if arc > NEGLIGIBLE_COUNT:
@@ -362,24 +387,23 @@ cdef class Lattice:
         offsets, log_scores = np.zeros(words.count + 1, np.int64), np.zeros(bounds.shape[0] - 1)
         cdef int64_t[::1] ends = offsets
         cdef double[::1] logs = log_scores
-        cdef Buffer tags = Buffer(), shares = Buffer()
-        cdef Reading reading
-        cdef Py_ssize_t s, i, y
+        cdef Buffer tags = Buffer(), shares = Buffer(), unmerged = Buffer()
+        cdef double* found
+        cdef Py_ssize_t s, i, count
         with nogil:
             for s in range(logs.shape[0]):
                 if bounds[s] == bounds[s + 1]:
                     continue
                 self.load(words, bounds, s)
                 logs[s] = self.forward()
+                count = 0
                 for i in range(self.length):
-                    reading = self.readings[i + 1]
-                    for y in range(reading.count):
-                        (<int32_t*>extend(tags, 4))[0] = reading.options[y].tag
+                    count += self.readings[i + 1].count
+                found = <double*>reserve(unmerged, count * sizeof(double))
+                self.backward(found + count, ids + bounds[s] if ids else NULL)
+                for i in range(self.length):
+                    found = append_by_tag(self.readings[i + 1], found, tags, shares)
                     ends[bounds[s] + i + 1] = tags.size // 4
-                extend(shares, 2 * tags.size - shares.size)
-                self.backward(
-                    <double*>(shares.data + shares.size), ids + bounds[s] if ids else NULL
-                )
         table = Sparse(offsets, tags.to_array(np.int32), shares.to_array(np.float64), self.size - 1)
         return table, log_scores
 
@@ -413,10 +437,14 @@ cdef class Lattice:
             raise ValueError("call viterbi on one sentence first")
         return 0
 
+    cdef inline int32_t state_of(self, const Candidate* option) noexcept nogil:
+        return option.memory * self.size + option.tag
+
     def trace(self, int32_t[::1] tags, Py_ssize_t end):
         """After `viterbi` on one sentence: put the best path into `tags[end:]` in `tags[:end]`.
 
         Returns the detours from it: each word's other tags, and the log score lost by each.
+        With a memory of the clause, each of these tags has memory * (tags + 1) added to it.
         """
         self.require_sentence(end)
         if tags.shape[0] != self.length:
@@ -429,16 +457,16 @@ cdef class Lattice:
         with nogil:
             for i in range(end, min(end + 2, self.length)):
                 for x in range(self.readings[i + 1].count):
-                    if self.readings[i + 1].options[x].tag == tags[i]:
+                    if self.state_of(self.readings[i + 1].options + x) == tags[i]:
                         path[i] = x
             for i in range(end - 1, -1, -1):
                 reading = self.readings[i + 1]
                 path[i] = self.pick(i, &path[0], scores)
-                tags[i] = reading.options[path[i]].tag
+                tags[i] = self.state_of(reading.options + path[i])
                 for x in range(reading.count):
                     if x != path[i] and scores[x] > 0:
                         (<int64_t*>extend(places, 8))[0] = i
-                        (<int32_t*>extend(others, 4))[0] = reading.options[x].tag
+                        (<int32_t*>extend(others, 4))[0] = self.state_of(reading.options + x)
                         (<double*>extend(losses, 8))[0] = log(scores[path[i]] / scores[x])
         return places.to_array(np.int64), others.to_array(np.int32), losses.to_array(np.float64)
 
@@ -457,12 +485,25 @@ cdef class Lattice:
         for y in range(ys.count):
             option = ys.options + y
             for x in range(xs.count):
-                row, total = option.trigrams[xs.options[x].tag], 0
-                for z in range(self.size):
-                    total += row[z] * option.right[z]
-                emissions[x, y] = option.weight * option.left[xs.options[x].tag] * total
+                row = option.trigrams[xs.options[x].tag]
+                total = self.total_of_moves(i, option, xs.options[x].tag)
+                emissions[x, y] = option.weight * option.left[xs.options[x].slot] * total
                 for z in range(zs.count):
                     transitions[x, y, z] = (
-                        row[zs.options[z].tag] * option.right[zs.options[z].tag] / total
+                        row[zs.options[z].tag] * option.right[zs.options[z].slot] / total
                     )
         return [ys.options[y].tag for y in range(ys.count)], emissions, transitions
+
+    cdef double total_of_moves(self, Py_ssize_t i, Candidate* option, int32_t previous) except -1:
+        """To every tag, and not just the next word's candidates."""
+        cdef Candidate plain = option[0]
+        cdef Py_ssize_t z
+        cdef double total = 0
+        if self.unfolder is not None:
+            for z in range(self.plain_readings[i + 1].count):
+                if self.plain_readings[i + 1].options[z].tag == option.tag:
+                    plain.right = self.plain_readings[i + 1].options[z].right
+            return self.unfolder.total(&plain, previous)
+        for z in range(self.size):
+            total += option.trigrams[previous][z] * option.right[z]
+        return total

@@ -1,0 +1,8 @@
+from hmmtag.arrays import Floats, Ints
+from hmmtag.kernels.tables.sparse import Sparse
+
+class Clauses:
+    memories: int
+    tags: int
+    def __init__(self, steps: Ints, own_rules: Sparse, factors: Floats) -> None: ...
+    def memories_after(self, folds: Ints, tags: Ints, bounds: Ints, start: int = 0) -> Ints: ...

@@ -1,0 +1,62 @@
+"""What a tagger remembers of its clause, such as whether the verb has come.
+
+A sentence begins with memory 0. Each word then changes it by a rule, which is its tag's unless the
+word has its own under that tag. So the memory follows from the words and tags before it.
+"""
+
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+from hmmtag.kernels.tables.sparse cimport Sparse, seek
+from hmmtag.kernels.text.strings cimport check_bounds
+
+import numpy as np
+
+
+@cython.final
+cdef class Clauses:
+    """Safe to share between threads.
+
+    `steps[rule, memory]` is the next memory, and the first rules are the tags'. `own_rules` has a
+    row for each fold. `factors[memory, y, z]` scales the chance of z after a y that left `memory`.
+    """
+
+    def __cinit__(self, steps, Sparse own_rules not None, factors):
+        self.steps, self.own_rules = np.ascontiguousarray(steps, np.uint8), own_rules
+        self.memories, self.tags = steps.shape[1], own_rules.width
+        self.factors = factors.reshape(self.memories, self.tags, self.tags + 1)
+        rules = own_rules.values
+        if not (0 < self.memories <= MOST_MEMORIES and self.tags <= len(steps) < 1 << 15):
+            raise ValueError("the clause memory has too many values, or too few or many rules")
+        if not 0 <= steps.min() <= steps.max() < self.memories:
+            raise ValueError("a rule of the clause memory leads to no memory")
+        if ((rules < 0) | ~(rules < len(steps))).any():
+            raise ValueError("a word of the clause memory has no rule")
+
+    cdef int32_t rule_for(self, int32_t fold, int32_t tag) noexcept nogil:
+        cdef Py_ssize_t cell
+        if 0 <= fold < self.own_rules.height:
+            cell = seek(self.own_rules, fold, tag)
+            if cell < self.own_rules.offset[fold + 1] and self.own_rules.column[cell] == tag:
+                return <int32_t>self.own_rules.value[cell]
+        return tag
+
+    def memories_after(
+        self, const int32_t[::1] folds, const int32_t[::1] tags, const int64_t[::1] bounds,
+        uint8_t start=0,
+    ):
+        """That which each word leaves."""
+        check_bounds(bounds, tags.shape[0])
+        given = np.asarray(tags)
+        are_known = ((given >= 0) & (given < self.tags)).all() and start < self.memories
+        if folds.shape[0] != tags.shape[0] or not are_known:
+            raise ValueError("there must be one fold and one tag for each word")
+        found = np.zeros(tags.shape[0], np.uint8)
+        cdef uint8_t[::1] out = found
+        cdef uint8_t memory
+        cdef Py_ssize_t s, i
+        for s in range(bounds.shape[0] - 1):
+            memory = start
+            for i in range(bounds[s], bounds[s + 1]):
+                out[i] = memory = self.steps[self.rule_for(folds[i], tags[i]), memory]
+        return found
