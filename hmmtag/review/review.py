@@ -13,6 +13,7 @@ from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.review.features import WordFeatures
 from hmmtag.kernels.review.rescoring import reviewed
 from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.text.strings import Strings
 
 _LEAST_OPINION = 1e-3
@@ -46,8 +47,7 @@ class Reviewer:
         """The tagger's posteriors, after a second look at the doubtful words."""
         tagger, review, keys = self._tagger, self._review, self._tagger.look_up(batch)
         if not hasattr(self._per_thread, "describer"):  # It has a cache.
-            entries, groups = tagger.guesser.dictionary.entries, tagger.view().of_state
-            self._per_thread.describer = WordFeatures(tagger.lexicon, entries, groups)
+            self._per_thread.describer = describer_for(tagger)
 
         posteriors = blended(posteriors, tagger.view(), review.coarse, keys, batch.bounds)
         text = self._per_thread.describer, keys, batch.bounds, posteriors
@@ -58,6 +58,13 @@ class Reviewer:
         times_seen = self._tagger.times_seen(self._tagger.look_up(batch))
         shares: Floats = self._review.reliability[view.positions].prod(0)
         return sureness * shares[risk_classes(times_seen, sureness)]
+
+
+def describer_for(tagger: Tagger, lexicon: Lexicon | None = None) -> WordFeatures:
+    """With another lexicon, it judges by that one which words are known."""
+    lexicon, entries = lexicon or tagger.lexicon, tagger.guesser.dictionary.entries
+    clauses = tagger.clauses.compiled(lexicon) if tagger.clauses else None
+    return WordFeatures(lexicon, entries, tagger.view().of_state, clauses)
 
 
 def blended(

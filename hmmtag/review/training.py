@@ -11,11 +11,10 @@ from hmmtag.hmm.labelled import Labelled
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.tagger.parts import part_table
 from hmmtag.hmm.view import View
-from hmmtag.kernels.review.features import WordFeatures
 from hmmtag.kernels.review.rescoring import LEAST_POSTERIOR, doubtful
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.linear import Examples, Schedule, fit_candidates
-from hmmtag.review.review import RISK_CLASSES, Review, blended, risk_classes
+from hmmtag.review.review import RISK_CLASSES, Review, blended, describer_for, risk_classes
 
 FOLDS, FINE_FOLDS = 10, 5  # A tagger with morphology is slow to train.
 SURE = 0.99
@@ -34,7 +33,9 @@ class _Trial(NamedTuple):
     record: Floats  # `_record` for each field, along the second axis.
 
 
-def train_review(tagger: Tagger, corpus: Labelled, train: Trainer) -> Review:
+def train_review(
+    tagger: Tagger, corpus: Labelled, train: Trainer, schedule: Schedule = SCHEDULE
+) -> Review:
     """`train` makes a tagger as this one was made from the corpus."""
     sentences = len(corpus.bounds) - 1
     if sentences < 2:
@@ -46,7 +47,7 @@ def train_review(tagger: Tagger, corpus: Labelled, train: Trainer) -> Review:
     trials = [_trial(tagger, corpus, fold_of == x, train, has_coarse) for x in range(folds)]
 
     parts = part_table(tagger.states, 0, 1)
-    classifier = fit_candidates(_joined([trial.examples for trial in trials]), parts, SCHEDULE)
+    classifier = fit_candidates(_joined([trial.examples for trial in trials]), parts, schedule)
     right, promised = np.sum([trial.record for trial in trials], axis=0)
     reliability = np.minimum((right + _PRIOR_WORDS - 1) / (promised + _PRIOR_WORDS), 1).round(4)
     coarse = train(corpus.first_field()) if has_coarse else None
@@ -68,10 +69,9 @@ def _trial(
     states = np.array([number_of[state] for state in tagger.states])
     table = Sparse(table.offsets, states[table.columns], table.values, len(whole.states))
 
-    describer = WordFeatures(
-        tagger.lexicon, whole.guesser.dictionary.entries, whole.view().of_state
+    places, features, sizes = doubtful(
+        describer_for(whole, tagger.lexicon), keys, bounds, table, SURE
     )
-    places, features, sizes = doubtful(describer, keys, bounds, table, SURE)
     answers = _nearest(table, gold, whole.view().of_state)[places]
     is_useful = answers >= 0
     candidates = table.take(places[is_useful])

@@ -11,6 +11,7 @@ from hmmtag.kernels.linear.classifier cimport Features, note
 from hmmtag.kernels.tables.index cimport mix
 from hmmtag.kernels.tables.memory cimport Buffer, extend, prefetch, reserve
 from hmmtag.kernels.tables.sparse cimport Sparse
+from hmmtag.kernels.tagger.clauses cimport Clauses
 from hmmtag.kernels.tagger.dictionary cimport Entries
 from hmmtag.kernels.tagger.lexicon cimport Lexicon
 from hmmtag.kernels.text.strings cimport Strings, text_at
@@ -24,6 +25,7 @@ import numpy as np
 cdef enum:
     MARGIN = 3  # Words on each side of the sentence, so that no look at a neighbour needs a test.
     REACH = 8  # How far to look for the tags that stand anywhere on one side.
+    CLAUSE_REACH = 20
     LONGEST_SHAPE = 5
     OFTEN = 10
     CACHE_BYTES = 16 << 20
@@ -138,8 +140,12 @@ cdef inline void describe_side(const Word* at, Py_ssize_t side, Features* f) noe
 cdef class WordFeatures:
     """`group_of` gives each state's tag in the first field. Each thread needs its own."""
 
-    def __cinit__(self, Lexicon lexicon not None, Entries dictionary not None, group_of):
-        self.lexicon, self.dictionary = lexicon, dictionary
+    def __cinit__(
+        self, Lexicon lexicon not None, Entries dictionary not None, group_of, Clauses clauses=None
+    ):
+        self.lexicon, self.dictionary, self.clauses = lexicon, dictionary, clauses
+        if clauses is not None and clauses.tags != len(group_of):
+            raise ValueError("the clause memory is for other tags")
         self.group_of = np.ascontiguousarray(group_of, np.int32)
         if not 0 <= np.min(group_of) <= np.max(group_of) < len(group_of):
             raise ValueError("each state needs a group, numbered below the states")
@@ -169,17 +175,31 @@ cdef class WordFeatures:
         self.words = <Word*>reserve(self.sentence, (count + 2 * MARGIN) * sizeof(Word)) + MARGIN
         self.length = count
         for i in range(MARGIN):
-            self.words[-1 - i] = Word(&self.edge, BEFORE, BEFORE, BEFORE, 1)
-            self.words[count + i] = Word(&self.edge, AFTER, AFTER, AFTER, 1)
+            self.words[-1 - i] = Word(&self.edge, BEFORE, BEFORE, BEFORE, 1, 0, 0, 0)
+            self.words[count + i] = Word(&self.edge, AFTER, AFTER, AFTER, 1, 0, 0, 0)
         for i in range(count):
             self.words[i].form = <Form*>self.forms.data + ids[i]
             self.rank(posteriors, first + i, self.words + i)
+        if self.clauses is not None:
+            self.remember()
         return 0
+
+    cdef void remember(self) noexcept nogil:
+        cdef int32_t memory = 0, changer = 0
+        cdef Py_ssize_t i
+        cdef Word* word
+        for i in range(self.length):
+            word = self.words + i
+            word.memory, word.changer = memory, changer
+            word.rule = self.clauses.rule_for(word.form.fold, word.state)
+            memory = self.clauses.steps[word.rule, memory]
+            changer = 1 if memory != word.memory else changer + (changer > 0)
 
     cdef int learn_form(self, Text word, Form* form) except -1 nogil:
         cdef Text lower
         self.lexicon.recase(word, False, self.lowered, &lower)
         form.typed, form.lower, form.shape = hash_of(word), hash_of(lower), shape_of(word)
+        form.fold = id_of(self.lexicon.folds, lower)
         form.entry = hash_of(self.dictionary.classes_of(lower))
 
         cdef Py_ssize_t i, at = lower.size
@@ -220,6 +240,29 @@ cdef class WordFeatures:
                 word.rival, second = tag, shares[tag]
             shares[tag] = 0
 
+    cdef void describe_clause(self, Py_ssize_t i, Features* f) noexcept nogil:
+        """The memory before the word, and what would next change it if the word were left out."""
+        cdef const Word* at = self.words + i
+        cdef const Word* later = at + 1
+        cdef const Word* end = self.words + min(self.length, i + CLAUSE_REACH)
+        while later < end and self.clauses.steps[later.rule, at.memory] == at.memory:
+            later += 1
+        cdef uint64_t pair = mix(at.tag, at.rival), here = mix(at.memory, pair)
+        cdef uint64_t onward = mix(at.memory, later.state if later < end else AFTER)
+        cdef uint64_t changer = (at - at.changer).form.lower if at.changer else 0
+        one(f, here)
+        two(f, onward, pair)
+        three(f, onward, at.state, min(later - at, 4))
+        three(f, onward, (at - 1).state, at.form.endings[0])
+        two(f, at.memory, at.form.lower)
+        three(f, at.memory, (at - 1).state, at[1].state)
+        three(f, at.memory, at.form.entry, (at - 1).tag)
+        two(f, here, at[1].form.lower)
+        two(f, here, (at - 1).form.lower)
+        two(f, changer, pair)
+        two(f, changer, (at - 1).tag)
+        three(f, here, self.words[0].state, self.words[self.length - 1].form.shape)
+
     cdef void describe(self, Py_ssize_t i, Features* features) noexcept nogil:
         cdef const Word* at = self.words + i
         features.count = 0
@@ -228,5 +271,7 @@ cdef class WordFeatures:
         describe_tags_around(at, features)
         three(features, self.words[self.length - 1].form.lower, at.tag, at.rival)
         two(features, min(self.length, 6), min(i, 2))
+        if self.clauses is not None:
+            self.describe_clause(i, features)
         describe_side(at, -1, features)
         describe_side(at, 1, features)
