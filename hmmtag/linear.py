@@ -10,6 +10,7 @@ from hmmtag.kernels.tables.index import Index
 from hmmtag.kernels.tables.sparse import Sparse
 
 _STEPS_AT_ONCE = 1 << 16  # So that Ctrl-C is answered.
+_OFTEN = 1000  # Examples, beyond which a feature is no more useful for being commoner.
 _LEAST_PRIOR = -5.0  # A log probability. A wrong candidate below it needs no weights against it.
 
 
@@ -68,7 +69,17 @@ def fit_candidates(examples: Examples, parts: Sparse, schedule: Schedule) -> Cla
     pattern = cells_in_use(rows, bounds, in_question, int(is_common.sum()))
     fitted = _fit(examples, rows, parts, pattern, schedule)
     keys = index.keys_by_id()[is_common]
-    return _pruned(keys, pattern.with_values(fitted.weights), fitted.trust, schedule)
+    weights = _most_useful(pattern.with_values(fitted.weights), np.bincount(rows), schedule)
+    return _pruned(keys, weights, fitted.trust, schedule)
+
+
+def _most_useful(weights: Sparse, times_met: Ints, schedule: Schedule) -> Sparse:
+    """A common feature's small weight decides more cases than a rare one's large weight."""
+    weights = weights.where(np.abs(weights.values.round(2)) >= schedule.least_weight)
+    if not schedule.most_weights or len(weights.values) <= schedule.most_weights:
+        return weights
+    worth = np.abs(weights.values) * np.minimum(times_met[weights.rows], _OFTEN) ** 0.25
+    return weights.where(worth > np.sort(worth)[-1 - schedule.most_weights])
 
 
 def _fit(
@@ -99,9 +110,6 @@ def _pruned(keys: Ints, weights: Sparse, trust: float, schedule: Schedule) -> Cl
     """With its keys in rising order, and only those that still have a weight."""
     weights = weights.with_values(weights.values.round(2))
     weights = weights.where(np.abs(weights.values) >= schedule.least_weight)
-    if schedule.most_weights and len(weights.values) > schedule.most_weights:
-        sizes = np.abs(weights.values)
-        weights = weights.where(sizes > np.sort(sizes)[-1 - schedule.most_weights])
     kept, rows = np.unique(keys[weights.rows], return_inverse=True)
     table = Sparse.of_cells(rows, weights.columns, weights.values, (len(kept), weights.width))
     return Classifier(kept, table, round(trust, 3))
