@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from hmmtag.kernels.tokeniser.segmenter import Segmenter
     from hmmtag.tokeniser.conventions import Conventions
     from hmmtag.tokeniser.multiword import MultiwordTokens
+    from hmmtag.tokeniser.words import Words
 
 LONGEST_SENTENCE = 1 << 20  # Bytes. Text without stops is cut there, to keep memory flat.
 
@@ -26,6 +27,7 @@ class TrainedTokeniser(NamedTuple):
     conventions: "Conventions"
     classifier: "Classifier"
     multiword: "MultiwordTokens | None"
+    words: "Words | None" = None  # Those it learnt with, if the tagger knows others besides.
 
 
 Start = tuple[Tagger | None, TrainedTokeniser | None]
@@ -46,7 +48,8 @@ class Tokeniser:
         from hmmtag.tokeniser.words import Words
 
         tagger, trained = self.load() if self.load else (None, None)
-        listed = (Words.of(tagger) if tagger else Words.none()).compiled()
+        words = (trained and trained.words) or (Words.of(tagger) if tagger else Words.none())
+        listed = words.compiled()
         if trained is None:
             return Segmenter(listed), None
         segmenter = Segmenter(listed, trained.conventions.tables(), trained.classifier)

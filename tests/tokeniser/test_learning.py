@@ -22,7 +22,10 @@ from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources.blocks import read_blocks
 from hmmtag.corpus.sources.reader import read_words
 from hmmtag.models.file import decode_model, encode_model
+from hmmtag.models.parts import ModelParts
+from hmmtag.serialising.deferred import Deferred
 from hmmtag.tokeniser import tokeniser
+from hmmtag.tokeniser.words import Words
 from tests.support import RAW, ROOT, read_json, run, spawn, udeval, udvalidate, write
 from tests.tokeniser.treebanks import FRENCH, conllu, trained
 
@@ -303,3 +306,16 @@ def test_the_table_of_characters_is_unicodes():
     ours, newest = kinds(ROOT / "hmmtag/characters.json"), kinds("new.json")
     # Another version of Unicode has more characters or fewer, and changes very few.
     assert np.count_nonzero((ours != newest) & (ours > 0) & (newest > 0)) < 1000
+
+
+def test_a_tokeniser_may_keep_words_of_its_own():
+    """So it splits as it did, beside a tagger that knows other words."""
+    text, model = "Un porte-clés, des well-known x-y.", models()[0]._inner
+    other = hmmtag.train([[("x-y", "A"), ("well-known", "B")]] * 9)._inner.hmm
+    trained = model.trained["splitter"].value._replace(words=Words.of(model.hmm))
+    hmmtag.Model(ModelParts(other, {"splitter": Deferred.of(trained)})).save("m.json")
+    ours, theirs = (x.annotate(text) for x in (hmmtag.load("m.json"), hmmtag.Model(model)))
+    assert [[x.text for x in words] for words in ours] == [
+        [x.text for x in words] for words in theirs
+    ]
+    assert read_json("m.json")["splitter"]["words"]["spellings"] == model.hmm.words.tolist()
