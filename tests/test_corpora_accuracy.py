@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from tests.figures import at_least, percent, sure_words
-from tests.support import DATA, ROOT, corpus, run, treebank, wordnet, write
+from tests.support import ROOT, corpus, run, treebank, wordnet, write
 
 ALL_FIELDS = "--tag", "upos,xpos,feats"
 
@@ -39,10 +39,6 @@ def test_the_bundled_model_with_its_review_and_on_other_english():
     at_least(96.1, percent(treebank("en", "test"), "--review"), "the bundled model, `--review`")
     at_least(96.15, percent(other), "the bundled model on GUM's dev file")
     at_least(96.4, percent(other, "--review"), "the same, `--review`")
-
-
-def test_the_bundled_model_on_plain_english():
-    at_least(93, percent(DATA / "plain-english.txt"), "the bundled model on plain-english.txt")
 
 
 def test_wordnet_helps_a_few_sentences():

@@ -50,7 +50,7 @@ def small_model():
     ("change", "said"),
     [
         (lambda data: data[: len(data) // 2], "ends too soon"),
-        (lambda data: data.replace(b'"version": 1', b'"version": 3'), "format version 3"),
+        (lambda data: data.replace(b'"version": 3', b'"version": 9'), "format version 9"),
         (lambda data: data.replace(b'"hmmtag"', b'"other"'), "not hmmtag"),
         (lambda data: data.replace(b'"columns":[', b'"columns":[99999,', 1), "labelled.before"),
         (lambda data: data.replace(b'"hen",', b'"hens",', 1), "damaged"),

@@ -29,6 +29,7 @@ from hmmtag.hmm.tagger.settings import (
     FINE_TOO_SELDOM,
     GUESS_WEIGHT,
     MOST_CANDIDATES,
+    SHORT_LINE,
     Settings,
 )
 from hmmtag.hmm.tagger.smoothing import bigram_counts, estimate_transitions
@@ -62,6 +63,7 @@ class Tagger(BaseHmm):
     expected: Counts | None = None  # From EM. Kept apart, so that they never pass for labels.
     expected_weight: float = 0.0
     clauses: ClauseMemory | None = None
+    short_line: int = SHORT_LINE
 
     def normalised(self) -> "Tagger":
         """With the normalisers that make its emissions sum to 1. They take a pass over the words,
@@ -143,6 +145,7 @@ class Tagger(BaseHmm):
             too_seldom=too_seldom,
             # What is cached for a word grows with the tag set.
             cache_bytes=min(32 * _MIB + len(self.states) * cache_for_a_state, 400 * _MIB),
+            short_line=self.short_line,
             clauses=self.clauses.compiled(self.lexicon) if self.clauses else None,
         )
 
@@ -165,7 +168,7 @@ class Tagger(BaseHmm):
 
     @property
     def format_version(self) -> int:
-        if self.clauses:
+        if self.clauses or self.short_line != SHORT_LINE:
             return 3
         return 2 if self.guesser.parts or self.guesser.dictionary else 1
 

@@ -12,7 +12,8 @@ Unknown = Literal["loglinear", "suffix", "uniform"]
 GUESS_WEIGHT = 0.5  # The guess counts for this many sightings of a known word.
 CONTEXT_BACKOFF = 4.0
 CAPITAL_SHARE = 0.2  # Where case is mute: the chance that a new word should have had a capital.
-# In a line of no more words than this, all in lower case, other cases count for only so much.
+# Up to format 2: in a line of no more words than this, all in lower case, other cases count for
+# only so much. That gains nothing on the development files, so new models do without it.
 SHORT_LINE, DOUBT_OF_CASE = 8, 0.03
 CANDIDATE_THRESHOLD = 3e-3
 MOST_CANDIDATES = 12

@@ -31,6 +31,7 @@ def train_tagger(corpus: Labelled, settings: Settings, dictionary: Dictionary) -
         fields=corpus.fields,
         provenance=corpus.provenance_under(settings),
         settings=settings,
+        short_line=0,
         words=words,
         labelled=counts,
         guesser=fit_guesser(words, counts, corpus.states, settings.unknown, dictionary),
