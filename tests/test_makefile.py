@@ -74,5 +74,27 @@ def test_corpora_are_fetched_once_and_a_failure_can_be_resumed():
         "ud/UD_Wolof-WTB/wo_wtb-ud-dev.conllu",
         "nltk_data/corpora/brown.zip",
         "few/en-100.conllu",
+        "english-checks/noun-verb-dev.conll",
     ):
         assert Path("corpora", name).read_bytes() == TRAIN.read_bytes()
+    assert Path("corpora/english-checks/inflections.tsv").read_text().startswith("form\tupos")
+
+
+def test_the_check_of_lemmas_has_every_tenth_lemma_and_no_doubtful_form(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    from inflections import inflections
+
+    entries = "adz N: adzes", "adze N: adzes", "-adze V: adzed  adzing  adzes", "acting N: ~actings"
+    entries += "adieu N: adieus (adieux)", "acute A: acuter  acutest", "ably A:", "afar A:"
+    assert inflections("\n".join(entries)).replace("\t", " ").splitlines()[1:] == [
+        "adzes NOUN NNS adz|adze",
+        "adze NOUN NN adze",
+        "acting NOUN NN acting",
+        "adieu NOUN NN adieu",
+        "adieus NOUN NNS adieu",
+        "adieux NOUN NNS adieu",
+        "acute ADJ JJ acute",
+        "acuter ADJ JJR acute",
+        "acutest ADJ JJS acute",
+        "afar ADJ JJ afar",
+    ]
