@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from hmmtag.corpus.lexicons.tagmaps import TagDictionary
+from hmmtag.corpus.lexicons.tagmaps import Analysis, TagDictionary
 from hmmtag.corpus.options import parse_column, parse_fields
 from hmmtag.errors import OptionError
 
@@ -133,6 +133,21 @@ def lexicon(name: str, value: object) -> TagDictionary | None:
         elif name != "lexicon":  # There, such a word is as good as unlisted.
             raise wrong(place, tags, "one or more, or leave the word out")
     return dictionary
+
+
+def dictionary(value: Any) -> TagDictionary | None:
+    """A word's classes may each have a lemma or several, as in {"geese": {"N;PL": "goose"}}."""
+    listed = lexicon("dictionary", value)
+    if listed is not None:
+        listed.analyses = getattr(value, "analyses", None) or [
+            Analysis(str(word), str(lemma), str(name))
+            for word, classes in value.items()
+            if isinstance(classes, Mapping)
+            for name, lemmas in classes.items()
+            for lemma in (lemmas if isinstance(lemmas, list | tuple) else [lemmas])
+            if isinstance(lemma, str) and lemma  # The values may also be counts, which say nothing.
+        ]
+    return listed
 
 
 def flags(**values: object) -> dict[str, Any]:

@@ -47,7 +47,7 @@ def train(
         add=arguments.number("add", add),
         add_unk=arguments.flag("add_unk", add_unk),
         end=arguments.flag("end", end),
-        dictionary=arguments.lexicon("dictionary", dictionary),
+        dictionary=arguments.dictionary(dictionary),
         review=arguments.flag("review", review),
     )
     made = recipe.model_class
@@ -123,7 +123,7 @@ def em(
         ties=arguments.ties(tie),
         finds_topology=arguments.is_auto(states),
         mix=[_inner(one).hmm for one in arguments.listing("mix", mix)],
-        dictionary=arguments.lexicon("dictionary", dictionary),
+        dictionary=arguments.dictionary(dictionary),
     )
     learning = Learning(plan)
     outcome = learning.run(

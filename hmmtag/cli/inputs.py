@@ -8,7 +8,7 @@ from hmmtag.corpus.lexicons.tagmaps import TagDictionary, TagMap, load_tag_dicti
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources.finding import Skipped, find_sources, refuse_held_out_files
 from hmmtag.corpus.sources.source import STDIN, Source
-from hmmtag.errors import InputError, OptionError
+from hmmtag.errors import OptionError
 from hmmtag.files.guard import STANDARD, Input
 from hmmtag.models.parts import ModelParts
 from hmmtag.models.storage import load_model, model_name, model_path
@@ -43,12 +43,10 @@ class Inputs:
         return load_tag_dictionary(path, self._encoding)
 
     def dictionary(self, path: str) -> TagDictionary:
+        from hmmtag.corpus.lexicons.dictionaries import load_dictionary
+
         self.files.append(Input(path, "the dictionary"))
-        dictionary = load_tag_dictionary(path, self._encoding, ("class", "classes"))
-        if not dictionary:
-            remedy = "write a word on each line, then a tab before each class"
-            raise InputError("the dictionary has no words", remedy, path)
-        return dictionary
+        return load_dictionary(path, self._encoding)
 
     def tag_map(self, name: str) -> TagMap:
         tag_map = load_tag_map(name, self._encoding)

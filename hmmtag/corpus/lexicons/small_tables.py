@@ -33,6 +33,7 @@ _SPACES = " \t\v\f"  # No others: a no-break space may be a word, or part of one
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    lemma: str | None = None  # Empty if there is a header, but no lemma under it.
 
 
 def read_table(name: str, encoding: str | None = None) -> Iterator[Row]:
@@ -42,17 +43,18 @@ def read_table(name: str, encoding: str | None = None) -> Iterator[Row]:
     every = (Row(number, _cells(line, separator)) for number, line in enumerate(lines, 1))
     rows = (row for row in every if any(row.cells))
 
-    top, order = list(islice(rows, _LATEST_HEADER)), None
-    for place, (line, headings) in enumerate(top):
+    top, order, lemma_cell = list(islice(rows, _LATEST_HEADER)), None, slice(0)
+    for place, (line, headings, _) in enumerate(top):
         if _is_header(headings):
             top, order = top[place + 1 :], cache(partial(_columns_kept, headings))
+            lemma_cell = _lemma_cell(headings)
             break
         if not _may_be_title(lines[line - 1], separator):
             break
 
-    for line, cells in chain(top, rows):
+    for line, cells, _ in chain(top, rows):
         if filled := _filled([cells[i] for i in order(len(cells))] if order else cells):
-            yield Row(line, filled)
+            yield Row(line, filled, "".join(cells[lemma_cell]) if order else None)
 
 
 def _lines_of(name: str, encoding: str | None) -> list[str]:
@@ -138,6 +140,12 @@ def _columns_kept(headings: list[str], count: int) -> list[int]:
     kept = [i for i in range(count) if names.get(i) not in _OTHER_HEADINGS]
     first = next((i for i in kept if _heads_keys(names.get(i, ""))), None)
     return sorted(kept, key=lambda i: i != first)
+
+
+def _lemma_cell(headings: list[str]) -> slice:
+    """A slice, since the header may lack it and a row may end before it."""
+    names = list(map(_plain_heading, headings))
+    return slice(names.index("lemma"), names.index("lemma") + 1) if "lemma" in names else slice(0)
 
 
 def _heads_keys(name: str) -> bool:

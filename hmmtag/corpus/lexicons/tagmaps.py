@@ -2,11 +2,15 @@
 
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from hmmtag.errors import InputError, quoted
 from hmmtag.files import StrPath
+
+if TYPE_CHECKING:
+    from hmmtag.corpus.lexicons.small_tables import Row
 
 
 class TagMap(dict[str, str]):
@@ -35,7 +39,7 @@ def load_tag_map(name: str, encoding: str | None = None) -> TagMap:
 
     table = TagMap()
     table.path = name
-    for line, fields in read_table(name, encoding):
+    for line, fields, _ in read_table(name, encoding):
         if len(fields) != 2:
             problem = f"a tag map has two columns, and this line has {len(fields)}"
             raise InputError(problem, "write the old tag, a tab and the new tag", name, line)
@@ -44,26 +48,37 @@ def load_tag_map(name: str, encoding: str | None = None) -> TagMap:
     return table
 
 
+class Analysis(NamedTuple):
+    """What a dictionary says of a form in one of its classes."""
+
+    form: str
+    lemma: str
+    word_class: str
+
+
 class TagDictionary(dict[str, list[str]]):
     """The tags that each word may take."""
 
     path: str | None = None
     first_line_of: Mapping[str, int] = {}  # For each tag.
+    analyses: Sequence[Analysis] = ()  # If it gives lemmas. Of a form's rivals, the first is best.
 
 
-def load_tag_dictionary(
-    path: StrPath, encoding: str | None = None, noun: tuple[str, str] = ("tag", "tags")
-) -> TagDictionary:
-    """`noun` is what to call one of its tags, and several."""
+def load_tag_dictionary(path: StrPath, encoding: str | None = None) -> TagDictionary:
     from hmmtag.corpus.lexicons.small_tables import read_table
 
+    return tag_dictionary_of(read_table(os.fspath(path), encoding), str(path), ("tag", "tags"))
+
+
+def tag_dictionary_of(rows: Iterable["Row"], path: str, noun: tuple[str, str]) -> TagDictionary:
+    """`noun` is what to call one of its tags, and several."""
     dictionary, lines = TagDictionary(), dict[str, int]()
-    dictionary.path, dictionary.first_line_of = str(path), lines
-    for line, (word, *tags) in read_table(os.fspath(path), encoding):
+    dictionary.path, dictionary.first_line_of = path, lines
+    for line, (word, *tags), _ in rows:
         if not tags:
             problem = f"the word {quoted(word)} has no {noun[1]}"
             remedy = f"write the word, then a tab before each {noun[0]}"
-            raise InputError(problem, remedy, str(path), line)
+            raise InputError(problem, remedy, path, line)
         known = dictionary.setdefault(word, [])
         for tag in map(sys.intern, tags):  # One copy of each, for a million words.
             lines.setdefault(tag, line)
