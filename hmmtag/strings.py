@@ -53,6 +53,13 @@ def distinct(strings: Strings) -> tuple[list[str], Ints]:
     return vocabulary.strings().tolist(), ids
 
 
+def are_equal(first: Strings, second: Strings) -> Flags:
+    """Row by row."""
+    vocabulary = Vocabulary()
+    agree: Flags = vocabulary.add(first) == vocabulary.find(second)
+    return agree
+
+
 def map_each(strings: Strings, change: Callable[[str], str]) -> Strings:
     """Apply `change`, calling it once for each different string."""
     names, ids = distinct(strings)

@@ -99,7 +99,7 @@ def by_rule(word: str, part: str, ending: str) -> list[str]:
 
 def inflections(folder: Path, counts: Counter[tuple[str, str]]) -> set[Use]:
     uses = set(irregular(folder))
-    listed = {use[1:] for use in uses}
+    listed = {use[1:] for use in uses if "'" not in use[0]}  # Ski'd does not rule out skied.
     wanted = [(word, part, ending) for word, part in counts for ending in endings_of(word, part)]
     uses |= {(form, *slot) for slot in wanted if slot not in listed for form in by_rule(*slot)}
 

@@ -13,6 +13,7 @@ import numpy as np
 from hmmtag.corpus.lexicons.tagmaps import Analysis, TagDictionary
 from hmmtag.corpus.options import parse_column, parse_fields
 from hmmtag.errors import OptionError
+from hmmtag.serialising.tables import fit_in_a_cell
 
 
 def wrong(name: str, value: object, wanted: str) -> OptionError:
@@ -147,6 +148,10 @@ def dictionary(value: Any) -> TagDictionary | None:
             for lemma in (lemmas if isinstance(lemmas, list | tuple) else [lemmas])
             if isinstance(lemma, str) and lemma  # The values may also be counts, which say nothing.
         ]
+        for analysis in listed.analyses:
+            if not fit_in_a_cell([analysis.lemma]):
+                place = f"the lemma of {analysis.form!r:.60}"
+                raise wrong(place, analysis.lemma, "one with no tab or line break")
     return listed
 
 

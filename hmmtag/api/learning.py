@@ -21,6 +21,8 @@ from hmmtag.pipeline.workers import Workers
 from hmmtag.unsupervised.learning import Learning
 from hmmtag.unsupervised.plan import Plan
 
+_Classes = str | Iterable[str] | Mapping[str, str | Sequence[str]]  # Perhaps each with its lemma.
+
 
 def train(
     sentences: Sentences,
@@ -34,7 +36,7 @@ def train(
     add_unk: bool = False,
     end: bool = True,
     tags_only: bool = False,
-    dictionary: Mapping[str, str | Iterable[str]] | None = None,
+    dictionary: Mapping[str, _Classes] | None = None,
     review: bool = False,
 ) -> Model:
     """A model from sentences of (word, tag) pairs; a chain needs only the words."""
@@ -96,7 +98,7 @@ def em(
     freeze: Sequence[str] = (),
     tie: Sequence[Sequence[str]] = (),
     jobs: int = 1,
-    dictionary: Mapping[str, str | Iterable[str]] | None = None,
+    dictionary: Mapping[str, _Classes] | None = None,
     mix: Sequence[Model] = (),
 ) -> Model:
     """A model learnt from raw sentences, starting from one of the first four options, or `mix`."""

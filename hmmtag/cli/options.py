@@ -103,7 +103,8 @@ posterior = flag(
 review = flag("--review", help="Take a second look at doubtful words: slower, and more accurate.")
 dictionary = path_option(
     "--dictionary",
-    help="Learn from a list of words too: word<TAB>class<TAB>class..., in any classes.",
+    help="Learn from a list of words too: word<TAB>class<TAB>class..., in any classes. "
+    "A lemma column, or UniMorph's layout, gives lemmas as well.",
 )
 jobs = click.option(
     "-j", "--jobs", type=click.IntRange(1, 1024), metavar="N",

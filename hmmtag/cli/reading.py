@@ -75,6 +75,21 @@ def watching_lengths(batches: Iterable[Batch], messages: Messages) -> Iterator[B
             return
 
 
+def warn_of_missing_lemmas(
+    corpus: "Labelled", dictionary_has_some: bool, messages: Messages
+) -> None:
+    """Where it may look as if the model will have some."""
+    if corpus.lemmas is not None and not corpus.teaches_lemmas:
+        messages.warn(
+            "the model will have no lemmas: the corpus gives them only for punctuation and numbers"
+        )
+    elif corpus.lemmas is None and dictionary_has_some:
+        messages.warn(
+            "the model will have no lemmas: the corpus has none, "
+            "and a dictionary's are used only beside a corpus's"
+        )
+
+
 def warn_of_stray_case(corpus: "Labelled", messages: Messages) -> None:
     """Tags that were typed by hand: a few `noun` among many `Noun`."""
     uses, spellings = Counter[str](), defaultdict(list)

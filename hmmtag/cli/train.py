@@ -106,7 +106,12 @@ def command(
     """
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
-    from hmmtag.cli.reading import batches_from, warn_of_stray_case, watching_lengths
+    from hmmtag.cli.reading import (
+        batches_from,
+        warn_of_missing_lemmas,
+        warn_of_stray_case,
+        watching_lengths,
+    )
     from hmmtag.evaluation.scoring import cross_validate
     from hmmtag.hmm.labelled import Labelled
     from hmmtag.models.file import encode_model
@@ -130,8 +135,8 @@ def command(
     options = replace(options, needs_tags=kind.hides_states, untagged_format=kind.untagged_format)
     inputs = Inputs(messages, options)
     sources = inputs.corpus(files, for_training=True)
-    if dictionary:
-        recipe = replace(recipe, dictionary=inputs.dictionary(dictionary))
+    listed = inputs.dictionary(dictionary) if dictionary else None
+    recipe = replace(recipe, dictionary=listed)
     dev_sources = inputs.corpus([dev], "the dev file") if dev else []
     with destinations(inputs, targets(output, prints=bool(output and (dev or folds)))) as out:
         batches = batches_from(sources, options, messages, jobs=jobs)
@@ -141,6 +146,8 @@ def command(
             corpus = Labelled.collect(batches, kind, tags_only or not output)
             if kind.reads_words:
                 warn_of_stray_case(corpus, messages)
+            if output and not tags_only:
+                warn_of_missing_lemmas(corpus, bool(listed and listed.analyses), messages)
             report = cross_validate(corpus, recipe, folds) if folds else None
             model = recipe.train(corpus) if output else None
 

@@ -16,8 +16,7 @@ from hmmtag.evaluation.alignment import Word, aligned, matching_spans
 from hmmtag.evaluation.report import Report
 from hmmtag.evaluation.scoring import ModelPredictor
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.strings import concatenated
+from hmmtag.strings import are_equal, concatenated
 
 
 class BeyondTags:
@@ -26,7 +25,7 @@ class BeyondTags:
     def __init__(self, predictor: ModelPredictor, raw: bool) -> None:
         lemmas = predictor.pipeline.lemmas
         self._predictor, self._scores_lemmas, self._scores_raw = predictor, lemmas, raw
-        self._right_lemmas, self._has_lemmas = 0, False
+        self._right_lemmas, self._gold_lemmas = 0, 0
         self._written: list[Written] = []
         self._tags: list[Strings] = []
         self._lemmas: list[Strings] = []
@@ -45,7 +44,7 @@ class BeyondTags:
             raise batch.error(0, "this has no lemmas to score", "give a file with a lemma column")
         predicted = as_text(self._predictor.last.columns[LEMMA])
         self._right_lemmas += int(_lemmas_agree(gold, predicted).sum())
-        self._has_lemmas |= bool(tags_in(gold).sizes.any())
+        self._gold_lemmas += int((tags_in(gold).sizes > 0).sum())
         self._lemmas += [gold] * self._scores_raw
 
     def _add_text(self, batch: Batch) -> None:
@@ -59,12 +58,12 @@ class BeyondTags:
         self._tags.append(batch.joined_tags())
 
     def added_to(self, report: Report) -> Report:
-        if self._scores_lemmas and not self._has_lemmas:
+        if self._scores_lemmas and not self._gold_lemmas:
             raise InputError("the gold file has no lemmas to score", "leave --lemmas out")
-        accuracy = self._right_lemmas / report.words if self._scores_lemmas else None
-        return replace(
-            report, lemma_accuracy=accuracy, raw=self._raw() if self._scores_raw else None
-        )
+        if self._scores_lemmas:
+            accuracy = self._right_lemmas / report.words
+            report = replace(report, lemma_accuracy=accuracy, gold_lemmas=self._gold_lemmas)
+        return replace(report, raw=self._raw() if self._scores_raw else None)
 
     def _raw(self) -> dict[str, float]:
         gold = Written.joined(self._written)
@@ -96,7 +95,7 @@ class BeyondTags:
                 (tokens.starts[ours.opens], tokens.ends[ours.closes]),
             ),
             "words": of_words(len(theirs)),
-            "tags": of_words(int(_agree(concatenated(self._tags)[theirs], tags[mine]).sum())),
+            "tags": of_words(int(are_equal(concatenated(self._tags)[theirs], tags[mine]).sum())),
         }
         if self._scores_lemmas:
             lemmas = as_text(ours.columns[LEMMA])
@@ -109,12 +108,6 @@ def _words(forms: Strings, starts: Ints, ends: Ints, is_multiword: Flags) -> lis
     return list(map(Word, forms.tolist(), starts.tolist(), ends.tolist(), is_multiword.tolist()))
 
 
-def _agree(gold: Strings, predicted: Strings) -> Flags:
-    vocabulary = Vocabulary()
-    agree: Flags = vocabulary.add(gold) == vocabulary.find(predicted)
-    return agree
-
-
 def _lemmas_agree(gold: Strings, predicted: Strings) -> Flags:
     """As in the official scorer, any lemma is right where the gold file has none."""
-    return _agree(gold, predicted) | ~(tags_in(gold).sizes > 0)
+    return are_equal(gold, predicted) | ~(tags_in(gold).sizes > 0)

@@ -150,6 +150,14 @@ class Labelled:
             *beyond_tags.gathered(),
         )
 
+    @property
+    def teaches_lemmas(self) -> bool:
+        """Some treebanks without lemmas still give one to each mark of punctuation and number."""
+        if self.lemmas is None:
+            return False
+        given = np.flatnonzero(np.bincount(self.word_ids[self.lemmas.ids >= 0])).tolist()
+        return any(letter.isalpha() for word in given for letter in self.words[word])
+
     def select(self, sentences: Flags) -> "Labelled":
         """Some of the sentences, for tags alone, with only the words and states they use."""
         kept = np.repeat(sentences, np.diff(self.bounds))

@@ -3,18 +3,85 @@
 import msgspec
 
 from hmmtag.hmm.tagger.model import Tagger
-from hmmtag.lemmatiser.table import CASINGS, LemmaTable
+from hmmtag.kernels.tagger.dictionary import Entries
+from hmmtag.lemmatiser.table import (
+    CASINGS,
+    MOST_RIVALS,
+    Ambiguity,
+    LemmaTable,
+    ListedLemmas,
+    Pattern,
+    Rivals,
+)
+from hmmtag.serialising.classifiers import ClassifierFile
 from hmmtag.serialising.tables import Table, fit_in_a_cell, require
 
 
-class Member(msgspec.Struct, forbid_unknown_fields=True):
+class _ListedFile(msgspec.Struct, forbid_unknown_fields=True):
+    irregular: str
+    patterns: list[Pattern]
+    by_state: Table
+    by_group: Table
+    headwords: Table
+
+    @staticmethod
+    def of(listed: ListedLemmas) -> "_ListedFile":
+        tables = listed.by_state, listed.by_group, listed.headwords
+        return _ListedFile(
+            str(listed.irregular.data, "utf-8"), listed.patterns, *map(Table.of, tables)
+        )
+
+    def read(self, tagger: Tagger, endings: int) -> ListedLemmas:
+        states, groups, classes = len(tagger.states), len(tagger.view().names), self.by_state.width
+        are_sound = all(0 <= x < states and 0 <= y < endings for _, x, y in self.patterns)
+        require(are_sound, "a pattern of the lemmas is off")
+        return ListedLemmas(
+            Entries(self.irregular.encode()),
+            self.patterns,
+            self.by_state.read("lemmas.listed.by_state", states, classes, (0, 1)),
+            self.by_group.read("lemmas.listed.by_group", groups, classes, (0, 1)),
+            self.headwords.read("lemmas.listed.headwords", groups, classes, (1, 3)),
+        )
+
+
+class _RivalsFile(msgspec.Struct, forbid_unknown_fields=True):
+    words: list[Ambiguity]
+    classifier: ClassifierFile
+
+    @staticmethod
+    def of(rivals: Rivals) -> "_RivalsFile":
+        return _RivalsFile(rivals.words, ClassifierFile.of(rivals.classifier))
+
+    def read(self, tagger: Tagger) -> Rivals:
+        are_sound = all(
+            0 <= state < len(tagger.states)
+            and 0 < len(lemmas) <= MOST_RIVALS
+            and all(lemmas)
+            and fit_in_a_cell(lemmas)
+            for _, state, lemmas in self.words
+        )
+        require(are_sound and bool(self.words), "a word with rival lemmas is off")
+        return Rivals(self.words, self.classifier.read("lemmas.rivals", MOST_RIVALS))
+
+
+class Member(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
     words: int  # The first so many of the model's.
     endings: list[tuple[int, str]]
     edits: Table
+    cautious: bool = False
+    listed: _ListedFile | None = None
+    rivals: _RivalsFile | None = None
 
     @staticmethod
     def of(table: LemmaTable) -> "Member":
-        return Member(table.edits.height, table.endings, Table.of(table.edits))
+        return Member(
+            table.edits.height,
+            table.endings,
+            Table.of(table.edits),
+            table.is_cautious,
+            _ListedFile.of(table.listed) if table.listed else None,
+            _RivalsFile.of(table.rivals) if table.rivals else None,
+        )
 
     def read(self, tagger: Tagger) -> LemmaTable:
         words, states = len(tagger.words), len(tagger.states)
@@ -28,4 +95,6 @@ class Member(msgspec.Struct, forbid_unknown_fields=True):
             "lemmas.edits", self.words, states, (0, CASINGS * len(self.endings) - 1)
         )
         require(bool((edits.values % 1 == 0).all()), "an edit of the lemmas is not a whole number")
-        return LemmaTable(edits, self.endings)
+        listed = self.listed.read(tagger, len(self.endings)) if self.listed else None
+        rivals = self.rivals.read(tagger) if self.rivals else None
+        return LemmaTable(edits, self.endings, self.cautious, listed, rivals)

@@ -1,58 +1,49 @@
-"""A tagger's lemmas: for each word under each state, the edit that gives its commonest one."""
+"""What a model keeps of lemmas."""
 
 from typing import NamedTuple
 
-import numpy as np
-
-from hmmtag.arrays import Ints
-from hmmtag.batch import Batch
-from hmmtag.hmm.labelled import Labelled
-from hmmtag.hmm.tagger.model import Tagger
-from hmmtag.kernels.lemmatiser.edits import Lemmatiser as Kernel
-from hmmtag.kernels.lemmatiser.edits import find_edits
+from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.kernels.tagger.lexicon import Lexicon
-from hmmtag.kernels.text.strings import Strings
-from hmmtag.strings import distinct
+from hmmtag.kernels.tagger.dictionary import Entries
 
 CASINGS = 3  # As typed, in small letters, and with a capital.
+MOST_RIVALS = 3
+
+Ending = tuple[int, str]  # How many characters to drop, and what to add.
+Pattern = tuple[str, int, int]  # A suffix and a state, and the ending that their words take.
+
+
+class ListedLemmas(NamedTuple):
+    """What a dictionary adds. The columns of the tables are its classes, as the tagger numbers
+    them, and a group is a tag of the first field."""
+
+    irregular: Entries  # Forms that would be guessed wrong, each with pairs of class and ending.
+    patterns: list[Pattern]  # For words that it lacks, where the treebank's would mislead.
+    by_state: Sparse  # How likely a word of each state is to have each class.
+    by_group: Sparse
+    headwords: Sparse  # By group, the classes of lemmas: 1 in small letters, 2 capitalised, 3 both.
+
+
+class Ambiguity(NamedTuple):
+    """A word that has several lemmas in one state."""
+
+    fold: str  # The word in small letters.
+    state: int
+    lemmas: list[str]  # The commonest first.
+
+
+class Rivals(NamedTuple):
+    words: list[Ambiguity]
+    classifier: Classifier  # Its labels are places in a word's list of lemmas.
 
 
 class LemmaTable(NamedTuple):
     edits: Sparse  # A row for each labelled word. Each value is ending * CASINGS + casing.
-    endings: list[tuple[int, str]]  # How many characters to drop, and what to add.
+    endings: list[Ending]
+    is_cautious: bool = True  # False in a model of version 2, which must guess as it always has.
+    listed: ListedLemmas | None = None
+    rivals: Rivals | None = None
 
-    @staticmethod
-    def of(corpus: Labelled, lexicon: Lexicon) -> "LemmaTable":
-        assert corpus.lemmas is not None
-        names, ids = corpus.lemmas
-        states = len(corpus.states)
-        keys = (corpus.word_ids.astype(np.int64) * states + corpus.state_ids)[ids >= 0]
-        cells, cell = np.unique(keys, return_inverse=True)
-        commonest = Sparse.of_cells(cell, ids[ids >= 0], 1.0, (len(cells), len(names))).best()
-
-        words, lemmas = lexicon.words.strings()[cells // states], names[commonest]
-        casings, drops, starts = find_edits(words, lemmas, lexicon.is_turkic)
-        additions, added = distinct(Strings(lemmas.data, starts, lemmas.ends))
-        kinds, ending = np.unique(drops * len(additions) + added, return_inverse=True)
-        endings = [
-            (kind // len(additions), additions[kind % len(additions)]) for kind in kinds.tolist()
-        ]
-
-        shape = len(corpus.words), states
-        return LemmaTable(
-            Sparse.of_cells(cells // states, cells % states, ending * CASINGS + casings, shape),
-            endings,
-        )
-
-
-class Lemmatiser:
-    def __init__(self, tagger: Tagger, table: LemmaTable) -> None:
-        drops = np.array([dropped for dropped, _ in table.endings], np.int32)
-        additions = Strings.of(added for _, added in table.endings)
-        self._tagger = tagger
-        self._kernel = Kernel(tagger.lexicon, table.edits, drops, additions, tagger.view().of_state)
-
-    def lemmas(self, batch: Batch, states: Ints) -> Strings:
-        """Of the words under those states."""
-        return self._kernel.lemmas(self._tagger.look_up(batch), states.astype(np.int32, copy=False))
+    @property
+    def format_version(self) -> int:
+        return 3 if self.is_cautious or self.listed or self.rivals else 2

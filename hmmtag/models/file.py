@@ -136,9 +136,16 @@ def encode_model(model: ModelParts) -> bytes:
     members |= {name: part.member(_schema(name).of) for name, part in model.trained.items()}
     last = {name: members.pop(name) for name in _LAST_MEMBERS if name in members}
 
-    version = max(hmm.format_version, 2 if model.trained else 1)
-    header = {"format": FORMAT, "version": version, "kind": hmm.kind}
+    header = {"format": FORMAT, "version": _lowest_version(model), "kind": hmm.kind}
     return spelt(header | {"provenance": hmm.provenance, "fields": hmm.fields} | members | last)
+
+
+def _lowest_version(model: ModelParts) -> int:
+    """That holds the model, so that as many releases as possible can open it."""
+    versions = [model.hmm.format_version, 2 if model.trained else 1]
+    if model.has(LEMMATISER):
+        versions.append(model.trained[LEMMATISER].value.format_version)
+    return max(versions)
 
 
 def save_model(model: ModelParts, path: StrPath) -> None:

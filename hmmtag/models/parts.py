@@ -14,14 +14,14 @@ from hmmtag.serialising.deferred import Deferred
 from hmmtag.tokeniser.tokeniser import Start, Tokeniser
 
 if TYPE_CHECKING:
-    from hmmtag.lemmatiser.table import Lemmatiser
+    from hmmtag.lemmatiser.lemmatiser import Lemmatiser
     from hmmtag.review.review import Reviewer
 
 TOKENISER, LEMMATISER, REVIEW = "splitter", "lemmas", "review"  # Their members of a model's file.
 
 _HOW_TO_TRAIN = {
     LEMMATISER: "train a tagger on a file with a lemma column, as in 'hmmtag train FILE.conllu', "
-    "without --tags-only",
+    "without --tags-only; a file that has _ for the lemma of every word teaches none",
     REVIEW: "train a tagger with one, as in 'hmmtag train FILE --review -o MODEL.json'; "
     "FILE may be a name like ud:fr",
 }
@@ -62,7 +62,7 @@ class ModelParts:
 
     @cached_property
     def lemmatiser(self) -> "Lemmatiser":
-        from hmmtag.lemmatiser.table import Lemmatiser
+        from hmmtag.lemmatiser.lemmatiser import Lemmatiser
 
         return Lemmatiser(cast(Tagger, self.hmm), self.trained[LEMMATISER].value)
 

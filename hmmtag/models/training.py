@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import msgspec
 
+from hmmtag.corpus.lexicons.tagmaps import TagDictionary
 from hmmtag.errors import OptionError, quoted
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.labelled import Labelled
@@ -17,7 +18,7 @@ from hmmtag.hmm.tagger.dictionary import WordClasses
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.tagger.settings import Settings, Smoothing, Unknown
 from hmmtag.hmm.tagger.training import dictionary_for, train_tagger
-from hmmtag.lemmatiser.table import LemmaTable
+from hmmtag.lemmatiser.training import train_lemmatiser
 from hmmtag.models.parts import LEMMATISER, REVIEW, TOKENISER, ModelParts
 from hmmtag.serialising.deferred import Deferred
 from hmmtag.tokeniser.training import train_tokeniser
@@ -117,8 +118,10 @@ class Recipe:
 
         if corpus.written is not None:
             trained[TOKENISER] = train_tokeniser(corpus.written, Words.of(tagger))
-        if corpus.lemmas is not None:
-            trained[LEMMATISER] = LemmaTable.of(corpus, tagger.lexicon)
+        if corpus.teaches_lemmas:
+            listed = self.dictionary
+            analyses = listed.analyses if isinstance(listed, TagDictionary) else ()
+            trained[LEMMATISER] = train_lemmatiser(corpus, tagger, analyses)
         if self.review:
             from hmmtag.review.training import train_review
 

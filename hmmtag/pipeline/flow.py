@@ -84,6 +84,8 @@ class Pipeline:
 
         if self.lemmas:
             batch = steps.add_lemmas(batch, model, first_view)
+        if self.lemmas and self.keep_tags:
+            batch = steps.keep_lemmas(batch)
         if self.confidence:
             batch = steps.add_confidence(batch, model, first_view, self.review)
         return batch

@@ -3,11 +3,17 @@
 import numpy as np
 
 from hmmtag.batch import CONFIDENCE, LEMMA, Batch
+from hmmtag.corpus.parsing.columns import as_text
+from hmmtag.corpus.parsing.format import format_of
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.view import View
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.parts import ModelParts
 from hmmtag.pipeline.fields import Views
-from hmmtag.strings import or_else
+from hmmtag.strings import only, or_else
+
+_GAPS = "_", "--", "<unknown>"  # No lemma, in CoNLL-U, in export and from TreeTagger.
 
 
 def find_best_paths(batch: Batch, hmm: BaseHmm) -> Batch:
@@ -50,6 +56,16 @@ def add_lemmas(batch: Batch, model: ModelParts, view: View) -> Batch:
         assert batch.posteriors is not None and batch.labels is not None
         states = view.likeliest_states(batch.posteriors, batch.labels)
     return batch.with_column(LEMMA, model.lemmatiser.lemmas(batch, states))
+
+
+def keep_lemmas(batch: Batch) -> Batch:
+    """Puts back those that its file has, so that ours only fill the gaps."""
+    format = format_of(batch)
+    given = format.other_columns(batch).get(LEMMA) if format else None
+    if given is None:
+        return batch
+    is_given = Vocabulary(Strings.of(_GAPS)).find(given) < 0
+    return batch.with_column(LEMMA, or_else(only(given, is_given), as_text(batch.columns[LEMMA])))
 
 
 def add_confidence(batch: Batch, model: ModelParts, view: View, is_reviewed: bool) -> Batch:

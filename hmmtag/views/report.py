@@ -45,7 +45,10 @@ def _show_headline(page: Page, report: Report) -> None:
         ("whole sentences", report.sentence_accuracy, counted(report.sentences, "sentence")),
         ("baseline", report.baseline_accuracy, "each word's most frequent tag"),
     ]
-    rows.append(("lemmas", report.lemma_accuracy, "given the words"))
+    gold_lemmas = counted(report.gold_lemmas or 0, "gold lemma")
+    if report.gold_lemmas != report.words:
+        gold_lemmas += ", and any is right for the other words"
+    rows.append(("lemmas", report.lemma_accuracy, f"given the words; {gold_lemmas}"))
     rows += [
         (f"raw {name}", f1, "F1, from the text as written")
         for name, f1 in (report.raw or {}).items()

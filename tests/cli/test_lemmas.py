@@ -63,6 +63,21 @@ def test_a_kept_tag_decides_the_lemma():
 @pytest.mark.parametrize(
     ("name", "text"),
     [
+        ("a.conllu", "1\tdata\tdatum\tNOUN\t_\t_\t_\t_\t_\t_\n2\tdogs\t{}" + "\t_" * 7 + "\n"),
+        ("a.csv", "word,lemma,upos\ndata,datum,NOUN\ndogs,{},NOUN\n"),
+        ("a.xml", '<s><w pos="NOUN" lemma="datum">data</w><w pos="NOUN" lemma="{}">dogs</w></s>'),
+        ("a.jsonl", '{{"words": ["a", "dogs"], "tags": ["X", "NOUN"], "lemmas": ["datum", "{}"]}}'),
+    ],
+)
+def test_kept_tags_keep_their_lemmas_and_only_gaps_are_filled(name, text):
+    asked = "tag", write(name, text.format("_")), "--keep-tags", "--lemmas"
+    assert run(*asked, "--to", "jsonl").json["lemmas"] == ["datum", "dog"]
+    assert run(*asked).out == run("tag", write(name, text.format("dog")), "--keep-tags").out
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
         ("a.tsv", "the\tD\tthe\nmice\tN\tmouse\nzz\tN\t<unknown>\nthe\tD\tthe\n"),
         ("a.csv", "word,lemma,tag\nmice,mouse,N\nzz,,N\n"),
         ("a.xml", "<s><w pos='N' hw='mouse'>mice</w><w pos='N'>zz</w></s>"),

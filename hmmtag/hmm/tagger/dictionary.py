@@ -1,9 +1,12 @@
 """A tagger's dictionary: words with classes of any kind, which its guesser learns to read."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from hmmtag.arrays import Ints
 from hmmtag.kernels.tagger.dictionary import Entries
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.text.strings import Strings, join_rows
@@ -48,10 +51,20 @@ class Dictionary:
             by_form[fold] = [name[1:] for name in found if not name.startswith(_FAMILY)]
         return {form: classes for form, classes in by_form.items() if classes}
 
+    def numbers_of(self, names: Iterable[str], capitals: Iterable[bool]) -> Ints:
+        """Of these classes, each for a word that has a capital or has none."""
+        numbers = {name: number for number, name in enumerate(self.classes.value)}
+        pairs = zip(names, capitals, strict=True)
+        return np.array([numbers[(_CAPITAL if capital else _PLAIN) + x] for x, capital in pairs])
+
+    def own_classes(self, fold: str) -> list[int]:
+        """The numbers of a word's classes, without their first parts."""
+        return [x for x in self.entries.find(fold) if self.classes.value[x][0] != _FAMILY]
+
     def with_words(self, listed: WordClasses, lexicon: Lexicon) -> "Dictionary":
         """The old classes keep their numbers, which the model's weights refer to."""
         folds, capitals = lexicon.folded(plain_forms(lookup_forms(Strings.of(listed))))
-        heads = join_rows(replaced(folds, _SEPARATORS), b"=").tolist()
+        heads = heads_of(folds)
         numbers = {name: number for number, name in enumerate(self.classes.value)}
         entries = dict(re.findall(r"([^|=]*=)(\d+(?:,\d+)*)\|", self.text))
 
@@ -67,6 +80,11 @@ class Dictionary:
 
 
 NO_DICTIONARY = Dictionary(Entries(b""), Deferred.of([]))
+
+
+def heads_of(folds: Strings) -> list[str]:
+    """How the entries of these words begin."""
+    return join_rows(replaced(folds, _SEPARATORS), b"=").tolist()
 
 
 def _marked(names: Sequence[str], mark: str) -> list[str]:
