@@ -82,6 +82,7 @@ def cases(chance: random.Random) -> Iterator[tuple[bytes, list[str]]]:
         f"tag -m {TAGGER} --tag 3 --word 2",
         f"tag -m {TAGGER} --sentence 1",
         "tag -m split.json --lemmas --to {to}",
+        "tag -m split.json --lemmas --keep-tags",
         "tag -m split.json --lemmas --from text --unwrap --to conllu",
         "score -m split.json --raw --lemmas",
         "convert -m split.json --to {to}",
@@ -122,7 +123,8 @@ def main(seconds: int, seed: int = 0) -> None:
     treebank = ROOT / "data/sample-train.conllu"
     lemmatised = re.sub(r"(?m)^(\d+\t(\S+?)s?\t)_", r"\1\2", treebank.read_text("utf-8"))
     Path("lemmas.conllu").write_text(lemmatised, "utf-8")
-    hmmtag.train(hmmtag.read("lemmas.conllu")).save("split.json")
+    listed = {"ran": {"V;PST": "run"}, "the": {"DET": "the"}, "zorb": {"N;PL": "zarb"}}
+    hmmtag.train(hmmtag.read("lemmas.conllu"), dictionary=listed).save("split.json")
     deadline, statuses, places = time.monotonic() + seconds, [0, 0, 0], set[str]()
     for data, arguments in cases(random.Random(seed)):
         if time.monotonic() > deadline:

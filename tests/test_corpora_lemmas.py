@@ -1,12 +1,15 @@
 """Lemmas on public data: WordNet as a dictionary, the treebanks and the bundled model."""
 
+import re
 import subprocess
 import sys
 
 import pytest
 
+import hmmtag
 from hmmtag.corpus.lexicons.dictionaries import load_dictionary
-from tests.support import ROOT, wordnet, write
+from tests.figures import at_least, percent
+from tests.support import ROOT, corpus, run, treebank, wordnet, write
 
 
 @pytest.fixture(scope="module")
@@ -23,3 +26,42 @@ def test_wordnet_gives_a_verb_only_its_real_forms(wordnet_file):
     unreal = "goed:go seed:see puted:put putted:put hurted:hurt hoped:hop bloged:blog singed:sing "
     unreal += "runing:run bed:be haves:have taked:take compeled:compel"
     assert forms >= set(real.split()) and not forms & set(unreal.split())
+
+
+def lemmas_of(rows, *options):
+    """Of words that each stand alone, held to their tags: a form, a UPOS and an XPOS."""
+    text = "".join(f"1\t{form}\t_\t{upos}\t{xpos}\t_\t_\t_\t_\t_\n\n" for form, upos, xpos in rows)
+    tagged = run("tag", write("words.conllu", text), *options, "--keep-tags", "--lemmas").out
+    return [line.split("\t")[2] for line in tagged.splitlines() if line]
+
+
+def test_french_verbs_come_from_the_treebank_alone():
+    run("train", treebank("fr", "train"), "-o", "fr.json")
+    wanted = {"mangeons": "manger", "nageons": "nager", "plongeait": "plonger", "volons": "voler"}
+    assert lemmas_of([(x, "VERB", "_") for x in wanted], "-m", "fr.json") == [*wanted.values()]
+
+
+def test_a_hundred_sentences_and_wordnet_know_irregular_forms(wordnet_file):
+    run("train", corpus("few/en-100.conllu"), "--dictionary", wordnet_file, "-o", "m.json")
+    rows = [("lice", "NOUN"), ("wept", "VERB"), ("drown", "VERB"), ("thinnest", "ADJ")]
+    assert (
+        lemmas_of([(*row, "_") for row in rows], "-m", "m.json") == "louse weep drown thin".split()
+    )
+
+
+@pytest.mark.parametrize(
+    ("language", "part", "least"),
+    [("ga", "train", 89.0), ("ko", "train", 90.05), ("he", "dev", 90.4), ("ka", "dev", 87.5)],
+)
+def test_given_the_words(language, part, least):
+    train = treebank(language, part)
+    run("train", train, "-o", "m.json")
+    figure = percent("-m", "m.json", treebank(language, "test"), "--lemmas", key="lemma_accuracy")
+    at_least(least, figure, f"{train.parent.name[3:]} given the words, Lemmas")
+
+
+def test_a_treebank_without_lemmas_makes_no_lemmatiser():
+    text = treebank("mt", "dev").read_text("utf-8")
+    marked = write("mt.conllu", re.sub(r"\t([.,?])\t_\tPUNCT", r"\t\1\t\1\tPUNCT", text))
+    assert "only for punctuation" in run("train", marked, "-o", "m.json").err
+    assert "teaches none" in run("score", "-m", "m.json", marked, "--lemmas", status=2).err

@@ -71,6 +71,11 @@ def test_a_letter_is_not_doubled_at_the_seam_unless_lemmas_have_it_so():
     assert lemmas("zageons/VP") == "zageer"
 
 
+def test_an_inserted_mark_is_a_pattern_and_an_inserted_letter_is_not():
+    train([*REGULAR, "flik/NS/fl+ik", "trum/NS/tr+um", "hopless/J/hopeless", "havn/J/haven"])
+    assert lemmas("zik/NS helpless/J") == "z+ik helpless"
+
+
 def test_a_split_word_does_not_teach_its_first_piece():
     train([*REGULAR, "over/N/overpriced priced/N/_"])
     assert lemmas("over/N") == "over"

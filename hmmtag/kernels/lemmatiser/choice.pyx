@@ -28,7 +28,7 @@ from hmmtag.kernels.tables.sparse cimport Sparse, require_shape, seek
 from hmmtag.kernels.tagger.lexicon cimport Lexicon
 from hmmtag.kernels.text.strings cimport Strings, text_at
 from hmmtag.kernels.text.utf8 cimport (
-    UPPER, Text, char_before, common_prefix, kind_of, part, read_char,
+    OTHER, UPPER, Text, char_before, common_prefix, kind_of, part, read_char,
 )
 from hmmtag.kernels.text.vocabulary cimport id_of, spelling
 
@@ -50,12 +50,13 @@ cdef struct Choice:
 
 cdef uint64_t change_key(Text dropped, Text added) noexcept nogil:
     """One for all the endings that make the same change before the letters that they put back."""
-    cdef Py_ssize_t most = min(dropped.size, added.size), shared = 0
+    cdef Py_ssize_t most = min(dropped.size, added.size), shared = 0, at = 0
     while shared < most and (
         dropped.data[dropped.size - 1 - shared] == added.data[added.size - 1 - shared]
     ):
         shared += 1
-    if shared < dropped.size:  # Else it only inserts letters, as any two slips of typing might.
+    # Any two slips of typing may lack the same letter. A mark between morphemes is another matter.
+    if shared < dropped.size or (shared < added.size and kind_of(read_char(added, &at)) == OTHER):
         dropped.size -= shared
         added.size -= shared
     return key_with(dropped, key_with(added, 0))
