@@ -35,9 +35,24 @@ lint: $(VENV)/with-dev
 installs: $(VENV)/with-dev
 	$(PYTHON) scripts/check_installs.py
 
-english: $(VENV)/with-nothing
-	$(PYTHON) scripts/build_english.py $(CORPORA)/ud/UD_English-EWT/en_ewt-ud-train.conllu \
-		$(WORDNET) hmmtag/models/english/model.json
+# About an hour on two cores. Each stage is kept, so a run that stops can be resumed.
+EWT := $(CORPORA)/ud/UD_English-EWT/en_ewt-ud-train.conllu
+TEACHING ?= build/english
+LABELLED ?= $(TEACHING)/labelled.jsonl
+
+english: $(LABELLED) $(VENV)/with-nothing
+	$(PYTHON) scripts/build_english.py $(EWT) $< $(WORDNET) hmmtag/models/english/model.json
+
+$(TEACHING)/texts.jsonl: scripts/english_texts.py | $(VENV)/with-nothing
+	mkdir -p $(TEACHING)
+	$(PYTHON) scripts/fetch_corpora.py $(CORPORA) --english $(if $(MIRROR),--from $(MIRROR))
+	$(PYTHON) $< $(EWT) $(CORPORA)/english-text $(WORDNET) $@
+
+$(TEACHING)/teacher.pt: scripts/english_teacher.py $(TEACHING)/texts.jsonl | $(VENV)/with-teach
+	$(PYTHON) $< train $(EWT) $(TEACHING)/texts.jsonl $@
+
+$(TEACHING)/labelled.jsonl: $(TEACHING)/teacher.pt $(TEACHING)/texts.jsonl | $(VENV)/with-teach
+	$(PYTHON) scripts/english_teacher.py label $^ $@
 
 # A PYTHON of your own needs no environment to be built.
 corpora: $(if $(filter $(BIN)/python,$(PYTHON)),$(VENV)/with-nothing)

@@ -1,25 +1,138 @@
-"""Rebuilds the bundled model: build_english.py en_ewt-ud-train.conllu WORDNET MODEL"""
+"""Trains the bundled model: build_english.py TREEBANK LABELLED WORDNET MODEL
 
+TREEBANK is English-EWT's training file, and LABELLED is what english_teacher.py writes.
+"""
+
+import json
 import re
 import sys
 import tempfile
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from wordnet_dictionary import wordnet_classes
+import numpy as np
+from english_clauses import CLAUSES
+from wordnet_dictionary import regular, wordnet_classes
 
-import hmmtag
+from hmmtag.arrays import bounds_of, ranges
+from hmmtag.batch import Batch
+from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.sources.finding import find_sources
+from hmmtag.corpus.sources.reader import read_batches
+from hmmtag.files import read_bytes
+from hmmtag.hmm.labelled import Labelled
+from hmmtag.hmm.tagger.clause_training import with_clauses
+from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.hmm.tagger.training import train_tagger
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.models.file import save_model
+from hmmtag.models.parts import REVIEW, TOKENISER, ModelParts
+from hmmtag.models.training import Recipe
+from hmmtag.passage import Passage
+from hmmtag.review.training import FOLDS, SCHEDULE, train_review
+from hmmtag.serialising.deferred import Deferred
+from hmmtag.tokeniser.words import Words
 
+FIELDS = "upos", "xpos"
 # Also those that the treebank shortens, such as "name@host" and "name...@host.com".
 ADDRESS = re.compile(r"(?<![\w.+=%'-])[\w.+=%'-]+@[\w-]+(?:\.[\w-]+)*")
 EXAMPLE = "name@example.com"
+GOLD_COPIES = 2  # People's labels count for more than the teacher's.
+# As many weights as leave the file under 16 MB. So much text needs few rounds.
+REVIEW_SCHEDULE = SCHEDULE._replace(rounds=4, rate=0.025, penalty=0.05, most_weights=450_000)
+PRONOUNS = ("They", "He"), ("We", "She"), ("I", "It")
+LONGEST_COMMAND = 11
 
 
-def main(treebank: Path, wordnet: Path, target: Path) -> None:
+def gold_batches(treebank: Path) -> list[Batch]:
     with tempfile.TemporaryDirectory() as folder:
         cleaned = Path(folder, treebank.name)
         cleaned.write_text(ADDRESS.sub(EXAMPLE, treebank.read_text("utf-8")), "utf-8")
-        sentences = hmmtag.read(cleaned, tag="upos,xpos")
-        hmmtag.train(sentences, dictionary=wordnet_classes(wordnet), review=True).save(target)
+        return list(read_batches(find_sources([cleaned]), ReadOptions(tag=FIELDS, needs_tags=True)))
+
+
+def statements(records: list[dict]) -> Iterator[dict]:
+    """From "Sort the mail", "They sort the mail" and "He sorts the mail", a few for each verb.
+
+    The commands have many verbs that the texts otherwise show only as nouns.
+    """
+    made = Counter[str]()
+    for record in records:
+        (first, *words), upos, xpos = record["words"], record["upos"], record["xpos"]
+        verb, is_command = first.lower(), (upos[0], xpos[0]) == ("VERB", "VB")
+        is_simple = verb.isalpha() and "VB" not in xpos[1:] and len(xpos) <= LONGEST_COMMAND
+        if not (is_command and is_simple) or verb in ("be", "have") or made[verb] == len(PRONOUNS):
+            continue
+        plural, singular = PRONOUNS[made[verb]]
+        made[verb] += 1
+        for opening, tag in ([plural, verb], "VBP"), ([singular, regular(verb, "s")], "VBZ"):
+            yield {
+                "words": opening + words,
+                "upos": ["PRON", *upos],
+                "xpos": ["PRP", tag, *xpos[1:]],
+            }
+
+
+def model_labelled(records: list[dict]) -> Batch:
+    words = Batch.of([ADDRESS.sub(EXAMPLE, word) for word in x["words"]] for x in records)
+    tags = {field: Strings.of(tag for x in records for tag in x[field]) for field in FIELDS}
+    return words.with_tags(tags).adding(origin=Passage("model-labelled everyday text", b""))
+
+
+def interleaved(corpus: Labelled, gold_sentences: int) -> Labelled:
+    """Each of the review's folds gets its share of both kinds, and every copy of a gold sentence.
+
+    A copy left outside its fold would show the review a tagger that had seen the answer.
+    """
+    lengths = np.diff(corpus.bounds)
+    gold, others = np.arange(gold_sentences), np.arange(gold_sentences, len(lengths))
+    gold, others = gold[: len(gold) // FOLDS * FOLDS], others[: len(others) // FOLDS * FOLDS]
+    folds = [np.tile(gold.reshape(FOLDS, -1), GOLD_COPIES), others.reshape(-1, FOLDS).T]
+    order = np.hstack(folds).ravel()
+    left_over = np.setdiff1d(np.arange(len(lengths)), order)
+    order = np.append(order, left_over)
+
+    words = ranges(corpus.bounds[order], lengths[order])
+    return replace(
+        corpus,
+        word_ids=corpus.word_ids[words],
+        state_ids=corpus.state_ids[words],
+        bounds=bounds_of(lengths[order]),
+        lemmas=corpus.lemmas and corpus.lemmas._replace(ids=corpus.lemmas.ids[words]),
+        written=None,
+    )
+
+
+def tokeniser_from(gold: Labelled) -> Deferred:
+    """It keeps the treebank's words. The others were split by a model, mistakes and all."""
+    model = Recipe().train(gold)
+    return Deferred.of(model.trained[TOKENISER].value._replace(words=Words.of(model.hmm)))
+
+
+def train_like(tagger: Tagger, corpus: Labelled) -> Tagger:
+    trained = train_tagger(corpus, tagger.settings, tagger.guesser.dictionary)
+    return with_clauses(trained, corpus, CLAUSES)
+
+
+def main(treebank: Path, labelled: Path, wordnet: Path, target: Path) -> None:
+    gold = gold_batches(treebank)
+    records = list(map(json.loads, read_bytes(labelled).splitlines()))
+    others = model_labelled([*records, *statements(records)])
+    corpus = interleaved(Labelled.collect([*gold, others], Tagger), sum(map(len, gold)))
+
+    model = Recipe(dictionary=wordnet_classes(wordnet)).train(corpus)
+    tagger = with_clauses(model.hmm, corpus, CLAUSES)
+    review = train_review(tagger, corpus, partial(train_like, tagger), REVIEW_SCHEDULE)
+    tagger.provenance["options"]["review"] = True
+
+    parts = {
+        TOKENISER: tokeniser_from(Labelled.collect(gold, Tagger)),
+        REVIEW: Deferred.of(review),
+    }
+    save_model(ModelParts(tagger, {**model.trained, **parts}), target)
 
 
 if __name__ == "__main__":

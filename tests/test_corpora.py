@@ -1,26 +1,20 @@
 """The accuracy that hmmtag promises, on public corpora, with its one set of defaults."""
 
 import re
-import subprocess
-import sys
 import zipfile
-from pathlib import Path
 
 import pytest
 from pytest import approx
 
 import hmmtag
-from hmmtag.models.storage import model_path
 from tests.figures import at_least, percent, sure_words
 from tests.support import (
-    ROOT,
     corpus,
     nltk_corpus,
     run,
     treebank,
     udeval,
     udvalidate,
-    wordnet,
     write,
 )
 
@@ -74,26 +68,11 @@ def test_the_classic_parts_come_close_to_tnt():
     assert percent("-m", "m.json", treebank("en", "test")) >= 92.59 - 0.5
 
 
-def test_the_bundled_model_is_what_its_script_builds():
-    script = ROOT / "scripts" / "build_english.py"
-    sources = treebank("en", "train"), wordnet()
-    subprocess.run([sys.executable, script, *sources, "built.json"], check=True)
-    test = treebank("en", "test")
-    # Not byte for byte: another processor may round a weight the other way.
-    assert percent("-m", "built.json", test) == approx(percent(test), abs=0.02)
-    assert percent("-m", "built.json", test, "--review") == approx(
-        percent(test, "--review"), abs=0.05
-    )
-    assert Path("built.json").stat().st_size == approx(
-        model_path("english").stat().st_size, rel=1e-3
-    )
-
-
 def test_the_bundled_model_on_gold_words():
     test = treebank("en", "test")
     run("tag", test, "-o", "out.conllu")
     official = udeval(test, "out.conllu")
-    for field, least in (("UPOS", 95.8), ("XPOS", 94.7)):
+    for field, least in (("UPOS", 96.05), ("XPOS", 94.7)):
         accuracy = percent(test, "--tag", field)
         assert accuracy == approx(100 * official[field].f1)
         at_least(least, accuracy, f"the bundled model, {field}")

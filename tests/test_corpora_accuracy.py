@@ -36,9 +36,9 @@ def test_the_review(language, fields, least, reviewed):
 
 def test_the_bundled_model_with_its_review_and_on_other_english():
     other = corpus("other-domain/*/en_gum-ud-dev.conllu")
-    at_least(96.1, percent(treebank("en", "test"), "--review"), "the bundled model, `--review`")
-    at_least(96.15, percent(other), "the bundled model on GUM's dev file")
-    at_least(96.4, percent(other, "--review"), "the same, `--review`")
+    at_least(96.5, percent(treebank("en", "test"), "--review"), "the bundled model, `--review`")
+    at_least(96.55, percent(other), "the bundled model on GUM's dev file")
+    at_least(96.85, percent(other, "--review"), "the same, `--review`")
 
 
 def test_wordnet_helps_a_few_sentences():
