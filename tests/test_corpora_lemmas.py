@@ -65,3 +65,58 @@ def test_a_treebank_without_lemmas_makes_no_lemmatiser():
     marked = write("mt.conllu", re.sub(r"\t([.,?])\t_\tPUNCT", r"\t\1\t\1\tPUNCT", text))
     assert "only for punctuation" in run("train", marked, "-o", "m.json").err
     assert "teaches none" in run("score", "-m", "m.json", marked, "--lemmas", status=2).err
+
+
+def test_the_bundled_model_on_inflections():
+    lines = corpus("english-checks/inflections.tsv").read_text("utf-8").splitlines()[1:]
+    rows = [line.split("\t") for line in lines]
+    base, inflected, hard = [], [], []
+    for (form, _, xpos, listed), lemma in zip(rows, lemmas_of(x[:3] for x in rows), strict=True):
+        right = listed.split("|")
+        (base if xpos in ("NN", "VB", "JJ") else inflected).append(lemma in right)
+        cut = {form.removesuffix(x) for x in "s d ed ing r er st est".split() if form.endswith(x)}
+        if xpos not in ("NN", "VB", "JJ") and cut.isdisjoint(right):
+            hard.append(lemma in right)
+
+    for least, marks, kind in [
+        (99.8, base, "base forms"),
+        (98.8, inflected, "inflected forms"),
+        (97, hard, "forms that cutting an ending does not give"),
+    ]:
+        at_least(least, 100 * sum(marks) / len(marks), f"the bundled model's lemmas of {kind}")
+
+
+@pytest.mark.parametrize(
+    ("upos", "xpos", "pairs"),
+    [
+        ("VERB", "VB", "drown:drown frown:frown found:found fell:fell bare:bare"),
+        ("ADJ", "JJ", "helpless:helpless Leftover:leftover Sleepless:sleepless bitter:bitter"),
+        ("NOUN", "NN", "lens:lens hangover:hangover boarder:boarder"),
+        ("VERB", "VBD", "fled:flee swam:swim slunk:slink wove:weave skied:ski panicked:panic"),
+        ("VERB", "VBG", "hoping:hope hopping:hop dyeing:dye lying:lie wandering:wander"),
+        ("NOUN", "NNS", "geese:goose lice:louse cacti:cactus oxen:ox firemen:fireman"),
+        ("NOUN", "NNS", "potatoes:potato olives:olive loaves:loaf canoes:canoe smoothies:smoothie"),
+        ("ADJ", "JJS", "hottest:hot wettest:wet ugliest:ugly palest:pale"),
+    ],
+)
+def test_the_bundled_model_on_each_kind_of_form(upos, xpos, pairs):
+    forms, wanted = zip(*(pair.split(":") for pair in pairs.split()), strict=True)
+    assert lemmas_of((form, upos, xpos) for form in forms) == list(wanted)
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        ("She's gone home.", "have"),
+        ("He’s never seen the sea.", "have"),
+        ("She's lost her keys.", "have"),
+        ("She's happy.", "be"),
+        ("It's raining.", "be"),
+        ("It's made of wood.", "be"),
+        ("It's written in French.", "be"),
+        ("She'd already left.", "have"),
+        ("I'd rather stay.", "would"),
+    ],
+)
+def test_the_bundled_model_tells_clitics_apart(text, wanted):
+    assert hmmtag.load().annotate(text, lemmas=True)[0][1].lemma == wanted
