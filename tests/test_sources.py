@@ -82,12 +82,12 @@ def test_linked_folders_are_read_once_and_loops_end():
     assert all(name in ran.err for name in ("c/alias", "c/far/back", "c/up", "c/o"))
 
 
-def test_the_library_does_not_learn_from_a_treebanks_test_file():
+def test_the_library_warns_of_learning_from_a_treebanks_test_file():
     write("bank/x-train.conllu", TRAIN.read_bytes()), write("bank/x-test.conllu", TEST.read_bytes())
     bank = hmmtag.read("bank")
-    with pytest.raises(hmmtag.InputError, match="not for training"):
+    with pytest.warns(UserWarning, match="not for training"):
         hmmtag.train(bank)
-    with pytest.raises(hmmtag.InputError, match="not for training"):
+    with pytest.warns(UserWarning, match="not for training"):
         hmmtag.em([["a"]], labelled=bank)
     assert "not for training" in run("em", RAW, "--labelled", "bank", "-o", "m", status=1).err
     assert hmmtag.score(hmmtag.load(), bank)["words"] > 91
