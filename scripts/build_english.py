@@ -26,6 +26,7 @@ from hmmtag.files import read_bytes
 from hmmtag.hmm.labelled import Labelled
 from hmmtag.hmm.tagger.clause_training import with_clauses
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.hmm.tagger.settings import Constants
 from hmmtag.hmm.tagger.training import train_tagger
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.file import save_model
@@ -40,7 +41,20 @@ FIELDS = "upos", "xpos"
 # Also those that the treebank shortens, such as "name@host" and "name...@host.com".
 ADDRESS = re.compile(r"(?<![\w.+=%'-])[\w.+=%'-]+@[\w-]+(?:\.[\w-]+)*")
 EXAMPLE = "name@example.com"
-GOLD_COPIES = 2  # People's labels count for more than the teacher's.
+GOLD_COPIES = 3  # People's labels count for more than the teacher's.
+# Chosen on development files. A count of 1 is now a third of a gold sighting, so the priors weigh
+# more. Each candidate is tried under each memory of the clause, so there are fewer.
+CONSTANTS = Constants(
+    guess_weight=1.5,
+    context_backoff=8.0,
+    trigram_backoff=18.0,
+    sharpness=1.1,
+    candidates=6,
+    too_seldom=1,
+    short_line=0,
+    rare=6,
+    fitting_steps=100,
+)
 # As many weights as leave the file under 16 MB. So much text needs few rounds.
 REVIEW_SCHEDULE = SCHEDULE._replace(rounds=4, rate=0.025, penalty=0.05, most_weights=450_000)
 PRONOUNS = ("They", "He"), ("We", "She"), ("I", "It")
@@ -113,7 +127,7 @@ def tokeniser_from(gold: Labelled) -> Deferred:
 
 
 def train_like(tagger: Tagger, corpus: Labelled) -> Tagger:
-    trained = train_tagger(corpus, tagger.settings, tagger.guesser.dictionary)
+    trained = train_tagger(corpus, tagger.settings, tagger.guesser.dictionary, CONSTANTS)
     return with_clauses(trained, corpus, CLAUSES)
 
 
@@ -123,7 +137,7 @@ def main(treebank: Path, labelled: Path, wordnet: Path, target: Path) -> None:
     others = model_labelled([*records, *statements(records)])
     corpus = interleaved(Labelled.collect([*gold, others], Tagger), sum(map(len, gold)))
 
-    model = Recipe(dictionary=wordnet_classes(wordnet)).train(corpus)
+    model = Recipe(dictionary=wordnet_classes(wordnet)).train(corpus, CONSTANTS)
     tagger = with_clauses(model.hmm, corpus, CLAUSES)
     review = train_review(tagger, corpus, partial(train_like, tagger), REVIEW_SCHEDULE)
     tagger.provenance["options"]["review"] = True

@@ -16,7 +16,7 @@ from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.hmm.plain.training import PlainSettings, train_chain, train_hmm
 from hmmtag.hmm.tagger.dictionary import WordClasses
 from hmmtag.hmm.tagger.model import Tagger
-from hmmtag.hmm.tagger.settings import Settings, Smoothing, Unknown
+from hmmtag.hmm.tagger.settings import FOR_NEW_MODELS, Constants, Settings, Smoothing, Unknown
 from hmmtag.hmm.tagger.training import dictionary_for, train_tagger
 from hmmtag.lemmatiser.training import train_lemmatiser
 from hmmtag.models.parts import LEMMATISER, REVIEW, TOKENISER, ModelParts
@@ -104,14 +104,14 @@ class Recipe:
         listed = msgspec.json.encode(self.dictionary, order="sorted") if self.dictionary else b""
         return repr(self).encode() + b"review" * self.review + listed
 
-    def train(self, corpus: Labelled) -> ModelParts:
+    def train(self, corpus: Labelled, constants: Constants = FOR_NEW_MODELS) -> ModelParts:
         """The HMM and, for a tagger, each other part that the corpus can teach."""
         settings = self._settings()
         if isinstance(settings, PlainSettings):
             return ModelParts((train_hmm if self.kind == "hmm" else train_chain)(corpus, settings))
 
         dictionary = dictionary_for(corpus, self.dictionary)
-        train = partial(train_tagger, settings=settings, dictionary=dictionary)
+        train = partial(train_tagger, settings=settings, dictionary=dictionary, constants=constants)
         tagger, trained = train(corpus), dict[str, object]()
         if self.dictionary:
             tagger.provenance["dictionary"] = {"words": len(self.dictionary)}

@@ -25,7 +25,7 @@ class _Coarse(msgspec.Struct, forbid_unknown_fields=True):
         return Tagger(
             states=[(name,) for name in view.names],
             settings=tagger.settings,
-            short_line=tagger.short_line,
+            constants=tagger.constants,
             words=tagger.words[:words],
             labelled=tagger.labelled.for_words(words).summed(view.of_state),
             guesser=self.guesser.read(words, len(view.names), tagger.guesser.dictionary),

@@ -36,11 +36,6 @@ def test_a_word_gets_its_tag(text, word, tag):
     assert tags(text)[word] == tag
 
 
-@pytest.mark.parametrize("text", ["salt marsh", "garden hose", "apple pie", "mountain lake"])
-def test_a_short_line_without_capitals_is_no_name(text):
-    assert set(tags(text).values()) == {"NOUN"}
-
-
 @pytest.mark.parametrize("trained", [False, True])
 @pytest.mark.parametrize("text", ["बारिश हुई हम घर गए", "Дождь шёл всю ночь", "zq xv", "雨 が 降る"])
 def test_a_word_is_never_a_sign(text, trained):

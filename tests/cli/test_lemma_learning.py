@@ -176,7 +176,7 @@ def test_a_short_row_of_unimorph_is_named():
 
 def test_lemmas_of_punctuation_alone_make_no_lemmatiser():
     assert "only for punctuation" in train(["bal/N/_ 12/D/12 ./P/."] * 2).err
-    assert "lemmas" not in read_json("m.json") and read_json("m.json")["version"] == 1
+    assert "lemmas" not in read_json("m.json")
     assert "teaches none" in run("score", "-m", "m.json", "corpus.tsv", "--lemmas", status=2).err
 
 

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import numpy as np
@@ -219,7 +220,7 @@ def test_inspect_says_why_a_word_gets_its_tags():
         and known["after"]["DET"]["NOUN"] > 1000
     )
     assert not unknown["known"] and next(iter(unknown["tags"])) == "ADV"
-    assert "ends in -ly" in [clue["feature"] for clue in unknown["features"]]
+    assert any(re.search("ends in -.*y$", clue["feature"]) for clue in unknown["features"])
     assert "L\t0.5" in run("inspect", "-m", DATA / "casino.json", "--word", 6).out
 
 

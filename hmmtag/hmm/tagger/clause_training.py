@@ -28,7 +28,6 @@ class ClauseRules(NamedTuple):
 def with_clauses(tagger: Tagger, corpus: Labelled, rules: ClauseRules) -> Tagger:
     """`corpus` is the one that the tagger has just learnt from."""
     memory = _tabulated(rules, tagger.states)
-    tagger = replace(tagger, clauses=memory)
     folds, tags = tagger.lexicon.fold_of_word[corpus.word_ids], corpus.state_ids.astype(np.int32)
     memories = memory.compiled(tagger.lexicon).memories_after(folds, tags, corpus.bounds)
 
@@ -45,7 +44,7 @@ def with_clauses(tagger: Tagger, corpus: Labelled, rules: ClauseRules) -> Tagger
 
     logs = np.log(_fitted(seen.reshape(memory.log_factors.shape), rows, times, moves)).round(2)
     memory = memory._replace(log_factors=logs * (abs(logs) >= LEAST_LOG))
-    return replace(tagger, clauses=memory).normalised()
+    return replace(tagger, clauses=memory)
 
 
 def _tabulated(rules: ClauseRules, states: list[State]) -> ClauseMemory:

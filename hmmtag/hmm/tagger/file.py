@@ -1,7 +1,7 @@
 """The tagger in JSON. Reading checks everything that the kernels rely on."""
 
 from functools import partial
-from typing import Annotated, Any
+from typing import Any
 
 import msgspec
 import numpy as np
@@ -12,7 +12,7 @@ from hmmtag.hmm.tagger.clauses import ClauseMemory
 from hmmtag.hmm.tagger.counts import Counts
 from hmmtag.hmm.tagger.dictionary import NO_DICTIONARY, Dictionary
 from hmmtag.hmm.tagger.model import Tagger
-from hmmtag.hmm.tagger.settings import SHORT_LINE, Settings
+from hmmtag.hmm.tagger.settings import Constants, Settings
 from hmmtag.hmm.tagger.tables import GuesserWeights
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.dictionary import Entries
@@ -138,7 +138,7 @@ class _File(msgspec.Struct, forbid_unknown_fields=True):
     expected: CountsFile | None = None
     expected_weight: float = 0.0
     clauses: _Clauses | None = None
-    short_line: Annotated[int, msgspec.Meta(ge=0, le=1000)] = SHORT_LINE
+    constants: Constants = Constants()
     provenance: dict[str, Any] = {}
     format: str = ""
     version: int = 1
@@ -177,7 +177,7 @@ def decode_tagger(members: Members, path: str | None) -> Tagger:
         normalisers=read_normalisers(file.normalisers, tags),
         expected=file.expected.read("expected", words, tags) if file.expected else None,
         expected_weight=file.expected_weight,
-        short_line=file.short_line,
+        constants=file.constants,
         clauses=file.clauses.read(tags) if file.clauses else None,
     )
     require(len(tagger.tables.feature_names) == len(tagger.guesser.names), "a feature comes twice")
@@ -195,8 +195,8 @@ def encode_tagger(tagger: Tagger) -> dict[str, object]:
         "expected": tagger.expected and CountsFile.of(tagger.expected),
         "expected_weight": tagger.expected_weight,
     }
-    if tagger.short_line != SHORT_LINE:
-        members["short_line"] = tagger.short_line
+    if tagger.constants != Constants():
+        members["constants"] = tagger.constants
     if tagger.clauses:
         members["clauses"] = _Clauses.of(tagger.clauses)
     if dictionary := tagger.guesser.dictionary:

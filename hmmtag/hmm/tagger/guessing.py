@@ -10,7 +10,7 @@ from hmmtag.hmm.tagger.counts import Counts
 from hmmtag.hmm.tagger.dictionary import NO_DICTIONARY, Dictionary
 from hmmtag.hmm.tagger.optimise import dot, minimise
 from hmmtag.hmm.tagger.parts import guesser_parts
-from hmmtag.hmm.tagger.settings import Unknown
+from hmmtag.hmm.tagger.settings import Constants, Unknown
 from hmmtag.hmm.tagger.signs import sign_weights
 from hmmtag.hmm.tagger.tables import GuesserWeights
 from hmmtag.hmm.view import State
@@ -21,9 +21,7 @@ from hmmtag.kernels.tagger.softmax import Parts, cross_entropy
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 
-RARE = 10  # Words seen more often than this say little about unseen ones.
 PENALTY = 1.0
-STEPS = 30
 COMMON = 50  # Examples of a feature.
 OF_DICTIONARY = "DUSc"  # The letters of its features.
 BIAS, OPENING = "b=", "I="
@@ -35,6 +33,7 @@ def fit_guesser(
     counts: Counts,
     states: list[State],
     unknown: Unknown,
+    constants: Constants,
     dictionary: Dictionary = NO_DICTIONARY,
     profiles: Sparse | None = None,
 ) -> GuesserWeights:
@@ -45,7 +44,7 @@ def fit_guesser(
     )
     if unknown == "uniform":
         return guesser
-    word_ids, initial, seen = _rare_words(words, counts)
+    word_ids, initial, seen = _rare_words(words, counts, constants.rare)
     lexicon = Lexicon(words, counts.lexicon)
 
     if unknown == "suffix":
@@ -64,7 +63,8 @@ def fit_guesser(
     # What the dictionary says of a word speaks against some tags, as well as for others.
     is_common = np.bincount(examples.columns, minlength=len(names))[: len(names)] >= COMMON
     common = np.flatnonzero(is_common & [name[0] in OF_DICTIONARY for name in names])
-    fitted = _fit(examples, _with_parts(seen.shares(), parts), names.index(BIAS), common, parts)
+    targets = _with_parts(seen.shares(), parts)
+    fitted = _fit(examples, targets, names.index(BIAS), common, parts, constants.fitting_steps)
 
     counted[OPENING] = _against_openings(counts, parts)
     weights = _with_rows(fitted, {names.index(name): row for name, row in counted.items()})
@@ -153,10 +153,10 @@ def profile_rows(lexicon: Lexicon) -> Ints:
     return firsts[lexicon.fold_of_word]
 
 
-def _rare_words(words: Strings, counts: Counts) -> tuple[Ints, Ints, Sparse]:
+def _rare_words(words: Strings, counts: Counts, rare: int) -> tuple[Ints, Ints, Sparse]:
     """The examples: each one's word, whether it is a capital opening a sentence, and its tags."""
     totals = counts.lexicon.sums()
-    is_rare = (totals > 0) & (totals <= max(RARE, totals[totals > 0].min()))
+    is_rare = (totals > 0) & (totals <= max(rare, totals[totals > 0].min()))
     table = counts.before.where(is_rare[counts.before.rows])
     tags, previous = np.divmod(table.columns, counts.size)
     is_capital = np.array([word[:1].isupper() for word in words.tolist()])
@@ -178,7 +178,9 @@ def _by_feature(examples: Sparse, tags: Sparse) -> Sparse:
     return Sparse.of_cells(examples.columns[owners], tags.columns[cells], tags.values[cells], shape)
 
 
-def _fit(examples: Sparse, targets: Sparse, bias: int, common: Ints, parts: Parts | None) -> Sparse:
+def _fit(
+    examples: Sparse, targets: Sparse, bias: int, common: Ints, parts: Parts | None, steps: int
+) -> Sparse:
     """Only the (feature, tag) pairs that were seen get a weight.
 
     But the bias has one for every tag, and the `common` features for those of the first field.
@@ -197,5 +199,5 @@ def _fit(examples: Sparse, targets: Sparse, bias: int, common: Ints, parts: Part
         return loss + PENALTY / 2 * dot(weights, weights), gradient + PENALTY * weights
 
     # Common features curve the loss far more than rare ones; evening that out halves the steps.
-    best = minimise(objective, 1 / (PENALTY + 0.2 * pattern.values), STEPS)
+    best = minimise(objective, 1 / (PENALTY + 0.2 * pattern.values), steps)
     return pattern.with_values(best)

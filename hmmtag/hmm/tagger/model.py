@@ -22,17 +22,13 @@ from hmmtag.hmm.tagger.dictionary import Dictionary, WordClasses
 from hmmtag.hmm.tagger.frequencies import Frequencies
 from hmmtag.hmm.tagger.settings import (
     CANDIDATE_THRESHOLD,
-    CLAUSE_CANDIDATES,
-    CLAUSE_TOO_SELDOM,
     FINE_CANDIDATES,
     FINE_STATES,
     FINE_TOO_SELDOM,
-    GUESS_WEIGHT,
-    MOST_CANDIDATES,
-    SHORT_LINE,
+    Constants,
     Settings,
 )
-from hmmtag.hmm.tagger.smoothing import bigram_counts, estimate_transitions
+from hmmtag.hmm.tagger.smoothing import bigram_counts, estimate_transitions, sharpened
 from hmmtag.hmm.tagger.tables import GuesserWeights, Tables
 from hmmtag.hmm.view import END, START, Shares, View
 from hmmtag.kernels.tables.sparse import Sparse
@@ -63,7 +59,7 @@ class Tagger(BaseHmm):
     expected: Counts | None = None  # From EM. Kept apart, so that they never pass for labels.
     expected_weight: float = 0.0
     clauses: ClauseMemory | None = None
-    short_line: int = SHORT_LINE
+    constants: Constants = Constants()  # noqa: RUF009
 
     def normalised(self) -> "Tagger":
         """With the normalisers that make its emissions sum to 1. They take a pass over the words,
@@ -94,7 +90,9 @@ class Tagger(BaseHmm):
         from hmmtag.hmm.tagger.guessing import fit_guesser
 
         dictionary, unknown = dictionary or self.guesser.dictionary, self.settings.unknown
-        guesser = fit_guesser(self.words, self.labelled, self.states, unknown, dictionary, profiles)
+        guesser = fit_guesser(
+            self.words, self.labelled, self.states, unknown, self.constants, dictionary, profiles
+        )
         return replace(self, guesser=guesser)
 
     def with_dictionary(self, listed: WordClasses) -> "Tagger":
@@ -121,23 +119,23 @@ class Tagger(BaseHmm):
     @cached_property
     def tables(self) -> Tables:
         is_baseline = self.settings.unknown == "uniform"
-        candidates, too_seldom = MOST_CANDIDATES, 0
-        cache_for_a_state = _MIB // 2 if self.clauses else _MIB // 4  # It knows far more words.
-        if self.clauses:
-            candidates, too_seldom = CLAUSE_CANDIDATES, CLAUSE_TOO_SELDOM
-        elif self.is_fine:
+        constants, cache_for_a_state = self.constants, _MIB // (2 if self.clauses else 4)
+        candidates, too_seldom = constants.candidates, constants.too_seldom
+        if self.is_fine:
             candidates, too_seldom = FINE_CANDIDATES, FINE_TOO_SELDOM
         return Tables(
             lexicon=self.lexicon,
-            counts=self.counts.lexicon,
+            counts=sharpened(self.counts.lexicon, constants.sharpness),
             before=self.counts.before,
             after=self.counts.after,
-            transitions=estimate_transitions(self.counts.trigrams, self.settings, too_seldom),
+            transitions=estimate_transitions(
+                self.counts.trigrams, self.settings, constants.trigram_backoff, too_seldom
+            ),
             normalisers=self.normalisers,
             feature_names=Vocabulary(self.guesser.names),
             guesser=self.guesser,
             characters=characters(),
-            guess_weight=_TIE_BREAK if is_baseline else GUESS_WEIGHT,
+            guess_weight=_TIE_BREAK if is_baseline else constants.guess_weight,
             use_context=self.settings.context,
             heed_case=not is_baseline,
             threshold=CANDIDATE_THRESHOLD,
@@ -145,7 +143,8 @@ class Tagger(BaseHmm):
             too_seldom=too_seldom,
             # What is cached for a word grows with the tag set.
             cache_bytes=min(32 * _MIB + len(self.states) * cache_for_a_state, 400 * _MIB),
-            short_line=self.short_line,
+            context_backoff=constants.context_backoff,
+            short_line=constants.short_line,
             clauses=self.clauses.compiled(self.lexicon) if self.clauses else None,
         )
 
@@ -168,7 +167,7 @@ class Tagger(BaseHmm):
 
     @property
     def format_version(self) -> int:
-        if self.clauses or self.short_line != SHORT_LINE:
+        if self.clauses or self.constants != Constants():
             return 3
         return 2 if self.guesser.parts or self.guesser.dictionary else 1
 

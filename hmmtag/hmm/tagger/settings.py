@@ -1,27 +1,43 @@
 """The tagger's selectable parts, and the constants that were chosen on development files."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import msgspec
+from msgspec import Meta
 
 from hmmtag.errors import OptionError
 
 Smoothing = Literal["witten-bell", "interpolated", "add-k"]
 Unknown = Literal["loglinear", "suffix", "uniform"]
 
-GUESS_WEIGHT = 0.5  # The guess counts for this many sightings of a known word.
-CONTEXT_BACKOFF = 4.0
 CAPITAL_SHARE = 0.2  # Where case is mute: the chance that a new word should have had a capital.
-# Up to format 2: in a line of no more words than this, all in lower case, other cases count for
-# only so much. That gains nothing on the development files, so new models do without it.
-SHORT_LINE, DOUBT_OF_CASE = 8, 0.03
+DOUBT_OF_CASE = 0.03  # What other cases count for, in a short line that is all in lower case.
 CANDIDATE_THRESHOLD = 3e-3
-MOST_CANDIDATES = 12
 # With this many states for each tag of the first field, fewer candidates are as accurate.
 FINE_STATES, FINE_CANDIDATES = 10, 8
 FINE_TOO_SELDOM = 2  # And so are models that keep no contexts seen only this often.
-# The same for a model that remembers its clause, where each candidate is tried under each memory.
-CLAUSE_CANDIDATES, CLAUSE_TOO_SELDOM = 6, 1
+
+
+class Constants(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+    """Those that a model's file may set. The defaults are what formats 1 and 2 always had."""
+
+    # The guess counts for this many sightings of a known word.
+    guess_weight: Annotated[float, Meta(ge=1e-3, le=1e3)] = 0.5
+    context_backoff: Annotated[float, Meta(ge=1e-3, le=1e3)] = 4.0
+    trigram_backoff: Annotated[float, Meta(ge=1e-3, le=1e3)] = 6.0
+    # The power to which a word's counts are raised. Above 1, its rare tags count for less.
+    sharpness: Annotated[float, Meta(ge=0.5, le=2)] = 1.0
+    candidates: Annotated[int, Meta(ge=1, le=100)] = 12
+    # Contexts that were seen no more often than this get no probabilities of their own.
+    too_seldom: Annotated[int, Meta(ge=0, le=100)] = 0
+    short_line: Annotated[int, Meta(ge=0, le=100)] = 8  # Words.
+    # For fitting the guesser. Words seen more often than `rare` say little about unseen ones.
+    rare: Annotated[int, Meta(ge=1, le=1000)] = 10
+    fitting_steps: Annotated[int, Meta(ge=1, le=1000)] = 30
+
+
+# Doubting the case of short lines gains nothing on the development files.
+FOR_NEW_MODELS = Constants(short_line=0)
 
 
 class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):

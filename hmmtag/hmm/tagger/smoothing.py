@@ -8,7 +8,7 @@ from hmmtag.arrays import Floats, Ints
 from hmmtag.hmm.tagger.settings import Settings
 from hmmtag.kernels.tables.sparse import Sparse
 
-BIGRAM_BACKOFF, TRIGRAM_BACKOFF = 2.0, 6.0
+BIGRAM_BACKOFF = 2.0
 _UNIGRAM_COUNT = 0.01
 _LEAST_LAMBDA = 1e-4  # Keeps every tag possible after every other.
 
@@ -40,6 +40,14 @@ def interpolated(counts: Sparse, weight: float) -> Smoothed:
     return Smoothed(seen, np.where(totals > 0, 1 - weight, 1))
 
 
+def sharpened(counts: Sparse, power: float) -> Sparse:
+    """Each row keeps its sum."""
+    if power == 1:
+        return counts
+    shares = counts.with_values(counts.values**power).shares()
+    return shares.with_values(shares.values * counts.sums()[counts.rows])
+
+
 class Transitions(NamedTuple):
     """Everything that the tagger knows of tag sequences. The last tag is the boundary."""
 
@@ -57,7 +65,9 @@ def bigram_counts(trigrams: Sparse) -> Sparse:
     return Sparse.of_cells(trigrams.rows, trigrams.columns % size, trigrams.values, (size, size))
 
 
-def estimate_transitions(counts: Sparse, settings: Settings, too_seldom: float = 0) -> Transitions:
+def estimate_transitions(
+    counts: Sparse, settings: Settings, trigram_backoff: float, too_seldom: float
+) -> Transitions:
     """`counts` has a row for each middle tag y, and the column x * size + z.
 
     Under Witten-Bell, a pair (x, y) that was seen only `too_seldom` times falls back on y alone.
@@ -77,7 +87,7 @@ def estimate_transitions(counts: Sparse, settings: Settings, too_seldom: float =
     if settings.order == 0:
         bigram = trigram = with_prior(Sparse.empty(size, size), 1.0)
     elif settings.smoothing == "witten-bell":
-        bigram, trigram = following, witten_bell(trigrams, TRIGRAM_BACKOFF)
+        bigram, trigram = following, witten_bell(trigrams, trigram_backoff)
     elif settings.smoothing == "interpolated":
         one, two, three = _deleted_interpolation(trigrams, middles, bigrams, settings.order)
         bigram, trigram = interpolated(bigrams, two / (one + two)), interpolated(trigrams, three)

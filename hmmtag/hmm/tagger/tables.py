@@ -43,8 +43,8 @@ class Tables(NamedTuple):
     most_candidates: int
     too_seldom: float  # What was seen no more often than this gets no probabilities of its own.
     cache_bytes: int
+    context_backoff: float
     short_line: int
     clauses: Clauses | None
-    context_backoff: float = settings.CONTEXT_BACKOFF
     capital_share: float = settings.CAPITAL_SHARE
     doubt_of_case: float = settings.DOUBT_OF_CASE

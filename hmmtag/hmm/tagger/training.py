@@ -7,7 +7,7 @@ from hmmtag.hmm.tagger.counts import Tallies, count_path
 from hmmtag.hmm.tagger.dictionary import NO_DICTIONARY, Dictionary, WordClasses
 from hmmtag.hmm.tagger.guessing import fit_guesser
 from hmmtag.hmm.tagger.model import Tagger
-from hmmtag.hmm.tagger.settings import Settings
+from hmmtag.hmm.tagger.settings import Constants, Settings
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.text.strings import Strings
@@ -21,7 +21,9 @@ def dictionary_for(corpus: Labelled, listed: WordClasses | None) -> Dictionary:
     return NO_DICTIONARY.with_words(listed, Lexicon(Strings.of(corpus.words), once_each))
 
 
-def train_tagger(corpus: Labelled, settings: Settings, dictionary: Dictionary) -> Tagger:
+def train_tagger(
+    corpus: Labelled, settings: Settings, dictionary: Dictionary, constants: Constants
+) -> Tagger:
     words, tags = Strings.of(corpus.words), len(corpus.states)
     tallies = Tallies(tags)
     tallies.add(count_path(corpus.word_ids, corpus.state_ids, corpus.bounds, tallies.size))
@@ -31,9 +33,9 @@ def train_tagger(corpus: Labelled, settings: Settings, dictionary: Dictionary) -
         fields=corpus.fields,
         provenance=corpus.provenance_under(settings),
         settings=settings,
-        short_line=0,
+        constants=constants,
         words=words,
         labelled=counts,
-        guesser=fit_guesser(words, counts, corpus.states, settings.unknown, dictionary),
+        guesser=fit_guesser(words, counts, corpus.states, settings.unknown, constants, dictionary),
         normalisers=Sparse.empty(tags, tags + 2),
     ).normalised()
