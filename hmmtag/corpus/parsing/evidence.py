@@ -53,6 +53,11 @@ def are_tags(pairs: Pairs, options: ReadOptions) -> Verdict:
     return Verdict.MAYBE if are_shaped else Verdict.NO
 
 
+def known_tags(options: ReadOptions) -> frozenset[str]:
+    """The model's, with those of UD and the Penn Treebank."""
+    return _FAMILIAR | options.knowledge.tags if options.knowledge else _FAMILIAR
+
+
 def are_spans(values: Sequence[str]) -> bool:
     """Whether these mark chunks or names, as in B-NP, I-NP, O."""
     return bool(values) and all(re.match(r"[BIESLU]-.|O$", value) for value in values)
@@ -66,8 +71,7 @@ def values_recur(pairs: Pairs) -> bool:
 
 def _are_mostly_known(values: list[str], options: ReadOptions) -> bool:
     """A tag that could as well be a word of prose, such as TO, counts for neither side."""
-    knowledge = options.knowledge
-    tags = _FAMILIAR | knowledge.tags if knowledge else _FAMILIAR
+    knowledge, tags = options.knowledge, known_tags(options)
     known = [value for value in values if value in tags]
     strange = len(values) - len(known)
     if options.expects_prose:

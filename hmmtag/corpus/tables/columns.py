@@ -7,15 +7,16 @@ from typing import NamedTuple
 from hmmtag.batch import CONFIDENCE, ONE_TAG
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.corpus.parsing.columns import PROBABILITY
-from hmmtag.corpus.parsing.evidence import Verdict, are_spans, are_tags, values_recur
+from hmmtag.corpus.parsing.evidence import Verdict, are_spans, are_tags, known_tags, values_recur
 from hmmtag.corpus.parsing.places import required, tag_places
 from hmmtag.corpus.tables import headings
-from hmmtag.corpus.tables.sketch import Sketch
+from hmmtag.corpus.tables.sketch import PLACEHOLDERS, Sketch
 from hmmtag.errors import InputError, OptionError, listed
 
 _CONLL_X = {"lemma": 2, **NAMED_COLUMNS, "head": 6, "deprel": 7}
 _CONLL_2009 = {"lemma": 2, "feats": 6, "head": 8, "deprel": 10}
 CONLL_X_WIDTH, _CONLL_2009_WIDTH, _CONLL_2012_WIDTH = 8, 12, 11  # The fewest columns of each.
+LEAST_KNOWN = 0.75  # The share of a column that must be tags, for it to be overwritten unasked.
 
 
 class Places(NamedTuple):
@@ -70,8 +71,12 @@ def _by_header(sketch: Sketch, options: ReadOptions) -> Places:
     # A number names a column too, and a model may have learnt from one.
     numbers = [str(i + 1) for i in range(len(header))]
     numbers += [x for x in options.tag or () if x.isdigit() and not options.retags]
-    spare = "tag2" if header[word : word + 1] == ["tag"] else "tag"
+    spare = next(
+        x for x in ("tag", *map("tag{}".format, range(2, len(header) + 2))) if x not in header
+    )
     usual = sorted(set(headings.columns_called(headings.TAGS, header)) - {word})
+    if tags_to_replace := replaceable_tags(options):
+        usual = [i for i in usual if _is_for_tags(header[i], sketch.column(i), tags_to_replace)]
     usual.sort(key=lambda column: _holds_something_else(sketch.column(column)))
     fields, names = tag_places([*header, *numbers], [header[i] for i in usual], spare, options)
     new = [name for name in names if name not in header and name not in numbers]
@@ -82,6 +87,20 @@ def _by_header(sketch: Sketch, options: ReadOptions) -> Places:
     return Places(
         word, tags, fields, named, sentence, tuple("tag" if x.isdigit() else x for x in new)
     )
+
+
+def replaceable_tags(options: ReadOptions) -> frozenset[str]:
+    """What may be overwritten in a column that the user has not named. Empty if none is at risk."""
+    is_named = any(field not in NAMED_COLUMNS for field in options.tag or ())
+    is_at_risk = options.retags and not (is_named or options.expects_tags)
+    return known_tags(options) | PLACEHOLDERS if is_at_risk else frozenset()
+
+
+def _is_for_tags(heading: str, cells: list[str], tags: frozenset[str]) -> bool:
+    """`label` and `tag` head much else. A few slips do not stop a column from being one of tags."""
+    filled = [cell for cell in cells if cell not in PLACEHOLDERS]
+    known = sum(cell in tags for cell in filled)
+    return heading.lower() in NAMED_COLUMNS or known >= LEAST_KNOWN * len(filled)
 
 
 def _holds_something_else(cells: list[str]) -> bool:

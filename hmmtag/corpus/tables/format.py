@@ -20,11 +20,11 @@ from hmmtag.corpus.tables import columns as judging
 from hmmtag.corpus.tables.columns import Places, find_places
 from hmmtag.corpus.tables.quotes import in_quotes, without_quotes
 from hmmtag.corpus.tables.sentences import Breaks
-from hmmtag.corpus.tables.sketch import Sketch
+from hmmtag.corpus.tables.sketch import PLACEHOLDERS, Sketch
 from hmmtag.errors import OptionError
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.passage import Passage
-from hmmtag.strings import Edit, or_else, repeated, splice_unordered
+from hmmtag.strings import Edit, distinct, or_else, repeated, splice_unordered
 
 DOCUMENT_START = "-DOCSTART-"
 _BESIDE_A_START = ("", "-X-", "O", DOCUMENT_START)
@@ -42,6 +42,8 @@ class Table(Format):
     header: tuple[str, ...] = ()
     title_rows: int = 0
     first_line: int = 1  # Of the block that has the title.
+    # If only the first rows say that the tags' column may be overwritten: what it may hold.
+    replaceable: frozenset[str] = frozenset()
 
     # What each of these formats says for itself.
 
@@ -119,6 +121,8 @@ class Table(Format):
 
         breaks = Breaks.of(sketch, places, head, table.marks_sentences(head))
         header, titles = tuple(sketch.header), sketch.title_rows
+        heading = (*header, *places.new_headings)[places.tags[0] :][:1]
+        is_unvouched = bool(header) and not {x.lower() for x in heading} & NAMED_COLUMNS.keys()
         table = replace(
             table,
             places=places,
@@ -126,6 +130,7 @@ class Table(Format):
             header=header,
             title_rows=titles,
             first_line=head.line,
+            replaceable=judging.replaceable_tags(options) if is_unvouched else frozenset(),
         )
         hint = f"read as {table.describe()}" if breaks.at_stops else ""
         return Layout(table, places.fields, hint=hint)
@@ -218,6 +223,7 @@ class Table(Format):
 
     def rewrite(self, batch: Batch) -> bytes:
         block, rows = Block.of(batch), rows_of(batch)
+        self._refuse_to_lose_cells(rows)
         named = self.places.named
         dropped = [named[name] for name in batch.outdated if name in named]
         texts = text_columns(batch)
@@ -252,6 +258,19 @@ class Table(Format):
         if self.header:
             edits += self._header_edits(block, inserted, added, dropped)
         return splice_unordered(block.data, edits)
+
+    def _refuse_to_lose_cells(self, rows: Rows) -> None:
+        """As where a column of labels is empty in the first rows."""
+        if not self.replaceable:
+            return
+        column = self.places.tags[0]
+        values, which = distinct(self.cell(rows, column))
+        is_strange = np.array([x not in self.replaceable for x in values], np.bool_)[which]
+        is_filled = np.array([x not in PLACEHOLDERS for x in values], np.bool_)[which]
+        if is_strange.sum() > (1 - judging.LEAST_KNOWN) * is_filled.sum():
+            problem = f"column {column + 1} holds something other than a tag here"
+            remedy = f"--tag {column + 1} overwrites it, and --tag with a new name adds a column"
+            rows.refuse(is_strange, problem, remedy)
 
     def _header_edits(
         self, block: Block, inserted: list[str], added: list[str], dropped: list[int]
