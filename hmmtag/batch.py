@@ -37,6 +37,9 @@ class Documents(NamedTuple):
     texts: Strings | None = None  # If raw: spans of one string, the rest of which is context.
     lines: Lines = "paragraphs"
     places: Ints | None = None  # Where each starts in the passage, unless it is the passage.
+    are_rows: bool = False  # Of a table, so that each is whole and has an id of its own.
+    carried: Mapping[str, Strings] = {}  # Other cells of those rows, for --carry.
+    are_announced: bool = False  # Whether a format that can should say where each starts.
 
 
 class Tokens(NamedTuple):
@@ -68,6 +71,7 @@ class Batch:
     places: Ints | None = None  # Where each word starts in it.
     documents: Documents | None = None
     tokens: Tokens | None = None
+    without_text: Sequence[int] = ()  # The lines of the records that lack it.
     looked_up: Strings | None = None  # The words, if some is looked up otherwise than it is spelt.
 
     # What the steps add, besides new tags.
@@ -75,6 +79,8 @@ class Batch:
     outdated: Sequence[str] = ()  # Columns of the file that must not outlive its old tags.
     failures: Sequence[InputError] = ()  # Of sequences that could not be tagged.
     warnings: Sequence[InputError] = ()
+    offsets: tuple[Ints, Ints] | None = None  # Of each word's token, if they are to be written.
+    is_wanted: Flags | None = None  # Which words are to be written, if not all.
 
     # What one step leaves for the next.
     kept_tags: Mapping[str, Strings] = field(default_factory=dict)  # By the model's field.
@@ -185,6 +191,17 @@ class Batch:
         )
         firsts = np.repeat(firsts, np.diff(self.documents.bounds))
         return starts - firsts, ends - firsts
+
+    def offsets_in_documents(self) -> tuple[Ints, Ints] | None:
+        """As `character_spans`, from the start of a long file too. None if the user has no text."""
+        documents = self.documents
+        if self.tokens is None or documents is None:
+            return None
+        if documents.places is not None and not documents.are_rows:  # It was taken out of markup.
+            return None
+        starts, ends = self.character_spans()
+        before = self.origin.characters if self.origin and not documents.are_rows else 0
+        return starts + before, ends + before
 
     def places_of(self, words: Ints | list[int]) -> list[Place]:
         if self.origin is None or self.places is None:

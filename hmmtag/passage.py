@@ -16,6 +16,9 @@ class Passage:
     # Where raw text was cut inside a paragraph: some of what stands on either side.
     before: bytes = b""
     after: bytes = b""
+    characters: int = 0  # How many the file has before it.
+    opens_file: bool = True  # Whether those are all white space.
+    size: int | None = None  # The bytes of the file that it stands for, if it is not a copy.
 
     def lines_at(self, places: list[int]) -> list[int]:
         """In one pass over the data, however many there are."""

@@ -43,7 +43,15 @@ def joined(columns: Sequence[Strings], separator: bytes) -> Strings:
 
 
 def numerals(numbers: Ints) -> Strings:
-    return Strings.of(map(str, range(int(numbers.max(initial=0)) + 1)))[numbers]
+    """Of numbers that are not negative."""
+    largest = int(numbers.max(initial=0))
+    if largest < 1000:
+        return Strings.of(map(str, range(largest + 1)))[numbers]
+    powers = 10 ** np.arange(len(str(largest)))[::-1]
+    digits = (numbers[:, None] // powers % 10 + ord("0")).astype(np.uint8)
+    ends = np.arange(1, len(numbers) + 1) * len(powers)
+    sizes = np.maximum(np.searchsorted(powers[::-1], numbers, "right"), 1)
+    return Strings(digits.tobytes() + PADDING, ends - sizes, ends)
 
 
 def distinct(strings: Strings) -> tuple[list[str], Ints]:

@@ -11,8 +11,8 @@ FLOORS = {
     "hmmtag": "__main__ cli views __init__ api unsupervised evaluation tasks pipeline models "
     "review lemmatiser tokeniser hmm corpus treebanks batch passage constraints serialising "
     "characters linear lookup strings kernels files errors arrays version",
-    "hmmtag.corpus": "lexicons sources writing detection formats tables markup universal parsing "
-    "options",
+    "hmmtag.corpus": "lexicons sources writing detection formats documents tables markup universal "
+    "parsing options",
     "hmmtag.hmm": "tagger plain labelled base k_best recurrences view",
 }
 PARTS = {"tokeniser", "review", "lemmatiser"}
@@ -21,6 +21,8 @@ ONLY_IN = {
     "rich": {"views"},
     "matplotlib": {"views"},
     "nltk": {"corpus", "api"},
+    "pyarrow": {"corpus"},
+    "python_calamine": {"corpus"},
     "pooch": {"treebanks"},
     "requests": {"treebanks"},
 }

@@ -70,6 +70,14 @@ def names(name: str, value: object) -> list[str]:
     return list(map(str, items))
 
 
+def tags(name: str, value: object) -> list[str]:
+    """From "NOUN,VERB" or a list."""
+    found = names(name, value.split(",") if isinstance(value, str) and value != "," else value)
+    if not found:
+        raise wrong(name, value, "one tag or more, or None for all")
+    return found
+
+
 def _column_text(name: str, value: object) -> str:
     return str(value if isinstance(value, str) else whole(name, value, least=1))
 

@@ -1,7 +1,6 @@
 """A model, as programs see it."""
 
 import dataclasses
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,6 +11,7 @@ from hmmtag.api import arguments
 from hmmtag.api.nltk_tagger import NltkTagger
 from hmmtag.api.old_pickles import completed, register_old_paths
 from hmmtag.batch import LEMMA, Batch
+from hmmtag.corpus.documents.values import encodable
 from hmmtag.errors import InputError
 from hmmtag.files import StrPath
 from hmmtag.hmm.view import View
@@ -152,7 +152,7 @@ class Model(NltkTagger):
         if not isinstance(text, str):
             raise TypeError(f"expected a string, not {text!r:.40}; for a list of words, use tag")
         pipeline = Pipeline(self._inner, **arguments.flags(lemmas=lemmas, review=review))
-        texts = Strings.of([re.sub("[\ud800-\udfff]", "\ufffd", text)])  # These have no UTF-8.
+        texts = Strings.of([encodable(text)])
         batch = _tagged(pipeline, Batch.of_texts(texts), self._view(field))
 
         starts, ends = (places.tolist() for places in batch.character_spans())
@@ -163,6 +163,24 @@ class Model(NltkTagger):
         found = batch.columns[LEMMA].tolist() if lemmas else [None] * len(forms)
         words = list(map(Word, forms, batch.one_tag.tolist(), found, starts, ends))
         return [words[span] for span in batch.spans()]
+
+    def table(
+        self,
+        texts: Iterable[str | None],
+        *,
+        ids: Iterable[object] | None = None,
+        lemmas: bool = False,
+        review: bool = False,
+        confidence: bool = False,
+        only: str | Iterable[str] | None = None,
+        jobs: int | None = None,
+    ) -> dict[str, list[Any]]:
+        """The token table of raw texts, by column, as pandas, Polars and Arrow take it."""
+        from hmmtag.api.table import table_of
+
+        flags = arguments.flags(lemmas=lemmas, review=review, confidence=confidence)
+        tags = [] if only is None else arguments.tags("only", only)
+        return table_of(Pipeline(self._inner, only=tags, **flags), texts, ids, jobs)
 
     def decode(self, words: Iterable[str], *, field: str | None = None, nbest: int = 1) -> Decoding:
         """The best paths, the posteriors and the likelihood of one sequence."""

@@ -23,6 +23,7 @@ Examples:
 @shared.output
 @shared.model
 @shared.reading
+@shared.documents
 @shared.jobs
 @shared.quiet
 def command(
@@ -41,6 +42,7 @@ def command(
     from hmmtag.cli import outputs
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
+    from hmmtag.corpus.parsing.head import extension_of
     from hmmtag.corpus.writing.writer import Converter
     from hmmtag.models.storage import default_tokeniser
     from hmmtag.pipeline.flow import Pipeline
@@ -59,7 +61,11 @@ def command(
 
     options = replace(options, tokenise=default_tokeniser(model_name).tokenise)
     writer = Converter(
-        to, names_columns=options.names_columns, maps_tags=options.tag_map is not None
+        to,
+        extension=extension_of(output or ""),
+        names_files=outputs.are_documents(sources),
+        names_columns=options.names_columns,
+        maps_tags=options.tag_map is not None,
     )
     pipeline = Pipeline(None, options, writer)
     with destinations(inputs, targets(output)) as out:

@@ -4,6 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
 from typing import Any
 
@@ -144,6 +145,44 @@ _READING = [
     ),
     flag("--unwrap", help="Join the lines of hard-wrapped text; a blank line ends a paragraph."),
 ]  # fmt: skip
+
+
+_DOCUMENTS = [
+    click.option(
+        "--text", metavar="N|NAME", callback=_column,
+        help="The column or key that has each document's text. By default the one with prose.",
+    ),
+    click.option(
+        "--id", metavar="N|NAME", callback=_column,
+        help="The column with the documents' ids. By default doc_id or id, or the row's number.",
+    ),
+    click.option(
+        "--carry", metavar="A,B", callback=_fields,
+        help="Copy these columns of a document to each of its words' rows.",
+    ),
+]  # fmt: skip
+
+
+def documents(command: Command) -> Command:
+    """Adds the options for tables of documents to those of `reading`, which goes above it."""
+
+    @wraps(command)
+    def bundled(
+        *,
+        options: ReadOptions,
+        text: str | None,
+        id: str | None,
+        carry: tuple[str, ...] | None,
+        **given: Any,
+    ) -> Any:
+        options = replace(options, text=text, id=id, carry=carry or ())
+        if options.names_documents:
+            refuse("to a table of documents", word=options.word, sentence=options.sentence)
+        return command(options=options, **given)
+
+    for option in reversed(_DOCUMENTS):
+        bundled = option(bundled)
+    return bundled
 
 
 def reading(command: Command) -> Command:

@@ -1,12 +1,14 @@
 """Where the results of `tag` and `convert` go: one stream, or a file for each input."""
 
 import os
+import stat
+import sys
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from functools import cache
 from itertools import groupby, islice
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import click
 
@@ -15,7 +17,7 @@ from hmmtag.corpus.sources.source import STDIN, Source
 from hmmtag.corpus.writing.sink import Sink
 from hmmtag.corpus.writing.writer import Output
 from hmmtag.errors import HmmtagError, OptionError, counted
-from hmmtag.files import cannot_write
+from hmmtag.files import cannot_write, without_compression
 from hmmtag.files.guard import Target
 from hmmtag.models.familiarity import Strangeness
 from hmmtag.pipeline.flow import Pipeline
@@ -77,12 +79,15 @@ class _Run:
     ) -> bool:
         """Returns whether every sequence was tagged."""
         is_complete, language = True, _LanguageWatch(self._messages, source.name)
+        lacking, first_lacking = 0, 0
         for number, step in enumerate(steps):
             self._hints.show(source.name, step.hint)
             self._messages.warn(step.warning)
             if isinstance(step.result, HmmtagError):
                 raise step.result
-            output, failures, warnings, strangeness = step.result
+            output, failures, warnings, strangeness, without_text = step.result
+            lacking += len(without_text)
+            first_lacking = first_lacking or next(iter(without_text), 0)
             language.add(strangeness)
             write(output, number == 0)
             self._progress.advance(step.size, output.words)
@@ -92,6 +97,11 @@ class _Run:
                 complain(failure)
                 is_complete = False
         language.conclude()
+        if lacking:
+            self._messages.warn(
+                f"{source.name}:{first_lacking}: no text in {counted(lacking, 'record')}, "
+                "of which this is the first; each passes as an empty document"
+            )
         return is_complete
 
 
@@ -104,19 +114,49 @@ def to_stream(
     path: str | None,
 ) -> None:
     run = _Run(pipeline, sources, workers, messages)
-    with out.raw_stream(path) as stream, closing(run.by_source(not is_terminal(path))) as results:
-        sink = Sink(safe_for_terminal(stream))
+    replaced = next((x for x in sources if path and _are_one_file(x.name, path)), None)
+    with (
+        out.raw_stream(path) as stream,
+        closing(run.by_source(not is_terminal(path))) as results,
+        Sink(safe_for_terminal(stream)) as sink,
+    ):
 
         def write(output: Output, starts_file: bool) -> None:
-            if pipeline.writer.display and output.kept_layout is None:
+            if replaced and output.is_partial:
+                problem = "this output leaves out some of its input, so it cannot replace it"
+                raise OptionError(problem, "give -o another name", path)
+            if pipeline.writer.display and not (output.kept_layout or output.table):
                 stream.write(output.data)  # Its only escape bytes are our colours.
                 stream.flush()
             else:
                 sink.write(output, starts_file)
 
         are_complete = [run.write_steps(source, steps, write) for source, steps in results]
+    messages.hint(sink.hint, once="table")
     if not all(are_complete):
         raise click.exceptions.Exit(1)
+
+
+def _are_one_file(name: str, path: str) -> bool:
+    try:
+        status = os.fstat(sys.stdin.fileno()) if name == STDIN else Path(name).stat()
+        return stat.S_ISREG(status.st_mode) and os.path.samestat(status, Path(path).stat())
+    except (OSError, ValueError):
+        return False
+
+
+def with_suffix(sources: list[Source], suffix: str) -> list[Source]:
+    """Under the names that they are to have in --output-dir."""
+
+    def renamed(name: str) -> str:
+        return str(PurePosixPath(without_compression(name)).with_suffix("")) + suffix
+
+    return [x._replace(relative=renamed(x.relative)) if x.relative else x for x in sources]
+
+
+def are_documents(sources: list[Source]) -> bool:
+    """Whether each is one among others, which a format may then tell apart."""
+    return len(sources) > 1 or any(source.folder for source in sources)
 
 
 def sources_to_do(
@@ -173,9 +213,10 @@ def to_folder(
                 if target.parent not in made:
                     target.parent.mkdir(parents=True, exist_ok=True)
                     made.add(target.parent)
-                with out.drafts.open(target) as stream:
-                    if not run.write_steps(source, steps, Sink(stream).write):
+                with out.drafts.open(target) as stream, Sink(stream) as sink:
+                    if not run.write_steps(source, steps, sink.write):
                         raise _Incomplete
+                messages.hint(sink.hint, once="table")
                 out.drafts.place_new()
             except OSError as error:
                 raise cannot_write(str(target.parent), error) from None

@@ -1,5 +1,6 @@
 """hmmtag tag"""
 
+import re
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -9,8 +10,14 @@ import click
 from hmmtag.cli import options as shared
 from hmmtag.cli.help import Command
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.errors import InputError
+from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.views.messages import Messages
+
+
+def _suffix(context: click.Context, option: click.Parameter, text: str | None) -> str | None:
+    if text is not None and not re.fullmatch(r"\.?[\w-]+(\.[\w-]+)*", text):
+        raise OptionError(f"{quoted(text)} is no extension", "give one such as .conllu")
+    return text and "." + text.lstrip(".")
 
 
 @click.command(
@@ -18,7 +25,8 @@ from hmmtag.views.messages import Messages
     cls=Command,
     groups={
         "Choosing the tags": "--posterior --review --lexicon --keep-tags",
-        "Adding more": "--lemmas --confidence",
+        "Adding more": "--lemmas --confidence --offsets",
+        "Tables of documents": "--text --id --carry --only",
     },
     epilog="""\b
 Examples:
@@ -32,6 +40,12 @@ Examples:
 @shared.output
 @shared.path_option("--output-dir", metavar="DIR", help="Write a file here for each input.")
 @shared.flag("--skip-existing", help="With --output-dir, leave the files that are there.")
+@click.option(
+    "--suffix",
+    metavar=".EXT",
+    callback=_suffix,
+    help="With --output-dir, give each file this extension.",
+)
 @shared.field
 @shared.posterior
 @shared.review
@@ -39,7 +53,10 @@ Examples:
 @shared.flag("--lemmas", help="Add each word's lemma, its form in a dictionary.")
 @shared.path_option("--lexicon", help="Limit words to their tags: word<TAB>tag<TAB>tag...")
 @shared.flag("--keep-tags", help="Hold the input's tags, and fill in the rest around them.")
+@shared.flag("--offsets", help="Add where each word starts and ends, in CoNLL-U or JSON Lines.")
+@click.option("--only", metavar="TAGS", help="Write only the words with these tags: NOUN,VERB.")
 @shared.reading
+@shared.documents
 @shared.jobs
 @shared.cluster
 @shared.quiet
@@ -50,6 +67,9 @@ def command(
     output: str | None,
     output_dir: str | None,
     skip_existing: bool,
+    suffix: str | None,
+    offsets: bool,
+    only: str | None,
     field: tuple[str, ...] | None,
     lexicon: str | None,
     keep_tags: bool,
@@ -62,11 +82,14 @@ def command(
     """Tag text or a corpus.
 
     CoNLL-U, columns, CSV, XML and JSON Lines come out as they went in, with only the tags changed.
+    A table with a document on each row comes out as a table with a word on each.
     """
     from hmmtag.batch import CONFIDENCE, LEMMA
     from hmmtag.cli import outputs
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
+    from hmmtag.corpus.formats.registry import WRITERS
+    from hmmtag.corpus.parsing.head import extension_of
     from hmmtag.corpus.writing.writer import Writer
     from hmmtag.pipeline.constraining import LexiconConstraints
     from hmmtag.pipeline.fields import plain_fields, with_model_defaults
@@ -75,7 +98,7 @@ def command(
     from hmmtag.views.page import is_terminal
 
     if output_dir is None:
-        shared.refuse("without --output-dir", skip_existing=skip_existing)
+        shared.refuse("without --output-dir", skip_existing=skip_existing, suffix=suffix)
     else:
         shared.refuse("with --output-dir", output=output)
     if output and Path(output).is_dir():
@@ -100,12 +123,19 @@ def command(
         from hmmtag.views.tagged import Aligner
 
         display = Aligner.for_terminal()
+    steps["lemmas"] |= to is not None and LEMMA in WRITERS[to].implied_columns
     columns = [LEMMA] * steps["lemmas"] + [CONFIDENCE] * steps["confidence"]
-    writer = Writer(to, columns, display)
-    pipeline = Pipeline(model, options, writer, field, constraints, keep_tags, **steps)
+    name = output or "" if output_dir is None else suffix and f"name{suffix}"
+    tags = [] if only is None else shared.tag_list(only)
+    extension = None if name is None else extension_of(name)
+    writer = Writer(to, columns, display, extension, offsets, selects=bool(tags))
+    pipeline = Pipeline(model, options, writer, field, constraints, keep_tags, only=tags, **steps)
 
     sources, wanted = inputs.corpus(files, may_be_replaced=output_dir is None), targets(output)
+    if outputs.are_documents(sources):
+        pipeline = replace(pipeline, writer=replace(writer, names_files=True))
     if output_dir is not None:
+        sources = outputs.with_suffix(sources, suffix) if suffix else sources
         sources = outputs.sources_to_do(sources, Path(output_dir), skip_existing, messages)
         wanted = outputs.targets_in(Path(output_dir), sources)
     with destinations(inputs, wanted) as out, closing(workers_for(sources, jobs, cluster)) as pool:

@@ -43,6 +43,9 @@ class ReadOptions:
     tag_map: Mapping[str, str] | None = None
     unwrap: bool = False
     sentence: str | None = None  # As `word`.
+    text: str | None = None  # In a table of documents. As `word`, and so are the next two.
+    id: str | None = None
+    carry: tuple[str, ...] = ()
     needs_tags: bool = False
     expects_tags: bool = False  # With either, even a few tags are enough to tell a tagged format.
     retags: bool = False  # The file's tags are to be overwritten.
@@ -60,6 +63,18 @@ class ReadOptions:
     def expects_prose(self) -> bool:
         """If not, an untagged file holds a plain model's symbols."""
         return self.untagged_format == RAW_TEXT
+
+    @property
+    def names_documents(self) -> bool:
+        """Whether the user has said that the file is a table of documents."""
+        return bool(self.text or self.id or self.carry)
+
+    @property
+    def allows_documents(self) -> bool:
+        """Whether a table may be taken for one, unasked."""
+        wants_words = self.needs_tags or self.expects_tags or self.word or self.sentence
+        names_column = any(x.isdigit() and x not in self.learnt_fields for x in self.tag or ())
+        return self.expects_prose and not (wants_words or names_column)
 
     @property
     def names_columns(self) -> bool:

@@ -25,6 +25,7 @@ class Done(NamedTuple):
     failures: Sequence[InputError] = ()
     warnings: Sequence[InputError] = ()
     strangeness: Strangeness = Strangeness()
+    without_text: Sequence[int] = ()  # The lines of the records that lack it.
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,7 @@ class Pipeline:
     review: bool = False
     lemmas: bool = False
     confidence: bool = False
+    only: Sequence[str] = ()  # The tags of the words to write, if not all are.
 
     def __post_init__(self) -> None:
         if self.posterior and self.review:
@@ -56,12 +58,15 @@ class Pipeline:
             return Done(self.writer.write(read_words(self.reading, block)))
 
         batch = parse(block, self.reading)
+        without_text = batch.without_text
         if to is None:
             batch = self.run(batch, views_for(self.model.hmm, batch.fields, self.field))
         else:
             batch = self.run(batch, views_to_write(self.model.hmm, to, self.reading, self.field))
         strangeness = self.model.strangeness(batch)
-        return Done(self.writer.write(batch), batch.failures, batch.warnings, strangeness)
+        return Done(
+            self.writer.write(batch), batch.failures, batch.warnings, strangeness, without_text
+        )
 
     def run(self, batch: Batch, views: Views) -> Batch:
         """From a batch as it was read to one with those tags, and the columns asked for."""
@@ -88,4 +93,6 @@ class Pipeline:
             batch = steps.keep_lemmas(batch)
         if self.confidence:
             batch = steps.add_confidence(batch, model, first_view, self.review)
+        if self.only:
+            batch = steps.select(batch, views, self.only)
         return batch

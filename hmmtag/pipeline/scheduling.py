@@ -92,7 +92,8 @@ def _run_pieces(pipeline: Pipeline, pieces: list[Piece]) -> list[Step]:
                 except HmmtagError as error:
                     error.path = error.path or block.name
                     raise
-                steps.append(Step(index, done, block.hint, len(block.data), block.layout.warning))
+                size = len(block.data) if block.size is None else block.size
+                steps.append(Step(index, done, block.hint, size, block.layout.warning))
         except HmmtagError as error:
             steps.append(Step(index, error))
     return steps

@@ -1,10 +1,13 @@
 """The steps that choose tags, and those that add columns. Each returns the batch with more."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hmmtag.batch import CONFIDENCE, LEMMA, Batch
 from hmmtag.corpus.parsing.columns import as_text
 from hmmtag.corpus.parsing.format import format_of
+from hmmtag.errors import OptionError, listed, quoted
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.view import View
 from hmmtag.kernels.text.strings import Strings
@@ -47,6 +50,17 @@ def choose_tags(batch: Batch, hmm: BaseHmm, views: Views) -> Batch:
     return batch.with_tags(tags).adding(
         labels=labels[0], failures=list(failures.values()), outdated=[CONFIDENCE]
     )
+
+
+def select(batch: Batch, views: Views, tags: Sequence[str]) -> Batch:
+    """Marks the words that have one of these tags, in any field that is written."""
+    known = [name for view in views.values() for name in view.names]
+    for tag in tags:
+        if tag not in known:
+            problem = f"--only names {quoted(tag)}, which is not among the tags that are written"
+            raise OptionError(problem, f"they are {listed(known, 20)}; --field chooses others")
+    wanted = Vocabulary(Strings.of(dict.fromkeys(tags)))
+    return batch.adding(is_wanted=np.any([wanted.find(x) >= 0 for x in batch.tags], axis=0))
 
 
 def add_lemmas(batch: Batch, model: ModelParts, view: View) -> Batch:

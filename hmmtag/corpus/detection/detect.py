@@ -19,10 +19,26 @@ _PROSE = r"(?:[^\W_]|[ '’-])+[.!?]"
 def layout_of(name: str, head: Head) -> Layout:
     try:
         named = head.options.format
-        return _laid_out(FORMATS[named], head) if named else _guessed(head)
+        layout = _as_named(FORMATS[named], head) if named else _guessed(head)
+        if not layout.format.holds_documents and head.filled:
+            options = head.options
+            carry = ",".join(options.carry) or None
+            layout.format.refuse(text=options.text, id=options.id, carry=carry)
+        return layout._replace(extension=head.extension)
     except HmmtagError as error:
         line = (error.line or head.line) if isinstance(error, InputError) else None
         raise type(error)(error.problem, error.remedy, name, line) from None
+
+
+def _as_named(format: Format, head: Head) -> Layout:
+    documents = _as_documents(head, format) if format.separators else None
+    return documents or _laid_out(format, head)
+
+
+def _as_documents(head: Head, named: Format | None = None) -> Layout | None:
+    from hmmtag.corpus.detection.documents import documents_layout
+
+    return documents_layout(head, named)
 
 
 def _guessed(head: Head) -> Layout:
@@ -36,6 +52,9 @@ def _guessed(head: Head) -> Layout:
     if evidence < Evidence.SIGNATURE or format.may_hide_structure:
         refuse_other_structure(head)
 
+    may_be_a_sheet = evidence < Evidence.STRONG or format.separators
+    if may_be_a_sheet and (documents := _as_documents(head)):
+        return documents
     if evidence >= Evidence.EXTENSION:
         return _laid_out(format, head)
     if evidence > Evidence.DOUBTFUL:
@@ -60,6 +79,7 @@ def _is_one_line_of_prose(head: Head) -> bool:
     """No format would claim it, and importing them all to ask would take longer than tagging it."""
     options = head.options
     asks_for_more = options.needs_tags or options.expects_tags or options.names_columns
+    asks_for_more |= options.names_documents
     if asks_for_more or head.extension not in ("", ".txt") or not options.expects_prose:
         return False
     return len(head.filled) == 1 and bool(re.fullmatch(_PROSE, head.filled[0]))

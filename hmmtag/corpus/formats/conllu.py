@@ -36,7 +36,7 @@ _OTHER_ID = r"\d+[-.]\d+"
 class Conllu(Format):
     name = "conllu"
     extensions = (".conllu", ".conllup", ".cupt")
-    rewrites = holds_columns = holds_multiword_tokens = True
+    rewrites = holds_columns = holds_multiword_tokens = holds_offsets = needs_every_word = True
     closing_line_ends = 2
 
     columns: tuple[str, ...] = STANDARD

@@ -2,13 +2,21 @@
 
 import csv
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import ClassVar, Self
 
 from hmmtag.arrays import Flags, bounds_of
+from hmmtag.batch import Batch
+from hmmtag.corpus.documents.writers import (
+    CsvWriter,
+    TsvWriter,
+    WritesTokenTable,
+    without_apostrophes,
+)
 from hmmtag.corpus.parsing.evidence import Verdict
-from hmmtag.corpus.parsing.format import Evidence
+from hmmtag.corpus.parsing.format import Block, Evidence
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.rows import Rows
+from hmmtag.corpus.parsing.token_table import FIRST_HEADINGS
 from hmmtag.corpus.tables import headings
 from hmmtag.corpus.tables.format import Table
 from hmmtag.corpus.tables.quotes import in_quotes
@@ -23,10 +31,12 @@ _QUOTE_IT = 'put a cell that holds a quotation mark or a separator in quotes, as
 
 
 @dataclass(frozen=True)
-class Csv(Table):
+class Csv(WritesTokenTable, Table):
     name = "csv"
     extensions = (".csv",)
     answers_at_once = False
+    separators = ",;"
+    table_writer: ClassVar[type[TsvWriter]] = CsvWriter
 
     width: int = 0
     quotes_all: bool = False
@@ -52,7 +62,8 @@ class Csv(Table):
             return len(sketch.header) > 1, sketch.width > 1, sketch.regularity, sketch.width
 
         text = "".join(head.lines)
-        sketches = {mark: read(mark) for mark in ",;" if mark == "," or mark in text}
+        marks = self.separators
+        sketches = {mark: read(mark) for mark in marks if mark == marks[0] or mark in text}
         separator = max(sketches, key=fit)
         sketch = sketches[separator]
         if sketch.width == 1 and headings.plain(sketch.rows[0][0]) in headings.WORDS:
@@ -89,6 +100,17 @@ class Csv(Table):
             problem = "a quotation mark opens a cell here, and none closes it at the cell's end"
             raise block.error(broken, problem, _QUOTE_IT)
         return Rows(block, cells, bounds)
+
+    def cell(self, rows: Rows, column: int) -> Strings:
+        return self._as_they_were(super().cell(rows, column))
+
+    def parse(self, block: Block) -> Batch:
+        batch = super().parse(block)
+        return replace(batch, tags=tuple(map(self._as_they_were, batch.tags)))
+
+    def _as_they_were(self, cells: Strings) -> Strings:
+        is_our_csv = self.separator == "," and self.header[:4] == FIRST_HEADINGS
+        return without_apostrophes(cells) if is_our_csv else cells
 
     def rows_without_words(self, rows: Rows) -> tuple[Flags, Flags]:
         """A row of empty cells is blank. One with too many is a bare comma, and is refused."""

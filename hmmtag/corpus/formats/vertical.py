@@ -32,6 +32,7 @@ class Vertical(Table):
     name = "vertical"
     extensions = (".tsv", ".vrt", ".vert", ".tt", ".tts", ".dp")
     may_hide_structure = True
+    separators = "\t"
 
     is_aligned: bool = False  # By any number of tabs, as TnT lines its tags up.
 

@@ -1,6 +1,5 @@
 """What a format is. Each module of `formats` subclasses this, and overrides what it needs."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -15,6 +14,7 @@ from hmmtag.corpus.parsing import cutting
 from hmmtag.corpus.parsing.cutting import Cutter
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.rows import Rows
+from hmmtag.corpus.parsing.token_table import TableWriter
 from hmmtag.corpus.parsing.written import Written
 from hmmtag.errors import OptionError
 from hmmtag.kernels.text.strings import Strings
@@ -48,6 +48,7 @@ class Layout(NamedTuple):
     has_mark: bool = False
     hint: str = ""
     warning: str = ""
+    extension: str = ""  # Of the file's name.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,7 +90,7 @@ class Block(Passage):
 
 
 @dataclass(frozen=True)
-class Format(ABC):
+class Format:
     """Its fields, if it has any, are the settings that `layout` finds for one file."""
 
     name: ClassVar[str]
@@ -103,6 +104,13 @@ class Format(ABC):
     may_hide_structure: ClassVar[bool] = False  # Whether its extension is used for much else.
     answers_at_once: ClassVar[bool] = True  # On a pipe. If not, it is checked a block ahead.
     splits_at_spaces: ClassVar[bool] = False  # So that no span of its block holds one.
+    holds_documents: ClassVar[bool] = False  # Whether it takes --text, --id and --carry.
+    needs_every_word: ClassVar[bool] = False  # So that it refuses --only.
+    holds_offsets: ClassVar[bool] = False
+    implied_columns: ClassVar[Sequence[str]] = ()  # Those that it cannot be written without.
+    separators: ClassVar[str] = ""  # Those that may part its cells, if it may be a spreadsheet.
+    # What begins its token table, if that is what it writes, in place of `write`.
+    table_writer: ClassVar[type[TableWriter] | None] = None
     closing_line_ends: ClassVar[int] = 1  # What a file needs at its end, if another is to follow.
 
     def recognise(self, head: Head) -> Evidence:
@@ -145,8 +153,9 @@ class Format(ABC):
         """Where the last whole sentence ends, or 0. None ends before `start`."""
         return cutting.line_end(data, start)
 
-    @abstractmethod
-    def parse(self, block: Block) -> Batch: ...
+    def parse(self, block: Block) -> Batch:
+        """Every format has this that is not only written."""
+        raise NotImplementedError
 
     def rewrite(self, batch: Batch) -> bytes:
         """The batch's own block with its tags and columns in it, and no other byte changed."""
@@ -159,6 +168,10 @@ class Format(ABC):
     def is_written_as(self, layout: Layout) -> bool:
         """Whether a file of this layout is already what --to asks for."""
         return type(layout.format) is type(self)
+
+    def usual_writer(self) -> str | None:
+        """The format in which such a file comes out by default, unless that is as for raw text."""
+        return None
 
     def has_usual_columns(self) -> bool:
         """Whether the words and tags that are read stand where `write` would put them."""

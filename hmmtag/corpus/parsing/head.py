@@ -11,6 +11,10 @@ from hmmtag.files import without_compression
 HEAD_BYTES, HEAD_LINES = 1 << 15, 100
 
 
+def extension_of(name: str) -> str:
+    return PurePath(without_compression(name)).suffix.lower()
+
+
 @dataclass(frozen=True)
 class Head:
     lines: list[str]
@@ -31,8 +35,7 @@ class Head:
         ends_midway = len(start) > HEAD_BYTES or not is_whole
         if len(lines) > HEAD_LINES or (len(lines) > 1 and (ends_midway or not lines[-1])):
             lines.pop()
-        extension = PurePath(without_compression(name)).suffix.lower()
-        return Head(lines, options, extension, data, is_whole, line)
+        return Head(lines, options, extension_of(name), data, is_whole, line)
 
     @cached_property
     def filled(self) -> list[str]:

@@ -1,14 +1,19 @@
 """Cuts a stream of bytes into blocks of whole sentences, in UTF-8, as soon as they arrive."""
 
 import io
+import re
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from hmmtag.corpus.detection.detect import layout_of
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.cutting import Cutter, line_end
 from hmmtag.corpus.parsing.format import Block, Layout
 from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
+from hmmtag.corpus.sources.containers import container_blocks
 from hmmtag.corpus.sources.encoding import Utf8Reader
 from hmmtag.errors import InputError
 from hmmtag.kernels.text.scanner import count_lines
@@ -24,6 +29,9 @@ def read_blocks(
     is_live: bool = False,
 ) -> Iterator[Block]:
     """The stream's blocks: always at least one, which may be empty."""
+    if (contained := container_blocks(name, stream, options)) is not None:
+        yield from contained
+        return
     reader = Utf8Reader(name, stream, options, is_live)
     pending = _Pending(name, reader, options)
     for data in reader:
@@ -46,7 +54,8 @@ class _Pending:
         self._blank_lines = 0
         self._layout: Layout
         self._cutter: Cutter | None = None
-        self._is_settled = self._has_given = False
+        self._is_settled = self._has_given = self._has_given_text = False
+        self._characters = 0  # In the blocks that have gone.
 
     def add(self, data: bytes) -> None:
         last_break = max(data.rfind(b"\n"), data.rfind(b"\r"))
@@ -76,7 +85,9 @@ class _Pending:
         size, block_bytes = len(self._data), self._options.block_bytes
         # A file's tail stays with its last block, so that a small file is one block.
         is_full = size >= block_bytes // 2
-        has_a_line = self._line_start > 0 or size >= 2 * max(block_bytes, HEAD_BYTES)
+        is_record = re.match(rb'\s*\{\s*"', self._data)  # Only the whole of it shows its keys.
+        is_long = size >= 2 * max(block_bytes, HEAD_BYTES) and not is_record
+        has_a_line = self._line_start > 0 or is_long
         if size < self._next_try or not (is_live or is_full):
             return
         # On a pipe, the rest of an unfinished line is on its way, and may tell the format.
@@ -118,6 +129,15 @@ class _Pending:
         line = 1
         while self._blanks:
             blanks = zlib.decompress(self._blanks.pop(0))
-            yield Block(self._name, blanks, line, layout=self._layout)
+            yield self._block(Passage(self._name, blanks, line))
             line += count_lines(blanks)
-        yield Block(**vars(passage), layout=self._layout)
+        yield self._block(passage)
+
+    def _block(self, passage: Passage) -> Block:
+        data = passage.data
+        passage = replace(passage, characters=self._characters, opens_file=not self._has_given_text)
+        self._has_given_text |= bool(data) and not data.isspace()
+        self._characters += len(data)
+        if not data.isascii():
+            self._characters -= int(np.count_nonzero(np.frombuffer(data, np.int8) < -64))
+        return Block(**vars(passage), layout=self._layout)

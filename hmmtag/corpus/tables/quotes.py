@@ -17,5 +17,5 @@ def without_quotes(cells: Strings) -> Strings:
 
 def in_quotes(values: Strings, separator: str, always: bool = False) -> Strings:
     """Those that need them."""
-    needs_them = having(values, f'"{separator}'.encode()) | always
+    needs_them = having(values, f'"{separator}\r\n'.encode()) | always
     return map_where(values, needs_them, lambda text: '"' + text.replace('"', '""') + '"')

@@ -54,7 +54,11 @@ def new_rows(batch: Batch, known: dict[str, Strings], in_misc: Mapping[str, Stri
         tags_in(known.get("head", blanks(len(words)))), Strings.of(["1", "0"])[batch.opens * 1]
     )
     relations = cells("deprel", Strings.of(["dep", "root"])[heads.equals(b"0") * 1])
-    misc = with_columns(repeated(_NO_SPACE, touches & ~(continues | is_continued)), in_misc)
+    of_tokens = repeated(_NO_SPACE, touches)
+    if batch.offsets:
+        starts, ends = map(numerals, batch.offsets)
+        of_tokens = with_columns(of_tokens, {"TokenRange": join_rows(starts, b":", ends)})
+    misc = with_columns(only(of_tokens, ~(continues | is_continued)), in_misc)
     row = [
         ids,
         words,
@@ -65,20 +69,34 @@ def new_rows(batch: Batch, known: dict[str, Strings], in_misc: Mapping[str, Stri
         or_else(misc, NO_TAG),
     ]
     return join_rows(
+        _document_lines(batch),
         comments,
-        _range_lines(typed, ids, continues, touches),
+        _range_lines(typed, ids, continues, of_tokens),
         *[part for cell in row for part in (b"\t", cell)][1:],
         *(b"\n", repeated(b"\n", batch.closes)),
     ).data
 
 
-def _range_lines(tokens: Strings, ids: Strings, continues: Flags, touches: Flags) -> Strings:
+def _document_lines(batch: Batch) -> Strings:
+    """Before the first word of each document. One with no words cannot be written."""
+    documents = batch.documents
+    if documents is None or not documents.are_announced:
+        return blanks(len(batch.words))
+    ids = map_each(
+        documents.ids, lambda id: f" id = {' '.join(id.splitlines())}" * bool(id.strip())
+    )
+    document = runs_of(documents.bounds)
+    lines = join_rows(b"# newdoc", ids, b"\n")
+    return only(lines[document], np.diff(document, prepend=-1) > 0)
+
+
+def _range_lines(tokens: Strings, ids: Strings, continues: Flags, misc: Strings) -> Strings:
     """Before the first word of each multiword token, a line for the token as it was typed."""
     opens = ~continues & np.roll(continues, -1)
     first, last = np.flatnonzero(opens), np.flatnonzero(continues & ~np.roll(continues, -1))
     if not len(first):
         return blanks(len(ids))
-    misc = or_else(repeated(_NO_SPACE, touches[last]), NO_TAG)
+    misc = or_else(misc[last], NO_TAG)
     lines = join_rows(
         ids[first], b"-", ids[last], b"\t", tokens[first], b"\t_" * 7 + b"\t", misc, b"\n"
     )
@@ -86,6 +104,6 @@ def _range_lines(tokens: Strings, ids: Strings, continues: Flags, touches: Flags
 
 
 def with_sentence_ids(data: bytes, first: int) -> tuple[bytes, int]:
-    _, *sentences = (b"\n\n" + data).split(b"\n\n" + _UNNUMBERED)
-    numbered = (b"# sent_id = %d\n%b" % pair for pair in enumerate(sentences, first))
-    return b"\n\n".join(numbered), first + len(sentences)
+    start, *sentences = (b"\n" + data).split(b"\n" + _UNNUMBERED)
+    numbered = (b"\n# sent_id = %d\n%b" % pair for pair in enumerate(sentences, first))
+    return b"".join([start, *numbered])[1:], first + len(sentences)

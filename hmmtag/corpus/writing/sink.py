@@ -1,10 +1,11 @@
 """Joins the outputs of blocks, and of files, into one stream."""
 
 import re
-from typing import IO
+from typing import IO, Self
 
+from hmmtag.corpus.parsing.token_table import TableWriter
 from hmmtag.corpus.writing.writer import Output
-from hmmtag.errors import InputError, quoted
+from hmmtag.errors import InputError, OptionError, listed, quoted
 
 
 class Sink:
@@ -16,8 +17,45 @@ class Sink:
         self._tail = b""
         self._wanted_line_ends = 0
         self._next_sentence = 1
+        self._tables: TableWriter | None = None
+        self._headings: list[str] = []
+        self._sentences = 0  # That the token table has had from this file.
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        if self._tables:
+            (self._tables.abandon if failure else self._tables.close)()
+
+    @property
+    def hint(self) -> str:
+        return self._tables.hint if self._tables else ""
 
     def write(self, output: Output, starts_file: bool) -> None:
+        is_table = output.table is not None
+        if (is_table and self._tail) or (self._tables and output.data):
+            problem = "some of these files come out as a token table, and some do not"
+            raise OptionError(problem, "name one format for them all with --to")
+        (self._write_table if is_table else self._write_text)(output, starts_file)
+
+    def _write_table(self, output: Output, starts_file: bool) -> None:
+        table, format = output.table, output.new_format
+        assert table is not None and format and format.table_writer
+        if self._tables is None:
+            self._tables, self._headings = format.table_writer(self._stream), list(table.columns)
+        if list(table.columns) != self._headings:
+            problem = (
+                f"one table cannot have both {listed(self._headings)} and {listed(table.columns)}"
+            )
+            raise OptionError(problem, "write a table for each kind of file")
+
+        if starts_file:
+            self._sentences = 0
+        self._tables.write(table.after(self._sentences))
+        self._sentences += table.sentences or 0
+
+    def _write_text(self, output: Output, starts_file: bool) -> None:
         data, layout = output.data, output.kept_layout
         if output.new_format:
             data, self._next_sentence = output.new_format.numbered(data, self._next_sentence)

@@ -2,27 +2,42 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
-from hmmtag.arrays import bounds_of
-from hmmtag.batch import JOINER, Batch, Column
+from hmmtag.batch import LEMMA, Batch
 from hmmtag.corpus.formats.registry import WRITERS
 from hmmtag.corpus.parsing.columns import plural
 from hmmtag.corpus.parsing.format import Block, Format, Layout
+from hmmtag.corpus.parsing.token_table import TokenTable
+from hmmtag.corpus.tables.format import Table
+from hmmtag.corpus.writing.narrowing import as_typed, wanted_words
 from hmmtag.errors import OptionError
-from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.strings import blanks, overlaid, repeated
+from hmmtag.strings import blanks
+
+WORKBOOKS = ".xlsx", ".xlsm", ".xls", ".ods"
+_NAMED_BY = {
+    ".conllu": "conllu",
+    ".jsonl": "jsonl",
+    ".ndjson": "jsonl",
+    ".json": "jsonl",
+    ".vrt": "vertical",
+    ".vert": "vertical",
+    ".tsv": "tsv",
+    ".csv": "csv",
+    ".parquet": "parquet",
+}
 
 
 class Output(NamedTuple):
-    """Part of what one input becomes, as UTF-8."""
+    """Part of what one input becomes: UTF-8, or rows of a token table."""
 
     data: bytes
     words: int
     kept_layout: Layout | None  # The input's, if this is in the input's own format.
     new_format: Format | None = None
+    table: TokenTable | None = None
+    is_partial: bool = False  # Whether it leaves out so much that it must not replace the input.
 
 
 @dataclass(frozen=True)
@@ -31,29 +46,94 @@ class Writer:
     columns: Sequence[str] = ()  # Those that the batches will have.
     # Shows running text to a person, in place of the default format.
     display: Callable[[Batch], bytes] | None = None
+    extension: str | None = ""  # Of the output's name. None if each has its input's.
+    offsets: bool = False
+    selects: bool = False  # Whether only some words are to be written.
+    names_files: bool = False  # Whether each is a document among others.
 
     def __post_init__(self) -> None:
-        if self.to and self.columns and not WRITERS[self.to].holds_columns:
-            roomy = [name for name, format in WRITERS.items() if format.holds_columns]
-            remedy = f"use --to {', '.join(roomy[:-1])} or {roomy[-1]}"
-            raise OptionError(f"--to {self.to} has no room for --{plural(self.columns[0])}", remedy)
+        if self.to:
+            self._check_room(WRITERS[self.to])
+
+    def _check_room(self, to: Format) -> None:
+        needs: dict[str, Callable[[Format], bool]]
+        needs = {f"--{plural(x)}": partial(_has_room, x) for x in self.columns}
+        if self.offsets:
+            needs["--offsets"] = lambda format: format.holds_offsets
+        for option, fits in needs.items():
+            if not fits(to):
+                raise OptionError(f"--to {to.name} has no room for {option}", _others(fits))
+        if self.selects and to.needs_every_word:
+            raise _needs_every_word(to)
 
     def format_for(self, layout: Layout) -> Format | None:
         """The format in which to write such a file, or None for its own."""
         asked, own = None if self.to is None else WRITERS[self.to], layout.format
         is_wanted = asked is None or asked.is_written_as(layout)
-        if is_wanted and own.rewrites and all(map(own.has_room_for, self.columns)):
+        keeps_own = is_wanted and own.rewrites and all(map(own.has_room_for, self.columns))
+        usual = own.usual_writer() or ("vertical" if self.columns else "slash")
+        to = None if keeps_own else asked or WRITERS[usual]
+        if asked is None:
+            to = self._as_named(layout, to) or to
+
+        if to is None and self.selects:
+            raise _needs_every_word(own)
+        if to is not None and asked is None:
+            self._check_room(to)
+        return to
+
+    def _as_named(self, layout: Layout, to: Format | None) -> Format | None:
+        """The format that the output's name asks for, where it contradicts `to`."""
+        is_documents = layout.format.usual_writer() is not None
+        extension = self.extension
+        if extension is None:
+            extension = layout.extension if is_documents else ""
+        if is_documents and extension in WORKBOOKS:
+            remedy = "give -o or --suffix the extension .csv, which spreadsheets open"
+            raise OptionError("hmmtag cannot write a workbook", remedy)
+
+        if extension not in _NAMED_BY or (to is None and extension == layout.extension):
             return None
-        return asked or WRITERS["vertical" if self.columns else "slash"]
+        named, format = WRITERS[_NAMED_BY[extension]], to or layout.format
+        has_tabs = isinstance(format, Table) and format.separator == "\t"
+        fits_tsv = (
+            extension == ".tsv" and (has_tabs or format.needs_every_word) and not is_documents
+        )
+        return None if type(format) is type(named) or fits_tsv else named
 
     def write(self, batch: Batch) -> Output:
-        layout, words = Block.of(batch).layout, len(batch.words)
-        to = self.format_for(layout)
+        block = Block.of(batch)
+        layout, to = block.layout, self.format_for(block.layout)
+        batch = self._placed(batch, to)
         if to is None:
-            return Output(layout.format.rewrite(as_typed(batch)), words, layout)
-        return (
-            Output(self.display(as_typed(batch)), words, None) if self.display else anew(batch, to)
-        )
+            return Output(layout.format.rewrite(as_typed(batch)), len(batch.words), layout)
+
+        if self.display and not to.table_writer:
+            return Output(self.display(as_typed(wanted_words(batch))), len(batch.words), None)
+        was_taken_out = batch.documents and batch.documents.places is not None
+        loses_markup = was_taken_out and not layout.format.rewrites
+        is_partial = bool(to.table_writer or self.selects or to.implied_columns or loses_markup)
+        return anew(batch, to)._replace(is_partial=is_partial)
+
+    def _placed(self, batch: Batch, to: Format | None) -> Batch:
+        """With what is to be said of where its words stand."""
+        documents, is_table = batch.documents, bool(to and to.table_writer)
+        assert documents is not None
+        if documents.carried and to and not is_table:
+            raise OptionError(
+                f"--to {to.name} has no room for --carry", "use --to tsv, csv or parquet"
+            )
+        if self.offsets and not is_table:
+            if (offsets := batch.offsets_in_documents()) is None:
+                problem = (
+                    "--offsets needs raw text, and this file's words are split or among markup"
+                )
+                raise OptionError(problem, "leave it out")
+            batch = batch.adding(offsets=offsets)
+
+        names_file = self.names_files and Block.of(batch).opens_file and len(documents.ids) == 1
+        is_announced = documents.are_rows or names_file
+        return batch.adding(documents=documents._replace(are_announced=is_announced))
 
 
 @dataclass(frozen=True)
@@ -77,39 +157,29 @@ class Converter(Writer):
         tags = dict(zip(own.field_names() or batch.fields, batch.tags, strict=False))
         if to and tags:
             tags = to.name_tags(tags)
+        if to and (to.table_writer or to.implied_columns) and LEMMA in own.other_columns(batch):
+            batch = batch.with_column(LEMMA, own.other_columns(batch)[LEMMA])
         return super().write(batch.with_tags(tags or {"tag": blanks(len(batch.words))}))
+
+
+def _has_room(column: str, format: Format) -> bool:
+    return format.has_room_for(column)
+
+
+def _others(fits: Callable[[Format], bool]) -> str:
+    *names, last = (name for name, format in WRITERS.items() if fits(format))
+    return f"use --to {', '.join(names)} or {last}"
+
+
+def _needs_every_word(format: Format) -> OptionError:
+    problem = f"--only does not apply to the format {format.name}, which needs every word"
+    return OptionError(problem, "use --to tsv, csv, parquet or lemmas")
 
 
 def anew(batch: Batch, to: Format) -> Output:
     """A batch from anywhere, in that format."""
-    data = to.write(batch if to.holds_multiword_tokens else as_typed(batch))
+    if to.table_writer:
+        return Output(b"", len(batch.words), None, to, TokenTable.of(batch))
+    wanted = wanted_words(batch)
+    data = to.write(wanted if to.holds_multiword_tokens else as_typed(wanted))
     return Output(data, len(batch.words), None, to)
-
-
-def as_typed(batch: Batch) -> Batch:
-    """With each respelt multiword token as the one word that was typed, as in du/ADP+DET."""
-    tokens, documents = batch.tokens, batch.documents
-    if tokens is None or documents is None or not tokens.is_respelt.any():
-        return batch
-    is_folded = tokens.is_respelt & tokens.continues
-    firsts, kept_before = np.flatnonzero(~is_folded), bounds_of(~is_folded)
-
-    def joined(values: Strings) -> Strings:
-        rows = join_rows(repeated(JOINER.encode(), is_folded & (values.sizes > 0)), values)
-        return Strings.cut(rows.data, np.append(rows.starts[firsts], len(rows.data)))
-
-    def folded(column: Column) -> Column:
-        return (
-            joined(column) if isinstance(column, Strings) else np.minimum.reduceat(column, firsts)
-        )
-
-    return Batch(
-        overlaid(batch.words, tokens.is_respelt, tokens.text[tokens.is_respelt])[firsts],
-        kept_before[batch.bounds],
-        tuple(map(joined, batch.tags)),
-        batch.fields,
-        origin=batch.origin,
-        documents=documents._replace(bounds=kept_before[documents.bounds]),
-        columns={name: folded(column) for name, column in batch.columns.items()},
-        outdated=batch.outdated,
-    )

@@ -1,0 +1,82 @@
+"""The token table of texts that a program has in memory."""
+
+from collections.abc import Iterable, Iterator
+from itertools import count, zip_longest
+from typing import Any
+
+from hmmtag.api import arguments
+from hmmtag.batch import Batch
+from hmmtag.corpus.documents.format import batch_of_rows
+from hmmtag.corpus.documents.values import as_cell, encodable
+from hmmtag.corpus.options import BLOCK_BYTES
+from hmmtag.corpus.parsing.token_table import TokenTable
+from hmmtag.errors import OptionError
+from hmmtag.pipeline.flow import Pipeline
+from hmmtag.pipeline.workers import Workers, available_cores
+
+_NOTHING = object()
+_BATCHES_ALONE = 2  # Fewer are not worth starting workers for.
+
+
+def table_of(
+    pipeline: Pipeline, texts: Iterable[Any], ids: Iterable[Any] | None, jobs: int | None
+) -> dict[str, list[Any]]:
+    if isinstance(texts, str | bytes) or hasattr(texts, "columns"):
+        raise TypeError("expected texts one by one, such as a list or one column of a table")
+    if jobs is None:
+        workers = Workers(available_cores(), _BATCHES_ALONE)
+    else:
+        workers = Workers(arguments.whole("jobs", jobs, least=1))
+
+    columns: dict[str, list[Any]] = {}
+    for table in workers.map(_tabulated, pipeline, _batches(_rows(texts, ids))):
+        for name, cells in table.columns.items():
+            columns.setdefault(name, []).extend(cells.tolist())
+    return columns
+
+
+def _tabulated(pipeline: Pipeline, batch: Batch) -> TokenTable:
+    assert pipeline.model is not None
+    hmm = pipeline.model.hmm
+    batch = pipeline.run(batch, {field: hmm.view(field) for field in hmm.fields})
+    if batch.failures:
+        raise batch.failures[0]
+    return TokenTable.of(batch)
+
+
+def _rows(texts: Iterable[Any], ids: Iterable[Any] | None) -> Iterator[tuple[str, str]]:
+    if isinstance(ids, str):
+        raise arguments.wrong("ids", ids, "one for each text")
+    pairs = zip(texts, count(1)) if ids is None else zip_longest(texts, ids, fillvalue=_NOTHING)
+    for text, id in pairs:
+        if text is _NOTHING or id is _NOTHING:
+            raise OptionError("there are not as many ids as texts", "give one for each text")
+        yield _as_text(_plain(text)), as_cell(_plain(id))
+
+
+def _plain(value: Any) -> Any:
+    """Arrow's scalars and pandas's missing value as Python's own."""
+    if type(value).__name__ == "NAType":
+        return None
+    return value.as_py() if hasattr(value, "as_py") else value
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, str):
+        return encodable(value)
+    if value is None or (isinstance(value, float) and value != value):
+        return ""
+    raise TypeError(f"expected a string or None for each text, not {value!r:.40}")
+
+
+def _batches(rows: Iterable[tuple[str, str]]) -> Iterator[Batch]:
+    """At least one, so that a table with no rows still has its columns."""
+    texts, ids, held = list[str](), list[str](), 0
+    for text, id in rows:
+        if held >= BLOCK_BYTES:
+            yield batch_of_rows(texts, ids, {}, [0] * len(ids))
+            texts, ids, held = [], [], 0
+        texts.append(text)
+        ids.append(id)
+        held += len(text) + 1
+    yield batch_of_rows(texts, ids, {}, [0] * len(ids))

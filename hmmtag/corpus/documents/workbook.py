@@ -1,0 +1,79 @@
+"""Documents on the first sheet of an .xlsx workbook, which has to be read whole."""
+
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from typing import IO, Any
+
+from hmmtag.corpus.documents.choosing import SAMPLE_ROWS, choose
+from hmmtag.corpus.documents.format import DocumentTable
+from hmmtag.corpus.documents.header import header_index
+from hmmtag.corpus.documents.values import as_cell
+from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.parsing.format import Block
+from hmmtag.errors import InputError, missing_extra
+
+LARGEST_WORKBOOK = 512 << 20  # Bytes, unpacked.
+MOST_CELLS = 20_000_000  # From A1 to the last row and column that are used.
+
+_AS_CSV = "save the sheet as CSV, which has no limit"
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^<>]*?\br="([A-Z]{1,3})(\d{1,9})"[^<>]*+(?<!/)>')
+
+
+def workbook_blocks(name: str, file: IO[bytes], size: int, options: ReadOptions) -> Iterator[Block]:
+    rows = [[_cell(value) for value in row] for row in _first_sheet(file)]
+    rows = [row for row in rows if any(row)] if rows and len(rows[0]) > 1 else rows
+    if not any(map(any, rows)):
+        raise InputError("the first sheet is empty", "move the sheet with the text to the front")
+
+    top = header_index(rows[:SAMPLE_ROWS], options)
+    header, rows = ([], rows) if top is None else ([x.strip() for x in rows[top]], rows[top + 1 :])
+    table = DocumentTable(choose(header, rows[:SAMPLE_ROWS], options))
+    yield from table.blocks(name, rows, options, size, len(rows))
+
+
+def _cell(value: Any) -> str:
+    """A workbook has no whole numbers."""
+    is_whole = isinstance(value, float) and value.is_integer()
+    return as_cell(int(value) if is_whole else value)
+
+
+def _first_sheet(file: IO[bytes]) -> list[list[Any]]:
+    try:
+        from python_calamine import CalamineError, CalamineWorkbook
+    except ImportError:
+        raise missing_extra("python-calamine", "tables") from None
+
+    try:
+        with zipfile.ZipFile(file) as archive:
+            _check_limits(archive)
+        file.seek(0)
+        sheet = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0)
+        return sheet.to_python(skip_empty_area=False)
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise InputError(f"this workbook is damaged: {error}", "save it again") from None
+
+
+def _check_limits(archive: zipfile.ZipFile) -> None:
+    """The library makes room for every cell up to the farthest, however few are filled."""
+    if sum(member.file_size for member in archive.infolist()) > LARGEST_WORKBOOK:
+        problem = f"this workbook unpacks to more than the limit of {LARGEST_WORKBOOK >> 20} MiB"
+        raise InputError(problem, _AS_CSV)
+
+    for member in archive.namelist():
+        if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
+            continue
+        rows = columns = 0
+        for cell in _FILLED_CELL.finditer(archive.read(member)):
+            rows, columns = max(rows, int(cell[2])), max(columns, _column_number(cell[1]))
+        if rows * columns > MOST_CELLS:
+            problem = f"a sheet reaches over more than the limit of {MOST_CELLS:,} cells"
+            raise InputError(problem, f"clear any stray cell far from the table, or {_AS_CSV}")
+
+
+def _column_number(letters: bytes) -> int:
+    number = 0
+    for letter in letters:
+        number = 26 * number + letter - ord("A") + 1
+    return number
