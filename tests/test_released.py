@@ -109,7 +109,7 @@ OPTIONS = {
     "train": f"{READING} --kind --order --no-context --smoothing --unknown --add --add-unk "
     "--no-end --tags-only --dev --folds --json --dictionary --review",
     "tag": f"{READING} -m --model --field --to --output-dir --skip-existing --posterior "
-    "--confidence --lemmas --lexicon --keep-tags --cluster --review",
+    "--confidence --lemmas --lexicon --terms --keep-tags --cluster --review",
     "decode": f"{READING} -m --model --field --posterior --nbest --group --trellis --plot --json",
     "score": f"{READING} -m --model --field --predicted --posterior --against --map-predicted "
     "--errors --lemmas --raw --likelihood --json --number --plot --seed --review",

@@ -173,14 +173,17 @@ class Model(NltkTagger):
         review: bool = False,
         confidence: bool = False,
         only: str | Iterable[str] | None = None,
+        terms: Any = None,
         jobs: int | None = None,
     ) -> dict[str, list[Any]]:
         """The token table of raw texts, by column, as pandas, Polars and Arrow take it."""
         from hmmtag.api.table import table_of
+        from hmmtag.api.terms import terms_of
 
         flags = arguments.flags(lemmas=lemmas, review=review, confidence=confidence)
         tags = [] if only is None else arguments.tags("only", only)
-        return table_of(Pipeline(self._inner, only=tags, **flags), texts, ids, jobs)
+        pipeline = Pipeline(self._inner, only=tags, terms=terms_of(terms, self._inner), **flags)
+        return table_of(pipeline, texts, ids, jobs)
 
     def decode(self, words: Iterable[str], *, field: str | None = None, nbest: int = 1) -> Decoding:
         """The best paths, the posteriors and the likelihood of one sequence."""

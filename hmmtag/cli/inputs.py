@@ -3,6 +3,7 @@
 import sys
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from hmmtag.corpus.lexicons.tagmaps import TagDictionary, TagMap, load_tag_dictionary, load_tag_map
 from hmmtag.corpus.options import ReadOptions
@@ -14,6 +15,9 @@ from hmmtag.models.parts import ModelParts
 from hmmtag.models.storage import load_model, model_name, model_path
 from hmmtag.views.fetching import SpeakingWatcher
 from hmmtag.views.messages import Messages
+
+if TYPE_CHECKING:
+    from hmmtag.pipeline.terms import Terms
 
 
 class Inputs:
@@ -41,6 +45,12 @@ class Inputs:
     def lexicon(self, path: str) -> TagDictionary:
         self.files.append(Input(path, "the lexicon"))
         return load_tag_dictionary(path, self._encoding)
+
+    def terms(self, path: str, model: ModelParts, shown: tuple[str, ...]) -> "Terms":
+        from hmmtag.pipeline.terms import Terms
+
+        self.files.append(Input(path, "the terms file"))
+        return Terms.read(path, model.hmm, shown, self._encoding)
 
     def dictionary(self, path: str) -> TagDictionary:
         from hmmtag.corpus.lexicons.dictionaries import load_dictionary

@@ -24,7 +24,7 @@ def _suffix(context: click.Context, option: click.Parameter, text: str | None) -
     "tag",
     cls=Command,
     groups={
-        "Choosing the tags": "--posterior --review --lexicon --keep-tags",
+        "Choosing the tags": "--posterior --review --lexicon --terms --keep-tags",
         "Adding more": "--lemmas --confidence --offsets",
         "Tables of documents": "--text --id --carry --only",
     },
@@ -52,6 +52,7 @@ Examples:
 @shared.flag("--confidence", help="Add the probability of each tag.")
 @shared.flag("--lemmas", help="Add each word's lemma, its form in a dictionary.")
 @shared.path_option("--lexicon", help="Limit words to their tags: word<TAB>tag<TAB>tag...")
+@shared.path_option("--terms", help="Keep phrases as one token: term<TAB>tag<TAB>lemma.")
 @shared.flag("--keep-tags", help="Hold the input's tags, and fill in the rest around them.")
 @shared.flag("--offsets", help="Add where each word starts and ends, in CoNLL-U or JSON Lines.")
 @click.option("--only", metavar="TAGS", help="Write only the words with these tags: NOUN,VERB.")
@@ -72,6 +73,7 @@ def command(
     only: str | None,
     field: tuple[str, ...] | None,
     lexicon: str | None,
+    terms: str | None,
     keep_tags: bool,
     options: ReadOptions,
     jobs: int | None,
@@ -129,7 +131,10 @@ def command(
     tags = [] if only is None else shared.tag_list(only)
     extension = None if name is None else extension_of(name)
     writer = Writer(to, columns, display, extension, offsets, selects=bool(tags))
-    pipeline = Pipeline(model, options, writer, field, constraints, keep_tags, only=tags, **steps)
+    own = inputs.terms(terms, model, field or ()) if terms else None
+    pipeline = Pipeline(
+        model, options, writer, field, constraints, keep_tags, only=tags, terms=own, **steps
+    )
 
     sources, wanted = inputs.corpus(files, may_be_replaced=output_dir is None), targets(output)
     if outputs.are_documents(sources):

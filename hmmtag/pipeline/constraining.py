@@ -23,7 +23,7 @@ from hmmtag.strings import distinct, joined
 _MOST_WARNINGS = 3
 
 
-def _rules(states: Sequence[Ints], width: int) -> Sparse:
+def rules_of(states: Sequence[Ints], width: int) -> Sparse:
     columns = np.concatenate([np.zeros(0, np.int32), *states])
     return Sparse(bounds_of([len(x) for x in states]), columns, np.ones(len(columns)), width)
 
@@ -45,7 +45,7 @@ class LexiconConstraints:
             tags_of[key] = frozenset(tags).union(tags_of.get(key, ()))
         rules = {tags: rule for rule, tags in enumerate(dict.fromkeys(tags_of.values()))}
         labels = ([view.index[tag] for tag in tags] for tags in rules)
-        self._allowed = _rules(
+        self._allowed = rules_of(
             [np.flatnonzero(np.isin(view.of_state, x)) for x in labels], len(view.of_state)
         )
         self._words = Vocabulary(Strings.of(tags_of))
@@ -64,7 +64,7 @@ def hold_to_tags(batch: Batch, model: BaseHmm, chosen: Fields | None) -> Batch:
     given = dict(zip(fields, map(tags_in, batch.tags), strict=True))
     constraints = given_constraints(model, fields, list(given.values()), exactly=False)
     if batch.constraints:
-        constraints = _overridden(batch.constraints, constraints)
+        constraints = overridden(batch.constraints, constraints)
     warnings = list(islice(_strange_tags(batch, model, given), _MOST_WARNINGS))
     return batch.adding(kept_tags=given, constraints=constraints, warnings=warnings)
 
@@ -97,10 +97,10 @@ def given_constraints(
         rules.append(np.flatnonzero(allowed & (exactly or not allowed.all())))
     is_blank = np.array([not combination.strip("\t") for combination in combinations], np.bool_)
     rule_of_word[is_blank[rule_of_word]] = NO_RULE
-    return Constraints(_rules(rules, len(model.states)), rule_of_word)
+    return Constraints(rules_of(rules, len(model.states)), rule_of_word)
 
 
-def _overridden(first: Constraints, second: Constraints) -> Constraints:
+def overridden(first: Constraints, second: Constraints) -> Constraints:
     """`second` where it has a rule, and `first` elsewhere."""
     later_rules = second.rule_of_word + first.allowed.height
     rules = np.where(second.rule_of_word == NO_RULE, first.rule_of_word, later_rules)

@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from hmmtag.batch import Batch
 from hmmtag.corpus.options import ReadOptions
@@ -16,6 +16,9 @@ from hmmtag.models.parts import LEMMATISER, REVIEW, ModelParts
 from hmmtag.pipeline import steps
 from hmmtag.pipeline.constraining import LexiconConstraints, hold_to_tags
 from hmmtag.pipeline.fields import Fields, Views, views_for, views_to_write
+
+if TYPE_CHECKING:
+    from hmmtag.pipeline.terms import Terms
 
 
 class Done(NamedTuple):
@@ -42,6 +45,7 @@ class Pipeline:
     lemmas: bool = False
     confidence: bool = False
     only: Sequence[str] = ()  # The tags of the words to write, if not all are.
+    terms: "Terms | None" = None
 
     def __post_init__(self) -> None:
         if self.posterior and self.review:
@@ -73,9 +77,11 @@ class Pipeline:
         assert self.model is not None
         model, first_view = self.model, next(iter(views.values()))
 
-        batch = model.tokeniser.tokenise(batch)
+        batch = model.tokeniser.tokenise(batch, self.terms.phrases if self.terms else None)
         if self.lexicon:
             batch = self.lexicon.hold(batch)
+        if self.terms:
+            batch = self.terms.hold(batch)
         if self.keep_tags:
             batch = hold_to_tags(batch, model.hmm, self.field)
 
@@ -89,6 +95,8 @@ class Pipeline:
 
         if self.lemmas:
             batch = steps.add_lemmas(batch, model, first_view)
+        if self.lemmas and self.terms:
+            batch = self.terms.put_lemmas(batch)
         if self.lemmas and self.keep_tags:
             batch = steps.keep_lemmas(batch)
         if self.confidence:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Ints, bounds_of, ranges
+from hmmtag.arrays import Flags, Ints, bounds_of, ranges
 from hmmtag.batch import Batch
 from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.tables.sparse import Sparse
@@ -86,9 +86,11 @@ class MultiwordTokens(NamedTuple):
         hosts = Strings.of(rewrite.new[0] for rewrite in self.rewrites)
         return Expander(words, olds, hosts, self.tokens, self.records, self.classifier)
 
-    def expand(self, batch: Batch, expander: Expander) -> Batch:
+    def expand(self, batch: Batch, expander: Expander, spared: Flags | None = None) -> Batch:
         assert batch.tokens is not None
         chosen, numbers, *_ = expander.candidates(batch.words, batch.bounds)
+        if spared is not None:
+            chosen, numbers = chosen[~spared[chosen]], numbers[~spared[chosen]]
         if not len(chosen):
             return batch
         parts, sizes = self._parts(batch.words[chosen], numbers)

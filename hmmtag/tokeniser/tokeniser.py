@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from hmmtag.kernels.tokeniser.segmenter import Segmenter
     from hmmtag.tokeniser.conventions import Conventions
     from hmmtag.tokeniser.multiword import MultiwordTokens
+    from hmmtag.tokeniser.phrases import Phrases
     from hmmtag.tokeniser.words import Words
 
 LONGEST_SENTENCE = 1 << 20  # Bytes. Text without stops is cut there, to keep memory flat.
@@ -43,7 +44,7 @@ class Tokeniser:
         return Tokeniser, (self.load,)  # Not the kernels.
 
     @cached_property
-    def _kernels(self) -> tuple["Segmenter", Callable[[Batch], Batch] | None]:
+    def _kernels(self) -> tuple["Segmenter", Callable[..., Batch] | None]:
         from hmmtag.kernels.tokeniser.segmenter import Segmenter
         from hmmtag.tokeniser.words import Words
 
@@ -57,7 +58,7 @@ class Tokeniser:
             return segmenter, None
         return segmenter, partial(multiword.expand, expander=multiword.compiled(listed))
 
-    def tokenise(self, batch: Batch) -> Batch:
+    def tokenise(self, batch: Batch, phrases: "Callable[[], Phrases] | None" = None) -> Batch:
         """With the sentences and words of its documents, unless it came with them."""
         documents = batch.documents
         if documents is None or (texts := documents.texts) is None or batch.tokens is not None:
@@ -66,9 +67,11 @@ class Tokeniser:
 
         segmenter, expand = self._kernels
         longest = 0 if documents.lines == "sentences" else LONGEST_SENTENCE
-        spans = segmenter.split(texts.data, documents.lines == "wrapped", longest, start)
-        found = tokenised(texts.data, *spans)
-        found = expand(found) if expand else found
+        terms = phrases().found_in(texts) if phrases else None
+        data = terms.masked() if terms else texts.data
+        spans = segmenter.split(data, documents.lines == "wrapped", longest, start)
+        found, is_term = terms.tokenised(spans, start) if terms else (tokenised(data, *spans), None)
+        found = expand(found, spared=is_term) if expand else found
         if end < len(texts.data):
             found = _up_to(found, end)
 

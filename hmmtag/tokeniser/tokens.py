@@ -9,7 +9,7 @@ from hmmtag.batch import Batch, Tokens
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.strings import having, map_where, overlaid
 
-_CONTINUES, _HAS_SPACE, _IS_BROKEN = 1, 2, 4  # As the kernel flags each word.
+CONTINUES, _HAS_SPACE, _IS_BROKEN = 1, 2, 4  # As the kernel flags each word.
 _LINE_END = r"[^\S\r\n]*+[\r\n]\s*+"
 
 
@@ -30,7 +30,7 @@ def tokenised(data: bytes, starts: Ints, ends: Ints, flags: Ints, bounds: Ints) 
         )
         looked_up = overlaid(words, is_broken, looked_up[is_broken])
 
-    continues = (flags & _CONTINUES) > 0
+    continues = (flags & CONTINUES) > 0
     if continues.any():
         firsts, token = np.flatnonzero(~continues), bounds_of(~continues)[1:] - 1
         lasts = np.append(firsts[1:], len(words))[token] - 1

@@ -256,6 +256,7 @@ def test_the_table_in_python():
     table = MODEL.table(texts, only=["VERB"], confidence=True, jobs=2)
     assert pl.DataFrame(table)["doc_id", "token"].rows() == [("1", "swim"), ("4", "sleep")]
     assert list(MODEL.table([], confidence=True)) == list(table)
+    assert MODEL.table(["I like New York"], terms=["New York"])["token"][-1] == "New York"
     with pytest.raises(TypeError):
         MODEL.table("We swim.")
     with pytest.raises(hmmtag.HmmtagError, match="as many ids"):

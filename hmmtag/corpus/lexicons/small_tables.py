@@ -16,7 +16,7 @@ from hmmtag.corpus.tables.headings import is_header
 from hmmtag.corpus.tables.sketch import is_quoted, unquoted
 from hmmtag.files import decompressed, reading
 
-_LATEST_HEADER = 10  # Titles and remarks may stand above it.
+LATEST_HEADER = 10  # Titles and remarks may stand above it.
 _MAP_HEADINGS = frozenset(
     "old new from to source target original mapped fine coarse tag pos upos xpos "
     "penn ptb brown universal ud".split()
@@ -38,12 +38,12 @@ class Row(NamedTuple):
 
 def read_table(name: str, encoding: str | None = None) -> Iterator[Row]:
     """The rows below any header, each with its word or old tag first, and no empty cell."""
-    lines = _lines_of(name, encoding)
+    lines = lines_of(name, encoding)
     separator = _separator_of([line for line in lines if line.strip(_SPACES)])
-    every = (Row(number, _cells(line, separator)) for number, line in enumerate(lines, 1))
+    every = (Row(number, cells_of(line, separator)) for number, line in enumerate(lines, 1))
     rows = (row for row in every if any(row.cells))
 
-    top, order, lemma_cell = list(islice(rows, _LATEST_HEADER)), None, slice(0)
+    top, order, lemma_cell = list(islice(rows, LATEST_HEADER)), None, slice(0)
     for place, (line, headings, _) in enumerate(top):
         if _is_header(headings):
             top, order = top[place + 1 :], cache(partial(_columns_kept, headings))
@@ -57,7 +57,7 @@ def read_table(name: str, encoding: str | None = None) -> Iterator[Row]:
             yield Row(line, filled, "".join(cells[lemma_cell]) if order else None)
 
 
-def _lines_of(name: str, encoding: str | None) -> list[str]:
+def lines_of(name: str, encoding: str | None) -> list[str]:
     with reading(name), Path(name).open("rb") as stream:
         content = stream.read()
     _, encoding = Source(name, size=len(content), content=content).with_own_encoding(encoding)
@@ -81,18 +81,18 @@ def _separator_of(lines: list[str]) -> str | None:
         return "\t"
 
     def parts(line: str, separator: str) -> bool:
-        cells = _filled(_cells(line, separator))
+        cells = _filled(cells_of(line, separator))
         # With spaces between the cells, "1,000 NUM" has a space after its comma.
         return len(cells) > 1 and separator in line and not any(" " in x for x in cells[1:])
 
     sample = lines[:1000]
     votes = {x: sum(parts(line, x) for line in sample) for x in ",;"}
     best = max(votes, key=votes.__getitem__)
-    has_header = any(_is_header(_cells(line, best)) and best in line for line in sample[:10])
+    has_header = any(_is_header(cells_of(line, best)) and best in line for line in sample[:10])
     return best if has_header or 2 * votes[best] > len(sample) else None
 
 
-def _cells(line: str, separator: str | None) -> list[str]:
+def cells_of(line: str, separator: str | None) -> list[str]:
     if separator in (",", ";"):
         try:
             reader = csv.reader([line], delimiter=separator, skipinitialspace=True, strict=True)
