@@ -265,7 +265,7 @@ def test_prose_is_not_taken_for_a_corpus(text):
         ("a.xml", "<s>\n<w pos='A'>&nbsp;</w></s>", ["a.xml:2:", "undefined entity"]),
         ("a.xml", "<s><w pos='A'>a</w></s>\nstray", ["a.xml:2:", "broken"]),
         ("a.xml", "<a>\n" * 1000 + "<w pos='A'>a</w>" + "</a>" * 1000, ["a.xml:1001:", "1,000"]),
-        ("a.xml", "<doc><p>Some prose.</p></doc>", ["no words", "--from text"]),
+        ("a.xml", "<doc><p>Some prose.</p></doc>", ["no words", "--from html"]),
         ("a.export", "#BOS 1\nWir PPER -- SB 0\n", ["a.export:1:", "no #EOS"]),
         ("a.export", "#BOS 1\nWir PPER -- SB 0\n#BOS 2\n#EOS 2", ["a.export:3:", "no #EOS"]),
         ("a.export", "#FORMAT 4\n#BOS 1\nWir PPER -- SB 0\n#EOS 1", ["a.export:3:", "column 6"]),

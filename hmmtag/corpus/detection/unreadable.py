@@ -9,6 +9,7 @@ from hmmtag.errors import InputError
 _AS_RECORDS = 'write each sentence on a line as {"words": [...], "tags": [...]}'
 _AS_ROWS = "write a word, a tab and its tag on each line"
 _WITH_LEAVES = "use the files with leaves like (TAG word), such as Penn's .mrg"
+_WITH_PANDOC = "get its text with pandoc -f rtf -t plain --wrap=none FILE"
 
 # How each begins, what it is, and what to do.
 _STRUCTURES = [
@@ -18,8 +19,7 @@ _STRUCTURES = [
     (r'"<[^>\n]+>"\s*\n\s+"', "Constraint Grammar output", _AS_ROWS),
     (r"\^[^\s/$]+/[^\s<$]+<\w+>", "Apertium's stream format", _AS_ROWS),
     (r"\(\s*(\([A-Z]+\s+){1,4}\(NP\S* ", "trees without tags", _WITH_LEAVES),
-    (r"%PDF-\d", "a PDF file", "save its text as a text file"),
-    (r"\{\\rtf\d", "an RTF file", "save its text as a text file"),
+    (r"\{\\rtf\d", "an RTF file", _WITH_PANDOC),
 ]
 
 
@@ -31,7 +31,7 @@ def refuse_a_model(head: Head) -> None:
 
 def refuse_other_structure(head: Head) -> None:
     start = "\n".join(head.filled[:5]).lstrip()
-    if start[:1] in ("[", "{", '"', "^", "%", "("):
+    if start[:1] in ("[", "{", '"', "^", "("):
         for pattern, name, remedy in _STRUCTURES:
             if re.match(pattern, start):
                 raise _unreadable(name, remedy)

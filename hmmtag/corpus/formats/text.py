@@ -95,7 +95,7 @@ def _hint(head: list[str], was_detected: bool) -> str:
         return "this looks like one word a line; if so, add --from vertical"
     if any(re.search(r"</[A-Za-z][\w:]*>", line) for line in lines):
         return (
-            "this has markup, and each tag of it counts as a word; strip it first to leave it out"
+            "this has markup, and each tag of it counts as a word; to leave it out, add --from html"
         )
     apart = sum(len(re.findall(r" [.,](?= |$)", line)) for line in lines)
     attached = sum(len(re.findall(r"\w[.,](?= |$)", line)) for line in lines)

@@ -15,6 +15,7 @@ from hmmtag.corpus.parsing.columns import PROBABILITY, text_columns
 from hmmtag.corpus.parsing.cutting import Cutter, line_end
 from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout
 from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.parsing.pages import starts_a_page
 from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.kernels.text.strings import Strings, join_rows
@@ -60,19 +61,17 @@ class Xml(Format):
     def recognise(self, head: Head) -> Evidence:
         if head.extension not in self.extensions or not head.filled:
             return super().recognise(head)
-        # Corpus workbenches give their vertical files this extension too.
-        has_rows = any("\t" in line.strip() and "<" not in line for line in head.filled)
         return (
             Evidence.FAINT
-            if has_rows and not re.search(_WORD_TAG, head.data)
+            if has_rows(head) and not re.search(_WORD_TAG, head.data)
             else Evidence.EXTENSION
         )
 
     def by_shape(self, head: Head) -> Evidence:
         lines = [line.strip() for line in head.filled]
-        if not re.match(r"<[?!]?[A-Za-z_-]", lines[0]):
+        if not re.match(r"<[?!]?[A-Za-z_-]", lines[0]) or starts_a_page(head.data):
             return Evidence.NONE
-        if re.search(_WORD_TAG, head.data):
+        if first_word(head.data) is not None:
             return Evidence.SIGNATURE.given(
                 b"</" in head.data or b"/>" in head.data or not head.is_whole
             )
@@ -196,6 +195,17 @@ class Xml(Format):
         return splice_unordered(block.data, edits)
 
 
+def first_word(data: bytes) -> int | None:
+    """The place of the first word element that is not just quoted."""
+    pattern = rb"(?s)<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)|(" + _WORD_TAG + rb")"
+    return next((found.start() for found in re.finditer(pattern, data) if found[1]), None)
+
+
+def has_rows(head: Head) -> bool:
+    """Corpus workbenches give their vertical files the extension and the markup of XML."""
+    return any("\t" in line.strip() and "<" not in line for line in head.filled)
+
+
 def _removal(old: Attribute) -> Edit:
     """Only where it holds a probability as we write them."""
     values, which = distinct(old.value)
@@ -245,7 +255,7 @@ class _XmlCutter(Cutter):
             self._has_words or is_empty or len(self._format.words_in(Tags(block.data)).elements)
         ):
             problem = 'this XML has no words: no <w>, <pc> or <c> with text, and no <t word="…">'
-            remedy = "mark each word so, or add --from text to tag the file as prose"
+            remedy = "mark each word so, or add --from html to tag its text as prose"
             raise InputError(problem, remedy, self.name, 1)
         return block
 

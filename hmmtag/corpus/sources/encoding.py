@@ -5,10 +5,14 @@ import io
 import re
 from collections.abc import Iterator
 from functools import partial
+from pathlib import PurePath
 
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.head import HEAD_BYTES
+from hmmtag.corpus.parsing.pages import PAGE_EXTENSIONS, declared_charset, starts_a_page
+from hmmtag.corpus.sources.foreign import ZIP, refuse_a_document
 from hmmtag.errors import InputError, OptionError, quoted
+from hmmtag.files import without_compression
 from hmmtag.kernels.text.scanner import count_lines
 
 _MARKS = {  # UTF-32's comes first, since it begins like UTF-16's.
@@ -18,7 +22,8 @@ _MARKS = {  # UTF-32's comes first, since it begins like UTF-16's.
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
-_ZIP = b"PK\3\4"
+# Browsers read each of these as a larger encoding, and pages rely on it.
+_ON_THE_WEB = {"ascii": "cp1252", "iso8859-1": "cp1252", "gb2312": "gb18030", "shift_jis": "cp932"}
 
 
 def codec_name(encoding: str) -> str:
@@ -31,17 +36,26 @@ def codec_name(encoding: str) -> str:
     return {"utf-8-sig": "utf-8", "utf-16": "utf-16-le", "utf-32": "utf-32-le"}.get(name, name)
 
 
-def _declared(name: str, start: bytes) -> str:
-    """The encoding that an XML declaration names, or else UTF-8."""
+def _declared(name: str, start: bytes, is_page: bool) -> str:
+    """The encoding that an XML declaration or a page's <meta> names, or else UTF-8."""
     found = re.match(rb"""<\?xml [^>]{0,200}?encoding ?= ?["']([\w.:-]+)["']""", start)
     if not found:
-        return "utf-8"
+        return _of_page(start) if is_page else "utf-8"
     try:
         encoding = codec_name(found[1].decode())
     except OptionError as error:
         raise InputError(error.problem, "name the real one with --encoding", name, 1) from None
     # Had it been in UTF-16, as it may still say, this declaration could not have been read.
     return encoding if "<?xml".encode(encoding) == b"<?xml" else "utf-8"
+
+
+def _of_page(start: bytes) -> str:
+    """As in a browser, a name that cannot be right is passed over."""
+    try:
+        encoding = codec_name(declared_charset(start[:HEAD_BYTES]) or "utf-8")
+    except OptionError:
+        return "utf-8"
+    return _ON_THE_WEB.get(encoding, encoding) if "<meta".encode(encoding) == b"<meta" else "utf-8"
 
 
 class Utf8Reader:
@@ -58,11 +72,19 @@ class Utf8Reader:
             first += more
         mark = next((mark for mark in _MARKS if first.startswith(mark)), b"")
         self.has_mark = bool(mark)
-        self.encoding = _MARKS.get(mark) or codec_name(options.encoding or _declared(name, first))
+        extension = PurePath(without_compression(name)).suffix.lower()
+        is_page = extension in PAGE_EXTENSIONS or starts_a_page(first)
+        while is_page and len(first) < HEAD_BYTES and (more := self._read()):
+            first += more  # A pipe may not have given the <meta> yet.
+        self.encoding = _MARKS.get(mark) or codec_name(
+            options.encoding or _declared(name, first, is_page)
+        )
         self._first = first[len(mark) :]
-        if self.encoding == "utf-8" and b"\0" in self._first[:HEAD_BYTES]:
+        is_binary = self.encoding == "utf-8" and b"\0" in self._first[:HEAD_BYTES]
+        refuse_a_document(name, extension, first, is_binary)
+        if is_binary:
             remedy = "give a text file; if this is UTF-16 without a mark, add --encoding utf-16"
-            if first.startswith(_ZIP):
+            if first.startswith(ZIP):
                 remedy = "unpack this archive; if it is a spreadsheet, save it as CSV"
             line = 1 + count_lines(self._first[: self._first.index(b"\0")])
             raise InputError("this is not UTF-8 text: it holds zero bytes", remedy, name, line)
@@ -103,6 +125,4 @@ class Utf8Reader:
             line += count_lines(before.encode())
             problem += f": byte 0x{error.object[error.start]:02X} does not fit"
         remedy = "name the file's encoding, as in --encoding latin-1 or --encoding cp1252"
-        if self._first.startswith(b"%PDF-"):
-            remedy = "this is a PDF file; save its text as a text file"
         return InputError(problem, remedy, self._name, line)

@@ -1,0 +1,117 @@
+"""The text of a web page or of XML, a paragraph at a time."""
+
+import re
+from html.parser import HTMLParser
+
+_BLOCKS = frozenset(
+    """address article aside blockquote body br button caption center dd details dialog div dl dt
+    fieldset figcaption figure footer form h1 h2 h3 h4 h5 h6 head header hgroup hr html legend li
+    main menu nav ol optgroup option p pre section select summary table tbody td textarea tfoot th
+    thead tr ul""".split()
+)
+_HTML_BLOCKS = _BLOCKS | {"title"}  # In TEI, a title may stand inside a sentence.
+_XML_BLOCKS = _BLOCKS | set(
+    """ab argument back byline castitem cell closer dateline epigraph front item l lg line list
+    note opener para row s salute signed sp speaker stage text trailer u""".split()
+)
+_INLINE = frozenset(
+    """a abbr add addname b bdi bdo big choice cite code corr damage date del dfn em emph emphasis
+    ex expan font foreign forename g gap genname hi i img ins kbd label link mark measure mentioned
+    name namelink num orgname orig persname placename q quote ref reg rolename rs ruby s said samp
+    seg sic small socalled span strike strong sub sup supplied surname term time tt u unclear var
+    wbr""".split()
+)
+_HIDDEN = frozenset("script style template noscript iframe svg teiheader fw".split())
+_HEADERS = frozenset({"head", "header"})
+_UNEDITED = frozenset({"sic", "orig", "abbr"})  # A <choice> has the editor's reading too.
+_LINE_STARTS = frozenset({"lb", "pb", "cb"})  # Those of the printed source, in TEI.
+_DOCTYPE = re.compile(r"(?is)<!doctype[^\[>]*+(?:\[.*?\]\s*+)?>")
+
+
+class Prose(HTMLParser):
+    """Reads all of `source`, which may begin at the `last_start` of what came before it."""
+
+    # Later versions of Python would leave the tags in a <title>, which XML may have.
+    CDATA_CONTENT_ELEMENTS = ("script", "style")  # type: ignore[misc]
+    RCDATA_CONTENT_ELEMENTS = ()  # type: ignore[misc]
+
+    def __init__(self, source: str, is_xml: bool, skips_headers: bool = False) -> None:
+        super().__init__()
+        self.paragraphs: list[str] = []
+        self._source, self._pieces = source, list[str]()
+        self._blocks = _XML_BLOCKS if is_xml else _HTML_BLOCKS
+        self._hidden = _HIDDEN | _HEADERS if skips_headers else _HIDDEN
+        self._hider, self._hider_depth = "", 0
+        self._in_choice = self._follows_unknown = self._joins = False
+        self._last_break = (1, 0)
+
+        self.feed(source)
+        if not re.match(r"<[A-Za-z!/?]", self.rawdata):  # Markup that was cut short is no text.
+            self.close()
+        self._end_paragraph()
+
+    @property
+    def last_start(self) -> int:
+        """Where the tag stands that opens the last paragraph, in characters, or 0."""
+        line, column = self._last_break
+        return len(self._source) - len(self._source.split("\n", line - 1)[-1]) + column
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        name = tag.rpartition(":")[2]
+        if self._hider:
+            self._hider_depth += name == self._hider
+        elif name in self._hidden or (self._in_choice and name in _UNEDITED):
+            self._hider, self._hider_depth = name, 1
+        elif name in _LINE_STARTS:
+            self._start_line(is_in_word=("break", "no") in attrs)
+        # Elements that we do not know, with no text between them, are the fields of a record.
+        elif name in self._blocks or (self._follows_unknown and name not in _INLINE):
+            self._break()
+        else:
+            self._in_choice |= name == "choice"
+
+    def handle_endtag(self, tag: str) -> None:
+        name = tag.rpartition(":")[2]
+        if self._hider:
+            self._hider_depth -= name == self._hider
+            self._hider = self._hider if self._hider_depth else ""
+        elif name in self._blocks:
+            self._break()
+        elif name not in _LINE_STARTS:
+            self._in_choice &= name != "choice"
+            self._follows_unknown = name not in _INLINE
+
+    def handle_data(self, data: str) -> None:
+        if self._hider or ((self._joins or self._in_choice) and data.isspace()):
+            return
+        self._pieces.append(data.lstrip() if self._joins else data)
+        self._joins = False
+        self._follows_unknown &= data.isspace()
+
+    def parse_html_declaration(self, i: int) -> int:
+        """Returns its end, or -1. The parser's own way knows too little of XML, and may raise."""
+        data = self.rawdata
+        if data.startswith("<![CDATA[", i):
+            end = data.find("]]>", i)
+            self.handle_data(data[i + len("<![CDATA[") : end if end >= 0 else None])
+            return end + len("]]>") if end >= 0 else len(data)
+        if doctype := _DOCTYPE.match(data, i):
+            return doctype.end()
+        return data.find(">", i) + 1 or -1
+
+    def _start_line(self, is_in_word: bool) -> None:
+        while is_in_word and self._pieces and not self._pieces[-1].strip():
+            self._pieces.pop()
+        if self._pieces:
+            self._pieces[-1] = self._pieces[-1].rstrip() + ("" if is_in_word else " ")
+        self._joins = is_in_word
+
+    def _break(self) -> None:
+        self._end_paragraph()
+        self._in_choice = self._follows_unknown = self._joins = False
+        self._last_break = self.getpos()
+
+    def _end_paragraph(self) -> None:
+        if text := "".join(self._pieces).strip():
+            self.paragraphs.append(text)
+        self._pieces.clear()
