@@ -109,7 +109,8 @@ OPTIONS = {
     "train": f"{READING} --kind --order --no-context --smoothing --unknown --add --add-unk "
     "--no-end --tags-only --dev --folds --json --dictionary --review",
     "tag": f"{READING} -m --model --field --to --output-dir --skip-existing --posterior "
-    "--confidence --lemmas --lexicon --terms --keep-tags --cluster --review",
+    "--confidence --lemmas --lexicon --terms --keep-tags --cluster --review "
+    "--text --id --carry --only --offsets --suffix",
     "decode": f"{READING} -m --model --field --posterior --nbest --group --trellis --plot --json",
     "score": f"{READING} -m --model --field --predicted --posterior --against --map-predicted "
     "--errors --lemmas --raw --likelihood --json --number --plot --seed --review",
@@ -118,7 +119,7 @@ OPTIONS = {
     "sample": "-m --model --field -n --count --length --seed --to",
     "inspect": "-m --model --field --word --stationary --damping --dot --json",
     "treebanks": "--json",
-    "convert": f"{READING} -m --model --to",
+    "convert": f"{READING} -m --model --to --text --id --carry",
 }
 
 
@@ -242,7 +243,7 @@ def test_the_python_api():
     public = {name for name in dir(hmmtag.Model) if not name.startswith("_")}
     for_nltk = "accuracy evaluate confusion precision recall f_measure evaluate_per_tag"
     for_nltk += " backoff choose_tag tag_one"
-    own = "tag tag_sents annotate decode save kind fields tags warnings"
+    own = "tag tag_sents annotate table decode save kind fields tags warnings"
     assert public == set(f"{own} {for_nltk}".split())
     told = "words tags log_joint log_likelihood posterior_tags posterior_log_joint posteriors nbest"
     assert [field.name for field in fields(hmmtag.Decoding)] == [*told.split(), "path"]

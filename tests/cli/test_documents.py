@@ -56,6 +56,7 @@ SAVED = {
     "marked.csv": "\ufeff" + as_csv(delimiter=";"),
     "quoted.csv": as_csv(quoting=csv.QUOTE_ALL),
     "titled.csv": "Reviews, March\r\n,,\r\n\r\n" + as_csv(),
+    "bars.csv": as_csv(delimiter="|"),
     "unicode.txt": as_csv(delimiter="\t").encode("utf-16"),
     "tabs.tsv": as_csv(delimiter="\t", lineterminator="\n"),
     "packed.csv.gz": gzip.compress(as_csv().encode()),
@@ -137,6 +138,23 @@ def test_stray_quotation_marks_cost_no_row():
     }
 
 
+def test_answers_of_mostly_one_word_are_documents():
+    path = write("a.csv", "text,label\n" + "great,good\n" * 9 + "awful service,bad\n")
+    assert tokens_by_id(tagged(path))["10"] == ["awful", "service"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Chapter One\tThe Storm\nIt was a dark night.\tThe rain fell hard on the roof.\n",
+        "Dear Ann,thanks for the cake\nIt cost 1,000 dollars and was worth it\n",
+    ],
+)
+def test_prose_with_separators_stays_prose(text):
+    ran = run("tag", write("a.txt", text))
+    assert (ran.out, ran.err) == (run("tag", "--from", "text", "a.txt").out, "")
+
+
 def test_a_table_with_no_header_loses_no_row():
     rows = "I loved this film\tpos\nIt was far too long\tneg\n"
     assert list(tokens_by_id(tagged(write("a.tsv", rows)))) == ["1", "2"]
@@ -159,6 +177,10 @@ def test_a_table_with_no_header_loses_no_row():
 def test_what_cannot_be_read_is_explained(name, content, message):
     assert message in run("tag", write(name, content), "-o", "out.tsv", status=1).err
     assert not Path("out.tsv").exists()
+
+
+def test_json_behind_a_comment_does_not_pass_quietly_for_prose():
+    assert "warning: " in run("tag", write("a.json", "// Saved\n" + SAVED["array.json"])).err
 
 
 def test_an_array_past_its_limit(monkeypatch):

@@ -193,7 +193,7 @@ word = st.text(letters | st.sampled_from('/_#"<[( '), min_size=1, max_size=5).fi
 tagged = st.lists(st.lists(st.tuples(word, st.text("NV$,", min_size=1)), min_size=1), min_size=1)
 
 
-@pytest.mark.parametrize("format", WRITER_NAMES)
+@pytest.mark.parametrize("format", [x for x in WRITER_NAMES if x in FORMAT_NAMES])
 @given(tagged)
 def test_write_then_read_is_the_identity(format, sentences):
     records = [

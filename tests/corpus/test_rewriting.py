@@ -29,7 +29,7 @@ PLUS = (
         ("a.csv", 'word,xpos,note\n",",_,"a\nb"\n', 'word,xpos,note\n",",",","a\nb"\n'),
         ("a.csv", "id,mot,tag\n1,We,_\n", "id,mot,tag\n1,We,PRON\n"),
         ("a.csv", "sep=;\nword;pos\nWe;\n", "sep=;\nword;pos\nWe;PRON\n"),
-        ("a.csv", "pos,word,tag\n1,We,x\n", "pos,word,tag\n1,We,PRON\n"),
+        ("a.csv", "pos,word,tag\n1,We,X\n", "pos,word,tag\n1,We,PRON\n"),
         ("a", '<s>\n<w pos="X">We</w>\n</s>', '<s>\n<w pos="PRON">We</w>\n</s>'),
         (
             "a",
@@ -84,7 +84,8 @@ def test_whole_numbers_are_tags_and_go_back_as_numbers():
 
 def test_raw_json_keeps_a_key_of_its_own_called_tags():
     text = '{"text": "We swim.", "tags": ["sport"]}'
-    assert "'tags' is there already" in run("tag", input=text, status=1).err
+    record = run("tag", input=text).json
+    assert (record["tags"], record["pos_tags"]) == (["sport"], ["PRON", "VERB", "PUNCT"])
     assert run("tag", "--tag", "pos", input=text).json["tags"] == ["sport"]
 
 

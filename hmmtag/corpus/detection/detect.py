@@ -62,6 +62,9 @@ def _guessed(head: Head) -> Layout:
         return layout._replace(hint=f"read as {layout.format.describe()}")
 
     layout = _laid_out(untagged, head)
+    if head.extension == ".json" and head.filled:
+        doubt = "this does not begin as JSON does, so all of it is read as text"
+        return layout._replace(warning=f"{doubt}; remove what stands before the first bracket")
     if evidence == Evidence.DOUBTFUL:
         doubt = "this is laid out like a tagged file, but its tags look like words"
         return layout._replace(hint=f"{doubt}; to read them as tags, add --from {format.name}")

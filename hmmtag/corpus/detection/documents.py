@@ -1,5 +1,7 @@
 """Tells a table of documents from a table of words, and from prose that has commas."""
 
+import re
+
 from hmmtag.corpus.documents.delimited import Sample
 from hmmtag.corpus.formats.registry import FORMATS
 from hmmtag.corpus.parsing.format import Format, Layout
@@ -18,7 +20,10 @@ def documents_layout(head: Head, named: Format | None = None) -> Layout | None:
     if not (is_sheet or options.names_documents or _may_have_columns(head)):
         return None
 
-    sample = Sample.best(head, named.separators if named else _SEPARATORS)
+    separators = named.separators if named else _SEPARATORS
+    if re.fullmatch(r"[\w ]*(\|[\w ]+)+", head.filled[0][:1000]):
+        separators = "|"
+    sample = Sample.best(head, separators)
     is_csv = "," in named.separators if named else head.extension == ".csv"
     if options.names_documents:
         return sample.layout(options, is_csv)
@@ -33,7 +38,9 @@ def documents_layout(head: Head, named: Format | None = None) -> Layout | None:
         is_prose = is_csv and named is None and (sample.is_punctuated or sample.width == 1)
         return FORMATS[options.untagged_format].layout(head) if is_prose else None
 
-    if is_regular and sample.header and (sample.rows or not head.is_whole):
+    # Anything less could be the first line of prose, which must not be dropped.
+    has_header = sample.is_header_known or (sample.header and " " not in "".join(sample.header))
+    if is_regular and has_header and (sample.rows or not head.is_whole):
         return sample.layout(options, is_csv)
     if is_regular and _has_labels(sample):
         doubt = "this looks like a table with no header, but all of it is tagged as prose"
@@ -46,12 +53,14 @@ def _may_have_columns(head: Head) -> bool:
     """A quick look, which spares most prose a closer one."""
     lines = head.filled[:10]
     bare = (x.replace(", ", "").replace("; ", "").strip(" ,;") for x in lines)
-    return any(mark in line for line in bare for mark in _SEPARATORS)
+    return any(mark in line for line in bare for mark in _SEPARATORS + "|")
 
 
 def _has_labels(sample: Sample) -> bool:
-    """Whether there is prose, and something else beside it on every row."""
+    """Whether there is prose, and a label or a number beside it on every row."""
     prose = sample.prose
-    others = ([x for i, x in enumerate(row) if i not in prose] for row in sample.rows)
+    others = [[x for i, x in enumerate(row) if i not in prose] for row in sample.rows]
+    if sample.separator != "\t" and any(" " in cell.strip() for row in others for cell in row):
+        return False
     is_enough = len(sample.rows) > 1 or sample.separator == "\t"
     return bool(prose) and is_enough and all(map(any, others))

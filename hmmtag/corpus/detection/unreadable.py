@@ -13,7 +13,11 @@ _WITH_PANDOC = "get its text with pandoc -f rtf -t plain --wrap=none FILE"
 
 # How each begins, what it is, and what to do.
 _STRUCTURES = [
-    (r'\[\s*(?:\[\s*){0,2}(?:\{\s*"[^"\n]*"\s*:|"[^"\n]*"\s*,\s*")', "a JSON array", _AS_RECORDS),
+    (
+        r'\[\s*(?:\[\s*){0,2}(?:\{\s*"[^"\n]*"\s*:|"[^"\n]*"\s*,\s*")',
+        "a JSON array of words",
+        _AS_RECORDS,
+    ),
     (r'\{\s*"[^"\n]*"\s*:\s*[\[{"\d]', "JSON that spans lines", _AS_RECORDS),
     (r"""\[{1,2}\(u?['"][^\n]{1,99}?['"], ?u?['"]""", "a Python list of pairs", _AS_RECORDS),
     (r'"<[^>\n]+>"\s*\n\s+"', "Constraint Grammar output", _AS_ROWS),

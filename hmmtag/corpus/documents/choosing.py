@@ -94,7 +94,7 @@ def choose(header: Sequence[str], rows: Rows, options: ReadOptions) -> Choice:
     id = named("id", options.id) if options.id else next(iter(usual_ids), None)
     carried = {names[column]: column for column in (named("carry", x) for x in options.carry)}
 
-    ids = "numbered by row" if id is None else f"ids in {shown(id)}"
+    ids = "the rows' numbers as ids" if id is None else f"ids in {shown(id)}"
     hint = f"read as documents, with text in column {shown(text)} and {ids}"
     hint += "" if header else "; there is no header"
     return Choice(text, id, carried, "" if options.text and header else hint)

@@ -3,7 +3,14 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from hmmtag.corpus.documents.choosing import SAMPLE_ROWS, TEXTS, cells_of, choose, prose_columns
+from hmmtag.corpus.documents.choosing import (
+    SAMPLE_ROWS,
+    TEXTS,
+    cells_of,
+    choose,
+    prose_columns,
+    word_count,
+)
 from hmmtag.corpus.documents.format import LONGEST_CELL, DocumentTable, cell_too_long
 from hmmtag.corpus.documents.header import header_index, known_header, usual_width
 from hmmtag.corpus.documents.records import Records, first_records
@@ -148,13 +155,20 @@ class Sample(NamedTuple):
         prose, tags = self.prose, known_tags(options)
         words = [x for x in headings.columns_called(headings.WORDS, self.header) if x not in prose]
         if words:
-            return False
+            return self._has_phrases_under_text(words) and not self._has_column_of(tags)
         if not prose:
             called_text = headings.columns_called(TEXTS, self.header)
             return bool(called_text) and not self._has_column_of(tags)
         # In some languages many words hold a space.
         are_short = all(len(x.split()) <= 4 for i in prose for x in cells_of(self.rows, i))
         return not (are_short and self._has_column_of(tags))
+
+    def _has_phrases_under_text(self, words: list[int]) -> bool:
+        """As where most answers are one word."""
+        is_text = words == headings.columns_called(TEXTS[:1], self.header)
+        if not is_text or headings.sentence_column(self.header) is not None:
+            return False
+        return any(word_count(cell) > 1 for cell in cells_of(self.rows, words[0]))
 
     def _has_column_of(self, tags: frozenset[str]) -> bool:
         columns = (cells_of(self.rows, column) for column in range(self.width))

@@ -23,22 +23,22 @@ def usual_width(rows: Rows) -> int:
 
 
 def known_header(rows: Rows, options: ReadOptions) -> int | None:
-    """The row that has a usual heading, or one that the user has named."""
+    """The row that has usual headings, or one that the user has named."""
     asked = [x for x in (options.text, options.id, *options.carry) if x and not x.isdigit()]
+    width, merits = usual_width(rows), {}
     for index, row in enumerate(rows[: _MOST_TITLE_ROWS + 1]):
-        filled, below = sum(map(bool, row)), rows[index + 1 :]
+        below, filled = rows[index + 1 :], sum(map(bool, row))
         short = [cell.strip() if len(cell) < 200 else "" for cell in row]
-        if any(spelt_as(name, short) for name in asked):
-            return index
-        is_a_title = filled == 1 and _is_above_a_header(below)
-        own = [i for i in columns_called(_HEADINGS, short) if short[i][-1:].isalnum()]
         # A label such as `comment` comes again below, and a header has no numbers.
-        if not is_a_title and any(row[i] not in _values(below, i, row) for i in own):
-            has_numbers = any(cell.isdigit() for cell in short)
-            return index if len(own) > 1 or not has_numbers or _is_unlike(row, below) else None
-        if filled > 2 and len(row) == usual_width(rows):
+        usual = [i for i in columns_called(_HEADINGS, short) if short[i][-1:].isalnum()]
+        known = sum(row[i] not in _values(below, i, row) for i in usual)
+        if known == 1 and any(map(str.isdigit, short)) and not _is_unlike(row, below):
+            known = 0
+        if known := known + sum(bool(spelt_as(name, short)) for name in asked):
+            merits[index] = filled > 1, len(row) == width, known  # A title may be `Reviews`.
+        if filled > 2 and len(row) == width:
             break
-    return None
+    return max(merits, key=merits.__getitem__, default=None)
 
 
 def header_index(rows: Rows, options: ReadOptions) -> int | None:
@@ -51,9 +51,8 @@ def header_index(rows: Rows, options: ReadOptions) -> int | None:
     return None
 
 
-def _is_above_a_header(below: Rows) -> bool:
-    following = next((row for row in below[:_MOST_TITLE_ROWS] if sum(map(bool, row)) > 1), [])
-    return bool(columns_called(_HEADINGS, [cell for cell in following if len(cell) < 200]))
+def _has_letters(cell: str) -> bool:
+    return any(map(str.isalpha, cell[:200]))
 
 
 def _values(rows: Rows, column: int, header: Sequence[str]) -> list[str]:
@@ -70,8 +69,10 @@ def _is_unlike(row: Sequence[str], below: Rows) -> bool:
             continue
         if top in cells:
             return False
-        if all(word_count(cell) == 0 for cell in cells):
-            return word_count(top) > 0
+        if not any(map(_has_letters, cells)):
+            return _has_letters(top)
+        if word_count(top) and not any(map(word_count, cells)):  # Over ids such as `r01`.
+            return True
         stands_over_prose |= 2 * sum(word_count(cell) > 2 for cell in cells) > len(cells)
     are_questions = all(cell.endswith("?") or word_count(cell) <= 2 for cell in row)
     return stands_over_prose and (is_short or (len(row) > 1 and are_questions))
