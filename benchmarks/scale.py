@@ -49,6 +49,13 @@ def commands(inputs: Inputs) -> dict[str, Command]:
     timed([HMMTAG, "train", "-q", inputs.treebank("zh", "dev"), "-o", chinese])
     words = [x for words in hmmtag.read(inputs.treebank("zh", "test")).words() for x in words]
     unspaced = inputs.made("unspaced", lambda: "".join(words).replace(" ", "") * 1850)
+
+    def documents(count: int) -> Command:
+        cells = [sentence.strip().replace('"', '""') for sentence in lines]
+        rows = (f'{i:07},"{cells[i % len(cells)]}"\n' for i in range(count))
+        path = inputs.made(f"documents-{count}.csv", lambda: "id,review\n" + "".join(rows))
+        return inputs.tag(path, "--lemmas", "--to", "parquet", model="english")
+
     em: Command = [HMMTAG, "em", "-q", "-j", "1", "-m", inputs.model, "-o", inputs.out]
     return {
         "`tag` ten million distinct words": inputs.tag(f"tokens:{distinct}"),
@@ -57,6 +64,8 @@ def commands(inputs: Inputs) -> dict[str, Command]:
         "the same in Chinese, without spaces": inputs.tag(unspaced, model=chinese),
         "`tag` 10,000 small files": inputs.tag(*batch, tagged / "1"),
         "the same with `-j 2`": inputs.tag(*batch, tagged / "2", jobs=2),
+        "`tag --lemmas` 200,000 rows of CSV to Parquet": documents(200_000),
+        "a million rows": documents(1_000_000),
         "`decode --posterior` a million dice rolls": rolls(1_000_000),
         "ten million": rolls(10_000_000),
         "ten million, with `--json`": [*rolls(10_000_000), "--json"],

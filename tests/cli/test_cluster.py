@@ -118,6 +118,13 @@ def test_workers_do_not_change_a_byte(name, cluster):
     assert (data if name == "tag" else Path("out").read_bytes()) == wanted
 
 
+def test_documents_come_back_in_order(cluster):
+    lines = RAW.read_text().splitlines()
+    write("a.tsv", "n\ttext\n" + "".join(f"{i}\t{lines[i % 15]}\n" for i in range(40_000)))
+    asked = "tag", "a.tsv", "--carry", "n", "--only", "NOUN"
+    assert run(*asked, "--cluster", cluster[0]).data == run(*asked, "-j", 1).data
+
+
 def test_a_scheduler_that_is_not_there_is_reported():
     with socket.socket() as unused:  # Ours, and not listening.
         unused.bind(("127.0.0.1", 0))
