@@ -131,6 +131,9 @@ class Conllu(Format):
         rows = rows_of(batch)
         return {name: rows.column(column) for column, name in enumerate(self.columns)}
 
+    def has_tabs(self) -> bool:
+        return True
+
     def has_usual_columns(self) -> bool:
         return self.columns[self.word_column] == "form"
 

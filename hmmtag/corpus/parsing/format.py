@@ -173,6 +173,10 @@ class Format:
         """The format in which such a file comes out by default, unless that is as for raw text."""
         return None
 
+    def has_tabs(self) -> bool:
+        """Whether tabs part its columns, so that it may go by the extension .tsv."""
+        return False
+
     def has_usual_columns(self) -> bool:
         """Whether the words and tags that are read stand where `write` would put them."""
         return False

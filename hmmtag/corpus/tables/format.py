@@ -135,6 +135,9 @@ class Table(Format):
         hint = f"read as {table.describe()}" if breaks.at_stops else ""
         return Layout(table, places.fields, hint=hint)
 
+    def has_tabs(self) -> bool:
+        return self.separator == "\t"
+
     def describe(self) -> str:
         tags = " and ".join(str(column + 1) for column in self.places.tags)
         parts = [

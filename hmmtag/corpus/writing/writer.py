@@ -10,7 +10,6 @@ from hmmtag.corpus.formats.registry import WRITERS
 from hmmtag.corpus.parsing.columns import plural
 from hmmtag.corpus.parsing.format import Block, Format, Layout
 from hmmtag.corpus.parsing.token_table import TokenTable
-from hmmtag.corpus.tables.format import Table
 from hmmtag.corpus.writing.narrowing import as_typed, wanted_words
 from hmmtag.errors import OptionError
 from hmmtag.strings import blanks
@@ -95,10 +94,7 @@ class Writer:
         if extension not in _NAMED_BY or (to is None and extension == layout.extension):
             return None
         named, format = WRITERS[_NAMED_BY[extension]], to or layout.format
-        has_tabs = isinstance(format, Table) and format.separator == "\t"
-        fits_tsv = (
-            extension == ".tsv" and (has_tabs or format.needs_every_word) and not is_documents
-        )
+        fits_tsv = extension == ".tsv" and format.has_tabs() and not is_documents
         return None if type(format) is type(named) or fits_tsv else named
 
     def write(self, batch: Batch) -> Output:
