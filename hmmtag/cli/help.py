@@ -8,7 +8,7 @@ import click
 _GROUPS = {
     "The model": "--model --field",
     "Reading files": "--from --encoding --tag --word --sentence --map --unwrap",
-    "Output": "--output --output-dir --skip-existing --to --json --number --plot --dot",
+    "Output": "--output --output-dir --suffix --skip-existing --to --json --number --plot --dot",
     "Running": "--seed --jobs --cluster --quiet --help",
 }
 _TERMS = {
