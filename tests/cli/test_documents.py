@@ -129,6 +129,11 @@ def test_a_huge_first_record_and_a_wide_table():
     assert list(tagged(write("wide.csv", wide)).token) == ["We", "swim", "here", "."]
 
 
+def test_an_empty_row_of_a_workbook_is_counted():
+    book = as_workbook([[], ["stars", "review"], [5, "We swim."], [], [1, "Cats sleep."]])
+    assert list(tokens_by_id(tagged(write("a.xlsx", book)))) == ["1", "3"]
+
+
 def test_stray_quotation_marks_cost_no_row():
     path = write("a.tsv", 'id\ttext\n1\t"Great film\n2\tthe end"\n3\t"So" good\n')
     assert tokens_by_id(tagged(path)) == {

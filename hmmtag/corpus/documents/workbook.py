@@ -23,12 +23,14 @@ _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^<>]*?\br="([A-Z]{1,3})(\d{1,9})"[^<>
 
 def workbook_blocks(name: str, file: IO[bytes], size: int, options: ReadOptions) -> Iterator[Block]:
     rows = [[_cell(value) for value in row] for row in _first_sheet(file)]
-    rows = [row for row in rows if any(row)] if rows and len(rows[0]) > 1 else rows
-    if not any(map(any, rows)):
+    filled = [number for number, row in enumerate(rows) if any(row)]
+    if not filled:
         raise InputError("the first sheet is empty", "move the sheet with the text to the front")
 
-    top = header_index(rows[:SAMPLE_ROWS], options)
-    header, rows = ([], rows) if top is None else ([x.strip() for x in rows[top]], rows[top + 1 :])
+    # An empty row below the header is an empty document, so that the others keep their numbers.
+    top = header_index([rows[number] for number in filled[:SAMPLE_ROWS]], options)
+    header = [] if top is None else [cell.strip() for cell in rows[filled[top]]]
+    rows = rows[filled[0] if top is None else filled[top] + 1 :]
     table = DocumentTable(choose(header, rows[:SAMPLE_ROWS], options))
     yield from table.blocks(name, rows, options, size, len(rows))
 
