@@ -146,3 +146,14 @@ def test_terms_from_python_survive_pickling_and_have_offsets(value):
 def test_bad_terms_from_python(value):
     with pytest.raises(OptionError):
         terms_of(value, load_model(None))
+
+
+@pytest.mark.parametrize("content", ['term,tag\n"New\nYork",PROPN\n', "\n```\nNew York\n```\n"])
+def test_a_broken_cell_or_a_fence_is_no_term(content):
+    ran = run("tag", "--terms", write("terms.csv", content), input="New York", status=1)
+    assert ran.err.startswith("terms.csv:2: ")
+
+
+def test_a_stray_tab_leaves_a_file_of_commas_as_it_is():
+    terms = write("terms.csv", "term,tag\nNew York,NOUN\t\nC++,NOUN\n")
+    assert run("tag", "--terms", terms, input="I like C++").out.endswith(" C++/NOUN\n")

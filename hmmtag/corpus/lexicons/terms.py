@@ -40,6 +40,9 @@ def read_terms(path: str, tags: Container[str], encoding: str | None = None) -> 
         )
         if not columns and (any(cells[3:]) or (lemma in tags and lemma.lower() != text.lower())):
             raise InputError(f"{quoted(text)} has more than a tag and a lemma", _LAYOUT, path, line)
+        if text.startswith("```") or any(x.startswith('"') and x.count('"') == 1 for x in cells):
+            problem = "this line has a Markdown fence, or a quotation mark that it does not close"
+            raise InputError(problem, "remove it, and keep each term on one line", path, line)
         if text:
             terms.append(Term(text, tag * (tag != _BLANK), lemma * (lemma != _BLANK), line))
         elif tag or lemma:
@@ -72,8 +75,6 @@ def _cells(line: str, separator: str) -> list[str]:
 
 def _separator_of(lines: list[str], tags: Container[str]) -> str | None:
     """None for a plain list, where `Washington, D.C.` and `1,000` are terms."""
-    if any("\t" in line for line in lines):
-        return "\t"
 
     def votes(separator: str) -> int:
         having = (line for line in lines if separator in line)
@@ -89,6 +90,8 @@ def _separator_of(lines: list[str], tags: Container[str]) -> str | None:
         return likely if 2 * likely > len(sample) else 0
 
     counts = {separator: votes(separator) for separator in ",;"}
+    if tabbed := sum("\t" in line for line in lines):
+        counts = {"\t": 2 * tabbed} | counts  # A stray tab does not outvote a file of commas.
     return max(counts, key=counts.__getitem__) if any(counts.values()) else None
 
 
