@@ -134,6 +134,14 @@ def test_an_empty_row_of_a_workbook_is_counted():
     assert list(tokens_by_id(tagged(write("a.xlsx", book)))) == ["1", "3"]
 
 
+def test_sheets_that_are_not_read_are_named():
+    book = openpyxl.load_workbook(write("a.xlsx", SAVED["book.xlsx"]))
+    assert run("tag", "-q", "a.xlsx").err == ""
+    book.create_sheet("April")
+    book.save("a.xlsx")
+    assert "April, only the first is read" in run("tag", "-q", "a.xlsx").err
+
+
 def test_stray_quotation_marks_cost_no_row():
     path = write("a.tsv", 'id\ttext\n1\t"Great film\n2\tthe end"\n3\t"So" good\n')
     assert tokens_by_id(tagged(path)) == {

@@ -108,7 +108,9 @@ def _text_column(header: Sequence[str], rows: Rows, names: list[str]) -> int:
         candidates = listed(quoted(names[column]) for column in found)
         problem = f"several columns could be the text: {candidates}"
         raise InputError(problem, f"choose one, as in --text {_typed(names[found[-1]], found[-1])}")
-    raise InputError("no column here holds prose", f"give --text one of {listed(names)}")
+    raise InputError(
+        "no column here holds prose", f"give --text one of {listed(filter(None, names))}"
+    )
 
 
 def _typed(name: str, column: int) -> str:

@@ -4,6 +4,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import IO, Any
 
 from hmmtag.corpus.documents.choosing import SAMPLE_ROWS, choose
@@ -12,7 +13,7 @@ from hmmtag.corpus.documents.header import header_index
 from hmmtag.corpus.documents.values import as_cell
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.format import Block
-from hmmtag.errors import InputError, missing_extra
+from hmmtag.errors import InputError, listed, missing_extra
 
 LARGEST_WORKBOOK = 512 << 20  # Bytes, unpacked.
 MOST_CELLS = 20_000_000  # From A1 to the last row and column that are used.
@@ -22,7 +23,8 @@ _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^<>]*?\br="([A-Z]{1,3})(\d{1,9})"[^<>
 
 
 def workbook_blocks(name: str, file: IO[bytes], size: int, options: ReadOptions) -> Iterator[Block]:
-    rows = [[_cell(value) for value in row] for row in _first_sheet(file)]
+    sheets, values = _opened(file)
+    rows = [[_cell(value) for value in row] for row in values]
     filled = [number for number, row in enumerate(rows) if any(row)]
     if not filled:
         raise InputError("the first sheet is empty", "move the sheet with the text to the front")
@@ -32,7 +34,9 @@ def workbook_blocks(name: str, file: IO[bytes], size: int, options: ReadOptions)
     header = [] if top is None else [cell.strip() for cell in rows[filled[top]]]
     rows = rows[filled[0] if top is None else filled[top] + 1 :]
     table = DocumentTable(choose(header, rows[:SAMPLE_ROWS], options))
-    yield from table.blocks(name, rows, options, size, len(rows))
+    warning = f"{name}: of the sheets {listed(sheets)}, only the first is read" * (len(sheets) > 1)
+    for block in table.blocks(name, rows, options, size, len(rows)):
+        yield replace(block, layout=block.layout._replace(warning=warning))
 
 
 def _cell(value: Any) -> str:
@@ -41,7 +45,8 @@ def _cell(value: Any) -> str:
     return as_cell(int(value) if is_whole else value)
 
 
-def _first_sheet(file: IO[bytes]) -> list[list[Any]]:
+def _opened(file: IO[bytes]) -> tuple[list[str], list[list[Any]]]:
+    """The names of its sheets, and the rows of the first."""
     try:
         from python_calamine import CalamineError, CalamineWorkbook
     except ImportError:
@@ -51,8 +56,8 @@ def _first_sheet(file: IO[bytes]) -> list[list[Any]]:
         with zipfile.ZipFile(file) as archive:
             _check_limits(archive)
         file.seek(0)
-        sheet = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0)
-        return sheet.to_python(skip_empty_area=False)
+        book = CalamineWorkbook.from_filelike(file)
+        return book.sheet_names, book.get_sheet_by_index(0).to_python(skip_empty_area=False)
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise InputError(f"this workbook is damaged: {error}", "save it again") from None
 
