@@ -13,6 +13,7 @@ from hmmtag.views.messages import Messages
 @click.command(
     "convert",
     cls=Command,
+    groups={"Tables of documents": "--text --id --carry"},
     epilog="""\b
 Examples:
   echo "They didn't stop." | hmmtag convert --to tokens
