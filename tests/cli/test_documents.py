@@ -296,3 +296,8 @@ def test_the_table_in_python():
         MODEL.table("We swim.")
     with pytest.raises(hmmtag.HmmtagError, match="as many ids"):
         MODEL.table(["a", "b"], ids=[1])
+
+
+@pytest.mark.parametrize("text", ['["a", "b" are letters.\n', '["a", "b"] is a list.\n'])
+def test_prose_may_open_with_a_list(text):
+    assert run("tag", write("a.txt", text)).out == run("tag", "--from", "text", "a.txt").out

@@ -1,5 +1,6 @@
 """Names the structure that no format reads, so that it never passes for prose."""
 
+import json
 import re
 
 from hmmtag.corpus.parsing.evidence import Verdict, are_tags
@@ -7,6 +8,7 @@ from hmmtag.corpus.parsing.head import Head
 from hmmtag.errors import InputError
 
 _AS_RECORDS = 'write each sentence on a line as {"words": [...], "tags": [...]}'
+_ARRAY = "a JSON array of words"
 _AS_ROWS = "write a word, a tab and its tag on each line"
 _WITH_LEAVES = "use the files with leaves like (TAG word), such as Penn's .mrg"
 _WITH_PANDOC = "get its text with pandoc -f rtf -t plain --wrap=none FILE"
@@ -15,7 +17,7 @@ _WITH_PANDOC = "get its text with pandoc -f rtf -t plain --wrap=none FILE"
 _STRUCTURES = [
     (
         r'\[\s*(?:\[\s*){0,2}(?:\{\s*"[^"\n]*"\s*:|"[^"\n]*"\s*,\s*")',
-        "a JSON array of words",
+        _ARRAY,
         _AS_RECORDS,
     ),
     (r'\{\s*"[^"\n]*"\s*:\s*[\[{"\d]', "JSON that spans lines", _AS_RECORDS),
@@ -37,10 +39,23 @@ def refuse_other_structure(head: Head) -> None:
     start = "\n".join(head.filled[:5]).lstrip()
     if start[:1] in ("[", "{", '"', "^", "("):
         for pattern, name, remedy in _STRUCTURES:
-            if re.match(pattern, start):
+            is_prose = name == _ARRAY and head.extension != ".json" and not _may_be_json(head)
+            if re.match(pattern, start) and not is_prose:
                 raise _unreadable(name, remedy)
     if "\t" in start and _has_parallel_lists(head):
         raise _unreadable("a list of words, a tab and a list of tags on each line", _AS_ROWS)
+
+
+def _may_be_json(head: Head) -> bool:
+    """Whether the first line is, as far as it goes. Prose may open with a list."""
+    line = head.filled[0].strip(", \t")
+    try:
+        json.loads(line)
+    except json.JSONDecodeError as error:
+        return error.pos >= len(line) or error.msg.startswith("Unterminated")
+    except (ValueError, RecursionError):
+        pass
+    return True
 
 
 def _unreadable(name: str, remedy: str) -> InputError:
