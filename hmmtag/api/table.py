@@ -7,7 +7,7 @@ from typing import Any
 from hmmtag.api import arguments
 from hmmtag.batch import Batch
 from hmmtag.corpus.documents.format import batch_of_rows
-from hmmtag.corpus.documents.values import as_cell, encodable
+from hmmtag.corpus.documents.values import as_cell, is_missing
 from hmmtag.corpus.options import BLOCK_BYTES
 from hmmtag.corpus.parsing.token_table import TokenTable
 from hmmtag.errors import OptionError
@@ -62,10 +62,8 @@ def _plain(value: Any) -> Any:
 
 
 def _as_text(value: Any) -> str:
-    if isinstance(value, str):
-        return encodable(value)
-    if value is None or (isinstance(value, float) and value != value):
-        return ""
+    if isinstance(value, str) or is_missing(value):
+        return as_cell(value)
     raise TypeError(f"expected a string or None for each text, not {value!r:.40}")
 
 

@@ -6,9 +6,9 @@ from hmmtag.corpus.documents.delimited import Sample
 from hmmtag.corpus.formats.registry import FORMATS
 from hmmtag.corpus.parsing.format import Format, Layout
 from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.tables.sketch import SPREADSHEETS
 
 _SEPARATORS = "\t,;"
-_SPREADSHEETS = ".csv", ".tsv"
 
 
 def documents_layout(head: Head, named: Format | None = None) -> Layout | None:
@@ -16,7 +16,7 @@ def documents_layout(head: Head, named: Format | None = None) -> Layout | None:
     options = head.options
     if not (head.filled and (options.names_documents or options.allows_documents)):
         return None
-    is_sheet = named is not None or head.extension in _SPREADSHEETS
+    is_sheet = named is not None or head.extension in SPREADSHEETS
     if not (is_sheet or options.names_documents or _may_have_columns(head)):
         return None
 

@@ -39,8 +39,9 @@ def refuse_other_structure(head: Head) -> None:
     start = "\n".join(head.filled[:5]).lstrip()
     if start[:1] in ("[", "{", '"', "^", "("):
         for pattern, name, remedy in _STRUCTURES:
-            is_prose = name == _ARRAY and head.extension != ".json" and not _may_be_json(head)
-            if re.match(pattern, start) and not is_prose:
+            if not re.match(pattern, start):
+                continue
+            if name != _ARRAY or head.extension == ".json" or _may_be_json(head):
                 raise _unreadable(name, remedy)
     if "\t" in start and _has_parallel_lists(head):
         raise _unreadable("a list of words, a tab and a list of tags on each line", _AS_ROWS)

@@ -31,6 +31,10 @@ class Choice(NamedTuple):
     carried: dict[str, int]
     hint: str
 
+    @property
+    def used(self) -> list[int]:
+        return sorted({x for x in (self.text, self.id, *self.carried.values()) if x is not None})
+
 
 def cells_of(rows: Rows, column: int) -> list[str]:
     """Those that are filled."""

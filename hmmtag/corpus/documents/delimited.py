@@ -12,7 +12,7 @@ from hmmtag.corpus.documents.choosing import (
     word_count,
 )
 from hmmtag.corpus.documents.format import LONGEST_CELL, DocumentTable, cell_too_long
-from hmmtag.corpus.documents.header import header_index, known_header, usual_width
+from hmmtag.corpus.documents.header import find_header, usual_width
 from hmmtag.corpus.documents.records import Records, first_records
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing import cutting
@@ -116,7 +116,7 @@ class Sample(NamedTuple):
     @staticmethod
     def _of(text: str, separator: str, is_whole: bool, options: ReadOptions) -> "Sample":
         rows = first_records(text, separator, is_whole, SAMPLE_ROWS)
-        top, is_known = header_index(rows, options), known_header(rows, options) is not None
+        top, is_known = find_header(rows, options)
         if top is None:
             return Sample(separator, [], rows, 0, False)
         return Sample(separator, [x.strip() for x in rows[top]], rows[top + 1 :], top + 1, is_known)

@@ -22,7 +22,7 @@ def usual_width(rows: Rows) -> int:
     return max(counts, key=lambda width: (counts[width], width), default=0)
 
 
-def known_header(rows: Rows, options: ReadOptions) -> int | None:
+def _known_header(rows: Rows, options: ReadOptions) -> int | None:
     """The row that has usual headings, or one that the user has named."""
     asked = [x for x in (options.text, options.id, *options.carry) if x and not x.isdigit()]
     width, merits = usual_width(rows), {}
@@ -41,9 +41,14 @@ def known_header(rows: Rows, options: ReadOptions) -> int | None:
     return max(merits, key=merits.__getitem__, default=None)
 
 
-def header_index(rows: Rows, options: ReadOptions) -> int | None:
-    if (known := known_header(rows, options)) is not None:
-        return known
+def find_header(rows: Rows, options: ReadOptions) -> tuple[int | None, bool]:
+    """Its row, if there is one, and whether its headings were known."""
+    if (known := _known_header(rows, options)) is not None:
+        return known, True
+    return _header_by_shape(rows), False
+
+
+def _header_by_shape(rows: Rows) -> int | None:
     width = usual_width(rows)
     for index, row in enumerate(rows[: _MOST_TITLE_ROWS + 1]):
         if len(row) == width and sum(map(bool, row)) >= min(width, 2):

@@ -46,7 +46,7 @@ def array_blocks(name: str, pieces: Iterable[bytes], options: ReadOptions) -> It
         remedy = f"{error.remedy}; or, for a JSON array of split sentences, {_AS_LINES}"
         raise InputError(error.problem, remedy) from None
 
-    used = {choice.text, choice.id, *choice.carried.values()}
+    used = choice.used
     rows = (
         [as_cell(record.get(key)) if column in used else "" for column, key in enumerate(keys)]
         for record in records

@@ -35,7 +35,7 @@ def parquet_blocks(name: str, file: IO[bytes], size: int, options: ReadOptions) 
         )
         header = parquet.schema_arrow.names
         choice = choose(header, _sample(parquet), options)
-        used = sorted({choice.text, *choice.carried.values(), *[choice.id or 0]})
+        used = choice.used
         rows = _rows(parquet, header, used)
         yield from DocumentTable(choice).blocks(
             name, rows, options, size, parquet.metadata.num_rows

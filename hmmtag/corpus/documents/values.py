@@ -18,10 +18,15 @@ def encodable(text: str) -> str:
     return text if text.isascii() else _SURROGATE.sub("\ufffd", text)
 
 
+def is_missing(value: object) -> bool:
+    """None, or NaN."""
+    return value is None or (isinstance(value, float) and value != value)
+
+
 def as_cell(value: Any) -> str:
     if isinstance(value, str):
         return encodable(value)
-    if value is None or (isinstance(value, float) and value != value):
+    if is_missing(value):
         return ""
     if isinstance(value, bytes):
         return value.decode(errors="replace")

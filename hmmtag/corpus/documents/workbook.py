@@ -9,7 +9,7 @@ from typing import IO, Any
 
 from hmmtag.corpus.documents.choosing import SAMPLE_ROWS, choose
 from hmmtag.corpus.documents.format import DocumentTable
-from hmmtag.corpus.documents.header import header_index
+from hmmtag.corpus.documents.header import find_header
 from hmmtag.corpus.documents.values import as_cell
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.format import Block
@@ -30,7 +30,7 @@ def workbook_blocks(name: str, file: IO[bytes], size: int, options: ReadOptions)
         raise InputError("the first sheet is empty", "move the sheet with the text to the front")
 
     # An empty row below the header is an empty document, so that the others keep their numbers.
-    top = header_index([rows[number] for number in filled[:SAMPLE_ROWS]], options)
+    top, _ = find_header([rows[number] for number in filled[:SAMPLE_ROWS]], options)
     header = [] if top is None else [cell.strip() for cell in rows[filled[top]]]
     rows = rows[filled[0] if top is None else filled[top] + 1 :]
     table = DocumentTable(choose(header, rows[:SAMPLE_ROWS], options))

@@ -16,7 +16,7 @@ Row = list[str]
 
 PLACEHOLDERS = frozenset(["", "_", "-", "--", "?", "XX", "UNK"])  # Where a tag has yet to go.
 _MOST_TITLE_ROWS = 5
-_SPREADSHEETS = ".csv", ".tsv"
+SPREADSHEETS = ".csv", ".tsv"
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ def _header_index(rows: list[Row], head: Head) -> int | None:
     for index, row in enumerate(rows[: _MOST_TITLE_ROWS + 1]):
         if headings.is_header(row) or any(spelt_as(name, row) for name in asked):
             return index
-        if head.extension in _SPREADSHEETS and headings.names_tags(row):
+        if head.extension in SPREADSHEETS and headings.names_tags(row):
             return index
         if sum(map(bool, row)) > 1:
             break

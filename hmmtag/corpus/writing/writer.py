@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from operator import methodcaller
 from typing import NamedTuple
 
 from hmmtag.batch import LEMMA, Batch
@@ -56,7 +56,7 @@ class Writer:
 
     def _check_room(self, to: Format) -> None:
         needs: dict[str, Callable[[Format], bool]]
-        needs = {f"--{plural(x)}": partial(_has_room, x) for x in self.columns}
+        needs = {f"--{plural(x)}": methodcaller("has_room_for", x) for x in self.columns}
         if self.offsets:
             needs["--offsets"] = lambda format: format.holds_offsets
         for option, fits in needs.items():
@@ -156,10 +156,6 @@ class Converter(Writer):
         if to and (to.table_writer or to.implied_columns) and LEMMA in own.other_columns(batch):
             batch = batch.with_column(LEMMA, own.other_columns(batch)[LEMMA])
         return super().write(batch.with_tags(tags or {"tag": blanks(len(batch.words))}))
-
-
-def _has_room(column: str, format: Format) -> bool:
-    return format.has_room_for(column)
 
 
 def _others(fits: Callable[[Format], bool]) -> str:
