@@ -61,12 +61,27 @@ def test_a_review_still_helps_after_em():
     at_least(plain, percent("-m", "m.json", test, "--review"), "en-500 after `em`, `--review`")
 
 
-@pytest.mark.parametrize("text", ["« Partez ! »", "— Regardez."])
-def test_signs_that_the_french_treebank_lacks(text):
-    run("train", treebank("fr", "train"), "-o", "fr.json")
-    tagged = run("tag", "-m", "fr.json", "--to", "jsonl", input=text).records
-    pairs = [pair for x in tagged for pair in zip(x["words"], x["tags"], strict=True)]
-    assert {tag for word, tag in pairs if not word.isalpha()} == {"PUNCT"}
+def test_signs_and_words_that_the_french_treebank_lacks():
+    run("train", treebank("fr", "train"), "--tags-only", "-o", "fr.json")
+
+    def tags_of(text):
+        tagged = run("tag", "-m", "fr.json", "--to", "jsonl", input=text).records
+        return {word: tag for x in tagged for word, tag in zip(x["words"], x["tags"], strict=True)}
+
+    for text in ("« Partez ! »", "— Regardez."):
+        assert {tag for word, tag in tags_of(text).items() if not word.isalpha()} == {"PUNCT"}
+    assert "X" not in tags_of("Tu as faim.").values()
+    title = tags_of("Il lit The Wind in the Willows.")
+    assert {title[word] for word in "The Wind in the Willows".split()} == {"X"}
+
+
+def test_runs_of_new_words_in_a_script_without_capitals():
+    dev, test = treebank("ka", "dev"), treebank("ka", "test")
+    run("train", dev, "--tags-only", "--order", 0, "-o", "simple.json")
+    run("train", dev, "-o", "m.json")
+    assert percent("-m", "m.json", test) >= percent("-m", "simple.json", test)
+    from_text = run("score", "-m", "m.json", test, "--raw", "--json").json["raw"]
+    at_least(90.2, 100 * from_text["tags"], "Georgian-GLC from raw text, UPOS")
 
 
 @pytest.mark.parametrize("language", ["en", "fr", "hu", "tr", "vi", "wo"])

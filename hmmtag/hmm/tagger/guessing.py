@@ -12,6 +12,7 @@ from hmmtag.hmm.tagger.optimise import dot, minimise
 from hmmtag.hmm.tagger.parts import guesser_parts
 from hmmtag.hmm.tagger.settings import Constants, Unknown
 from hmmtag.hmm.tagger.signs import sign_weights
+from hmmtag.hmm.tagger.smoothing import bigram_counts
 from hmmtag.hmm.tagger.tables import GuesserWeights
 from hmmtag.hmm.view import State
 from hmmtag.kernels.tables.sparse import Sparse
@@ -26,6 +27,7 @@ COMMON = 50  # Examples of a feature.
 OF_DICTIONARY = "DUSc"  # The letters of its features.
 BIAS, OPENING = "b=", "I="
 LEAST_WEIGHT = 0.1
+DOUBT_OF_RUNS = 0.5  # At 1, a run of a tag counts as one example of it.
 
 
 def fit_guesser(
@@ -67,6 +69,7 @@ def fit_guesser(
     fitted = _fit(examples, targets, names.index(BIAS), common, parts, constants.fitting_steps)
 
     counted[OPENING] = _against_openings(counts, parts)
+    counted[BIAS] = _against_runs(counts, parts)
     weights = _with_rows(fitted, {names.index(name): row for name, row in counted.items()})
     is_used = weights.sizes > 0
     is_used[len(names) :] = True  # The profiles' rows are found by their place.
@@ -132,6 +135,19 @@ def _against_openings(counts: Counts, parts: Parts | None) -> Floats:
         everywhere, opening = (run_sums(x, parts.bounds) for x in (everywhere, opening))
     usual = opening.sum() / everywhere.sum()
     weights = np.log((usual * everywhere + 1) / (opening + 1))
+    return np.concatenate([np.zeros(parts.states if parts else 0), weights])
+
+
+def _against_runs(counts: Counts, parts: Parts | None) -> Floats:
+    """A tag that comes in runs, as that of foreign words does, has many examples from few places.
+
+    The transitions multiply its guess at each word of a run, so a faint one would capture them all.
+    """
+    pairs = bigram_counts((counts.summed(parts.group_of) if parts else counts).trigrams)
+    totals, tags = pairs.sums(), np.arange(pairs.height - 1)
+    goes_on = pairs.at(tags, tags) / (totals[tags] + 2)
+    by_chance = totals[tags] / totals.sum()
+    weights = DOUBT_OF_RUNS * np.log(np.minimum((1 - goes_on) / (1 - by_chance), 1))
     return np.concatenate([np.zeros(parts.states if parts else 0), weights])
 
 

@@ -145,6 +145,7 @@ class Tagger(BaseHmm):
             cache_bytes=min(32 * _MIB + len(self.states) * cache_for_a_state, 400 * _MIB),
             context_backoff=constants.context_backoff,
             short_line=constants.short_line,
+            capital_share=constants.capital_share,
             clauses=self.clauses.compiled(self.lexicon) if self.clauses else None,
         )
 

@@ -10,7 +10,6 @@ from hmmtag.errors import OptionError
 Smoothing = Literal["witten-bell", "interpolated", "add-k"]
 Unknown = Literal["loglinear", "suffix", "uniform"]
 
-CAPITAL_SHARE = 0.2  # Where case is mute: the chance that a new word should have had a capital.
 DOUBT_OF_CASE = 0.03  # What other cases count for, in a short line that is all in lower case.
 CANDIDATE_THRESHOLD = 3e-3
 # With this many states for each tag of the first field, fewer candidates are as accurate.
@@ -31,6 +30,9 @@ class Constants(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_de
     # Contexts that were seen no more often than this get no probabilities of their own.
     too_seldom: Annotated[int, Meta(ge=0, le=100)] = 0
     short_line: Annotated[int, Meta(ge=0, le=100)] = 8  # Words.
+    # Where case is mute: the chance that a new word should have had a capital. Training lowers it
+    # to what the corpus shows.
+    capital_share: Annotated[float, Meta(ge=0, le=1)] = 0.2
     # For fitting the guesser. Words seen more often than `rare` say little about unseen ones.
     rare: Annotated[int, Meta(ge=1, le=1000)] = 10
     fitting_steps: Annotated[int, Meta(ge=1, le=1000)] = 30

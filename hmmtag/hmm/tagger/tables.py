@@ -45,6 +45,6 @@ class Tables(NamedTuple):
     cache_bytes: int
     context_backoff: float
     short_line: int
+    capital_share: float
     clauses: Clauses | None
-    capital_share: float = settings.CAPITAL_SHARE
     doubt_of_case: float = settings.DOUBT_OF_CASE

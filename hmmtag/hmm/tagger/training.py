@@ -1,5 +1,6 @@
 """A tagger's HMM from a labelled corpus."""
 
+import msgspec
 import numpy as np
 
 from hmmtag.hmm.labelled import Labelled
@@ -21,6 +22,17 @@ def dictionary_for(corpus: Labelled, listed: WordClasses | None) -> Dictionary:
     return NO_DICTIONARY.with_words(listed, Lexicon(Strings.of(corpus.words), once_each))
 
 
+def _with_capital_share(constants: Constants, corpus: Labelled) -> Constants:
+    """Where few words have a capital, a sentence without one is no sign that any were lost.
+
+    Those few tend to be foreign, so every new word in such a sentence would look a little foreign.
+    """
+    capitals = sum(word[:1].isupper() for word in corpus.words)
+    cased = capitals + sum(word[:1].islower() for word in corpus.words)
+    share = round((capitals + 1) / (cased + 1), 2)
+    return msgspec.structs.replace(constants, capital_share=min(constants.capital_share, share))
+
+
 def train_tagger(
     corpus: Labelled, settings: Settings, dictionary: Dictionary, constants: Constants
 ) -> Tagger:
@@ -33,7 +45,7 @@ def train_tagger(
         fields=corpus.fields,
         provenance=corpus.provenance_under(settings),
         settings=settings,
-        constants=constants,
+        constants=_with_capital_share(constants, corpus),
         words=words,
         labelled=counts,
         guesser=fit_guesser(words, counts, corpus.states, settings.unknown, constants, dictionary),
