@@ -4,7 +4,7 @@ Model files hold their hashes, so none may change, nor its place in the order.
 """
 
 cimport cython
-from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, uint64_t
 from libc.string cimport memset
 
 from hmmtag.kernels.linear.classifier cimport Features, note
@@ -14,10 +14,9 @@ from hmmtag.kernels.tables.sparse cimport Sparse
 from hmmtag.kernels.tagger.clauses cimport Clauses
 from hmmtag.kernels.tagger.dictionary cimport Entries
 from hmmtag.kernels.tagger.lexicon cimport Lexicon
+from hmmtag.kernels.text.hashing cimport hash_of, one, shape_of, three, two
 from hmmtag.kernels.text.strings cimport Strings, text_at
-from hmmtag.kernels.text.utf8 cimport (
-    DIGIT, OTHER, UPPER, Kind, Text, char_before, kind_of, part, read_char,
-)
+from hmmtag.kernels.text.utf8 cimport Text, char_before, part, read_char
 from hmmtag.kernels.text.vocabulary cimport Vocabulary, id_of
 
 import numpy as np
@@ -26,49 +25,10 @@ cdef enum:
     MARGIN = 3  # Words on each side of the sentence, so that no look at a neighbour needs a test.
     REACH = 8  # How far to look for the tags that stand anywhere on one side.
     CLAUSE_REACH = 20
-    LONGEST_SHAPE = 5
     OFTEN = 10
     CACHE_BYTES = 16 << 20
     BEFORE = -1
     AFTER = -2
-
-
-cdef inline uint64_t hash_of(Text text) noexcept nogil:
-    cdef uint64_t so_far = 0xCBF29CE484222325ULL
-    cdef Py_ssize_t at
-    for at in range(text.size):
-        so_far = (so_far ^ text.data[at]) * 0x100000001B3ULL
-    return so_far
-
-
-cdef uint64_t shape_of(Text word) noexcept nogil:
-    """Such as Xx-d."""
-    cdef uint64_t shape = 0
-    cdef uint32_t code, previous = 0
-    cdef Py_ssize_t at = 0, runs = 0
-    cdef Kind kind
-    while at < word.size and runs < LONGEST_SHAPE:
-        code = read_char(word, &at)
-        kind = kind_of(code)
-        if kind != OTHER:
-            code = c'X' if kind == UPPER else c'd' if kind == DIGIT else c'x'
-        if code != previous:
-            shape, runs = mix(shape, code), runs + 1
-        previous = code
-    return shape
-
-
-cdef inline void one(Features* features, uint64_t a) noexcept nogil:
-    """A feature's place among the others tells its kind."""
-    note(features, mix(features.count, a))
-
-
-cdef inline void two(Features* features, uint64_t a, uint64_t b) noexcept nogil:
-    one(features, mix(a, b))
-
-
-cdef inline void three(Features* features, uint64_t a, uint64_t b, uint64_t c) noexcept nogil:
-    one(features, mix(mix(a, b), c))
 
 
 cdef inline void describe_word(const Word* at, bint opens, Features* f) noexcept nogil:
