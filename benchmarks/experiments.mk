@@ -23,16 +23,20 @@ EXTRAS := reviewed fields
 options.reviewed := --review
 options.fields := --review --tag upos,xpos,feats
 
-# Each treebank that has a training file and a test file, as a path without "train.conllu".
-TRAINING := $(sort $(shell find -L $(CORPORA) -name '*-ud-train.conllu' 2>/dev/null))
-TREEBANKS := $(foreach t,$(TRAINING:train.conllu=),$(if $(wildcard $(t)test.conllu),$(t)))
+# Each treebank that has a test file, as a path without "test.conllu". One that has no training
+# file learns from its dev file, and is then left with none.
+TESTS := $(sort $(shell find -L $(CORPORA) -name '*-ud-test.conllu' 2>/dev/null))
+training = $(firstword $(wildcard $1train.conllu) $(wildcard $1dev.conllu))
+development = $(filter-out $(call training,$1),$(wildcard $1dev.conllu))
+TREEBANKS := $(foreach t,$(TESTS:test.conllu=),$(if $(call training,$t),$(t)))
 folder = $(OUT)/$(patsubst %-ud-,%,$(notdir $1))
 FOLDERS := $(foreach t,$(TREEBANKS),$(call folder,$t))
 scores = $(foreach f,$(FOLDERS),$(patsubst %,$f/%.score.json,$1))
 
-# $1 is a treebank, and $2 its folder of results. hmmtag writes each file whole or not at all.
+# $1 is a treebank, $2 its folder of results, $3 its training file and $4 any dev file.
+# hmmtag writes each file whole or not at all.
 define EXPERIMENT
-$(patsubst %,$2/%.model.json,$(VARIANTS) $(EXTRAS)): $2/%.model.json: $1train.conllu $(CODE)
+$(patsubst %,$2/%.model.json,$(VARIANTS) $(EXTRAS)): $2/%.model.json: $3 $(CODE)
 	@mkdir -p $2
 	$(HMMTAG) train -q $$< $$(options.$$*) -o $$@
 
@@ -45,31 +49,31 @@ $2/posterior.score.json: $2/default.model.json $1test.conllu
 $2/review-%.score.json: $2/%.model.json $1test.conllu
 	$(HMMTAG) score -q -m $$^ --review --json -o $$@
 
-$2/dictionary.model.json: $1train.conllu $(OUT)/wordnet.tsv $(CODE)
+$2/dictionary.model.json: $3 $(OUT)/wordnet.tsv $(CODE)
 	@mkdir -p $2
 	$(HMMTAG) train -q $$< --dictionary $(OUT)/wordnet.tsv --review -o $$@
 
 $(SIZES:%=$2/listed-%.model.json): $2/listed-%.model.json: $2/few-%.conllu $(OUT)/wordnet.tsv
 	$(HMMTAG) train -q $$< --dictionary $(OUT)/wordnet.tsv -o $$@
 
-$(PEERS:%=$2/%.jsonl): $2/%.jsonl: $1train.conllu $1test.conllu benchmarks/peers.py $(CODE)
+$(PEERS:%=$2/%.jsonl): $2/%.jsonl: $3 $1test.conllu benchmarks/peers.py $(CODE)
 	@mkdir -p $2
-	$(PYTHON) -m benchmarks.peers $$* $1train.conllu $1test.conllu > $$@
+	$(PYTHON) -m benchmarks.peers $$* $3 $1test.conllu > $$@
 
 $(PEERS:%=$2/%.score.json): $2/%.score.json: $2/%.jsonl $1test.conllu
 	$(HMMTAG) score -q --predicted $$^ --json -o $$@
 
-$(SIZES:%=$2/few-%.conllu): $2/few-%.conllu: $1train.conllu scripts/few.py $(CODE)
+$(SIZES:%=$2/few-%.conllu): $2/few-%.conllu: $3 scripts/few.py $(CODE)
 	@mkdir -p $2
 	$(PYTHON) scripts/few.py $$* $$< > $$@
 
 $(SIZES:%=$2/alone-%.model.json): $2/alone-%.model.json: $2/few-%.conllu
 	$(HMMTAG) train -q $$< -o $$@
 
-$(SIZES:%=$2/em-%.model.json): $2/em-%.model.json: $2/few-%.conllu $1train.conllu $(wildcard $1dev.conllu)
-	$(HMMTAG) em -q -j 1 $1train.conllu --labelled $$< $(addprefix --dev ,$(wildcard $1dev.conllu)) -o $$@
+$(SIZES:%=$2/em-%.model.json): $2/em-%.model.json: $2/few-%.conllu $3 $4
+	$(HMMTAG) em -q -j 1 $3 --labelled $$< $(addprefix --dev ,$4) -o $$@
 endef
-$(foreach t,$(TREEBANKS),$(eval $(call EXPERIMENT,$t,$(call folder,$t))))
+$(foreach t,$(TREEBANKS),$(eval $(call EXPERIMENT,$t,$(call folder,$t),$(call training,$t),$(call development,$t))))
 
 $(OUT)/ablation.md: $(call scores,$(VARIANTS))
 $(OUT)/languages.md: $(call scores,baseline $(PEERS) default)

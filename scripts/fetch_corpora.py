@@ -23,10 +23,20 @@ TREEBANKS = {  # The prefix of each one's files, and the commit that our figures
     "UD_Vietnamese-VTB": ("vi_vtb", "e8fa5483"),
     "UD_Wolof-WTB": ("wo_wtb", "575a3ab6"),
     "UD_Chinese-GSDSimp": ("zh_gsdsimp", "eb3aed31"),
+    "UD_Hebrew-HTB": ("he_htb", "57517f0"),
+    "UD_Irish-IDT": ("ga_idt", "fd052f4"),
+    "UD_Korean-GSD": ("ko_gsd", "95c092e"),
+    "UD_Maltese-MUDT": ("mt_mudt", "794eb80"),
+    "UD_Georgian-GLC": ("ka_glc", "30df1e5"),
     "UD_English-GUM": ("en_gum", "afb41ee9"),
 }
 # Of these, only some parts are used. GUM is kept apart, since it is never trained on.
-PARTS = {"UD_Chinese-GSDSimp": ("dev", "test"), "UD_English-GUM": ("dev",)}
+PARTS = {
+    "UD_Chinese-GSDSimp": ("dev", "test"),
+    "UD_Hebrew-HTB": ("dev", "test"),
+    "UD_Georgian-GLC": ("dev", "test"),
+    "UD_English-GUM": ("dev",),
+}
 FOLDERS = {"UD_English-GUM": "other-domain"}
 NLTK_COMMIT = "5db857e6"
 NLTK_CORPORA = ("brown", "conll2000", "conll2007", "dependency_treebank", "treebank", "webtext")

@@ -32,12 +32,14 @@ def test_experiments_redo_only_what_is_out_of_date():
         "a/aa_one-ud-test",
         "bb_two-ud-train",
         "bb_two-ud-test",
+        "cc_three-ud-dev",
+        "cc_three-ud-test",
     ):
-        write(f"corpora/{name}.conllu", (TRAIN if "train" in name else TEST).read_bytes())
+        write(f"corpora/{name}.conllu", (TEST if "test" in name else TRAIN).read_bytes())
     small = "CODE=", "PEERS=tnt", "SIZES=10", "VARIANTS=default baseline"
     goal = "-j", "2", "experiments", f"OUT={Path('out').resolve()}", *small
     make(*goal)
-    assert "| aa_one | bb_two |" in Path("out/ablation.md").read_text()
+    assert "| aa_one | bb_two | cc_three |" in Path("out/ablation.md").read_text()
     assert "| NLTK TnT |" in Path("out/languages.md").read_text()
     first = stamps("out")
     make(*goal)
@@ -45,7 +47,7 @@ def test_experiments_redo_only_what_is_out_of_date():
     Path("corpora/bb_two-ud-train.conllu").touch()
     make(*goal)
     redone = {path for path, stamp in stamps("out").items() if stamp != first[path]}
-    assert redone == {path for path in first if path.parent.name != "aa_one"}
+    assert redone == {path for path in first if path.parent.name in ("bb_two", "out")}
 
 
 def test_corpora_are_fetched_once_and_a_failure_can_be_resumed():
@@ -72,6 +74,7 @@ def test_corpora_are_fetched_once_and_a_failure_can_be_resumed():
     assert asked[1] == "/UniversalDependencies/UD_English-EWT/15d613d8/en_ewt-ud-train.conllu"
     for name in (
         "ud/UD_Wolof-WTB/wo_wtb-ud-dev.conllu",
+        "ud/UD_Georgian-GLC/ka_glc-ud-dev.conllu",
         "nltk_data/corpora/brown.zip",
         "few/en-100.conllu",
         "english-checks/noun-verb-dev.conll",
