@@ -21,7 +21,7 @@ from hmmtag.strings import blanks, joined, or_else
 NO_TAG = b"_"
 JOINER = "+"  # Between the tags of several fields, where they must be one.
 ONE_TAG = ("tag",)  # The fields of a format that has no names for them.
-LEMMA, CONFIDENCE = "lemma", "confidence"
+FEATS, LEMMA, CONFIDENCE = "feats", "lemma", "confidence"
 
 Column = Strings | Floats  # Text, or probabilities.
 Place = tuple[str | None, int | None]  # A file and a line.

@@ -20,6 +20,14 @@ class Examples(NamedTuple):
     candidates: Sparse  # A row for each: the labels that it may take, with their priors.
     answers: Ints
 
+    @staticmethod
+    def joined(found: list["Examples"]) -> "Examples":
+        keys, sizes, tables, answers = zip(*found, strict=True)
+        candidates = Sparse.stacked(tables)
+        return Examples(
+            np.concatenate(keys), np.concatenate(sizes), candidates, np.concatenate(answers)
+        )
+
 
 class Schedule(NamedTuple):
     rounds: int
@@ -91,13 +99,13 @@ def _fit(
         *(schedule.rate, schedule.penalty, schedule.trust),
     )
     for number in range(schedule.rounds):
-        order = _shuffled(len(answers), number)
+        order = shuffled(len(answers), number)
         for start in range(0, len(order), _STEPS_AT_ONCE):
             fitting.learn_from(order[start : start + _STEPS_AT_ONCE])
     return fitting
 
 
-def _shuffled(count: int, seed: int) -> Ints:
+def shuffled(count: int, seed: int) -> Ints:
     """By a hash, since NumPy's generators may change and a model's bytes should not."""
     keys = (np.arange(count, dtype=np.uint64) + np.uint64(seed * count)) * np.uint64(
         0x9E3779B97F4A7C15

@@ -30,8 +30,9 @@ from hmmtag.hmm.tagger.settings import Constants
 from hmmtag.hmm.tagger.training import train_tagger
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.file import save_model
-from hmmtag.models.parts import REVIEW, TOKENISER, ModelParts
+from hmmtag.models.parts import MORPHOLOGY, REVIEW, TOKENISER, ModelParts
 from hmmtag.models.training import Recipe
+from hmmtag.morphology import training as morphology
 from hmmtag.passage import Passage
 from hmmtag.review.training import FOLDS, SCHEDULE, train_review
 from hmmtag.serialising.deferred import Deferred
@@ -57,6 +58,7 @@ CONSTANTS = Constants(
 )
 # As many weights as leave the file under 16 MB. So much text needs few rounds.
 REVIEW_SCHEDULE = SCHEDULE._replace(rounds=4, rate=0.025, penalty=0.05, most_weights=450_000)
+FEATS_SCHEDULE = morphology.SCHEDULE._replace(most_weights=30_000)
 PRONOUNS = ("They", "He"), ("We", "She"), ("I", "It")
 LONGEST_COMMAND = 11
 
@@ -140,10 +142,13 @@ def main(treebank: Path, labelled: Path, wordnet: Path, target: Path) -> None:
     model = Recipe(dictionary=wordnet_classes(wordnet)).train(corpus, CONSTANTS)
     tagger = with_clauses(model.hmm, corpus, CLAUSES)
     review = train_review(tagger, corpus, partial(train_like, tagger), REVIEW_SCHEDULE)
-    tagger.provenance["options"]["review"] = True
+    tagger.provenance["options"] |= {"review": True, "feats": True}
 
+    treebank_alone = Labelled.collect(gold, Tagger, feats=True)
+    feats = morphology.train_morphology(treebank_alone, tagger, FEATS_SCHEDULE)
     parts = {
-        TOKENISER: tokeniser_from(Labelled.collect(gold, Tagger)),
+        TOKENISER: tokeniser_from(treebank_alone),
+        MORPHOLOGY: Deferred.of(feats),
         REVIEW: Deferred.of(review),
     }
     save_model(ModelParts(tagger, {**model.trained, **parts}), target)

@@ -9,13 +9,13 @@ from tests.support import ROOT
 # In each folder, a part may import only those after it. docs/architecture.md says what each is for.
 FLOORS = {
     "hmmtag": "__main__ cli views __init__ api unsupervised evaluation tasks pipeline models "
-    "review lemmatiser tokeniser hmm corpus treebanks batch passage constraints serialising "
-    "characters linear lookup strings kernels files errors arrays version",
+    "review morphology lemmatiser tokeniser hmm corpus treebanks batch passage constraints "
+    "serialising characters linear lookup strings kernels files errors arrays version",
     "hmmtag.corpus": "lexicons sources writing detection formats documents tables markup universal "
     "parsing options",
     "hmmtag.hmm": "tagger plain labelled base k_best recurrences view",
 }
-PARTS = {"tokeniser", "review", "lemmatiser"}
+PARTS = {"tokeniser", "review", "morphology", "lemmatiser"}
 ONLY_IN = {
     "click": {"cli", "views"},
     "rich": {"views"},

@@ -107,13 +107,13 @@ EVERYWHERE = "-o --output -q --quiet"
 READING = "--from --encoding --tag --word --sentence --map --unwrap -j --jobs"
 OPTIONS = {
     "train": f"{READING} --kind --order --no-context --smoothing --unknown --add --add-unk "
-    "--no-end --tags-only --dev --folds --json --dictionary --review",
+    "--no-end --tags-only --dev --folds --json --dictionary --review --feats",
     "tag": f"{READING} -m --model --field --to --output-dir --skip-existing --posterior "
     "--confidence --lemmas --lexicon --terms --keep-tags --cluster --review "
-    "--text --id --carry --only --offsets --suffix",
+    "--text --id --carry --only --offsets --suffix --feats",
     "decode": f"{READING} -m --model --field --posterior --nbest --group --trellis --plot --json",
     "score": f"{READING} -m --model --field --predicted --posterior --against --map-predicted "
-    "--errors --lemmas --raw --likelihood --json --number --plot --seed --review",
+    "--errors --lemmas --raw --likelihood --json --number --plot --seed --review --feats",
     "em": f"{READING} -m --model --labelled --lexicon --states --rounds --tolerance --weight --dev "
     "--hard --init --restarts --seed --freeze --tie --plot --json --cluster --dictionary --mix",
     "sample": "-m --model --field -n --count --length --seed --to",
@@ -219,13 +219,13 @@ SIGNATURES = {
     "load": "path",
     "read": "paths format encoding tag word unwrap map sentence",
     "train": "sentences kind order context smoothing unknown add add_unk end tags_only "
-    "dictionary review",
-    "score": "model gold field posterior lemmas raw review",
+    "dictionary review feats",
+    "score": "model gold field posterior lemmas raw review feats",
     "em": "raw model labelled lexicon states dev rounds tolerance weight hard init restarts seed "
     "freeze tie jobs dictionary mix",
     "Model.tag": "self words field posterior review",
     "Model.tag_sents": "self sentences field posterior review",
-    "Model.annotate": "self text field lemmas review",
+    "Model.annotate": "self text field lemmas review feats",
     "Model.decode": "self words field nbest",
     "Model.save": "self path",
     "Corpus.words": "self",
@@ -247,4 +247,4 @@ def test_the_python_api():
     assert public == set(f"{own} {for_nltk}".split())
     told = "words tags log_joint log_likelihood posterior_tags posterior_log_joint posteriors nbest"
     assert [field.name for field in fields(hmmtag.Decoding)] == [*told.split(), "path"]
-    assert [field.name for field in fields(hmmtag.Word)] == "text tag lemma start end".split()
+    assert [field.name for field in fields(hmmtag.Word)] == "text tag lemma start end feats".split()

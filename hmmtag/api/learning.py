@@ -38,6 +38,7 @@ def train(
     tags_only: bool = False,
     dictionary: Mapping[str, _Classes] | None = None,
     review: bool = False,
+    feats: bool = False,
 ) -> Model:
     """A model from sentences of (word, tag) pairs; a chain needs only the words."""
     recipe = Recipe(
@@ -51,6 +52,7 @@ def train(
         end=arguments.flag("end", end),
         dictionary=arguments.dictionary(dictionary),
         review=arguments.flag("review", review),
+        feats=arguments.flag("feats", feats),
     )
     made = recipe.model_class
     if arguments.flag("tags_only", tags_only) and not made.reads_words:
@@ -58,7 +60,7 @@ def train(
     batches = batches_of(
         for_training(sentences), made.hides_states, untagged_format=made.untagged_format
     )
-    return Model(recipe.train(Labelled.collect(batches, made, tags_only)))
+    return Model(recipe.train(Labelled.collect(batches, made, tags_only, recipe.feats)))
 
 
 def score(
@@ -70,10 +72,11 @@ def score(
     lemmas: bool = False,
     raw: bool = False,
     review: bool = False,
+    feats: bool = False,
 ) -> dict[str, Any]:
     """The report of `hmmtag score --json`."""
     inner, chosen = _inner(model), arguments.fields("field", field)
-    steps = arguments.flags(posterior=posterior, review=review, lemmas=lemmas)
+    steps = arguments.flags(posterior=posterior, review=review, lemmas=lemmas, feats=feats)
     system = scoring.ModelPredictor(Pipeline(inner, field=chosen, **steps))
     beyond = BeyondTags(system, arguments.flag("raw", raw))
     report = scoring.score(beyond.watching(batches_of(gold, True, inner, chosen)), system)

@@ -10,7 +10,7 @@ import numpy as np
 from hmmtag.api import arguments
 from hmmtag.api.nltk_tagger import NltkTagger
 from hmmtag.api.old_pickles import completed, register_old_paths
-from hmmtag.batch import LEMMA, Batch
+from hmmtag.batch import FEATS, LEMMA, Batch
 from hmmtag.corpus.documents.values import encodable
 from hmmtag.errors import InputError
 from hmmtag.files import StrPath
@@ -58,6 +58,10 @@ class Word:
     lemma: str | None
     start: int
     end: int
+    feats: str | None = None  # As in CoNLL-U: "Number=Plur|Person=3", or "_" for none.
+
+    def __setstate__(self, state: list[Any]) -> None:
+        Word.__init__(self, *state)  # The second release pickled no `feats`.
 
 
 class Model(NltkTagger):
@@ -146,12 +150,20 @@ class Model(NltkTagger):
         return pair_up(lists, np.concatenate(labels, dtype=np.int32), view.names)
 
     def annotate(
-        self, text: str, *, field: str | None = None, lemmas: bool = False, review: bool = False
+        self,
+        text: str,
+        *,
+        field: str | None = None,
+        lemmas: bool = False,
+        review: bool = False,
+        feats: bool = False,
     ) -> list[list[Word]]:
         """The sentences of raw text, split as the model's treebank would have it."""
         if not isinstance(text, str):
             raise TypeError(f"expected a string, not {text!r:.40}; for a list of words, use tag")
-        pipeline = Pipeline(self._inner, **arguments.flags(lemmas=lemmas, review=review))
+        pipeline = Pipeline(
+            self._inner, **arguments.flags(lemmas=lemmas, feats=feats, review=review)
+        )
         texts = Strings.of([encodable(text)])
         batch = _tagged(pipeline, Batch.of_texts(texts), self._view(field))
 
@@ -160,8 +172,9 @@ class Model(NltkTagger):
             text[start:end] if len(form) == end - start and "\ufffd" in form else form
             for form, start, end in zip(batch.words.tolist(), starts, ends, strict=True)
         ]
-        found = batch.columns[LEMMA].tolist() if lemmas else [None] * len(forms)
-        words = list(map(Word, forms, batch.one_tag.tolist(), found, starts, ends))
+        found = {name: column.tolist() for name, column in batch.columns.items()}
+        lemma_list, feats_list = (found.get(name, [None] * len(forms)) for name in (LEMMA, FEATS))
+        words = list(map(Word, forms, batch.one_tag.tolist(), lemma_list, starts, ends, feats_list))
         return [words[span] for span in batch.spans()]
 
     def table(
@@ -170,6 +183,7 @@ class Model(NltkTagger):
         *,
         ids: Iterable[object] | None = None,
         lemmas: bool = False,
+        feats: bool = False,
         review: bool = False,
         confidence: bool = False,
         only: str | Iterable[str] | None = None,
@@ -180,7 +194,7 @@ class Model(NltkTagger):
         from hmmtag.api.table import table_of
         from hmmtag.api.terms import terms_of
 
-        flags = arguments.flags(lemmas=lemmas, review=review, confidence=confidence)
+        flags = arguments.flags(lemmas=lemmas, feats=feats, review=review, confidence=confidence)
         tags = [] if only is None else arguments.tags("only", only)
         pipeline = Pipeline(self._inner, only=tags, terms=terms_of(terms, self._inner), **flags)
         return table_of(pipeline, texts, ids, jobs)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hmmtag.batch import Batch
+from hmmtag.batch import FEATS, Batch
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.sources.reader import read_words
@@ -88,6 +88,16 @@ def warn_of_missing_lemmas(
             "the model will have no lemmas: the corpus has none, "
             "and a dictionary's are used only beside a corpus's"
         )
+
+
+def advise_on_feats(corpus: "Labelled", are_asked_for: bool, messages: Messages) -> None:
+    if FEATS in corpus.fields[1:]:
+        messages.hint(
+            "features among the tags may cost the other tags some accuracy; "
+            "--feats learns them apart, if --tag does not name them"
+        )
+    elif are_asked_for and corpus.feats is None:
+        messages.warn("the model will have no features: the corpus has _ for those of every word")
 
 
 def warn_of_stray_case(corpus: "Labelled", messages: Messages) -> None:

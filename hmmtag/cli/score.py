@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     cls=Command,
     groups={
         "What to score": "--predicted --map-predicted --posterior --review --against",
-        "What to measure": "--errors --lemmas --raw --likelihood",
+        "What to measure": "--errors --lemmas --feats --raw --likelihood",
     },
     epilog="""\b
 Examples:
@@ -41,6 +41,7 @@ Examples:
     "--errors", type=click.IntRange(0), metavar="N", help="List the N surest disagreements."
 )
 @shared.flag("--lemmas", help="Score the lemmas too.")
+@shared.flag("--feats", help="Score the morphological features too.")
 @shared.flag("--raw", help="Also split and tag the text of a CoNLL-U file, and score the result.")
 @shared.flag("--likelihood", help="Score the text and not the tags: probability and perplexity.")
 @shared.as_json
@@ -62,6 +63,7 @@ def command(
     map_predicted: str | None,
     errors: int | None,
     lemmas: bool,
+    feats: bool,
     raw: bool,
     likelihood: bool,
     as_json: bool,
@@ -95,7 +97,7 @@ def command(
         )
     if likelihood or number or predicted:
         option = "--likelihood" if likelihood else "--number" if number else "--predicted"
-        shared.refuse(f"with {option}", lemmas=lemmas, raw=raw)
+        shared.refuse(f"with {option}", lemmas=lemmas, feats=feats, raw=raw)
     if predicted:
         shared.refuse("with --predicted", model=model_name)
     if predicted and not against:
@@ -140,7 +142,9 @@ def command(
         predictor: scoring.Predictor
         asked = Pipeline(None, field=field, posterior=posterior, review=review)
         if model:
-            pipeline = replace(asked, model=model, lemmas=lemmas, confidence=bool(errors))
+            pipeline = replace(
+                asked, model=model, lemmas=lemmas, feats=feats, confidence=bool(errors)
+            )
             predictor = scoring.ModelPredictor(pipeline, tag_map)
             beyond = BeyondTags(predictor, raw)
             gold = beyond.watching(gold)

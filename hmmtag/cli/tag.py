@@ -25,7 +25,7 @@ def _suffix(context: click.Context, option: click.Parameter, text: str | None) -
     cls=Command,
     groups={
         "Choosing the tags": "--posterior --review --lexicon --terms --keep-tags",
-        "Adding more": "--lemmas --confidence --offsets",
+        "Adding more": "--lemmas --feats --confidence --offsets",
         "Tables of documents": "--text --id --carry --only",
     },
     epilog="""\b
@@ -51,6 +51,7 @@ Examples:
 @shared.review
 @shared.flag("--confidence", help="Add the probability of each tag.")
 @shared.flag("--lemmas", help="Add each word's lemma, its form in a dictionary.")
+@shared.flag("--feats", help="Add each word's morphological features, such as Number=Plur.")
 @shared.path_option("--lexicon", help="Limit words to their tags: word<TAB>tag<TAB>tag...")
 @shared.path_option("--terms", help="Keep phrases as one token: term<TAB>tag<TAB>lemma.")
 @shared.flag("--keep-tags", help="Hold the input's tags, and fill in the rest around them.")
@@ -86,7 +87,7 @@ def command(
     CoNLL-U, columns, CSV, XML and JSON Lines come out as they went in, with only the tags changed.
     A table with a document on each row comes out as a table with a word on each.
     """
-    from hmmtag.batch import CONFIDENCE, LEMMA
+    from hmmtag.batch import CONFIDENCE, FEATS, LEMMA
     from hmmtag.cli import outputs
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
@@ -126,7 +127,9 @@ def command(
 
         display = Aligner.for_terminal()
     steps["lemmas"] |= to is not None and LEMMA in WRITERS[to].implied_columns
-    columns = [LEMMA] * steps["lemmas"] + [CONFIDENCE] * steps["confidence"]
+    columns = (
+        [FEATS] * steps["feats"] + [LEMMA] * steps["lemmas"] + [CONFIDENCE] * steps["confidence"]
+    )
     name = output or "" if output_dir is None else suffix and f"name{suffix}"
     tags = [] if only is None else shared.tag_list(only)
     extension = None if name is None else extension_of(name)

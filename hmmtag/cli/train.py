@@ -28,7 +28,7 @@ def _order(context: click.Context, option: click.Parameter, text: str | None) ->
     "train",
     cls=Command,
     groups={
-        "What to learn": "--kind --dictionary --review --tags-only",
+        "What to learn": "--kind --dictionary --review --feats --tags-only",
         "Checking the model": "--dev --folds",
         "Parts of the model, for experiments": "--order --no-context --smoothing --unknown "
         "--add --add-unk --no-end",
@@ -74,6 +74,7 @@ Examples:
 @shared.flag("--no-end", help="Do not teach a plain model where sequences end.")
 @shared.dictionary
 @shared.flag("--review", help="Also learn a second look at doubtful words, for 'tag --review'.")
+@shared.flag("--feats", help="Also learn morphological features, for 'tag --feats'.")
 @shared.flag("--tags-only", help="Learn no lemmas, nor how the treebank splits its text.")
 @shared.path_option("--dev", help="Score the model on this file afterwards.")
 @click.option(
@@ -107,6 +108,7 @@ def command(
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
     from hmmtag.cli.reading import (
+        advise_on_feats,
         batches_from,
         warn_of_missing_lemmas,
         warn_of_stray_case,
@@ -143,9 +145,10 @@ def command(
         if kind.hides_states:
             batches = watching_lengths(batches, messages)
         with messages.working("Training"):
-            corpus = Labelled.collect(batches, kind, tags_only or not output)
+            corpus = Labelled.collect(batches, kind, tags_only or not output, recipe.feats)
             if kind.reads_words:
                 warn_of_stray_case(corpus, messages)
+                advise_on_feats(corpus, recipe.feats, messages)
             if output and not tags_only:
                 warn_of_missing_lemmas(corpus, bool(listed and listed.analyses), messages)
             report = cross_validate(corpus, recipe, folds) if folds else None

@@ -73,6 +73,7 @@ class Report:
     folds: list[float] | None = None
     lemma_accuracy: float | None = None
     gold_lemmas: int | None = None  # How many words have one. Any lemma is right for the others.
+    feats_accuracy: float | None = None  # Of words, with all their features right.
     raw: dict[str, float] | None = None  # F1, from the text as it was written.
     failures: list[InputError] = field(default_factory=list)
     warning: str = ""
@@ -108,7 +109,7 @@ class Report:
             data["against"] = self.against._asdict()
         if self.errors is not None:
             data["errors"] = [error._asdict() for error in self.errors]
-        for key in ("folds", "lemma_accuracy", "gold_lemmas", "raw"):
+        for key in ("folds", "lemma_accuracy", "gold_lemmas", "feats_accuracy", "raw"):
             if getattr(self, key) is not None:
                 data[key] = getattr(self, key)
         return data

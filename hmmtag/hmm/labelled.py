@@ -10,8 +10,8 @@ import msgspec
 import numpy as np
 
 from hmmtag.arrays import Flags, Ints, bounds_of
-from hmmtag.batch import ONE_TAG, Batch
-from hmmtag.corpus.parsing.format import format_of
+from hmmtag.batch import FEATS, LEMMA, NO_TAG, ONE_TAG, Batch
+from hmmtag.corpus.parsing.format import format_of, given_column
 from hmmtag.corpus.parsing.written import Written
 from hmmtag.corpus.sources.source import NLTK
 from hmmtag.errors import InputError, OptionError, quoted
@@ -19,9 +19,11 @@ from hmmtag.hmm.base import MAX_TAGS, BaseHmm, Provenance
 from hmmtag.hmm.view import END, State, View
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.strings import blanks, or_else
 from hmmtag.treebanks.cache import origin_of
 from hmmtag.version import VERSION
 
+NO_FEATS = NO_TAG.decode()
 _FIELD_GAP = "\x1f"
 _NO_LEMMA = "", "_", "<unknown>", "@card@", "@ord@"  # The last three are TreeTagger's.
 
@@ -70,6 +72,34 @@ class Lemmas(NamedTuple):
     ids: Ints  # For each word of the corpus; -1 where it has none.
 
 
+class FeatureSets(NamedTuple):
+    names: Strings
+    ids: Ints  # For each word of the corpus; -1 where its file gives no word any.
+
+
+class _GivenFeats:
+    """Gathers the words' morphological features."""
+
+    def __init__(self) -> None:
+        self._names = Vocabulary(Strings.of([NO_FEATS]))
+        self._found: list[tuple[str | None, Ints]] = []  # By file.
+        self._has_column = False
+
+    def add(self, batch: Batch) -> None:
+        given = given_column(batch, FEATS)
+        self._has_column |= given is not None
+        sets = or_else(blanks(len(batch.words)) if given is None else given, NO_TAG)
+        self._found.append((batch.origin.name if batch.origin else None, self._names.add(sets)))
+
+    def gathered(self) -> FeatureSets | None:
+        if not self._has_column:
+            remedy = "give CoNLL-U, or a table with a column headed feats; or leave --feats out"
+            raise InputError("there are no features to learn from", remedy, self._found[-1][0])
+        files = {name for name, ids in self._found if ids.any()}
+        ids = [ids if name in files else ids - 1 for name, ids in self._found]
+        return FeatureSets(self._names.strings(), np.concatenate(ids)) if files else None
+
+
 class _BeyondTags:
     """Gathers what the files say of lemmas, and of their text as it was written."""
 
@@ -79,7 +109,7 @@ class _BeyondTags:
 
     def add(self, batch: Batch) -> None:
         format = format_of(batch)
-        lemmas = format.other_columns(batch).get("lemma") if format else None
+        lemmas = given_column(batch, LEMMA)
         ids = np.zeros(len(batch.words), np.int32) if lemmas is None else self._lemmas.add(lemmas)
         self._lemma_ids.append(np.where(ids < len(_NO_LEMMA), -1, ids))
         if format and (written := format.written(batch)):
@@ -105,15 +135,16 @@ class Labelled:
     provenance: Provenance
     lemmas: Lemmas | None = None
     written: Written | None = None  # As far as its files record it.
+    feats: FeatureSets | None = None  # If they were asked for, and any word has some.
 
     @staticmethod
     def collect(
-        batches: Iterable[Batch], kind: type[BaseHmm], tags_only: bool = False
+        batches: Iterable[Batch], kind: type[BaseHmm], tags_only: bool = False, feats: bool = False
     ) -> "Labelled":
         """For a model of that kind. States that are not hidden are the words themselves."""
         words, states, counter = Vocabulary(), Vocabulary(), SourceCounter()
         word_ids, state_ids, sizes, fields = [], [], [], None
-        beyond_tags = _BeyondTags()
+        beyond_tags, given_feats = _BeyondTags(), _GivenFeats()
         for batch in map(Batch.without_blanks, batches):
             counter.add(batch)
             if not len(batch):
@@ -123,6 +154,8 @@ class Labelled:
             sizes.append(np.diff(batch.bounds))
             if kind.reads_words and not tags_only:
                 beyond_tags.add(batch)
+            if feats:
+                given_feats.add(batch)
             if kind.hides_states:
                 fields = _common_fields(fields, batch)
                 state_ids.append(_state_ids(batch, states))
@@ -148,6 +181,7 @@ class Labelled:
             fields or ONE_TAG,
             provenance,
             *beyond_tags.gathered(),
+            given_feats.gathered() if feats else None,
         )
 
     @property
@@ -172,6 +206,7 @@ class Labelled:
             bounds=bounds_of(np.diff(self.bounds)[sentences]),
             lemmas=None,
             written=None,
+            feats=None,
         )
 
     def first_field(self) -> "Labelled":
@@ -184,6 +219,7 @@ class Labelled:
             fields=self.fields[:1],
             lemmas=None,
             written=None,
+            feats=None,
         )
 
     def provenance_under(self, options: object) -> Provenance:

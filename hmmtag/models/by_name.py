@@ -7,6 +7,7 @@ from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources.finding import find_sources
 from hmmtag.corpus.sources.reader import read_batches
 from hmmtag.errors import InputError
+from hmmtag.models.file import FORMAT_VERSION, save_model
 from hmmtag.treebanks.cache import CACHE_VARIABLE, Entry, Watcher, entry_for
 from hmmtag.treebanks.names import PREFIX, parse_name
 from hmmtag.version import VERSION
@@ -32,7 +33,8 @@ def has_model(entry: Entry) -> bool:
         with entry.model.open("rb") as stream:
             head = stream.read(_HEAD_BYTES)
             stream.seek(-2, 2)
-            return f'"made_by":"hmmtag {VERSION}"'.encode() in head and stream.read() == b"}\n"
+            marks = f'"version": {FORMAT_VERSION},', f'"made_by":"hmmtag {VERSION}"'
+            return all(mark.encode() in head for mark in marks) and stream.read() == b"}\n"
     except OSError:
         return False
 
@@ -40,14 +42,15 @@ def has_model(entry: Entry) -> bool:
 def _train(entry: Entry) -> None:
     from hmmtag.hmm.labelled import Labelled
     from hmmtag.hmm.tagger.model import Tagger
-    from hmmtag.models.file import save_model
     from hmmtag.models.training import Recipe
 
     files = entry.files("train")
     has_xpos = any(re.search(rb"(?m)^\d+(\t[^\t\n]*){3}\t(?!_\t)", x.read_bytes()) for x in files)
     options = ReadOptions(tag=("upos", "xpos") if has_xpos else ("upos",), needs_tags=True)
-    corpus = Labelled.collect(read_batches(find_sources(files), options), Tagger)
-    model = Recipe().train(corpus)
+    corpus = Labelled.collect(read_batches(find_sources(files), options), Tagger, feats=True)
+    model = Recipe(review=len(corpus.bounds) > 2, feats=True).train(
+        corpus
+    )  # Two sentences or more.
     try:
         save_model(model, entry.model)
     except InputError as error:

@@ -10,7 +10,7 @@ from hmmtag.errors import ModelError, quoted
 from hmmtag.files import StrPath, replacing
 from hmmtag.hmm.tagger.file import decode_tagger, encode_tagger
 from hmmtag.hmm.tagger.model import Tagger
-from hmmtag.models.parts import LEMMATISER, REVIEW, TOKENISER, ModelParts
+from hmmtag.models.parts import LEMMATISER, MORPHOLOGY, REVIEW, TOKENISER, ModelParts
 from hmmtag.serialising.deferred import Deferred, reporting_damage
 from hmmtag.serialising.members import Members, joined, members_of, spelt, taken
 from hmmtag.serialising.tables import decode
@@ -18,8 +18,14 @@ from hmmtag.serialising.tables import decode
 FORMAT, FORMAT_VERSION = "hmmtag", 3
 
 # The folder of each part. Its `file.Member` has `of(part)` and `read(tagger)`.
-_FOLDERS = {TOKENISER: "tokeniser", LEMMATISER: "lemmatiser", REVIEW: "review"}
-_LAST_MEMBERS = TOKENISER, LEMMATISER, "dictionary", "classes", REVIEW  # In the file's order.
+_FOLDERS = {
+    TOKENISER: "tokeniser",
+    MORPHOLOGY: "morphology",
+    LEMMATISER: "lemmatiser",
+    REVIEW: "review",
+}
+# In the file's order.
+_LAST_MEMBERS = TOKENISER, LEMMATISER, "dictionary", "classes", REVIEW, MORPHOLOGY
 _MAKE_ONE = "give a model made by 'hmmtag train', or a hand-written HMM as in docs/hmms.md"
 
 
@@ -145,6 +151,8 @@ def _lowest_version(model: ModelParts) -> int:
     versions = [model.hmm.format_version, 2 if model.trained else 1]
     if model.has(LEMMATISER):
         versions.append(model.trained[LEMMATISER].value.format_version)
+    if model.has(MORPHOLOGY):
+        versions.append(3)
     return max(versions)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
-from hmmtag.batch import Batch
+from hmmtag.batch import FEATS, Batch
 from hmmtag.errors import OptionError
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.tagger.model import Tagger
@@ -15,11 +15,15 @@ from hmmtag.tokeniser.tokeniser import Start, Tokeniser
 
 if TYPE_CHECKING:
     from hmmtag.lemmatiser.lemmatiser import Lemmatiser
+    from hmmtag.morphology.analyser import Analyser
     from hmmtag.review.review import Reviewer
 
-TOKENISER, LEMMATISER, REVIEW = "splitter", "lemmas", "review"  # Their members of a model's file.
+# Their members of a model's file.
+TOKENISER, MORPHOLOGY, LEMMATISER, REVIEW = "splitter", "feats", "lemmas", "review"
 
 _HOW_TO_TRAIN = {
+    MORPHOLOGY: "train a tagger with them, as in 'hmmtag train FILE.conllu --feats'; "
+    "a treebank that has _ for the features of every word teaches none",
     LEMMATISER: "train a tagger on a file with a lemma column, as in 'hmmtag train FILE.conllu', "
     "without --tags-only; a file that has _ for the lemma of every word teaches none",
     REVIEW: "train a tagger with one, as in 'hmmtag train FILE --review -o MODEL.json'; "
@@ -41,7 +45,8 @@ class ModelParts:
         return part in self.trained
 
     def require(self, part: str) -> None:
-        if not self.has(part):
+        is_a_field = part == MORPHOLOGY and FEATS in self.hmm.fields
+        if not (self.has(part) or is_a_field):
             raise OptionError(f"this model has no {part}", _HOW_TO_TRAIN[part])
 
     @cached_property
@@ -59,6 +64,12 @@ class ModelParts:
         from hmmtag.review.review import Reviewer
 
         return Reviewer(cast(Tagger, self.hmm), self.trained[REVIEW].value)
+
+    @cached_property
+    def analyser(self) -> "Analyser":
+        from hmmtag.morphology.analyser import Analyser
+
+        return Analyser(cast(Tagger, self.hmm), self.trained[MORPHOLOGY].value)
 
     @cached_property
     def lemmatiser(self) -> "Lemmatiser":

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import msgspec
 
+from hmmtag.batch import FEATS
 from hmmtag.corpus.lexicons.tagmaps import TagDictionary
 from hmmtag.errors import OptionError, quoted
 from hmmtag.hmm.base import BaseHmm
@@ -19,7 +20,7 @@ from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.tagger.settings import FOR_NEW_MODELS, Constants, Settings, Smoothing, Unknown
 from hmmtag.hmm.tagger.training import dictionary_for, train_tagger
 from hmmtag.lemmatiser.training import train_lemmatiser
-from hmmtag.models.parts import LEMMATISER, REVIEW, TOKENISER, ModelParts
+from hmmtag.models.parts import LEMMATISER, MORPHOLOGY, REVIEW, TOKENISER, ModelParts
 from hmmtag.serialising.deferred import Deferred
 from hmmtag.tokeniser.training import train_tokeniser
 from hmmtag.tokeniser.words import Words
@@ -34,7 +35,8 @@ class _Kind(NamedTuple):
     orders: tuple[int | str, ...]
 
 
-_TAGGER_OPTIONS = {"order", "add", "context", "smoothing", "unknown", "dictionary", "review"}
+_EXTRAS = "dictionary", "review", "feats"  # A tagger's options that are not among its settings.
+_TAGGER_OPTIONS = {"order", "add", "context", "smoothing", "unknown", *_EXTRAS}
 _PLAIN_OPTIONS = {"order", "add", "add_unk", "end"}
 _PLAIN_ORDERS = *range(1, MAX_ORDER + 1), "auto"
 _KINDS = {
@@ -58,6 +60,7 @@ class Recipe:
     end: bool = True
     dictionary: WordClasses | None = field(default=None, repr=False)
     review: bool = field(default=False, repr=False)
+    feats: bool = field(default=False, repr=False)  # The corpus is to be collected with them.
 
     def __post_init__(self) -> None:
         if self.kind not in _KINDS:
@@ -80,7 +83,7 @@ class Recipe:
         self._settings()  # Refuses bad values before the corpus is read.
 
     def _settings(self) -> Settings | PlainSettings:
-        given = {key: x for key, x in self._given().items() if key not in ("dictionary", "review")}
+        given = {key: x for key, x in self._given().items() if key not in _EXTRAS}
         if self.kind != "tagger":
             return PlainSettings(**given)
         if "add" in given and self.smoothing != "add-k":
@@ -122,6 +125,11 @@ class Recipe:
             listed = self.dictionary
             analyses = listed.analyses if isinstance(listed, TagDictionary) else ()
             trained[LEMMATISER] = train_lemmatiser(corpus, tagger, analyses)
+        if self.feats and corpus.feats and FEATS not in corpus.fields:
+            from hmmtag.morphology.training import train_morphology
+
+            trained[MORPHOLOGY] = train_morphology(corpus, tagger)
+            tagger.provenance["options"]["feats"] = True
         if self.review:
             from hmmtag.review.training import train_review
 

@@ -12,7 +12,7 @@ from hmmtag.corpus.sources.reader import parse, read_words
 from hmmtag.corpus.writing.writer import Output, Writer
 from hmmtag.errors import InputError, OptionError
 from hmmtag.models.familiarity import Strangeness
-from hmmtag.models.parts import LEMMATISER, REVIEW, ModelParts
+from hmmtag.models.parts import LEMMATISER, MORPHOLOGY, REVIEW, ModelParts
 from hmmtag.pipeline import steps
 from hmmtag.pipeline.constraining import LexiconConstraints, hold_to_tags
 from hmmtag.pipeline.fields import Fields, Views, views_for, views_to_write
@@ -42,6 +42,7 @@ class Pipeline:
     keep_tags: bool = False
     posterior: bool = False
     review: bool = False
+    feats: bool = False
     lemmas: bool = False
     confidence: bool = False
     only: Sequence[str] = ()  # The tags of the words to write, if not all are.
@@ -51,7 +52,8 @@ class Pipeline:
         if self.posterior and self.review:
             remedy = "leave one out; the review starts from the posteriors anyway"
             raise OptionError("--posterior and --review are two ways to decode", remedy)
-        for part, is_needed in ((LEMMATISER, self.lemmas), (REVIEW, self.review)):
+        needs = {MORPHOLOGY: self.feats, LEMMATISER: self.lemmas, REVIEW: self.review}
+        for part, is_needed in needs.items():
             if self.model and is_needed:
                 self.model.require(part)
 
@@ -93,12 +95,14 @@ class Pipeline:
             batch = steps.review(batch, model)
         batch = steps.choose_tags(batch, model.hmm, views)
 
+        if self.feats:
+            batch = steps.add_feats(batch, model, first_view)
         if self.lemmas:
             batch = steps.add_lemmas(batch, model, first_view)
         if self.lemmas and self.terms:
             batch = self.terms.put_lemmas(batch)
-        if self.lemmas and self.keep_tags:
-            batch = steps.keep_lemmas(batch)
+        if self.keep_tags:
+            batch = steps.keep_given_columns(batch)
         if self.confidence:
             batch = steps.add_confidence(batch, model, first_view, self.review)
         if self.only:

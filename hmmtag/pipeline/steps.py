@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hmmtag.batch import CONFIDENCE, LEMMA, Batch
+from hmmtag.arrays import Ints
+from hmmtag.batch import CONFIDENCE, FEATS, LEMMA, Batch
 from hmmtag.corpus.parsing.columns import as_text
-from hmmtag.corpus.parsing.format import format_of
+from hmmtag.corpus.parsing.format import given_column
 from hmmtag.errors import OptionError, listed, quoted
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.view import View
@@ -16,7 +17,7 @@ from hmmtag.models.parts import ModelParts
 from hmmtag.pipeline.fields import Views
 from hmmtag.strings import only, or_else
 
-_GAPS = "_", "--", "<unknown>"  # No lemma, in CoNLL-U, in export and from TreeTagger.
+_GAPS = "_", "--", "<unknown>"  # No value, in CoNLL-U, in export and from TreeTagger.
 
 
 def find_best_paths(batch: Batch, hmm: BaseHmm) -> Batch:
@@ -63,23 +64,37 @@ def select(batch: Batch, views: Views, tags: Sequence[str]) -> Batch:
     return batch.adding(is_wanted=np.any([wanted.find(x) >= 0 for x in batch.tags], axis=0))
 
 
-def add_lemmas(batch: Batch, model: ModelParts, view: View) -> Batch:
+def _chosen_states(batch: Batch, view: View) -> Ints:
     """`view` is that of the first tags."""
-    states = batch.path
-    if states is None:
-        assert batch.posteriors is not None and batch.labels is not None
-        states = view.likeliest_states(batch.posteriors, batch.labels)
-    return batch.with_column(LEMMA, model.lemmatiser.lemmas(batch, states))
+    if batch.path is not None:
+        return batch.path
+    assert batch.posteriors is not None and batch.labels is not None
+    return view.likeliest_states(batch.posteriors, batch.labels)
 
 
-def keep_lemmas(batch: Batch) -> Batch:
-    """Puts back those that its file has, so that ours only fill the gaps."""
-    format = format_of(batch)
-    given = format.other_columns(batch).get(LEMMA) if format else None
-    if given is None:
+def add_feats(batch: Batch, model: ModelParts, view: View) -> Batch:
+    if FEATS in batch.fields:  # They are among the tags already.
         return batch
-    is_given = Vocabulary(Strings.of(_GAPS)).find(given) < 0
-    return batch.with_column(LEMMA, or_else(only(given, is_given), as_text(batch.columns[LEMMA])))
+    states = _chosen_states(batch, view)
+    if FEATS in model.hmm.fields:
+        field = model.hmm.view(FEATS)
+        return batch.with_column(FEATS, field.strings(field.labels(states)))
+    feats = model.analyser.feats(batch, np.maximum(states, 0))
+    return batch.with_column(FEATS, only(feats, states >= 0))
+
+
+def add_lemmas(batch: Batch, model: ModelParts, view: View) -> Batch:
+    return batch.with_column(LEMMA, model.lemmatiser.lemmas(batch, _chosen_states(batch, view)))
+
+
+def keep_given_columns(batch: Batch) -> Batch:
+    """Puts back the features and lemmas that its file has, so that ours only fill the gaps."""
+    gaps = Vocabulary(Strings.of(_GAPS))
+    for name, ours in batch.columns.items():
+        if (given := given_column(batch, name)) is not None:
+            kept = only(given, gaps.find(given) < 0)
+            batch = batch.with_column(name, or_else(kept, as_text(ours)))
+    return batch
 
 
 def add_confidence(batch: Batch, model: ModelParts, view: View, is_reviewed: bool) -> Batch:

@@ -47,7 +47,9 @@ def train_review(
     trials = [_trial(tagger, corpus, fold_of == x, train, has_coarse) for x in range(folds)]
 
     parts = part_table(tagger.states, 0, 1)
-    classifier = fit_candidates(_joined([trial.examples for trial in trials]), parts, schedule)
+    classifier = fit_candidates(
+        Examples.joined([trial.examples for trial in trials]), parts, schedule
+    )
     right, promised = np.sum([trial.record for trial in trials], axis=0)
     reliability = np.minimum((right + _PRIOR_WORDS - 1) / (promised + _PRIOR_WORDS), 1).round(4)
     coarse = train(corpus.first_field()) if has_coarse else None
@@ -98,11 +100,3 @@ def _nearest(table: Sparse, states: Ints, group_of: Ints) -> Ints:
     wanted = states[table.rows]
     preferred = table.with_values(table.values + (table.columns == wanted))
     return preferred.where(group_of[table.columns] == group_of[wanted]).best()
-
-
-def _joined(found: list[Examples]) -> Examples:
-    keys, sizes, tables, answers = zip(*found, strict=True)
-    candidates = Sparse.stacked(tables)
-    return Examples(
-        np.concatenate(keys), np.concatenate(sizes), candidates, np.concatenate(answers)
-    )

@@ -49,6 +49,7 @@ def _show_headline(page: Page, report: Report) -> None:
     if report.gold_lemmas != report.words:
         gold_lemmas += ", and any is right for the other words"
     rows.append(("lemmas", report.lemma_accuracy, f"given the words; {gold_lemmas}"))
+    rows.append(("feats", report.feats_accuracy, "given the words; all of a word's features"))
     rows += [
         (f"raw {name}", f1, "F1, from the text as written")
         for name, f1 in (report.raw or {}).items()

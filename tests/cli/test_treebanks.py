@@ -13,7 +13,7 @@ import pytest
 import hmmtag
 from hmmtag.treebanks.codes import CODES
 from tests.hub import archive, sample_files
-from tests.support import TEST, TRAIN, read_json, run, spawn, start, write
+from tests.support import ROOT, TEST, TRAIN, read_json, run, spawn, start, write
 
 TOY = "ud:Toy-Sample"
 
@@ -34,7 +34,7 @@ def test_french_and_turkish_with_nothing_set_up(hub):
     assert french.out.split("\n")[1:3] == ["parle\tVERB\tparler", "du\tADP+DET\tde+le"]
     assert "Lesser General Public License" in french.err and "non-commercial" not in french.err
 
-    trained = run("train", "ud:Turkish-IMST", "--tag", "upos,feats", "-o", "tr.json")
+    trained = run("train", "ud:Turkish-IMST", "--feats", "-o", "tr.json")
     assert "BY-NC-SA" in trained.err and "non-commercial" in trained.err
     report = run("score", "-m", "tr.json", "ud:Turkish-IMST/test", "--raw", "--json").json
     assert report["raw"]["tags"] > 0.9 and len(hub.asked) == 2
@@ -51,6 +51,14 @@ def test_it_is_fetched_and_trained_once_and_then_works_offline(hub, monkeypatch)
     assert (again.out, again.err) == (first.out, "")
     assert run("convert", f"{TOY}/test").data == TEST.read_bytes()
     assert cached_model().stat().st_mtime_ns == stamp
+
+
+def test_its_model_has_features_and_a_review_even_if_an_earlier_release_left_one_without(hub):
+    asked = "tag", "-m", TOY, "--feats", "--review"
+    first = run(*asked, input="The ferry leaves.")
+    assert first.out.split("\n")[1].startswith("ferry\tNOUN\t")
+    write(cached_model(), (ROOT / "tests/released/2/tagger.json").read_bytes())
+    assert run(*asked, input="The ferry leaves.").out == first.out
 
 
 def test_a_model_names_its_treebank_release_and_licence(hub):

@@ -11,7 +11,7 @@ import msgspec
 import numpy as np
 
 from hmmtag.arrays import bounds_of
-from hmmtag.batch import LEMMA, Batch
+from hmmtag.batch import FEATS, LEMMA, Batch
 from hmmtag.corpus.documents.choosing import IDS, SAMPLE_ROWS, choose, prose_columns
 from hmmtag.corpus.documents.json_lines import documents_in, with_more_members
 from hmmtag.corpus.documents.values import as_sample
@@ -48,7 +48,7 @@ class JsonLines(Format):
     word_key: str = "words"
     tag_keys: tuple[str, ...] = ("tags",)
     is_raw: bool = False  # Whether `word_key` has text that is still to be split.
-    has_lemmas: bool = False
+    given_columns: tuple[str, ...] = ()  # Such as the lemmas, if it has them.
     numbered_keys: tuple[str, ...] = ()  # Those whose tags are written as numbers.
     # Beside raw text.
     id_key: str | None = None
@@ -103,7 +103,7 @@ class JsonLines(Format):
                 word_key=word_key,
                 tag_keys=tag_keys,
                 is_raw=is_raw,
-                has_lemmas=plural(LEMMA) in lists,
+                given_columns=tuple(x for x in (FEATS, LEMMA) if plural(x) in lists),
                 numbered_keys=numbered,
                 id_key=required("id", options.id, keys)
                 if options.id and keys
@@ -125,12 +125,16 @@ class JsonLines(Format):
         return self.tag_keys if set(self.tag_keys) <= NAMED_COLUMNS.keys() else None
 
     def other_columns(self, batch: Batch) -> dict[str, Strings]:
-        if self.is_raw or not self.has_lemmas:
+        if self.is_raw or not self.given_columns:
             return {}
         block = Block.of(batch)
         (lines,) = block.slots
-        records = replace(self, tag_keys=(plural(LEMMA),))._decoded(block, lines)
-        return {"lemma": _tag_column(block, lines, records, 1)}
+        records = replace(self, tag_keys=tuple(map(plural, self.given_columns)))._decoded(
+            block, lines
+        )
+        return {
+            x: _tag_column(block, lines, records, i) for i, x in enumerate(self.given_columns, 1)
+        }
 
     def parse(self, block: Block) -> Batch:
         lines = _lines(block.data)

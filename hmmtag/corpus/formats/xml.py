@@ -181,7 +181,7 @@ class Xml(Format):
     def other_columns(self, batch: Batch) -> dict[str, Strings]:
         (opening,) = Block.of(batch).slots
         lemmas = or_else(*(Attribute.of(opening, name).value for name in ("lemma", "hw")))
-        return {"lemma": text_of(lemmas)}
+        return {"lemma": text_of(lemmas), "feats": text_of(Attribute.of(opening, "feats").value)}
 
     def rewrite(self, batch: Batch) -> bytes:
         block = Block.of(batch)

@@ -217,6 +217,12 @@ def format_of(batch: Batch) -> Format | None:
     return batch.origin.layout.format if isinstance(batch.origin, Block) else None
 
 
+def given_column(batch: Batch, name: str) -> Strings | None:
+    """What its file has under that name for each word, such as the lemma."""
+    format = format_of(batch)
+    return format.other_columns(batch).get(name) if format else None
+
+
 def rows_of(batch: Batch) -> Rows:
     """Each word's, in a batch that was read from a table."""
     rows = Block.of(batch).rows

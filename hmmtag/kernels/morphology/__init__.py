@@ -1,0 +1,1 @@
+"""The choice among the feature sets of a tag."""

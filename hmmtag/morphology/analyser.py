@@ -1,0 +1,59 @@
+"""What has been learnt of morphological features, and how words are given theirs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hmmtag.arrays import Ints
+from hmmtag.batch import Batch
+from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.kernels.linear.classifier import Classifier
+from hmmtag.kernels.morphology.ranking import Analyses, Ranking
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.strings import PADDING
+
+
+class Sightings(NamedTuple):
+    """An analysis is a state with one of its feature sets: a cell of `analyses`, by its place."""
+
+    sets: list[str]  # Such as Case=Nom|Number=Sing.
+    parts: Sparse  # For each set, its columns of the classifier.
+    analyses: Sparse  # How often each state had each set.
+    words: list[str]  # In lower case.
+    counts: Sparse  # How often each of those had each analysis.
+
+
+class Morphology(NamedTuple):
+    sightings: Sightings
+    classifier: Classifier
+
+
+class Ranker:
+    """Lays a text out for the kernel, in training as in tagging."""
+
+    def __init__(self, tagger: Tagger, sightings: Sightings) -> None:
+        _, parts, table, words, counts = sightings
+        self._tagger, self.parts = tagger, parts.take(table.columns)
+        tags, known = tagger.view().of_state, Vocabulary(Strings.of(words))
+        self._analyses = Analyses(table.offsets, tags, table.values, self.parts, known, counts)
+
+    def ranking(self, words: Strings, states: Ints, bounds: Ints) -> Ranking:
+        different = Vocabulary()
+        ids, spellings = different.add(words), different.strings()
+        lowered, _ = self._tagger.lexicon.folded(spellings)
+        entries, states = self._tagger.guesser.dictionary.entries, states.astype(np.int32)
+        return Ranking(self._analyses, spellings, lowered, entries, ids, states, bounds)
+
+
+class Analyser:
+    def __init__(self, tagger: Tagger, morphology: Morphology) -> None:
+        sightings, self._classifier = morphology
+        self._tagger, self._ranker = tagger, Ranker(tagger, sightings)
+        self._sets = Strings.of([*sightings.sets, PADDING.decode()])[sightings.analyses.columns]
+
+    def feats(self, batch: Batch, states: Ints) -> Strings:
+        """Of the words under those states."""
+        ranking = self._ranker.ranking(self._tagger.look_up(batch), states, batch.bounds)
+        return self._sets[ranking.chosen(self._classifier)]

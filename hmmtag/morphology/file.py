@@ -1,0 +1,36 @@
+"""A tagger's morphological features in JSON."""
+
+import msgspec
+
+from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.morphology.analyser import Morphology, Sightings
+from hmmtag.serialising.classifiers import ClassifierFile
+from hmmtag.serialising.tables import Table, fit_in_a_cell, require
+
+_COUNTS = 1, 1e15
+
+
+class Member(msgspec.Struct, forbid_unknown_fields=True):
+    sets: list[str]
+    parts: Table
+    analyses: Table
+    words: list[str]
+    counts: Table
+    classifier: ClassifierFile
+
+    @staticmethod
+    def of(morphology: Morphology) -> "Member":
+        (sets, parts, analyses, words, counts), classifier = morphology
+        tables = Table.of(parts), Table.of(analyses)
+        return Member(sets, *tables, words, Table.of(counts), ClassifierFile.of(classifier))
+
+    def read(self, tagger: Tagger) -> Morphology:
+        require(all(self.sets) and fit_in_a_cell(self.sets), "feats.sets has one that is no text")
+        require(len(set(self.words)) == len(self.words), "feats.words has a word twice")
+        parts = self.parts.read_marks("feats.parts", len(self.sets))
+        analyses = self.analyses.read("feats.analyses", len(tagger.states), len(self.sets), _COUNTS)
+        require(bool(analyses.sizes.all()), "feats.analyses has none for some state")
+        counts = self.counts.read("feats.counts", len(self.words), len(analyses.values), _COUNTS)
+
+        sightings = Sightings(self.sets, parts, analyses, self.words, counts)
+        return Morphology(sightings, self.classifier.read("feats.classifier", parts.width))
