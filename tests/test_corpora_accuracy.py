@@ -84,6 +84,12 @@ def test_runs_of_new_words_in_a_script_without_capitals():
     at_least(90.2, 100 * from_text["tags"], "Georgian-GLC from raw text, UPOS")
 
 
+def test_a_language_in_which_half_of_the_words_are_new_is_still_told_from_others():
+    run("train", treebank("ka", "dev"), "--tags-only", "-o", "m.json")
+    own, other = (run("tag", "-m", "m.json", treebank(x, "test")).err for x in ("ka", "wo"))
+    assert "unknown to the model" not in own and "unknown to the model" in other
+
+
 @pytest.mark.parametrize("language", ["en", "fr", "hu", "tr", "vi", "wo"])
 def test_the_hint_of_another_language_comes_only_when_due(language):
     dev = treebank(language, "dev")

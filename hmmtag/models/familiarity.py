@@ -16,6 +16,9 @@ _WORDS_JUDGED = 150
 _STRAY_SHARE = 1e-4
 _SHORTEST_LISTED = 3  # A dictionary has most pairs of letters, as abbreviations.
 _NEW_TEXT = 1.5  # It has about so many times the new words that the training text foretells.
+# Where half of all words are new, a new subject may bring many more. Another language makes at
+# least this share of the remaining words strange too.
+_FOREIGN_SHARE = 0.4
 
 
 class Strangeness(NamedTuple):
@@ -31,11 +34,12 @@ class Strangeness(NamedTuple):
 
     @property
     def is_foreign(self) -> bool:
-        """Most words are strange, and by three standard deviations more than is usual."""
+        """Most words are strange, and more than chance or a change of subject would explain."""
         if self.judged < 3 or 2 * self.strange <= self.judged:
             return False
         variance = self.usual * max(1 - self.usual / self.judged, 0)
-        return self.strange > self.usual + 3 * math.sqrt(variance)
+        margin = max(3 * math.sqrt(variance), _FOREIGN_SHARE * (self.judged - self.usual))
+        return self.strange > self.usual + margin
 
 
 class Familiarity:
