@@ -24,6 +24,9 @@ from hmmtag.kernels.text.vocabulary import Vocabulary
 
 PENALTY = 1.0
 COMMON = 50  # Examples of a feature.
+# Of one feature, for joint states and their shared parts. Their number grows with the text, and
+# every example pays for all the weights of its features.
+MOST_FINE_WEIGHTS = 128
 OF_DICTIONARY = "DUSc"  # The letters of its features.
 BIAS, OPENING = "b=", "I="
 LEAST_WEIGHT = 0.1
@@ -194,15 +197,24 @@ def _by_feature(examples: Sparse, tags: Sparse) -> Sparse:
     return Sparse.of_cells(examples.columns[owners], tags.columns[cells], tags.values[cells], shape)
 
 
+def _ranks(table: Sparse) -> Ints:
+    """Each cell's place in its row, from the greatest value down."""
+    places: Ints = np.argsort(np.lexsort((-table.values, table.rows)))
+    return places - table.offsets[table.rows]
+
+
 def _fit(
     examples: Sparse, targets: Sparse, bias: int, common: Ints, parts: Parts | None, steps: int
 ) -> Sparse:
     """Only the (feature, tag) pairs that were seen get a weight.
 
     But the bias has one for every tag, and the `common` features for those of the first field.
+    Beyond that field, a feature keeps only its commonest pairs.
     """
     seen, tags = _by_feature(examples, targets), targets.width
     coarse = np.arange(parts.groups) + parts.states if parts else np.arange(tags)
+    is_left_out = _ranks(seen) >= MOST_FINE_WEIGHTS
+    seen = seen.where(~is_left_out | np.isin(seen.columns, coarse) | (seen.rows == bias))
     pattern = Sparse.of_cells(
         np.concatenate([seen.rows, np.full(tags, bias), np.repeat(common, len(coarse))]),
         np.concatenate([seen.columns, np.arange(tags), np.tile(coarse, len(common))]),

@@ -22,6 +22,7 @@ cdef class Parts:
 
     cdef plant_trees(self)
     cdef void add_parts(self, Py_ssize_t group, double* sums) noexcept nogil
+    cdef void credit_parts(self, Py_ssize_t group, double* shares) noexcept nogil
     cdef void spread(
         self, Sparse weights, const Term* terms, Py_ssize_t count, const double* usual,
         double* sums, double* out,

@@ -19,6 +19,7 @@ import numpy as np
 
 cdef double LEAST_SCORE = -100  # Below the best. No tag is quite impossible.
 cdef double FAR_BEHIND = -9  # Within a group, a state counts as no further behind the best.
+cdef double NEGLIGIBLE = -40  # The same in fitting, whose loss must be smooth.
 # Below these shares a group's states would be no candidates, so the word's spelling is not asked.
 cdef double UNLIKELY_GROUP = 3e-4, UNLIKELY_LARGE_GROUP = 0.015
 cdef Py_ssize_t LARGE_GROUP = 16
@@ -45,15 +46,19 @@ cdef inline double quick_exp(double x) noexcept nogil:
     return x
 
 
-cdef void share_out(double* scores, Py_ssize_t count, double whole, double* out) noexcept nogil:
+cdef double share_out(
+    double* scores, Py_ssize_t count, double least, double whole, double* out
+) noexcept nogil:
     """As `soften`, for hundreds of states whose shares sum to `whole`."""
-    cdef double top = max_of(scores, count), least = FAR_BEHIND
+    cdef double top = max_of(scores, count)
     cdef Py_ssize_t i
     for i in range(count):
         out[i] = max(scores[i] - top, least)
     for i in range(count):
         out[i] = quick_exp(out[i])
-    scale(out, count, whole / sum_of(out, count))
+    cdef double total = sum_of(out, count)
+    scale(out, count, whole / total)
+    return top + log(total)
 
 
 @cython.final
@@ -118,6 +123,22 @@ cdef class Parts:
         for state in range(self.first[group], self.first[group + 1]):
             sums[state] += sums[leaves[state]]
 
+    cdef void credit_parts(self, Py_ssize_t group, double* shares) noexcept nogil:
+        """The reverse of `add_parts`: add to each part the shares of the states that have it."""
+        cdef const int32_t* nodes = &self.nodes[0, 0]
+        cdef const int32_t* leaves = &self.leaves[0]
+        cdef double* at_node = shares + self.width + 1
+        cdef Py_ssize_t state, k, first = self.node_cuts[group], end = self.node_cuts[group + 1]
+        memset(at_node + first, 0, (end - first) * sizeof(double))
+        # The root gets nothing, since each sum there would wait for the last.
+        for state in range(self.first[group], self.first[group + 1]):
+            if leaves[state] != self.width:
+                shares[leaves[state]] += shares[state]
+        for k in range(end - 1, first - 1, -1):
+            if nodes[3 * k] != self.width:
+                shares[nodes[3 * k]] += at_node[k]
+            shares[nodes[3 * k + 1]] += at_node[k]
+
     cdef void spread(
         self, Sparse weights, const Term* terms, Py_ssize_t count, const double* usual,
         double* sums, double* out,
@@ -138,7 +159,7 @@ cdef class Parts:
             least = UNLIKELY_GROUP if end - first < LARGE_GROUP else UNLIKELY_LARGE_GROUP
             if end - first > 1 and chances[group] >= least:
                 self.add_parts(group, sums)
-                share_out(sums + first, end - first, chances[group], out + first)
+                share_out(sums + first, end - first, FAR_BEHIND, chances[group], out + first)
             else:
                 for state in range(first, end):
                     out[state] = chances[group] * usual[state]
@@ -163,7 +184,7 @@ cdef double blame_parts(
     Parts parts, Sparse targets, Py_ssize_t example, double* sums, double* slopes
 ) noexcept nogil:
     """Write each column's expected count into `slopes`, and return the logs of the normalisers."""
-    cdef Py_ssize_t k, cell, state, group, first, end
+    cdef Py_ssize_t cell, group, first, end
     cdef double share, logs = soften(sums + parts.states, parts.groups)
     memset(slopes, 0, parts.width * sizeof(double))
     for group in range(parts.groups):
@@ -173,11 +194,8 @@ cdef double blame_parts(
         if 0 <= group < parts.groups:
             first, end = parts.first[group], parts.first[group + 1]
             parts.add_parts(group, sums)
-            logs += share * soften(sums + first, end - first)
-            for state in range(first, end):
-                slopes[state] = share * sums[state]
-                for k in range(parts.shared.offset[state], parts.shared.offset[state + 1]):
-                    slopes[parts.shared.column[k]] += slopes[state]
+            logs += share * share_out(sums + first, end - first, NEGLIGIBLE, share, slopes + first)
+            parts.credit_parts(group, slopes)
     return logs
 
 
@@ -192,7 +210,7 @@ def cross_entropy(
     cdef Py_ssize_t room = width if parts is None else parts.room
     require_shape(targets, examples.height, width)
     require_shape(weights, examples.width, width)
-    gradient, scratch = np.zeros(len(weights.values)), np.empty(width + room)
+    gradient, scratch = np.zeros(len(weights.values)), np.empty(2 * room)
     cdef double* cells = <double*>address(gradient)
     cdef double* sums = <double*>address(scratch)
     cdef double* slopes = sums if parts is None else sums + room
