@@ -70,8 +70,8 @@ Examples:
 @shared.path_option("--dev", help="Keep the round that is best on this tagged file.")
 @click.option(
     "--rounds", type=int, metavar="N",
-    help="At most this many. By default 2 for a tagger (10 with --dev), 100 for an HMM, 6 from "
-    "clusters and 500 from a random start.",
+    help="At most this many. By default 2 for a tagger (10 with --dev), 2 from a lexicon (100 with "
+    "--dev), 100 for an HMM, 6 from clusters and 500 from a random start.",
 )  # fmt: skip
 @click.option(
     "--tolerance", type=float, metavar="X",

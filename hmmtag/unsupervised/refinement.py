@@ -18,6 +18,8 @@ from hmmtag.unsupervised.plan import Plan
 from hmmtag.unsupervised.spool import Spool
 
 ROUNDS, PATIENCE = 100, 15
+# From a lexicon, accuracy peaks early and then falls, while likelihood goes on rising.
+LEXICON_ROUNDS, LEXICON_PATIENCE = 2, 3
 
 
 class Refinement(Method):
@@ -45,7 +47,8 @@ class FromLexicon(Method):
         assert dictionary is not None
         start = starts.dictionary_start(starts.Alphabet(spool, dictionary), dictionary)
         learner = baum_welch(self.plan, start, spool, workers)
-        yield Run(learner, start, self.stopping(spool, ROUNDS, PATIENCE))
+        rounds = ROUNDS if has_dev else LEXICON_ROUNDS
+        yield Run(learner, start, self.stopping(spool, rounds, LEXICON_PATIENCE))
 
 
 def baum_welch(

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
+from hmmtag.arrays import Floats, Ints, bounds_of
 from hmmtag.corpus.lexicons.tagmaps import TagDictionary
 from hmmtag.errors import InputError
 from hmmtag.hmm.base import MAX_TAGS, induced_names
@@ -14,11 +14,18 @@ from hmmtag.hmm.plain.markov import UNKNOWN, require_room, spelling_class
 from hmmtag.hmm.view import END
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tables.tally import Tally
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.unsupervised.company import share_by_company
 from hmmtag.unsupervised.spool import Spool
 
 SMALL_ALPHABET = 100
 _RARE, _SMALLEST_CLASS = 2, 5
 _UNKNOWN_COUNT = 1e-3
+# A start from a dictionary weighs so many pairs of a token and a tag, which bounds its memory.
+_MOST_CHOICES = 1_000_000
+_LEAST_CHOICE = 0.01  # Of an unlisted word's likeliest tag, for another to be weighed.
+_DOUBT_OF_COMPANY = 0.001  # Leaves every allowed tag possible.
 
 
 class Alphabet:
@@ -53,6 +60,18 @@ class Alphabet:
             tally.add(run[:-1] * size + run[1:])
         keys, counts = tally.items()
         return Sparse.of_cells(keys // size, keys % size, counts, (size, size))
+
+    def opening(self, cost_of_symbol: Ints, budget: int) -> tuple[Ints, Ints]:
+        """The text's first symbols, until they have cost the budget, and the sentences' bounds."""
+        runs, lengths, spent = [], [], 0
+        for words, bounds in self._spool:
+            costs = spent + np.cumsum(cost_of_symbol[self.of_word[words]])
+            kept = min(int(np.searchsorted(costs, budget)) + 1, len(words))
+            runs.append(self.of_word[words[:kept]])
+            lengths.append(np.diff(np.append(bounds[bounds < kept], kept)))
+            if (spent := costs[-1]) >= budget:
+                break
+        return np.concatenate(runs), bounds_of(np.concatenate(lengths))
 
     def model(self, moves: Floats, emissions: Floats, names: list[str] | None = None) -> Hmm:
         """From tables of counts. A move from the start to the end is left out."""
@@ -91,30 +110,33 @@ def clustered_start(alphabet: Alphabet, pairs: Sparse, classes: Ints, states: in
 
 
 def dictionary_start(alphabet: Alphabet, dictionary: TagDictionary) -> Hmm:
-    """A word's count is shared among its tags; an unlisted word's, among those of rare words."""
+    """Each word's count is shared among its tags, by the company that it keeps."""
     tags = sorted({tag for tags in dictionary.values() for tag in tags})
     if not 0 < len(tags) <= MAX_TAGS or not all(map(Hmm.can_name_state, tags)):
         problem = f"the dictionary needs 1 to {MAX_TAGS:,} tags, none {END} or with a tab in it"
         raise InputError(problem, "write each word, then a tab before each tag", dictionary.path)
     require_room(len(alphabet.symbols), len(tags))
+    allowed = _allowed(alphabet, dictionary, tags)
+
+    choices = Sparse.of_dense(allowed * (allowed >= _LEAST_CHOICE * allowed.max(1, keepdims=True)))
+    folds = Vocabulary().add(Strings.of(symbol.lower() for symbol in alphabet.symbols))
+    sample = alphabet.opening(choices.sizes, _MOST_CHOICES)
+    shares, moves = share_by_company(*sample, choices.shares(), folds)
+
+    counts = np.maximum(alphabet.counts, 0.1)[:, None]
+    emissions = counts * (shares.dense() + _DOUBT_OF_COMPANY * allowed)
+    emissions[alphabet.unknown] += 0.1 * emissions[alphabet.counts <= _RARE].sum(0)
+    return alphabet.model(moves.dense() + 1, emissions, tags)
+
+
+def _allowed(alphabet: Alphabet, dictionary: TagDictionary, tags: list[str]) -> Floats:
+    """P(tag | symbol): even among a listed word's tags, and for any other as among rare words."""
     index = {tag: i for i, tag in enumerate(tags)}
     allowed = np.zeros((len(alphabet.symbols), len(tags)))
     for row, symbol in enumerate(alphabet.symbols):
         allowed[row, [index[tag] for tag in dictionary.get(symbol, ())]] = 1
-    choices = allowed.sum(1)
-    is_listed, counts = choices > 0, np.maximum(alphabet.counts, 0.1)
-    # Dividing twice lets the words with few tags shape the first emissions most.
-    allowed[is_listed] /= choices[is_listed, None] ** 2
-    openness = allowed[counts <= _RARE].sum(0) + 0.01 * allowed.sum(0)
+    is_listed = allowed.any(1)
+    allowed[is_listed] /= allowed[is_listed].sum(1, keepdims=True)
+    openness = allowed[alphabet.counts <= _RARE].sum(0) + 0.01 * allowed.sum(0)
     allowed[~is_listed] = openness / openness.sum()
-    # Unambiguous words show which tags follow which.
-    sure, pairs = np.append(choices == 1, True), alphabet.pair_counts()
-    pairs, tag_of = (
-        pairs.where(sure[pairs.rows] & sure[pairs.columns]),
-        np.append(allowed.argmax(1), len(tags)),
-    )
-    shape = len(tags) + 1, len(tags) + 1
-    moves = Sparse.of_cells(tag_of[pairs.rows], tag_of[pairs.columns], pairs.values, shape).dense()
-    emissions = counts[:, None] * allowed
-    emissions[alphabet.unknown] += 0.1 * openness
-    return alphabet.model(moves + 1 + moves.mean(), emissions, tags)
+    return allowed

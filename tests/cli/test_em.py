@@ -195,3 +195,13 @@ def test_ctrl_c_keeps_the_best_model_beside_the_target():
         error = process.communicate(timeout=60)[1].decode()
     assert process.returncode == 130 and "new.partial.json" in error and target.read_text() == "old"
     assert read_json("new.partial.json")["provenance"]["em"][0]["kept_round"] >= 1
+
+
+def test_a_start_from_a_lexicon_weighs_only_the_opening_of_a_long_text(monkeypatch):
+    monkeypatch.setattr("hmmtag.unsupervised.starts._MOST_CHOICES", 40)
+    lexicon = {"the": ["D"], "dog": ["N"], "we": ["P"], "see": ["V"], "run": ["N", "V"]}
+    late = {"walk": ["N", "V"]}
+    text = [["the", "dog"], ["we", "see"], ["the", "run"], ["we", "run"]] * 20
+    model = hmmtag.em([*text, ["the", "walk"], ["we", "walk"]], lexicon=lexicon | late)
+    for word in ("run", "walk"):
+        assert [model.tag([first, word])[1][1] for first in ("the", "we")] == ["N", "V"]
