@@ -118,8 +118,9 @@ def _usual_for_frequency(by_symbol: Sparse, choices: Sparse, times: Ints) -> Flo
 
 def _sums_of_others(weights: Floats, groups: Ints, own: Ints) -> Floats:
     """For each weight, the sum of its group, but for its `own` part of that."""
-    others = np.bincount(groups, weights)[groups] - np.bincount(own, weights)[own]
-    return np.maximum(others, 0).astype(np.float64, copy=False)
+    in_group, in_own = np.bincount(groups, weights)[groups], np.bincount(own, weights)[own]
+    others: Floats = np.maximum(in_group - in_own, 0.0)
+    return others
 
 
 def _numbered(keys: Ints) -> Ints:
