@@ -2,47 +2,13 @@
 
 import json
 import pickle
-from itertools import product
 
 import pytest
 
 import hmmtag
 from hmmtag.corpus.lexicons.dictionaries import load_dictionary
+from tests.cli.lemma_language import LISTED, NOUNS, REGULAR, STEMS, dictionary, lemmas, table, train
 from tests.support import RAW, TRAIN, read_json, run, write
-
-STEMS = ["".join(letters) for letters in product("bdgk", "aiou", "lmnr", "ao", "pt")]
-NOUNS, VERBS = STEMS[::2], [f"{stem}er" for stem in STEMS[1::2]]
-REGULAR = [
-    *(f"{noun}/N/{noun} {noun}s/NS/{noun}" for noun in NOUNS),
-    *(f"{verb}/V/{verb} {verb[:-2]}ons/VP/{verb}" for verb in VERBS),
-]
-# A form, its lemma and its class.
-LISTED = [
-    *(row for noun in NOUNS for row in [(noun, noun, "N;SG"), (f"{noun}s", noun, "N;PL")]),
-    *(row for x in VERBS for row in [(x, x, "V;NFIN"), (f"{x[:-2]}ons", x, "V;PRS;PL")]),
-    *[("zeep", "zoop", "N;PL"), ("zoop", "zoop", "N;SG"), ("zeep", "zaper", "V;PRS;PL")],
-    *[("zut", "zaper", "V;PST"), ("Zeems", "Zoom", "N;PL")],
-]
-
-
-def table(sentences):
-    """From sentences of word/tag/lemma."""
-    rows = "\n\n".join(sentences).replace(" ", "\n").replace("/", "\t")
-    return f"word\ttag\tlemma\n{rows}\n"
-
-
-def train(sentences, *options):
-    return run("train", write("corpus.tsv", table(sentences)), *options, "-o", "m.json")
-
-
-def lemmas(text):
-    """Of words that are held to their tags."""
-    asked = "-m", "m.json", "--from", "slash", "--keep-tags", "--lemmas", "--to", "jsonl"
-    return " ".join(run("tag", *asked, input=text).json["lemmas"])
-
-
-def dictionary(line="{0}\t{1}\t{2}\n", head="word\tlemma\tclass\n", rows=LISTED):
-    return write("d.tsv", head + "".join(line.format(*row) for row in rows))
 
 
 def test_no_edit_is_learnt_from_one_word():
@@ -74,6 +40,14 @@ def test_a_letter_is_not_doubled_at_the_seam_unless_lemmas_have_it_so():
 def test_an_inserted_mark_is_a_pattern_and_an_inserted_letter_is_not():
     train([*REGULAR, "flik/NS/fl+ik", "trum/NS/tr+um", "hopless/J/hopeless", "havn/J/haven"])
     assert lemmas("zik/NS helpless/J") == "z+ik helpless"
+
+
+@pytest.mark.parametrize(("vowel", "wanted"), [("ı", "ızık İzik"), ("e", "izik Izik")])
+def test_the_capital_i_is_that_of_a_dotless_i_where_that_is_common(vowel, wanted):
+    small = [f"{x.upper()}{vowel}/N/{x}{vowel}" for x in NOUNS if "i" not in x]
+    names = [f"{x}{vowel}/P/{x.title()}{vowel}" for x in NOUNS]
+    train(small + names)
+    assert lemmas("IZIK/N izik/P") == wanted
 
 
 def test_a_split_word_does_not_teach_its_first_piece():
