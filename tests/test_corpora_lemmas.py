@@ -41,6 +41,13 @@ def test_french_verbs_come_from_the_treebank_alone():
     assert lemmas_of([(x, "VERB", "_") for x in wanted], "-m", "fr.json") == [*wanted.values()]
 
 
+def test_irish_words_lose_their_mutations():
+    run("train", treebank("ga", "train"), "-o", "ga.json")
+    text = "Chonaic mé ár gcapall i gcathair na nGael."
+    words = hmmtag.load("ga.json").annotate(text, lemmas=True)[0]
+    assert [words[i].lemma for i in (3, 5, 7)] == ["capall", "cathair", "Gael"]
+
+
 def test_a_hundred_sentences_and_wordnet_know_irregular_forms(wordnet_file):
     run("train", corpus("few/en-100.conllu"), "--dictionary", wordnet_file, "-o", "m.json")
     rows = [("lice", "NOUN"), ("wept", "VERB"), ("drown", "VERB"), ("thinnest", "ADJ")]
@@ -51,7 +58,7 @@ def test_a_hundred_sentences_and_wordnet_know_irregular_forms(wordnet_file):
 
 @pytest.mark.parametrize(
     ("language", "part", "least"),
-    [("ga", "train", 89.0), ("ko", "train", 90.05), ("he", "dev", 90.4), ("ka", "dev", 87.5)],
+    [("ga", "train", 92.5), ("ko", "train", 90.15), ("he", "dev", 91.4), ("ka", "dev", 87.6)],
 )
 def test_given_the_words(language, part, least):
     train = treebank(language, part)

@@ -6,6 +6,7 @@ import numpy as np
 
 from hmmtag.arrays import Flags, Floats, Ints
 from hmmtag.hmm.labelled import Labelled
+from hmmtag.kernels.lemmatiser.choice import Chooser
 from hmmtag.kernels.lemmatiser.edits import find_edits
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.lexicon import Lexicon
@@ -31,7 +32,14 @@ class Cells(NamedTuple):
         counts = Sparse.of_cells(cell, ids[ids >= 0], 1.0, (len(cells), len(names)))
         return Cells(cells // states, cells % states, names[counts.best()], counts.sums())
 
-    def where(self, keep: Flags) -> "Cells":
+    @staticmethod
+    def of_table(table: LemmaTable, chooser: Chooser, lexicon: Lexicon) -> "Cells":
+        """Those that a table was made of, given its chooser."""
+        words, states = table.edits.rows, table.edits.columns
+        lemmas = chooser.lemmas(lexicon.words.strings()[words], states)
+        return Cells(words, states, lemmas, lexicon.labelled.at(words, states).clip(min=1))
+
+    def where(self, keep: Flags | Ints) -> "Cells":
         return Cells._make(column[keep] for column in self)
 
     def table(self, lexicon: Lexicon) -> LemmaTable:

@@ -19,8 +19,8 @@ from hmmtag.kernels.tagger.dictionary import Entries
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.lemmatiser.cells import Cells, copies_in, edits_between, numbers_among
+from hmmtag.lemmatiser.chooser import chooser_for
 from hmmtag.lemmatiser.classes import ClassTables, Pairs, fit_classes
-from hmmtag.lemmatiser.lemmatiser import chooser_for
 from hmmtag.lemmatiser.patterns import with_patterns
 from hmmtag.lemmatiser.table import CASINGS, LemmaTable, ListedLemmas
 from hmmtag.lookup import lookup_forms, plain_forms

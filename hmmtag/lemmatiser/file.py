@@ -1,5 +1,7 @@
 """A lemmatiser in JSON. Reading checks everything that the kernels rely on."""
 
+from unicodedata import category
+
 import msgspec
 
 from hmmtag.hmm.tagger.model import Tagger
@@ -8,8 +10,11 @@ from hmmtag.lemmatiser.table import (
     CASINGS,
     MOST_RIVALS,
     Ambiguity,
+    Bases,
+    Beginning,
     LemmaTable,
     ListedLemmas,
+    Marks,
     Pattern,
     Rivals,
 )
@@ -64,6 +69,28 @@ class _RivalsFile(msgspec.Struct, forbid_unknown_fields=True):
         return Rivals(self.words, self.classifier.read("lemmas.rivals", MOST_RIVALS))
 
 
+class _BasesFile(msgspec.Struct, forbid_unknown_fields=True):
+    marks: str
+    spared: str
+    beginnings: list[Beginning]
+    classifier: ClassifierFile
+    dictionary_has_lemmas: bool
+
+    @staticmethod
+    def of(bases: Bases) -> "_BasesFile":
+        classifier = ClassifierFile.of(bases.classifier)
+        return _BasesFile(*bases.marks, bases.beginnings, classifier, bases.dictionary_has_lemmas)
+
+    def read(self) -> Bases:
+        # Cn is unassigned, as a mark from a later Unicode is here.
+        require({*map(category, self.marks)} <= {"Mn", "Cn"}, "a mark of the lemmas is off")
+        added = [x for _, x in self.beginnings]
+        require(fit_in_a_cell(added), "a beginning of the lemmas is off")
+        classifier = self.classifier.read("lemmas.bases", 1)
+        marks = Marks(self.marks, self.spared)
+        return Bases(marks, self.beginnings, classifier, self.dictionary_has_lemmas)
+
+
 class Member(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
     words: int  # The first so many of the model's.
     endings: list[tuple[int, str]]
@@ -71,6 +98,7 @@ class Member(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
     cautious: bool = False
     listed: _ListedFile | None = None
     rivals: _RivalsFile | None = None
+    bases: _BasesFile | None = None
 
     @staticmethod
     def of(table: LemmaTable) -> "Member":
@@ -81,6 +109,7 @@ class Member(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
             table.is_cautious,
             _ListedFile.of(table.listed) if table.listed else None,
             _RivalsFile.of(table.rivals) if table.rivals else None,
+            _BasesFile.of(table.bases) if table.bases else None,
         )
 
     def read(self, tagger: Tagger) -> LemmaTable:
@@ -97,4 +126,5 @@ class Member(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
         require(bool((edits.values % 1 == 0).all()), "an edit of the lemmas is not a whole number")
         listed = self.listed.read(tagger, len(self.endings)) if self.listed else None
         rivals = self.rivals.read(tagger) if self.rivals else None
-        return LemmaTable(edits, self.endings, self.cautious, listed, rivals)
+        bases = self.bases.read() if self.bases else None
+        return LemmaTable(edits, self.endings, self.cautious, listed, rivals, bases)

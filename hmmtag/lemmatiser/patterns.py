@@ -11,7 +11,7 @@ from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.lemmatiser.cells import edits_between, numbers_among
-from hmmtag.lemmatiser.lemmatiser import chooser_for
+from hmmtag.lemmatiser.chooser import chooser_for
 from hmmtag.lemmatiser.table import CASINGS, LemmaTable
 from hmmtag.strings import are_equal, distinct
 

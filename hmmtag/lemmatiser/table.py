@@ -10,6 +10,7 @@ CASINGS = 3  # As typed, in small letters, and with a capital.
 MOST_RIVALS = 3
 
 Ending = tuple[int, str]  # How many characters to drop, and what to add.
+Beginning = tuple[str, str]  # What to drop from the start of a word, and what to put there.
 Pattern = tuple[str, int, int]  # A suffix and a state, and the ending that their words take.
 
 
@@ -37,13 +38,28 @@ class Rivals(NamedTuple):
     classifier: Classifier  # Its labels are places in a word's list of lemmas.
 
 
+class Marks(NamedTuple):
+    dropped: str = ""
+    spared: str = ""  # Letters that keep such a mark, as ć does where an acute also shows stress.
+
+
+class Bases(NamedTuple):
+    """How words differ from their lemmas, besides in their endings."""
+
+    marks: Marks
+    beginnings: list[Beginning]
+    classifier: Classifier  # Its weights add up to the log odds that a word takes a beginning.
+    dictionary_has_lemmas: bool  # If so, the dictionary's words need no guess.
+
+
 class LemmaTable(NamedTuple):
     edits: Sparse  # A row for each labelled word. Each value is ending * CASINGS + casing.
     endings: list[Ending]
     is_cautious: bool = True  # False in a model of version 2, which must guess as it always has.
     listed: ListedLemmas | None = None
     rivals: Rivals | None = None
+    bases: Bases | None = None
 
     @property
     def format_version(self) -> int:
-        return 3 if self.is_cautious or self.listed or self.rivals else 2
+        return 3 if self.is_cautious or self.listed or self.rivals or self.bases else 2

@@ -9,6 +9,7 @@ from hmmtag.corpus.lexicons.tagmaps import Analysis
 from hmmtag.hmm.labelled import Labelled
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.lemmatiser.base_training import train_bases
 from hmmtag.lemmatiser.cells import Cells
 from hmmtag.lemmatiser.context_training import train_rivals
 from hmmtag.lemmatiser.dictionary_training import table_with_dictionary
@@ -23,7 +24,8 @@ def train_lemmatiser(corpus: Labelled, tagger: Tagger, analyses: Sequence[Analys
         table = table_with_dictionary(cells, tagger, analyses)
     else:
         table = cells.table(tagger.lexicon)
-    return table._replace(rivals=train_rivals(corpus, tagger))
+    bases = train_bases(corpus, cells, tagger, table, bool(analyses))
+    return table._replace(rivals=train_rivals(corpus, tagger), bases=bases)
 
 
 def _without_fragments(corpus: Labelled) -> Labelled:

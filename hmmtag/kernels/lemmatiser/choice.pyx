@@ -6,13 +6,15 @@
 4. The word itself, in a state that is seldom inflected.
 5. The likeliest ending for its suffix, strongly favouring one that gives a known lemma.
 
+Where a model has bases, a second chooser takes over 4 and 5: see `lemmatiser/bases.py`.
+
 A model leaves out the forms that 3 to 5 get right, so the constants are part of its format. One of
 version 2 is not cautious: it has no 2 or 4, and trusts any edit that it has seen.
 """
 
 cimport cython
 from cpython.bytes cimport PyBytes_FromStringAndSize
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
 from hmmtag.kernels.lemmatiser.edits cimport (
@@ -42,10 +44,22 @@ cdef double SELDOM_INFLECTED = 0.03  # Of a state's words.
 cdef double LEAST_CASING = 0.05  # Of a group's words of one shape.
 
 
+# Why a word has its lemma: it was looked up, or guessed with a result that is more or less known.
+cpdef enum Grounds:
+    SEEN, IRREGULAR, GIVES_LEMMA, GIVES_HEADWORD, GIVES_WORD, GIVES_NOTHING_KNOWN
+
+
 cdef struct Choice:
     Text word  # The spelling that the edit is for.
     int32_t edit  # -1 if there is none.
     bint is_guess
+    Grounds grounds
+
+
+cdef inline Grounds grounds_for(double credit) noexcept nogil:
+    if credit >= LISTED_LEMMA:
+        return GIVES_LEMMA if credit >= TREEBANK_LEMMA else GIVES_HEADWORD
+    return GIVES_WORD if credit > 1 else GIVES_NOTHING_KNOWN
 
 
 cdef uint64_t change_key(Text dropped, Text added) noexcept nogil:
@@ -200,13 +214,13 @@ cdef class Chooser:
     cdef Choice seen(self, Text word, Text fold, int32_t state, bint or_group) noexcept nogil:
         """As typed if it was seen so, or else in any case. Small letters sort last, and win."""
         cdef int32_t edit = self.edit_of(id_of(self.lexicon.words, word), state, or_group)
-        cdef Choice choice = Choice(word, edit, False)
+        cdef Choice choice = Choice(word, edit, False, SEEN)
         cdef int32_t id = id_of(self.lexicon.folds, fold) if edit < 0 else -1
         cdef int32_t variant = self.lexicon.first_variant[id] if id >= 0 else -1
         while variant >= 0:
             edit = self.edit_of(variant, state, or_group)
             if edit >= 0:
-                choice = Choice(spelling(self.lexicon.words, variant), edit, False)
+                choice = Choice(spelling(self.lexicon.words, variant), edit, False, SEEN)
             variant = self.lexicon.next_variant[variant]
         return choice
 
@@ -228,17 +242,21 @@ cdef class Chooser:
         if out.edit < 0 and not found and self.is_cautious:
             out[0] = self.seen(word, fold, state, True)
             if out.edit >= 0 and is_plain and self.known.has(fold, group):
-                out[0] = Choice(word, -1, False)  # To found is not to find.
+                out[0] = Choice(word, -1, False, SEEN)  # To found is not to find.
         if out.edit >= 0:
             return 0
 
+        cdef bint is_irregular = found > 0
         if not found and is_plain:
             candidates[0], found = Candidate(1, self.endings.unchanged, False), 1
         elif not found:
             lower = recased(word, IN_LOWER, self.endings.is_turkic, buffer)
             found = self.suffixes.likely_endings(lower, state, group, candidates)
             out.is_guess = True
-        return self.weigh(candidates, found, group, buffer, spare, out)
+        self.weigh(candidates, found, group, buffer, spare, out)
+        if is_irregular:
+            out.grounds = IRREGULAR
+        return 0
 
     cdef int weigh(
         self, const Candidate* candidates, Py_ssize_t count, int32_t group, Buffer buffer,
@@ -252,7 +270,7 @@ cdef class Chooser:
         cdef Py_ssize_t i, added
         cdef Choice tried = out[0]
         cdef Text lemma
-        out.edit = self.endings.unchanged * CASINGS + AS_TYPED
+        out.edit, out.grounds = self.endings.unchanged * CASINGS + AS_TYPED, GIVES_NOTHING_KNOWN
         for casing in range(CASINGS):
             for i in range(count if casings[casing] > least or casing == AS_TYPED else 0):
                 score = candidates[i].weight * (casings[casing] + 0.5)
@@ -271,7 +289,7 @@ cdef class Chooser:
                 ):
                     continue
                 if score * credit > top:
-                    out.edit, top = tried.edit, score * credit
+                    out.edit, out.grounds, top = tried.edit, grounds_for(credit), score * credit
         return 0
 
     cdef Text lemma_by(self, Choice choice, int32_t group, Buffer buffer) noexcept nogil:
@@ -284,10 +302,15 @@ cdef class Chooser:
 
     def lemmas(self, Strings words not None, const int32_t[::1] states):
         """A word in the state -1 is its own."""
+        return self.with_grounds(words, states)[0]
+
+    def with_grounds(self, Strings words not None, const int32_t[::1] states):
+        """The lemmas, and the `Grounds` of each."""
         if states.shape[0] != words.count:
             raise ValueError("there must be one state for each word")
-        cuts = np.zeros(words.count + 1, np.int64)
+        cuts, grounds = np.zeros(words.count + 1, np.int64), np.full(words.count, SEEN, np.uint8)
         cdef int64_t[::1] ends = cuts
+        cdef uint8_t[::1] why = grounds
         cdef Buffer letters = Buffer(), buffer = Buffer(), spare = Buffer()
         cdef Py_ssize_t i
         cdef int32_t edit
@@ -298,11 +321,22 @@ cdef class Chooser:
                 word = lemma = text_at(words, i)
                 if 0 <= states[i] < self.edits.width:
                     edit = self.edit_of(id_of(self.lexicon.words, word), states[i], False)
-                    choice = Choice(word, edit, False)
+                    choice = Choice(word, edit, False, SEEN)
                     if edit < 0:
                         self.choose(word, states[i], buffer, spare, &choice)
                     self.endings.make_room(buffer, choice.word)
                     lemma = self.lemma_by(choice, self.groups[states[i]], buffer)
+                    why[i] = choice.grounds
                 memcpy(extend(letters, lemma.size), lemma.data, lemma.size)
                 ends[i + 1] = letters.size
-        return Strings.cut(PyBytes_FromStringAndSize(letters.data, letters.size), cuts)
+        return Strings.cut(PyBytes_FromStringAndSize(letters.data, letters.size), cuts), grounds
+
+    def are_listed(self, Strings words not None):
+        """Whether the dictionary has each."""
+        found = np.zeros(words.count, np.uint8)
+        cdef uint8_t[::1] is_listed = found
+        cdef Strings folds = self.lexicon.folded(words)[0]
+        cdef Py_ssize_t i
+        for i in range(words.count if self.listed is not None else 0):
+            is_listed[i] = self.listed.words.classes_of(text_at(folds, i)).size > 0
+        return found.view(np.bool_)

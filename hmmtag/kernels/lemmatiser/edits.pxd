@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t
 
 from hmmtag.kernels.tables.memory cimport Buffer
 from hmmtag.kernels.text.strings cimport Strings
-from hmmtag.kernels.text.utf8 cimport Text, char_before, part
+from hmmtag.kernels.text.utf8 cimport Text, char_before, common_prefix, continues, part, read_char
 
 cdef enum:
     AS_TYPED, IN_LOWER, WITH_CAPITAL, CASINGS
@@ -42,3 +42,31 @@ cdef inline Py_ssize_t start_of_last(Text word, Py_ssize_t characters) noexcept 
 
 cdef inline Text last(Text word, Py_ssize_t characters) noexcept nogil:
     return part(word, start_of_last(word, characters), word.size)
+
+
+cdef inline Py_ssize_t end_of_first(Text word, Py_ssize_t characters) noexcept nogil:
+    """The byte at which so many first characters end; its size if the word has no more."""
+    cdef Py_ssize_t at = 0
+    while at < word.size and characters > 0:
+        read_char(word, &at)
+        characters -= 1
+    return at
+
+
+cdef inline Py_ssize_t letters_in(Text word) noexcept nogil:
+    cdef Py_ssize_t at, letters = 0
+    for at in range(word.size):
+        letters += not continues(word.data[at])
+    return letters
+
+
+cdef inline Py_ssize_t shared_bytes(Text a, Text b) noexcept nogil:
+    """Of the whole characters with which both begin."""
+    cdef Py_ssize_t shared = common_prefix(a, b)
+    while 0 < shared < a.size and continues(a.data[shared]):
+        shared -= 1
+    return shared
+
+
+cdef inline Py_ssize_t shared_letters(Text a, Text b) noexcept nogil:
+    return letters_in(part(a, 0, shared_bytes(a, b)))

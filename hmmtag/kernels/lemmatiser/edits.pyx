@@ -10,9 +10,7 @@ from libc.string cimport memcpy
 
 from hmmtag.kernels.tables.memory cimport Buffer, reserve
 from hmmtag.kernels.text.strings cimport Strings, text_at
-from hmmtag.kernels.text.utf8 cimport (
-    Text, common_prefix, continues, read_char, to_lower, to_upper, write_char,
-)
+from hmmtag.kernels.text.utf8 cimport Text, part, read_char, to_lower, to_upper, write_char
 
 import numpy as np
 
@@ -39,13 +37,6 @@ cdef Text recased(Text word, int casing, bint is_turkic, Buffer buffer) noexcept
     return Text(out, size)
 
 
-cdef Py_ssize_t shared_bytes(Text a, Text b) noexcept nogil:
-    cdef Py_ssize_t shared = common_prefix(a, b)
-    while 0 < shared < a.size and continues(a.data[shared]):
-        shared -= 1
-    return shared
-
-
 def find_edits(Strings words not None, Strings lemmas not None, bint is_turkic):
     """For each word, the casing that keeps most of it, how many characters it then drops, and
     where in its lemma the added ones start."""
@@ -54,7 +45,7 @@ def find_edits(Strings words not None, Strings lemmas not None, bint is_turkic):
     found = np.zeros((3, words.count), np.int64)
     cdef int64_t[:, ::1] out = found
     cdef Buffer buffer = Buffer()
-    cdef Py_ssize_t i, at, shared, most
+    cdef Py_ssize_t i, shared, most
     cdef int casing
     cdef Text base
     with nogil:
@@ -66,9 +57,8 @@ def find_edits(Strings words not None, Strings lemmas not None, bint is_turkic):
                 shared = shared_bytes(base, text_at(lemmas, i))
                 if shared > most:
                     most = shared
-                    out[0, i], out[1, i], out[2, i] = casing, 0, lemmas.first[i] + shared
-                    for at in range(shared, base.size):
-                        out[1, i] += not continues(base.data[at])
+                    out[0, i], out[2, i] = casing, lemmas.first[i] + shared
+                    out[1, i] = letters_in(part(base, shared, base.size))
     return found
 
 

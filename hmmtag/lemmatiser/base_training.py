@@ -1,0 +1,136 @@
+"""Learns the marks and the beginnings by which words differ from their lemmas.
+
+They serve unknown words, so each word is guessed as if the treebank lacked it. Marks and beginnings
+are each kept or left out by how those guesses go for rare words, which are most like unknown ones.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hmmtag.arrays import Flags, Floats
+from hmmtag.hmm.labelled import Labelled
+from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.kernels.lemmatiser.beginnings import find_beginnings
+from hmmtag.kernels.linear.classifier import Classifier
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.lemmatiser.bases import Asked, BaseGuesser, Guesses, bases_of
+from hmmtag.lemmatiser.cells import Cells, copies_in
+from hmmtag.lemmatiser.chooser import chooser_for
+from hmmtag.lemmatiser.mark_training import learn_marks
+from hmmtag.lemmatiser.marks import Unmarker
+from hmmtag.lemmatiser.table import Bases, Beginning, LemmaTable, Marks
+from hmmtag.linear import Examples, Schedule, fit_candidates
+from hmmtag.strings import are_equal
+
+SCHEDULE = Schedule(rounds=6, rate=0.2, penalty=0.003, least_weight=0.1, most_weights=12_000)
+_LEAST_LEMMAS = 3  # For a beginning. Fewer may be slips or irregular forms.
+_MOST_BEGINNINGS = 500
+_LEAST_GAIN = 0.005  # A share of the words, below which beginnings are not worth the time.
+_PARTS = 6  # Of the words, each of which is held out in turn.
+_NO_WEIGHTS = Classifier(np.zeros(0, np.int32), Sparse.empty(0, 1), 0.0)
+
+
+class _Part(NamedTuple):
+    """Words that were held out."""
+
+    guesses: Guesses
+    lemmas: Strings
+    worth: Floats  # Of each word, in the share that is right.
+    is_taken: Flags  # For each trial, whether its beginning is the word's.
+
+    def right_by(self, classifier: Classifier) -> float:
+        return float(self.worth[are_equal(self.guesses.chosen_by(classifier), self.lemmas)].sum())
+
+
+def train_bases(
+    corpus: Labelled, cells: Cells, tagger: Tagger, table: LemmaTable, dictionary_has_lemmas: bool
+) -> Bases | None:
+    """None if endings are all that the language needs."""
+    lexicon = tagger.lexicon
+    folds = lexicon.folds.strings()[lexicon.fold_of_word[cells.words]]
+    lemmas = lexicon.folded(cells.lemmas)[0]
+    experiment = _Experiment(corpus, cells, tagger, table, dictionary_has_lemmas)
+
+    marks = learn_marks(folds, lemmas)
+    if marks.dropped and experiment.right(marks) < experiment.right(Marks()):
+        marks = Marks()  # As where an accent moves, and so is dropped only to be put back.
+
+    common = _common_beginnings(Unmarker(marks).unmarked(folds), lemmas)
+    if sum(common.values()) >= _LEAST_GAIN * len(folds):
+        parts = list(experiment.held_out(marks, list(common)))
+        if _right_unseen(parts) >= experiment.right(marks) + _LEAST_GAIN:
+            return Bases(marks, list(common), _fitted(parts), dictionary_has_lemmas)
+    return Bases(marks, [], _NO_WEIGHTS, dictionary_has_lemmas) if marks.dropped else None
+
+
+def _common_beginnings(words: Strings, lemmas: Strings) -> dict[Beginning, int]:
+    """Each with its number of lemmas, the commonest first."""
+    cuts, lemma_cuts = find_beginnings(words, lemmas)
+    rows = np.flatnonzero(cuts + lemma_cuts)
+    dropped = Strings(words.data, words.starts, words.starts + cuts)[rows].tolist()
+    added = Strings(lemmas.data, lemmas.starts, lemmas.starts + lemma_cuts)[rows].tolist()
+    found = sorted(set(zip(dropped, added, lemmas[rows].tolist(), strict=True)))
+    counts = Counter(x[:2] for x in found).most_common(_MOST_BEGINNINGS)
+    return {beginning: count for beginning, count in counts if count >= _LEAST_LEMMAS}
+
+
+class _Experiment(NamedTuple):
+    corpus: Labelled
+    cells: Cells
+    tagger: Tagger
+    table: LemmaTable
+    dictionary_has_lemmas: bool
+
+    def held_out(self, marks: Marks, beginnings: list[Beginning]) -> Iterator[_Part]:
+        cells, lexicon, asked = self.cells, self.tagger.lexicon, self._as_first_seen(marks)
+        _, taken = bases_of(asked.words, cells.lemmas, beginnings, lexicon)
+        parts, worth = lexicon.fold_of_word[cells.words] % _PARTS, self._worth()
+        for part in range(_PARTS):
+            is_held = parts == part
+            rest, words = cells.where(~is_held), asked.words[~is_held]
+            guesser = BaseGuesser(self.tagger, self.table, rest, words, beginnings)
+            guesses = guesser.guesses(Asked._make(column[is_held] for column in asked))
+            is_taken = guesses.beginnings == taken[is_held][guesses.places]
+            yield _Part(guesses, cells.lemmas[is_held], worth[is_held], is_taken)
+
+    def right(self, marks: Marks) -> float:
+        """The share that is guessed right with no beginnings."""
+        return sum(part.right_by(_NO_WEIGHTS) for part in self.held_out(marks, []))
+
+    def _worth(self) -> Floats:
+        """Shared equally by the rarest words that the dictionary gives no lemma."""
+        counts = self.cells.counts
+        matters = counts <= copies_in(counts)
+        if self.dictionary_has_lemmas:
+            words = self.tagger.lexicon.words.strings()[self.cells.words]
+            matters &= ~chooser_for(self.tagger, self.table).are_listed(words)
+        return matters / max(int(matters.sum()), 1)
+
+    def _as_first_seen(self, marks: Marks) -> Asked:
+        """Each cell's word, where it first has that state."""
+        corpus, lexicon, states = self.corpus, self.tagger.lexicon, len(self.corpus.states)
+        keys = corpus.word_ids.astype(np.int64) * states + corpus.state_ids
+        keys, places = np.unique(keys, return_index=True)
+        places = places[np.searchsorted(keys, self.cells.words * states + self.cells.states)]
+        words = lexicon.words.strings()[corpus.word_ids]
+        return Asked.at(places, words, corpus.state_ids, corpus.bounds, Unmarker(marks), lexicon)
+
+
+def _right_unseen(parts: list[_Part]) -> float:
+    """The share that is guessed right when each half is judged by a classifier of the other."""
+    classifiers = _fitted(parts[1::2]), _fitted(parts[::2])
+    return sum(part.right_by(classifiers[number % 2]) for number, part in enumerate(parts))
+
+
+def _fitted(parts: list[_Part]) -> Classifier:
+    """With one weight for each feature, which speaks for taking the beginning."""
+    keys = np.concatenate([part.guesses.keys for part in parts])
+    answers = np.concatenate([part.is_taken for part in parts]).astype(np.int64)
+    rows, labels = np.divmod(np.arange(2 * len(keys)), 2)
+    either = Sparse.of_cells(rows, labels, 0.0, (len(keys), 2))
+    examples = Examples(keys.ravel(), np.full(len(keys), keys.shape[1]), either, answers)
+    return fit_candidates(examples, Sparse.of_dense(np.array([[0.0], [1.0]])), SCHEDULE)
