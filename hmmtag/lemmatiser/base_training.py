@@ -29,8 +29,10 @@ from hmmtag.strings import are_equal
 SCHEDULE = Schedule(rounds=6, rate=0.2, penalty=0.003, least_weight=0.1, most_weights=12_000)
 _LEAST_LEMMAS = 3  # For a beginning. Fewer may be slips or irregular forms.
 _MOST_BEGINNINGS = 500
-_LEAST_GAIN = 0.005  # A share of the words, below which beginnings are not worth the time.
+# Shares of the words. Beginnings are tried if so many have one, and kept if so many are mended.
+_LEAST_CHANGED, _LEAST_GAIN = 0.01, 0.005
 _PARTS = 6  # Of the words, each of which is held out in turn.
+_ENOUGH_HELD = 20_000  # Words. A large treebank has so many in two parts.
 _NO_WEIGHTS = Classifier(np.zeros(0, np.int32), Sparse.empty(0, 1), 0.0)
 
 
@@ -60,7 +62,7 @@ def train_bases(
         marks = Marks()  # As where an accent moves, and so is dropped only to be put back.
 
     common = _common_beginnings(Unmarker(marks).unmarked(folds), lemmas)
-    if sum(common.values()) >= _LEAST_GAIN * len(folds):
+    if sum(common.values()) >= _LEAST_CHANGED * len(folds):
         parts = list(experiment.held_out(marks, list(common)))
         if _right_unseen(parts) >= experiment.right(marks) + _LEAST_GAIN:
             return Bases(marks, list(common), _fitted(parts), dictionary_has_lemmas)
@@ -88,8 +90,10 @@ class _Experiment(NamedTuple):
     def held_out(self, marks: Marks, beginnings: list[Beginning]) -> Iterator[_Part]:
         cells, lexicon, asked = self.cells, self.tagger.lexicon, self._as_first_seen(marks)
         _, taken = bases_of(asked.words, cells.lemmas, beginnings, lexicon)
-        parts, worth = lexicon.fold_of_word[cells.words] % _PARTS, self._worth()
-        for part in range(_PARTS):
+        parts = lexicon.fold_of_word[cells.words] % _PARTS
+        used = min(_PARTS, max(2, round(_PARTS * _ENOUGH_HELD / len(parts))))
+        worth = self._worth(parts < used)
+        for part in range(used):
             is_held = parts == part
             rest, words = cells.where(~is_held), asked.words[~is_held]
             guesser = BaseGuesser(self.tagger, self.table, rest, words, beginnings)
@@ -101,10 +105,10 @@ class _Experiment(NamedTuple):
         """The share that is guessed right with no beginnings."""
         return sum(part.right_by(_NO_WEIGHTS) for part in self.held_out(marks, []))
 
-    def _worth(self) -> Floats:
+    def _worth(self, is_held: Flags) -> Floats:
         """Shared equally by the rarest words that the dictionary gives no lemma."""
         counts = self.cells.counts
-        matters = counts <= copies_in(counts)
+        matters = is_held & (counts <= copies_in(counts))
         if self.dictionary_has_lemmas:
             words = self.tagger.lexicon.words.strings()[self.cells.words]
             matters &= ~chooser_for(self.tagger, self.table).are_listed(words)
