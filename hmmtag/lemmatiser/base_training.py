@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Floats
+from hmmtag.arrays import Flags, Floats, Ints
 from hmmtag.hmm.labelled import Labelled
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.kernels.lemmatiser.beginnings import find_beginnings
 from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.lemmatiser.bases import Asked, BaseGuesser, Guesses, bases_of
+from hmmtag.lemmatiser.bases import UNCLEAR, Asked, BaseGuesser, Guesses, bases_of
 from hmmtag.lemmatiser.cells import Cells, copies_in
 from hmmtag.lemmatiser.chooser import chooser_for
 from hmmtag.lemmatiser.mark_training import learn_marks
@@ -42,7 +42,7 @@ class _Part(NamedTuple):
     guesses: Guesses
     lemmas: Strings
     worth: Floats  # Of each word, in the share that is right.
-    is_taken: Flags  # For each trial, whether its beginning is the word's.
+    answers: Ints  # For each trial, 1 if its beginning is the word's, 0 if not, or -1 if unclear.
 
     def right_by(self, classifier: Classifier) -> float:
         return float(self.worth[are_equal(self.guesses.chosen_by(classifier), self.lemmas)].sum())
@@ -98,8 +98,9 @@ class _Experiment(NamedTuple):
             rest, words = cells.where(~is_held), asked.words[~is_held]
             guesser = BaseGuesser(self.tagger, self.table, rest, words, beginnings)
             guesses = guesser.guesses(Asked._make(column[is_held] for column in asked))
-            is_taken = guesses.beginnings == taken[is_held][guesses.places]
-            yield _Part(guesses, cells.lemmas[is_held], worth[is_held], is_taken)
+            wanted = taken[is_held][guesses.places]
+            answers = np.where(wanted == UNCLEAR, -1, guesses.beginnings == wanted)
+            yield _Part(guesses, cells.lemmas[is_held], worth[is_held], answers)
 
     def right(self, marks: Marks) -> float:
         """The share that is guessed right with no beginnings."""
@@ -132,8 +133,8 @@ def _right_unseen(parts: list[_Part]) -> float:
 
 def _fitted(parts: list[_Part]) -> Classifier:
     """With one weight for each feature, which speaks for taking the beginning."""
-    keys = np.concatenate([part.guesses.keys for part in parts])
-    answers = np.concatenate([part.is_taken for part in parts]).astype(np.int64)
+    keys = np.concatenate([part.guesses.keys[part.answers >= 0] for part in parts])
+    answers = np.concatenate([part.answers[part.answers >= 0] for part in parts])
     rows, labels = np.divmod(np.arange(2 * len(keys)), 2)
     either = Sparse.of_cells(rows, labels, 0.0, (len(keys), 2))
     examples = Examples(keys.ravel(), np.full(len(keys), keys.shape[1]), either, answers)

@@ -24,6 +24,8 @@ from hmmtag.lemmatiser.table import CASINGS, Beginning, LemmaTable, ListedLemmas
 from hmmtag.strings import distinct, only, overlaid
 
 _LEAST_AGREEING = 2  # Letters of a base and its lemma.
+# In place of a beginning: the word starts as its lemma does, or is too unlike it to tell.
+UNCHANGED, UNCLEAR = -1, -2
 
 
 class Asked(NamedTuple):
@@ -78,14 +80,14 @@ def with_rows(strings: Strings, rows: Ints, others: Strings) -> Strings:
 def bases_of(
     words: Strings, lemmas: Strings, beginnings: list[Beginning], lexicon: Lexicon
 ) -> tuple[Strings, Ints]:
-    """The base that agrees best with each lemma, and its beginning, or -1 for the word itself."""
+    """The base that agrees best with each lemma, and the number of its beginning."""
     places, numbers, bases = Beginnings(beginnings, lexicon.is_turkic).tried_on(words)
     lemmas = lexicon.folded(lemmas)[0]
-    as_it_is = agreement(lexicon.folded(words)[0], lemmas).clip(min=_LEAST_AGREEING - 1)
+    as_it_is = agreement(lexicon.folded(words)[0], lemmas)
     changed = agreement(lexicon.folded(bases)[0], lemmas[places])
-    best = _best_of_each(places, changed - as_it_is[places])
+    best = _best_of_each(places, changed - as_it_is[places].clip(min=_LEAST_AGREEING - 1))
 
-    chosen = np.full(len(words), -1)
+    chosen = np.where(as_it_is >= _LEAST_AGREEING, UNCHANGED, UNCLEAR)
     chosen[places[best]] = numbers[best]
     return with_rows(words, places[best], bases[best]), chosen
 
