@@ -21,9 +21,11 @@ class BaseChooser:
         self._guesser = BaseGuesser(tagger, table, cells, words, bases.beginnings)
 
     def lemmas(self, words: Strings, states: Ints, bounds: Ints) -> Strings:
-        lemmas, grounds = self._by_word.with_grounds(words, states)
+        # A dictionary's regular forms are left out of the model, and must be guessed as words.
+        has_lemmas = self._bases.dictionary_has_lemmas
+        lemmas, grounds = self._by_word.with_grounds(words, states, may_guess=has_lemmas)
         places = np.flatnonzero(grounds > Grounds.IRREGULAR)
-        if self._bases.dictionary_has_lemmas:
+        if has_lemmas:
             places = places[~self._by_word.are_listed(words[places])]
 
         asked = Asked.at(places, words, states, bounds, self._unmarker, self._lexicon)

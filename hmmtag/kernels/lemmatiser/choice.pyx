@@ -225,7 +225,7 @@ cdef class Chooser:
         return choice
 
     cdef int choose(
-        self, Text word, int32_t state, Buffer buffer, Buffer spare, Choice* out
+        self, Text word, int32_t state, bint may_guess, Buffer buffer, Buffer spare, Choice* out
     ) except -1 nogil:
         """For a word that the treebank lacks in this spelling and state."""
         cdef Candidate candidates[MOST_CANDIDATES]
@@ -249,7 +249,7 @@ cdef class Chooser:
         cdef bint is_irregular = found > 0
         if not found and is_plain:
             candidates[0], found = Candidate(1, self.endings.unchanged, False), 1
-        elif not found:
+        elif not found and may_guess:
             lower = recased(word, IN_LOWER, self.endings.is_turkic, buffer)
             found = self.suffixes.likely_endings(lower, state, group, candidates)
             out.is_guess = True
@@ -304,8 +304,8 @@ cdef class Chooser:
         """A word in the state -1 is its own."""
         return self.with_grounds(words, states)[0]
 
-    def with_grounds(self, Strings words not None, const int32_t[::1] states):
-        """The lemmas, and the `Grounds` of each."""
+    def with_grounds(self, Strings words not None, const int32_t[::1] states, bint may_guess=True):
+        """The lemmas, and the `Grounds` of each. Unless it may guess, step 5 changes nothing."""
         if states.shape[0] != words.count:
             raise ValueError("there must be one state for each word")
         cuts, grounds = np.zeros(words.count + 1, np.int64), np.full(words.count, SEEN, np.uint8)
@@ -323,7 +323,7 @@ cdef class Chooser:
                     edit = self.edit_of(id_of(self.lexicon.words, word), states[i], False)
                     choice = Choice(word, edit, False, SEEN)
                     if edit < 0:
-                        self.choose(word, states[i], buffer, spare, &choice)
+                        self.choose(word, states[i], may_guess, buffer, spare, &choice)
                     self.endings.make_room(buffer, choice.word)
                     lemma = self.lemma_by(choice, self.groups[states[i]], buffer)
                     why[i] = choice.grounds
