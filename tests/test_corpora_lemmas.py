@@ -44,8 +44,11 @@ def test_french_verbs_come_from_the_treebank_alone():
 def test_irish_words_lose_their_mutations():
     run("train", treebank("ga", "train"), "-o", "ga.json")
     text = "Chonaic mé ár gcapall i gcathair na nGael."
-    words = hmmtag.load("ga.json").annotate(text, lemmas=True)[0]
+    model = hmmtag.load("ga.json")
+    words = model.annotate(text, lemmas=True)[0]
     assert [words[i].lemma for i in (3, 5, 7)] == ["capall", "cathair", "Gael"]
+    for alone in ("gcathair", "gcapall"):
+        assert model.annotate(alone, lemmas=True)[0][0].lemma == alone[1:]
 
 
 def test_a_hundred_sentences_and_wordnet_know_irregular_forms(wordnet_file):

@@ -24,7 +24,7 @@ from hmmtag.lemmatiser.mark_training import learn_marks
 from hmmtag.lemmatiser.marks import Unmarker
 from hmmtag.lemmatiser.table import Bases, Beginning, LemmaTable, Marks
 from hmmtag.linear import Examples, Schedule, fit_candidates
-from hmmtag.strings import are_equal
+from hmmtag.strings import are_equal, only
 
 SCHEDULE = Schedule(rounds=6, rate=0.2, penalty=0.003, least_weight=0.1, most_weights=12_000)
 _LEAST_LEMMAS = 3  # For a beginning. Fewer may be slips or irregular forms.
@@ -33,6 +33,7 @@ _MOST_BEGINNINGS = 500
 _LEAST_CHANGED, _LEAST_GAIN = 0.01, 0.005
 _PARTS = 6  # Of the words, each of which is held out in turn.
 _ENOUGH_HELD = 20_000  # Words. A large treebank has so many in two parts.
+_ONE_MISHAP_IN = 7  # Words, of each kind.
 _NO_WEIGHTS = Classifier(np.zeros(0, np.int32), Sparse.empty(0, 1), 0.0)
 
 
@@ -90,6 +91,7 @@ class _Experiment(NamedTuple):
     def held_out(self, marks: Marks, beginnings: list[Beginning]) -> Iterator[_Part]:
         cells, lexicon, asked = self.cells, self.tagger.lexicon, self._as_first_seen(marks)
         _, taken = bases_of(asked.words, cells.lemmas, beginnings, lexicon)
+        asked = _with_mishaps(asked)
         parts = lexicon.fold_of_word[cells.words] % _PARTS
         used = min(_PARTS, max(2, round(_PARTS * _ENOUGH_HELD / len(parts))))
         worth = self._worth(parts < used)
@@ -123,6 +125,19 @@ class _Experiment(NamedTuple):
         places = places[np.searchsorted(keys, self.cells.words * states + self.cells.states)]
         words = lexicon.words.strings()[corpus.word_ids]
         return Asked.at(places, words, corpus.state_ids, corpus.bounds, Unmarker(marks), lexicon)
+
+
+def _with_mishaps(asked: Asked) -> Asked:
+    """Some get another word's state, as a tagger would give them, and some stand alone. So the
+    classifier learns to go by the spelling too."""
+    turns = np.arange(len(asked.states)) % _ONE_MISHAP_IN
+    is_mistagged, is_alone = turns == 0, turns == 1
+    return Asked(
+        asked.words,
+        np.where(is_mistagged, asked.states[::-1], asked.states),
+        only(asked.words_before, ~is_alone),
+        np.where(is_alone, -1, asked.states_before),
+    )
 
 
 def _right_unseen(parts: list[_Part]) -> float:

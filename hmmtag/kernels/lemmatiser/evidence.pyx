@@ -17,7 +17,7 @@ from hmmtag.kernels.text.vocabulary cimport spelling
 import numpy as np
 
 cdef enum:
-    FEATURES = 29
+    FEATURES = 31
     LONG = 7  # Lengths beyond this are all alike.
 
 # The columns of `facts`. The grounds are those for the lemma of the base, and of the whole word.
@@ -45,7 +45,7 @@ def features(
     found = np.empty((words.count, FEATURES), np.int32)
     cdef int32_t[:, ::1] out = found
     cdef uint64_t keys[FEATURES]
-    cdef uint64_t change, kind, in_group, grounds, capitals, gain
+    cdef uint64_t change, kind, in_group, grounds, capitals, gain, whole
     cdef Py_ssize_t i, k, of_word, of_base, length
     cdef Text word, base, rest
     with nogil:
@@ -64,6 +64,7 @@ def features(
             change, kind = facts[i, BEGINNING], facts[i, KIND]
             in_group = mix(change, facts[i, GROUP])
             grounds = mix(facts[i, BASE_GROUNDS], facts[i, WORD_GROUNDS])
+            whole = 2 * (of_word == letters_in(word)) + (of_base == letters_in(base))
             capitals = 2 * starts_upper(word) + starts_upper(base)
             keys[:] = [
                 0,
@@ -91,6 +92,8 @@ def features(
                 mix(facts[i, BASE_GROUNDS], length),
                 mix(change, facts[i, BASE_GROUNDS]),
                 mix(change, facts[i, WORD_GROUNDS]),
+                mix(whole, length),
+                mix(whole, kind),
                 gain,
                 min(of_base, LONG),
                 min(of_word, LONG),
