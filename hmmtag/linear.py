@@ -1,11 +1,12 @@
-"""Fits the linear classifier that the tokeniser and the review share."""
+"""Fits the linear classifiers that the tokeniser and the review share."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Ints, bounds_of
+from hmmtag.arrays import Flags, Ints, bounds_of
 from hmmtag.kernels.linear.classifier import Classifier, Fitting, cells_in_use
+from hmmtag.kernels.linear.ranking import Ranking
 from hmmtag.kernels.tables.index import Index
 from hmmtag.kernels.tables.sparse import Sparse
 
@@ -27,6 +28,15 @@ class Examples(NamedTuple):
         return Examples(
             np.concatenate(keys), np.concatenate(sizes), candidates, np.concatenate(answers)
         )
+
+
+class Choices(NamedTuple):
+    """Examples whose candidates each have features of their own."""
+
+    keys: Ints  # The features of all the candidates, end to end.
+    sizes: Ints  # How many each candidate has.
+    is_right: Flags  # One candidate of each example is.
+    counts: Ints  # How many candidates each example has.
 
 
 class Schedule(NamedTuple):
@@ -81,6 +91,18 @@ def fit_candidates(examples: Examples, parts: Sparse, schedule: Schedule) -> Cla
     return _pruned(keys, weights, fitted.trust, schedule)
 
 
+def fit_ranker(choices: Choices, schedule: Schedule) -> Classifier:
+    """Each feature has one weight, and the candidate whose weights add up highest wins."""
+    index = Index()
+    rows = index.add(choices.keys)
+    ranking = Ranking(
+        *(rows, bounds_of(choices.sizes), bounds_of(choices.counts), choices.is_right),
+        *(len(index), schedule.rate, schedule.penalty),
+    )
+    _run_rounds(ranking, len(choices.counts), schedule)
+    return _pruned(index.keys_by_id(), Sparse.of_dense(ranking.weights[:, None]), 0.0, schedule)
+
+
 def _most_useful(weights: Sparse, times_met: Ints, schedule: Schedule) -> Sparse:
     """A common feature's small weight decides more cases than a rare one's large weight."""
     weights = weights.where(np.abs(weights.values.round(2)) >= schedule.least_weight)
@@ -98,11 +120,15 @@ def _fit(
         *(rows, bounds_of(examples.sizes), examples.candidates, answers, parts, pattern),
         *(schedule.rate, schedule.penalty, schedule.trust),
     )
+    _run_rounds(fitting, len(answers), schedule)
+    return fitting
+
+
+def _run_rounds(fitting: Fitting | Ranking, examples: int, schedule: Schedule) -> None:
     for number in range(schedule.rounds):
-        order = shuffled(len(answers), number)
+        order = shuffled(examples, number)
         for start in range(0, len(order), _STEPS_AT_ONCE):
             fitting.learn_from(order[start : start + _STEPS_AT_ONCE])
-    return fitting
 
 
 def shuffled(count: int, seed: int) -> Ints:
