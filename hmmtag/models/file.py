@@ -149,8 +149,8 @@ def encode_model(model: ModelParts) -> bytes:
 def _lowest_version(model: ModelParts) -> int:
     """That holds the model, so that as many releases as possible can open it."""
     versions = [model.hmm.format_version, 2 if model.trained else 1]
-    if model.has(LEMMATISER):
-        versions.append(model.trained[LEMMATISER].value.format_version)
+    for part in filter(model.has, (TOKENISER, LEMMATISER)):
+        versions.append(model.trained[part].value.format_version)
     if model.has(MORPHOLOGY):
         versions.append(3)
     return max(versions)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Ints
+from hmmtag.arrays import Flags, Ints
 
 JOIN, TOKEN, SENTENCE = LABELS = range(3)
 SETTINGS = 2 * 25 * 25  # The kinds of atom on either side of a gap, with a space or without.
@@ -52,7 +52,7 @@ _ENDINGS = {
 # No treebank overrules these.
 REASONS = (_JOINTS.keys() | _ENDINGS.keys()) - {"protected", "protected edge", "separator"}
 
-_LEAST_DISAGREEMENT = 0.004  # In a setting, for the classifier to be worth its time there.
+_LEAST_DISAGREEMENT = 0.004  # In a cell, for a classifier to be worth its time there.
 _LEAST_OBJECTIONS, _LEAST_OBJECTING_SHARE = 4, 0.15
 _LEAST_SCRIPT_SHARE = 0.002
 
@@ -61,37 +61,62 @@ class Tables(NamedTuple):
     """As `hmmtag.kernels.tokeniser.segmenter.Segmenter` takes them."""
 
     open_settings: Ints
+    open_ends: Ints
     joint_labels: Ints
     ending_labels: Ints
     scripts: Ints
 
 
 class Conventions(NamedTuple):
-    disputed: list[int]  # Each is setting * 3 + a label that the rules often propose wrongly there.
+    """A cell is a setting * 3 + the label that the rules propose there."""
+
+    disputed: list[int]  # The cells in which they are often wrong about where a token ends.
     overruled: list[str]  # Reasons that are firm elsewhere, but that this treebank goes against.
     scripts: list[int]  # Those that it is written in.
+    disputed_ends: list[int]  # The cells in which they are often wrong about a sentence.
 
     @staticmethod
     def of(gaps: Ints, answers: Ints) -> "Conventions":
         """From `Segmenter.survey`, and the right label of each gap."""
         _, settings, joints, endings, scripts, proposals = gaps.T
         cells = settings * len(LABELS) + proposals
-        wrong = np.bincount(cells, answers != proposals, 1)
-        disputed = np.flatnonzero(wrong > _LEAST_DISAGREEMENT * np.bincount(cells, minlength=1))
+        disputed = _disputed(cells, (answers == JOIN) != (proposals == JOIN))
+        ends = _disputed(cells, (answers == SENTENCE) != (proposals == SENTENCE))
+        if ends:
+            ends = sorted({*ends, *_too_rare_to_trust(cells)})
 
         overruled = _overruled(_JOINTS, joints, answers) + _overruled(_ENDINGS, endings, answers)
         shown = np.bincount(scripts, minlength=1) > _LEAST_SCRIPT_SHARE * len(scripts)
-        return Conventions(disputed.tolist(), overruled, (np.flatnonzero(shown[1:]) + 1).tolist())
+        return Conventions(disputed, overruled, (np.flatnonzero(shown[1:]) + 1).tolist(), ends)
 
     def tables(self) -> Tables:
-        disputed = np.array(self.disputed, np.int64)
-        is_open = np.bincount(disputed // len(LABELS), 1 << disputed % len(LABELS), SETTINGS)
+        are_open = map(_by_setting, (self.disputed, self.disputed_ends))
         allowed = (
             [_ANY if name in self.overruled else labels for name, labels in reasons.items()]
             for reasons in (_JOINTS, _ENDINGS)
         )
         scripts = np.isin(np.arange(256), [0, *self.scripts])
-        return Tables._make(np.array(x, np.uint8) for x in (is_open, *allowed, scripts))
+        return Tables._make(np.array(x, np.uint8) for x in (*are_open, *allowed, scripts))
+
+
+def _disputed(cells: Ints, is_wrong: Flags) -> list[int]:
+    wrong, met = np.bincount(cells, is_wrong, 1), np.bincount(cells, minlength=1)
+    return np.flatnonzero(wrong > _LEAST_DISAGREEMENT * met).tolist()
+
+
+def _too_rare_to_trust(cells: Ints) -> list[int]:
+    """Those where a sentence could end, and too few were met to show that the rules are right."""
+    met, counts = np.unique(cells, return_counts=True)
+    settings, proposals = np.divmod(met, len(LABELS))
+    could_end = (proposals == SENTENCE) | ((proposals == TOKEN) & (settings % 2 == 0))  # Spaced.
+    rare: list[int] = met[could_end & (counts * _LEAST_DISAGREEMENT < 1)].tolist()
+    return rare
+
+
+def _by_setting(cells: list[int]) -> Ints:
+    """The labels of these cells, as bits."""
+    settings, labels = np.divmod(np.array(cells, np.int64), len(LABELS))
+    return np.bincount(settings, 1 << labels, SETTINGS)
 
 
 def _overruled(allowed: dict[str, int], reasons: Ints, answers: Ints) -> list[str]:

@@ -1,5 +1,7 @@
 """A tokeniser in JSON. Reading checks everything that the kernels rely on."""
 
+import math
+
 import msgspec
 import numpy as np
 
@@ -8,7 +10,8 @@ from hmmtag.kernels.text.strings import Strings
 from hmmtag.serialising.classifiers import ClassifierFile
 from hmmtag.serialising.tables import Table, fit_in_a_cell, require
 from hmmtag.tokeniser.conventions import LABELS, REASONS, SETTINGS, Conventions
-from hmmtag.tokeniser.multiword import MultiwordTokens, Rewrite
+from hmmtag.tokeniser.multiword import MultiwordTokens
+from hmmtag.tokeniser.rewrites import UNCHANGED, Rewrite
 from hmmtag.tokeniser.tokeniser import TrainedTokeniser
 from hmmtag.tokeniser.words import Words
 
@@ -16,28 +19,68 @@ _COUNTS = 1, 1e12
 
 
 class _MultiwordTokens(msgspec.Struct, forbid_unknown_fields=True):
+    accents: list[Rewrite]
+    prefixes: list[Rewrite]
+    endings: list[Rewrite]
+    tokens: list[str]
+    records: Table
+    ranker: ClassifierFile
+
+    @staticmethod
+    def of(multiword: MultiwordTokens) -> "_MultiwordTokens":
+        accents, prefixes, endings, tokens, records, ranker, _ = multiword
+        assert ranker is not None
+        return _MultiwordTokens(
+            accents,
+            prefixes,
+            endings,
+            tokens.tolist(),
+            Table.of(records),
+            ClassifierFile.of(ranker),
+        )
+
+    def read(self) -> MultiwordTokens:
+        sides = self.accents, self.prefixes, self.endings
+        are_led = all(side[:1] == [UNCHANGED] for side in sides)
+        require(are_led, "the splitter's first accent, prefix and ending should change nothing")
+        _check_words([x.new[::-1] for x in self.prefixes] + [x.new for x in self.endings], 1)
+        are_letters = all(len(x.new) == 1 and fit_in_a_cell([*x.new]) for x in self.accents)
+        require(are_letters, "an accent of the splitter should give no word")
+
+        analyses = math.prod(map(len, sides))
+        records = self.records.read("splitter.records", len(self.tokens), analyses, _COUNTS)
+        ranker = self.ranker.read("splitter.multiword", 1)
+        return MultiwordTokens(*sides, Strings.of(self.tokens), records, ranker)
+
+
+class _Contractions(msgspec.Struct, forbid_unknown_fields=True):
+    """The multiword tokens of the second release, which rewrote only endings."""
+
     rewrites: list[Rewrite]
     tokens: list[str]
     records: Table
     classifier: ClassifierFile
 
-    @staticmethod
-    def of(multiword: MultiwordTokens) -> "_MultiwordTokens":
-        rewrites, tokens, records, classifier = multiword
-        assert classifier is not None
-        return _MultiwordTokens(
-            rewrites, tokens.tolist(), Table.of(records), ClassifierFile.of(classifier)
-        )
-
     def read(self) -> MultiwordTokens:
-        for _, words, _ in self.rewrites:
-            is_sound = len(words) > 1 and all(words[1:]) and fit_in_a_cell(list(words))
-            require(is_sound, "a rewrite of the splitter should give two words or more")
+        _check_words([rewrite.new for rewrite in self.rewrites], 2)
         records = self.records.read(
             "splitter.records", len(self.tokens), len(self.rewrites), _COUNTS
         )
         classifier = self.classifier.read("splitter.contractions", 2)
-        return MultiwordTokens(self.rewrites, Strings.of(self.tokens), records, classifier)
+        sides = [UNCHANGED], [UNCHANGED], self.rewrites
+        return MultiwordTokens(*sides, Strings.of(self.tokens), records, classifier, True)
+
+
+def _check_words(rewrites: list[tuple[str, ...]], fewest: int) -> None:
+    """Each is a part of the host, which may be empty, and then whole words."""
+    for words in rewrites:
+        is_sound = len(words) >= fewest and all(words[1:]) and fit_in_a_cell(list(words))
+        require(is_sound, "a rewrite of the splitter lacks a word, or has a tab or a line break")
+
+
+class _Sentences(msgspec.Struct, forbid_unknown_fields=True):
+    disputed: list[int]
+    classifier: ClassifierFile
 
 
 class _Words(msgspec.Struct, forbid_unknown_fields=True):
@@ -61,26 +104,38 @@ class Member(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
     overruled: list[str]
     scripts: list[int]
     gaps: ClassifierFile
-    contractions: _MultiwordTokens | None
+    contractions: _Contractions | None = None
     words: _Words | None = None
+    multiword: _MultiwordTokens | None = None
+    sentences: _Sentences | None = None
 
     @staticmethod
     def of(trained: TrainedTokeniser) -> "Member":
-        multiword = trained.multiword and _MultiwordTokens.of(trained.multiword)
-        words = _Words.of(trained.words) if trained.words else None
-        return Member(*trained.conventions, ClassifierFile.of(trained.classifier), multiword, words)
+        """Of one that has just been trained. One that was read keeps its JSON."""
+        disputed, overruled, scripts, disputed_ends = trained.conventions
+        assert trained.sentence_ends is not None
+        return Member(
+            *(disputed, overruled, scripts, ClassifierFile.of(trained.classifier)),
+            words=_Words.of(trained.words) if trained.words else None,
+            multiword=_MultiwordTokens.of(trained.multiword) if trained.multiword else None,
+            sentences=_Sentences(disputed_ends, ClassifierFile.of(trained.sentence_ends)),
+        )
 
     def read(self, tagger: object) -> TrainedTokeniser:
-        doubts, limit = self.doubts, SETTINGS * len(LABELS)
-        are_sound = len(set(doubts)) == len(doubts) and all(0 <= x < limit for x in doubts)
-        require(are_sound, "a doubt of the splitter is out of range or comes twice")
+        sentences, multiword = self.sentences, self.multiword or self.contractions
+        disputed_ends = sentences.disputed if sentences else []
+        for cells in (self.doubts, disputed_ends):
+            are_in_range = all(0 <= cell < SETTINGS * len(LABELS) for cell in cells)
+            are_sound = are_in_range and len(set(cells)) == len(cells)
+            require(are_sound, "a doubt of the splitter is out of range or comes twice")
         require(
             REASONS.issuperset(self.overruled), "the splitter overrules a rule that there is not"
         )
         require(all(0 < x < 256 for x in self.scripts), "a script of the splitter is out of range")
         return TrainedTokeniser(
-            Conventions(doubts, self.overruled, self.scripts),
-            self.gaps.read("splitter.gaps", len(LABELS)),
-            self.contractions.read() if self.contractions else None,
+            Conventions(self.doubts, self.overruled, self.scripts, disputed_ends),
+            self.gaps.read("splitter.gaps", 2 if sentences else len(LABELS)),
+            multiword.read() if multiword else None,
             self.words.read() if self.words else None,
+            sentences.classifier.read("splitter.sentences", 2) if sentences else None,
         )

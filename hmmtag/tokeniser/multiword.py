@@ -1,135 +1,116 @@
 """Multiword tokens, as a treebank expands them: `didn't` is cut, and `du` is respelt `de le`."""
 
-import re
-import unicodedata
-from itertools import accumulate, takewhile
-from operator import eq
 from typing import NamedTuple
 
 import numpy as np
 
 from hmmtag.arrays import Flags, Ints, bounds_of, ranges
-from hmmtag.batch import Batch
+from hmmtag.batch import Batch, Tokens
 from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.tokeniser.affixes import Affixes, AffixRanker
 from hmmtag.kernels.tokeniser.multiword import Expander
 from hmmtag.kernels.tokeniser.wordlist import WordList
-from hmmtag.lookup import lookup_form
 from hmmtag.strings import distinct, overlaid
-
-_GAP = "\t"  # In no word.
-
-
-class Rewrite(NamedTuple):
-    old: str  # A token's ending, in small letters.
-    new: tuple[str, ...]  # What the first word ends in, and then the other words.
-    has_range: bool  # If not, the treebank takes its words for tokens of their own.
-
-    @staticmethod
-    def of(token: str, words: list[str], has_range: bool) -> "Rewrite":
-        token, spelt = (lookup_form(text).lower() for text in (token, _GAP.join(words)))
-        shared = sum(1 for _ in takewhile(bool, map(eq, token, spelt)))
-        while 0 < shared < len(token) and _is_mark(token[shared]):
-            shared -= 1
-        return Rewrite(token[shared:], tuple(spelt[shared:].split(_GAP)), has_range)
-
-    @property
-    def is_a_cut(self) -> bool:
-        return "".join(self.new) == self.old
-
-    def words_of(self, token: str) -> list[str]:
-        letters = _letters(token)
-        stem = max(len(letters) - len(_letters(self.old)), 0)
-        if self.is_a_cut:
-            ends = [stem + end for end in accumulate(len(_letters(word)) for word in self.new)]
-            words = [
-                "".join(letters[a:b]) for a, b in zip([0, *ends], [*ends[:-1], None], strict=False)
-            ]
-        else:
-            new = (
-                [word.upper() for word in self.new]
-                if len(token) > 1 and token.isupper()
-                else self.new
-            )
-            host = "".join(letters[:stem]) + new[0]
-            words = [host[:1].upper() + host[1:] if token[:1].isupper() else host, *new[1:]]
-        return words if all(words) else [token]
-
-
-def _is_mark(letter: str) -> bool:
-    return unicodedata.category(letter) in ("Mn", "Mc", "Me", "Cf")
-
-
-def _letters(text: str) -> list[str]:
-    """Each with its marks. An entity is one."""
-    if text.isascii() and "&" not in text:
-        return list(text)
-
-    letters: list[str] = []
-    for letter in re.findall(r"(?s)&#?\w{1,8};|.", text):
-        if letters and _is_mark(letter[0]):
-            letters[-1] += letter
-        else:
-            letters.append(letter)
-    return letters
+from hmmtag.tokeniser.rewrites import Analysis, Rewrite
+from hmmtag.tokeniser.words import Words
 
 
 class MultiwordTokens(NamedTuple):
-    rewrites: list[Rewrite]
-    tokens: Strings  # Those that were seen expanded.
-    records: Sparse  # How often each took each rewrite.
-    classifier: Classifier | None = None  # None until it is learnt.
+    """An analysis takes one rewrite from each list. Its number is as in `AffixRanker`."""
 
-    def compiled(self, words: WordList) -> Expander:
-        olds = Strings.of(rewrite.old for rewrite in self.rewrites)
-        hosts = Strings.of(rewrite.new[0] for rewrite in self.rewrites)
-        return Expander(words, olds, hosts, self.tokens, self.records, self.classifier)
+    accents: list[Rewrite]
+    prefixes: list[Rewrite]
+    endings: list[Rewrite]
+    tokens: Strings  # Those that were seen expanded.
+    records: Sparse  # How often each took each analysis.
+    classifier: Classifier | None = None  # None until it is learnt.
+    is_of_release_2: bool = False
+
+    def analysis(self, number: int) -> Analysis:
+        number, ending = divmod(number, len(self.endings))
+        accent, prefix = divmod(number, len(self.prefixes))
+        return Analysis(self.accents[accent], self.prefixes[prefix], self.endings[ending])
+
+    def compiled(self, words: Words, listed: WordList) -> Expander:
+        if not self.is_of_release_2:
+            return self.ranker(words, listed)
+        from hmmtag.kernels.tokeniser.release_2 import EndingJudge
+
+        assert self.classifier is not None
+        olds = Strings.of(rewrite.old for rewrite in self.endings)
+        hosts = Strings.of(rewrite.new[0] for rewrite in self.endings)
+        return EndingJudge(listed, self.tokens, self.records, olds, hosts, self.classifier)
+
+    def ranker(self, words: Words, listed: WordList) -> AffixRanker:
+        outwards = [rewrite._replace(new=rewrite.new[::-1]) for rewrite in self.prefixes]
+        prefixes, endings, accents = (
+            _affixes(x, listed) for x in (outwards, self.endings, self.accents)
+        )
+        known = words.spellings[words.counts > 0]
+        return AffixRanker(
+            listed, self.tokens, self.records, prefixes, endings, accents, known, self.classifier
+        )
 
     def expand(self, batch: Batch, expander: Expander, spared: Flags | None = None) -> Batch:
         assert batch.tokens is not None
-        chosen, numbers, *_ = expander.candidates(batch.words, batch.bounds)
+        chosen, numbers = expander.expanded(batch.words, batch.bounds)
         if spared is not None:
             chosen, numbers = chosen[~spared[chosen]], numbers[~spared[chosen]]
         if not len(chosen):
             return batch
-        parts, sizes = self._parts(batch.words[chosen], numbers)
+        used, numbers = np.unique(numbers, return_inverse=True)
+        analyses = [self.analysis(number) for number in used.tolist()]
+        parts, sizes = _parts(batch.words[chosen], analyses, numbers)
 
         counts = np.ones(len(batch.words), np.int64)
         counts[chosen] = sizes
         firsts, token_of = bounds_of(counts), np.repeat(np.arange(len(counts)), counts)
-        is_part = np.zeros(len(token_of), np.bool_)
-        is_part[ranges(firsts[chosen], sizes)] = True
-        words = overlaid(batch.words[token_of], is_part, parts)
+        places, is_part = ranges(firsts[chosen], sizes), np.zeros(len(token_of), np.bool_)
+        is_part[places] = True
 
-        tokens = batch.tokens.of(token_of)
-        is_cut = np.array([x.is_a_cut for x in self.rewrites])[numbers]
-        has_range = np.array([x.has_range for x in self.rewrites])[numbers]
-        tokens.continues[1:] = token_of[1:] == token_of[:-1]
-        tokens.is_respelt[is_part] = np.repeat(~is_cut & (sizes > 1), sizes)
-
-        # Where the treebank has no range, each piece is a token.
-        is_free = is_part.copy()
-        is_free[is_part] = np.repeat(is_cut & ~has_range, sizes)
-        is_free &= (tokens.ends - tokens.starts) == tokens.text.sizes
-        if is_free.any():
-            offsets = bounds_of(words.sizes)
-            tokens.touches_next[:-1] |= (is_free & tokens.continues)[1:]
-            tokens.starts[is_free] += (offsets[:-1] - offsets[firsts[token_of]])[is_free]
-            tokens.ends[is_free] = (tokens.starts + words.sizes)[is_free]
-            tokens.continues[is_free] = False
-            tokens = tokens._replace(text=overlaid(tokens.text, is_free, words[is_free]))
+        tokens, words = batch.tokens.of(token_of), overlaid(batch.words[token_of], is_part, parts)
+        is_cut = np.array([x.is_a_cut for x in analyses])[numbers]
+        has_range = np.array([x.has_range for x in analyses])[numbers]
+        tokens.continues[places] = places != np.repeat(firsts[chosen], sizes)
+        tokens.is_respelt[places] = np.repeat(~is_cut & (sizes > 1), sizes)
+        if (is_rangeless := is_cut & ~has_range).any():
+            tokens = _set_free(tokens, words, places[np.repeat(is_rangeless, sizes)])
 
         looked_up = batch.looked_up and overlaid(batch.looked_up[token_of], is_part, parts)
         return Batch(words, firsts[batch.bounds], tokens=tokens, looked_up=looked_up)
 
-    def _parts(self, tokens: Strings, numbers: Ints) -> tuple[Strings, Ints]:
-        """The words of them all, and how many each has. Each different one is worked out once."""
-        texts, which = distinct(tokens)
-        pairs, which = np.unique(
-            which.astype(np.int64) * len(self.rewrites) + numbers, return_inverse=True
-        )
-        each = (divmod(pair, len(self.rewrites)) for pair in pairs.tolist())
-        words, bounds = Strings.of_lists([self.rewrites[r].words_of(texts[t]) for t, r in each])
-        sizes = np.diff(bounds)[which]
-        return words[ranges(bounds[which], sizes)], sizes
+
+def _set_free(tokens: Tokens, words: Strings, pieces: Ints) -> Tokens:
+    """Where the treebank has no range, each piece of a token is a token, with its own place."""
+    pieces = pieces[tokens.ends[pieces] - tokens.starts[pieces] == tokens.text[pieces].sizes]
+    sizes, continues = words[pieces].sizes, tokens.continues[pieces]
+    offsets = bounds_of(sizes)[:-1]
+    token_offsets = np.maximum.accumulate(np.where(continues, 0, offsets))
+
+    tokens.touches_next[pieces[continues] - 1] = True
+    tokens.starts[pieces] += offsets - token_offsets
+    tokens.ends[pieces] = tokens.starts[pieces] + sizes
+    tokens.continues[pieces] = False
+
+    is_free = np.zeros(len(words), np.bool_)
+    is_free[pieces] = True
+    return tokens._replace(text=overlaid(tokens.text, is_free, words[pieces]))
+
+
+def _affixes(rewrites: list[Rewrite], listed: WordList) -> Affixes:
+    """Each one's `new` runs from the host outwards."""
+    olds, hosts = Strings.of(x.old for x in rewrites), Strings.of(x.new[0] for x in rewrites)
+    gives = Strings.of(" ".join(x.new[1:]) for x in rewrites)
+    return Affixes(listed, olds, hosts, gives, Strings.of("".join(x.new[1:2]) for x in rewrites))
+
+
+def _parts(tokens: Strings, analyses: list[Analysis], numbers: Ints) -> tuple[Strings, Ints]:
+    """The words of them all, and how many each has. Each different one is worked out once."""
+    texts, which = distinct(tokens)
+    pairs, which = np.unique(which.astype(np.int64) * len(analyses) + numbers, return_inverse=True)
+    each = (divmod(pair, len(analyses)) for pair in pairs.tolist())
+    words, bounds = Strings.of_lists([analyses[a].words_of(texts[t]) for t, a in each])
+    sizes = np.diff(bounds)[which]
+    return words[ranges(bounds[which], sizes)], sizes

@@ -26,9 +26,14 @@ class TrainedTokeniser(NamedTuple):
     """What a model keeps of how its treebank splits text."""
 
     conventions: "Conventions"
-    classifier: "Classifier"
+    classifier: "Classifier"  # Says where tokens end. In release 2, it said where sentences do too.
     multiword: "MultiwordTokens | None"
     words: "Words | None" = None  # Those it learnt with, if the tagger knows others besides.
+    sentence_ends: "Classifier | None" = None
+
+    @property
+    def format_version(self) -> int:
+        return 2 if self.sentence_ends is None and self.words is None else 3
 
 
 Start = tuple[Tagger | None, TrainedTokeniser | None]
@@ -53,10 +58,12 @@ class Tokeniser:
         listed = words.compiled()
         if trained is None:
             return Segmenter(listed), None
-        segmenter = Segmenter(listed, trained.conventions.tables(), trained.classifier)
+        segmenter = Segmenter(
+            listed, trained.conventions.tables(), trained.classifier, trained.sentence_ends
+        )
         if (multiword := trained.multiword) is None:
             return segmenter, None
-        return segmenter, partial(multiword.expand, expander=multiword.compiled(listed))
+        return segmenter, partial(multiword.expand, expander=multiword.compiled(words, listed))
 
     def tokenise(self, batch: Batch, phrases: "Callable[[], Phrases] | None" = None) -> Batch:
         """With the sentences and words of its documents, unless it came with them."""

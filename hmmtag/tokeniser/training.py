@@ -1,164 +1,99 @@
-"""Learns from a treebank how it splits its text, and how it expands multiword tokens."""
+"""Learns from a treebank where its tokens and its sentences end."""
 
-from itertools import pairwise
+import re
 from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints, bounds_of
-from hmmtag.characters import characters
+from hmmtag.arrays import Flags, Ints
 from hmmtag.corpus.parsing.written import Written
+from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.kernels.text.strings import Strings
-from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.kernels.tokeniser.segmenter import Segmenter
-from hmmtag.kernels.tokeniser.wordlist import WordList
 from hmmtag.linear import Examples, Schedule, fit_labels
-from hmmtag.lookup import lookup_form, lookup_forms, plain_forms
-from hmmtag.tokeniser.conventions import JOIN, LABELS, SENTENCE, TOKEN, Conventions
-from hmmtag.tokeniser.multiword import MultiwordTokens, Rewrite
+from hmmtag.tokeniser.conventions import SENTENCE, TOKEN, Conventions
+from hmmtag.tokeniser.folds import Fold, folds_of
+from hmmtag.tokeniser.multiword_training import learn_multiword
 from hmmtag.tokeniser.tokeniser import TrainedTokeniser
 from hmmtag.tokeniser.words import Words
 
-FOLDS = 10
 GAPS = Schedule(rounds=6, rate=0.25, penalty=0.003, least_weight=0.08, trust=2.0)
-MULTIWORD = Schedule(rounds=8, rate=0.3, penalty=0.01, least_weight=0.03)
-NO_REWRITE = -1
+SENTENCES = Schedule(rounds=10, rate=0.2, penalty=0.0003, least_weight=0.08, trust=1.0)
+_CLITIC = re.compile(r"\W[^\W\d_]+")
 
 
-class _Fold(NamedTuple):
-    """A stretch of the treebank, with the words of all the rest.
+class _Gaps(NamedTuple):
+    places: Ints
+    is_proposed: Flags  # By the rules, as an end.
+    is_an_end: Flags
+    sizes: Ints  # How many features each has.
+    keys: Ints  # Those features, end to end.
 
-    With its own words, every one would be known, and the classifiers would trust that too much.
-    """
-
-    written: Written
-    text: Strings
-    words: WordList
-
-    def answers(self, places: Ints) -> Ints:
-        """The right label of the gaps at these places in the text."""
-        token = np.minimum(np.searchsorted(self.text.starts, places), len(self.text) - 1)
-        labels = np.where(self.written.opens_sentence[token], SENTENCE, TOKEN)
-        return np.where(self.text.starts[token] == places, labels, JOIN)
+    def where(self, kept: Flags) -> "_Gaps":
+        return _Gaps._make([*(x[kept] for x in self[:-1]), self.keys[np.repeat(kept, self.sizes)]])
 
 
 def train_tokeniser(written: Written, words: Words) -> TrainedTokeniser:
-    folds = _folds(written.with_usual_spacing(), words)
-    surveys = [Segmenter(fold.words).survey(fold.text.data) for fold in folds]
+    folds = folds_of(written.with_usual_spacing(), words)
+    surveys = [Segmenter(fold.listed).survey(fold.text.data) for fold in folds]
     answers = [fold.answers(gaps[:, 0]) for fold, gaps in zip(folds, surveys, strict=True)]
     conventions = Conventions.of(np.concatenate(surveys), np.concatenate(answers))
 
-    classifier = fit_labels(_gap_examples(folds, conventions), GAPS)
-    multiword = _learn_multiword(folds, [gaps[:, 0] for gaps in surveys])
-    return TrainedTokeniser(conventions, classifier, multiword)
+    tokens = [_gaps(fold, conventions, TOKEN) for fold in folds]
+    clitics = [gaps for fold in folds for gaps in _before_new_clitics(fold, conventions)]
+    sentences = [_gaps(fold, conventions, SENTENCE) for fold in folds]
+    return TrainedTokeniser(
+        conventions,
+        _fitted(tokens + clitics, GAPS),
+        learn_multiword(folds, [gaps[:, 0] for gaps in surveys]),
+        sentence_ends=_fitted(sentences, SENTENCES),
+    )
 
 
-def _folds(written: Written, words: Words) -> list[_Fold]:
-    firsts, vocabulary = np.flatnonzero(written.opens_sentence), Vocabulary(words.spellings)
-    cuts = np.unique(firsts[np.arange(FOLDS) * len(firsts) // FOLDS]).tolist()
-    folds = []
-    for first, end in pairwise([*cuts, len(written.tokens)]):
-        part = written.between(first, end)
-        ids = vocabulary.find(plain_forms(lookup_forms(part.words)))
-        counts = words.counts - np.bincount(ids[ids >= 0], minlength=len(words.counts))
-        folds.append(_Fold(part, part.text(), words._replace(counts=counts).compiled()))
-    return folds
+def _gaps(fold: Fold, conventions: Conventions, unit: int) -> _Gaps:
+    """Those at which a classifier says whether a `unit` ends: a TOKEN or a SENTENCE."""
+    segmenter = Segmenter(fold.listed, conventions.tables())
+    labels = fold.answers(segmenter.survey(fold.text.data)[:, 0])
+    places, proposals, sizes, keys = segmenter.examples(fold.text.data, unit, labels)
+    return _Gaps(places, proposals >= unit, fold.answers(places) >= unit, sizes, keys)
 
 
-def _gap_examples(folds: list[_Fold], conventions: Conventions) -> Examples:
+def _before_new_clitics(fold: Fold, conventions: Conventions) -> list[_Gaps]:
+    """The gaps before tokens such as the `-il` of `Veut-il`, as if both words were unknown.
+
+    The rules find the known ones, so the classifier would otherwise learn nothing of the others.
+    """
+    text = fold.text
+    touching = np.flatnonzero(text.starts[1:] == text.ends[:-1]) + 1
+    clitics = [i for i in touching.tolist() if _CLITIC.fullmatch(text.item(i))]
+    if not clitics:
+        return []
+
+    hidden = {
+        word.lower() for i in clitics for word in (text.item(i - 1), text.item(i), text.item(i)[1:])
+    }
+    is_hidden = np.array([word.lower() in hidden for word in fold.words.spellings.tolist()])
+    words = fold.words._replace(counts=np.where(is_hidden, 0, fold.words.counts))
+    running = fold._replace(listed=words.compiled())
+
+    # A treebank that marks no paragraphs would never show a question at the start of a line.
+    by_line = fold.written._replace(opens_paragraph=fold.written.opens_sentence)
     found = []
-    for fold in folds:
-        places, *others = Segmenter(fold.words, conventions.tables()).examples(fold.text.data)
-        found.append((fold.answers(places), *others))
-    answers, choices, proposals, sizes, keys = map(np.concatenate, zip(*found, strict=True))
+    for layout in (running, running._replace(written=by_line, text=by_line.text())):
+        gaps = _gaps(layout, conventions, TOKEN)
+        found.append(gaps.where(np.isin(gaps.places, layout.text.starts[clitics])))
+    return found
 
-    is_usable = (choices >> answers & 1) > 0
-    rows, labels = np.nonzero(choices[is_usable, None] >> np.array(LABELS) & 1)
-    priors = labels == proposals[is_usable][rows]
-    candidates = Sparse.of_cells(rows, labels, priors, (int(is_usable.sum()), len(LABELS)))
-    return Examples(
-        keys[np.repeat(is_usable, sizes)], sizes[is_usable], candidates, answers[is_usable]
+
+def _fitted(parts: list[_Gaps], schedule: Schedule) -> Classifier:
+    gaps = _Gaps._make(map(np.concatenate, zip(*parts, strict=True)))
+    answers = gaps.is_an_end.astype(np.int32)
+    return fit_labels(
+        Examples(gaps.keys, gaps.sizes, _no_or_yes(gaps.is_proposed), answers), schedule
     )
 
 
-class _Expansions(NamedTuple):
-    """A fold's tokens, as the gaps can give them."""
-
-    tokens: Strings
-    bounds: Ints
-    rewrites: Ints  # The number of each one's, or NO_REWRITE.
-
-
-class _Rewrites:
-    """Numbers them. Those that the tokeniser cannot tell apart, such as -lı and -li, are one."""
-
-    def __init__(self) -> None:
-        self.listed: list[Rewrite] = []
-        self._by_hashes: dict[bytes, int] = {}
-        self._by_token: dict[tuple[str, ...], int] = {}
-
-    def number(self, token: str, words: list[str], has_range: bool) -> int:
-        if (token, *words) not in self._by_token:
-            rewrite = Rewrite.of(token, words, has_range)
-            hashes = characters().hashes(Strings.of([rewrite.old, *rewrite.new])).tobytes()
-            if hashes not in self._by_hashes:
-                self._by_hashes[hashes] = len(self.listed)
-                self.listed.append(rewrite)
-            self._by_token[token, *words] = self._by_hashes[hashes]
-        return self._by_token[token, *words]
-
-
-def _expansions(fold: _Fold, gaps: Ints, rewrites: _Rewrites) -> _Expansions:
-    """A token that starts inside a run of letters, as n't may, counts as part of the one before."""
-    written, text = fold.written, fold.text
-    starts_inside: Flags = np.append(False, text.starts[1:] == text.ends[:-1])
-    starts_inside &= ~np.isin(text.starts, gaps) & ~written.opens_sentence
-    firsts = np.flatnonzero(~starts_inside)
-    ends = np.append(firsts[1:], len(text))
-    tokens = Strings(text.data, text.starts[firsts], text.ends[ends - 1])
-
-    first_words, numbers = bounds_of(written.sizes), np.full(len(tokens), NO_REWRITE)
-    for i in np.flatnonzero(first_words[ends] - first_words[firsts] > 1).tolist():
-        words = written.words[first_words[firsts[i]] : first_words[ends[i]]].tolist()
-        numbers[i] = rewrites.number(tokens.item(i), words, bool(written.sizes[firsts[i]] > 1))
-    return _Expansions(
-        tokens, np.append(np.flatnonzero(written.opens_sentence[firsts]), len(tokens)), numbers
-    )
-
-
-def _learn_multiword(folds: list[_Fold], gaps: list[Ints]) -> MultiwordTokens | None:
-    rewrites = _Rewrites()
-    parts = [_expansions(fold, places, rewrites) for fold, places in zip(folds, gaps, strict=True)]
-    if not rewrites.listed:
-        return None
-
-    seen = [
-        [lookup_form(x).lower() for x in part.tokens[part.rewrites >= 0].tolist()] for part in parts
-    ]
-    tokens = Vocabulary(Strings.of(sorted({token for part in seen for token in part})))
-    rows = tokens.find(Strings.of(token for part in seen for token in part))
-    columns = np.concatenate([part.rewrites[part.rewrites >= 0] for part in parts])
-    fold_of = np.repeat(np.arange(len(parts)), list(map(len, seen)))
-
-    def counted(kept: Flags) -> MultiwordTokens:
-        records = Sparse.of_cells(
-            rows[kept], columns[kept], 1.0, (len(tokens), len(rewrites.listed))
-        )
-        return MultiwordTokens(rewrites.listed, tokens.strings(), records)
-
-    found = []
-    for number, (fold, part) in enumerate(zip(folds, parts, strict=True)):
-        expander = counted(fold_of != number).compiled(fold.words)
-        token, rewrite, sizes, keys = expander.candidates(part.tokens, part.bounds)
-        found.append((keys, sizes, part.rewrites[token] == rewrite))
-    keys, sizes, answers = map(np.concatenate, zip(*found, strict=True))
-
-    either = Sparse(
-        np.arange(len(answers) + 1) * 2,
-        np.tile([0, 1], len(answers)),
-        np.zeros(2 * len(answers)),
-        2,
-    )
-    classifier = fit_labels(Examples(keys, sizes, either, answers), MULTIWORD)
-    return counted(fold_of >= 0)._replace(classifier=classifier)
+def _no_or_yes(is_proposed: Flags) -> Sparse:
+    """Two candidates for each gap. The one that the rules propose has a prior of 1."""
+    count, priors = len(is_proposed), np.column_stack([~is_proposed, is_proposed])
+    return Sparse(np.arange(count + 1) * 2, np.tile([0, 1], count), priors.ravel().astype(float), 2)

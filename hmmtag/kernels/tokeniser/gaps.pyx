@@ -3,10 +3,8 @@
 from libc.stdint cimport uint16_t, uint32_t, uint64_t
 
 from hmmtag.kernels.linear.classifier cimport Features, note
-from hmmtag.kernels.tokeniser.atoms cimport Atom, is_letters, touches
-from hmmtag.kernels.text.characters cimport (
-    DIGIT, EDGE, MARKUP, NUMERAL, UNSPACED, hash_of, hashed, read_unit,
-)
+from hmmtag.kernels.tokeniser.atoms cimport Atom, is_letters, is_wordy, touches
+from hmmtag.kernels.text.characters cimport EDGE, STOP, hash_of, hashed, read_unit
 from hmmtag.kernels.tokeniser.wordlist cimport BEGINS_A_WORD, Entry, WordList, look_up
 from hmmtag.kernels.tables.index cimport mix
 from hmmtag.kernels.text.utf8 cimport Text, char_before, part
@@ -15,25 +13,6 @@ cdef enum:
     LONGEST_KNOWN = 6  # Atoms.
     FREQUENT = 8  # In `Atom.known`, how far the bits of frequent words are from the others.
     WORKED_OUT = 1 << 15
-
-
-cdef inline uint64_t form(const Atom* a) noexcept nogil:
-    return mix(a.hash if a.kind != MARKUP else MARKUP, touches(a))
-
-
-cdef inline uint64_t sort(const Atom* a) noexcept nogil:
-    """Its kind or, for a sign, which."""
-    return (a.kind + (<uint64_t>a.code << 8) * (a.kind < NUMERAL)) * 2 + touches(a)
-
-
-cdef inline uint64_t shape(const Atom* a) noexcept nogil:
-    if a.kind == UNSPACED:
-        return sort(a) + (a.script << 12)
-    return sort(a) + (<uint64_t>min(a.length, 5 if a.kind == DIGIT else 4) << 48)
-
-
-cdef inline uint64_t band(double count) noexcept nogil:
-    return (count > 0) + (count > 1) + (count > 3) + (count > 10) + (count > 50)
 
 
 cdef uint64_t suffix(const Atom* a, Text text, WordList words) noexcept nogil:
@@ -137,3 +116,24 @@ cdef void describe_gap(Atom* a, Text text, WordList words, Features* out) noexce
     note(out, mix(mix(92, (a - 1).tag << 16 | a.tag << 8 | a[1].tag), sort(a)))
     note(out, mix(mix(93, a.tag), mix(w[2], sort(a))))
     note(out, mix(mix(94, (a - 1).tag), mix(w[3], sort(a))))
+
+
+cdef void describe_token_end(Atom* a, Text text, WordList words, Features* out) noexcept nogil:
+    """At a sign inside a word, the sentence helps: `Veux-tu` opens a question."""
+    describe_gap(a, text, words, out)
+    if not (touches(a) and touches(a + 1) and is_letters(a + 1)) or is_wordy(a):
+        return
+    cdef const Atom* stop = stop_after(a)
+    cdef uint64_t sign = sort(a), closer = sort(stop) >> 1 if stop.kind == STOP else 0
+    cdef uint64_t after = mix(shape(a + 1), touches(a + 2))
+    cdef uint64_t before = 256 if (a - 2).kind == STOP or (a - 2).kind == EDGE else (a - 2).tag
+    note(out, mix(mix(140, sign), a[1].tag))
+    note(out, mix(mix(141, sign), mix(after, (a - 1).kind)))
+    note(out, mix(mix(142, sign), mix(after, closer)))
+
+    # What comes before tells a verb from a compound noun, even in a question.
+    note(out, mix(mix(143, sign), before))
+    note(out, mix(mix(144, sign), mix(before, closer)))
+    note(out, mix(mix(145, sign), mix(before, after)))
+    note(out, mix(mix(146, sign), mix(before, a[1].kind)))
+    note(out, mix(mix(147, sign), mix(before, (a - 1).tag)))

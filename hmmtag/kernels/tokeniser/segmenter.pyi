@@ -4,10 +4,14 @@ from hmmtag.kernels.tokeniser.wordlist import WordList
 
 class Segmenter:
     def __init__(
-        self, words: WordList, conventions: object = None, classifier: Classifier | None = None
+        self,
+        words: WordList,
+        conventions: object = None,
+        classifier: Classifier | None = None,
+        sentence_ends: Classifier | None = None,
     ) -> None: ...
     def split(
         self, data: bytes, is_wrapped: bool, longest: int, start: int = 0
     ) -> tuple[Ints, Ints, Ints, Ints]: ...
     def survey(self, data: bytes) -> Ints: ...
-    def examples(self, data: bytes) -> tuple[Ints, Ints, Ints, Ints, Ints]: ...
+    def examples(self, data: bytes, unit: int, labels: Ints) -> tuple[Ints, Ints, Ints, Ints]: ...

@@ -1,4 +1,4 @@
-"""Labels each gap: join, new token or new sentence. The rules propose, and a classifier decides."""
+"""Labels each gap: join, new token or new sentence. The rules propose, and classifiers decide."""
 
 cimport cython
 from libc.math cimport exp
@@ -12,10 +12,12 @@ from hmmtag.kernels.tokeniser.atoms cimport (
 )
 from hmmtag.kernels.text.characters cimport KINDS, UNSPACED
 from hmmtag.kernels.tokeniser.endings cimport find_endings
-from hmmtag.kernels.tokeniser.gaps cimport describe_gap
+from hmmtag.kernels.tokeniser.gaps cimport describe_gap, describe_token_end
 from hmmtag.kernels.tokeniser.rules cimport Rules
+from hmmtag.kernels.tokeniser.sentences cimport Behind, describe_sentence_end
 from hmmtag.kernels.tokeniser.wordlist cimport WordList
 from hmmtag.kernels.tables.memory cimport Buffer, extend
+from hmmtag.kernels.text.utf8 cimport Text
 
 import numpy as np
 
@@ -75,29 +77,36 @@ cdef Py_ssize_t read_by_rule(
 cdef class Segmenter:
     """Each call makes its own scratch space, so threads may share it.
 
-    Without `conventions` (a `hmmtag.tokeniser.conventions.Tables`), the rules decide.
+    Without `conventions` (a `hmmtag.tokeniser.conventions.Tables`), the rules decide. With them,
+    `classifier` says whether a token ends, and `sentence_ends` whether a sentence then does.
+    A model of the second release has only the first, which chooses among all three labels.
     """
 
     cdef WordList words
-    cdef Classifier classifier
+    cdef Classifier classifier, sentence_ends
     cdef bint has_conventions
-    cdef const uint8_t[::1] open_settings, joint_labels, ending_labels, scripts
+    cdef const uint8_t[::1] open_settings, open_ends, joint_labels, ending_labels, scripts
 
-    def __cinit__(self, WordList words not None, conventions=None, Classifier classifier=None):
-        self.words, self.classifier = words, classifier
+    def __cinit__(
+        self, WordList words not None, conventions=None, Classifier classifier=None,
+        Classifier sentence_ends=None,
+    ):
+        self.words, self.classifier, self.sentence_ends = words, classifier, sentence_ends
         self.has_conventions = conventions is not None
         if self.has_conventions:
             self.open_settings = conventions.open_settings.reshape(SETTINGS)
+            self.open_ends = conventions.open_ends.reshape(SETTINGS)
             self.joint_labels = conventions.joint_labels.reshape(JOINTS)
             self.ending_labels = conventions.ending_labels.reshape(ENDINGS)
             self.scripts = conventions.scripts.reshape(256)
-        if classifier is not None and (conventions is None or classifier.weights.width != LABELS):
-            raise ValueError("the classifier does not fit the conventions")
+        widths = [x.weights.width for x in (classifier, sentence_ends) if x is not None]
+        if widths and (conventions is None or widths not in ([2, 2], [LABELS])):
+            raise ValueError("the classifiers do not fit the conventions")
 
-    cdef inline int choices(self, const Atom* a) noexcept nogil:
-        """The labels among which the classifier chooses, as bits. 0 leaves it to the rules."""
+    cdef inline int choices(self, const Atom* a, const uint8_t* disputed) noexcept nogil:
+        """The labels among which a classifier may choose, as bits. 0 leaves it to the rules."""
         cdef int proposed = 1 << proposal(a)
-        if not self.open_settings[setting_of(a)] & proposed:
+        if not disputed[setting_of(a)] & proposed:
             return 0
         if not (self.scripts[script_near(a)] and self.scripts[a.script]):
             return 0
@@ -106,13 +115,54 @@ cdef class Segmenter:
             allowed &= ~(1 << JOIN)
         return 0 if allowed == proposed else allowed
 
-    cdef inline int label(self, Atom* a, Paragraph paragraph) noexcept nogil:
-        cdef int i, allowed = 0 if self.classifier is None else self.choices(a)
+    cdef inline bint is_asked(self, const Atom* a, int unit) noexcept nogil:
+        """Whether a classifier, and not the rules, says if a TOKEN or a SENTENCE ends here."""
+        if unit == TOKEN:
+            return self.choices(a, &self.open_settings[0]) & 1 << JOIN
+        cdef int allowed = self.choices(a, &self.open_ends[0])
+        return allowed & 1 << TOKEN and allowed & 1 << SENTENCE
+
+    cdef inline void describe(
+        self, Atom* a, int last, Text text, int unit, Features* out
+    ) noexcept nogil:
+        if unit == TOKEN:
+            describe_token_end(a, text, self.words, out)
+        else:
+            describe_sentence_end(a, Behind(last == JOIN, last == SENTENCE), text, self.words, out)
+
+    cdef inline bint ends(
+        self, Atom* a, int last, Text text, int unit, Classifier judge
+    ) noexcept nogil:
+        cdef bint is_proposed = proposal(a) >= unit
+        if not self.is_asked(a, unit):
+            return is_proposed
+        cdef Features features
+        cdef double odds[2]
+        self.describe(a, last, text, unit, &features)
+        judge.score(&features, odds)
+        odds[is_proposed] += judge.trust
+        return odds[1] > odds[0]
+
+    cdef inline int label(self, Atom* a, int last, Text text) noexcept nogil:
+        """`last` is the label of the gap before this one."""
+        if self.classifier is None:
+            return proposal(a)
+        if self.sentence_ends is None:
+            return self.label_at_once(a, text)
+        cdef int setting = setting_of(a), proposed = proposal(a)
+        if not (self.open_settings[setting] | self.open_ends[setting]) >> proposed & 1:
+            return proposed  # As for most gaps.
+        if not self.ends(a, last, text, TOKEN, self.classifier):
+            return JOIN
+        return SENTENCE if self.ends(a, last, text, SENTENCE, self.sentence_ends) else TOKEN
+
+    cdef inline int label_at_once(self, Atom* a, Text text) noexcept nogil:
+        cdef int i, allowed = self.choices(a, &self.open_settings[0])
         if not allowed:
             return proposal(a)
         cdef Features features
         cdef double odds[LABELS]
-        describe_gap(a, paragraph.text, self.words, &features)
+        describe_gap(a, text, self.words, &features)
         self.classifier.score(&features, odds)
         odds[proposal(a)] += self.classifier.trust
         cdef double top = max(odds[JOIN], odds[TOKEN], odds[SENTENCE])
@@ -134,7 +184,7 @@ cdef class Segmenter:
         cdef Buffer starts = Buffer(), ends = Buffer(), flags = Buffer(), bounds = Buffer()
         cdef Py_ssize_t i, at = 0, sentence_start = 0
         cdef bint is_open, cuts_clitics = self.classifier is None
-        cdef int label
+        cdef int label = SENTENCE
         cdef Atom* a
         with nogil:
             while at < paragraph.text.size:
@@ -146,7 +196,7 @@ cdef class Segmenter:
                     a = paragraph.atoms + i
                     if a.start < start:
                         continue
-                    label = self.label(a, paragraph) if is_open else SENTENCE
+                    label = self.label(a, label, paragraph.text) if is_open else SENTENCE
                     if longest and (label == SENTENCE or a.start - sentence_start >= longest):
                         append(bounds, flags.size)
                         label, sentence_start = SENTENCE, a.start
@@ -188,27 +238,31 @@ cdef class Segmenter:
                     )
         return gaps.to_array(np.int32).reshape(-1, 6)
 
-    def examples(self, bytes data not None):
-        """For the gaps that the classifier decides: their places, their choices, what the rules
-        propose, how many features each has, and those features."""
+    def examples(self, bytes data not None, int unit, const int64_t[::1] labels):
+        """For the gaps at which a classifier says if a `unit` ends: their places, what the rules
+        propose, how many features each has, and those features.
+
+        `labels` has the right one for each row of the survey.
+        """
         cdef Paragraph paragraph = Paragraph(self.words.table, data, False)
         cdef Rules rules = Rules(self.words)
         cdef Buffer rows = Buffer(), keys = Buffer()
         cdef Features features
-        cdef Py_ssize_t i, at = 0
+        cdef Py_ssize_t i, at = 0, gap = 0
+        cdef int last
         cdef Atom* a
         if not self.has_conventions:
             raise ValueError("examples need conventions")
         with nogil:
             while at < paragraph.text.size:
                 at = read_by_rule(paragraph, rules, at, 0)
-                for i in range(1, paragraph.count):
-                    a = paragraph.atoms + i
-                    if self.choices(a):
-                        describe_gap(a, paragraph.text, self.words, &features)
+                for i in range(1, min(paragraph.count, 1 + labels.shape[0] - gap)):
+                    a, last = paragraph.atoms + i, labels[gap - 1] if i > 1 else SENTENCE
+                    gap += 1
+                    if self.is_asked(a, unit):
+                        self.describe(a, last, paragraph.text, unit, &features)
                         memcpy(extend(keys, 4 * features.count), features.keys, 4 * features.count)
                         append(rows, a.start)
-                        append(rows, self.choices(a))
                         append(rows, proposal(a))
                         append(rows, features.count)
-        return *rows.to_array(np.int64).reshape(-1, 4).T, keys.to_array(np.int32)
+        return *rows.to_array(np.int64).reshape(-1, 3).T, keys.to_array(np.int32)

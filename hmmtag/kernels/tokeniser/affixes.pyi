@@ -1,0 +1,25 @@
+from hmmtag.arrays import Ints
+from hmmtag.kernels.linear.classifier import Classifier
+from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.tokeniser.multiword import Expander
+from hmmtag.kernels.tokeniser.wordlist import WordList
+
+class Affixes:
+    def __init__(
+        self, words: WordList, olds: Strings, hosts: Strings, gives: Strings, nearest: Strings
+    ) -> None: ...
+
+class AffixRanker(Expander):
+    def __init__(
+        self,
+        words: WordList,
+        tokens: Strings,
+        records: Sparse,
+        prefixes: Affixes,
+        endings: Affixes,
+        accents: Affixes,
+        spellings: Strings,
+        classifier: Classifier | None,
+    ) -> None: ...
+    def examples(self, tokens: Strings, bounds: Ints) -> tuple[Ints, Ints, Ints, Ints]: ...
