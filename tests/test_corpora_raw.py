@@ -1,6 +1,7 @@
 """The accuracy that hmmtag promises from raw text, on public corpora."""
 
 import re
+from functools import cache
 
 import pytest
 from pytest import approx
@@ -24,9 +25,9 @@ def paragraphs_of(path):
     return text
 
 
-def from_raw_text(model, gold):
+def from_raw_text(model, gold, lemmas=True):
     """By `udeval`, which `score --raw` must agree with."""
-    asked = "-m", model, "--lemmas"
+    asked = "-m", model, *["--lemmas"] * lemmas
     run(
         "tag",
         *asked,
@@ -39,33 +40,54 @@ def from_raw_text(model, gold):
         input=paragraphs_of(gold),
     )
     official = {name: score.f1 for name, score in udeval(gold, "out.conllu").items()}
-    names = "Tokens", "Sentences", "Words", "UPOS", "Lemmas"
+    names = "Tokens", "Sentences", "Words", "UPOS", *["Lemmas"] * lemmas
     ours = run("score", *asked, gold, "--raw", "--json").json["raw"]
     assert list(ours.values()) == approx([official[name] for name in names], abs=1e-12)
     return official
 
 
-@pytest.mark.parametrize(
-    ("language", "floors"),
-    [
-        ("en", (99.2, 88, 94.8, 96.3)),
-        ("fr", (99.4, 84, 97.2, 97.9)),
-        ("hu", (99.7, 97, 93.7, 92.7)),
-        ("tr", (97.6, 96.5, 91.2, 90.3)),
-        ("vi", (91.3, 98, 82.5, 90.3)),
-        ("wo", (99.1, 93, 92.7, 94.4)),
-        ("zh", (84.5, 98, 74.3, 84.2)),
-    ],
-)
-def test_from_raw_text(language, floors):
-    train = treebank(language, "dev" if language == "zh" else "train")
-    run("train", train, "-o", "m.json")
-    official = from_raw_text("m.json", treebank(language, "test"))
-    for measure, least in zip(("Words", "Sentences", "UPOS", "Lemmas"), floors, strict=True):
-        at_least(
-            least, 100 * official[measure], f"{train.parent.name[3:]} from raw text, {measure}"
-        )
-    if language in ("en", "fr"):
+FLOORS = {
+    "en": {"Words": 99.2, "Sentences": 88, "UPOS": 94.8, "Lemmas": 96.3},
+    "fr": {"Words": 99.4, "Sentences": 85, "UPOS": 97.2, "Lemmas": 97.9},
+    "ga": {"Sentences": 97.6},
+    "he": {"Words": 89.5, "UPOS": 80},
+    "hu": {"Words": 99.7, "Sentences": 97, "UPOS": 93.7, "Lemmas": 92.7},
+    "ka": {"Words": 98.5},
+    "ko": {"Sentences": 91.5},
+    "mt": {"Sentences": 82},
+    "tr": {"Words": 98.0, "Sentences": 96.5, "UPOS": 91.2, "Lemmas": 90.3},
+    "vi": {"Words": 91.3, "Sentences": 98, "UPOS": 82.5, "Lemmas": 90.3},
+    "wo": {"Words": 99.1, "Sentences": 93, "UPOS": 92.7, "Lemmas": 94.4},
+    "zh": {"Words": 84.5, "Sentences": 98, "UPOS": 74.3, "Lemmas": 84.2},
+}
+TRAINED_ON_DEV = "he", "ka", "zh"
+WITHOUT_LEMMAS = ("mt",)
+
+
+def training_file(language):
+    return treebank(language, "dev" if language in TRAINED_ON_DEV else "train")
+
+
+@pytest.fixture(scope="module")
+def model_of(tmp_path_factory):
+    """Each treebank is trained on once."""
+
+    @cache
+    def trained(language):
+        path = tmp_path_factory.mktemp(language) / "m.json"
+        run("train", training_file(language), "-o", path)
+        return path
+
+    return trained
+
+
+@pytest.mark.parametrize("language", FLOORS)
+def test_from_raw_text(language, model_of):
+    test = treebank(language, "test")
+    official = from_raw_text(model_of(language), test, language not in WITHOUT_LEMMAS)
+    for measure, least in FLOORS[language].items():
+        at_least(least, 100 * official[measure], f"{test.parent.name[3:]} from raw text, {measure}")
+    if language in ("en", "fr", "he"):
         udvalidate("out.conllu", language)
 
 
@@ -75,16 +97,23 @@ def test_the_bundled_model_splits_other_english():
         at_least(least, 100 * official[measure], f"the bundled model on GUM's dev text, {measure}")
 
 
-def test_what_french_and_hungarian_teach():
-    run("train", treebank("fr", "train"), "-o", "fr.json")
-    tagged = run("tag", "-m", "fr.json", input="Il parle du chat au voisin.").out
+def test_what_french_and_hungarian_teach(model_of):
+    french = "-m", model_of("fr")
+    tagged = run("tag", *french, input="Il parle du chat au voisin.").out
     assert "du/ADP+DET" in tagged and "au/ADP+DET" in tagged
     assert (
-        run("tag", "-m", "fr.json", input="10\u202f000 habitants").out
-        == "10\u202f000/NUM habitants/NOUN\n"
+        run("tag", *french, input="10\u202f000 habitants").out == "10\u202f000/NUM habitants/NOUN\n"
     )
-    assert "1-2" not in run("tag", "-m", "fr.json", "--to", "conllu", input="L'eau est froide.").out
+    assert "1-2" not in run("tag", *french, "--to", "conllu", input="L'eau est froide.").out
 
-    run("train", treebank("hu", "train"), "-o", "hu.json")
     text = "A 47. versenyt 1873. május 3-án tartották."
-    assert run("convert", "-m", "hu.json", "--to", "tokens", input=text).out == text[:-1] + " .\n"
+    assert (
+        run("convert", "-m", model_of("hu"), "--to", "tokens", input=text).out == text[:-1] + " .\n"
+    )
+
+
+def test_a_french_pronoun_that_the_treebank_lacks_is_cut_as_the_others_are(model_of):
+    text = "Veux-tu du pain ? Pourquoi pleures-tu ? Où est le tire-bouchon ?"
+    assert run("convert", "-m", model_of("fr"), "--to", "tokens", input=text).out == (
+        "Veux -tu du pain ?\nPourquoi pleures -tu ?\nOù est le tire-bouchon ?\n"
+    )
