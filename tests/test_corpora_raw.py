@@ -113,7 +113,7 @@ def test_what_french_and_hungarian_teach(model_of):
 
 
 def test_a_french_pronoun_that_the_treebank_lacks_is_cut_as_the_others_are(model_of):
-    text = "Veux-tu du pain ? Pourquoi pleures-tu ? Où est le tire-bouchon ?"
+    text = "Veux-tu du pain ? Pourquoi pleures-tu ? Où est le tire-bouchon ? Donne-le-moi."
     assert run("convert", "-m", model_of("fr"), "--to", "tokens", input=text).out == (
-        "Veux -tu du pain ?\nPourquoi pleures -tu ?\nOù est le tire-bouchon ?\n"
+        "Veux -tu du pain ?\nPourquoi pleures -tu ?\nOù est le tire-bouchon ?\nDonne -le -moi .\n"
     )

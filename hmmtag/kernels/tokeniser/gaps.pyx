@@ -3,7 +3,7 @@
 from libc.stdint cimport uint16_t, uint32_t, uint64_t
 
 from hmmtag.kernels.linear.classifier cimport Features, note
-from hmmtag.kernels.tokeniser.atoms cimport Atom, is_letters, is_wordy, touches
+from hmmtag.kernels.tokeniser.atoms cimport IN_WORD, Atom, is_letters, is_wordy, touches
 from hmmtag.kernels.text.characters cimport EDGE, STOP, hash_of, hashed, read_unit
 from hmmtag.kernels.tokeniser.wordlist cimport BEGINS_A_WORD, Entry, WordList, look_up
 from hmmtag.kernels.tables.index cimport mix
@@ -121,7 +121,7 @@ cdef void describe_gap(Atom* a, Text text, WordList words, Features* out) noexce
 cdef void describe_token_end(Atom* a, Text text, WordList words, Features* out) noexcept nogil:
     """At a sign inside a word, the sentence helps: `Veux-tu` opens a question."""
     describe_gap(a, text, words, out)
-    if not (touches(a) and touches(a + 1) and is_letters(a + 1)) or is_wordy(a):
+    if a.joint != IN_WORD or is_wordy(a) or not (touches(a + 1) and is_letters(a + 1)):
         return
     cdef const Atom* stop = stop_after(a)
     cdef uint64_t sign = sort(a), closer = sort(stop) >> 1 if stop.kind == STOP else 0
