@@ -7,7 +7,8 @@ import numpy as np
 from hmmtag.arrays import Flags, Ints
 
 JOIN, TOKEN, SENTENCE = LABELS = range(3)
-SETTINGS = 2 * 25 * 25  # The kinds of atom on either side of a gap, with a space or without.
+_KINDS, _SMALL_LETTERS = 25, 16  # As in kernels/text/characters.pxd.
+SETTINGS = 2 * _KINDS**2  # The kinds of atom on either side of a gap, with a space or without.
 
 _ANY, _JOINED, _PARTED, _GOES_ON, _ENDS = 0b111, 0b001, 0b110, 0b011, 0b100
 
@@ -108,7 +109,9 @@ def _too_rare_to_trust(cells: Ints) -> list[int]:
     """Those where a sentence could end, and too few were met to show that the rules are right."""
     met, counts = np.unique(cells, return_counts=True)
     settings, proposals = np.divmod(met, len(LABELS))
-    could_end = (proposals == SENTENCE) | ((proposals == TOKEN) & (settings % 2 == 0))  # Spaced.
+    kinds, touches = np.divmod(settings, 2)
+    may_open = (touches == 0) & (kinds % _KINDS != _SMALL_LETTERS)
+    could_end = (proposals == SENTENCE) | ((proposals == TOKEN) & may_open)
     rare: list[int] = met[could_end & (counts * _LEAST_DISAGREEMENT < 1)].tolist()
     return rare
 
