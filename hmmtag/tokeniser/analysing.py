@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from hmmtag.lookup import lookup_form
 from hmmtag.tokeniser.rewrites import UNCHANGED, Analysis, Rewrite, letters_of
 
 _ROUNDS = 4
+_MOST_WITHOUT_PREFIX, _LEAST_USES = 0.9, 10  # Counting the different multiword tokens.
 _CHANCE_OF_A_LETTER = 0.3
 _LONGEST_AFFIX = 100  # That counts, so that its chance is never 0.
 
@@ -26,12 +27,25 @@ class Expansion(NamedTuple):
 
 
 def analyses_of(expansions: list[Expansion]) -> list[Analysis]:
-    """Each takes the host that leaves it the affixes which most other tokens have too.
+    """Where few tokens have a prefix, a rare one is a slip, as in `alot`, and only costs time."""
+    options = [_possible_analyses(expansion) for expansion in expansions]
+    chosen = _likeliest(options)
+    uses = Counter(analysis.prefix for analysis in chosen)
+    if uses[UNCHANGED] <= _MOST_WITHOUT_PREFIX * len(chosen):
+        return chosen
+
+    for i, (first, *_) in enumerate(options):
+        if chosen[i].prefix != UNCHANGED and uses[chosen[i].prefix] < _LEAST_USES:
+            chosen[i] = first if first.prefix == UNCHANGED else _all_ending(expansions[i])
+    return chosen
+
+
+def _likeliest(options: list[list[Analysis]]) -> list[Analysis]:
+    """Each token takes the host that leaves it the affixes which most other tokens have too.
 
     So `I'll` is `I` with an ending, although `'ll` is the longer word. This is EM: each token
     votes for the affixes of all its analyses, in proportion to their votes so far.
     """
-    options = [_possible_analyses(expansion) for expansion in expansions]
     shares = [[1 / len(analyses)] * len(analyses) for analyses in options]
     for _ in range(_ROUNDS):
         votes = defaultdict[tuple[int, Rewrite], float](float)
@@ -60,9 +74,13 @@ def _shares(
 
 
 def _possible_analyses(expansion: Expansion) -> list[Analysis]:
-    """A token that shares no letter with its words, as `au` with `à le`, is all ending."""
     found = (_around(host, expansion) for host in range(len(expansion.words)))
-    return [x for x in found if x] or [Analysis(UNCHANGED, UNCHANGED, Rewrite(*expansion))]
+    return [x for x in found if x] or [_all_ending(expansion)]
+
+
+def _all_ending(expansion: Expansion) -> Analysis:
+    """This serves any token, even one that shares no letter with its words, as `au` with `à le`."""
+    return Analysis(UNCHANGED, UNCHANGED, Rewrite(*expansion))
 
 
 def _around(host: int, expansion: Expansion) -> Analysis | None:

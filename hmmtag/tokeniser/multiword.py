@@ -70,7 +70,9 @@ class MultiwordTokens(NamedTuple):
         places, is_part = ranges(firsts[chosen], sizes), np.zeros(len(token_of), np.bool_)
         is_part[places] = True
 
-        tokens, words = batch.tokens.of(token_of), overlaid(batch.words[token_of], is_part, parts)
+        tokens = batch.tokens.of(token_of)
+        whole = tokens.text if batch.tokens.text is batch.words else batch.words[token_of]
+        words = overlaid(whole, is_part, parts)
         is_cut = np.array([x.is_a_cut for x in analyses])[numbers]
         has_range = np.array([x.has_range for x in analyses])[numbers]
         tokens.continues[places] = places != np.repeat(firsts[chosen], sizes)
@@ -110,7 +112,8 @@ def _parts(tokens: Strings, analyses: list[Analysis], numbers: Ints) -> tuple[St
     """The words of them all, and how many each has. Each different one is worked out once."""
     texts, which = distinct(tokens)
     pairs, which = np.unique(which.astype(np.int64) * len(analyses) + numbers, return_inverse=True)
+    spellers = [analysis.speller() for analysis in analyses]
     each = (divmod(pair, len(analyses)) for pair in pairs.tolist())
-    words, bounds = Strings.of_lists([analyses[a].words_of(texts[t]) for t, a in each])
+    words, bounds = Strings.of_lists([spellers[a](texts[t]) for t, a in each])
     sizes = np.diff(bounds)[which]
     return words[ranges(bounds[which], sizes)], sizes

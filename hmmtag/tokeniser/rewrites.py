@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from itertools import accumulate
+from collections.abc import Callable
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 
@@ -47,6 +48,20 @@ class Analysis(NamedTuple):
     def has_range(self) -> bool:
         return all(rewrite.has_range for rewrite in self)
 
+    def speller(self) -> Callable[[str], list[str]]:
+        """Does as `words_of`, and is quicker if the token is only cut, as most are."""
+        if not self.is_a_cut:
+            return self.words_of
+        front = accumulate(len(letters_of(word)) for word in self.prefix.new[:-1])
+        back = accumulate(-len(letters_of(word)) for word in self.ending.new[:0:-1])
+        pieces = [slice(*ends) for ends in pairwise([0, *front, *sorted(back), None])]
+
+        def cut(token: str) -> list[str]:
+            words = [token[piece] for piece in pieces]
+            return words if _is_plain(token) and all(words) else self.words_of(token)
+
+        return cut
+
     def words_of(self, token: str) -> list[str]:
         letters, in_capitals = letters_of(token), len(token) > 1 and token.isupper()
         first = len(letters_of(self.prefix.old))
@@ -68,13 +83,18 @@ class Analysis(NamedTuple):
         return letters
 
 
+def _is_plain(text: str) -> bool:
+    """Whether each character is sure to be one letter."""
+    return (text.isascii() and "&" not in text) or text.isalpha()
+
+
 def _is_mark(letter: str) -> bool:
     return unicodedata.category(letter) in ("Mn", "Mc", "Me", "Cf")
 
 
 def letters_of(text: str) -> list[str]:
     """Each with its marks. An entity is one."""
-    if text.isascii() and "&" not in text:
+    if _is_plain(text):
         return list(text)
 
     letters: list[str] = []

@@ -104,6 +104,12 @@ def test_the_host_is_the_word_that_leaves_common_affixes():
     assert {(x.prefix.old, x.ending.old) for x in analyses_of(seen)} == {("", "'ll")}
 
 
+def test_a_few_slips_teach_no_prefix():
+    sound = [Expansion.of(f"{x}'s", [x, "'s"], True) for x in sorted(set(stems("bcdmns", "aei")))]
+    slips = [Expansion.of(f"a{x}", ["a", x], False) for x in ("lot", "few", "bit")]
+    assert not any(analysis.prefix.old for analysis in analyses_of(sound + slips))
+
+
 def test_a_sentence_may_end_with_no_stop():
     chance, nouns = random.Random(2), stems("가나도로미바소", "자치코")
     sentences = [

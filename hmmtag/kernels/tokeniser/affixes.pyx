@@ -73,11 +73,16 @@ cdef class Affixes:
 
     cdef Py_ssize_t fit(self, const Letters* token, bint at_end, Fit* fits) noexcept nogil:
         """List those that the token begins with, or ends with. Returns how many there are."""
-        cdef Py_ssize_t k, length, first, count = 0
+        cdef Py_ssize_t k, length, count = 0
+        cdef uint64_t so_far = 0, place_value = 1
         cdef int32_t row
         for length in range(min(self.longest, token.count) + 1):
-            first = token.count - length if at_end else 0
-            row = find_key(self.spellings, hash_between(token, first, first + length))
+            if length and at_end:
+                so_far += place_value * token.values[token.count - length]
+                place_value = with_letter(place_value, 0)
+            elif length:
+                so_far = with_letter(so_far, token.values[length - 1])
+            row = find_key(self.spellings, so_far)
             if row < 0:
                 continue
             for k in range(self.by_spelling.offset[row], self.by_spelling.offset[row + 1]):
@@ -190,8 +195,10 @@ cdef class AffixRanker(Expander):
                 host.count += 1
         add_letters(self.words.table, text_at(self.endings.hosts, reading.ending.number), host)
 
-    cdef uint64_t known_stem(self, const Letters* host) noexcept nogil:
+    cdef uint64_t known_stem(self, const Letters* host, const Entry* entry) noexcept nogil:
         """How many of its first letters also begin some known word."""
+        if entry.count and host.count >= SHORTEST_STEM:
+            return min(host.count, LONGEST_STEM)
         cdef uint64_t so_far = hash_between(host, 0, SHORTEST_STEM - 1)
         cdef Py_ssize_t i, shared = 0
         for i in range(SHORTEST_STEM - 1, min(host.count, LONGEST_STEM)):
@@ -208,7 +215,7 @@ cdef class AffixRanker(Expander):
         cdef const Entry* entry = look_up(self.words, hash_between(&host, 0, host.count))
         cdef double seen = self.times_seen(token, reading.analysis)
         cdef uint64_t sides = (reading.prefix.number > 0) + 2 * (reading.ending.number > 0)
-        cdef uint64_t often = band(entry.count), stem = self.known_stem(&host)
+        cdef uint64_t often = band(entry.count), stem = self.known_stem(&host, entry)
         cdef uint64_t unknown_letters = min(host.count - <Py_ssize_t>stem, 4)
         cdef uint64_t is_known = token.sightings > 0, length = min(host.count, 7)
         cdef uint64_t share = <uint64_t>(4 * seen / token.sightings + 1.5) if is_known else 0
@@ -226,8 +233,21 @@ cdef class AffixRanker(Expander):
             note(out, mix(mix(8, reading.accent), hash_between(&host, host.count - 2, host.count)))
         if self.prefixes.count > 1:
             self.describe_prefix(token, reading, &host, entry, out)
+        else:
+            self.describe_host(&host, entry, out)
         self.describe_ending(token, reading, &host, entry, unknown_letters, out)
         return entry.tag
+
+    cdef void describe_host(
+        self, const Letters* host, const Entry* entry, Features* out
+    ) noexcept nogil:
+        """Whether it looks like a word. Where there are prefixes, their features say that."""
+        cdef Py_ssize_t k
+        note(out, mix(110, entry.tag))
+        if entry.count:
+            note(out, mix(111, hash_between(host, 0, host.count)))
+        for k in range(1, 4):
+            note(out, mix(111 + k, hash_between(host, host.count - k, host.count)))
 
     cdef void describe_prefix(
         self, const Token* token, Reading reading, const Letters* host, const Entry* entry,
