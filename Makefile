@@ -24,7 +24,7 @@ demo: $(VENV)/with-nothing
 	$(HMMTAG) score -m build/sample.json data/sample-test.conllu
 
 test: lint
-	$(PYTHON) -m pytest -n auto
+	$(PYTHON) -m pytest -n auto --dist worksteal
 
 lint: $(VENV)/with-dev
 	$(BIN)/ruff check .
@@ -68,7 +68,7 @@ scale: $(VENV)/with-bench
 figures: $(VENV)/with-dev
 	mkdir -p build/bench
 	printf '| | percent | promised |\n| --- | ---: | ---: |\n' > build/bench/figures.md
-	FIGURES=$(abspath build/bench/figures.md) $(PYTHON) -m pytest -q tests/test_corpora*.py
+	FIGURES=$(abspath build/bench/figures.md) $(PYTHON) -m pytest -q tests/test_corpora*.py tests/english
 
 # A build of its own, with every index and pointer checked. Needs GCC.
 FUZZ_SECONDS ?= 120
