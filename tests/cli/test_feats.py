@@ -173,3 +173,12 @@ def test_a_word_that_the_second_release_pickled():
     assert pickle.loads(pickled) == hmmtag.Word("swam", "VERB", "swim", 3, 7)
     word = hmmtag.Word("swam", "VERB", "swim", 3, 7, "Tense=Past")
     assert pickle.loads(pickle.dumps(word)) == word
+
+
+def test_the_bundled_model_has_them():
+    (words,) = hmmtag.load().annotate("The geese were fed.", feats=True)
+    assert [word.feats for word in words[1:4]] == [
+        "Number=Plur",
+        "Mood=Ind|Number=Plur|Person=3|Tense=Past|VerbForm=Fin",
+        "Tense=Past|VerbForm=Part|Voice=Pass",
+    ]
