@@ -49,10 +49,10 @@ def from_raw_text(model, gold, lemmas=True):
 FLOORS = {
     "en": {"Words": 99.2, "Sentences": 88, "UPOS": 94.8, "Lemmas": 96.3},
     "fr": {"Words": 99.4, "Sentences": 85, "UPOS": 97.2, "Lemmas": 97.9},
-    "ga": {"Sentences": 97.6},
+    "ga": {"Sentences": 97.6, "Lemmas": 92},
     "he": {"Words": 89.5, "UPOS": 80},
     "hu": {"Words": 99.7, "Sentences": 97, "UPOS": 93.7, "Lemmas": 92.7},
-    "ka": {"Words": 98.5},
+    "ka": {"Words": 98.5, "UPOS": 90.2},
     "ko": {"Sentences": 91.5},
     "mt": {"Sentences": 82},
     "tr": {"Words": 98.0, "Sentences": 96.5, "UPOS": 91.2, "Lemmas": 90.3},
