@@ -8,7 +8,8 @@ import numpy as np
 
 from hmmtag.arrays import Flags, Ints, bounds_of
 from hmmtag.batch import ONE_TAG, Batch
-from hmmtag.corpus.markup.tags import Attribute, Tags, text_of
+from hmmtag.corpus.markup.editorial import edited
+from hmmtag.corpus.markup.tags import BLANK, Attribute, Tags, text_of
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.corpus.parsing import stops
 from hmmtag.corpus.parsing.columns import PROBABILITY, text_columns
@@ -145,8 +146,10 @@ class Xml(Format):
     def _word_elements(self, tags: Tags) -> tuple[Ints, Strings]:
         is_w = tags.called(["w"])
         elements = np.flatnonzero(tags.are_whole & (is_w | tags.called(["pc", "c", "t"])))
+        reading = edited(tags)
+        elements = elements[np.frombuffer(reading, np.uint8)[tags.starts[elements]] != BLANK[0]]
         is_terminal = tags.called(["t"])[elements]
-        texts = only(tags.content(elements), ~is_terminal)
+        texts = only(tags.content(elements, reading), ~is_terminal)
         if self.word_attribute:
             texts = or_else(tags.attribute(elements, self.word_attribute).value, texts)
         texts = text_of(texts)

@@ -1,7 +1,10 @@
 """The text of a web page or of XML, a paragraph at a time."""
 
 import re
+from dataclasses import dataclass
 from html.parser import HTMLParser
+
+from hmmtag.corpus.markup.editorial import ALTERNATIVES, EDITED, LINE_STARTS, REMOVED, UNEDITED
 
 _BLOCKS = frozenset(
     """address article aside blockquote body br button caption center dd details dialog div dl dt
@@ -19,13 +22,21 @@ _INLINE = frozenset(
     ex expan font foreign forename g gap genname hi i img ins kbd label link mark measure mentioned
     name namelink num orgname orig persname placename q quote ref reg rolename rs ruby s said samp
     seg sic small socalled span strike strong sub sup supplied surname term time tt u unclear var
-    wbr""".split()
+    wbr am app lem rdg rdggrp subst""".split()
 )
 _HIDDEN = frozenset("script style template noscript iframe svg teiheader fw".split())
 _HEADERS = frozenset({"head", "header"})
-_UNEDITED = frozenset({"sic", "orig", "abbr"})  # A <choice> has the editor's reading too.
-_LINE_STARTS = frozenset({"lb", "pb", "cb"})  # Those of the printed source, in TEI.
 _DOCTYPE = re.compile(r"(?is)<!doctype[^\[>]*+(?:\[.*?\]\s*+)?>")
+
+
+@dataclass
+class _Choice:
+    """Readings of one place, of which the editor's is kept, or else the first."""
+
+    start: int  # Among the pieces.
+    depth: int = 0  # Of the elements inside it.
+    rank: int = 0  # That of the reading that is being read.
+    best: tuple[int, list[str]] | None = None
 
 
 class Prose(HTMLParser):
@@ -40,14 +51,19 @@ class Prose(HTMLParser):
         self.paragraphs: list[str] = []
         self._source, self._pieces = source, list[str]()
         self._blocks = _XML_BLOCKS if is_xml else _HTML_BLOCKS
-        self._hidden = _HIDDEN | _HEADERS if skips_headers else _HIDDEN
+        self._hidden = _HIDDEN.union(_HEADERS if skips_headers else (), REMOVED if is_xml else ())
         self._hider, self._hider_depth = "", 0
-        self._in_choice = self._follows_unknown = self._joins = False
+        self._follows_unknown = self._joins = False
+        self._choices: list[_Choice] = []  # Those that are open.
+        self._interrupted: list[list[str]] = []  # The pieces of paragraphs that a note is inside.
+        self._notes: list[str] = []  # They come after the paragraph.
         self._last_break = (1, 0)
 
         self.feed(source)
         if not re.match(r"<[A-Za-z!/?]", self.rawdata):  # Markup that was cut short is no text.
             self.close()
+        while self._interrupted:
+            self._end_note()
         self._end_paragraph()
 
     @property
@@ -60,33 +76,62 @@ class Prose(HTMLParser):
         name = tag.rpartition(":")[2]
         if self._hider:
             self._hider_depth += name == self._hider
-        elif name in self._hidden or (self._in_choice and name in _UNEDITED):
+        elif name in self._hidden or (self._choices and name == "note"):
             self._hider, self._hider_depth = name, 1
-        elif name in _LINE_STARTS:
+        elif name in LINE_STARTS:
             self._start_line(is_in_word=("break", "no") in attrs)
+        elif name == "note" and name in self._blocks:
+            self._interrupted.append(self._pieces)
+            self._pieces, self._follows_unknown = [], False
         # Elements that we do not know, with no text between them, are the fields of a record.
         elif name in self._blocks or (self._follows_unknown and name not in _INLINE):
             self._break()
         else:
-            self._in_choice |= name == "choice"
+            self._open_inline(name)
 
     def handle_endtag(self, tag: str) -> None:
         name = tag.rpartition(":")[2]
         if self._hider:
             self._hider_depth -= name == self._hider
             self._hider = self._hider if self._hider_depth else ""
+        elif name == "note" and self._interrupted:
+            self._end_note()
         elif name in self._blocks:
             self._break()
-        elif name not in _LINE_STARTS:
-            self._in_choice &= name != "choice"
+        elif name not in LINE_STARTS:
+            self._close_inline(name)
             self._follows_unknown = name not in _INLINE
 
     def handle_data(self, data: str) -> None:
-        if self._hider or ((self._joins or self._in_choice) and data.isspace()):
+        is_between_readings = bool(self._choices) and not self._choices[-1].depth
+        if self._hider or ((self._joins or is_between_readings) and data.isspace()):
             return
         self._pieces.append(data.lstrip() if self._joins else data)
         self._joins = False
         self._follows_unknown &= data.isspace()
+
+    def _open_inline(self, name: str) -> None:
+        if self._choices:
+            choice = self._choices[-1]
+            choice.rank = choice.rank if choice.depth else (name in UNEDITED) - (name in EDITED)
+            choice.depth += 1
+        if name in ALTERNATIVES:
+            self._choices.append(_Choice(len(self._pieces)))
+
+    def _close_inline(self, name: str) -> None:
+        if name in ALTERNATIVES and self._choices:
+            best = self._choices.pop().best
+            self._pieces += best[1] if best else []
+        if self._choices and (choice := self._choices[-1]).depth:
+            choice.depth -= 1
+            if not choice.depth:
+                if choice.best is None or choice.rank < choice.best[0]:
+                    choice.best = choice.rank, self._pieces[choice.start :]
+                del self._pieces[choice.start :]
+
+    def _end_note(self) -> None:
+        self._end_paragraph()
+        self._pieces = self._interrupted.pop()
 
     def parse_html_declaration(self, i: int) -> int:
         """Returns its end, or -1. The parser's own way knows too little of XML, and may raise."""
@@ -108,10 +153,17 @@ class Prose(HTMLParser):
 
     def _break(self) -> None:
         self._end_paragraph()
-        self._in_choice = self._follows_unknown = self._joins = False
-        self._last_break = self.getpos()
+        self._follows_unknown = self._joins = False
+        if not self._interrupted:
+            self._last_break = self.getpos()
 
     def _end_paragraph(self) -> None:
+        while self._choices:  # Its readings are whole paragraphs, and each is kept.
+            choice = self._choices.pop()
+            self._pieces[choice.start : choice.start] = choice.best[1] if choice.best else []
         if text := "".join(self._pieces).strip():
-            self.paragraphs.append(text)
+            (self._notes if self._interrupted else self.paragraphs).append(text)
         self._pieces.clear()
+        if not self._interrupted:
+            self.paragraphs += self._notes
+            self._notes.clear()

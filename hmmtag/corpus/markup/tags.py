@@ -13,6 +13,7 @@ from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.strings import having, map_where
 
 OPENING, CLOSING, EMPTY, OTHER = range(4)
+BLANK = b"\0"  # It stands for nothing, and no XML may have it.
 
 _PREDEFINED = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 _NOT_TEXT = (
@@ -67,20 +68,21 @@ class Tags:
     def attribute(self, elements: Ints, name: str) -> Attribute:
         return Attribute.of(Strings(self.data, self.starts[elements], self.ends[elements]), name)
 
-    def content(self, elements: Ints) -> Strings:
-        """What each whole element holds, as it is spelt."""
+    def content(self, elements: Ints, data: bytes) -> Strings:
+        """What each whole element holds, as it is spelt in `data`, which has the same layout."""
         starts = self.ends[elements]
-        return Strings(self.data, starts, np.maximum(starts, self.starts[self.partners[elements]]))
+        return Strings(data, starts, np.maximum(starts, self.starts[self.partners[elements]]))
 
 
 def text_of(spelt: Strings) -> Strings:
     """Without inner tags and escapes, and with white space trimmed and made single."""
     spelt = stripped(spelt)
-    return map_where(spelt, having(spelt, b"<&\t\r\n"), _text)
+    return map_where(spelt, having(spelt, b"<&\t\r\n" + BLANK), _text)
 
 
 def _text(spelt: str) -> str:
-    return " ".join(re.findall("[^ \t\r\n]+", re.sub(_NOT_TEXT, _stands_for, spelt)))
+    text = re.sub(_NOT_TEXT, _stands_for, spelt.replace(BLANK.decode(), ""))
+    return " ".join(re.findall("[^ \t\r\n]+", text))
 
 
 def _stands_for(found: re.Match[str]) -> str:

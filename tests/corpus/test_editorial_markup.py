@@ -1,0 +1,73 @@
+"""TEI's editorial markup gives the editor's reading, in words and in prose."""
+
+import re
+
+import pytest
+
+from tests.support import run, write
+
+READINGS = [
+    ("<choice><sic>teh</sic><corr>the</corr></choice>", "the"),
+    ("<choice>\n  <corr>the</corr>\n  <sic>teh</sic>\n</choice>", "the"),
+    ("<choice><orig>vp</orig><reg>up</reg></choice>on", "upon"),
+    ("<choice><abbr>Dr</abbr><expan>D<ex>octo</ex>r</expan></choice>", "Doctor"),
+    ("ser<choice><am>~</am><ex>va</ex></choice>nt", "servant"),
+    ("<choice><unclear>mean</unclear><unclear>wean</unclear></choice>", "mean"),
+    ("<choice><sic>a</sic><choice><orig>b</orig><reg>c</reg></choice></choice>", "c"),
+    ("<choice><sic>teh</sic><corr/></choice>so", "so"),
+    ("<choice><!-- ours --><sic>teh</sic></choice>", "teh"),
+    ("<app><rdg>cold</rdg><lem>bold</lem></app>", "bold"),
+    ("<app><rdg>cold</rdg><rdg>gold</rdg></app>", "cold"),
+    ("<subst><del>cat</del><add>dog</add></subst>s", "dogs"),
+    ("wal<del>l</del>k<surplus>k</surplus>", "walk"),
+    ("<sic>teh</sic>", "teh"),
+    ('gov<lb break="no"/>\nernment', "government"),
+    ("gov\n  <lb n='2' break='no'/>  ernment", "government"),
+    ('gov\n<pb break="no"/>\n<fw>12</fw>\n<lb break="no"/>ernment', "government"),
+    ("w<gap><desc>a blot</desc></gap>rd", "wrd"),
+]
+
+
+def words_of(xml):
+    return run("convert", write("a.xml", xml), "--to", "tokens").out
+
+
+@pytest.mark.parametrize(("spelt", "read"), READINGS)
+def test_inside_a_word_and_in_prose(spelt, read):
+    assert words_of(f"<s><w>Say</w> <w>{spelt}</w></s>") == f"Say {read}\n"
+    assert words_of(f"<TEI><p>Say {spelt} now</p></TEI>") == f"Say {read} now\n"
+
+
+@pytest.mark.parametrize(
+    ("spelt", "read"),
+    [
+        ("<w>fell<note>sic</note></w>", "fell"),
+        ("<w>fell<note><p><w>sic</w></p></note></w>", "fell"),
+        ("<w>gov<lb/>\n  ernment</w>", "government"),
+        ('<w>New\n<lb break="yes"/>York</w>', "New\xa0York"),
+        ("<choice><sic><w>teh</w></sic><corr><w>the</w></corr></choice>", "the"),
+        (
+            "<choice><abbr><w>NY</w></abbr><expan><w>New</w> <w>York</w></expan></choice>",
+            "New York",
+        ),
+        ("<del><w>not</w></del> <add><w>so</w></add>", "so"),
+        ("<tei:w><tei:choice><tei:sic>a</tei:sic><tei:corr>b</tei:corr></tei:choice></tei:w>", "b"),
+    ],
+)
+def test_around_words_and_only_the_tags_change(spelt, read):
+    xml = f'<s xmlns:tei="t"><w>Say</w> {spelt} <w>now</w></s>'
+    assert words_of(xml) == f"Say {read} now\n"
+    tagged = run("tag", "a.xml").out
+    assert re.sub(' pos="[A-Z]+"', "", tagged) == xml
+    assert tagged.count("pos=") == 2 + len(read.split(" "))
+
+
+def test_a_note_comes_after_the_paragraph_that_it_interrupts():
+    xml = (
+        "<TEI><p>He fell<note>See <hi>above</hi></note> down</p><note>Alone</note><p>End</p></TEI>"
+    )
+    assert words_of(xml) == "He fell down\nSee above\nAlone\nEnd\n"
+
+
+def test_whole_sentences_that_were_struck_out_are_still_read():
+    assert words_of("<p><del><s><w>One</w></s></del><s><w>Two</w></s></p>") == "One\nTwo\n"
