@@ -4,6 +4,7 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 
+from hmmtag.treebanks import download
 from tests.hub import Hub
 from tests.support import CORPORA
 
@@ -38,6 +39,7 @@ def off_the_network(tmp_path_factory, monkeypatch):
 
 @pytest.fixture
 def hub(monkeypatch):
+    monkeypatch.setattr(download, "WAITS", (0.01, 0.02, 0.03))
     with Hub() as server:
         monkeypatch.setenv("HMMTAG_UD_URL", server.url)
         yield server

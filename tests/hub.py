@@ -31,6 +31,8 @@ class _Handler(BaseHTTPRequestHandler):
         hub.before_answering()
         name = self.path.removeprefix("/UD_").removesuffix("/archive/refs/tags/r2.16.zip")
         data = hub.archives.get(name, 404)
+        if hub.troubles and hub.troubles.pop(0)(self):
+            return
         if isinstance(data, int):
             self.send_error(data)
             return
@@ -45,10 +47,14 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 class Hub(ThreadingHTTPServer):
-    def __init__(self):
+    def __init__(self, tls=None):
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}"
-        self.archives = {"Toy-Sample": archive(sample_files())}  # Or the status of an error.
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}"
+        # Or the status of an error.
+        self.archives = dict.fromkeys(["Toy-Sample", "English-EWT"], archive(sample_files()))
+        self.troubles = []  # One for each of the next requests. It returns whether it has answered.
         self.asked, self.cut_at, self.gives_length = [], None, True
         self.before_answering = lambda: None
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()

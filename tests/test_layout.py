@@ -23,7 +23,6 @@ ONLY_IN = {
     "nltk": {"corpus", "api"},
     "pyarrow": {"corpus"},
     "python_calamine": {"corpus"},
-    "pooch": {"treebanks"},
     "requests": {"treebanks"},
 }
 IMPORT = r"(?m)^ *(?:from ([\w.]+) c?import (\([^)]*\)|.*)|import ([\w.]+))"

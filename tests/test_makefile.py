@@ -59,7 +59,7 @@ def test_corpora_are_fetched_once_and_a_failure_can_be_resumed():
             self.send_response(200)
             self.send_header("Content-Length", str(TRAIN.stat().st_size))
             self.end_headers()
-            self.wfile.write(TRAIN.read_bytes()[: 100 if len(asked) == 3 else None])
+            self.wfile.write(TRAIN.read_bytes()[: 100 if 3 <= len(asked) < 7 else None])
 
     with HTTPServer(("127.0.0.1", 0), Mirror) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
@@ -70,7 +70,7 @@ def test_corpora_are_fetched_once_and_a_failure_can_be_resumed():
             make(*goal)
         finally:
             server.shutdown()
-    assert len(asked) == len(set(asked)) + 1
+    assert len(asked) == len(set(asked)) + 4
     assert asked[1] == "/UniversalDependencies/UD_English-EWT/15d613d8/en_ewt-ud-train.conllu"
     for name in (
         "ud/UD_Wolof-WTB/wo_wtb-ud-dev.conllu",

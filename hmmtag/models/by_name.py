@@ -1,18 +1,18 @@
 """The model behind `-m ud:NAME`: trained once on that treebank, and kept beside it."""
 
 import re
+import zlib
 from pathlib import Path
 
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources.finding import find_sources
 from hmmtag.corpus.sources.reader import read_batches
 from hmmtag.errors import InputError
-from hmmtag.models.file import FORMAT_VERSION, save_model
+from hmmtag.files import replacing
+from hmmtag.models.file import encode_model
 from hmmtag.treebanks.cache import CACHE_VARIABLE, Entry, Watcher, entry_for
 from hmmtag.treebanks.names import PREFIX, parse_name
 from hmmtag.version import VERSION
-
-_HEAD_BYTES = 200
 
 
 def treebank_model(text: str, watcher: Watcher) -> Path:
@@ -28,15 +28,19 @@ def treebank_model(text: str, watcher: Watcher) -> Path:
 
 
 def has_model(entry: Entry) -> bool:
-    """One that this version of hmmtag made, and that has not been cut short."""
+    """One that this version of hmmtag made, and that has not been damaged since."""
     try:
-        with entry.model.open("rb") as stream:
-            head = stream.read(_HEAD_BYTES)
-            stream.seek(-2, 2)
-            marks = f'"version": {FORMAT_VERSION},', f'"made_by":"hmmtag {VERSION}"'
-            return all(mark.encode() in head for mark in marks) and stream.read() == b"}\n"
+        return _seal_path(entry).read_bytes() == _seal(entry.model.read_bytes())
     except OSError:
         return False
+
+
+def _seal(model: bytes) -> bytes:
+    return f"hmmtag {VERSION}: {len(model)} bytes, CRC-32 {zlib.crc32(model):08x}\n".encode()
+
+
+def _seal_path(entry: Entry) -> Path:
+    return entry.model.with_suffix(".seal")
 
 
 def _train(entry: Entry) -> None:
@@ -51,8 +55,11 @@ def _train(entry: Entry) -> None:
     model = Recipe(review=len(corpus.bounds) > 2, feats=True).train(
         corpus
     )  # Two sentences or more.
+    data = encode_model(model)
     try:
-        save_model(model, entry.model)
+        for path, content in ((entry.model, data), (_seal_path(entry), _seal(data))):
+            with replacing(path) as stream:
+                stream.write(content)
     except InputError as error:
         remedy = f"set {CACHE_VARIABLE} to a folder with room, where you may write"
         raise InputError(error.problem, remedy, error.path) from None

@@ -15,8 +15,9 @@ from typing import NamedTuple
 import msgspec
 
 from hmmtag.errors import InputError
-from hmmtag.treebanks.download import Advance, NotFound, download
-from hmmtag.treebanks.names import PARTS, PREFIX, RELEASE, Name
+from hmmtag.treebanks.codes import CODES
+from hmmtag.treebanks.download import Advance, NotFound, download, is_missing
+from hmmtag.treebanks.names import PARTS, PREFIX, RELEASE, Name, is_listed
 
 CACHE_VARIABLE, URL_VARIABLE = "HMMTAG_CACHE", "HMMTAG_UD_URL"
 
@@ -151,11 +152,19 @@ def _fetch(name: Name, folder: Path, watcher: Watcher) -> Entry:
 
 def _download_archive(name: Name, archive: Path, watcher: Watcher) -> None:
     home = (os.environ.get(URL_VARIABLE) or _HOME).rstrip("/")
+
+    def address(treebank: str) -> str:
+        return f"{home}/UD_{treebank}/archive/refs/tags/{RELEASE}.zip"
+
     try:
         with watcher.downloading(name.treebank) as advance:
-            download(f"{home}/UD_{name.treebank}/archive/refs/tags/{RELEASE}.zip", archive, advance)
-    except NotFound:
-        raise name.not_found() from None
+            download(address(name.treebank), archive, advance)
+    except NotFound as error:
+        # The name is to blame only if the server has a treebank that surely exists.
+        if not (is_listed(name.treebank) or is_missing(address(CODES["en"]))):
+            raise name.not_found() from None
+        problem = f"{error.problem}, so the treebanks do not seem to be there"
+        raise name.error(problem, f"check {URL_VARIABLE}, which names a mirror") from None
     except InputError as error:
         raise name.error(error.problem, f"{error.remedy}; {URL_VARIABLE} names a mirror") from None
 

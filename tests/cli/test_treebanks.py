@@ -98,12 +98,18 @@ def test_a_training_file_in_parts_is_read_whole_and_in_order(hub):
     assert run("convert", TOY).data == b"".join(sentences)
 
 
-@pytest.mark.parametrize("change", ["version", "cut"])
+@pytest.mark.parametrize("change", ["version", "cut", "count", "unsealed"])
 def test_a_cached_model_is_rebuilt(hub, change):
     hmmtag.load(TOY)
     whole = cached_model().read_bytes()
-    older = whole.replace(hmmtag.__version__.encode(), b"0.0.1", 1)
-    cached_model().write_bytes(older if change == "version" else whole[:999])
+    (seal,) = cache().glob("*/model.seal")
+    if change == "version":
+        seal.write_text(seal.read_text().replace(hmmtag.__version__, "0.0.1"))
+    elif change == "unsealed":
+        seal.unlink()
+    else:  # A wrong count leaves it a sound model.
+        miscounted = whole.replace(b'"values":[1,', b'"values":[9,', 1)
+        cached_model().write_bytes(whole[:999] if change == "cut" else miscounted)
     assert "Training" in run("tag", "-m", TOY, input="We swim.").err
     assert cached_model().read_bytes() == whole and len(hub.asked) == 1
 
@@ -249,4 +255,4 @@ def test_nothing_for_the_network_or_nltk_is_imported_unless_needed(hub, model):
     hmmtag.load(model)
     code = f"import sys, hmmtag; hmmtag.load({model!r}).tag(['a']); print(*sys.modules)"
     imported = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"pooch", "requests", "nltk", "socket"} & set(imported)
+    assert not {"requests", "nltk", "socket"} & set(imported)
