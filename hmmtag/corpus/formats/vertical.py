@@ -8,11 +8,12 @@ import numpy as np
 
 from hmmtag.arrays import Flags
 from hmmtag.batch import NO_TAG, Batch
+from hmmtag.corpus.markup.sentences import SentenceElement, sentence_element
 from hmmtag.corpus.parsing import cutting
 from hmmtag.corpus.parsing.columns import text_columns
 from hmmtag.corpus.parsing.evidence import Verdict
 from hmmtag.corpus.parsing.format import Evidence
-from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
 from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.corpus.tables.format import DOCUMENT_START, Table
 from hmmtag.corpus.tables.sketch import Sketch, is_quoted, unquoted
@@ -22,9 +23,8 @@ from hmmtag.strings import joined, or_else, repeated
 # A line that begins with %% is a comment, unless one tab and a tag end it.
 _MARKUP = r"<[/?!]?[A-Za-z-][^\t]*>|%%[^\t]*|%% (?![^\t]*\t[^\ta-z ]+$).*|# [^\t]+"
 _SENTENCE = "s|sent|sentence|snt"
-_DIVISION = (
-    rf"(?i:</?(?:{_SENTENCE}|p|para|paragraph|u|div|doc|document|text|article)(?: [^\r\n]*)?>)"
-)
+_LARGER = "p|para|paragraph|u|div|doc|document|text|article"
+_TAG = r"<(/?)([^\W\d][\w.:-]*)(?:\s[^\t]*)?(?<!/)>"
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,12 @@ class Vertical(Table):
     separators = "\t"
 
     is_aligned: bool = False  # By any number of tabs, as TnT lines its tags up.
+    own_division: str = ""  # An element that ends sentences here, besides the usual ones.
+
+    @property
+    def _division(self) -> str:
+        names = "|".join(filter(None, [_SENTENCE, _LARGER, re.escape(self.own_division)]))
+        return rf"(?i:</?(?:{names})(?: [^\r\n]*)?>)"
 
     def recognise(self, head: Head) -> Evidence:
         """An extension counts for little where no line has a tab and most have spaces."""
@@ -72,16 +78,16 @@ class Vertical(Table):
             rows = [list(map(unquoted, row)) for row in rows]
 
         opens_with_comment = bool(head.filled) and re.fullmatch("%% [^\t]+", head.filled[0])
-        has_markup = any(re.fullmatch(_DIVISION, line) for line in lines) or bool(
-            opens_with_comment
-        )
-        sketch = Sketch.of(rows, head, has_markup)
+        element = _sentence_element(head)
+        table = replace(self, is_quoted=has_quotes, own_division=element.name if element else "")
+        has_divisions = any(re.fullmatch(table._division, line) for line in lines)
+        sketch = Sketch.of(rows, head, has_divisions or bool(opens_with_comment))
         is_aligned = (
             not sketch.header and not head.options.names_columns and _are_aligned(sketch.rows)
         )
         if is_aligned:
             sketch = replace(sketch, rows=[list(filter(None, row)) for row in sketch.rows])
-        return replace(self, is_quoted=has_quotes, is_aligned=is_aligned), sketch
+        return replace(table, is_aligned=is_aligned), sketch
 
     def is_regular(self, sketch: Sketch, head: Head) -> bool:
         rows = sketch.rows
@@ -101,10 +107,11 @@ class Vertical(Table):
         return tagged > 0 and tagged + bare >= (0.7 if sketch.has_markup else 0.9) * len(rows)
 
     def marks_sentences(self, head: Head) -> bool:
-        return any(re.fullmatch(rf"(?i)</?({_SENTENCE})( .*)?>", x.strip()) for x in head.lines)
+        element = _sentence_element(head)
+        return _has_usual_sentences(head) or bool(element and not element.is_larger)
 
     def last_end(self, data: bytearray, start: int) -> int:
-        division = rb"[\r\n] *" + _DIVISION.encode() + rb"[ \t]*+" + cutting.LINE_END
+        division = rb"[\r\n] *" + self._division.encode() + rb"[ \t]*+" + cutting.LINE_END
         return max(cutting.after_last(division, data, start), super().last_end(data, start))
 
     def rows_without_words(self, rows: Rows) -> tuple[Flags, Flags]:
@@ -114,7 +121,7 @@ class Vertical(Table):
         texts = [line.rstrip() for line in lines[suspects].tolist()]
 
         markup, divides = np.zeros((2, len(rows)), np.bool_)
-        is_markup, is_division = re.compile(_MARKUP).fullmatch, re.compile(_DIVISION).fullmatch
+        is_markup, is_division = re.compile(_MARKUP).fullmatch, re.compile(self._division).fullmatch
         markup[suspects] = [bool(is_markup(text)) for text in texts]
         divides[suspects] = [bool(is_division(text)) for text in texts]
         return skipped | markup, breaks | (markup & divides)
@@ -137,6 +144,24 @@ class Vertical(Table):
             cells = [join_rows(words, repeated(b"\t" + NO_TAG, suspects & (words.sizes > 1)))]
         cells += text_columns(batch).values()
         return join_rows(joined(cells, b"\t"), b"\n", repeated(b"\n", batch.closes)).data
+
+
+def _has_usual_sentences(head: Head) -> bool:
+    return any(re.fullmatch(rf"(?i)</?({_SENTENCE})( .*)?>", x.strip()) for x in head.lines)
+
+
+def _sentence_element(head: Head) -> SentenceElement | None:
+    """One of another name than the usual. The head's lines may show too few, so it reads on."""
+    if _has_usual_sentences(head) or not any(x.lstrip().startswith("<") for x in head.filled):
+        return None
+    items = []
+    for line in head.data[:HEAD_BYTES].decode(errors="replace").splitlines():
+        if tag := re.fullmatch(_TAG, line.strip()):
+            items.append((">" if tag[1] else "<", tag[2]))
+        elif line.strip() and not re.fullmatch(_MARKUP, line.strip()):
+            items.append(("", line.split("\t")[0].strip()))
+    element = sentence_element(items)
+    return None if element and re.fullmatch(_LARGER, element.name.lower()) else element
 
 
 def _are_quoted(rows: list[list[str]]) -> bool:

@@ -1,7 +1,7 @@
 """XML whose words are elements: <w>, <pc> and <c> in TEI and the BNC, and <t word=…> in TIGER."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +9,14 @@ import numpy as np
 from hmmtag.arrays import Flags, Ints, bounds_of
 from hmmtag.batch import ONE_TAG, Batch
 from hmmtag.corpus.markup.editorial import edited
-from hmmtag.corpus.markup.tags import BLANK, Attribute, Tags, text_of
+from hmmtag.corpus.markup.sentences import SentenceElement, sentence_element
+from hmmtag.corpus.markup.tags import BLANK, CLOSING, OPENING, Attribute, Tags, text_of
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.corpus.parsing import stops
 from hmmtag.corpus.parsing.columns import PROBABILITY, text_columns
 from hmmtag.corpus.parsing.cutting import Cutter, line_end
 from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout
-from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
 from hmmtag.corpus.parsing.pages import starts_a_page
 from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.errors import InputError, OptionError, quoted
@@ -58,6 +59,7 @@ class Xml(Format):
     word_attribute: str | None = None
     tag_attributes: tuple[str, ...] = ("pos",)
     at_stops: bool = False  # For want of <s>.
+    own_division: str = ""  # An element that ends sentences here, besides the usual ones.
 
     def recognise(self, head: Head) -> Evidence:
         if head.extension not in self.extensions or not head.filled:
@@ -114,9 +116,25 @@ class Xml(Format):
         )
         fields = options.tag or (learnt if is_own else None)
         has_sentences = re.search(rb"<(?:\w++:)?s[\s>]", head.data)
-        at_stops = not has_sentences and bool(re.search(_WORD_TAG, head.data))
-        format = Xml(options.word, fields or ("pos",), at_stops)
-        return Layout(format, fields or ONE_TAG, hint=f"read as {format.describe()}" * at_stops)
+        format = Xml(options.word, fields or ("pos",))
+        if has_sentences or not re.search(_WORD_TAG, head.data):
+            return Layout(format, fields or ONE_TAG)
+
+        element = format._sentence_element(Tags(head.data[:HEAD_BYTES]))
+        if element and element.name not in _DIVISIONS:
+            format = replace(format, at_stops=element.is_larger, own_division=element.name)
+        else:
+            format = replace(format, at_stops=True)
+        hint = f"read as {format.describe()}" * format.at_stops
+        return Layout(format, fields or ONE_TAG, hint=hint)
+
+    def _sentence_element(self, tags: Tags) -> SentenceElement | None:
+        elements, texts = self._word_elements(tags)
+        marks = {OPENING: "<", CLOSING: ">"}
+        items = [(marks.get(x), y) for x, y in zip(tags.kinds, tags.names.tolist(), strict=True)]
+        for element, text in zip(elements.tolist(), texts.tolist(), strict=True):
+            items[element] = "", text
+        return sentence_element((mark, text) for mark, text in items if mark is not None)
 
     def describe(self) -> str:
         tags = " and ".join(map(quoted, self.tag_attributes))
@@ -127,13 +145,15 @@ class Xml(Format):
 
     def words_in(self, tags: Tags) -> _Words:
         elements, texts = self._word_elements(tags)
-        is_sentence = tags.called(["s"])
+        is_own = bool(self.own_division) and not self.at_stops
+        is_sentence = tags.called([self.own_division if is_own else "s"])
         is_word = np.zeros(len(tags), np.bool_)
         is_word[elements] = is_word[tags.partners[elements]] = True
         is_outside = (tags.depths(is_sentence) <= 0) & (
             tags.depths(is_word | tags.called(["w"])) <= 0
         )
-        divides = is_sentence | (tags.called(_DIVISIONS) & is_outside)
+        divisions = [*_DIVISIONS, self.own_division] if self.own_division else _DIVISIONS
+        divides = is_sentence | (tags.called(divisions) & is_outside)
 
         opens = np.diff(np.cumsum(divides)[elements], prepend=-1) > 0
         ends = tags.ends[divides & is_outside]

@@ -46,13 +46,13 @@ class Tags:
         self.starts, self.ends, name_starts, name_ends, self.kinds, self.partners = scan_tags(
             data
         ).T
-        self._names = Strings(data, name_starts, name_ends)
+        self.names = Strings(data, name_starts, name_ends)
 
     def __len__(self) -> int:
         return len(self.kinds)
 
     def called(self, names: Sequence[str]) -> Flags:
-        return Vocabulary(Strings.of(names)).find(self._names) >= 0
+        return Vocabulary(Strings.of(names)).find(self.names) >= 0
 
     def depths(self, among: Flags | bool = True) -> Ints:
         """After each tag: how many more of those elements have opened than closed."""
