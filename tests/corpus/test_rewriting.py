@@ -233,3 +233,17 @@ def test_blank_lines_before_the_first_word_come_in_small_blocks_and_are_counted(
     assert max(len(block.data) for block in blocks) < 6000
     path = write("a.gz", gzip.compress(b"\n" * 3_000_000 + b"word\ttag\nWe\tPRON\n\tX\n"))
     assert "a.gz:3000003:" in run("tag", path, status=1).err
+
+
+@pytest.mark.parametrize(("encoding", "lemma"), [("US-ASCII", "caf&#233;"), ("Latin-1", "café")])
+def test_what_the_encoding_lacks_is_written_as_a_reference(encoding, lemma):
+    xml = f'<?xml version="1.0" encoding="{encoding}"?>'
+    xml += "<s><w>The</w><w>caf&#233;s</w><w>&#x1F600;</w></s>"
+    tagged = run("tag", write("a.xml", xml), "--lemmas").data.decode(encoding)
+    assert f'lemma="{lemma}">caf&#233;s<' in tagged and 'lemma="&#128512;">&#x1F600;<' in tagged
+
+
+def test_and_as_an_escape_in_json():
+    record = '{"words": ["The", "caf\\u00e9s", "\\ud83d\\ude00"]}\n'
+    ran = run("tag", write("a.jsonl", record), "--encoding", "ascii", "--lemmas")
+    assert ran.data.isascii() and ran.json["lemmas"] == ["the", "café", "😀"]

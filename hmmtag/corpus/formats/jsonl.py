@@ -178,6 +178,9 @@ class JsonLines(Format):
                 raise block.error(start, f"cannot read this line: {error}", remedy) from None
         return records
 
+    def escaped(self, character: str) -> str:
+        return json.dumps(character)[1:-1]
+
     def rewrite(self, batch: Batch) -> bytes:
         block = Block.of(batch)
         assert batch.documents is not None

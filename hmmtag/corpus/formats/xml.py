@@ -206,6 +206,9 @@ class Xml(Format):
         lemmas = or_else(*(Attribute.of(opening, name).value for name in ("lemma", "hw")))
         return {"lemma": text_of(lemmas), "feats": text_of(Attribute.of(opening, "feats").value)}
 
+    def escaped(self, character: str) -> str:
+        return f"&#{ord(character)};"
+
     def rewrite(self, batch: Batch) -> bytes:
         block = Block.of(batch)
         (opening,) = block.slots

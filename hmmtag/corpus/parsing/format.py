@@ -192,6 +192,10 @@ class Format:
     def has_room_for(self, column: str) -> bool:
         return self.holds_columns
 
+    def escaped(self, character: str) -> str | None:
+        """How to write one that the file's encoding lacks, if there is a way."""
+        return None
+
     def numbered(self, data: bytes, first: int) -> tuple[bytes, int]:
         """What `write` gave with its sentences numbered from `first`, and the next number.
 

@@ -1,8 +1,10 @@
 """Joins the outputs of blocks, and of files, into one stream."""
 
 import re
+from contextlib import suppress
 from typing import IO, Self
 
+from hmmtag.corpus.parsing.format import Format
 from hmmtag.corpus.parsing.token_table import TableWriter
 from hmmtag.corpus.writing.writer import Output
 from hmmtag.errors import InputError, OptionError, listed, quoted
@@ -67,7 +69,7 @@ class Sink:
             self._put(self._separator())
             self._tail = b""
         if data:
-            self._put(data)
+            self._put(data, layout.format if layout else output.new_format)
             self._tail = (self._tail + data[-64:])[-64:]
             self._wanted_line_ends = layout.format.closing_line_ends if layout else 0
             self._stream.flush()  # Whoever reads a pipe is waiting for this sentence.
@@ -78,13 +80,24 @@ class Sink:
         missing = self._wanted_line_ends - len(line_ends)
         return (b"\r\n" if b"\r\n" in self._tail else b"\n") * missing
 
-    def _put(self, data: bytes) -> None:
-        assert self._encoding is not None
+    def _put(self, data: bytes, format: Format | None = None) -> None:
+        if self._encoding != "utf-8":
+            data = _encoded(data.decode(), self._encoding or "utf-8", format)
+        self._stream.write(data)
+
+
+def _encoded(text: str, encoding: str, format: Format | None) -> bytes:
+    with suppress(UnicodeEncodeError):
+        return text.encode(encoding)
+    escapes = {}
+    for character in dict.fromkeys(text):
         try:
-            self._stream.write(
-                data if self._encoding == "utf-8" else data.decode().encode(self._encoding)
-            )
-        except UnicodeEncodeError as error:
-            letter = quoted(error.object[error.start])
-            problem = f"{letter} cannot be written in {self._encoding}, the input's encoding"
-            raise InputError(problem, "convert the input to UTF-8 first") from None
+            character.encode(encoding)
+        except UnicodeEncodeError:
+            if (escape := format.escaped(character) if format else None) is None:
+                problem = (
+                    f"{quoted(character)} cannot be written in {encoding}, the input's encoding"
+                )
+                raise InputError(problem, "convert the input to UTF-8 first") from None
+            escapes[ord(character)] = escape
+    return text.translate(escapes).encode(encoding)
