@@ -29,6 +29,11 @@ Place = tuple[str | None, int | None]  # A file and a line.
 Lines = Literal["paragraphs", "sentences", "wrapped"]
 
 
+def row_ending(lines: Lines) -> bytes:
+    """What is put after the text of each row of a table, to end its last sentence."""
+    return b"\n\n" if lines == "wrapped" else b"\n"
+
+
 class Documents(NamedTuple):
     """Document `d` is the words `bounds[d]:bounds[d + 1]`. A long one spans several batches."""
 
@@ -192,12 +197,18 @@ class Batch:
         firsts = np.repeat(firsts, np.diff(self.documents.bounds))
         return starts - firsts, ends - firsts
 
+    @property
+    def has_own_text(self) -> bool:
+        """Whether it was split from raw text as the user has it, and not taken out of markup."""
+        documents = self.documents
+        if self.tokens is None or documents is None:
+            return False
+        return documents.places is None or documents.are_rows
+
     def offsets_in_documents(self) -> tuple[Ints, Ints] | None:
         """As `character_spans`, from the start of a long file too. None if the user has no text."""
         documents = self.documents
-        if self.tokens is None or documents is None:
-            return None
-        if documents.places is not None and not documents.are_rows:  # It was taken out of markup.
+        if documents is None or not self.has_own_text:
             return None
         starts, ends = self.character_spans()
         before = self.origin.characters if self.origin and not documents.are_rows else 0

@@ -6,6 +6,7 @@ Nothing under tests/released/ is ever rewritten, and the lists here only grow.
 import inspect
 import io
 import pickle
+import re
 import subprocess
 import sys
 from dataclasses import fields
@@ -42,7 +43,8 @@ def test_a_released_splitter_and_lemmas_work_as_they_did():
     folder = ROOT / "tests/released/2"
     text = "--from", "text", folder / "raw.txt"
     ran = run("tag", "-m", folder / "tagger.json", *text, "--lemmas", "--to", "conllu")
-    assert ran.out == (folder / "tagger.conllu").read_text("utf-8")
+    without_spacing = re.sub(r"\tSpacesAfter=[^|\n]+\n", "\t_\n", ran.out)  # That is an addition.
+    assert without_spacing == (folder / "tagger.conllu").read_text("utf-8")
 
 
 @pytest.mark.parametrize("name", ["tagger-review", "tagger-em", "tagger-morphology"])

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hmmtag.arrays import Flags, Ints, bounds_of
+from hmmtag.corpus.universal.validity import valid_feats
 from hmmtag.hmm.labelled import NO_FEATS, Labelled
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.tagger.parts import part_table
@@ -29,7 +30,9 @@ def train_morphology(corpus: Labelled, tagger: Tagger, schedule: Schedule = SCHE
     number_of = {state: number for number, state in enumerate(tagger.states)}
     states = np.array([number_of[state] for state in corpus.states])[corpus.state_ids]
     is_given = corpus.feats.ids >= 0
-    sets, set_ids = _in_order([*corpus.feats.names.tolist(), NO_FEATS], corpus.feats.ids)
+    sets, set_ids = _in_order(
+        [*map(valid_feats, corpus.feats.names.tolist()), NO_FEATS], corpus.feats.ids
+    )
 
     shape = len(tagger.states), len(sets)
     seen = Sparse.of_cells(states[is_given], set_ids[is_given], 1.0, shape)

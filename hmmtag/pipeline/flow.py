@@ -61,7 +61,8 @@ class Pipeline:
         """From a block of a file to its output."""
         to = self.writer.format_for(block.layout)
         if self.model is None:
-            return Done(self.writer.write(read_words(self.reading, block)))
+            batch = read_words(self.reading, block)
+            return Done(self.writer.write(batch), warnings=self.writer.warnings(batch))
 
         batch = parse(block, self.reading)
         without_text = batch.without_text
@@ -70,9 +71,8 @@ class Pipeline:
         else:
             batch = self.run(batch, views_to_write(self.model.hmm, to, self.reading, self.field))
         strangeness = self.model.strangeness(batch)
-        return Done(
-            self.writer.write(batch), batch.failures, batch.warnings, strangeness, without_text
-        )
+        warnings = [*batch.warnings, *self.writer.warnings(batch)]
+        return Done(self.writer.write(batch), batch.failures, warnings, strangeness, without_text)
 
     def run(self, batch: Batch, views: Views) -> Batch:
         """From a batch as it was read to one with those tags, and the columns asked for."""

@@ -7,7 +7,7 @@ from itertools import accumulate
 import msgspec
 import numpy as np
 
-from hmmtag.batch import Batch, Lines
+from hmmtag.batch import Batch, Lines, row_ending
 from hmmtag.corpus.documents.choosing import Choice
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.format import Block, Format, Layout
@@ -94,9 +94,8 @@ def batch_of_rows(
     is_wrapped: bool = False,
 ) -> Batch:
     """Whole documents, each with its id and where its row starts."""
-    # What ends each text also ends its last sentence.
-    joined = join_rows(Strings.of(texts), b"\n\n" if is_wrapped else b"\n")
     lines: Lines = "wrapped" if is_wrapped else "paragraphs"
+    joined = join_rows(Strings.of(texts), row_ending(lines))
     batch = Batch.of_texts(joined, lines, Strings.of(ids), np.array(places, np.int64))
     assert batch.documents is not None
     others = {name: Strings.of(cells) for name, cells in carried.items()}

@@ -14,6 +14,7 @@ from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.places import required
 from hmmtag.corpus.parsing.rows import Rows, tags_in
 from hmmtag.corpus.parsing.written import Written
+from hmmtag.corpus.universal.validity import fault_in
 from hmmtag.corpus.universal.writing import (
     STANDARD,
     misc_key,
@@ -22,7 +23,7 @@ from hmmtag.corpus.universal.writing import (
     with_sentence_ids,
     without_keys,
 )
-from hmmtag.errors import InputError, OptionError, listed
+from hmmtag.errors import InputError, OptionError, listed, quoted
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.strings import distinct, or_else, splice
 
@@ -158,6 +159,21 @@ class Conllu(Format):
             new = or_else(with_columns(others, in_misc), NO_TAG)
             edits.setdefault(self.columns.index("misc"), (misc, new))
         return splice(block.data, [edits[column] for column in sorted(edits)])
+
+    def faults(self, batch: Batch) -> list[InputError]:
+        found, given = [], self.other_columns(batch)
+        for name in ("form", "lemma", "feats"):
+            cells, which = (
+                distinct(given[name]) if name in given.keys() - batch.columns else ([], [])
+            )
+            for number, cell in enumerate(cells):
+                if fault := fault_in(name, cell):
+                    word = int(np.argmax(which == number))
+                    problem = f"the {name.upper()} of {quoted(batch.words.item(word))} {fault}"
+                    remedy = "it is kept as it is; correct it, and any like it, for valid CoNLL-U"
+                    found.append(batch.error(word, problem, remedy))
+                    break
+        return found
 
     def _column_for(self, added: str) -> int:
         name = added if added in STANDARD else "misc"

@@ -64,7 +64,10 @@ class _TextCutter(Cutter):
         return replace(block, after=_whole_characters(bytes(pending[:_CONTEXT_BYTES])))
 
     def take(self, pending: bytearray, end: int) -> Passage:
-        block, self._before = replace(super().take(pending, end), before=self._before), b""
+        block = replace(super().take(pending, end), before=self._before)
+        # Blank lines that come by themselves are still owed to CoNLL-U's record of the spacing.
+        so_far = self._before[-_CONTEXT_BYTES:] + block.data[-_CONTEXT_BYTES:]
+        self._before = so_far if block.data.isspace() and so_far.isspace() else b""
         return block
 
     def _last_sentence_start(self, pending: bytearray) -> int:

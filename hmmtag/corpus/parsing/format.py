@@ -16,7 +16,7 @@ from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.corpus.parsing.token_table import TableWriter
 from hmmtag.corpus.parsing.written import Written
-from hmmtag.errors import OptionError
+from hmmtag.errors import InputError, OptionError
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.passage import Passage
 
@@ -191,6 +191,10 @@ class Format:
 
     def has_room_for(self, column: str) -> bool:
         return self.holds_columns
+
+    def faults(self, batch: Batch) -> list[InputError]:
+        """What `rewrite` would leave as it is, though the format forbids it."""
+        return []
 
     def escaped(self, character: str) -> str | None:
         """How to write one that the file's encoding lacks, if there is a way."""

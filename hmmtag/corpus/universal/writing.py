@@ -1,5 +1,6 @@
 """New CoNLL-U, from a batch that came in some other form."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from hmmtag.arrays import Flags, runs_of
 from hmmtag.batch import NO_TAG, Batch
 from hmmtag.corpus.parsing.rows import tags_in
+from hmmtag.corpus.universal.spacing import unusual_spacing
+from hmmtag.corpus.universal.validity import composed, valid_cells
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.strings import blanks, map_each, numerals, only, or_else, repeated
 
@@ -14,6 +17,8 @@ STANDARD = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "d
 _MISC_KEYS = {"confidence": "TagProb"}  # Any other column goes there under its own name.
 _UNNUMBERED = b"# sent_id = \n"
 _NO_SPACE = b"SpaceAfter=No"
+_CONTROL_SPACES = [bytes([byte]) for byte in b"\t\n\v\f\r\x1c\x1d\x1e\x1f"]
+_WIDE_SPACE = "[\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]"
 
 
 def misc_key(name: str) -> str:
@@ -26,7 +31,9 @@ def without_keys(misc: Strings, keys: tuple[str, ...]) -> Strings:
 
 def with_columns(misc: Strings, columns: Mapping[str, Strings]) -> Strings:
     for name, values in columns.items():
-        misc = join_rows(misc, repeated(b"|", misc.sizes > 0), misc_key(name).encode(), values)
+        if (is_given := values.sizes > 0).any():
+            key = repeated(misc_key(name).encode(), is_given)
+            misc = join_rows(misc, repeated(b"|", is_given & (misc.sizes > 0)), key, values)
     return misc
 
 
@@ -38,6 +45,8 @@ def new_rows(batch: Batch, known: dict[str, Strings], in_misc: Mapping[str, Stri
     typed, continues, touches = (
         (tokens.text, tokens.continues, tokens.touches_next) if tokens else (words, none, none)
     )
+    if not _are_trim(words) or not _are_trim(typed):
+        words, typed = valid_cells("form", words), valid_cells("form", typed)
     sentence = runs_of(batch.bounds)
     ids = numerals(np.arange(len(words)) - batch.bounds[sentence] + 1)
 
@@ -48,13 +57,21 @@ def new_rows(batch: Batch, known: dict[str, Strings], in_misc: Mapping[str, Stri
     comments = only(join_rows(_UNNUMBERED + b"# text = ", texts, b"\n")[sentence], batch.opens)
 
     def cells(name: str, fallback: Strings | bytes = NO_TAG) -> Strings | bytes:
-        return or_else(tags_in(known[name]), fallback) if name in known else fallback
+        if name not in known:
+            return fallback
+        values = tags_in(known[name])
+        is_valid = name != "feats" and _are_trim(values, name == "lemma")
+        return or_else(values if is_valid else valid_cells(name, values), fallback)
 
     heads = or_else(
         tags_in(known.get("head", blanks(len(words)))), Strings.of(["1", "0"])[batch.opens * 1]
     )
     relations = cells("deprel", Strings.of(["dep", "root"])[heads.equals(b"0") * 1])
-    of_tokens = repeated(_NO_SPACE, touches)
+    spacing = unusual_spacing(batch, typed)
+    if spacing:  # A multiword token's line is made from its last word.
+        first_words = np.flatnonzero(~continues)[np.cumsum(~continues) - 1]
+        spacing["SpacesBefore"] = spacing["SpacesBefore"][first_words]
+    of_tokens = with_columns(repeated(_NO_SPACE, touches), spacing)
     if batch.offsets:
         starts, ends = map(numerals, batch.offsets)
         of_tokens = with_columns(of_tokens, {"TokenRange": join_rows(starts, b":", ends)})
@@ -68,13 +85,23 @@ def new_rows(batch: Batch, known: dict[str, Strings], in_misc: Mapping[str, Stri
         cells("deps"),
         or_else(misc, NO_TAG),
     ]
-    return join_rows(
+    rows = join_rows(
         _document_lines(batch),
         comments,
         _range_lines(typed, ids, continues, of_tokens),
         *[part for cell in row for part in (b"\t", cell)][1:],
         *(b"\n", repeated(b"\n", batch.closes)),
-    ).data
+    )
+    return composed(rows.data)
+
+
+def _are_trim(cells: Strings, may_have_spaces: bool = True) -> bool:
+    """A quick look, which spares nearly every file the slow mending."""
+    lines = join_rows(cells, b"\0").data
+    if not lines.isascii() and re.search(_WIDE_SPACE, lines.decode()):
+        return False
+    strays = (b"\0 ", b" \0", b"  ") if may_have_spaces else (b" ",)
+    return not (lines.startswith(b" ") or any(x in lines for x in (*strays, *_CONTROL_SPACES)))
 
 
 def _document_lines(batch: Batch) -> Strings:

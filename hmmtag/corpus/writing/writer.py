@@ -11,7 +11,7 @@ from hmmtag.corpus.parsing.columns import plural
 from hmmtag.corpus.parsing.format import Block, Format, Layout
 from hmmtag.corpus.parsing.token_table import TokenTable
 from hmmtag.corpus.writing.narrowing import as_typed, wanted_words
-from hmmtag.errors import OptionError
+from hmmtag.errors import InputError, OptionError
 from hmmtag.strings import blanks
 
 WORKBOOKS = ".xlsx", ".xlsm", ".xls", ".ods"
@@ -96,6 +96,11 @@ class Writer:
         named, format = WRITERS[_NAMED_BY[extension]], to or layout.format
         fits_tsv = extension == ".tsv" and format.has_tabs() and not is_documents
         return None if type(format) is type(named) or fits_tsv else named
+
+    def warnings(self, batch: Batch) -> list[InputError]:
+        """Whoever names a format expects a valid file, even where the input is only rewritten."""
+        layout = Block.of(batch).layout
+        return layout.format.faults(batch) if self.to and not self.format_for(layout) else []
 
     def write(self, batch: Batch) -> Output:
         block = Block.of(batch)
