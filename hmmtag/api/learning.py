@@ -1,5 +1,6 @@
 """Training, scoring and EM, as programs see them. The options are the command line's."""
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal
 
@@ -60,7 +61,10 @@ def train(
     batches = batches_of(
         for_training(sentences), made.hides_states, untagged_format=made.untagged_format
     )
-    return Model(recipe.train(Labelled.collect(batches, made, tags_only, recipe.feats)))
+    corpus = Labelled.collect(batches, made, tags_only, recipe.feats)
+    if made.reads_words and (warning := corpus.look_alikes):
+        warnings.warn(warning, stacklevel=2)
+    return Model(recipe.train(corpus))
 
 
 def score(

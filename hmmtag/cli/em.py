@@ -181,6 +181,7 @@ def command(
             corpus = Labelled.collect(
                 tagged(taught, for_tags), type(model.hmm) if model else Tagger
             )
+            messages.warn(corpus.look_alikes)
         ties = [shared.tag_list(x) for x in tie]
         if finds_topology:
             settings |= {"states": None, "finds_topology": True}

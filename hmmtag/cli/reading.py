@@ -1,25 +1,21 @@
 """Reads a command's corpora as batches, and tells the user what they should know about them."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from hmmtag.batch import FEATS, Batch
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.sources.reader import read_words
 from hmmtag.corpus.sources.source import Source
-from hmmtag.errors import listed
 from hmmtag.pipeline.workers import Workers
 from hmmtag.views.messages import FileHints, Messages
 
 if TYPE_CHECKING:
     from hmmtag.hmm.labelled import Labelled
 
-_STRAY_SHARE = 0.1  # Of a tag's uses, under which another case of it looks like a slip.
 # Words in the average sentence. Beyond these, the breaks between sentences were likely misread.
 _SHORTEST, _LONGEST = 1.1, 200
 
@@ -98,24 +94,3 @@ def advise_on_feats(corpus: "Labelled", are_asked_for: bool, messages: Messages)
         )
     elif are_asked_for and corpus.feats is None:
         messages.warn("the model will have no features: the corpus has _ for those of every word")
-
-
-def warn_of_stray_case(corpus: "Labelled", messages: Messages) -> None:
-    """Tags that were typed by hand: a few `noun` among many `Noun`."""
-    uses, spellings = Counter[str](), defaultdict(list)
-    for state, count in zip(corpus.states, np.bincount(corpus.state_ids).tolist(), strict=False):
-        uses[state[0]] += count
-    for tag, _ in uses.most_common():
-        spellings[tag.lower()].append(tag)
-
-    strays = [
-        f"{tag} beside {usual}"
-        for usual, *others in spellings.values()
-        for tag in others
-        if uses[tag] < _STRAY_SHARE * uses[usual]
-    ]
-    if strays:
-        messages.warn(
-            f"some tags differ only in case, and each is learnt apart: {listed(strays, 3)}; "
-            "if they are slips, correct them, or join them with --map"
-        )

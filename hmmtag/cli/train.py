@@ -111,7 +111,6 @@ def command(
         advise_on_feats,
         batches_from,
         warn_of_missing_lemmas,
-        warn_of_stray_case,
         watching_lengths,
     )
     from hmmtag.evaluation.scoring import cross_validate
@@ -147,7 +146,7 @@ def command(
         with messages.working("Training"):
             corpus = Labelled.collect(batches, kind, tags_only or not output, recipe.feats)
             if kind.reads_words:
-                warn_of_stray_case(corpus, messages)
+                messages.warn(corpus.look_alikes)
                 advise_on_feats(corpus, recipe.feats, messages)
             if output and not tags_only:
                 warn_of_missing_lemmas(corpus, bool(listed and listed.analyses), messages)

@@ -1,6 +1,7 @@
 """A whole corpus as numbers: what every kind of training starts from."""
 
-from collections import Counter
+import unicodedata
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import PurePath
@@ -192,6 +193,24 @@ class Labelled:
         given = np.flatnonzero(np.bincount(self.word_ids[self.lemmas.ids >= 0])).tolist()
         return any(letter.isalpha() for word in given for letter in self.words[word])
 
+    @property
+    def look_alikes(self) -> str:
+        """A warning of tags that differ only in case, spacing or the encoding of an accent."""
+        uses, spellings = Counter[tuple[int, str]](), defaultdict(list)
+        for state, count in zip(self.states, np.bincount(self.state_ids).tolist(), strict=False):
+            uses.update(dict.fromkeys(enumerate(state), count))
+        for (field, tag), _ in uses.most_common():
+            spellings[field, unicodedata.normalize("NFKC", tag).casefold().strip()].append(tag)
+
+        pairs = [_beside(tag, usual) for usual, *others in spellings.values() for tag in others]
+        if not pairs:
+            return ""
+        shown = ", ".join(pairs[:3]) + ", ..." * (len(pairs) > 3)
+        return (
+            f"some tags look alike, and each is learnt apart: {shown}; "
+            "if they are slips, correct them, or join them with --map"
+        )
+
     def select(self, sentences: Flags) -> "Labelled":
         """Some of the sentences, for tags alone, with only the words and states they use."""
         kept = np.repeat(sentences, np.diff(self.bounds))
@@ -234,6 +253,13 @@ class Labelled:
         """With the tags of the first field."""
         tags = Strings.of(state[0] for state in self.states)[self.state_ids]
         return Batch(Strings.of(self.words)[self.word_ids], self.bounds, (tags,))
+
+
+def _beside(tag: str, usual: str) -> str:
+    """Spelt out, where the eye could not tell them apart."""
+    if tag.lower() == usual.lower():
+        return f"{quoted(tag)[1:-1]} beside {quoted(usual)[1:-1]}"
+    return f"{tag[:60]!a} beside {usual[:60]!a}"
 
 
 def _common_fields(so_far: tuple[str, ...] | None, batch: Batch) -> tuple[str, ...]:

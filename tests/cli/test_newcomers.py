@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import hmmtag
 from tests.support import DATA, read_json, run, write
 
 ROWS = [(1, "Les", "D"), (1, "chats", "N"), (1, "dorment", "V"), (2, "Il", "P"), (2, "dort", "V")]
@@ -33,11 +34,29 @@ def test_numbers_under_unknown_headings_are_not_learnt_as_words(name, separator)
     assert read_json("m.json")["provenance"]["sentences"] == 2
 
 
-@pytest.mark.parametrize(("slips", "warns"), [(1, True), (20, False)])
-def test_a_tag_in_a_stray_case(slips, warns):
-    text = "dogs/Noun bark/Verb\n" * 30 + "cats/noun purr/Verb\n" * slips
-    ran = run("train", write("a.pos", text), "-o", "m.json")
-    assert ("noun beside Noun" in ran.err) == warns
+@pytest.mark.parametrize(
+    ("usual", "other", "times", "said"),
+    [
+        ("Noun", "noun", 1, "noun beside Noun"),
+        ("PRON", "pron", 29, "pron beside PRON"),
+        ("N\u00e9g", "Ne\u0301g", 20, r"'Ne\u0301g' beside 'N\xe9g'"),
+        ("NN", "ＮＮ", 1, r"'\uff2e\uff2e' beside 'NN'"),
+        ("NN", "NNS", 1, ""),
+    ],
+)
+def test_tags_that_look_alike(usual, other, times, said, recwarn):
+    file = write("a.pos", f"dogs/{usual} bark/V\n" * 30 + f"cats/{other} purr/V\n" * times)
+    for command in (["train", file], ["em", file, "--labelled", file, "--rounds", 1]):
+        told = run(*command, "-o", "m.json").err
+        assert said in told and ("look alike" in told) == bool(said)
+    hmmtag.train(hmmtag.read(file))
+    assert [said in str(warning.message) for warning in recwarn] == [True] * bool(said)
+
+
+def test_tags_that_look_alike_in_a_later_field():
+    rows = "1\ta\t_\tX\tFW\t_\t_\t_\t_\t_\n2\tb\t_\tX\tfw\t_\t_\t_\t_\t_\n\n"
+    ran = run("train", write("a.conllu", rows), "--tag", "upos,xpos", "-o", "m.json")
+    assert "fw beside FW" in ran.err
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "latin-1", "utf-16"])
