@@ -23,6 +23,10 @@ class InputError(HmmtagError):
     """A corpus or another file cannot be read, written or used."""
 
 
+class WorkerError(InputError):
+    """The run cannot go on, through no fault of the file in hand."""
+
+
 class ModelError(HmmtagError):
     """A model file is missing, damaged or not ours."""
 

@@ -4,6 +4,8 @@ import io
 import os
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -34,23 +36,33 @@ class _Commands(click.Group):
                 self.add_command(_prepared(module.command))
         return self.commands.get(cmd_name)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _reporting_failures(ctx):  # --help and --version print from here.
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
+        with _reporting_failures(ctx):
             return super().invoke(ctx)
-        except HmmtagError as error:
-            complain(error)
-            ctx.exit(BAD_USAGE if isinstance(error, OptionError) else BAD_DATA)
-        except KeyboardInterrupt:
-            ctx.exit(INTERRUPTED)
-        except MemoryError:
-            complain(InputError("there is not enough memory", "use shorter sequences or fewer -j"))
-            ctx.exit(BAD_DATA)
-        except OSError as error:
-            abandon(sys.stdout)
-            if is_closed_pipe(error):
-                ctx.exit(0)
-            complain(cannot_write(error.filename or "<stdout>", error))
-            ctx.exit(BAD_DATA)
+
+
+@contextmanager
+def _reporting_failures(ctx: click.Context) -> Iterator[None]:
+    try:
+        yield
+    except HmmtagError as error:
+        complain(error)
+        ctx.exit(BAD_USAGE if isinstance(error, OptionError) else BAD_DATA)
+    except KeyboardInterrupt:
+        ctx.exit(INTERRUPTED)
+    except MemoryError:
+        complain(InputError("there is not enough memory", "use shorter sequences or fewer -j"))
+        ctx.exit(BAD_DATA)
+    except OSError as error:
+        abandon(sys.stdout)
+        if is_closed_pipe(error):
+            ctx.exit(0)
+        complain(cannot_write(error.filename or "<stdout>", error))
+        ctx.exit(BAD_DATA)
 
 
 def _prepared(command: click.Command) -> click.Command:

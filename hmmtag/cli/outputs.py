@@ -16,7 +16,7 @@ from hmmtag.cli.destinations import Destinations
 from hmmtag.corpus.sources.source import STDIN, Source
 from hmmtag.corpus.writing.sink import Sink
 from hmmtag.corpus.writing.writer import Output
-from hmmtag.errors import HmmtagError, OptionError, counted
+from hmmtag.errors import HmmtagError, OptionError, WorkerError, counted
 from hmmtag.files import cannot_write, without_compression
 from hmmtag.files.guard import Target
 from hmmtag.models.familiarity import Strangeness
@@ -220,6 +220,8 @@ def to_folder(
                 out.drafts.place_new()
             except OSError as error:
                 raise cannot_write(str(target.parent), error) from None
+            except WorkerError:
+                raise
             except (HmmtagError, _Incomplete) as error:
                 if isinstance(error, HmmtagError):
                     complain(error)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from hmmtag.errors import HmmtagError, InputError, missing_extra
+from hmmtag.errors import HmmtagError, InputError, WorkerError, missing_extra
 from hmmtag.pipeline.workers import Submit, Workers
 from hmmtag.version import VERSION
 
@@ -95,7 +95,7 @@ class Cluster(Workers):
         self._client.close()
 
     def _error(self, problem: str, remedy: str) -> InputError:
-        return InputError(problem, remedy, self._address)
+        return WorkerError(problem, remedy, self._address)
 
     def _cannot_connect(self, error: Exception) -> InputError:
         if self._address.startswith(("tls:", "wss:")):

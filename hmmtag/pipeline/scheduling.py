@@ -8,7 +8,7 @@ from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.sources.source import STDIN, Source
 from hmmtag.errors import HmmtagError, OptionError
 from hmmtag.pipeline.flow import Done, Pipeline
-from hmmtag.pipeline.workers import Processes, Workers, available_cores
+from hmmtag.pipeline.workers import Workers, available_cores
 
 # What a worker needs to be worth starting: it has to fill a cache of its own first.
 _BYTES_FOR_A_THREAD, _FILES_FOR_A_PROCESS, _BLOCKS_FROM_A_PIPE = 2 << 20, 1000, 64
@@ -45,7 +45,11 @@ def workers_for(sources: Sequence[Source], jobs: int | None, cluster: str | None
     if jobs is None:
         useful = len(sources) // _FILES_FOR_A_PROCESS if are_small else total // _BYTES_FOR_A_THREAD
         jobs = max(1, min(useful, available_cores()))
-    return Processes(jobs) if are_small else Workers(jobs)
+    if are_small and jobs > 1:
+        from hmmtag.pipeline.processes import Processes
+
+        return Processes(jobs)
+    return Workers(jobs)
 
 
 def run_all(pipeline: Pipeline, sources: Sequence[Source], workers: Workers) -> Generator[Step]:

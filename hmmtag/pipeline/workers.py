@@ -1,12 +1,11 @@
-"""Maps a function over chunks, in order, on threads, processes or a cluster.
+"""Maps a function over chunks, in order, on threads. Processes and a cluster are variants.
 
 The function takes what all chunks share, which each worker gets once, and then one chunk.
 """
 
 import os
-import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any, Protocol, TypeVar
 
@@ -15,8 +14,6 @@ from hmmtag.kernels.tables.pulse import stop_when
 Shared = TypeVar("Shared")
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
-
-_MOST_ON_WINDOWS = 61  # Processes in a pool.
 
 
 class Pending(Protocol):
@@ -52,66 +49,18 @@ class Workers:
             with self.submitter(function, shared) as submit:
                 yield from _in_order(submit, remaining, 2 * self.count)
 
-    def submitter(
-        self, function: Callable[..., Any], shared: Any
-    ) -> AbstractContextManager[Submit]:
+    @contextmanager
+    def submitter(self, function: Callable[..., Any], shared: Any) -> Iterator[Submit]:
         from concurrent.futures import ThreadPoolExecutor
         from threading import Event
 
         stop = Event()
         pool = ThreadPoolExecutor(self.count, initializer=stop_when, initargs=(stop,))
-        return _submitting(pool, stop, function, shared)
-
-
-class Processes(Workers):
-    """For many small files, where the time goes to Python and threads would only take turns."""
-
-    def submitter(
-        self, function: Callable[..., Any], shared: Any
-    ) -> AbstractContextManager[Submit]:
-        import multiprocessing
-        from concurrent.futures import ProcessPoolExecutor
-
-        count = min(self.count, _MOST_ON_WINDOWS) if sys.platform == "win32" else self.count
-        context = multiprocessing.get_context("spawn")
-        stop = context.Event()
-        pool = ProcessPoolExecutor(count, context, _start_process, (function, shared, stop))
-        return _submitting(pool, stop, _run_in_process)
-
-
-@contextmanager
-def _submitting(
-    pool: Any, stop: Any, function: Callable[..., Any], *arguments: Any
-) -> Iterator[Submit]:
-    try:
-        yield lambda chunk: pool.submit(function, *arguments, chunk)
-    finally:
-        stop.set()  # Nobody wants the chunks that are still running, and they may be long.
-        pool.shutdown(cancel_futures=True)
-
-
-_work_of_process: list[Any] = []
-
-
-def _start_process(function: Callable[..., Any], shared: Any, stop: Any) -> None:
-    import multiprocessing
-    import signal
-    import threading
-
-    def follow_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    _work_of_process[:] = function, shared
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent answers Ctrl-C.
-    stop_when(stop)
-    threading.Thread(target=follow_parent, daemon=True).start()
-
-
-def _run_in_process(chunk: Any) -> Any:
-    function, shared = _work_of_process
-    return function(shared, chunk)
+        try:
+            yield lambda chunk: pool.submit(function, shared, chunk)
+        finally:
+            stop.set()  # Nobody wants the chunks that are still running, and they may be long.
+            pool.shutdown(cancel_futures=True)
 
 
 def _in_order(submit: Submit, chunks: Iterable[Any], in_flight: int) -> Iterator[Any]:

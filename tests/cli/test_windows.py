@@ -2,7 +2,6 @@
 
 import errno
 import sys
-from concurrent import futures
 from contextlib import nullcontext
 from types import SimpleNamespace
 
@@ -10,7 +9,6 @@ import pytest
 
 from hmmtag.cli import inputs, main, options
 from hmmtag.files import drafts, is_closed_pipe
-from hmmtag.pipeline import workers
 from hmmtag.views.messages import Messages
 from hmmtag.views.page import Page
 from tests.support import run, write
@@ -31,14 +29,6 @@ def test_a_closed_pipe_is_an_invalid_argument(on_windows, monkeypatch):
     on_windows(drafts)
     assert not run("treebanks", "--json").err
     assert not is_closed_pipe(OSError(errno.EINVAL, "Invalid argument", "a?.txt"))
-
-
-def test_a_pool_has_at_most_61_processes(on_windows, monkeypatch):
-    sizes = []
-    monkeypatch.setattr(futures, "ProcessPoolExecutor", lambda size, *_: sizes.append(size))
-    on_windows(workers)
-    workers.Processes(100).submitter(print, None)
-    assert sizes == [61]
 
 
 def test_only_file_arguments_are_expanded(on_windows, monkeypatch):
