@@ -1,8 +1,10 @@
 """A model serves wherever NLTK wants a tagger."""
 
+import inspect
 import pickle
 
 import nltk
+import pytest
 from nltk.tag.api import TaggerI
 from pytest import approx
 
@@ -38,3 +40,22 @@ def test_its_measures_are_those_of_score():
     first = report["confusions"][0]
     assert model.confusion(GOLD)[first["gold"], first["predicted"]] == first["count"]
     assert "NOUN" in model.evaluate_per_tag(GOLD)
+
+
+def test_every_argument_goes_by_the_name_that_nltk_has_for_it():
+    for name, method in inspect.getmembers(TaggerI, inspect.isfunction):
+        if not name.startswith("_") and name != "evaluate":  # That one is wrapped.
+            ours = inspect.signature(getattr(hmmtag.Model, name)).parameters
+            assert inspect.signature(method).parameters.keys() <= ours.keys()
+    model = hmmtag.load()
+    assert model.tag(tokens=["We", "swim"]) == [("We", "PRON"), ("swim", "VERB")]
+    assert model.tag(tokens=[]) == model.tag(words=[]) == []
+    with pytest.raises(TypeError):
+        model.tag(["We"], tokens=["We"])
+
+
+def test_its_measures_choose_the_field_as_score_does():
+    model, penn = hmmtag.load(), list(hmmtag.read(TEST, tag="xpos"))
+    assert model.accuracy(iter(penn)) == approx(hmmtag.score(model, penn)["accuracy"])
+    assert model.accuracy(penn) > 0.9 and model.recall(penn)["NN"] > 0.8
+    assert model.accuracy(GOLD) > 0.9

@@ -225,7 +225,7 @@ SIGNATURES = {
     "score": "model gold field posterior lemmas raw review feats",
     "em": "raw model labelled lexicon states dev rounds tolerance weight hard init restarts seed "
     "freeze tie jobs dictionary mix",
-    "Model.tag": "self words field posterior review",
+    "Model.tag": "self words field posterior review tokens",
     "Model.tag_sents": "self sentences field posterior review",
     "Model.annotate": "self text field lemmas review feats",
     "Model.decode": "self words field nbest",

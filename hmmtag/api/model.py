@@ -119,16 +119,26 @@ class Model(NltkTagger):
     def _view(self, field: str | None) -> View:
         return self._inner.hmm.view(*arguments.fields("field", field) or ())
 
+    def _field_of(self, gold: list[list[tuple[str, str]]]) -> str:
+        from hmmtag.evaluation.tag_sets import fields_holding
+
+        tags = Strings.of(str(tag) for sentence in gold for _, tag in sentence)
+        return fields_holding(self._inner.hmm, Batch.of([]).with_tags({"tag": tags}), None)[0]
+
     def tag(
         self,
-        words: Iterable[str],
+        words: Iterable[str] | None = None,
         *,
         field: str | None = None,
         posterior: bool = False,
         review: bool = False,
+        tokens: Iterable[str] | None = None,
     ) -> list[tuple[str, str]]:
-        """Each word with its tag."""
-        return self.tag_sents([words], field=field, posterior=posterior, review=review)[0]
+        """Each word with its tag. `tokens` is NLTK's name for `words`."""
+        given = [x for x in (words, tokens) if x is not None]
+        if len(given) != 1:
+            raise TypeError("expected one list of words, as words or as tokens")
+        return self.tag_sents(given, field=field, posterior=posterior, review=review)[0]
 
     def tag_sents(
         self,

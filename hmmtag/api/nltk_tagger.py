@@ -3,6 +3,7 @@
 import sys
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any
 
 Gold = Iterable[Sequence[tuple[str, str]]]
@@ -18,7 +19,13 @@ class NltkTagger:
     def tag(self, words: Iterable[str]) -> list[tuple[str, str]]: ...
 
     @abstractmethod
-    def tag_sents(self, sentences: Iterable[Iterable[str]]) -> list[list[tuple[str, str]]]: ...
+    def tag_sents(
+        self, sentences: Iterable[Iterable[str]], *, field: str | None = None
+    ) -> list[list[tuple[str, str]]]: ...
+
+    @abstractmethod
+    def _field_of(self, gold: list[list[tuple[str, str]]]) -> str:
+        """The one that has these tags, as `score` chooses it."""
 
     @classmethod
     def _register(cls) -> None:
@@ -45,9 +52,11 @@ class NltkTagger:
         from nltk.tag.api import TaggerI
 
         self._register()
-        methods = {"tag": staticmethod(self.tag), "tag_sents": staticmethod(self.tag_sents)}
+        sentences = [[(word, tag) for word, tag in sentence] for sentence in gold]
+        tag_sents = partial(self.tag_sents, field=self._field_of(sentences))
+        methods = {"tag": staticmethod(self.tag), "tag_sents": staticmethod(tag_sents)}
         scorer = type("Scorer", (TaggerI,), methods)()
-        return getattr(scorer, measure)([list(map(tuple, x)) for x in gold], *options)
+        return getattr(scorer, measure)(sentences, *options)
 
     def accuracy(self, gold: Gold) -> float:
         """The share of words that get their gold tag."""
