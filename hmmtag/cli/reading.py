@@ -86,11 +86,11 @@ def warn_of_missing_lemmas(
         )
 
 
-def advise_on_feats(corpus: "Labelled", are_asked_for: bool, messages: Messages) -> None:
+def advise_on_feats(corpus: "Labelled", messages: Messages) -> None:
     if FEATS in corpus.fields[1:]:
         messages.hint(
             "features among the tags may cost the other tags some accuracy; "
             "--feats learns them apart, if --tag does not name them"
         )
-    elif are_asked_for and corpus.feats is None:
-        messages.warn("the model will have no features: the corpus has _ for those of every word")
+    elif corpus.feats and len(corpus.feats.names) == 1:
+        messages.warn("the model will give no features: the corpus has _ for those of every word")

@@ -114,6 +114,8 @@ def command(
     model = inputs.model(model_name)
     if not model.hmm.hides_states:
         shared.ignore("for a chain, which has no tags to choose from", lexicon=lexicon)
+    if steps["feats"] and model.gives_only_blank_feats:
+        messages.warn("this model's treebank has no features, so every word gets _")
 
     options = with_model_defaults(options, model, field or model.hmm.fields)
     options = replace(options, streams=True, expects_tags=keep_tags, retags=True, to=to)

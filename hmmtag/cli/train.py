@@ -147,7 +147,7 @@ def command(
             corpus = Labelled.collect(batches, kind, tags_only or not output, recipe.feats)
             if kind.reads_words:
                 messages.warn(corpus.look_alikes)
-                advise_on_feats(corpus, recipe.feats, messages)
+                advise_on_feats(corpus, messages)
             if output and not tags_only:
                 warn_of_missing_lemmas(corpus, bool(listed and listed.analyses), messages)
             report = cross_validate(corpus, recipe, folds) if folds else None

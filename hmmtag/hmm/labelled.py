@@ -75,7 +75,7 @@ class Lemmas(NamedTuple):
 
 class FeatureSets(NamedTuple):
     names: Strings
-    ids: Ints  # For each word of the corpus; -1 where its file gives no word any.
+    ids: Ints  # For each word of the corpus; -1 where only other files give any.
 
 
 class _GivenFeats:
@@ -92,13 +92,13 @@ class _GivenFeats:
         sets = or_else(blanks(len(batch.words)) if given is None else given, NO_TAG)
         self._found.append((batch.origin.name if batch.origin else None, self._names.add(sets)))
 
-    def gathered(self) -> FeatureSets | None:
+    def gathered(self) -> FeatureSets:
         if not self._has_column:
             remedy = "give CoNLL-U, or a table with a column headed feats; or leave --feats out"
             raise InputError("there are no features to learn from", remedy, self._found[-1][0])
         files = {name for name, ids in self._found if ids.any()}
-        ids = [ids if name in files else ids - 1 for name, ids in self._found]
-        return FeatureSets(self._names.strings(), np.concatenate(ids)) if files else None
+        ids = [ids if name in files or not files else ids - 1 for name, ids in self._found]
+        return FeatureSets(self._names.strings(), np.concatenate(ids))
 
 
 class _BeyondTags:
@@ -136,7 +136,7 @@ class Labelled:
     provenance: Provenance
     lemmas: Lemmas | None = None
     written: Written | None = None  # As far as its files record it.
-    feats: FeatureSets | None = None  # If they were asked for, and any word has some.
+    feats: FeatureSets | None = None  # If they were asked for.
 
     @staticmethod
     def collect(

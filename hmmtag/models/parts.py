@@ -22,8 +22,7 @@ if TYPE_CHECKING:
 TOKENISER, MORPHOLOGY, LEMMATISER, REVIEW = "splitter", "feats", "lemmas", "review"
 
 _HOW_TO_TRAIN = {
-    MORPHOLOGY: "train a tagger with them, as in 'hmmtag train FILE.conllu --feats'; "
-    "a treebank that has _ for the features of every word teaches none",
+    MORPHOLOGY: "train a tagger with them, as in 'hmmtag train FILE.conllu --feats'",
     LEMMATISER: "train a tagger on a file with a lemma column, as in 'hmmtag train FILE.conllu', "
     "without --tags-only; a file that has _ for the lemma of every word teaches none",
     REVIEW: "train a tagger with one, as in 'hmmtag train FILE --review -o MODEL.json'; "
@@ -64,6 +63,10 @@ class ModelParts:
         from hmmtag.review.review import Reviewer
 
         return Reviewer(cast(Tagger, self.hmm), self.trained[REVIEW].value)
+
+    @property
+    def gives_only_blank_feats(self) -> bool:
+        return self.has(MORPHOLOGY) and len(self.trained[MORPHOLOGY].value.sightings.sets) == 1
 
     @cached_property
     def analyser(self) -> "Analyser":

@@ -133,8 +133,11 @@ def test_a_file_without_features_does_not_teach_that_words_have_none():
     run("train", *files, "--feats", "-o", "m.json")
     assert "Mood=Ind" in run("tag", "-m", "m.json", "--feats", input="vaj").out
 
-    assert "will have no features" in run("train", files[0], "--feats", "-o", "bare.json").err
-    assert "teaches none" in run("tag", "-m", "bare.json", "--feats", status=2).err
+    assert "will give no features" in run("train", files[0], "--feats", "-o", "bare.json").err
+    ran = run("tag", "-m", "bare.json", "--feats", input="vaj")
+    assert ran.out == "vaj\tVERB\t_\n\n" and "has no features" in ran.err
+    run("train", files[1], "-o", "plain.json")
+    assert "has no feats" in run("tag", "-m", "plain.json", "--feats", status=2).err
     assert "has no feats" in run("score", "-m", "m.json", files[0], "--feats", status=1).err
 
 
