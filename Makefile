@@ -71,13 +71,15 @@ figures: $(VENV)/with-dev
 	FIGURES=$(abspath build/bench/figures.md) $(PYTHON) -m pytest -q tests/test_corpora*.py tests/english
 
 # A build of its own, with every index and pointer checked. Needs GCC.
+# The sanitizer must find the C++ library at its start, or it aborts when Arrow throws.
 FUZZ_SECONDS ?= 120
 fuzz: $(VENV)/with-dev
 	rm -rf build/fuzz && mkdir -p build/fuzz
 	git ls-files | tar -cT - | tar -xC build/fuzz
 	HMMTAG_CHECKED=1 $(PYTHON) -m pip install -q --no-deps --target build/fuzz/site ./build/fuzz
 	PYTHONPATH=build/fuzz/site PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
-		LD_PRELOAD="$$(gcc -print-file-name=libasan.so)" $(PYTHON) scripts/fuzz.py $(FUZZ_SECONDS)
+		LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
+		$(PYTHON) scripts/fuzz.py $(FUZZ_SECONDS)
 
 screenshot: $(VENV)/with-nothing
 	$(PYTHON) scripts/screenshot.py docs/screenshot.svg

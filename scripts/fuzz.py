@@ -1,8 +1,9 @@
-"""Feeds damaged corpora and models to the commands, for some seconds: fuzz.py SECONDS [SEED]
+"""Feeds damaged files and models to the commands, for some seconds: fuzz.py SECONDS [SEED]
 
 Anything but a result or one of our own errors is a failure, and its input is kept.
 """
 
+import json
 import os
 import random
 import re
@@ -13,7 +14,9 @@ import traceback
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
+import fuzz_samples as samples
 from click.testing import CliRunner
 
 import hmmtag
@@ -29,31 +32,14 @@ BITS = [
     b"</s>",
     *b"< > & ; ' <w> </w> <s> <!-- ]]> &#0; #BOS #EOS word tag".split(),
     b"%%",
+    *b"<choice> </choice> <note> </note> <lb/> <del> <p> </p> <![ --> NaN".split(),
 ]
 BITS += [
     x.encode() for x in ("\ufeff", "é", "e\u0301", "’", "\u00a0", "İ", "👍🏽", "\\ud800", "null")
 ]
 NUMBERS = b"0 1 2 -1 7 99 2147483647 4294967296 1e-300 1e300 0.0001 1e12 1000 -1000 0.5".split()
-CORPORA = [
-    b"(S (NP (-NONE- *) (DT A))\n (VP (VB sit)))\n(X (A b))",
-    b"======================================\n[ A/DT b\\/c/NN|JJ ]\n./.\n\nWe/PRP",
-    b'<doc id="a">\n<s>\nword\ttag\nWe\tPRON\twe\n</s>\n%% c\nswim\t\tVERB\n',
-    b"-DOCSTART- X O\n\nWe PRP B\nswim VBP I\n",
-    b'Notes;;\nSentence #;Word;POS\ns1;We;PRP\n;"a;""b";X\n;;\ns2;Go;VB\n',
-    b'id,word,tag,confidence\n1,We,PRON,0.5000\n2,",",PUNCT,1.0000\n1,Go,VERB,0.1000\n',
-    b"We\tPP\twe\n!\tSENT\t!\nGo\tVV\tgo\n.\tSENT\t.\n",
-    b'<?xml version="1.0" encoding="utf-8"?>\n<!DOCTYPE a [<!ENTITY e "x">]><a><!-- c -->'
-    b'<s><w pos="N">a&amp;&e;<lb/>b</w><c c5="P">.</c><w><w norm="d"/><![CDATA[<]]></w></s></a>',
-    b'<c><s><t word="We" pos="P" confidence="0.5000"/></s><p><pc>.</pc><w>A</w></p></c>',
-    b"#FORMAT 4\n#BOT X\n1 a\n#EOT X\n#BOS 1\na a N -- S 500 %% c\n#500 -- S -- -- 0\n#EOS 1",
-    b"# global.columns = ID FORM UPOS MISC\n1-2\tab\t_\t_\n1\ta\tDET\tTagProb=0.1\n2\tb\tX\t_\n",
-    b"#begin document (a); part 000\na 0 0 Owls NNS * - - - - * -\n\n#end document\n",
-    b'{"tokens":["We","go"],"upos":[1,2],"confidence":[0.1,0.2]}\n{"tokens":[],"x":{"a":1}}\n',
-    b'{"text": "We swim. Go!", "id": 1}\n{"text": ""}\n',
-    b"###/###\nWe/P\nswim/V\n###/###\nWe\\PRP a#B c|D\n",
-    b">a b\nACGT\nacg\n>c\nT\n",
-    b"They didn't see U.S. e-mail, http://a.b/(c). \"Stop!\" l'eau 3.5kg :-) a@b.c\nw1 w2\n",
-]
+
+Case = tuple[str, bytes, str]  # The name of a file, its content, and a command that reads it.
 
 
 def damaged(data: bytes, chance: random.Random) -> bytes:
@@ -68,10 +54,82 @@ def damaged(data: bytes, chance: random.Random) -> bytes:
     return data
 
 
-def cases(chance: random.Random) -> Iterator[tuple[bytes, list[str]]]:
-    """The content of the file `case`, and a command that reads it."""
+def with_damaged_value(value: Any, chance: random.Random) -> Any:
+    """Still JSON, so that it gets past the parser. Short members are hit as often as long."""
+    if value and isinstance(value, dict | list) and chance.random() < 0.9:
+        key = chance.choice([*value] if isinstance(value, dict) else range(len(value)))
+        value[key] = with_damaged_value(value[key], chance)
+        return value
+    if isinstance(value, list):
+        return chance.choice([[], value[1:], value[:-1], value[::-1], value + value[-1:]])
+    if isinstance(value, str):
+        return chance.choice(["", damaged(value.encode(), chance).decode(errors="ignore")])
+    if isinstance(value, bool):
+        return not value
+    if isinstance(value, int | float):
+        return chance.choice([value + 1, value - 1, json.loads(chance.choice(NUMBERS))])
+    return chance.choice([None, {}])
+
+
+def document_cases(chance: random.Random) -> Iterator[Case]:
+    """Tables of documents, pages, subtitles and lists of terms."""
+    parquet, workbook = samples.parquet(), samples.workbook(samples.SHEET)
+    commands = [
+        "tag -m split.json",
+        "tag -m split.json --to conllu --offsets",
+        "tag -m split.json --to {to} --lemmas --confidence",
+        "tag -m split.json --to {to} --text text --id id --carry label",
+        "tag -m split.json --to {to} --terms terms --only NOUN,PROPN",
+        "tag -m full.json --to {to} --feats --review --unwrap",
+        "convert -m split.json --to {to}",
+    ]
+    while True:
+        at = chance.randrange(len(parquet))
+        binary = [
+            (".parquet", parquet[:at] + chance.randbytes(1) + parquet[at + 1 :]),
+            (".xlsx", samples.workbook(damaged(samples.SHEET, chance))),
+            chance.choice(
+                [(".parquet", damaged(parquet, chance)), (".xlsx", damaged(workbook, chance))]
+            ),
+        ]
+        for suffix, data in [
+            *((x, damaged(y, chance)) for x, y in samples.DOCUMENTS.items()),
+            *binary,
+        ]:
+            name = "case" + chance.choice([suffix, suffix, ""])
+            arguments = chance.choice(commands).format(to=chance.choice(WRITER_NAMES))
+            yield name, data, f"{arguments} {name}"
+        terms = damaged(chance.choice(samples.TERMS), chance)
+        yield "case", terms, "tag text -m split.json --terms case --lemmas --to conllu"
+
+
+def member_cases(chance: random.Random) -> Iterator[Case]:
+    """Models with one value changed."""
+    sound = Path("full.json").read_bytes()
+    commands = [
+        "tag invented --feats --lemmas --review --confidence --to conllu",
+        "tag invented --feats --lemmas --confidence --to tsv",
+        "score invented.conllu --raw --feats --lemmas --review",
+    ]
+    others = [
+        "sample --length 3",
+        "inspect",
+        "decode invented --nbest 2",
+        "em invented -o out.json --rounds 1",
+    ]
+    while True:
+        for path in samples.MEMBERS:
+            model, (*part, name) = json.loads(sound), path.split(".")
+            holder = model[part[0]] if part else model
+            holder[name] = with_damaged_value(holder[name], chance)
+            arguments = chance.choice(commands * 4 + others)
+            yield "case", json.dumps(model).encode(), f"{arguments} -m case"
+
+
+def corpus_cases(chance: random.Random) -> Iterator[Case]:
+    """Corpora, and models with some bytes changed."""
     sample = (ROOT / "data/sample-test.conllu").read_bytes()[:900].rpartition(b"\n\n")[0]
-    corpora = CORPORA + [
+    corpora = samples.CORPORA + [
         CliRunner().invoke(command, ["convert", "--to", to], sample).stdout_bytes
         for to in WRITER_NAMES
     ]
@@ -87,6 +145,8 @@ def cases(chance: random.Random) -> Iterator[tuple[bytes, list[str]]]:
         "score -m split.json --raw --lemmas",
         "convert -m split.json --to {to}",
         "train -o out.json",
+        "train -o out.json --feats --review",
+        "tag -m full.json --feats --review --keep-tags --confidence",
         "train -o out.json --kind chain",
         f"score -m {TAGGER} --errors 2",
         f"score -m {TAGGER} --likelihood",
@@ -106,13 +166,13 @@ def cases(chance: random.Random) -> Iterator[tuple[bytes, list[str]]]:
         "em text -o out.json --rounds 1",
     ]
     while True:
-        format = chance.choice([[], [], ["--from", chance.choice(FORMAT_NAMES)]])
-        arguments = chance.choice(on_corpora).format(to=chance.choice(WRITER_NAMES)).split()
-        yield damaged(chance.choice(corpora), chance), [*arguments, "case", *format]
+        format = chance.choice(["", "", f"--from {chance.choice(FORMAT_NAMES)}"])
+        arguments = chance.choice(on_corpora).format(to=chance.choice(WRITER_NAMES))
+        yield "case", damaged(chance.choice(corpora), chance), f"{arguments} case {format}"
         model = chance.choice(
             [Path(TAGGER), *MODELS] + [Path(TAGGER), Path("split.json")] * 4
         ).read_bytes()
-        yield damaged(model, chance), [*chance.choice(on_models).split(), "-m", "case"]
+        yield "case", damaged(model, chance), f"{chance.choice(on_models)} -m case"
 
 
 def main(seconds: int, seed: int = 0) -> None:
@@ -125,19 +185,24 @@ def main(seconds: int, seed: int = 0) -> None:
     Path("lemmas.conllu").write_text(lemmatised, "utf-8")
     listed = {"ran": {"V;PST": "run"}, "the": {"DET": "the"}, "zorb": {"N;PL": "zarb"}}
     hmmtag.train(hmmtag.read("lemmas.conllu"), dictionary=listed).save("split.json")
+    Path("full.json").write_bytes(samples.full_model())
+    Path("invented").write_text(samples.INVENTED_TEXT, "utf-8")
+    Path("terms").write_bytes(samples.TERMS[0])
+
+    chance = random.Random(seed)
+    kinds = corpus_cases(chance), document_cases(chance), member_cases(chance)
     deadline, statuses, places = time.monotonic() + seconds, [0, 0, 0], set[str]()
-    for data, arguments in cases(random.Random(seed)):
-        if time.monotonic() > deadline:
-            break
-        Path("case").write_bytes(data)
+    while time.monotonic() < deadline:
+        name, data, arguments = next(chance.choice(kinds))
+        Path(name).write_bytes(data)
         try:
             statuses[CliRunner().invoke(command, arguments, catch_exceptions=False).exit_code] += 1
         except Exception:
             place = "".join(traceback.format_exc().splitlines(keepends=True)[-8:-1])
             if place not in places:
                 places.add(place)
-                kept = Path("case").rename(f"failure-{len(places)}").resolve()
-                print(kept, *arguments, traceback.format_exc(limit=-3), sep=" ")
+                kept = Path(name).rename(f"failure-{len(places)}-{name}").resolve()
+                print(kept, arguments, traceback.format_exc(limit=-3), flush=True)
     print(f"{statuses[0]} results, {sum(statuses[1:])} refusals, {len(places)} kinds of failure")
     sys.exit(bool(places))
 
