@@ -25,6 +25,16 @@ READINGS = [
     ("gov\n  <lb n='2' break='no'/>  ernment", "government"),
     ('gov\n<pb break="no"/>\n<fw>12</fw>\n<lb break="no"/>ernment', "government"),
     ("w<gap><desc>a blot</desc></gap>rd", "wrd"),
+    ("<app><rdg>a</rdg><rdgGrp><rdg>b</rdg><lem>c</lem></rdgGrp></app>", "c"),
+    ("<app><rdg>a</rdg><rdgGrp><rdg>b</rdg></rdgGrp></app>", "a"),
+    ("<app><wit>A</wit><witDetail>blot</witDetail><rdg>cold<wit>B</wit></rdg></app>", "cold"),
+    ("<subst>\n  <del>ran</del>\n  <add>walk</add>\n</subst>ed", "walked"),
+    ("<expan>ser<am>~</am><ex>va</ex>nt</expan>", "servant"),
+    ("<abbr>Aug<am>g</am></abbr>", "Augg"),
+    ('gov¬\n<lb break="no"/>ernment', "government"),
+    ('gov\n<milestone unit="folio" break="no"/>ernment', "government"),
+    ('gov<pb break="no"/><fw>12</fw><lb/>ernment', "government"),
+    ("<ruby><rb>kanji</rb><rt>kana</rt></ruby>", "kanji"),
 ]
 
 
@@ -43,6 +53,7 @@ def test_inside_a_word_and_in_prose(spelt, read):
     [
         ("<w>fell<note>sic</note></w>", "fell"),
         ("<w>fell<note><p><w>sic</w></p></note></w>", "fell"),
+        ('<w>gov<pc force="weak">-</pc><lb break="no"/>ernment</w>', "government"),
         ("<w>gov<lb/>\n  ernment</w>", "government"),
         ('<w>New\n<lb break="yes"/>York</w>', "New\xa0York"),
         ("<choice><sic><w>teh</w></sic><corr><w>the</w></corr></choice>", "the"),
@@ -71,3 +82,26 @@ def test_a_note_comes_after_the_paragraph_that_it_interrupts():
 
 def test_whole_sentences_that_were_struck_out_are_still_read():
     assert words_of("<p><del><s><w>One</w></s></del><s><w>Two</w></s></p>") == "One\nTwo\n"
+
+
+@pytest.mark.parametrize(
+    ("spelt", "read"),
+    [
+        ("<settlement>Rome</settlement><country>Italy</country>", "Say Rome Italy now"),
+        ("<bibl><author>Lee</author> <title>Owls</title></bibl>", "Say Lee Owls now"),
+        ('<milestone unit="a"/><anchor/> so <ptr/> <anchor/>', "Say so now"),
+        ("<forename>Ann</forename><surname>Lee</surname>", "Say Ann Lee now"),
+        ("so<space/>well", "Say so well now"),
+        ("so<index><term>speech</term></index>", "Say so now\nspeech"),
+        ("<figure><head>Owl</head><p>A cut</p></figure>", "Say now\nOwl\nA cut"),
+        ("<vocal><desc>laughs</desc></vocal>", "Say now\nlaughs"),
+    ],
+)
+def test_an_element_inside_a_paragraph_does_not_end_it(spelt, read):
+    about = "<standOff><person>Ann</person></standOff>"
+    assert words_of(f"<TEI>{about}<p>Say {spelt} now</p></TEI>") == f"{read}\n"
+
+
+def test_the_glosses_of_a_page_are_left_out_even_if_they_are_not_closed():
+    page = write("a.html", "<p>Say <ruby>kan<rp>(</rp><rt>a</rt>ji<rt>b</ruby> now")
+    assert run("convert", page, "--to", "tokens").out == "Say kanji now\n"

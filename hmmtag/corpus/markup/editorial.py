@@ -11,9 +11,12 @@ from hmmtag.corpus.markup.tags import BLANK, CLOSING, OTHER, Tags, text_of
 ALTERNATIVES = ("choice", "app")  # Their children are readings of one place.
 EDITED = ("corr", "reg", "expan", "ex", "lem")
 UNEDITED = ("sic", "orig", "abbr", "am", "rdg")
-REMOVED = ("del", "surplus", "fw", "gap", "metamark")  # Struck out, or no part of the text.
+# Struck out, or no part of the text.
+REMOVED = ("del", "surplus", "fw", "gap", "metamark", "wit", "witDetail")
 _REMARKS = ("note", "desc", "figure", "rt")  # Beside a word they are text, but not inside it.
 LINE_STARTS = ("lb", "pb", "cb")  # Those of the printed source.
+LINE_END_HYPHEN = "¬"  # As transcribers write it. A plain one may belong to the word.
+_BREAKS = (*LINE_STARTS, "milestone")
 _UNITS = ("s", "p", "l", "ab", "u", "div")  # Whatever holds one of these is read as usual.
 _SPACE = b" \t\r\n" + BLANK
 
@@ -22,7 +25,7 @@ Span = tuple[int, int]
 
 def edited(tags: Tags) -> bytes:
     """The same XML, with `BLANK` for each byte that is no part of the reading."""
-    if not tags.called([*ALTERNATIVES, "subst", *REMOVED, *_REMARKS, *LINE_STARTS]).any():
+    if not tags.called([*ALTERNATIVES, "subst", *REMOVED, "am", *_REMARKS, *_BREAKS]).any():
         return tags.data
     is_in_word = tags.depths(tags.called(["w", "pc", "c"])) > 0
     units = np.cumsum(tags.called(_UNITS))
@@ -39,30 +42,43 @@ def edited(tags: Tags) -> bytes:
 def _left_out(tags: Tags, is_small: Flags, is_in_word: Flags) -> Iterator[Span]:
     starts, ends, partners = tags.starts, tags.ends, tags.partners
     is_removed = is_small & (tags.called(REMOVED) | (tags.called(_REMARKS) & is_in_word))
+    is_removed |= is_small & tags.called(["am"]) & (tags.depths(tags.called(["expan"])) > 0)
+    is_removed |= _are_weak_hyphens(tags)
     yield from zip(starts[is_removed].tolist(), ends[partners[is_removed]].tolist(), strict=True)
 
     ranks = tags.called(UNEDITED).astype(int) - tags.called([*EDITED, "add"]) + 3 * is_removed
     ranks += 3 * tags.called(_REMARKS)
+    is_group = tags.called(["rdgGrp"])
     for element in np.flatnonzero(is_small & tags.called([*ALTERNATIVES, "subst"])).tolist():
-        if children := list(_children(tags, element)):
+        if children := list(_children(tags, element, is_group)):
             kept = min(children, key=lambda child: ranks[child])
             yield ends[element], starts[kept]
             yield ends[partners[kept]], starts[partners[element]]
 
 
-def _children(tags: Tags, element: int) -> Iterator[int]:
+def _are_weak_hyphens(tags: Tags) -> Flags:
+    """Those that stand inside a word only because the line ended."""
+    found = tags.are_whole & tags.called(["pc"]) & (tags.depths(tags.called(["w"])) > 0)
+    signs = np.flatnonzero(found)
+    found[signs] = tags.attribute(signs, "force").value.equals(b"weak")
+    return found & np.roll(tags.called(LINE_STARTS), -2)
+
+
+def _children(tags: Tags, element: int, is_group: Flags) -> Iterator[int]:
+    """With those of a group in place of the group."""
     child = element + 1
     while child < tags.partners[element]:
-        if tags.kinds[child] != OTHER:
+        if not is_group[child] and tags.kinds[child] != OTHER:
             yield child
-        child = max(child, tags.partners[child]) + 1
+            child = max(child, tags.partners[child])
+        child += 1
 
 
 def _spaces_at_breaks(tags: Tags, data: bytearray, is_in_word: Flags) -> Iterator[Span]:
     """Around the start of a printed line inside a word, white space only lays the XML out."""
-    breaks = np.flatnonzero(is_in_word & tags.called(LINE_STARTS) & (tags.kinds != CLOSING))
+    breaks = np.flatnonzero(is_in_word & tags.called(_BREAKS) & (tags.kinds != CLOSING))
     answers = text_of(tags.attribute(breaks, "break").value).tolist()
-    done_to = 0
+    done_to, hyphen = 0, LINE_END_HYPHEN.encode()
     for element, answer in zip(breaks.tolist(), answers, strict=True):
         start, end = int(tags.starts[element]), int(tags.ends[element])
         while start > done_to and data[start - 1] in _SPACE:
@@ -71,5 +87,5 @@ def _spaces_at_breaks(tags: Tags, data: bytearray, is_in_word: Flags) -> Iterato
             end += 1
         done_to = end
         if answer == "no" or (answer != "yes" and re.search(rb"[\r\n]", data[start:end])):
-            yield start, tags.starts[element]
+            yield start - len(hyphen) * data.endswith(hyphen, 0, start), tags.starts[element]
             yield tags.ends[element], end

@@ -3,8 +3,16 @@
 import re
 from dataclasses import dataclass
 from html.parser import HTMLParser
+from typing import NamedTuple
 
-from hmmtag.corpus.markup.editorial import ALTERNATIVES, EDITED, LINE_STARTS, REMOVED, UNEDITED
+from hmmtag.corpus.markup.editorial import (
+    ALTERNATIVES,
+    EDITED,
+    LINE_END_HYPHEN,
+    LINE_STARTS,
+    REMOVED,
+    UNEDITED,
+)
 
 _BLOCKS = frozenset(
     """address article aside blockquote body br button caption center dd details dialog div dl dt
@@ -22,9 +30,14 @@ _INLINE = frozenset(
     ex expan font foreign forename g gap genname hi i img ins kbd label link mark measure mentioned
     name namelink num orgname orig persname placename q quote ref reg rolename rs ruby s said samp
     seg sic small socalled span strike strong sub sup supplied surname term time tt u unclear var
-    wbr am app lem rdg rdggrp subst""".split()
+    wbr am app lem rdg rb subst""".split()
 )
-_HIDDEN = frozenset("script style template noscript iframe svg teiheader fw".split())
+_HIDDEN = frozenset("script style template noscript iframe svg teiheader standoff fw".split())
+_REMOVED = frozenset(map(str.lower, REMOVED))
+_RUNNING_TEXT = frozenset("p ab l s u".split())  # Elements inside these are no fields of a record.
+_ASIDES = frozenset("figure index incident kinesic vocal".split())  # Like notes, in mid-text.
+_NAME_PARTS = frozenset("addname forename genname namelink rolename surname".split())
+_RUBY_GLOSSES = "rt", "rp"
 _HEADERS = frozenset({"head", "header"})
 _DOCTYPE = re.compile(r"(?is)<!doctype[^\[>]*+(?:\[.*?\]\s*+)?>")
 
@@ -39,6 +52,14 @@ class _Choice:
     best: tuple[int, list[str]] | None = None
 
 
+class _Interruption(NamedTuple):
+    """A paragraph that is set aside while a note, or the like, is read."""
+
+    by: str
+    pieces: list[str]
+    is_running_text: bool
+
+
 class Prose(HTMLParser):
     """Reads all of `source`, which may begin at the `last_start` of what came before it."""
 
@@ -51,11 +72,14 @@ class Prose(HTMLParser):
         self.paragraphs: list[str] = []
         self._source, self._pieces = source, list[str]()
         self._blocks = _XML_BLOCKS if is_xml else _HTML_BLOCKS
-        self._hidden = _HIDDEN.union(_HEADERS if skips_headers else (), REMOVED if is_xml else ())
+        self._hidden = _HIDDEN.union(_HEADERS if skips_headers else (), _REMOVED if is_xml else ())
+        self._asides = _ASIDES if is_xml else frozenset()
         self._hider, self._hider_depth = "", 0
-        self._follows_unknown = self._joins = False
+        self._follows_unknown = self._joins = self._is_running_text = False
+        self._just_closed = ""  # The element, until text comes.
+        self._depths = {"expan": 0, "ruby": 0}  # Of those that change what their children mean.
         self._choices: list[_Choice] = []  # Those that are open.
-        self._interrupted: list[list[str]] = []  # The pieces of paragraphs that a note is inside.
+        self._interrupted: list[_Interruption] = []
         self._notes: list[str] = []  # They come after the paragraph.
         self._last_break = (1, 0)
 
@@ -76,30 +100,51 @@ class Prose(HTMLParser):
         name = tag.rpartition(":")[2]
         if self._hider:
             self._hider_depth += name == self._hider
-        elif name in self._hidden or (self._choices and name == "note"):
+        elif self._is_hidden(name):
             self._hider, self._hider_depth = name, 1
-        elif name in LINE_STARTS:
-            self._start_line(is_in_word=("break", "no") in attrs)
-        elif name == "note" and name in self._blocks:
-            self._interrupted.append(self._pieces)
+        elif name in LINE_STARTS or (name == "milestone" and ("break", "no") in attrs):
+            self._start_line(is_in_word=self._joins or ("break", "no") in attrs)
+        elif self._interrupts(name):
+            self._interrupted.append(_Interruption(name, self._pieces, self._is_running_text))
             self._pieces, self._follows_unknown = [], False
-        # Elements that we do not know, with no text between them, are the fields of a record.
-        elif name in self._blocks or (self._follows_unknown and name not in _INLINE):
+        elif name in self._blocks or (self._adjoins_unknown(name) and not self._is_running_text):
             self._break()
-        else:
+            self._is_running_text = name in _RUNNING_TEXT
+        elif name != "rdggrp":  # Its readings count as those of the element around it.
             self._open_inline(name)
+
+    def _is_hidden(self, name: str) -> bool:
+        return bool(
+            name in self._hidden
+            or (name == "note" and self._choices)
+            or (name == "am" and self._depths["expan"])
+            or (name in _RUBY_GLOSSES and self._depths["ruby"])
+        )
+
+    def _interrupts(self, name: str) -> bool:
+        if name in self._asides:
+            return self._is_running_text and not self._choices
+        return name == "note" and name in self._blocks
+
+    def _adjoins_unknown(self, name: str) -> bool:
+        """Elements that we do not know, with no text between them, may be a record's fields."""
+        return self._follows_unknown and name not in _INLINE
 
     def handle_endtag(self, tag: str) -> None:
         name = tag.rpartition(":")[2]
+        if name == "ruby" and self._hider in _RUBY_GLOSSES:  # HTML need not close those.
+            self._hider = ""
         if self._hider:
             self._hider_depth -= name == self._hider
             self._hider = self._hider if self._hider_depth else ""
-        elif name == "note" and self._interrupted:
+        elif self._interrupted and name == self._interrupted[-1].by:
             self._end_note()
         elif name in self._blocks:
             self._break()
-        elif name not in LINE_STARTS:
+            self._is_running_text = False
+        elif name not in (*LINE_STARTS, "rdggrp"):
             self._close_inline(name)
+            self._just_closed = name
             self._follows_unknown = name not in _INLINE
 
     def handle_data(self, data: str) -> None:
@@ -107,10 +152,16 @@ class Prose(HTMLParser):
         if self._hider or ((self._joins or is_between_readings) and data.isspace()):
             return
         self._pieces.append(data.lstrip() if self._joins else data)
-        self._joins = False
+        self._joins, self._just_closed = False, ""
         self._follows_unknown &= data.isspace()
 
     def _open_inline(self, name: str) -> None:
+        parts_names = name in _NAME_PARTS and self._just_closed in _NAME_PARTS
+        if name == "space" or parts_names or (self._just_closed and self._adjoins_unknown(name)):
+            self.handle_data(" ")
+        if name in self._depths:
+            self._depths[name] += 1
+        self._joins |= name == "subst"  # White space around its children only lays the XML out.
         if self._choices:
             choice = self._choices[-1]
             choice.rank = choice.rank if choice.depth else (name in UNEDITED) - (name in EDITED)
@@ -119,6 +170,12 @@ class Prose(HTMLParser):
             self._choices.append(_Choice(len(self._pieces)))
 
     def _close_inline(self, name: str) -> None:
+        if self._depths.get(name):
+            self._depths[name] -= 1
+        if name == "subst":
+            if not self._joins:
+                self._drop_last_spaces()
+            self._joins = False
         if name in ALTERNATIVES and self._choices:
             best = self._choices.pop().best
             self._pieces += best[1] if best else []
@@ -131,7 +188,7 @@ class Prose(HTMLParser):
 
     def _end_note(self) -> None:
         self._end_paragraph()
-        self._pieces = self._interrupted.pop()
+        _, self._pieces, self._is_running_text = self._interrupted.pop()
 
     def parse_html_declaration(self, i: int) -> int:
         """Returns its end, or -1. The parser's own way knows too little of XML, and may raise."""
@@ -145,11 +202,16 @@ class Prose(HTMLParser):
         return data.find(">", i) + 1 or -1
 
     def _start_line(self, is_in_word: bool) -> None:
-        while is_in_word and self._pieces and not self._pieces[-1].strip():
-            self._pieces.pop()
+        if is_in_word:
+            self._drop_last_spaces()
         if self._pieces:
-            self._pieces[-1] = self._pieces[-1].rstrip() + ("" if is_in_word else " ")
+            last = self._pieces[-1].rstrip()
+            self._pieces[-1] = last.removesuffix(LINE_END_HYPHEN) if is_in_word else last + " "
         self._joins = is_in_word
+
+    def _drop_last_spaces(self) -> None:
+        while self._pieces and not self._pieces[-1].strip():
+            self._pieces.pop()
 
     def _break(self) -> None:
         self._end_paragraph()
