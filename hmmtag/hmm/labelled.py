@@ -27,6 +27,8 @@ from hmmtag.version import VERSION
 NO_FEATS = NO_TAG.decode()
 _FIELD_GAP = "\x1f"
 _NO_LEMMA = "", "_", "<unknown>", "@card@", "@ord@"  # The last three are TreeTagger's.
+# Cyrillic letters whose capitals look like Latin ones.
+_LATIN_TWINS = str.maketrans("авекмнорстх", "abekmhopctx")
 
 
 class SourceCounter:
@@ -195,12 +197,12 @@ class Labelled:
 
     @property
     def look_alikes(self) -> str:
-        """A warning of tags that differ only in case, spacing or the encoding of an accent."""
+        """A warning of tags that differ only in case, or in what the eye cannot see."""
         uses, spellings = Counter[tuple[int, str]](), defaultdict(list)
         for state, count in zip(self.states, np.bincount(self.state_ids).tolist(), strict=False):
             uses.update(dict.fromkeys(enumerate(state), count))
         for (field, tag), _ in uses.most_common():
-            spellings[field, unicodedata.normalize("NFKC", tag).casefold().strip()].append(tag)
+            spellings[field, _look_of(tag)].append(tag)
 
         pairs = [_beside(tag, usual) for usual, *others in spellings.values() for tag in others]
         if not pairs:
@@ -253,6 +255,11 @@ class Labelled:
         """With the tags of the first field."""
         tags = Strings.of(state[0] for state in self.states)[self.state_ids]
         return Batch(Strings.of(self.words)[self.word_ids], self.bounds, (tags,))
+
+
+def _look_of(tag: str) -> str:
+    visible = "".join(x for x in tag if unicodedata.category(x) != "Cf")
+    return unicodedata.normalize("NFKC", visible).casefold().strip().translate(_LATIN_TWINS)
 
 
 def _beside(tag: str, usual: str) -> str:

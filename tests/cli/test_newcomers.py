@@ -41,6 +41,8 @@ def test_numbers_under_unknown_headings_are_not_learnt_as_words(name, separator)
         ("PRON", "pron", 29, "pron beside PRON"),
         ("N\u00e9g", "Ne\u0301g", 20, r"'Ne\u0301g' beside 'N\xe9g'"),
         ("NN", "ＮＮ", 1, r"'\uff2e\uff2e' beside 'NN'"),
+        ("NN", "NN\u200b", 1, r"'NN\u200b' beside 'NN'"),
+        ("NOUN", "N\u041eUN", 1, r"'N\u041eUN' beside 'NOUN'"),
         ("NN", "NNS", 1, ""),
     ],
 )
