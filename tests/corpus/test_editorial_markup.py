@@ -105,3 +105,16 @@ def test_an_element_inside_a_paragraph_does_not_end_it(spelt, read):
 def test_the_glosses_of_a_page_are_left_out_even_if_they_are_not_closed():
     page = write("a.html", "<p>Say <ruby>kan<rp>(</rp><rt>a</rt>ji<rt>b</ruby> now")
     assert run("convert", page, "--to", "tokens").out == "Say kanji now\n"
+
+
+def test_a_warning_where_only_a_little_of_the_text_is_in_word_elements():
+    file = write("a.xml", "<TEI><p><c>T</c>he <w>owls</w> met in the barn again</p></TEI>")
+    for command in ("tag", "convert"):
+        assert "is not read; add --from html" in run(command, file, "--to", "tokens").err
+    assert "warning" not in run("tag", file, "--from", "xml").err
+    whole = run("tag", file, "--from", "html", "--to", "tokens")
+    assert whole.out == "The owls met in the barn again\n"
+
+    header = "<teiHeader><p>A long account of the source</p></teiHeader>"
+    twice = write("b.xml", f"<TEI>{header}<s><seg>We go</seg><w>We</w><w>go</w></s></TEI>")
+    assert "warning" not in run("tag", twice).err

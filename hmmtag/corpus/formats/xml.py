@@ -20,6 +20,7 @@ from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
 from hmmtag.corpus.parsing.pages import starts_a_page
 from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.errors import InputError, OptionError, quoted
+from hmmtag.kernels.text.markup import stripped
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.passage import Passage
 from hmmtag.strings import (
@@ -39,6 +40,7 @@ from hmmtag.strings import (
 _WORD_TAG = rb"<(?:\w++:)?(?:(?:w|pc|c)[\s>]|t\s[^<>]*?\bword\s*=)"
 _HTML = r"(?i)<(!doctype html|/?(html|body|p|div|span|h\d|a|b|i|em|br|li|ul|ol|table|tr|td|img)\b)"
 _DIVISIONS = "p ab l lg u sp head item cell note div text body".split()  # They end a sentence.
+_MOST_UNMARKED = 3  # Times the words' text. Some corpora give each sentence as plain text too.
 _ESCAPES = {"&": "&amp;", "<": "&lt;", '"': "&quot;"}
 
 
@@ -117,16 +119,24 @@ class Xml(Format):
         fields = options.tag or (learnt if is_own else None)
         has_sentences = re.search(rb"<(?:\w++:)?s[\s>]", head.data)
         format = Xml(options.word, fields or ("pos",))
-        if has_sentences or not re.search(_WORD_TAG, head.data):
+        if not re.search(_WORD_TAG, head.data):
             return Layout(format, fields or ONE_TAG)
+        tags, warning = Tags(head.data[:HEAD_BYTES]), ""
+        if options.format is None and _is_mostly_unmarked(tags):
+            warning = (
+                "most of this XML's text is outside <w>, <pc> and <c>, and is not read; "
+                "add --from html to read all of it, or --from xml if those are all you want"
+            )
+        if has_sentences:
+            return Layout(format, fields or ONE_TAG, warning=warning)
 
-        element = format._sentence_element(Tags(head.data[:HEAD_BYTES]))
+        element = format._sentence_element(tags)
         if element and element.name not in _DIVISIONS:
             format = replace(format, at_stops=element.is_larger, own_division=element.name)
         else:
             format = replace(format, at_stops=True)
         hint = f"read as {format.describe()}" * format.at_stops
-        return Layout(format, fields or ONE_TAG, hint=hint)
+        return Layout(format, fields or ONE_TAG, hint=hint, warning=warning)
 
     def _sentence_element(self, tags: Tags) -> SentenceElement | None:
         elements, texts = self._word_elements(tags)
@@ -230,6 +240,18 @@ def first_word(data: bytes) -> int | None:
 def has_rows(head: Head) -> bool:
     """Corpus workbenches give their vertical files the extension and the markup of XML."""
     return any("\t" in line.strip() and "<" not in line for line in head.filled)
+
+
+def _is_mostly_unmarked(tags: Tags) -> bool:
+    """As in an edition that uses <c> only for its initials, or <w> for words that a line breaks."""
+    sizes = stripped(Strings(tags.data, tags.ends[:-1], tags.starts[1:])).sizes
+    in_word, in_text, in_header = (
+        tags.depths(tags.called(names))[:-1] > 0
+        for names in (["w", "pc", "c"], ["p", "ab", "l", "u", "s"], ["teiHeader", "header"])
+    )
+    return bool(
+        sizes[in_text & ~in_word & ~in_header].sum() > _MOST_UNMARKED * sizes[in_word].sum()
+    )
 
 
 def _removal(old: Attribute) -> Edit:
