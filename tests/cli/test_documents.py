@@ -301,3 +301,14 @@ def test_the_table_in_python():
 @pytest.mark.parametrize("text", ['["a", "b" are letters.\n', '["a", "b"] is a list.\n'])
 def test_prose_may_open_with_a_list(text):
     assert run("tag", write("a.txt", text)).out == run("tag", "--from", "text", "a.txt").out
+
+
+def test_only_looks_in_every_field_that_is_written():
+    rows = run("tag", "--to", "tsv", "--only", "NNS,VERB", input="The dogs ran home.").out
+    assert [row.split("\t")[3] for row in rows.splitlines()[1:]] == ["dogs", "ran"]
+
+
+def test_a_number_in_json_keeps_its_spelling():
+    file = write("a.json", '[{"id": 1.10, "text": "Go home"}, {"id": 1e3, "text": "We swim"}]')
+    rows = run("tag", file, "--to", "tsv").out.splitlines()[1:]
+    assert [row.split("\t")[0] for row in rows] == ["1.10", "1.10", "1e3", "1e3"]

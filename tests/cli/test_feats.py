@@ -185,3 +185,24 @@ def test_the_bundled_model_has_them():
         "Mood=Ind|Number=Plur|Person=3|Tense=Past|VerbForm=Fin",
         "Tense=Past|VerbForm=Part|Voice=Pass",
     ]
+
+
+def one_word_sentences(*rows):
+    return "".join("1\t{}\t_\t{}\t{}\t{}\t0\troot\t_\t_\n\n".format(*row) for row in rows)
+
+
+def test_a_state_never_seen_with_features_borrows_those_of_its_tag():
+    known = write("a.conllu", one_word_sentences(("owl", "NOUN", "NN", "Number=Sing")) * 5)
+    bare = write("b.conllu", one_word_sentences(("hay", "NOUN", "NM", "_")) * 5)
+    run("train", known, bare, "--tag", "upos,xpos", "--feats", "-o", "m.json")
+    tagged = run("tag", "-m", "m.json", "--feats", "--to", "conllu", input="hay").out
+    assert "NOUN\tNM\tNumber=Sing" in tagged
+
+
+def test_a_word_has_the_same_features_however_its_accent_is_encoded():
+    rows = [("\u00e9", "NOUN", "_", "Number=Plur")] + [
+        (x, "NOUN", "_", "Number=Sing") for x in "aeo"
+    ]
+    run("train", write("a.conllu", one_word_sentences(*rows) * 20), "--feats", "-o", "m.json")
+    for word in ("\u00e9", "e\u0301"):
+        assert "Number=Plur" in run("tag", "-m", "m.json", "--feats", input=word).out

@@ -7,6 +7,8 @@ import unicodedata
 import pytest
 
 import hmmtag
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.lemmatiser.bases import bases_of
 from tests.cli.lemma_language import LISTED, NOUNS, REGULAR, VERBS, dictionary, lemmas, train
 from tests.support import RAW, read_json, run, write
 
@@ -49,6 +51,21 @@ def test_the_word_before_tells_a_mutation_from_a_plain_word():
     soft = [f"dy/D/dy g{x[1:]}e/N/k{x[1:]}e" for x in NOUNS if x[0] == "k"]
     train(plain + soft + [f"y/D/y g{x[1:]}ne/N/g{x[1:]}ne" for x in NOUNS if x[0] == "k"])
     assert lemmas("y/D gezze/N dy/D gezze/N") == "y gezze dy kezze"
+
+
+def test_the_tag_before_tells_it_too_where_the_word_before_is_new():
+    nouns = [x[1:] for x in NOUNS if x[0] == "k"]
+    plain = [f"y{x}/D/y{x} {x}/N/{x}" for x in NOUNS]
+    soft = [f"s{x}/S/s{x} g{x}e/N/k{x}e" for x in nouns]
+    train(plain + soft + [f"s{x}n/D/s{x}n g{x}ne/N/g{x}ne" for x in nouns])
+    assert lemmas("fu/D gezze/N fu/S gezze/N").split()[1::2] == ["gezze", "kezze"]
+
+
+def test_of_two_beginnings_that_fit_the_one_nearer_the_lemma_is_taken():
+    lexicon = hmmtag.train([[("a", "N")]])._inner.hmm.lexicon
+    beginnings = [("bhf", "fu"), ("bhf", "f")]
+    found, taken = bases_of(Strings.of(["bhfuil"]), Strings.of(["fuil"]), beginnings, lexicon)
+    assert (found.tolist(), taken.tolist()) == (["fuil"], [1])
 
 
 def test_a_language_of_endings_has_no_bases():

@@ -98,3 +98,8 @@ def test_their_score_is_the_official_scorers():
     report = run("score", gold, "--lemmas", "--json").json
     assert report["lemma_accuracy"] == approx(udeval(gold, "out.conllu")["Lemmas"].f1)
     assert "no lemmas" in run("score", "--lemmas", input="We/PRON", status=1).err
+
+
+def test_tree_taggers_unknown_lemma_is_a_gap_to_fill():
+    file = write("a.tsv", "word\ttag\tlemma\ndata\tNOUN\tdatum\ndogs\tNOUN\t<unknown>\n")
+    assert run("tag", file, "--keep-tags", "--lemmas").out.split()[5::3] == ["datum", "dog"]

@@ -242,3 +242,10 @@ def test_many_small_files_come_out_the_same_from_processes():
 )
 def test_a_sound_word_is_taken_for_a_misspelt_contraction_only_on_good_evidence(text, first_words):
     assert run("tag", "--to", "jsonl", input=text).json["words"][:2] == first_words
+
+
+def test_a_kept_tag_outranks_the_lexicon_and_guides_its_neighbours():
+    run("train", write("a.pos", "it/A so/P\nit/B so/Q\n" * 20), "-o", "m.json")
+    asked = "tag", "-m", "m.json", "--from", "slash", "--lexicon", write("lexicon", "it\tB\n")
+    assert run(*asked, input="it/A so").out.split() == ["it/B", "so/Q"]
+    assert run(*asked, "--keep-tags", input="it/A so").out.split() == ["it/A", "so/P"]

@@ -157,3 +157,8 @@ def test_a_broken_cell_or_a_fence_is_no_term(content):
 def test_a_stray_tab_leaves_a_file_of_commas_as_it_is():
     terms = write("terms.csv", "term,tag\nNew York,NOUN\t\nC++,NOUN\n")
     assert run("tag", "--terms", terms, input="I like C++").out.endswith(" C++/NOUN\n")
+
+
+def test_an_underscore_leaves_the_lemma_to_the_model():
+    ran = tag("dogs\tNOUN\t_\n", "The dogs ran", "--lemmas", "--to", "jsonl")
+    assert ran.json["lemmas"] == ["the", "dog", "run"]

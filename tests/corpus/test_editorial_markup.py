@@ -61,6 +61,7 @@ def test_inside_a_word_and_in_prose(spelt, read):
             "<choice><abbr><w>NY</w></abbr><expan><w>New</w> <w>York</w></expan></choice>",
             "New York",
         ),
+        ("<app><note><w>Blotted</w></note><rdg><w>cold</w></rdg></app>", "cold"),
         ("<del><w>not</w></del> <add><w>so</w></add>", "so"),
         ("<tei:w><tei:choice><tei:sic>a</tei:sic><tei:corr>b</tei:corr></tei:choice></tei:w>", "b"),
     ],

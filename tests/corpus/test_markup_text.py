@@ -162,3 +162,13 @@ def test_a_document_is_named_with_a_program_for_it(name):
 def test_an_extension_names_only_a_binary_file():
     assert "Word" in run("tag", write("a.doc", b"\1\0\2"), status=1).err
     assert sentences(write("a.doc", "We swim")) == "We swim"
+
+
+def test_a_hidden_element_may_hold_another_of_its_name():
+    page = write("a.html", "<p>We <svg><svg></svg><text>no</text></svg>swim")
+    assert sentences(page) == "We swim"
+
+
+def test_an_ampersand_in_subtitles_starts_no_entity_without_a_semicolon():
+    cue = write("a.srt", "1\n00:00:01,000 --> 00:00:02,000\ncut&copy &amp; paste\n")
+    assert sentences(cue).replace(" ", "") == "cut&copy&paste"

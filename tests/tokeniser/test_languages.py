@@ -1,6 +1,7 @@
 """Kinds of language, each as a small invented treebank. The words to be cut are never in it."""
 
 import random
+import re
 import unicodedata
 from functools import cache
 from itertools import product
@@ -127,3 +128,25 @@ def test_where_stops_end_the_sentences_no_classifier_is_asked():
 
 def test_a_new_tokeniser_takes_version_3():
     assert read_json(trained(FRENCH, lemmas=False))["version"] == 3
+
+
+def test_a_multiword_token_is_as_sure_as_its_least_sure_word():
+    asked = "tag", "-m", trained(FRENCH), "--confidence", "--to"
+    rows = run(*asked, "conllu", input="du du").out
+    de, le = map(float, re.findall(r"TagProb=([\d.]+)", rows)[-2:])
+    record = run(*asked, "jsonl", input="du du").json
+    assert de != le and record["words"] == ["du", "du"]
+    assert record["confidence"][-1] == min(de, le)
+
+
+def test_the_last_letters_alone_may_end_a_sentence():
+    """The words are all new and of one length, so that nothing else tells."""
+    chance = random.Random(3)
+
+    def sentence(words):
+        endings = [*chance.choices(["oz", "uz"], k=words - 1), "az"]
+        return " ".join("".join(chance.choices("bdgaeiu", k=7)) + x for x in endings)
+
+    model = hmmtag.load(trained([sentence(chance.randint(2, 6)) for _ in range(300)]))
+    wanted = [sentence(words) for words in (3, 5, 2, 4)]
+    assert words_of(model, " ".join(wanted)) == wanted
