@@ -312,3 +312,8 @@ def test_a_number_in_json_keeps_its_spelling():
     file = write("a.json", '[{"id": 1.10, "text": "Go home"}, {"id": 1e3, "text": "We swim"}]')
     rows = run("tag", file, "--to", "tsv").out.splitlines()[1:]
     assert [row.split("\t")[0] for row in rows] == ["1.10", "1.10", "1e3", "1e3"]
+
+
+def test_prose_beyond_the_header_is_a_row_that_is_too_wide():
+    file = write("a.tsv", "id\tnote\tlabel\n1\tWe liked the film\tgood\tWe left it early.\n")
+    assert "a.tsv:2: this row has 4 cells" in run("tag", file, status=1).err

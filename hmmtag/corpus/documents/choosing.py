@@ -105,6 +105,7 @@ def choose(header: Sequence[str], rows: Rows, options: ReadOptions) -> Choice:
 
 
 def _text_column(header: Sequence[str], rows: Rows, names: list[str]) -> int:
+    rows = [row[: len(names)] for row in rows]  # A cell beyond the header is in no column.
     found = prose_columns(header, rows) or columns_called(TEXTS, header)
     if len(found) == 1 or len(names) == 1:
         return found[0] if found else 0
