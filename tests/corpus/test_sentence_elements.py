@@ -20,7 +20,7 @@ def marked(name, spelt, sentences=SENTENCES):
     return "".join(f'<{name} id="{i}">\n{spelt(x)}</{name}>\n' for i, x in enumerate(sentences))
 
 
-@pytest.mark.parametrize("name", ["frase", "Satz", "seg", "mening.a", "věta"])
+@pytest.mark.parametrize("name", ["frase", "Satz", "seg", "mening.a", "věta", "énoncé"])
 @pytest.mark.parametrize(("file", "spelt"), [("a.vrt", rows), ("a.txt", rows), ("a.xml", elements)])
 def test_the_innermost_element_that_holds_the_words(name, file, spelt):
     text = f"<corpus>\n{marked('part', str, [marked(name, spelt)] * 2)}</corpus>\n"
@@ -44,3 +44,10 @@ def test_one_that_holds_many_sentences_is_cut_at_the_stops_too(file, spelt):
 def test_a_long_file_is_cut_between_them(file, spelt):
     text = f"<corpus>\n{marked('frase', spelt, SENTENCES * 8000)}</corpus>\n"
     assert run("convert", write(file, text), "--to", "tokens").out == LINES * 8000
+
+
+@pytest.mark.parametrize("name", ["s", "frase", "énoncé"])
+@pytest.mark.parametrize(("old", "new"), [(">\n<", "><"), (">\n<", "> <"), (" id", "\tid")])
+def test_tags_may_share_a_line_or_hold_a_tab(name, old, new):
+    text = marked(name, rows).replace(old, new)
+    assert run("convert", write("a.vrt", text), "--to", "tokens").out == LINES

@@ -21,10 +21,14 @@ from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.strings import joined, or_else, repeated
 
 # A line that begins with %% is a comment, unless one tab and a tag end it.
-_MARKUP = r"<[/?!]?[A-Za-z-][^\t]*>|%%[^\t]*|%% (?![^\t]*\t[^\ta-z ]+$).*|# [^\t]+"
+_MARKUP = (
+    r"<[/?!]?[A-Za-z-][^\t]*>|%%[^\t]*|%% (?![^\t]*\t[^\ta-z ]+$).*|# [^\t]+"
+    r'|<[\w.:-]++(?:\s++[\w.:-]++="[^"]*+")++\s*+/?>'
+)
+_OTHER_TAGS = r"(?: *<[^<>\r\n]*+>)* *"  # On the same line, as in </s><s>.
 _SENTENCE = "s|sent|sentence|snt"
 _LARGER = "p|para|paragraph|u|div|doc|document|text|article"
-_TAG = r"<(/?)([^\W\d][\w.:-]*)(?:\s[^\t]*)?(?<!/)>"
+_TAG = r'<(/?)([^\W\d][\w.:-]*)(?:\s(?:"[^"]*+"|[^<>])*+)?(?<!/)>'
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,12 @@ class Vertical(Table):
     @property
     def _division(self) -> str:
         names = "|".join(filter(None, [_SENTENCE, _LARGER, re.escape(self.own_division)]))
-        return rf"(?i:</?(?:{names})(?: [^\r\n]*)?>)"
+        return rf"(?i:{_OTHER_TAGS}</?(?:{names})(?:>{_OTHER_TAGS}|[ \t][^\r\n]*>))"
+
+    @property
+    def _markup(self) -> str:
+        own = rf"|</?{re.escape(self.own_division)}(?:[ >][^\t]*)?>" * bool(self.own_division)
+        return _MARKUP + own
 
     def recognise(self, head: Head) -> Evidence:
         """An extension counts for little where no line has a tab and most have spaces."""
@@ -69,17 +78,16 @@ class Vertical(Table):
 
     def sketched(self, head: Head) -> tuple[Self, Sketch]:
         lines = [line.strip(" ") for line in head.lines]
-        kept = [
-            x for x in lines if not re.fullmatch(_MARKUP, x) and not x.startswith(DOCUMENT_START)
-        ]
+        element = _sentence_element(head)
+        table = replace(self, own_division=element.name if element else "")
+        is_markup = re.compile(table._markup).fullmatch
+        kept = [x for x in lines if not is_markup(x) and not x.startswith(DOCUMENT_START)]
         rows = [[cell.strip(" ") for cell in line.split("\t")] for line in kept]
         has_quotes = _are_quoted([row for row in rows if any(row)])
         if has_quotes:
             rows = [list(map(unquoted, row)) for row in rows]
 
         opens_with_comment = bool(head.filled) and re.fullmatch("%% [^\t]+", head.filled[0])
-        element = _sentence_element(head)
-        table = replace(self, is_quoted=has_quotes, own_division=element.name if element else "")
         has_divisions = any(re.fullmatch(table._division, line) for line in lines)
         sketch = Sketch.of(rows, head, has_divisions or bool(opens_with_comment))
         is_aligned = (
@@ -87,7 +95,7 @@ class Vertical(Table):
         )
         if is_aligned:
             sketch = replace(sketch, rows=[list(filter(None, row)) for row in sketch.rows])
-        return replace(table, is_aligned=is_aligned), sketch
+        return replace(table, is_quoted=has_quotes, is_aligned=is_aligned), sketch
 
     def is_regular(self, sketch: Sketch, head: Head) -> bool:
         rows = sketch.rows
@@ -121,7 +129,7 @@ class Vertical(Table):
         texts = [line.rstrip() for line in lines[suspects].tolist()]
 
         markup, divides = np.zeros((2, len(rows)), np.bool_)
-        is_markup, is_division = re.compile(_MARKUP).fullmatch, re.compile(self._division).fullmatch
+        is_markup, is_division = (re.compile(x).fullmatch for x in (self._markup, self._division))
         markup[suspects] = [bool(is_markup(text)) for text in texts]
         divides[suspects] = [bool(is_division(text)) for text in texts]
         return skipped | markup, breaks | (markup & divides)
@@ -155,10 +163,11 @@ def _sentence_element(head: Head) -> SentenceElement | None:
     if _has_usual_sentences(head) or not any(x.lstrip().startswith("<") for x in head.filled):
         return None
     items = []
-    for line in head.data[:HEAD_BYTES].decode(errors="replace").splitlines():
-        if tag := re.fullmatch(_TAG, line.strip()):
-            items.append((">" if tag[1] else "<", tag[2]))
-        elif line.strip() and not re.fullmatch(_MARKUP, line.strip()):
+    for line in map(str.strip, head.data[:HEAD_BYTES].decode(errors="replace").splitlines()):
+        if re.fullmatch(_MARKUP, line) or re.fullmatch(rf"(?:{_TAG} *)+", line):
+            tags = re.findall(_TAG, line) if line.startswith("<") and line[1] != "!" else []
+            items += [(">" if slash else "<", name) for slash, name in tags]
+        elif line:
             items.append(("", line.split("\t")[0].strip()))
     element = sentence_element(items)
     return None if element and re.fullmatch(_LARGER, element.name.lower()) else element
