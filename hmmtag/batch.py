@@ -191,7 +191,7 @@ class Batch:
         texts = self.documents.texts
         continuing = np.flatnonzero(np.frombuffer(texts.data, np.uint8) & 0xC0 == 0x80)
         firsts, starts, ends = (
-            places - np.searchsorted(continuing, places)
+            places - np.searchsorted(continuing, places) if len(continuing) else places
             for places in (texts.starts, self.tokens.starts, self.tokens.ends)
         )
         firsts = np.repeat(firsts, np.diff(self.documents.bounds))

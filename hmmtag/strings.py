@@ -1,6 +1,7 @@
 """Operations on a whole column of strings at once."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.kernels.text.vocabulary import Vocabulary
 
 PADDING = bytes(16)  # `join_rows` copies a string quickest where its data goes on for this long.
+_LISTED_NUMERALS = 1 << 14  # Below this, picking from a list is quicker than working out digits.
 _NO_BREAK_SPACE = "\u00a0"
 
 
@@ -45,13 +47,18 @@ def joined(columns: Sequence[Strings], separator: bytes) -> Strings:
 def numerals(numbers: Ints) -> Strings:
     """Of numbers that are not negative."""
     largest = int(numbers.max(initial=0))
-    if largest < 1000:
-        return Strings.of(map(str, range(largest + 1)))[numbers]
+    if largest < _LISTED_NUMERALS:
+        return _listed_numerals(largest.bit_length())[numbers]
     powers = 10 ** np.arange(len(str(largest)))[::-1]
     digits = (numbers[:, None] // powers % 10 + ord("0")).astype(np.uint8)
     ends = np.arange(1, len(numbers) + 1) * len(powers)
     sizes = np.maximum(np.searchsorted(powers[::-1], numbers, "right"), 1)
     return Strings(digits.tobytes() + PADDING, ends - sizes, ends)
+
+
+@cache
+def _listed_numerals(bits: int) -> Strings:
+    return Strings.of([*map(str, range(1 << bits)), PADDING.decode()])
 
 
 def distinct(strings: Strings) -> tuple[list[str], Ints]:

@@ -1,6 +1,7 @@
 """Documents in CSV or TSV."""
 
 from dataclasses import dataclass
+from itertools import count, pairwise
 from typing import NamedTuple
 
 from hmmtag.corpus.documents.choosing import (
@@ -56,8 +57,9 @@ class _RecordCutter(Cutter):
 
     def _rows(self, pending: bytearray, limit: int, is_whole: bool) -> Passage:
         table, text = self._table, pending[:limit].decode()
-        packed, line, taken = [], self.line, 0
-        for cells, end in self._records.of(text, is_whole):
+        packed, lines, taken = self._regular_rows(text)
+        line = self.line + lines
+        for cells, end in self._records.of(text, is_whole, taken):
             if cells and not (self._number >= 0 and self._is_header_again(cells)):
                 self._number += 1
                 if self._number > 0:
@@ -72,6 +74,22 @@ class _RecordCutter(Cutter):
         del pending[:size]
         self.line = line
         return passage
+
+    def _regular_rows(self, text: str) -> tuple[list[bytes], int, int]:
+        """Those at the start that need no care: packed, with the lines and characters they take."""
+        table = self._table
+        rows, lines, taken = self._records.regular(text) if self._number >= 0 else ([], [], 0)
+        heading = table.header[-1] if table.header else None
+        if not rows or any(row[-1] == heading for row in rows):  # The header may have come again.
+            return [], 0, 0
+        packed = [
+            table.packed(row, number) + b"\n" * (end - start)
+            for number, row, (start, end) in zip(
+                count(self._number + 1), rows, pairwise([0, *lines])
+            )
+        ]
+        self._number += len(rows)
+        return packed, lines[-1], taken
 
     def _is_header_again(self, cells: list[str]) -> bool:
         """As where files were joined."""

@@ -42,7 +42,7 @@ class DocumentTable(Format):
     def packed(self, row: Sequence[str], number: int) -> bytes:
         text, id, carried, _ = self.choice
         cells = [row[text], str(number) if id is None else row[id]]
-        return _encode(cells + [row[column] for column in carried.values()])
+        return _encode(cells + [row[column] for column in carried.values()] if carried else cells)
 
     def parse(self, block: Block) -> Batch:
         lines = block.data.split(b"\n")

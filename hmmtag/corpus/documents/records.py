@@ -1,16 +1,20 @@
 """Splits CSV and TSV into records, as people really save them.
 
-The standard library's reader would drop the marks from `"Great" film`, and let one that is never
-closed swallow the rows after it. Here a cell is quoted only if a mark closes it at its very end.
+Beyond the standard, Python's own reader would drop the marks from `"Great" film`, and let one that
+is never closed swallow the rows after it. Here a cell is quoted only if a mark ends it too.
 """
 
+import csv
+import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from hmmtag.corpus.documents.format import LONGEST_CELL
 
 _LINE = re.compile(r"([^\r\n]*+)(\r\n?|\n|\Z)")
 _OPEN_TO_THE_END = re.compile(r' *"((?:[^"]++|"")*+)"?\Z')
+_SPACED_QUOTE = re.compile(' +"')  # For us that opens a quoted cell.
 
 
 class Records:
@@ -20,9 +24,9 @@ class Records:
         self._quoted = re.compile(rf' *"((?:[^"]++|"")*+)" *(?=[{separator}\r\n]|\Z)')
         self._plain = re.compile(rf"[^{separator}\r\n]*+")
 
-    def of(self, text: str, is_whole: bool) -> Iterator[tuple[list[str], int]]:
+    def of(self, text: str, is_whole: bool, at: int = 0) -> Iterator[tuple[list[str], int]]:
         """Each record's cells, and where it ends. A blank line has no cells."""
-        at, size = 0, len(text)
+        size = len(text)
         while at < size:
             line = _LINE.match(text, at)
             assert line is not None
@@ -36,6 +40,26 @@ class Records:
                 return
             yield cells, end
             at = end
+
+    def regular(self, text: str) -> tuple[list[list[str]], list[int], int]:
+        """The first records, many times as quickly, for as long as they follow the standard.
+
+        Returns their cells, how many lines they have taken after each, and where the last ends.
+        """
+        lines, rows, taken = io.StringIO(text, newline="").readlines(), [], [0]
+        if lines and not lines[-1].endswith("\n"):
+            lines.pop()  # More of it may come.
+        reader = csv.reader(lines, delimiter=self._separator or ",", strict=True)
+        with suppress(csv.Error):
+            for cells in reader if self._separator else ():
+                spans_lines = self._separator == "\t" and reader.line_num > taken[-1] + 1
+                if len(cells) != self._width or spans_lines or len(cells) < 2:
+                    break
+                if "\0 " in "\0".join(["", *cells]) and any(map(_SPACED_QUOTE.match, cells)):
+                    break
+                rows.append(cells)
+                taken.append(reader.line_num)
+        return rows, taken[1:], sum(map(len, lines[: taken[-1]]))
 
     def _split(self, line: str) -> list[str]:
         if not line.strip(" "):

@@ -13,7 +13,7 @@ from hmmtag.corpus.parsing.format import Format, Layout
 from hmmtag.corpus.parsing.token_table import MISSING, Cells, TableWriter, TokenTable
 from hmmtag.corpus.tables.quotes import in_quotes
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.strings import joined, map_where, numerals, only
+from hmmtag.strings import map_where, numerals, only
 
 _FORMULA = re.compile(r"(?!(?:[-=+@]|[-+](?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?)\Z)[-=+@]")
 _BYTES_AT_ONCE = 8 << 20  # A long carried cell is written again for each word.
@@ -48,7 +48,8 @@ class TsvWriter(TableWriter):
 
     def _write_rows(self, columns: Iterable[Cells]) -> None:
         cells = [self.spelt(x) if isinstance(x, Strings) else _figures(x) for x in columns]
-        self.stream.write(join_rows(joined(cells, self.separator.encode()), b"\n").data)
+        parts = [part for cell in cells for part in (cell, self.separator.encode())]
+        self.stream.write(join_rows(*parts[:-1], b"\n").data)
 
     def spelt(self, cells: Strings) -> Strings:
         return in_quotes(cells, self.separator)
