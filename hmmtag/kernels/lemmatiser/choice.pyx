@@ -15,7 +15,7 @@ version 2 is not cautious: it has no 2 or 4, and trusts any edit that it has see
 cimport cython
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcmp, memcpy
 
 from hmmtag.kernels.lemmatiser.edits cimport (
     AS_TYPED, CASINGS, IN_LOWER, MOST_CANDIDATES, WITH_CAPITAL, Candidate, Endings, last, recased,
@@ -32,11 +32,12 @@ from hmmtag.kernels.text.strings cimport Strings, text_at
 from hmmtag.kernels.text.utf8 cimport (
     OTHER, UPPER, Text, char_before, common_prefix, kind_of, part, read_char,
 )
-from hmmtag.kernels.text.vocabulary cimport id_of, spelling
+from hmmtag.kernels.text.vocabulary cimport id_of, key_of, scramble, spelling
 
 import numpy as np
 
 cdef enum:
+    RECENT_BITS = 15
     SHAPES = 3  # No capital, one at the start, or others.
     LEAST_STEM = 2  # What a rare edit must keep. One more if it adds letters: drown is not dry.
 
@@ -83,6 +84,11 @@ cdef bint cuts_a_double(Text word, int32_t dropped) noexcept nogil:
         return False
     cdef Text kept = part(word, char_before(word, cut), cut)
     return common_prefix(kept, part(word, cut, word.size)) == kept.size
+
+
+cdef inline bint is_same(Strings words, Py_ssize_t at, Text word) noexcept nogil:
+    cdef Text other = text_at(words, at)
+    return other.size == word.size and memcmp(other.data, word.data, word.size) == 0
 
 
 cdef int shape_of(Text word) noexcept nogil:
@@ -316,9 +322,23 @@ cdef class Chooser:
         cdef int32_t edit
         cdef Text word, lemma
         cdef Choice choice
+        # Most words have been met a little earlier in the same state.
+        cdef Py_ssize_t earlier, size, mask = (1 << min(len(words).bit_length(), RECENT_BITS)) - 1
+        cdef int64_t[::1] places = np.full(mask + 1, -1, np.int64)
+        cdef int64_t* recents = &places[0]
+        cdef int64_t* recent
+        cdef char* out
         with nogil:
             for i in range(words.count):
                 word = lemma = text_at(words, i)
+                recent = recents + (scramble(key_of(word) + states[i]) & mask)
+                earlier, recent[0] = recent[0], i
+                if earlier >= 0 and states[earlier] == states[i] and is_same(words, earlier, word):
+                    size = ends[earlier + 1] - ends[earlier]
+                    out = <char*>extend(letters, size)
+                    memcpy(out, letters.data + ends[earlier], size)
+                    ends[i + 1], why[i] = letters.size, why[earlier]
+                    continue
                 if 0 <= states[i] < self.edits.width:
                     edit = self.edit_of(id_of(self.lexicon.words, word), states[i], False)
                     choice = Choice(word, edit, False, SEEN)
