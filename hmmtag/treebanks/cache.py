@@ -6,6 +6,7 @@ processes need no lock: the slower of two throws its copy away.
 
 import os
 import re
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
@@ -70,6 +71,8 @@ SILENT = Watcher()
 def cache_folder() -> Path:
     if chosen := os.environ.get(CACHE_VARIABLE):
         return Path(chosen).expanduser()
+    if sys.platform == "linux" and not os.environ.get("XDG_CACHE_HOME"):
+        return Path("~/.cache/hmmtag").expanduser()  # As below, without so slow an import.
     import platformdirs
 
     return platformdirs.user_cache_path("hmmtag", appauthor=False)

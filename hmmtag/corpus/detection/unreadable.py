@@ -1,6 +1,5 @@
 """Names the structure that no format reads, so that it never passes for prose."""
 
-import json
 import re
 
 from hmmtag.corpus.parsing.evidence import Verdict, are_tags
@@ -49,6 +48,8 @@ def refuse_other_structure(head: Head) -> None:
 
 def _may_be_json(head: Head) -> bool:
     """Whether the first line is, as far as it goes. Prose may open with a list."""
+    import json
+
     line = head.filled[0].strip(", \t")
     try:
         json.loads(line)

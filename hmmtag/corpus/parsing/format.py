@@ -51,7 +51,7 @@ class Layout(NamedTuple):
     extension: str = ""  # Of the file's name.
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Block(Passage):
     """A passage with its file's layout: the unit of work."""
 

@@ -2,7 +2,6 @@
 
 import io
 import re
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -68,7 +67,8 @@ def _seekable(stream: io.BufferedIOBase) -> Iterator[IO[bytes]]:
     from tempfile import TemporaryFile
 
     with TemporaryFile() as copy:
-        shutil.copyfileobj(stream, copy)
+        while piece := stream.read(1 << 20):
+            copy.write(piece)
         yield copy
 
 
