@@ -1,6 +1,8 @@
 """The benchmarks' inputs, and how a process is timed. Needs a POSIX system."""
 
 import compileall
+import csv
+import io
 import os
 import platform
 import re
@@ -8,6 +10,7 @@ import string
 import subprocess
 import sys
 from collections.abc import Callable
+from itertools import cycle, islice, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,16 +19,19 @@ from benchmarks.layouts import LAYOUTS
 
 HMMTAG = str(Path(sys.executable).with_name("hmmtag"))
 Command = list[str | Path]
+DOCUMENTS = 100_000
 VIETNAMESE_COPIES = 25  # Of its dev and test text, which makes about a million words.
 
 # A small parent, since a child's peak memory starts from that of the process that forks it.
 _STOPWATCH = """
-import os, sys, time
+import itertools, os, sys, time
 start = time.perf_counter()
-child = os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ)
-_, status, usage = os.wait4(child, 0)
-print(time.perf_counter() - start, usage.ru_maxrss)
-sys.exit(status != 0)
+groups = itertools.groupby(sys.argv[1:], lambda word: word == "&")
+commands = [list(words) for is_mark, words in groups if not is_mark]
+children = [os.posix_spawn(command[0], command, os.environ) for command in commands]
+ends = [os.wait4(child, 0) for child in children]
+print(time.perf_counter() - start, max(usage.ru_maxrss for _, _, usage in ends))
+sys.exit(any(status for _, status, _ in ends))
 """
 
 
@@ -36,8 +42,10 @@ class Run(NamedTuple):
 
 
 def timed(command: Command) -> Run:
-    if "-o" in command:  # Freeing the last run's output is no part of this one.
-        Path(command[command.index("-o") + 1]).unlink(missing_ok=True)
+    """Commands that are parted by & run at once."""
+    for option, value in pairwise(command):
+        if option == "-o":  # Freeing the last run's output is no part of this one.
+            Path(value).unlink(missing_ok=True)
     watch = [sys.executable, "-S", "-c", _STOPWATCH, *map(str, command)]
     *output, figures = subprocess.check_output(watch, text=True).splitlines()
     seconds, peak = map(float, figures.split())
@@ -64,6 +72,8 @@ class Inputs:
         self._corpora, self.folder = corpora, results / "inputs"
         self.folder.mkdir(parents=True, exist_ok=True)
         os.environ["NLTK_DATA"] = str(corpora.resolve() / "nltk_data")
+        self.cache = self.folder.resolve() / "cache"
+        os.environ["HMMTAG_CACHE"] = str(self.cache)
         compileall.compile_dir(Path(hmmtag.__file__).parent, quiet=1)  # As an install would.
         self.model, self.out = self.folder / "english.json", self.folder / "out"
         timed([HMMTAG, "train", "-q", self.treebank("en", "train"), "-o", self.model])
@@ -100,6 +110,20 @@ class Inputs:
             return LAYOUTS[name](list(hmmtag.read(self.conllu, tag="xpos")))
 
         return self.made(f"brown-{name.replace(' ', '-')}", content)
+
+    def documents(self, count: int = DOCUMENTS) -> Path:
+        """A table with a sentence of Brown on each row."""
+
+        def content() -> str:
+            table, lines = io.StringIO(), cycle(self.text.read_text("utf-8").splitlines())
+            csv.writer(table).writerows([("id", "text"), *enumerate(islice(lines, count), 1)])
+            return table.getvalue()
+
+        return self.made(f"documents-{count}.csv", content)
+
+    def documents_as_text(self) -> Path:
+        lines = cycle(self.text.read_text("utf-8").splitlines(keepends=True))
+        return self.made("documents.txt", lambda: "".join(islice(lines, DOCUMENTS)))
 
     def tag(self, *arguments: str | Path, jobs: int = 1, model: str | Path = "") -> Command:
         options: Command = ["-m", model or self.model, "-j", str(jobs)]

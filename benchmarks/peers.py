@@ -18,6 +18,7 @@ Tagged = list[list[tuple[str, Any]]]
 class Peer(NamedTuple):
     call: Callable[[Words], Any]  # Its own way to tag many sentences, which is what is timed.
     tags: Callable[[Any], Words]  # From the call's result.
+    prepare: Callable[[Words], Any] = list  # What the call takes, made beforehand and not timed.
 
 
 def _second_of_each(tagged: Tagged) -> Words:
@@ -71,7 +72,11 @@ def crfsuite(train: Tagged) -> Peer:
     with tempfile.TemporaryDirectory() as folder:
         trainer.train(f"{folder}/model")
         tagger.open(f"{folder}/model")
-    return Peer(lambda sentences: [tagger.tag(_crf_features(words)) for words in sentences], list)
+    return Peer(
+        lambda described: [tagger.tag(features) for features in described],
+        list,
+        lambda sentences: list(map(_crf_features, sentences)),
+    )
 
 
 def rustling(train: Tagged) -> Peer:
@@ -101,7 +106,7 @@ TITLES = {
 
 def main(name: str, train: Path, test: Path) -> None:
     peer, sentences = PEERS[name](list(hmmtag.read(train))), list(hmmtag.read(test).words())
-    for words, tags in zip(sentences, peer.tags(peer.call(sentences)), strict=True):
+    for words, tags in zip(sentences, peer.tags(peer.call(peer.prepare(sentences))), strict=True):
         print(json.dumps({"words": words, "tags": tags}))
 
 

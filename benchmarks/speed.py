@@ -2,16 +2,30 @@
 
 import json
 import os
+import shutil
 import sys
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from benchmarks.layouts import LAYOUTS
-from benchmarks.measuring import HMMTAG, VIETNAMESE_COPIES, Inputs, Run, best_of, machine, timed
+from benchmarks.measuring import (
+    DOCUMENTS,
+    HMMTAG,
+    VIETNAMESE_COPIES,
+    Command,
+    Inputs,
+    Run,
+    best_of,
+    machine,
+    timed,
+)
 from benchmarks.peers import PEERS, TITLES
 from benchmarks.tables import markdown
 from hmmtag.views.figures import figure
 
 Figures = dict[str, float]
+Row = list[str]
 
 
 def trial(*arguments: str | Path) -> Figures:
@@ -25,130 +39,151 @@ def rounded(speed: float) -> str:
     return f"{float(f'{speed:.2g}'):,.0f}"
 
 
-def whole_commands(inputs: Inputs) -> dict[str, Run]:
-    tokens, tenfold = f"tokens:{inputs.tokens}", f"tokens:{inputs.tenfold}"
-    train = [HMMTAG, "train", "-q", "-o", inputs.out, inputs.treebank("en", "train")]
-    one = inputs.made("one.txt", lambda: "Time flies like an arrow.\n")
-    to_conllu = inputs.vietnamese, "--lemmas", "--to", "conllu"
-    print("Measuring whole commands", file=sys.stderr)
-    starts = {
-        "numpy": [sys.executable, "-c", "import numpy, click"],
-        "one": inputs.tag(one, model="english"),
+def bundled_commands(inputs: Inputs) -> dict[str, Command]:
+    tag, tokens = partial(inputs.tag, model="english"), f"tokens:{inputs.tokens}"
+    return {
+        "bundled: raw text with `--lemmas`": tag(inputs.text, "--lemmas"),
+        "bundled: raw text": tag(inputs.text),
+        "bundled: split into words": tag(tokens),
+        "bundled: the same with `--feats`": tag(tokens, "--feats"),
+        "bundled: the same with `--review`": tag(tokens, "--review"),
     }
-    return (
-        best_of(20, starts)
-        | best_of(
-            7,
-            {
-                "Brown, split into words": inputs.tag(tokens),
-                "the same with `--posterior`": inputs.tag(tokens, "--posterior"),
-                "the same with the bundled model": inputs.tag(tokens, model="english"),
-                "the same with it and `--review`": inputs.tag(tokens, "--review", model="english"),
-                "Brown as raw text": inputs.tag(inputs.text),
-                "Brown as CoNLL-U": inputs.tag(inputs.conllu),
-                **{f"Brown as {name}": inputs.tag(inputs.brown_as(name)) for name in LAYOUTS},
-                "ten times Brown": inputs.tag(tenfold),
-                "ten times Brown, `-j 2`": inputs.tag(tenfold, jobs=2),
-                "Vietnamese": inputs.tag(*to_conllu, model=inputs.vietnamese_model),
-            },
-        )
-        | best_of(
-            3,
-            {"train": train, "tags-only": [*train, "--tags-only"], "review": [*train, "--review"]},
-        )
-    )
 
 
-def ratios(inputs: Inputs, peers: dict[str, Figures], runs: dict[str, Run]) -> list[list[str]]:
-    english, turkish = inputs.treebank("en", "train"), inputs.treebank("tr", "train")
-    duel, em = trial("duel", english, inputs.model, inputs.tokens), trial("baum_welch", english)
-    sparse, crfsuite = trial("sparse_likelihood"), peers["crfsuite"]["training"]
-    udpipe = trial("udpipe", inputs.treebank("vi", "train"), inputs.vietnamese_once)
-    joint = inputs.folder / "turkish.json"
-    large = timed([HMMTAG, "train", "-q", turkish, "--tag", "upos,feats", "-o", joint])
-    tagging = trial("large_tag_set", turkish, joint, inputs.treebank("tr", "test"))
-    once, tenfold = runs["Brown, split into words"], runs["ten times Brown"]
-    speed, tnt = inputs.words / once.seconds, peers["tnt"]["speed"]
+def small_commands(inputs: Inputs) -> dict[str, Command]:
+    tokens, tenfold = f"tokens:{inputs.tokens}", f"tokens:{inputs.tenfold}"
+    return {
+        "split into words": inputs.tag(tokens),
+        "the same with `--posterior`": inputs.tag(tokens, "--posterior"),
+        "raw text": inputs.tag(inputs.text),
+        "CoNLL-U": inputs.tag(inputs.conllu),
+        **{name: inputs.tag(inputs.brown_as(name)) for name in LAYOUTS},
+        "ten times Brown": inputs.tag(tenfold),
+        "ten times Brown, `-j 2`": inputs.tag(tenfold, jobs=2),
+    }
 
-    slowest = max(LAYOUTS, key=lambda name: runs[f"Brown as {name}"].seconds)
 
-    def rate(title: str, ours: float, theirs: float, goal: str) -> list[str]:
-        return [
-            title,
-            f"{rounded(ours)} words/s",
-            f"{rounded(theirs)} words/s",
-            f"{ours / theirs:.2f}",
-            goal,
-        ]
+def whole_commands(inputs: Inputs) -> dict[str, Run]:
+    print("Measuring whole commands", file=sys.stderr)
+    bundled, small = bundled_commands(inputs), small_commands(inputs)
+    tag = partial(inputs.tag, model="english")
+    one = tag(inputs.made("one.txt", lambda: "Time flies like an arrow.\n"))
+    shutil.rmtree(inputs.cache, ignore_errors=True)
+    runs = {"first": timed([*one, "--lemmas"])}
+    runs |= best_of(20, {"numpy": [sys.executable, "-c", "import numpy, click"], "one": one})
 
-    def time(title: str, ours: float, theirs: float, goal: str) -> list[str]:
-        return [title, f"{ours:.3g} s", f"{theirs:.3g} s", f"{theirs / ours:.2f}", goal]
+    tenfold, to_conllu = small["ten times Brown"], (inputs.vietnamese, "--lemmas", "--to", "conllu")
+    others = {
+        "two at once": [*tenfold, "&", *tenfold[:-1], f"{inputs.out}-2"],
+        "Vietnamese": inputs.tag(*to_conllu, model=inputs.vietnamese_model),
+        "documents": tag(inputs.documents(), "--lemmas", "--to", "tsv"),
+        "one file": tag(inputs.documents_as_text(), "--lemmas", "--to", "vertical"),
+    }
+    runs |= best_of(5, bundled | small | others)
+    runs["more documents"] = timed(tag(inputs.documents(5 * DOCUMENTS), "--lemmas", "--to", "tsv"))
 
-    return [
-        rate("`tag_sents`, against rustling", duel["ours"], duel["rustling"], "2 (3)"),
-        rate("`tag`, whole process, against TnT in process", speed, tnt, "30 (50)"),
-        time(
-            "raw text, against split text",
-            runs["Brown as raw text"].seconds,
-            once.seconds,
-            "0.5 (0.8)",
+    train = [HMMTAG, "train", "-q", "-o", inputs.out, inputs.treebank("en", "train")]
+    training = {"train": train, "tags": [*train, "--tags-only"], "review": [*train, "--review"]}
+    return runs | best_of(2, training)
+
+
+def ratio(title: str, ours: float, theirs: float, floor: float, aim: float | None = None) -> Row:
+    """Of two times. One under its floor is in bold."""
+    times = f"{theirs / ours:.2f}" if theirs / ours >= floor else f"**{theirs / ours:.2f}**"
+    return [title, f"{ours:.3g}", f"{theirs:.3g}", times, f"{floor:g}", f"{aim:g}" if aim else ""]
+
+
+def bundled_ratios(inputs: Inputs, took: Figures, duel: Figures) -> list[Row]:
+    ours, rustling = (inputs.words / duel[name] for name in ("bundled", "rustling"))
+    split, documents = took["bundled: split into words"], took["documents"]
+    rows = [
+        ratio("`tag_sents`, against rustling", ours, rustling, 1.5, 3),
+        ratio("`tag`, whole process, against rustling in process", split, rustling, 1.2, 2),
+        ratio(
+            "one sentence, against importing NumPy and Click", took["one"], took["numpy"], 0.7, 0.9
         ),
-        time(
-            f"the slowest other format ({slowest}), against CoNLL-U",
-            runs[f"Brown as {slowest}"].seconds,
-            runs["Brown as CoNLL-U"].seconds,
-            "0.2",
+        ratio("raw text, against split text", took["bundled: raw text"], split, 0.6, 0.8),
+        ratio(
+            "`--feats`, against tags alone",
+            took["bundled: the same with `--feats`"],
+            split,
+            0.4,
+            0.7,
         ),
-        time(
-            "one sentence, against importing NumPy and Click",
-            runs["one"].seconds,
-            runs["numpy"].seconds,
-            "0.625 (0.83)",
-        ),
-        time(
-            "raw Vietnamese to CoNLL-U with lemmas, against UDPipe 1 in process",
-            runs["Vietnamese"].seconds,
-            VIETNAMESE_COPIES * udpipe["seconds"],
-            "25 (100)",
-        ),
-        time(
+        ratio(
             "`--review`, against Viterbi",
-            runs["the same with it and `--review`"].seconds,
-            runs["the same with the bundled model"].seconds,
-            "0.33 (0.5)",
+            took["bundled: the same with `--review`"],
+            split,
+            0.33,
+            0.5,
         ),
-        time(
-            "`train --tags-only`, against CRFsuite", runs["tags-only"].seconds, crfsuite, "30 (50)"
-        ),
-        time("`train`, against CRFsuite", runs["train"].seconds, crfsuite, "6 (15)"),
-        time("`train --review`, against CRFsuite", runs["review"].seconds, crfsuite, "2 (4)"),
-        time(
-            "a Baum-Welch round of 45 states, against hmmlearn",
-            em["ours"],
-            em["hmmlearn"],
-            "10 (20)",
-        ),
-        time(
-            "`-j 2`, against `-j 1`",
-            runs["ten times Brown, `-j 2`"].seconds,
-            tenfold.seconds,
-            "1.7 (1.9)",
-        ),
-        time(
-            "likelihood under 1,000 sparse states, against hmmlearn",
-            sparse["ours"],
-            sparse["hmmlearn"],
-            "30 (100)",
-        ),
-        rate("981 tags, against TnT on 14", tagging["ours"], tagging["tnt"], "2.5 (5)"),
-        [
-            "training 981 tags",
-            f"{large.seconds:.1f} s, {large.megabytes:.0f} MB",
-            "",
-            "",
-            "60 s, 1 GB",
-        ],
+        ratio("100,000 documents, against one file", documents, took["one file"], 0.6, 0.9),
     ]
+    if python := os.environ.get("SPACY_PYTHON"):
+        script = Path(__file__).with_name("spacy_trial.py")
+        spacy = DOCUMENTS * float(timed([python, script, inputs.documents_as_text()]).output)
+        rows.append(ratio("the same, against spaCy in process", documents, spacy, 30, 100))
+    return [[f"bundled: {title}", *cells] for title, *cells in rows]
+
+
+def other_ratios(inputs: Inputs, took: Figures, duel: Figures, crfsuite: float) -> list[Row]:
+    """`crfsuite` is its time to train."""
+    em, sparse = trial("baum_welch", inputs.treebank("en", "train")), trial("sparse_likelihood")
+    udpipe = trial("udpipe", inputs.treebank("vi", "train"), inputs.vietnamese_once)["seconds"]
+    turkish, joint = inputs.treebank("tr", "train"), inputs.folder / "turkish.json"
+    training = timed([HMMTAG, "train", "-q", turkish, "--tag", "upos,feats", "-o", joint])
+    print(f"981 tags train in {training.seconds:.1f} s and {training.megabytes:.0f} MB.")
+    large = trial("large_tag_set", turkish, joint, inputs.treebank("tr", "test"))
+
+    ours, rustling = (inputs.words / duel[name] for name in ("ours", "rustling"))
+    slowest, two = max(LAYOUTS, key=took.__getitem__), took["ten times Brown, `-j 2`"]
+    return [
+        ratio("`tag_sents`, against rustling", ours, rustling, 2.5, 4),
+        ratio("raw text, against split text", took["raw text"], took["split into words"], 0.5, 0.8),
+        ratio(
+            f"the slowest format ({slowest}), against CoNLL-U", took[slowest], took["CoNLL-U"], 0.2
+        ),
+        ratio("`-j 2`, against `-j 1`", two, took["ten times Brown"], 1.7, 1.9),
+        ratio("`-j 2`, against two `-j 1` at once", two, took["two at once"] / 2, 0.93, 1),
+        ratio(
+            "raw Vietnamese with lemmas, against UDPipe 1 in process",
+            took["Vietnamese"],
+            VIETNAMESE_COPIES * udpipe,
+            25,
+            100,
+        ),
+        ratio("981 tags, against TnT on 14", large["ours"], large["tnt"], 2.5, 5),
+        ratio("`train --tags-only`, against CRFsuite", took["tags"], crfsuite, 30, 50),
+        ratio("`train`, against CRFsuite", took["train"], crfsuite, 6, 15),
+        ratio("`train --review`, against CRFsuite", took["review"], crfsuite, 2, 4),
+        ratio(
+            "a Baum-Welch round of 45 states, against hmmlearn", em["ours"], em["hmmlearn"], 13, 20
+        ),
+        ratio("1,000 sparse states, against hmmlearn", sparse["ours"], sparse["hmmlearn"], 30, 100),
+    ]
+
+
+def peer_rows(peers: dict[str, Figures]) -> Iterator[Row]:
+    for name, x in peers.items():
+        speed = rounded(x["speed"])
+        if name == "crfsuite":
+            speed += f" ({rounded(x['bare_speed'])} given its features)"
+        figures = f"{x['accuracy']:.2f}", speed, f"{x['training']:.1f}", f"{x['megabytes']:.0f}"
+        yield [TITLES[name], *figures]
+
+
+def command_rows(inputs: Inputs, runs: dict[str, Run]) -> Iterator[Row]:
+    for name in bundled_commands(inputs) | small_commands(inputs):
+        seconds, megabytes, _ = runs[name]
+        speed = rounded((10 if "ten times" in name else 1) * inputs.words / seconds)
+        yield [name, f"{seconds:.2f}", speed, f"{megabytes:.0f}"]
+    for name, title in {
+        "one": "one sentence",
+        "first": "the same with `--lemmas`, on the first run",
+        "documents": "100,000 documents with `--lemmas`",
+        "more documents": "500,000",
+    }.items():
+        yield [f"bundled: {title}", f"{runs[name].seconds:.2f}", "", f"{runs[name].megabytes:.0f}"]
 
 
 def plot(peers: dict[str, Figures], target: Path) -> None:
@@ -171,33 +206,18 @@ def main(corpora: Path, results: Path) -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Every trial has one core.
     files = inputs.treebank("en", "train"), inputs.treebank("en", "test"), inputs.tokens
     peers = {name: trial("tagger", name, *files) for name in PEERS}
-    by_peer = (
-        [
-            TITLES[name],
-            f"{x['accuracy']:.2f}",
-            rounded(x["speed"]),
-            f"{x['training']:.1f}",
-            f"{x['megabytes']:.0f}",
-        ]
-        for name, x in peers.items()
-    )
-    by_input = (
-        [
-            name,
-            f"{x.seconds:.2f}",
-            rounded((10 if "ten times" in name else 1) * inputs.words / x.seconds),
-            f"{x.megabytes:.0f}",
-        ]
-        for name, x in runs.items()
-        if name not in ("numpy", "one", "train", "tags-only", "review", "Vietnamese")
-    )
+    duel = trial("duel", inputs.treebank("en", "train"), inputs.model, inputs.tokens)
+    took = {name: run.seconds for name, run in runs.items()}
+    ratios = bundled_ratios(inputs, took, duel)
+    ratios += other_ratios(inputs, took, duel, peers["crfsuite"]["training"])
+
+    headings = ["", "ours (s)", "theirs (s)", "times as fast"]
     tables = {
         "machine": f"Measured on: {machine()}.\n",
-        "peers": markdown(["", "accuracy", "words/s", "training (s)", "peak MB"], by_peer),
-        "commands": markdown(["`hmmtag tag`", "seconds", "words/s", "peak MB"], by_input),
-        "ratios": markdown(
-            ["", "ours", "theirs", "times as fast", "floor (aim)"], ratios(inputs, peers, runs)
-        ),
+        "peers": markdown(["", "accuracy", "words/s", "training (s)", "peak MB"], peer_rows(peers)),
+        "commands": markdown(["", "seconds", "words/s", "peak MB"], command_rows(inputs, runs)),
+        "ratios": markdown(headings, (row[: len(headings)] for row in ratios)),
+        "floors": markdown([*headings, "floor", "aim"], ratios),
     }
     for name, table in tables.items():
         print(table)

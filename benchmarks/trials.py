@@ -38,35 +38,46 @@ def tagger(name: str, train: str, test: str, text: str) -> dict[str, float]:
     )
     start = time.perf_counter()
     peer = PEERS[name](labelled)
-    training, tagging = time.perf_counter() - start, seconds(lambda: peer.call(sentences))
-    predicted = (tag for sentence in peer.tags(peer.call(words_of(gold))) for tag in sentence)
+    training, taken = time.perf_counter() - start, []
+    preparing = seconds(lambda: taken.append(peer.prepare(sentences)))
+    tagging, words = seconds(lambda: peer.call(taken[0])), sum(map(len, sentences))
+
+    found = peer.tags(peer.call(peer.prepare(words_of(gold))))
+    predicted = (tag for sentence in found for tag in sentence)
     right = [tag == next(predicted) for sentence in gold for _, tag in sentence]
-    speed = sum(map(len, sentences)) / tagging
-    return {"training": training, "speed": speed, "accuracy": 100 * sum(right) / len(right)}
+    return {
+        "training": training,
+        "speed": words / (preparing + tagging),
+        "bare_speed": words / tagging,
+        "accuracy": 100 * sum(right) / len(right),
+    }
 
 
 def duel(train: str, model: str, text: str) -> dict[str, float]:
-    """Our `tag_sents`, always with a cold cache, and rustling, by turns: each one's best."""
+    """Our `tag_sents` under a model just loaded, and rustling, by turns: each one's best."""
     sentences, peer = sentences_in(text), PEERS["rustling"](list(hmmtag.read(train)))
 
-    def turn() -> tuple[float, float]:
-        cold = hmmtag.load(model)
-        return seconds(lambda: cold.tag_sents(sentences)), seconds(lambda: peer.call(sentences))
+    def ours(name: str) -> float:
+        loaded = hmmtag.load(name)
+        return seconds(lambda: loaded.tag_sents(sentences))
 
-    ours, theirs = sum(map(len, sentences)) / np.min([turn() for _ in range(15)], axis=0)
-    return {"ours": ours, "rustling": theirs}
+    turns = [
+        (ours(model), ours("english"), seconds(lambda: peer.call(sentences))) for _ in range(15)
+    ]
+    speeds = sum(map(len, sentences)) / np.min(turns, axis=0)
+    return dict(zip(("ours", "bundled", "rustling"), speeds, strict=True))
 
 
 def large_tag_set(train: str, model: str, test: str) -> dict[str, float]:
-    """The joint model, and TnT on UPOS alone, on the same unseen text. Each has a cold cache, and
-    gets its best of 5."""
+    """The joint model, and TnT on UPOS alone, on the same unseen text. Each has just been
+    loaded or trained, and gets its best of 5."""
     sentences, labelled = list(hmmtag.read(test).words()), list(hmmtag.read(train))
 
     def turn() -> tuple[float, float]:
         cold, peer = hmmtag.load(model), PEERS["tnt"](labelled)
         return seconds(lambda: cold.tag_sents(sentences)), seconds(lambda: peer.call(sentences))
 
-    ours, theirs = sum(map(len, sentences)) / np.min([turn() for _ in range(5)], axis=0)
+    ours, theirs = np.min([turn() for _ in range(5)], axis=0)
     return {"ours": ours, "tnt": theirs}
 
 
