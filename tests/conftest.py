@@ -29,16 +29,24 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.fixture(autouse=True)
-def off_the_network(tmp_path_factory, monkeypatch):
+@pytest.fixture(autouse=True, scope="session")
+def off_the_network(tmp_path_factory):
     """No test may reach GitHub or the user's cache. One that wants treebanks starts a server."""
-    monkeypatch.setenv("HMMTAG_UD_URL", "no-server-was-started")
-    monkeypatch.setenv("HMMTAG_CACHE", str(tmp_path_factory.mktemp("home") / "cache"))
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HMMTAG_UD_URL", "no-server-was-started")
+        patch.setenv("HMMTAG_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("no_proxy", "127.0.0.1")
+        yield
 
 
 @pytest.fixture
-def hub(monkeypatch):
+def empty_cache(tmp_path_factory, monkeypatch):
+    """Other tests share one, so that the bundled model is prepared only once."""
+    monkeypatch.setenv("HMMTAG_CACHE", str(tmp_path_factory.mktemp("home") / "cache"))
+
+
+@pytest.fixture
+def hub(empty_cache, monkeypatch):
     monkeypatch.setattr(download, "WAITS", (0.01, 0.02, 0.03))
     with Hub() as server:
         monkeypatch.setenv("HMMTAG_UD_URL", server.url)

@@ -24,6 +24,7 @@ ONLY_IN = {
     "pyarrow": {"corpus"},
     "python_calamine": {"corpus"},
     "requests": {"treebanks"},
+    "xxhash": {"serialising"},
 }
 IMPORT = r"(?m)^ *(?:from ([\w.]+) c?import (\([^)]*\)|.*)|import ([\w.]+))"
 

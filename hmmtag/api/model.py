@@ -17,9 +17,9 @@ from hmmtag.files import StrPath
 from hmmtag.hmm.view import View
 from hmmtag.kernels.text.pairs import as_lists, pair_up
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.models.file import decode_model, encode_model, save_model
+from hmmtag.models.file import encode_model, save_model
 from hmmtag.models.parts import ModelParts
-from hmmtag.models.storage import load_model
+from hmmtag.models.storage import load_model, open_model
 from hmmtag.pipeline.flow import Pipeline
 from hmmtag.tasks.decoding import Questions, check_path_count, explain
 
@@ -86,7 +86,7 @@ class Model(NltkTagger):
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = dict(state)
         if "_json" in state:
-            inner = decode_model(state.pop("_json"))
+            inner = open_model(state.pop("_json"))
             state["_inner"] = replace(
                 inner, hmm=replace(inner.hmm, warnings=state.pop("_warnings"))
             )

@@ -1,5 +1,6 @@
 """A model as JSON. Each kind of HMM, and each other part, has its own module for its members."""
 
+from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -10,9 +11,11 @@ from hmmtag.errors import ModelError, quoted
 from hmmtag.files import StrPath, replacing
 from hmmtag.hmm.tagger.file import decode_tagger, encode_tagger
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.hmm.tagger.prepared import PreparedTagger
 from hmmtag.models.parts import LEMMATISER, MORPHOLOGY, REVIEW, TOKENISER, ModelParts
 from hmmtag.serialising.deferred import Deferred, reporting_damage
-from hmmtag.serialising.members import Members, joined, members_of, spelt, taken
+from hmmtag.serialising.members import Json, Members, joined, members_of, spelt, taken
+from hmmtag.serialising.store import Store
 from hmmtag.serialising.tables import decode
 
 FORMAT, FORMAT_VERSION = "hmmtag", 3
@@ -35,7 +38,9 @@ class _Header(msgspec.Struct):
     kind: object = None
 
 
-def decode_model(data: bytes, allow_dead_ends: bool = False, path: str | None = None) -> ModelParts:
+def decode_model(
+    data: Json, allow_dead_ends: bool = False, path: str | None = None, store: Store | None = None
+) -> ModelParts:
     """`path` is for the errors of those parts that are read later."""
     data = _as_utf8(data)
     try:
@@ -43,27 +48,27 @@ def decode_model(data: bytes, allow_dead_ends: bool = False, path: str | None = 
         head = {name: members[name] for name in _Header.__struct_fields__ if name in members}
         header = msgspec.json.decode(joined(head), type=_Header)
     except (msgspec.DecodeError, RecursionError, UnicodeError):
-        raise _not_json(data) from None
+        raise _not_json(data[:]) from None
     _check_header(header)
 
     if header.kind != "tagger":
         from hmmtag.hmm.plain.file import decode_plain
 
         _require_json(data)
-        return ModelParts(decode_plain(data, allow_dead_ends))
+        return ModelParts(decode_plain(data[:], allow_dead_ends))
     try:
         with reporting_damage():
-            return _decode_parts(members, path)
+            return _decode_parts(members, path, store)
     except ModelError:
         _require_json(data)  # That error would be the clearer.
         raise
 
 
-def _decode_parts(members: Members, path: str | None) -> ModelParts:
+def _decode_parts(members: Members, path: str | None, store: Store | None) -> ModelParts:
     parts = taken(members, _FOLDERS)
-    tagger = decode_tagger(members, path)
+    tagger = _read_tagger(partial(decode_tagger, members, path), store)
     trained = {
-        name: Deferred(msgspec.Raw(json), partial(_read_part, name, tagger), path)
+        name: Deferred(msgspec.Raw(json), partial(_read_part, name, tagger, store), path)
         for name, json in parts.items()
     }
     return ModelParts(tagger, trained)
@@ -73,25 +78,33 @@ def _schema(part: str) -> Any:
     return import_module(f"hmmtag.{_FOLDERS[part]}.file").Member
 
 
-def _read_part(part: str, tagger: Tagger, json: msgspec.Raw) -> Any:
-    return decode(json, _schema(part)).read(tagger)
+def _read_tagger(read: Callable[[], Tagger], store: Store | None) -> Tagger:
+    prepared = store.get("tagger", lambda: PreparedTagger.of(read())) if store else None
+    return prepared.ready() if prepared else read()
 
 
-def _require_json(data: bytes) -> None:
+def _read_part(part: str, tagger: Tagger, store: Store | None, json: msgspec.Raw) -> Any:
+    def read() -> Any:
+        return decode(json, _schema(part)).read(tagger)
+
+    return (store.get(part, read) if store else None) or read()
+
+
+def _require_json(data: Json) -> None:
     try:
         msgspec.json.decode(data, type=_Header)
     except (msgspec.DecodeError, RecursionError, UnicodeError):
-        raise _not_json(data) from None
+        raise _not_json(data[:]) from None
 
 
-def _as_utf8(data: bytes) -> bytes:
+def _as_utf8(data: Json) -> Json:
     """Editors on Windows save a hand-written model with a byte-order mark, or as UTF-16."""
-    if data.startswith(b'{"'):
+    if data[:2] == b'{"':
         return data
     import json
 
     try:
-        return data.decode(json.detect_encoding(data)).encode()
+        return str(data, json.detect_encoding(data[:4])).encode()
     except UnicodeError:
         raise ModelError(
             "this is not a JSON file in UTF-8", f"save it as UTF-8, or {_MAKE_ONE}"

@@ -1,6 +1,6 @@
 """A model: an HMM, and whichever other parts were learnt with it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
@@ -37,8 +37,12 @@ class ModelParts:
     hmm: BaseHmm
     trained: Mapping[str, Deferred[Any]] = field(default_factory=dict)  # Only a tagger has any.
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {"hmm": self.hmm, "trained": self.trained}  # Not the caches.
+    def __reduce__(self) -> tuple[Any, ...]:
+        return vars(self).get("_reopening") or (ModelParts, (self.hmm, self.trained))  # No caches.
+
+    def reopens_by(self, function: Callable[..., "ModelParts"], *arguments: Any) -> None:
+        """Says how to get this model again, in place of pickling its parts."""
+        vars(self)["_reopening"] = function, arguments
 
     def has(self, part: str) -> bool:
         return part in self.trained

@@ -1,19 +1,24 @@
 """Finds a model by its name, and opens it."""
 
 import os
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 from hmmtag.errors import InputError, ModelError
 from hmmtag.files import StrPath, read_bytes
+from hmmtag.files.opening import reading
 from hmmtag.models.file import decode_model
 from hmmtag.models.parts import ModelParts
+from hmmtag.serialising.members import Json
+from hmmtag.serialising.store import Store, mapped
 from hmmtag.tokeniser.tokeniser import Start, Tokeniser
-from hmmtag.treebanks.cache import SILENT, Watcher
+from hmmtag.treebanks.cache import SILENT, Watcher, cache_folder
 from hmmtag.treebanks.names import PREFIX, is_listed, names_a_treebank
 
 ENGLISH = "english"
 MODEL_VARIABLE = "HMMTAG_MODEL"
+SMALLEST_PREPARED = 500_000  # Bytes. A smaller model is read as quickly from its JSON.
 
 
 def model_name(name: StrPath | None) -> str:
@@ -30,13 +35,27 @@ def model_path(name: StrPath | None, watcher: Watcher = SILENT) -> Path:
     return Path(__file__).parent / ENGLISH / "model.json" if name == ENGLISH else Path(name)
 
 
+def open_model(json: Json, allow_dead_ends: bool = False, path: str | None = None) -> ModelParts:
+    """A large tagger is prepared once, and then comes from the cache."""
+    store = None
+    if len(json) >= SMALLEST_PREPARED:
+        with suppress(OSError, RuntimeError):  # The user may have no home.
+            store = Store.of(json, cache_folder() / "prepared")
+    model = decode_model(json, allow_dead_ends, path, store)
+    if store:  # Another process then maps the same entries.
+        model.reopens_by(open_model, json, allow_dead_ends, path)
+    return model
+
+
 def load_model(name: StrPath | None = None, allow_dead_ends: bool = False) -> ModelParts:
     """`allow_dead_ends` lets a hand-written model have states that lead nowhere."""
     path, shown = model_path(name), model_name(name)
     if names_a_treebank(shown):
         shown = str(path)
     try:
-        return decode_model(read_bytes(path), allow_dead_ends, shown)
+        if shown == ENGLISH:
+            return _bundled(path)
+        return open_model(read_bytes(path), allow_dead_ends, shown)
     except ModelError as error:
         raise ModelError(error.problem, error.remedy, shown, error.line) from None
     except InputError as error:
@@ -44,6 +63,15 @@ def load_model(name: StrPath | None = None, allow_dead_ends: bool = False) -> Mo
         if is_listed(shown):
             remedy = f"for that language's model, write -m {PREFIX}{shown}"
         raise ModelError(f"cannot open the model: {error.problem}", remedy, error.path) from None
+
+
+def _bundled(path: Path) -> ModelParts:
+    """A user's model may be overwritten while it is in use, so only this one is not copied."""
+    with reading(str(path)), path.open("rb") as file:
+        json = mapped(file.fileno())
+    model = open_model(json, path=ENGLISH)
+    model.reopens_by(load_model, ENGLISH)
+    return model
 
 
 def default_tokeniser(name: StrPath | None = None) -> Tokeniser:

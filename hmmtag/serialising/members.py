@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterable
+from mmap import mmap
 
 import msgspec
 
+Json = bytes | mmap
 Members = dict[str, memoryview]
 
 _OPENING, _ENDING = b'{"format": "hmmtag",\n "version": ', b"}\n"
@@ -13,19 +15,20 @@ _OPENING, _ENDING = b'{"format": "hmmtag",\n "version": ', b"}\n"
 _ENCODER = msgspec.json.Encoder(enc_hook=lambda part: msgspec.Raw(part.json))
 
 
-def members_of(data: bytes) -> Members:
+def members_of(data: Json) -> Members:
     """Raises `msgspec.DecodeError` if that is no JSON object, though not for every fault in it."""
-    if data.startswith(_OPENING) and data.endswith(_ENDING) and (members := _by_lines(data)):
+    is_ours = data[: len(_OPENING)] == _OPENING and data[-len(_ENDING) :] == _ENDING
+    if is_ours and (members := _by_lines(data)):
         return members
     parsed = msgspec.json.decode(data, type=dict[str, msgspec.Raw])
     return {name: memoryview(value) for name, value in parsed.items()}
 
 
-def _by_lines(data: bytes) -> Members | None:
+def _by_lines(data: Json) -> Members | None:
     """Where the file is as `spelt` left it, a search for line ends skips a large member at once."""
     members, start, head = {}, 0, re.compile(rb'[{ ]"(\w+)": (?=\S)')
     while start < len(data):
-        end, found = data.index(b"\n", start), head.match(data, start)
+        end, found = data.find(b"\n", start), head.match(data, start)
         if not found or (data[end - 1] != ord(",") and end + 1 < len(data)):
             return None
         members[found[1].decode()] = memoryview(data)[found.end() : end - 1]

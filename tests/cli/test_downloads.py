@@ -123,7 +123,7 @@ def test_a_dead_proxy(hub, monkeypatch):
 
 
 @pytest.fixture
-def secure_hub(monkeypatch):
+def secure_hub(empty_cache, monkeypatch):
     """With a certificate of its own, in `own.pem`."""
     request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 1"
     request += " -subj /CN=hub -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out own.pem"

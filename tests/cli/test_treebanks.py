@@ -154,7 +154,7 @@ def test_a_cut_download(hub, gives_length):
     assert "cut short" in run("convert", TOY, status=1).err and not list(cache().iterdir())
 
 
-def test_no_network(monkeypatch):
+def test_no_network(empty_cache, monkeypatch):
     with socket.socket() as unused:  # Ours, and not listening.
         unused.bind(("127.0.0.1", 0))
         monkeypatch.setenv("HMMTAG_UD_URL", f"http://me:secret@127.0.0.1:{unused.getsockname()[1]}")

@@ -214,14 +214,14 @@ class Tagger(BaseHmm):
         return log_scores + self.log_word_factors(batch)
 
     def next_best(self, sentence: Batch, wanted: int) -> list[Route]:
-        self.best_paths(sentence)
+        self.lattice.viterbi(self.look_up(sentence), sentence.bounds, traced=True)
         branch = branching(self.lattice.trace, len(sentence.words))
         size = len(self.states) + 1
         return [Route(path % size, share) for path, share in best_branches(branch, wanted)]
 
     def layers(self, sentence: Batch) -> Iterator[Layer]:
         """A state of this trellis is a pair of tags, the last word's and this one's."""
-        self.best_paths(sentence)
+        self.lattice.viterbi(self.look_up(sentence), sentence.bounds, traced=True)
         steps = [self.lattice.step(i) for i in range(len(sentence.words))]
         shares = np.exp(np.maximum(self.frequencies.log_shares(self.look_up(sentence)), -600))
         boundary, previous = len(self.states), [START]

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from hmmtag.arrays import Floats, Ints
 from hmmtag.hmm.tagger import settings
 from hmmtag.hmm.tagger.dictionary import NO_DICTIONARY, Dictionary
 from hmmtag.hmm.tagger.smoothing import Transitions
@@ -48,3 +49,6 @@ class Tables(NamedTuple):
     capital_share: float
     clauses: Clauses | None
     doubt_of_case: float = settings.DOUBT_OF_CASE
+    prepared: tuple[Ints, Ints, Floats] | None = (
+        None  # Known words' candidates, worked out already.
+    )

@@ -14,6 +14,8 @@ from hmmtag.kernels.tables.memory cimport Buffer, address, extend, prefetch, res
 from hmmtag.kernels.tables.sparse cimport Sparse, require_shape
 from hmmtag.kernels.text.strings cimport check_bounds
 
+from copyreg import __newobj__
+
 import numpy as np
 
 cdef double NEGLIGIBLE_ERROR = 1e-3, TRUST_RATE = 0.05
@@ -62,7 +64,7 @@ cdef class Classifier:
     Scoring mostly waits for memory, so each row is packed small and in one piece.
     """
 
-    def __cinit__(self, keys, Sparse weights not None, double trust):
+    def __init__(self, keys, Sparse weights not None, double trust):
         self.keys, self.weights, self.trust = np.ascontiguousarray(keys, np.int32), weights, trust
         if len(self.keys) != weights.height or (self.keys < 0).any():
             raise ValueError("each feature must come once, with one row of weights")
@@ -101,6 +103,18 @@ cdef class Classifier:
 
     def __reduce__(self):
         return Classifier, (self.keys, self.weights, self.trust)
+
+    def flattened(self):
+        """As `__reduce__`, with nothing left to work out. It holds only for this very build."""
+        slots = self.slots.view((self.mask + 1) * sizeof(Slot))
+        rows = self.rows.view(self.rows.size)
+        return __newobj__, (Classifier,), (self.keys, self.weights, self.trust, slots, rows)
+
+    def __setstate__(self, state):
+        self.keys, self.weights, self.trust, slots, rows = state
+        self.slots, self.rows, self.mask = Buffer(), Buffer(), len(slots) // sizeof(Slot) - 1
+        self.slots.borrow(slots)
+        self.rows.borrow(rows)
 
     cdef void score(self, const Features* features, double* scores) noexcept nogil:
         """Write each part's sum of weights."""

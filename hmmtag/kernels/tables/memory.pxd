@@ -17,9 +17,12 @@ cdef extern from * nogil:
 cdef class Buffer:
     cdef char* data
     cdef Py_ssize_t size, capacity
+    cdef object lender  # Whose memory this is, if the capacity is 0.
 
     cdef int enlarge(self, Py_ssize_t needed) except -1 nogil
     cdef object to_array(self, dtype)
+    cdef object view(self, Py_ssize_t size)
+    cdef int borrow(self, array) except -1
 
 
 cdef struct Block:

@@ -35,20 +35,36 @@ cdef class Buffer:
     """A growing array of bytes."""
 
     def __dealloc__(self):
-        release(self.data, self.capacity)
+        if self.capacity:
+            release(self.data, self.capacity)
 
     cdef int enlarge(self, Py_ssize_t needed) except -1 nogil:
-        cdef Py_ssize_t capacity = max(needed + 64, 2 * self.capacity)
-        cdef void* moved = grow(self.data, self.capacity, capacity)
+        cdef Py_ssize_t capacity = max(needed + 64, 2 * self.capacity, self.size)
+        cdef void* moved = grow(self.data if self.capacity else NULL, self.capacity, capacity)
         if moved == NULL:
             with gil:
                 raise MemoryError
+        if self.size and not self.capacity:
+            memcpy(moved, self.data, self.size)
         self.data, self.capacity = <char*>moved, capacity
         return 0
 
     def __getbuffer__(self, Py_buffer* view, int flags):
         """For `np.frombuffer`, once it has stopped growing."""
         PyBuffer_FillInfo(view, self, self.data, self.size, False, flags)
+
+    cdef object view(self, Py_ssize_t size):
+        """Its first bytes as an array, once it has stopped changing."""
+        self.size = size
+        return np.frombuffer(self, np.uint8) if size else np.zeros(0, np.uint8)
+
+    cdef int borrow(self, array) except -1:
+        """Stand for the bytes of that array, with no copy until they must grow."""
+        if self.capacity:
+            release(self.data, self.capacity)
+        self.lender, self.capacity = array, 0
+        self.data, self.size = <char*>address(array), array.nbytes
+        return 0
 
     cdef object to_array(self, dtype):
         array = np.empty(self.size // np.dtype(dtype).itemsize, dtype)

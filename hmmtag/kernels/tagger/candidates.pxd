@@ -25,10 +25,26 @@ cdef struct Reading:
     Py_ssize_t count
 
 
+cdef struct Ready:
+    # A candidate as it is prepared. Its rows are places among the prepared ones, unless negative.
+    double weight
+    int32_t left, right, tag, rule
+
+
+cdef enum:
+    PLAIN_ROWS = -1  # The word has none of its own under this tag.
+    UNPREPARED_ROWS = -2
+
+
 cdef struct Token:
     uint64_t key
     int32_t id  # Among the words met.
     Casing casing
+
+
+cdef inline double floored(double share) noexcept nogil:
+    """The floor lets a forced tag through where the model gives it nothing."""
+    return max(share, 1e-50)
 
 
 @cython.final
@@ -41,6 +57,11 @@ cdef class Candidates:
     cdef Buffer records, cases  # By id.
     cdef Buffer tokens, shares, picked
     cdef Candidate boundary
+    # If prepared: known word w has the cells from `firsts[2 * w + casing]`, for the first two.
+    cdef object prepared
+    cdef const int32_t* firsts
+    cdef const Ready* cells
+    cdef const double* rows
     cdef Sparse allowed
     cdef const int32_t[::1] rule_of_word
 
@@ -56,4 +77,6 @@ cdef class Candidates:
     ) except -1 nogil
     cdef void settle_case(self, Token* tokens, Py_ssize_t count) noexcept nogil
     cdef int choose(self, Text word, Casing casing, int32_t rule, Reading* out) except -1 nogil
+    cdef int take_prepared(self, Text word, Casing casing, Reading* out) except -1 nogil
+    cdef Py_ssize_t pick(self, int32_t rule) noexcept nogil
     cdef Py_ssize_t likeliest(self, const int32_t* among, Py_ssize_t count) noexcept nogil

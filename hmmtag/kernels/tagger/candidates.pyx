@@ -7,11 +7,13 @@ from libc.string cimport memset
 from hmmtag.kernels.tagger.factors cimport (
     CASELESS, INITIAL, INSIDE, UNSURE, Casing, Context, Factors,
 )
-from hmmtag.kernels.tables.memory cimport Buffer, extend, prefetch, reserve
+from hmmtag.kernels.tables.memory cimport Buffer, address, extend, prefetch, reserve
 from hmmtag.kernels.tables.rows cimport max_of
 from hmmtag.kernels.text.strings cimport Strings, text_at
 from hmmtag.kernels.text.utf8 cimport LOWER, UPPER, Kind, Text, kind_of, read_char
-from hmmtag.kernels.text.vocabulary cimport Vocabulary, home_of, key_of, short_key_of, slot_by_key
+from hmmtag.kernels.text.vocabulary cimport (
+    Vocabulary, home_of, id_of, key_of, short_key_of, slot_by_key,
+)
 
 cdef enum:
     NO_RULE = -1
@@ -67,7 +69,13 @@ cdef class Candidates:
         self.tokens, self.shares, self.picked = Buffer(), Buffer(), Buffer()
         reserve(self.shares, self.factors.size * sizeof(double))
         reserve(self.picked, 2 * self.factors.size * sizeof(int32_t))
-        self.boundary = Candidate(NULL, NULL, NULL, 1, self.factors.tags, self.factors.tags, 0)
+        self.boundary = Candidate(NULL, NULL, NULL, 1, self.factors.tags, self.factors.tags, -1)
+        if tables.prepared is not None:
+            firsts, cells, rows = self.prepared = tables.prepared
+            if len(firsts) != 2 * self.factors.lexicon.words.count + 1:
+                raise ValueError("the prepared candidates are for other words")
+            self.firsts, self.cells = <int32_t*>address(firsts), <Ready*>address(cells)
+            self.rows = <double*>address(rows)
 
     cdef int restrict(self, constraints, Py_ssize_t words) except -1:
         """Obey a `hmmtag.constraints.Constraints`, or None, until the next call."""
@@ -115,7 +123,7 @@ cdef class Candidates:
         if self.allowed is not None and self.rule_of_word[at] != NO_RULE:
             return self.choose(text_at(words, at), token.casing, self.rule_of_word[at], out)
         cdef Reading* cached = (<Record*>self.records.data)[token.id].by_casing + <int>token.casing
-        if cached.count == 0:
+        if cached.count == 0 and not self.take_prepared(text_at(words, at), token.casing, cached):
             self.choose(text_at(words, at), token.casing, NO_RULE, cached)
         out[0] = cached[0]
         return 0
@@ -184,12 +192,12 @@ cdef class Candidates:
             picked[at] = tag
         return self.most
 
-    cdef int choose(self, Text word, Casing casing, int32_t rule, Reading* out) except -1 nogil:
-        cdef double* shares = <double*>self.shares.data
+    cdef Py_ssize_t pick(self, int32_t rule) noexcept nogil:
+        """By `shares`, put a word's candidates in `picked` in rising order, and return how many."""
         cdef int32_t* picked = <int32_t*>self.picked.data
-        cdef int32_t tag, fold = self.factors.weigh(word, casing, shares)
         cdef const int32_t* allowed = NULL
-        cdef Py_ssize_t i, at, kept, choices = 0
+        cdef Py_ssize_t i, at, kept, choices = 0, distinct = 1
+        cdef int32_t tag
         if rule != NO_RULE:
             allowed = self.allowed.column + self.allowed.offset[rule]
             choices = self.allowed.offset[rule + 1] - self.allowed.offset[rule]
@@ -200,25 +208,58 @@ cdef class Candidates:
             for i in range(choices):
                 picked[kept + i] = allowed[i]
             kept += choices
+
         for i in range(1, kept):
             tag, at = picked[i], i
             while at > 0 and picked[at - 1] > tag:
                 picked[at] = picked[at - 1]
                 at -= 1
             picked[at] = tag
+        for i in range(1, kept):
+            picked[distinct] = picked[i]
+            distinct += picked[i] != picked[distinct - 1]
+        return distinct
 
-        cdef Reading reading
+    cdef int choose(self, Text word, Casing casing, int32_t rule, Reading* out) except -1 nogil:
+        cdef double* shares = <double*>self.shares.data
+        cdef int32_t tag, fold = self.factors.weigh(word, casing, shares)
+        cdef Py_ssize_t i, count = self.pick(rule)
+        cdef Candidate* options = <Candidate*>self.factors.arena.take(count * sizeof(Candidate))
         cdef Context* context
-        reading = Reading(<Candidate*>self.factors.arena.take(kept * sizeof(Candidate)), 0)
-        for i in range(kept):
-            tag = picked[i]
-            if i == 0 or tag != picked[i - 1]:
-                context = self.factors.context(fold, tag)
-                # The floor lets a forced tag through where the model gives it nothing.
-                reading.options[reading.count] = Candidate(
-                    context.left, context.right, context.trigrams, max(shares[tag], 1e-50),
-                    tag, tag, self.factors.clause_rule(fold, tag),
-                )
-                reading.count += 1
-        out[0] = reading
+        for i in range(count):
+            tag = (<int32_t*>self.picked.data)[i]
+            context = self.factors.context(fold, tag)
+            options[i] = Candidate(
+                context.left, context.right, context.trigrams, floored(shares[tag]),
+                tag, tag, self.factors.clause_rule(fold, tag),
+            )
+        out[0] = Reading(options, count)
         return 0
+
+    cdef int take_prepared(self, Text word, Casing casing, Reading* out) except -1 nogil:
+        """Write just what `choose` would, and return whether that was prepared."""
+        if self.firsts == NULL or (casing != INSIDE and casing != INITIAL):
+            return False
+        cdef int32_t known = id_of(self.factors.lexicon.words, word)
+        if known < 0:
+            return False
+        cdef const int32_t* firsts = self.firsts + 2 * known + (casing == INITIAL)
+        cdef Py_ssize_t i, count = firsts[1] - firsts[0]
+        cdef Candidate* options = <Candidate*>self.factors.arena.take(count * sizeof(Candidate))
+        cdef const Ready* cell
+        cdef Context* context
+        cdef int32_t fold
+        for i in range(count):
+            cell = self.cells + firsts[0] + i
+            fold = self.factors.fold_of_word[known] if cell.left == UNPREPARED_ROWS else -1
+            context = self.factors.context(fold, cell.tag)
+            options[i] = Candidate(
+                context.left, context.right, context.trigrams, cell.weight,
+                cell.tag, cell.tag, cell.rule,
+            )
+            if cell.left >= 0:
+                options[i].left, options[i].right = self.rows + cell.left, self.rows + cell.right
+                prefetch(options[i].left)
+                prefetch(options[i].right)
+        out[0] = Reading(options, count)
+        return count > 0

@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, uint8_t
 from hmmtag.kernels.tables.sparse cimport Sparse
 
 cdef enum:
-    MOST_MEMORIES = 16
+    MOST_MEMORIES = 6  # As many as `lanes.h` has lanes.
 
 
 @cython.final

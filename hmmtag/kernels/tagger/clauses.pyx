@@ -8,6 +8,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from hmmtag.kernels.tables.sparse cimport Sparse, seek
+from hmmtag.kernels.tagger.short_rows cimport LONGEST_SHORT_ROW
 from hmmtag.kernels.text.strings cimport check_bounds
 
 import numpy as np
@@ -28,10 +29,15 @@ cdef class Clauses:
         rules = own_rules.values
         if not (0 < self.memories <= MOST_MEMORIES and self.tags <= len(steps) < 1 << 15):
             raise ValueError("the clause memory has too many values, or too few or many rules")
+        if self.tags >= LONGEST_SHORT_ROW:
+            raise ValueError("the clause memory has too many tags")
         if not 0 <= steps.min() <= steps.max() < self.memories:
             raise ValueError("a rule of the clause memory leads to no memory")
         if ((rules < 0) | ~(rules < len(steps))).any():
             raise ValueError("a word of the clause memory has no rule")
+
+    def __reduce__(self):
+        return Clauses, (np.asarray(self.steps), self.own_rules, np.asarray(self.factors))
 
     cdef int32_t rule_for(self, int32_t fold, int32_t tag) noexcept nogil:
         cdef Py_ssize_t cell

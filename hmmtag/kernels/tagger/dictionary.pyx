@@ -61,6 +61,9 @@ cdef class Entries:
     def __reduce__(self):
         return Entries, (bytes(self.data),)
 
+    def flattened(self):
+        return Entries, (np.frombuffer(self.data, np.uint8),)
+
     @property
     def has_backslash(self):
         return memchr(self.whole.data, c'\\', self.whole.size) != NULL

@@ -18,15 +18,18 @@ cdef enum Casing:
 
 
 cdef struct Context:
-    # What a word under one tag makes of its neighbours' tags.
-    double* left  # By previous tag, over the emissions' total and, without clauses, the moves'.
+    # What a word under one tag makes of its neighbours' tags. With clauses, the rows are short
+    # ones, which hold the word's own factors alone.
+    double* left  # By previous tag, over the totals of the emissions and of the moves.
     double* right  # By next tag.
     double** trigrams  # P(next | previous, tag), by previous tag. NULL until first used.
     Context* other  # The same word under another tag.
     int32_t tag
+    int32_t length  # Of the two rows, which lie together from just before `left`.
 
 
 cdef struct TagRows:
+    double* normalisers  # By previous tag: 1 over the total of the emissions.
     double* bigram  # What the trigrams back off to.
     Context plain  # For words never seen under this tag.
 
@@ -34,6 +37,7 @@ cdef struct TagRows:
 @cython.final
 cdef class Factors:
     cdef Lexicon lexicon
+    cdef const int32_t[::1] fold_of_word
     cdef Guesser guesser
     cdef Clauses clauses  # Or None.
     cdef Sparse counts, before, after, following, preceding, bigram, pairs, trigrams, normalisers
@@ -43,7 +47,7 @@ cdef class Factors:
     cdef Py_ssize_t tags, size
     cdef Py_ssize_t epoch  # How often everything has been forgotten.
     cdef Arena arena
-    cdef Buffer tag_rows, contexts, lowered, capitalised, spare, scratch
+    cdef Buffer tag_rows, contexts, lowered, capitalised, spare, scratch, whole_rows
     cdef double* ones
     cdef Pulse pulse
 
@@ -62,6 +66,7 @@ cdef class Factors:
     ) noexcept nogil
     cdef inline void left_of(self, int32_t fold, int32_t tag, double* out) noexcept nogil
     cdef Context* context(self, int32_t fold, int32_t tag) except NULL nogil
+    cdef int keep_short_rows(self, Context* context, const double* whole) except -1 nogil
     cdef void normalise_moves(self, Context* context, const double* bigram) noexcept nogil
     cdef int32_t clause_rule(self, int32_t fold, int32_t tag) noexcept nogil
     cdef int32_t weigh(self, Text word, Casing casing, double* out) except -2 nogil

@@ -7,9 +7,10 @@ The sentence boundary is the tag numbered `tags`. docs/model.md derives the fact
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from hmmtag.kernels.tagger.guesser cimport Guesser
+from hmmtag.kernels.tagger.short_rows cimport indexed_value, lead_of, shorten
 from hmmtag.kernels.tables.memory cimport Arena, Buffer, address, reserve
 from hmmtag.kernels.tables.pulse cimport spend
 from hmmtag.kernels.tables.rows cimport scale, sum_of
@@ -30,7 +31,7 @@ cdef class Factors:
     """`tables` is a `hmmtag.hmm.tagger.tables.Tables`. Each thread needs its own Factors."""
 
     def __cinit__(self, tables):
-        self.lexicon = tables.lexicon
+        self.lexicon, self.fold_of_word = tables.lexicon, tables.lexicon.fold_of_word
         self.guesser = Guesser(
             tables.lexicon, tables.characters, tables.feature_names, tables.guesser
         )
@@ -60,7 +61,8 @@ cdef class Factors:
             raise ValueError("the clause memory is for other tags")
         self.arena, self.tag_rows, self.contexts = Arena(), Buffer(), Buffer()
         self.lowered, self.capitalised, self.spare = Buffer(), Buffer(), Buffer()
-        self.scratch = Buffer()
+        self.scratch, self.whole_rows = Buffer(), Buffer()
+        reserve(self.whole_rows, (5 * size + 8) * sizeof(double))
         reserve(self.spare, size * sizeof(double))
         reserve(self.scratch, size * sizeof(double))
         self.forget()
@@ -76,8 +78,8 @@ cdef class Factors:
         self.epoch += 1
         memset(reserve(self.tag_rows, self.size * sizeof(TagRows)), 0, self.size * sizeof(TagRows))
         memset(reserve(self.contexts, folds * sizeof(Context*)), 0, folds * sizeof(Context*))
-        self.ones = self.new_row()
-        for i in range(self.size):
+        self.ones = <double*>self.arena.take(2 * self.size * sizeof(double))  # Two rows.
+        for i in range(2 * self.size):
             self.ones[i] = 1
         return 0
 
@@ -98,7 +100,10 @@ cdef class Factors:
         cdef TagRows* rows = <TagRows*>self.tag_rows.data + tag
         if rows.bigram != NULL:
             return rows
-        rows.plain = Context(self.new_row(), self.ones, NULL, NULL, tag)
+        rows.normalisers = self.new_row()
+        rows.plain = Context(rows.normalisers, self.ones, NULL, NULL, tag, 0)
+        if self.clauses is not None:
+            self.keep_short_rows(&rows.plain, self.ones)
         rows.plain.trigrams = <double**>self.arena.take(self.size * sizeof(double*))
         memset(rows.plain.trigrams, 0, self.size * sizeof(double*))
         cdef Py_ssize_t x, k
@@ -109,9 +114,9 @@ cdef class Factors:
             if k < self.normalisers.offset[tag + 1]:
                 usual = 1 / self.normalisers.value[k]
             for x in range(self.size):
-                rows.plain.left[x] = usual
+                rows.normalisers[x] = usual
             for x in range(self.normalisers.offset[tag], k):
-                rows.plain.left[self.normalisers.column[x]] = 1 / self.normalisers.value[x]
+                rows.normalisers[self.normalisers.column[x]] = 1 / self.normalisers.value[x]
         rows.bigram = self.mixed_row(self.bigram, tag, self.bigram_backoff[tag], &self.floor[0])
         return rows
 
@@ -187,24 +192,38 @@ cdef class Factors:
             context = context.other
         self.spend_rows(8)
         context = <Context*>self.arena.take(sizeof(Context))
-        context[0] = Context(self.new_row(), self.new_row(), rows.plain.trigrams, known[0], tag)
+        context[0] = Context(NULL, NULL, rows.plain.trigrams, known[0], tag, 1 + 2 * self.size)
+        cdef double* whole = <double*>self.whole_rows.data
+        if self.clauses is None:
+            whole = <double*>self.arena.take(context.length * sizeof(double)) + 1
+            (whole - 1)[0] = 0
+        context.left, context.right = whole, whole + self.size
         self.left_of(fold, tag, context.left)
         self.neighbours(
             self.after, self.following, self.following_backoff[tag], fold, tag, context.right
         )
-        cdef Py_ssize_t x
         if self.clauses is None:
             self.normalise_moves(context, rows.bigram)
-        else:  # The sum depends on the memory, so `unfolding` divides by it.
-            for x in range(self.size):
-                context.left[x] *= rows.plain.left[x]
+        else:  # The totals depend on the memory, so `remembering` divides by them.
+            self.keep_short_rows(context, whole)
         known[0] = context
         return context
+
+    cdef int keep_short_rows(self, Context* context, const double* whole) except -1 nogil:
+        """`whole` is the left row and then the right. Only the right is read often."""
+        cdef double* draft = <double*>self.whole_rows.data + 2 * self.size
+        cdef Py_ssize_t right = 1 + shorten(whole, self.size, False, draft + 1)
+        right += lead_of(self.size, True)
+        context.length = right + shorten(whole + self.size, self.size, True, draft + right)
+        cdef Py_ssize_t room = context.length * sizeof(double)
+        cdef double* kept = <double*>memcpy(self.arena.take(room), draft, room)
+        context.left, context.right = kept + 1, kept + right
+        return 0
 
     cdef void normalise_moves(self, Context* context, const double* bigram) noexcept nogil:
         """Divide by the sum over z of trigram(x, y)[z] * right[z], reading only seen trigrams."""
         cdef Py_ssize_t x, k, pair, tag = context.tag
-        cdef const double* plain = (<TagRows*>self.tag_rows.data)[tag].plain.left
+        cdef const double* plain = (<TagRows*>self.tag_rows.data)[tag].normalisers
         cdef double* products = <double*>self.scratch.data
         for x in range(self.size):
             products[x] = bigram[x] * context.right[x]
@@ -284,7 +303,7 @@ cdef class Factors:
             raise ValueError("no such tag")
         cdef TagRows* rows = self.rows_of(tag)
         cdef double* left = <double*>self.spare.data
-        factors = np.full(folds.shape[0], rows.plain.left[previous])
+        factors = np.full(folds.shape[0], rows.normalisers[previous])
         cdef double[::1] out = factors
         cdef Py_ssize_t i
         with nogil:
@@ -306,7 +325,7 @@ cdef class Factors:
         cdef double* out = <double*>address(shares)
         cdef Py_ssize_t z
         for z in range(self.size):
-            out[z] = row[z] * right[z]
+            out[z] = row[z] * (right[z] if self.clauses is None else indexed_value(right, z))
         if self.clauses is not None and tag < self.tags:
             shares *= np.asarray(self.clauses.factors)[memory, tag]
         scale(out, self.size, 1 / sum_of(out, self.size))

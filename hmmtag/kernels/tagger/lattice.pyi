@@ -9,7 +9,7 @@ _Keyed: TypeAlias = tuple[Ints, Floats]
 class Lattice:
     def __init__(self, tables: object) -> None: ...
     def viterbi(
-        self, words: Strings, bounds: Ints, constraints: object = None
+        self, words: Strings, bounds: Ints, constraints: object = None, traced: bool = False
     ) -> tuple[Ints, Floats]: ...
     def posteriors(
         self, words: Strings, bounds: Ints, constraints: object = None

@@ -9,7 +9,8 @@ before word i is emitted. The last table's y is the boundary. With f_i(x, y, z) 
     backward    β_i(x, y)   = Σ_z f_i(x, y, z) β_i+1(y, z)
 
 `hmmtag.hmm.recurrences` has them in plain NumPy, where a state is such a pair. A tagger that
-remembers its clause has its candidates unfolded first (`unfolding.pyx`), and the rest is the same.
+remembers its clause has passes of its own (`remembering.pyx`), or else has its candidates
+unfolded first (`unfolding.pyx`).
 """
 
 cimport cython
@@ -17,6 +18,7 @@ from libc.math cimport INFINITY, log
 from libc.stdint cimport int32_t, int64_t
 
 from hmmtag.kernels.tagger.candidates cimport Candidate, Candidates, Reading
+from hmmtag.kernels.tagger.remembering cimport Lanes, Remembering, lane
 from hmmtag.kernels.tagger.unfolding cimport Unfolder
 from hmmtag.kernels.tables.memory cimport Buffer, extend, prefetch, reserve
 from hmmtag.kernels.tables.pulse cimport Pulse, spend
@@ -119,7 +121,9 @@ cdef class Lattice:
     """Each thread needs its own. Likelihoods leave out P(word), which no tag affects."""
 
     cdef Candidates candidates
-    cdef Unfolder unfolder  # None, unless the tagger remembers its clause.
+    # None, unless the tagger remembers its clause.
+    cdef Remembering remembering
+    cdef Unfolder unfolder
     cdef Buffer stretch, table_buffer, origin_buffer, start_buffer, beta_buffer, scratch
     cdef Reading* readings  # Word i's is readings[i + 1].
     cdef Reading* plain_readings  # The same, before they were unfolded.
@@ -136,14 +140,16 @@ cdef class Lattice:
         self.candidates = Candidates(tables)
         self.size = self.candidates.factors.size
         if tables.clauses is not None:
-            self.unfolder = Unfolder(self.candidates.factors)
+            self.remembering = Remembering(self.candidates.factors)
+            self.unfolder = Unfolder(self.remembering)
         self.stretch, self.table_buffer, self.start_buffer = Buffer(), Buffer(), Buffer()
         self.origin_buffer, self.beta_buffer, self.scratch = Buffer(), Buffer(), Buffer()
         memories = 1 if tables.clauses is None else tables.clauses.memories
         reserve(self.scratch, 3 * memories * self.size * sizeof(double))
 
     cdef int begin(self, Strings words, const int64_t[::1] bounds, constraints) except -1:
-        if self.pulse.is_asking or self.candidates.factors.pulse.is_asking:
+        cdef bint is_asking = self.remembering is not None and self.remembering.pulse.is_asking
+        if is_asking or self.pulse.is_asking or self.candidates.factors.pulse.is_asking:
             raise RuntimeError("a signal handler cannot use the model that it has interrupted")
         check_bounds(bounds, words.count)
         self.traceable, self.stretch_end = False, 0
@@ -164,8 +170,10 @@ cdef class Lattice:
         self.stretch_start, self.stretch_end = first, end
         return 0
 
-    cdef int load(self, Strings words, const int64_t[::1] bounds, Py_ssize_t s) except -1 nogil:
-        """Make room for the tables of sentence `s`. Sentences must come in order."""
+    cdef int load(
+        self, Strings words, const int64_t[::1] bounds, Py_ssize_t s, bint in_lanes
+    ) except -1 nogil:
+        """Lay out the tables of sentence `s`, here or in `remembering`. They go in order."""
         if s >= self.stretch_end:
             self.read_stretch(words, bounds, s)
         cdef Py_ssize_t i, n = bounds[s + 1] - bounds[s], first = self.stretch_start
@@ -176,11 +184,13 @@ cdef class Lattice:
             prefetch(self.readings[i].options.left)
             prefetch(self.readings[i].options.right)
             prefetch(self.readings[i].options + self.readings[i].count - 1)
-        self.plain_readings = self.readings
+        self.plain_readings, self.length = self.readings, n
+        if in_lanes:
+            return self.remembering.load(self.readings, n)
         if self.unfolder is not None:
             self.readings = self.unfolder.unfold(self.readings, n)
         self.starts = <Py_ssize_t*>reserve(self.start_buffer, (n + 2) * sizeof(Py_ssize_t))
-        self.starts[0], self.length = 0, n
+        self.starts[0] = 0
         for i in range(n + 1):
             self.starts[i + 1] = (
                 self.starts[i] + self.readings[i].count * self.readings[i + 1].count
@@ -273,8 +283,15 @@ cdef class Lattice:
             tags[i - 1] = self.readings[i].options[y].tag
             y, z = self.origins[self.starts[i] + z * self.readings[i].count + y], y
 
-    def viterbi(self, Strings words not None, const int64_t[::1] bounds, constraints=None):
-        """The tags of each sentence's best path, and the path's log score."""
+    def viterbi(
+        self, Strings words not None, const int64_t[::1] bounds, constraints=None,
+        bint traced=False,
+    ):
+        """The tags of each sentence's best path, and the path's log score.
+
+        One sentence may be `traced`, for `trace` and `step`.
+        """
+        cdef bint in_lanes = self.remembering is not None and not traced
         self.begin(words, bounds, constraints)
         tags, log_scores = np.empty(words.count, np.int32), np.zeros(bounds.shape[0] - 1)
         cdef int32_t[::1] out = tags
@@ -284,10 +301,13 @@ cdef class Lattice:
             for s in range(logs.shape[0]):
                 if bounds[s] == bounds[s + 1]:
                     continue
-                self.load(words, bounds, s)
-                logs[s] = self.viterbi_pass()
-                self.follow_origins(&out[bounds[s]])
-        self.traceable = logs.shape[0] == 1 and words.count > 0
+                self.load(words, bounds, s, in_lanes)
+                if in_lanes:
+                    logs[s] = self.remembering.viterbi(&out[bounds[s]])
+                else:
+                    logs[s] = self.viterbi_pass()
+                    self.follow_origins(&out[bounds[s]])
+        self.traceable = traced and logs.shape[0] == 1 and words.count > 0
         return tags, log_scores
 
     cdef int backward(self, double* posteriors, const int32_t* ids) except -1 nogil:
@@ -389,18 +409,22 @@ cdef class Lattice:
         cdef double[::1] logs = log_scores
         cdef Buffer tags = Buffer(), shares = Buffer(), unmerged = Buffer()
         cdef double* found
+        cdef bint in_lanes = self.remembering is not None and ids == NULL
         cdef Py_ssize_t s, i, count
         with nogil:
             for s in range(logs.shape[0]):
                 if bounds[s] == bounds[s + 1]:
                     continue
-                self.load(words, bounds, s)
-                logs[s] = self.forward()
+                self.load(words, bounds, s, in_lanes)
+                logs[s] = self.remembering.forward() if in_lanes else self.forward()
                 count = 0
                 for i in range(self.length):
                     count += self.readings[i + 1].count
                 found = <double*>reserve(unmerged, count * sizeof(double))
-                self.backward(found + count, ids + bounds[s] if ids else NULL)
+                if in_lanes:
+                    self.remembering.backward(found + count)
+                else:
+                    self.backward(found + count, ids + bounds[s] if ids else NULL)
                 for i in range(self.length):
                     found = append_by_tag(self.readings[i + 1], found, tags, shares)
                     ends[bounds[s] + i + 1] = tags.size // 4
@@ -417,11 +441,12 @@ cdef class Lattice:
         results = np.zeros(bounds.shape[0] - 1)
         cdef double[::1] logs = results
         cdef Py_ssize_t s
+        cdef bint in_lanes = self.remembering is not None
         with nogil:
             for s in range(logs.shape[0]):
                 if bounds[s] < bounds[s + 1]:
-                    self.load(words, bounds, s)
-                    logs[s] = self.forward()
+                    self.load(words, bounds, s, in_lanes)
+                    logs[s] = self.remembering.forward() if in_lanes else self.forward()
         return results
 
     def expect(self, Strings words not None, const int64_t[::1] bounds, const int32_t[::1] ids):
@@ -434,14 +459,14 @@ cdef class Lattice:
 
     cdef int require_sentence(self, Py_ssize_t i) except -1:
         if not self.traceable or not 0 <= i <= self.length:
-            raise ValueError("call viterbi on one sentence first")
+            raise ValueError("trace one sentence first")
         return 0
 
     cdef inline int32_t state_of(self, const Candidate* option) noexcept nogil:
         return option.memory * self.size + option.tag
 
     def trace(self, int32_t[::1] tags, Py_ssize_t end):
-        """After `viterbi` on one sentence: put the best path into `tags[end:]` in `tags[:end]`.
+        """After a traced `viterbi`: put the best path into `tags[end:]` in `tags[:end]`.
 
         Returns the detours from it: each word's other tags, and the log score lost by each.
         With a memory of the clause, each of these tags has memory * (tags + 1) added to it.
@@ -471,7 +496,7 @@ cdef class Lattice:
         return places.to_array(np.int64), others.to_array(np.int32), losses.to_array(np.float64)
 
     def step(self, Py_ssize_t i):
-        """After `viterbi` on one sentence: word i's tags, its emissions [x, y] over P(word), and
+        """After a traced `viterbi`: word i's tags, its emissions [x, y] over P(word), and
         its transitions [x, y, z]."""
         self.require_sentence(i)
         self.require_sentence(i + 1)
@@ -497,13 +522,15 @@ cdef class Lattice:
     cdef double total_of_moves(self, Py_ssize_t i, Candidate* option, int32_t previous) except -1:
         """To every tag, and not just the next word's candidates."""
         cdef Candidate plain = option[0]
+        cdef Lanes totals
         cdef Py_ssize_t z
         cdef double total = 0
         if self.unfolder is not None:
             for z in range(self.plain_readings[i + 1].count):
                 if self.plain_readings[i + 1].options[z].tag == option.tag:
                     plain.right = self.plain_readings[i + 1].options[z].right
-            return self.unfolder.total(&plain, previous)
+            totals = self.remembering.totals(&plain, previous)
+            return lane(&totals, option.memory)
         for z in range(self.size):
             total += option.trigrams[previous][z] * option.right[z]
         return total

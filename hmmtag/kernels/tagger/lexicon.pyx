@@ -12,6 +12,8 @@ from hmmtag.kernels.text.utf8 cimport (
 )
 from hmmtag.kernels.text.vocabulary cimport Vocabulary, spelling
 
+from copyreg import __newobj__
+
 import numpy as np
 
 from hmmtag.kernels.text.strings import join_rows
@@ -38,7 +40,7 @@ cdef class Lexicon:
     The words that have counts come first, in sorted order.
     """
 
-    def __cinit__(self, Strings words not None, Sparse labelled not None):
+    def __init__(self, Strings words not None, Sparse labelled not None):
         self.words, self.folds, self.labelled = Vocabulary(words), Vocabulary(), labelled
         if not self.words.count == words.count == labelled.height:
             raise ValueError("each word must come once, with one row of counts")
@@ -68,6 +70,17 @@ cdef class Lexicon:
         openings = np.asarray(heads)[:self.labelled_count] >> np.uint64(48)
         sizes = np.bincount(openings.astype(np.intp), minlength=1 << 16)
         self.by_opening = np.append(0, np.cumsum(sizes)).astype(np.int32)
+
+    def flattened(self):
+        """As `__reduce__`, with nothing left to work out. It holds only for this very build."""
+        arrays = [self.first_variant, self.next_variant, self.best_tag, self.heads, self.by_opening]
+        state = self.words, self.folds, self.fold_of_word, self.labelled, self.labelled_count
+        return __newobj__, (Lexicon,), (*state, self.is_turkic, *map(np.asarray, arrays))
+
+    def __setstate__(self, state):
+        self.words, self.folds, self.fold_of_word, self.labelled, self.labelled_count = state[:5]
+        self.is_turkic, self.first_variant, self.next_variant, self.best_tag = state[5:9]
+        self.heads, self.by_opening = state[9:]
 
     def folded(self, Strings words not None):
         """Any words in lower case, and which of them began with a capital."""

@@ -2,53 +2,34 @@
 
 Each becomes one for every memory that it can leave. A move between two of them has weight 0 unless
 the second memory follows from the first, so a sequence of tags is still exactly one path, and the
-lattice need know nothing of clauses.
+lattice need know nothing of clauses. That is slow, and serves for what `remembering.pyx` does not
+do: the next best paths, the trellis and expected counts.
 """
 
 cimport cython
-from libc.stdint cimport int16_t, int32_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memset
+from libc.stdint cimport int16_t, uint8_t, uint32_t
 
-from hmmtag.kernels.tables.memory cimport Buffer, extend, prefetch, reserve
+from hmmtag.kernels.tables.memory cimport Buffer, extend, reserve
 from hmmtag.kernels.tagger.candidates cimport Candidate, Reading
-from hmmtag.kernels.tagger.factors cimport Factors
-
-cdef enum:
-    SLOT_BITS = 17  # Of the cache of totals, in which a new entry replaces the old.
-
-
-cdef struct Known:
-    uint64_t key
-    double left
-
-
-cdef inline uint64_t key_for(const Candidate* option, int32_t previous) noexcept nogil:
-    """The address of a row tells its word and tag."""
-    return <uint64_t>option.left << 17 ^ (previous << 4 | option.memory)
-
-
-cdef inline Known* slot_for(Buffer totals, uint64_t key) noexcept nogil:
-    return <Known*>totals.data + (key * 0x9E3779B97F4A7C15ULL >> 64 - SLOT_BITS)
+from hmmtag.kernels.tagger.remembering cimport Remembering, lane
+from hmmtag.kernels.tagger.short_rows cimport indexed_value
 
 
 @cython.final
 cdef class Unfolder:
     """Each thread needs its own."""
 
-    def __cinit__(self, Factors factors not None):
-        self.factors, self.clauses, self.epoch = factors, factors.clauses, -1
+    def __cinit__(self, Remembering passes not None):
+        self.passes, self.clauses = passes, passes.factors.clauses
         self.readings, self.options, self.rules = Buffer(), Buffer(), Buffer()
-        self.rows, self.totals = Buffer(), Buffer()
-        reserve(self.totals, sizeof(Known) << SLOT_BITS)
+        self.rows = Buffer()
 
     cdef Reading* unfold(self, const Reading* plain, Py_ssize_t length) except NULL nogil:
         """From the readings of a sentence and its two boundaries. They last until the next call.
 
         Their `left` and `right` have a number for each candidate beside them, and not each tag.
         """
-        if self.epoch != self.factors.epoch:  # The cache goes by addresses, which are now reused.
-            memset(self.totals.data, 0, sizeof(Known) << SLOT_BITS)
-            self.epoch = self.factors.epoch
+        self.passes.renew_cache(length)
         cdef double* row = <double*>reserve(self.rows, 8 * self.list_options(plain, length))
         cdef Reading* readings = <Reading*>self.readings.data
         cdef const uint8_t** rules = <const uint8_t**>self.rules.data
@@ -64,21 +45,20 @@ cdef class Unfolder:
                 for x in range(readings[i - 1].count):
                     other = readings[i - 1].options + x
                     follows = rules[y][other.memory] == option.memory
-                    row[x] = self.left_of(option, other.tag) if follows else 0
+                    row[x] = follows * lane(self.passes.entry(option, other.tag), option.memory)
                 option.left, row = row, row + readings[i - 1].count
 
                 factors = &self.clauses.factors[option.memory, option.tag, 0]
                 for z in range(readings[i + 1].count):
                     other = readings[i + 1].options + z
-                    row[z] = option.right[other.tag] * factors[other.tag]
+                    row[z] = indexed_value(option.right, other.tag) * factors[other.tag]
                 option.right, row = row, row + readings[i + 1].count
         return readings
 
     cdef Py_ssize_t list_options(self, const Reading* plain, Py_ssize_t length) except -1 nogil:
         """Fill `readings`, and return how many numbers their rows need."""
         cdef Reading* readings = <Reading*>reserve(self.readings, (length + 2) * sizeof(Reading))
-        cdef uint64_t key
-        cdef Py_ssize_t i, x, y, memory, numbers = 0
+        cdef Py_ssize_t i, y, memory, numbers = 0
         cdef uint32_t live = 1, reached, onward  # A bit for each memory.
         cdef const uint8_t* rule
         cdef Candidate* option
@@ -99,9 +79,6 @@ cdef class Unfolder:
                         option.slot, option.memory = readings[i].count, <int16_t>memory
                         (<const uint8_t**>extend(self.rules, sizeof(rule)))[0] = rule
                         readings[i].count += 1
-                        for x in range(plain[i - 1].count if i else 0):
-                            key = key_for(option, plain[i - 1].options[x].tag)
-                            prefetch(slot_for(self.totals, key))
                     memory += 1
             live = onward
 
@@ -111,25 +88,3 @@ cdef class Unfolder:
             if i:
                 numbers += 2 * readings[i - 1].count * readings[i].count
         return numbers
-
-    cdef inline double left_of(self, const Candidate* option, int32_t previous) except -1 nogil:
-        """Its left factor, over the total of its moves."""
-        cdef uint64_t key = key_for(option, previous)
-        cdef Known* known = slot_for(self.totals, key)
-        if known.key != key:
-            known[0] = Known(key, option.left[previous] / self.total(option, previous))
-        return known.left
-
-    cdef double total(self, const Candidate* option, int32_t previous) except -1 nogil:
-        """The sum over z of trigram(x, y)[z] * right[z] * factor[z]."""
-        cdef const double* moves = self.factors.trigram(previous, option.tag)
-        cdef const double* factors = &self.clauses.factors[option.memory, option.tag, 0]
-        cdef double sums[4]
-        cdef Py_ssize_t z, k, size = self.factors.size
-        memset(sums, 0, sizeof(sums))
-        for z in range(0, size - 3, 4):
-            for k in range(4):
-                sums[k] += moves[z + k] * option.right[z + k] * factors[z + k]
-        for z in range(size - size % 4, size):
-            sums[0] += moves[z] * option.right[z] * factors[z]
-        return (sums[0] + sums[1]) + (sums[2] + sums[3])

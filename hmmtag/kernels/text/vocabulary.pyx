@@ -26,6 +26,18 @@ cdef class Vocabulary:
     def __reduce__(self):
         return Vocabulary, (self.strings(),)
 
+    def flattened(self):
+        """As `__reduce__`, with nothing left to work out. It holds only for this very build."""
+        letters, cuts = self.letters.view(self.letters.size), self.cuts.view(self.cuts.size)
+        return Vocabulary, (), (letters, cuts, self.table.view((self.mask + 1) * sizeof(Slot)))
+
+    def __setstate__(self, state):
+        letters, cuts, table = state
+        self.letters.borrow(letters)
+        self.cuts.borrow(cuts)
+        self.table.borrow(table)
+        self.count, self.mask = len(cuts) // 8 - 1, len(table) // sizeof(Slot) - 1
+
     def __len__(self):
         return self.count
 

@@ -1,0 +1,80 @@
+cimport cython
+from libc.stdint cimport int32_t, uint8_t, uint64_t
+
+from hmmtag.kernels.tables.memory cimport Buffer
+from hmmtag.kernels.tables.pulse cimport Pulse
+from hmmtag.kernels.tagger.candidates cimport Candidate, Reading
+from hmmtag.kernels.tagger.factors cimport Factors
+
+cdef extern from "lanes.h" nogil:
+    enum: LANES
+    ctypedef struct Lanes:
+        pass
+    Lanes each(double x)
+    Lanes times(Lanes a, Lanes b)
+    Lanes plus(Lanes a, Lanes b)
+    Lanes greater(Lanes a, Lanes b)
+    Lanes over(Lanes a, Lanes b)
+    Lanes joined(Lanes a, Lanes b, bint best)
+    double across(Lanes a, bint best)
+    Lanes through(Lanes a, const Lanes* rows, bint best)
+
+
+cdef inline double lane(const Lanes* lanes, Py_ssize_t memory) noexcept nogil:
+    return (<const double*>lanes)[memory]
+
+
+cdef struct Rule:
+    Lanes leads_to[LANES]  # For each memory, 1 in the lane of the next and 0 in the others.
+    Lanes comes_from[LANES]  # The same matrix, transposed.
+    uint8_t next_memory[LANES]
+    bint changes  # Most rules leave every memory as it is.
+
+
+cdef struct Known:
+    # One line of the processor's cache.
+    Lanes entry
+    uint64_t key, unused
+
+
+cdef struct Pair:
+    # Candidate y of a word, after candidate x of the word before.
+    const Candidate* option
+    const Candidate* before
+    const double* trigram  # P(z | x, y)
+    Known* known
+    int32_t tag, rule  # Of y.
+    int32_t first, width  # The pairs that end in x, which lead to this one.
+    bint is_last  # Of its word's pairs.
+
+
+@cython.final
+cdef class Remembering:
+    cdef Factors factors
+    cdef Py_ssize_t size, epoch, words_seen
+    cdef object kept
+    cdef const Lanes* moves  # f(m, y, z), at y * size + z.
+    cdef const Rule* rules
+    cdef Lanes* plain_totals
+    cdef Buffer rule_buffer, known_buffer, pair_buffer, lane_buffer, miss_buffer
+    cdef Known* known
+    cdef int slot_bits
+    cdef Pulse pulse
+
+    # Of the sentence in hand. The lanes have one for each pair.
+    cdef const Reading* readings
+    cdef Py_ssize_t length, count
+    cdef Pair* pairs
+    cdef Lanes* scores
+    cdef Lanes* entries
+    cdef Lanes* arrivals
+
+    cdef int renew_cache(self, Py_ssize_t words) except -1 nogil
+    cdef int load(self, const Reading* readings, Py_ssize_t length) except -1 nogil
+    cdef void list_pairs(self) noexcept nogil
+    cdef int find_entries(self) except -1 nogil
+    cdef const Lanes* entry(self, const Candidate* option, int32_t previous) except NULL nogil
+    cdef Lanes totals(self, const Candidate* option, int32_t previous) noexcept nogil
+    cdef double forward(self) except? -1 nogil
+    cdef double viterbi(self, int32_t* tags) except? -1 nogil
+    cdef void backward(self, double* posteriors) noexcept nogil
