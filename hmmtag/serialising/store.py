@@ -33,7 +33,7 @@ _HOUR = 3600
 _POPULATE_READ = 22  # Linux's advice to map every page at once, which Python has no name for.
 # Whose code decides what an entry holds.
 _FOLDERS = "hmm/tagger lemmatiser morphology review serialising tokeniser".split()
-_KERNEL_FOLDERS = "lemmatiser linear tables tagger text".split()
+_KERNEL_FOLDERS = "lemmatiser linear tables tagger text tokeniser".split()
 
 
 class Store(NamedTuple):

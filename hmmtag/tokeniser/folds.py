@@ -9,7 +9,6 @@ from hmmtag.arrays import Ints
 from hmmtag.corpus.parsing.written import Written
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.kernels.tokeniser.wordlist import WordList
 from hmmtag.lookup import lookup_forms, plain_forms
 from hmmtag.tokeniser.conventions import JOIN, SENTENCE, TOKEN
 from hmmtag.tokeniser.words import Words
@@ -26,7 +25,6 @@ class Fold(NamedTuple):
     written: Written
     text: Strings
     words: Words
-    listed: WordList  # The same words, compiled.
 
     def answers(self, places: Ints) -> Ints:
         """The right label of the gaps at these places in the text."""
@@ -43,6 +41,5 @@ def folds_of(written: Written, words: Words) -> list[Fold]:
         part = written.between(first, end)
         ids = vocabulary.find(plain_forms(lookup_forms(part.words)))
         counts = words.counts - np.bincount(ids[ids >= 0], minlength=len(words.counts))
-        others = words._replace(counts=counts)
-        folds.append(Fold(part, part.text(), others, others.compiled()))
+        folds.append(Fold(part, part.text(), words.recounted(counts)))
     return folds

@@ -33,25 +33,23 @@ class MultiwordTokens(NamedTuple):
         accent, prefix = divmod(number, len(self.prefixes))
         return Analysis(self.accents[accent], self.prefixes[prefix], self.endings[ending])
 
-    def compiled(self, words: Words, listed: WordList) -> Expander:
+    def compiled(self, words: Words) -> Expander:
         if not self.is_of_release_2:
-            return self.ranker(words, listed)
+            return self.ranker(words)
         from hmmtag.kernels.tokeniser.release_2 import EndingJudge
 
         assert self.classifier is not None
         olds = Strings.of(rewrite.old for rewrite in self.endings)
         hosts = Strings.of(rewrite.new[0] for rewrite in self.endings)
-        return EndingJudge(listed, self.tokens, self.records, olds, hosts, self.classifier)
+        return EndingJudge(words.listed, self.tokens, self.records, olds, hosts, self.classifier)
 
-    def ranker(self, words: Words, listed: WordList) -> AffixRanker:
+    def ranker(self, words: Words) -> AffixRanker:
         outwards = [rewrite._replace(new=rewrite.new[::-1]) for rewrite in self.prefixes]
         prefixes, endings, accents = (
-            _affixes(x, listed) for x in (outwards, self.endings, self.accents)
+            _affixes(x, words.listed) for x in (outwards, self.endings, self.accents)
         )
-        known = words.spellings[words.counts > 0]
-        return AffixRanker(
-            listed, self.tokens, self.records, prefixes, endings, accents, known, self.classifier
-        )
+        lists = self.tokens, self.records, prefixes, endings, accents
+        return AffixRanker(words.listed, *lists, words.stems, self.classifier)
 
     def expand(self, batch: Batch, expander: Expander, spared: Flags | None = None) -> Batch:
         assert batch.tokens is not None

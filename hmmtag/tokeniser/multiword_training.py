@@ -100,7 +100,7 @@ def _choices(fold: Fold, part: _Tokens, analyses: Ints, others: MultiwordTokens)
     """Those of a fold's tokens, where the other folds show the right analysis to be possible."""
     answers = np.full(len(part.texts), WHOLE)
     answers[part.expanded] = analyses
-    ranker = others.ranker(fold.words, fold.listed)
+    ranker = others.ranker(fold.words)
     token, analysis, sizes, keys = ranker.examples(part.texts, part.bounds)
 
     is_right = answers[token] == analysis

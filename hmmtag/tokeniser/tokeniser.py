@@ -55,15 +55,14 @@ class Tokeniser:
 
         tagger, trained = self.load() if self.load else (None, None)
         words = (trained and trained.words) or (Words.of(tagger) if tagger else Words.none())
-        listed = words.compiled()
         if trained is None:
-            return Segmenter(listed), None
+            return Segmenter(words.listed), None
         segmenter = Segmenter(
-            listed, trained.conventions.tables(), trained.classifier, trained.sentence_ends
+            words.listed, trained.conventions.tables(), trained.classifier, trained.sentence_ends
         )
         if (multiword := trained.multiword) is None:
             return segmenter, None
-        return segmenter, partial(multiword.expand, expander=multiword.compiled(words, listed))
+        return segmenter, partial(multiword.expand, expander=multiword.compiled(words))
 
     def tokenise(self, batch: Batch, phrases: "Callable[[], Phrases] | None" = None) -> Batch:
         """With the sentences and words of its documents, unless it came with them."""

@@ -35,7 +35,7 @@ class _Gaps(NamedTuple):
 
 def train_tokeniser(written: Written, words: Words) -> TrainedTokeniser:
     folds = folds_of(written.with_usual_spacing(), words)
-    surveys = [Segmenter(fold.listed).survey(fold.text.data) for fold in folds]
+    surveys = [Segmenter(fold.words.listed).survey(fold.text.data) for fold in folds]
     answers = [fold.answers(gaps[:, 0]) for fold, gaps in zip(folds, surveys, strict=True)]
     conventions = Conventions.of(np.concatenate(surveys), np.concatenate(answers))
 
@@ -52,7 +52,7 @@ def train_tokeniser(written: Written, words: Words) -> TrainedTokeniser:
 
 def _gaps(fold: Fold, conventions: Conventions, unit: int) -> _Gaps:
     """Those at which a classifier says whether a `unit` ends: a TOKEN or a SENTENCE."""
-    segmenter = Segmenter(fold.listed, conventions.tables())
+    segmenter = Segmenter(fold.words.listed, conventions.tables())
     labels = fold.answers(segmenter.survey(fold.text.data)[:, 0])
     places, proposals, sizes, keys = segmenter.examples(fold.text.data, unit, labels)
     return _Gaps(places, proposals >= unit, fold.answers(places) >= unit, sizes, keys)
@@ -73,8 +73,8 @@ def _before_new_clitics(fold: Fold, conventions: Conventions) -> list[_Gaps]:
         word.lower() for i in clitics for word in (text.item(i - 1), text.item(i), text.item(i)[1:])
     }
     is_hidden = np.array([word.lower() in hidden for word in fold.words.spellings.tolist()])
-    words = fold.words._replace(counts=np.where(is_hidden, 0, fold.words.counts))
-    running = fold._replace(listed=words.compiled())
+    words = fold.words.recounted(np.where(is_hidden, 0, fold.words.counts))
+    running = fold._replace(words=words)
 
     # A treebank that marks no paragraphs would never show a question at the start of a line.
     by_line = fold.written._replace(opens_paragraph=fold.written.opens_sentence)

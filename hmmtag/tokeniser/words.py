@@ -1,5 +1,6 @@
 """What the rules and the classifiers know of a model's words."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,9 @@ import numpy as np
 from hmmtag.arrays import Floats, Ints
 from hmmtag.characters import characters
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.kernels.tables.index import Index
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.tokeniser.affixes import stems_of
 from hmmtag.kernels.tokeniser.wordlist import WordList
 
 
@@ -43,12 +46,12 @@ LISTED = Listed(
 )
 
 
-class Words(NamedTuple):
+class Words:
     """A model's labelled words. Those from raw text would only teach it its own habits."""
 
-    spellings: Strings
-    counts: Floats
-    tags: Ints  # Each one's commonest, in the first field.
+    def __init__(self, spellings: Strings, counts: Floats, tags: Ints) -> None:
+        """`tags` has each one's commonest, in the first field."""
+        self.spellings, self.counts, self.tags = spellings, counts, tags
 
     @staticmethod
     def none() -> "Words":
@@ -59,5 +62,23 @@ class Words(NamedTuple):
         table = tagger.labelled.lexicon
         return Words(tagger.words, table.sums(), table.best(tagger.view().of_state))
 
-    def compiled(self) -> WordList:
+    def recounted(self, counts: Floats) -> "Words":
+        return Words(self.spellings, counts, self.tags)
+
+    @cached_property
+    def listed(self) -> WordList:
         return WordList(characters(), self.spellings, self.counts, self.tags, LISTED)
+
+    @cached_property
+    def stems(self) -> Index:
+        return stems_of(characters(), self.spellings[self.counts > 0])
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Words, (self.spellings, self.counts, self.tags)
+
+    def flattened(self) -> tuple[object, ...]:
+        """For a prepared model: as `__reduce__`, with nothing left to work out."""
+        return *self.__reduce__(), (self.listed.state(), self.stems)
+
+    def __setstate__(self, state: tuple[object, Index]) -> None:
+        self.listed, self.stems = WordList.restored(characters(), state[0]), state[1]

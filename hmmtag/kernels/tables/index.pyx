@@ -17,6 +17,17 @@ cdef class Index:
         self.table, self.keys = Buffer(), Buffer()
         self.rehash(16 << (expected // 8).bit_length())
 
+    def flattened(self):
+        """For a prepared model. It holds only for this very build."""
+        table = self.table.view((self.mask + 1) * sizeof(Place))
+        return Index, (), (table, self.keys.view(self.keys.size))
+
+    def __setstate__(self, state):
+        table, keys = state
+        self.table.borrow(table)
+        self.keys.borrow(keys)
+        self.count, self.mask = len(keys) // 8, len(table) // sizeof(Place) - 1
+
     def __len__(self):
         return self.count
 

@@ -16,6 +16,7 @@ from hmmtag.kernels.tokeniser.wordlist cimport Entry, WordList, look_up
 from hmmtag.kernels.tables.index cimport Index, find_key, mix
 from hmmtag.kernels.tables.memory cimport Buffer, extend
 from hmmtag.kernels.tables.sparse cimport Sparse
+from hmmtag.kernels.text.characters cimport Characters
 from hmmtag.kernels.text.strings cimport Strings, check_bounds, text_at
 
 import numpy as np
@@ -92,20 +93,33 @@ cdef class Affixes:
         return count
 
 
+def stems_of(Characters table not None, Strings spellings not None):
+    """The beginnings of these words."""
+    cdef Index stems = Index(2 * spellings.count)
+    cdef Letters word
+    cdef Py_ssize_t i, length
+    for i in range(spellings.count):
+        word.count = 0
+        add_letters(table, text_at(spellings, i), &word)
+        for length in range(SHORTEST_STEM, min(word.count, LONGEST_STEM) + 1):
+            stems.insert(hash_between(&word, 0, length))
+    return stems
+
+
 @cython.final
 cdef class AffixRanker(Expander):
     """An analysis is numbered (accent * prefixes + prefix) * endings + ending.
 
-    An accent is an affix that replaces a letter inside the host. `spellings` are the known words.
+    An accent is an affix that replaces a letter inside the host.
     """
 
     cdef Affixes prefixes, endings, accents
     cdef Classifier classifier
-    cdef Index stems  # The beginnings of the known words.
+    cdef Index stems
 
     def __cinit__(
         self, WordList words, tokens, Sparse records, Affixes prefixes not None,
-        Affixes endings not None, Affixes accents not None, Strings spellings not None,
+        Affixes endings not None, Affixes accents not None, Index stems not None,
         Classifier classifier,
     ):
         shape = accents.count, prefixes.count, endings.count
@@ -114,24 +128,12 @@ cdef class AffixRanker(Expander):
         if classifier is not None and classifier.weights.width != 1:
             raise ValueError("a ranker has one weight for each feature")
         self.prefixes, self.endings, self.accents = prefixes, endings, accents
-        self.classifier = classifier
+        self.stems, self.classifier = stems, classifier
 
         cdef Affixes affixes
         used = np.unravel_index(np.append(0, self.records.columns), shape)
         for affixes, numbers in zip((accents, prefixes, endings), used):
             affixes.tokens = np.bincount(numbers, minlength=affixes.count).astype(float)
-        self.note_stems(spellings)
-
-    cdef int note_stems(self, Strings spellings) except -1:
-        cdef Letters word
-        cdef Py_ssize_t i, length
-        self.stems = Index(2 * spellings.count)
-        for i in range(spellings.count):
-            word.count = 0
-            add_letters(self.words.table, text_at(spellings, i), &word)
-            for length in range(SHORTEST_STEM, min(word.count, LONGEST_STEM) + 1):
-                self.stems.insert(hash_between(&word, 0, length))
-        return 0
 
     cdef Py_ssize_t list_readings(self, const Token* token, Reading* readings) noexcept nogil:
         """The first leaves the token whole. Returns how many there are."""

@@ -23,7 +23,7 @@ cdef class WordList:
     `listed` is a `hmmtag.tokeniser.words.Listed`.
     """
 
-    def __cinit__(
+    def __init__(
         self, Characters table not None, Strings words not None, const double[::1] counts,
         const int32_t[::1] tags, listed,
     ):
@@ -48,6 +48,19 @@ cdef class WordList:
             # A treebank that splits a form may still hold it whole now and then, as a typo.
             if min(self.count_of(host), self.count_of(clitic)) > 10 * self.count_of(host + clitic):
                 self.entry_for(self.key_of(host + clitic)).fused_at = len(host)
+
+    def state(self):
+        """All but the characters, for `restored`. It holds only for this very build."""
+        entries = self.entries.view(self.entries.size)
+        return self.index, entries, self.total, self.splits_hyphens, self.splits_slashes
+
+    @staticmethod
+    def restored(Characters table not None, state):
+        cdef WordList words = WordList.__new__(WordList)
+        words.index, entries, words.total, words.splits_hyphens, words.splits_slashes = state
+        words.table, words.entries = table, Buffer()
+        words.entries.borrow(entries)
+        return words
 
     def key_of(self, str word not None):
         encoded = word.encode()
