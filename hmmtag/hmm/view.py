@@ -30,7 +30,7 @@ class View:
         self._strings = Strings.of([*self.names, PADDING.decode(), ""])
 
     def labels(self, states: Ints) -> Ints:
-        return self._of_state[states]
+        return self._of_state.take(states)  # Quicker than indexing.
 
     def strings(self, labels: Ints) -> Strings:
         return self._strings[labels]

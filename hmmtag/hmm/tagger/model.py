@@ -167,6 +167,11 @@ class Tagger(BaseHmm):
         return np.where(ids >= 0, self._labelled_totals[ids], 0)
 
     @property
+    def block_bytes(self) -> int:
+        """A block with its tokens, candidates and table takes many times its size in memory."""
+        return super().block_bytes // 2
+
+    @property
     def format_version(self) -> int:
         if self.clauses or self.constants != Constants():
             return 3
