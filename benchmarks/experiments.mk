@@ -7,7 +7,7 @@ SIZES ?= 50 100 200 400 800
 # What the results depend on besides the corpora.
 CODE ?= $(VENV)/with-bench $(wildcard hmmtag/*.py hmmtag/*/*.py hmmtag/*/*/*.py)
 
-VARIANTS := default order-1 order-0 no-context interpolated add-k suffix uniform classic baseline
+VARIANTS := order-1 order-0 no-context interpolated add-k suffix uniform classic
 options.order-1 := --order 1
 options.order-0 := --order 0
 options.no-context := --no-context
@@ -17,11 +17,9 @@ options.suffix := --unknown suffix
 options.uniform := --unknown uniform
 options.classic := --no-context --smoothing interpolated --unknown suffix
 options.baseline := --order 0 --no-context --unknown uniform
-
-# What costs more time, and may be worth it. Each is scored with the review and without.
-EXTRAS := reviewed fields
 options.reviewed := --review
-options.fields := --review --tag upos,xpos,feats
+options.fields := --tag upos,xpos,feats
+TAGGERS := default baseline reviewed fields $(VARIANTS)
 
 # Each treebank that has a test file, as a path without "test.conllu". One that has no training
 # file learns from its dev file, and is then left with none.
@@ -32,13 +30,15 @@ TREEBANKS := $(foreach t,$(TESTS:test.conllu=),$(if $(call training,$t),$(t)))
 folder = $(OUT)/$(patsubst %-ud-,%,$(notdir $1))
 FOLDERS := $(foreach t,$(TREEBANKS),$(call folder,$t))
 scores = $(foreach f,$(FOLDERS),$(patsubst %,$f/%.score.json,$1))
+# $3, if column $1 of the file $2 says anything.
+if_filled = $(shell cut -sf$1 $2 | grep -qvx _ && echo $3)
 
 # $1 is a treebank, $2 its folder of results, $3 its training file and $4 any dev file.
 # hmmtag writes each file whole or not at all.
 define EXPERIMENT
-$(patsubst %,$2/%.model.json,$(VARIANTS) $(EXTRAS)): $2/%.model.json: $3 $(CODE)
+$(patsubst %,$2/%.model.json,$(TAGGERS)): $2/%.model.json: $3 $(CODE)
 	@mkdir -p $2
-	$(HMMTAG) train -q $$< $$(options.$$*) -o $$@
+	$(HMMTAG) train -q $$< --tags-only $$(options.$$*) -o $$@
 
 $2/%.score.json: $2/%.model.json $1test.conllu
 	$(HMMTAG) score -q -m $$^ --json -o $$@
@@ -49,12 +49,21 @@ $2/posterior.score.json: $2/default.model.json $1test.conllu
 $2/review-%.score.json: $2/%.model.json $1test.conllu
 	$(HMMTAG) score -q -m $$^ --review --json -o $$@
 
-$2/dictionary.model.json: $3 $(OUT)/wordnet.tsv $(CODE)
+$2/whole.model.json: $3 $(CODE)
 	@mkdir -p $2
-	$(HMMTAG) train -q $$< --dictionary $(OUT)/wordnet.tsv --review -o $$@
+	$(HMMTAG) train -q $$< $$(call if_filled,6,$3,--feats) -o $$@
+
+# Without its marks of paragraphs, the text is one line.
+$2/raw.score.json: $2/whole.model.json $1test.conllu
+	grep -v '^\# new' $1test.conllu | $(HMMTAG) score -q -m $$< - --raw --json -o $$@ \
+		$$(call if_filled,3,$3,--lemmas) $$(call if_filled,6,$3,--feats)
+
+$2/listed-all.model.json: $3 $(OUT)/wordnet.tsv $(CODE)
+	@mkdir -p $2
+	$(HMMTAG) train -q $$< --tags-only --dictionary $(OUT)/wordnet.tsv -o $$@
 
 $(SIZES:%=$2/listed-%.model.json): $2/listed-%.model.json: $2/few-%.conllu $(OUT)/wordnet.tsv
-	$(HMMTAG) train -q $$< --dictionary $(OUT)/wordnet.tsv -o $$@
+	$(HMMTAG) train -q $$< --tags-only --dictionary $(OUT)/wordnet.tsv -o $$@
 
 $(PEERS:%=$2/%.jsonl): $2/%.jsonl: $3 $1test.conllu benchmarks/peers.py $(CODE)
 	@mkdir -p $2
@@ -68,31 +77,30 @@ $(SIZES:%=$2/few-%.conllu): $2/few-%.conllu: $3 scripts/few.py $(CODE)
 	$(PYTHON) scripts/few.py $$* $$< > $$@
 
 $(SIZES:%=$2/alone-%.model.json): $2/alone-%.model.json: $2/few-%.conllu
-	$(HMMTAG) train -q $$< -o $$@
+	$(HMMTAG) train -q $$< --tags-only -o $$@
 
 $(SIZES:%=$2/em-%.model.json): $2/em-%.model.json: $2/few-%.conllu $3 $4
 	$(HMMTAG) em -q -j 1 $3 --labelled $$< $(addprefix --dev ,$4) -o $$@
 endef
 $(foreach t,$(TREEBANKS),$(eval $(call EXPERIMENT,$t,$(call folder,$t),$(call training,$t),$(call development,$t))))
 
-$(OUT)/ablation.md: $(call scores,$(VARIANTS))
-$(OUT)/languages.md: $(call scores,baseline $(PEERS) default)
-$(OUT)/decoding.md: $(call scores,default posterior)
-$(OUT)/extras.md: $(call scores,default review-reviewed fields review-fields)
-$(OUT)/curve.md $(OUT)/curve.png: $(call scores,$(foreach n,$(SIZES),alone-$n em-$n))
-RESULTS := $(addprefix $(OUT)/,ablation.md languages.md decoding.md extras.md curve.md curve.png)
+SYSTEMS := baseline $(PEERS) default posterior review-reviewed fields $(VARIANTS)
+$(OUT)/accuracy.md: $(call scores,$(SYSTEMS))
+$(OUT)/raw.md: $(call scores,raw)
+$(OUT)/curve.png: $(call scores,$(foreach n,$(SIZES),alone-$n em-$n))
+RESULTS := $(addprefix $(OUT)/,accuracy.md raw.md curve.png)
 
 # The one dictionary at hand is for English.
 ENGLISH := $(if $(wildcard $(WORDNET)/data.noun),$(filter $(OUT)/en_%,$(FOLDERS)))
-WITH_WORDNET := $(foreach n,$(SIZES),alone-$n listed-$n) default dictionary review-dictionary
-$(OUT)/dictionary.md: $(foreach f,$(ENGLISH),$(WITH_WORDNET:%=$f/%.score.json))
-RESULTS += $(if $(ENGLISH),$(OUT)/dictionary.md)
+WITH_WORDNET := $(foreach n,$(SIZES),alone-$n em-$n listed-$n) listed-all
+$(OUT)/few.md: $(foreach f,$(ENGLISH),$(WITH_WORDNET:%=$f/%.score.json))
+RESULTS += $(if $(ENGLISH),$(OUT)/few.md)
 
 $(OUT)/wordnet.tsv: scripts/wordnet_dictionary.py
 	@mkdir -p $(OUT)
 	$(SYSTEM_PYTHON) $< $(WORDNET) > $@
 
-$(RESULTS): benchmarks/tables.py
+$(RESULTS): benchmarks/tables.py benchmarks/published.py
 	$(if $(TREEBANKS),,$(error No UD treebank under $(CORPORA). Run 'make corpora', or set CORPORA))
 	$(PYTHON) -m benchmarks.tables $@ $(filter %.json,$^)
 

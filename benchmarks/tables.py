@@ -4,19 +4,18 @@ import json
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from benchmarks.peers import TITLES
+from benchmarks.published import UDPIPE
 from hmmtag.views.figures import figure
 
 NAMES = TITLES | {
-    "default": "hmmtag",
+    "default": "**hmmtag**",
     "baseline": "most frequent tag",
     "posterior": "`--posterior`",
     "review-reviewed": "`--review`",
     "fields": "`--tag upos,xpos,feats`",
-    "review-fields": "`--tag upos,xpos,feats` and `--review`",
-    "dictionary": "`--dictionary`",
-    "review-dictionary": "`--dictionary` and `--review`",
     "order-1": "`--order 1`",
     "order-0": "`--order 0`",
     "no-context": "`--no-context`",
@@ -26,9 +25,12 @@ NAMES = TITLES | {
     "uniform": "`--unknown uniform`",
     "classic": "TnT's parts: no context, interpolated, suffix",
 }
-WITH_FEW = {"alone": "", "em": " and `em`", "listed": " and `--dictionary`"}
+WITH_FEW = {"alone": "alone", "em": "with `em`", "listed": "with `--dictionary`"}
+FROM_RAW = {"words": "words", "sentences": "sentences", "tags": "UPOS", "lemmas": "lemmas"}
+FROM_RAW |= {"feats": "features"}
+SHORT_OF_TRAINING = "he_htb", "ka_glc", "zh_gsdsimp"  # They learn from their dev files.
 
-Scores = dict[str, dict[str, float]]  # By system, then by treebank.
+Reports = dict[str, dict[str, Any]]  # By system, then by treebank.
 
 
 def markdown(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -36,25 +38,54 @@ def markdown(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in (headings, rule, *rows))
 
 
-def table(scores: Scores) -> str:
-    def title(system: str) -> str:
-        how, _, size = system.partition("-")
-        return f"{size} sentences{WITH_FEW[how]}" if how in WITH_FEW else NAMES[system]
-
-    treebanks = list(next(iter(scores.values())))
-    rows = ([title(name), *(f"{x[bank]:.2f}" for bank in treebanks)] for name, x in scores.items())
-    return markdown(["", *treebanks], rows)
+def marked(title: str, treebank: str) -> str:
+    return title + "†" * (treebank in SHORT_OF_TRAINING)
 
 
-def plot_curves(scores: Scores, target: Path) -> None:
-    sizes = [int(system.partition("-")[2]) for system in scores if system.startswith("em-")]
-    with figure(str(target), 7, 4.2) as drawing:
+def percent(report: dict[str, Any] | None) -> str:
+    return f"{100 * report['accuracy']:.2f}" if report else ""
+
+
+def accuracy(reports: Reports) -> str:
+    treebanks = list(reports["default"])
+    rows = [[NAMES[name], *(percent(x[bank]) for bank in treebanks)] for name, x in reports.items()]
+    published = (str(UDPIPE.get(bank, {}).get("accuracy", "")) for bank in treebanks)
+    rows.insert(list(reports).index("default"), ["UDPipe 1, as published", *published])
+    return markdown(["", *(marked(bank.partition("_")[0], bank) for bank in treebanks)], rows)
+
+
+def raw(reports: Reports) -> str:
+    def cell(treebank: str, measure: str) -> str:
+        ours = reports["raw"][treebank]["raw"].get(measure)
+        theirs = UDPIPE.get(treebank, {}).get(measure)
+        return "" if ours is None else f"{100 * ours:.1f}" + (f" ({theirs})" if theirs else "")
+
+    rows = ([marked(bank, bank), *(cell(bank, x) for x in FROM_RAW)] for bank in reports["raw"])
+    return markdown(["hmmtag (UDPipe 1)", *FROM_RAW.values()], rows)
+
+
+def few(reports: Reports) -> str:
+    sizes = [system.partition("-")[2] for system in reports if system.startswith("listed-")]
+    (treebank,) = reports["listed-all"]
+    rows = (
+        [title, *(percent(reports.get(f"{how}-{size}", {}).get(treebank)) for size in sizes)]
+        for how, title in WITH_FEW.items()
+    )
+    return markdown(["labelled sentences", *sizes], rows)
+
+
+def plot_curves(reports: Reports, target: Path) -> None:
+    sizes = [int(system.partition("-")[2]) for system in reports if system.startswith("em-")]
+
+    def curve(how: str, treebank: str) -> list[float]:
+        return [100 * reports[f"{how}-{size}"][treebank]["accuracy"] for size in sizes]
+
+    with figure(str(target), 7, 4.8) as drawing:
         axes = drawing.subplots()
-        for bank in scores[f"em-{sizes[0]}"]:
-            (line,) = axes.plot(sizes, [scores[f"em-{n}"][bank] for n in sizes], "o-", label=bank)
-            axes.plot(
-                sizes, [scores[f"alone-{n}"][bank] for n in sizes], ":", color=line.get_color()
-            )
+        for number, bank in enumerate(reports[f"em-{sizes[0]}"]):
+            marker = "os"[number // 10 % 2]  # There are only ten colours.
+            (line,) = axes.plot(sizes, curve("em", bank), marker=marker, label=bank)
+            axes.plot(sizes, curve("alone", bank), ":", color=line.get_color())
         axes.set(xscale="log", xlabel="labelled sentences", ylabel="test accuracy (%)")
         axes.set_title("With em (solid) and without (dotted)")
         axes.set_xticks(sizes, map(str, sizes))
@@ -63,14 +94,15 @@ def plot_curves(scores: Scores, target: Path) -> None:
 
 
 def main(target: Path, *files: Path) -> None:
-    scores: Scores = {}
+    reports: Reports = {}
     for path in files:
-        accuracy = json.loads(path.read_bytes())["accuracy"]
-        scores.setdefault(path.name.partition(".")[0], {})[path.parent.name] = 100 * accuracy
+        system = path.name.partition(".")[0]
+        reports.setdefault(system, {})[path.parent.name] = json.loads(path.read_bytes())
     if target.suffix == ".png":
-        plot_curves(scores, target)
+        plot_curves(reports, target)
     else:
-        target.write_text(table(scores), "utf-8")
+        table = {"accuracy": accuracy, "raw": raw, "few": few}[target.stem]
+        target.write_text(table(reports), "utf-8")
 
 
 if __name__ == "__main__":

@@ -36,11 +36,12 @@ def test_experiments_redo_only_what_is_out_of_date():
         "cc_three-ud-test",
     ):
         write(f"corpora/{name}.conllu", (TEST if "test" in name else TRAIN).read_bytes())
-    small = "CODE=", "PEERS=tnt", "SIZES=10", "VARIANTS=default baseline"
+    small = "CODE=", "PEERS=tnt", "SIZES=10", "VARIANTS=order-1"
     goal = "-j", "2", "experiments", f"OUT={Path('out').resolve()}", *small
     make(*goal)
-    assert "| aa_one | bb_two | cc_three |" in Path("out/ablation.md").read_text()
-    assert "| NLTK TnT |" in Path("out/languages.md").read_text()
+    table = Path("out/accuracy.md").read_text()
+    assert "| aa | bb | cc |" in table and "| NLTK TnT |" in table
+    assert "| cc_three | 100.0 |" in Path("out/raw.md").read_text()
     first = stamps("out")
     make(*goal)
     assert stamps("out") == first
