@@ -75,13 +75,36 @@ def test_make_targets_and_links_exist(page):
         assert (page.parent / link).exists(), link
 
 
-@pytest.mark.parametrize("name", ["", *EVERY_COMMAND])
-def test_help_ends_with_examples_that_run(name, shell):
-    examples = run(*name.split(), "--help").out.partition("Examples:\n")[2].splitlines()
-    assert examples
+def examples_of(name):
+    examples = run(*name.split(), "--help").out.split("\n\n")[2]  # After the usage and a summary.
+    assert examples.startswith("Examples:\n")
+    return examples.splitlines()[1:]
+
+
+@pytest.mark.parametrize("name", ["", *(name for name in EVERY_COMMAND if name != "tag")])
+def test_help_begins_with_examples_that_run(name, shell):
     Path("data").unlink()  # Someone who has installed hmmtag lacks it.
+    examples = examples_of(name)
+    assert examples
     for command in examples:
         assert "\nhint: " not in shell(command)
+
+
+def test_the_english_examples_of_tag_are_right(shell):
+    Path("data").unlink()
+    printed = [shell(x) for x in examples_of("tag") if "ud:" not in x]
+    assert printed[0] == "The/DET lion/NOUN roars/VERB ./PUNCT\n"
+    assert printed[1].splitlines()[1:3] == [
+        "geese\tNOUN\tNumber=Plur\tgoose",
+        "fled\tVERB\tMood=Ind|Number=Plur|Person=3|Tense=Past|VerbForm=Fin\tflee",
+    ]
+    assert "1\t1\t3\twas\tAUX\tVBD\tbe\t9\t12\n" in Path("demo-tokens.tsv").read_text()
+
+
+def test_so_is_the_french_one(shell, hub):
+    hub.add_corpus("fr")
+    (command,) = (x for x in examples_of("tag") if "ud:" in x)
+    assert shell(command).endswith("\nIl/PRON parle/VERB du/ADP+DET chat/NOUN ./PUNCT\n")
 
 
 def test_every_option_is_in_the_manual():

@@ -14,10 +14,10 @@ from hmmtag.views.messages import Messages
     "convert",
     cls=Command,
     groups={"Tables of documents": "--text --id --carry"},
-    epilog="""\b
-Examples:
-  echo "They didn't stop." | hmmtag convert --to tokens
-  echo "We/PRON swim/VERB" | hmmtag convert --to conllu""",
+    examples="""
+        echo "They didn't stop." | hmmtag convert --to tokens
+        echo "We/PRON swim/VERB" | hmmtag convert --to conllu
+    """,
 )
 @shared.files()
 @shared.to("The output's format. By default the input's, or slash for running text.")

@@ -15,10 +15,10 @@ from hmmtag.views.messages import Messages, complain
     "decode",
     cls=Command,
     groups={"What to show": "--posterior --nbest --group --trellis"},
-    epilog="""\b
-Examples:
-  echo "Time flies like an arrow." | hmmtag decode --posterior --nbest 3
-  echo "We fish." | hmmtag decode --field xpos --trellis""",
+    examples="""
+        echo "Time flies like an arrow." | hmmtag decode --posterior --nbest 3
+        echo "We fish." | hmmtag decode --field xpos --trellis
+    """,
 )
 @shared.files()
 @shared.model

@@ -38,12 +38,12 @@ def _sizes(context: click.Context, option: click.Parameter, text: str | None) ->
         "When to stop": "--dev --rounds --tolerance",
         "How to learn": "--dictionary --weight --hard --init --restarts --freeze --tie",
     },
-    epilog="""\b
-Examples:
-  hmmtag sample -n 200 --to conllu -o toy.conllu
-  hmmtag sample -n 2000 --seed 1 --to tokens -o raw.txt
-  hmmtag em raw.txt --labelled toy.conllu -o better.json
-  echo "a a a b b b a a a b b b" | hmmtag em --states 2 -o two.json""",
+    examples="""
+        hmmtag sample -n 200 --to conllu -o toy.conllu
+        hmmtag sample -n 2000 --seed 1 --to tokens -o raw.txt
+        hmmtag em raw.txt --labelled toy.conllu -o better.json
+        echo "a a a b b b a a a b b b" | hmmtag em --states 2 -o two.json
+    """,
 )
 @shared.files("RAW")
 @shared.path_option(

@@ -1,6 +1,8 @@
-"""Lays out --help: the options in groups, and then the terms that they use."""
+"""Lays out --help: examples, the options in groups, and then the terms that they use."""
 
+import inspect
 import re
+from typing import Any
 
 import click
 
@@ -22,12 +24,28 @@ _TERMS = {
 _WIDEST_NAME = 24
 
 
-class Command(click.Command):
-    def __init__(
-        self, *arguments: object, groups: dict[str, str] | None = None, **more: object
-    ) -> None:
+class WithExamples(click.Command):
+    def __init__(self, *arguments: Any, examples: str, **more: Any) -> None:
+        super().__init__(*arguments, **more)
+        self._examples = examples
+
+    def format_help_text(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """The examples come straight after the summary, and are never wrapped."""
+        summary, _, details = inspect.cleandoc(self.help or "").partition("\n\n")
+        formatter.write_paragraph()
+        formatter.write_text(summary)
+        with formatter.section("Examples"):
+            for line in inspect.cleandoc(self._examples).strip().splitlines():
+                formatter.write(f"  {line}\n")
+        if details:
+            formatter.write_paragraph()
+            formatter.write_text(details)
+
+
+class Command(WithExamples):
+    def __init__(self, *arguments: Any, groups: dict[str, str] | None = None, **more: Any) -> None:
         """`groups` has titles for the command's own options, as in `_GROUPS`."""
-        super().__init__(*arguments, **more)  # type: ignore[arg-type]
+        super().__init__(*arguments, **more)
         self._own_groups = groups or {}
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

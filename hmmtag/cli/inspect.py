@@ -12,10 +12,10 @@ from hmmtag.views.messages import Messages
     "inspect",
     cls=Command,
     groups={"What to show": "--word --stationary --damping"},
-    epilog="""\b
-Examples:
-  hmmtag inspect --word flies
-  hmmtag inspect --field xpos --stationary""",
+    examples="""
+        hmmtag inspect --word flies
+        hmmtag inspect --field xpos --stationary
+    """,
 )
 @click.argument("named", required=False, metavar="[MODEL]", type=click.Path(readable=False))
 @shared.model

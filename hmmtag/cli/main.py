@@ -13,6 +13,7 @@ from typing import Any
 import click
 
 from hmmtag.cli import tuning
+from hmmtag.cli.help import WithExamples
 from hmmtag.errors import HmmtagError, InputError, OptionError
 from hmmtag.files import cannot_write, is_closed_pipe
 from hmmtag.version import VERSION
@@ -24,7 +25,7 @@ BAD_DATA, BAD_USAGE, INTERRUPTED = 1, 2, 130
 COMMANDS = "tag train score decode em sample inspect convert treebanks".split()
 
 
-class _Commands(click.Group):
+class _Commands(WithExamples, click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -97,10 +98,10 @@ def _check_empty_values(command: click.Command, given: dict[str, Any]) -> None:
     "hmmtag",
     cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"]},
-    epilog="""\b
-Examples:
-  echo "Time flies like an arrow." | hmmtag tag
-  hmmtag treebanks""",
+    examples="""
+        echo "Time flies like an arrow." | hmmtag tag
+        hmmtag treebanks
+    """,
 )
 @click.version_option(VERSION, message="%(prog)s %(version)s", prog_name="hmmtag")
 def main() -> None:

@@ -12,10 +12,10 @@ from hmmtag.views.messages import Messages
     "sample",
     cls=Command,
     groups={"What to draw": "--count --length"},
-    epilog="""\b
-Examples:
-  hmmtag sample -n 3
-  hmmtag sample -n 2 --length 8 --field xpos --seed 1""",
+    examples="""
+        hmmtag sample -n 3
+        hmmtag sample -n 2 --length 8 --field xpos --seed 1
+    """,
 )
 @shared.model
 @click.option(

@@ -23,11 +23,11 @@ if TYPE_CHECKING:
         "What to score": "--predicted --map-predicted --posterior --review --against",
         "What to measure": "--errors --lemmas --feats --raw --likelihood",
     },
-    epilog="""\b
-Examples:
-  hmmtag sample -n 200 --to conllu -o toy.conllu
-  hmmtag score toy.conllu --errors 5
-  echo "Time flies like an arrow." | hmmtag score --likelihood""",
+    examples="""
+        hmmtag sample -n 200 --to conllu -o toy.conllu
+        hmmtag score toy.conllu --errors 5
+        echo "Time flies like an arrow." | hmmtag score --likelihood
+    """,
 )
 @shared.files("GOLD")
 @shared.model

@@ -28,11 +28,13 @@ def _suffix(context: click.Context, option: click.Parameter, text: str | None) -
         "Adding more": "--lemmas --feats --confidence --offsets",
         "Tables of documents": "--text --id --carry --only",
     },
-    epilog="""\b
-Examples:
-  echo "Time flies like an arrow." | hmmtag tag
-  echo "The geese flew south." > geese.txt
-  hmmtag tag geese.txt --lemmas --review --to conllu -o geese.conllu""",
+    examples=r"""
+        echo "The lion roars." | hmmtag tag
+        echo "The geese fled." | hmmtag tag --lemmas --feats
+        echo "Il parle du chat." | hmmtag tag -m ud:fr
+        printf 'id,review\n1,The soup was cold.\n' > demo.csv
+        hmmtag tag demo.csv --lemmas -o demo-tokens.tsv
+    """,
 )
 @shared.files()
 @shared.model

@@ -33,11 +33,11 @@ def _order(context: click.Context, option: click.Parameter, text: str | None) ->
         "Parts of the model, for experiments": "--order --no-context --smoothing --unknown "
         "--add --add-unk --no-end",
     },
-    epilog="""\b
-Examples:
-  hmmtag sample -n 200 --to conllu -o toy.conllu
-  hmmtag train toy.conllu --tag upos,xpos -o toy.json
-  hmmtag train toy.conllu --folds 5""",
+    examples="""
+        hmmtag sample -n 200 --to conllu -o toy.conllu
+        hmmtag train toy.conllu --tag upos,xpos -o toy.json
+        hmmtag train toy.conllu --folds 5
+    """,
 )
 @shared.files()
 @shared.path_option(

@@ -12,10 +12,10 @@ from hmmtag.views.messages import Messages
 @click.command(
     "treebanks",
     cls=Command,
-    epilog="""\b
-Examples:
-  hmmtag treebanks
-  hmmtag treebanks | grep French""",
+    examples="""
+        hmmtag treebanks
+        hmmtag treebanks | grep French
+    """,
 )
 @shared.as_json
 @shared.output
