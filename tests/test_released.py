@@ -39,7 +39,7 @@ def test_a_released_model_opens_whole_and_decodes_as_it_did(path):
     assert read_json("again.json") == read_json(path)
 
 
-def test_a_released_splitter_and_lemmas_work_as_they_did():
+def test_a_released_tokeniser_and_lemmas_work_as_they_did():
     folder = ROOT / "tests/released/2"
     text = "--from", "text", folder / "raw.txt"
     ran = run("tag", "-m", folder / "tagger.json", *text, "--lemmas", "--to", "conllu")

@@ -1,7 +1,7 @@
 """The K best paths, for any model that can trace one.
 
 Every path but the best leaves an earlier one at some position and is the best from there back to
-the start, so it is found by one detour and one trace.
+the start, so it is found by one sidetrack and one trace.
 """
 
 import heapq
@@ -13,10 +13,10 @@ import numpy as np
 
 from hmmtag.arrays import Floats, Ints
 
-# Completes a path backwards from a position, and returns the detours: see `Lattice.trace`.
+# Completes a path backwards from a position, and returns the sidetracks: see `Lattice.trace`.
 Tracer = Callable[[Ints, int], tuple[Ints, Ints, Floats]]
 # From a path, a place in it and another state there: the best such path, and the places, states
-# and lost log scores of the detours from its new part. From no path: the best of all.
+# and lost log scores of the sidetracks from its new part. From no path: the best of all.
 Branch = Callable[[Ints | None, int, int], tuple[Ints, Ints, Ints, Floats]]
 
 
@@ -52,8 +52,8 @@ def best_branches(branch: Branch, wanted: int) -> list[tuple[Ints, float]]:
         found.append((path, -loss))
         room = wanted - len(found)
         for i in np.argsort(losses, kind="stable")[:room].tolist():
-            detour = loss + float(losses[i]), next(order), path, int(places[i]), int(states[i])
-            heapq.heappush(waiting, detour)
+            sidetrack = loss + float(losses[i]), next(order), path, int(places[i]), int(states[i])
+            heapq.heappush(waiting, sidetrack)
         if len(waiting) > 4 * wanted:
             waiting = heapq.nsmallest(room, waiting)
     return found

@@ -42,10 +42,10 @@ class _MultiwordTokens(msgspec.Struct, forbid_unknown_fields=True):
     def read(self) -> MultiwordTokens:
         sides = self.accents, self.prefixes, self.endings
         are_led = all(side[:1] == [UNCHANGED] for side in sides)
-        require(are_led, "the splitter's first accent, prefix and ending should change nothing")
+        require(are_led, "the tokeniser's first accent, prefix and ending should change nothing")
         _check_words([x.new[::-1] for x in self.prefixes] + [x.new for x in self.endings], 1)
         are_letters = all(len(x.new) == 1 and fit_in_a_cell([*x.new]) for x in self.accents)
-        require(are_letters, "an accent of the splitter should give no word")
+        require(are_letters, "an accent of the tokeniser should give no word")
 
         analyses = math.prod(map(len, sides))
         records = self.records.read("splitter.records", len(self.tokens), analyses, _COUNTS)
@@ -75,7 +75,7 @@ def _check_words(rewrites: list[tuple[str, ...]], fewest: int) -> None:
     """Each is a part of the host, which may be empty, and then whole words."""
     for words in rewrites:
         is_sound = len(words) >= fewest and all(words[1:]) and fit_in_a_cell(list(words))
-        require(is_sound, "a rewrite of the splitter lacks a word, or has a tab or a line break")
+        require(is_sound, "a rewrite of the tokeniser lacks a word, or has a tab or a line break")
 
 
 class _Sentences(msgspec.Struct, forbid_unknown_fields=True):
@@ -95,7 +95,7 @@ class _Words(msgspec.Struct, forbid_unknown_fields=True):
 
     def read(self) -> Words:
         table = self.counts.read("splitter.words", len(self.spellings), self.counts.width, _COUNTS)
-        require(bool((table.sizes == 1).all()), "each word of the splitter should have one tag")
+        require(bool((table.sizes == 1).all()), "each word of the tokeniser should have one tag")
         return Words(Strings.of(self.spellings), table.values, table.columns)
 
 
@@ -127,11 +127,11 @@ class Member(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
         for cells in (self.doubts, disputed_ends):
             are_in_range = all(0 <= cell < SETTINGS * len(LABELS) for cell in cells)
             are_sound = are_in_range and len(set(cells)) == len(cells)
-            require(are_sound, "a doubt of the splitter is out of range or comes twice")
+            require(are_sound, "a disputed gap of the tokeniser is out of range or comes twice")
         require(
-            REASONS.issuperset(self.overruled), "the splitter overrules a rule that there is not"
+            REASONS.issuperset(self.overruled), "the tokeniser overrules a rule that there is not"
         )
-        require(all(0 < x < 256 for x in self.scripts), "a script of the splitter is out of range")
+        require(all(0 < x < 256 for x in self.scripts), "a script of the tokeniser is out of range")
         return TrainedTokeniser(
             Conventions(self.doubts, self.overruled, self.scripts, disputed_ends),
             self.gaps.read("splitter.gaps", 2 if sentences else len(LABELS)),

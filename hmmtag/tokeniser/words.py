@@ -47,7 +47,7 @@ LISTED = Listed(
 
 
 class Words:
-    """A model's labelled words. Those from raw text would only teach it its own habits."""
+    """A model's labelled words. Those from raw text would only teach it its own mistakes."""
 
     def __init__(self, spellings: Strings, counts: Floats, tags: Ints) -> None:
         """`tags` has each one's commonest, in the first field."""

@@ -98,7 +98,7 @@ def test_tags_only_and_other_formats_stay_version_1():
         assert "hmmtag train" in run("tag", "-m", name, "--lemmas", input="1", status=2).err
 
 
-def test_em_splits_by_the_model_and_keeps_its_splitter_and_lemmas():
+def test_em_splits_by_the_model_and_keeps_its_tokeniser_and_lemmas():
     raw = write("raw.txt", f"{LINE}\n" * 5)
     run("em", raw, "-m", trained(FRENCH), "-o", "adapted.json")
     run("em", raw, "--labelled", "train.conllu", "-o", "fresh.json")
@@ -281,7 +281,7 @@ def test_annotate_gives_places_in_the_string():
         (r'"lemmas": {"words":', '"lemmas": {"words":9'),
     ],
 )
-def test_a_damaged_splitter_or_lemma_table_is_a_clear_error(old, new):
+def test_a_damaged_tokeniser_or_lemma_table_is_a_clear_error(old, new):
     whole = encode_model(models()[0]._inner).decode()
     damaged = re.sub(old, new, whole, count=1).replace(",]", "]")
     assert damaged != whole

@@ -1,4 +1,4 @@
-"""What every model must split rightly, whether it has learnt a splitter or has only the rules."""
+"""What every model must split rightly, whether it has learnt a tokeniser or has only the rules."""
 
 import json
 from functools import cache

@@ -15,7 +15,7 @@ cdef enum:
     CELL_STEPS = 16
 
 
-cdef struct Detour:
+cdef struct Sidetrack:
     int64_t place, node
     double loss
 
@@ -37,7 +37,7 @@ cdef inline double way_in(
 
 
 cdef int go_back(
-    Trellis trellis, Py_ssize_t t, Py_ssize_t node, Buffer route, Buffer detours
+    Trellis trellis, Py_ssize_t t, Py_ssize_t node, Buffer route, Buffer sidetracks
 ) except -1 nogil:
     """Add the best nodes before one of column t, or before the end, from the last to the first."""
     cdef const Py_ssize_t* cuts = cuts_of(trellis)
@@ -56,10 +56,10 @@ cdef int go_back(
         if winner < 0:
             raise ValueError("no route leads there")
 
-        for cell in range(cuts[t], cuts[t] if detours is None else cuts[t + 1]):
+        for cell in range(cuts[t], cuts[t] if sidetracks is None else cuts[t + 1]):
             score = way_in(trellis, cell, node, steps)
             if cell != winner and score > -INFINITY:
-                (<Detour*>extend(detours, sizeof(Detour)))[0] = Detour(
+                (<Sidetrack*>extend(sidetracks, sizeof(Sidetrack)))[0] = Sidetrack(
                     route.size // 4, nodes_of(trellis)[cell], top - score
                 )
         node = nodes_of(trellis)[winner]
@@ -95,7 +95,7 @@ def best_routes(Trellis trellis not None, const int32_t[::1] symbols, const int6
 
 
 cdef class Brancher:
-    """Finds the routes of one possible sequence, each as a detour from another."""
+    """Finds the routes of one possible sequence, each as a sidetrack from another."""
 
     cdef Trellis trellis
     cdef Py_ssize_t length
@@ -110,17 +110,18 @@ cdef class Brancher:
     def __call__(self, parent, Py_ssize_t place, Py_ssize_t node):
         """As a `hmmtag.hmm.k_best.Branch`. These routes run from the last node to the first."""
         cdef Py_ssize_t t = self.length, boundary = self.trellis.nodes
-        cdef Buffer route = Buffer(), detours = Buffer()
+        cdef Buffer route = Buffer(), sidetracks = Buffer()
         kept = np.zeros(0, np.int32) if parent is None else parent[:place]
         t -= np.count_nonzero(kept < self.trellis.emitting)
         if not 0 <= node <= boundary:
             raise ValueError("no such node")
 
         if parent is None:
-            go_back(self.trellis, t, boundary, route, detours)
-        elif node < boundary:  # Otherwise the detour comes straight from the start.
+            go_back(self.trellis, t, boundary, route, sidetracks)
+        elif node < boundary:  # Otherwise the sidetrack comes straight from the start.
             (<int32_t*>extend(route, 4))[0] = node
-            go_back(self.trellis, t, node, route, detours)
-        found = detours.to_array([("place", np.int64), ("node", np.int64), ("loss", np.float64)])
+            go_back(self.trellis, t, node, route, sidetracks)
+        layout = [("place", np.int64), ("node", np.int64), ("loss", np.float64)]
+        found = sidetracks.to_array(layout)
         whole = np.concatenate([kept, route.to_array(np.int32)])
         return whole, len(kept) + found["place"], found["node"], found["loss"]

@@ -468,7 +468,7 @@ cdef class Lattice:
     def trace(self, int32_t[::1] tags, Py_ssize_t end):
         """After a traced `viterbi`: put the best path into `tags[end:]` in `tags[:end]`.
 
-        Returns the detours from it: each word's other tags, and the log score lost by each.
+        Returns the sidetracks from it: each word's other tags, and the log score lost by each.
         With a memory of the clause, each of these tags has memory * (tags + 1) added to it.
         """
         self.require_sentence(end)
