@@ -1,4 +1,12 @@
-"""What every kind of HMM can answer. The pipeline and the views are written against this."""
+"""What every kind of HMM can answer. The pipeline and the views are written against this.
+
+To add a kind:
+
+1. Subclass `BaseHmm`, or `Markov` for a plain one, and write its abstract methods.
+2. Read and write its members in `models/file.py`.
+3. Add a row to the table in `models/training.py`, and for EM to that in `unsupervised/learning.py`.
+4. Test it against enumeration, and on release keep a small one under `tests/released/`.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator

@@ -1,4 +1,7 @@
-"""A lemmatiser in JSON. Reading checks everything that the kernels rely on."""
+"""A lemmatiser in JSON. Reading checks everything that the kernels rely on.
+
+`table.py` says what each member means.
+"""
 
 from unicodedata import category
 
@@ -23,7 +26,7 @@ from hmmtag.serialising.tables import Table, fit_in_a_cell, require
 
 
 class _ListedFile(msgspec.Struct, forbid_unknown_fields=True):
-    irregular: str
+    irregular: str  # Laid out as the tagger's dictionary is.
     patterns: list[Pattern]
     by_state: Table
     by_group: Table

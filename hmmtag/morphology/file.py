@@ -11,6 +11,8 @@ _COUNTS = 1, 1e15
 
 
 class Member(msgspec.Struct, forbid_unknown_fields=True):
+    """The `Sightings`, and their classifier."""
+
     sets: list[str]
     parts: Table
     analyses: Table

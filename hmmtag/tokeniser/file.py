@@ -19,7 +19,9 @@ _COUNTS = 1, 1e12
 
 
 class _MultiwordTokens(msgspec.Struct, forbid_unknown_fields=True):
-    accents: list[Rewrite]
+    """As `MultiwordTokens`."""
+
+    accents: list[Rewrite]  # Those that a host may lose.
     prefixes: list[Rewrite]
     endings: list[Rewrite]
     tokens: list[str]
@@ -100,12 +102,14 @@ class _Words(msgspec.Struct, forbid_unknown_fields=True):
 
 
 class Member(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
+    """The model's `splitter`. The first three are `Conventions`."""
+
     doubts: list[int]
     overruled: list[str]
     scripts: list[int]
-    gaps: ClassifierFile
+    gaps: ClassifierFile  # Where tokens end. Without `sentences`, where sentences end too.
     contractions: _Contractions | None = None
-    words: _Words | None = None
+    words: _Words | None = None  # Where it does not go by the tagger's.
     multiword: _MultiwordTokens | None = None
     sentences: _Sentences | None = None
 

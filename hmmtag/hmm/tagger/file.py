@@ -1,4 +1,10 @@
-"""The tagger in JSON. Reading checks everything that the kernels rely on."""
+"""The tagger in JSON. Reading checks everything that the kernels rely on.
+
+With T states, the boundary is state T, and S is T + 1. State y comes between x and z.
+
+Beside the members of `_File` there may be a `dictionary`: one string such as "ant=0|bark=0,2|", in
+byte order, which is searched where it lies. `classes` has the names of those numbers.
+"""
 
 from functools import partial
 from typing import Any
@@ -29,9 +35,9 @@ _LOG_FACTORS, _MOST_CLAUSE_FACTORS = (-20, 20), 10_000_000
 
 
 class CountsFile(msgspec.Struct, forbid_unknown_fields=True):
-    before: Table
-    after: Table
-    trigrams: Table
+    before: Table  # A row for each word, with the column y * S + x.
+    after: Table  # The same, with y * S + z.
+    trigrams: Table  # A row for each y, with the column x * S + z.
 
     @staticmethod
     def of(counts: Counts) -> "CountsFile":
@@ -51,6 +57,8 @@ def read_normalisers(table: Table, tags: int) -> Sparse:
 
 
 class _Parts(msgspec.Struct, forbid_unknown_fields=True):
+    """With these, the weights' columns are the states, their groups, and the shared parts."""
+
     groups: list[int]  # How many states each has.
     shared: Table
 
@@ -61,8 +69,8 @@ class _Parts(msgspec.Struct, forbid_unknown_fields=True):
 
 class GuesserFile(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
     features: list[str]
-    weights: Table
-    suffix_backoff: float | msgspec.UnsetType = msgspec.UNSET
+    weights: Table  # A row for each feature, and then for each column of `profiles`.
+    suffix_backoff: float | msgspec.UnsetType = msgspec.UNSET  # Above 0 for a suffix trie.
     profiles: Table | msgspec.UnsetType | None = msgspec.UNSET
     parts: _Parts | None = None
 
@@ -101,10 +109,12 @@ def _read_entries(json: memoryview) -> Entries:
 
 
 class _Clauses(msgspec.Struct, forbid_unknown_fields=True):
+    """As `ClauseMemory`, for up to six memories and 254 states."""
+
     memories: list[str]
     rules: list[list[int]]
     words: list[tuple[str, int, int]]
-    factors: Table
+    factors: Table  # Their logs, with the row memory * T + y.
 
     @staticmethod
     def of(clauses: ClauseMemory) -> "_Clauses":
@@ -131,10 +141,10 @@ class _File(msgspec.Struct, forbid_unknown_fields=True):
     fields: tuple[str, ...]
     settings: Settings
     states: list[tuple[str, ...]]
-    words: list[str]
+    words: list[str]  # The labelled ones in sorted order, and then any that EM added.
     labelled: CountsFile
     guesser: GuesserFile
-    normalisers: Table
+    normalisers: Table  # A row for each y. Column S serves every x that has no cell of its own.
     expected: CountsFile | None = None
     expected_weight: float = 0.0
     clauses: _Clauses | None = None

@@ -29,7 +29,7 @@ class Constants(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_de
     candidates: Annotated[int, Meta(ge=1, le=100)] = 12
     # Contexts that were seen no more often than this get no probabilities of their own.
     too_seldom: Annotated[int, Meta(ge=0, le=100)] = 0
-    short_line: Annotated[int, Meta(ge=0, le=100)] = 8  # Words.
+    short_line: Annotated[int, Meta(ge=0, le=100)] = 8  # Words. See DOUBT_OF_CASE.
     # Where case is mute: the chance that a new word should have had a capital. Training lowers it
     # to what the corpus shows.
     capital_share: Annotated[float, Meta(ge=0, le=1)] = 0.2

@@ -1,7 +1,23 @@
 """Guesses a word's tag from its spelling. Training and tagging share these features.
 
 A feature's name is a letter for its kind, perhaps a number, `=` and perhaps some text. The names
-are part of the model format, and docs/model.md lists them.
+are part of the model format. Below, 3 stands for the number of a state, or of a class.
+
+    b=                  always
+    L=  C=  I=          lower case, capitalised, or so at the start; also with each short suffix
+    s=ing  p=un         a suffix, a prefix
+    h=Xx-d  n7=         the shape, the length
+    -=  d=              a hyphen, a digit
+    f=new  l=york       the first and the last piece of a word with spaces
+    F3=  M3=            the state of that piece alone
+    v3=  v3=C           the state of another case of the word; also with this one's case
+    t3=                 the state of a known word that it ends in
+    K3=4  k3=ed  e3=d   the state of the known word that begins most like it, with the bytes that
+                        they share, the rest of this word, or its last letter
+    D=  D=C  U=C        it is in the dictionary, or is not; with its case
+    c3=  c3=C  S0=3,7   it has that class there; with its case; or has just those classes
+    w=                  it is no sign
+    u=C                 it is a strange sign of some kind, which replaces all its other features
 """
 
 cimport cython
