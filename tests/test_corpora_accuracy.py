@@ -2,8 +2,10 @@
 
 import subprocess
 import sys
+from statistics import fmean
 
 import pytest
+from pytest import approx
 
 from tests.figures import at_least, percent, sure_words
 from tests.support import ROOT, corpus, run, treebank, wordnet, write
@@ -59,6 +61,11 @@ def test_a_review_still_helps_after_em():
     run("em", train, "-m", "few.json", "-o", "m.json")
     plain = round(percent("-m", "m.json", test), 2)
     at_least(plain, percent("-m", "m.json", test, "--review"), "en-500 after `em`, `--review`")
+
+    tagged = run("tag", test, "-m", "m.json", "--review", "--confidence", "--to", "jsonl").records
+    confidence = 100 * fmean(x for sentence in tagged for x in sentence["confidence"])
+    assert confidence == approx(percent("-m", "m.json", test, "--review"), abs=1)
+    assert sure_words(test, "-m", "m.json", "--review")[1] >= 99
 
 
 def test_signs_and_words_that_the_french_treebank_lacks():

@@ -57,7 +57,8 @@ class Reviewer:
         """Less the chance of what the tagger never thought of, such as a word's new use."""
         times_seen = self._tagger.times_seen(self._tagger.look_up(batch))
         shares: Floats = self._review.reliability[view.positions].prod(0)
-        return sureness * shares[risk_classes(times_seen, sureness)]
+        chances = sureness * shares[risk_classes(times_seen, sureness)]
+        return chances / (1 + (self._tagger.constants.overconfidence - 1) * (1 - chances))
 
 
 def describer_for(tagger: Tagger, lexicon: Lexicon | None = None) -> WordFeatures:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from msgspec import structs
 
 from hmmtag.arrays import Ints
 from hmmtag.batch import Batch
@@ -25,6 +26,9 @@ MOST_EXPECTED = 20  # Times the labelled counts: more raw text lowers the defaul
 # Raw words for each labelled one. With fewer, profiles mostly repeat what the decoder sees anyway.
 LEAST_RAW_FOR_PROFILES = 4
 _LEAST_COUNT = 0.01
+# If all its counts were guesses, the odds of a mistake would be so much more than a tagger thinks.
+# Chosen on the development files of six languages.
+_OVERCONFIDENCE = 0.5
 _PROFILE_PRIOR, _PROFILE_SCALE, _LEAST_NEIGHBOURS = 2.0, 4.0, 0.05
 
 
@@ -112,12 +116,14 @@ class TaggerLearner(Learner):
                 expected = self._expected(self._base)[0]
         if not self.weight:
             return self._base
-        return replace(self._base, expected=expected, expected_weight=self.weight).normalised()
+        adapted = replace(self._base, expected=expected, expected_weight=self.weight)
+        return _with_overconfidence(adapted).normalised()
 
     def _rebased(self, model: Tagger, for_profiles: Counts | None) -> Tagger:
         words, known = self.spool.words, model.lexicon.labelled_count
         labelled = model.labelled.for_words(known).for_words(len(words))
         base = replace(model, words=words, labelled=labelled, expected=None, expected_weight=0.0)
+        base = _with_overconfidence(base)
         if for_profiles:
             return base.with_new_guesser(
                 profiles=_profiles(for_profiles, profile_rows(base.lexicon))
@@ -125,6 +131,14 @@ class TaggerLearner(Learner):
         if model.guesser.profiles.width:  # They are of another text.
             return base.with_new_guesser()
         return replace(base, guesser=model.guesser._replace(profiles=Sparse.empty(len(words), 0)))
+
+
+def _with_overconfidence(model: Tagger) -> Tagger:
+    """Counting its own guesses makes a tagger surer, by more than it makes it right."""
+    guessed = model.expected_weight * model.expected.before.values.sum() if model.expected else 0
+    share = float(guessed / (guessed + model.labelled.before.values.sum()))
+    factor = round(1 + _OVERCONFIDENCE * share, 2)
+    return replace(model, constants=structs.replace(model.constants, overconfidence=factor))
 
 
 def _profiles(expected: Counts, home: Ints) -> Sparse:

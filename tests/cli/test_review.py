@@ -99,6 +99,22 @@ def test_a_model_of_many_joint_states_keeps_a_coarse_tagger():
     assert tags("it of bee", "-m", "em.json", "--review")["tags"][0] == "B"
 
 
+def test_after_em_it_is_less_sure_by_the_share_of_counts_that_are_guesses():
+    reviewer().save("m.json")
+    raw = write("raw.txt", "it of ay\n" * 300)
+    run("em", f"tokens:{raw}", "-m", "m.json", "--weight", 1, "-o", "em.json")
+    model = read_json("em.json")
+    assert model["constants"].pop("overconfidence") == 1.25
+    write("uncorrected.json", model)
+
+    asked = "it of new", "--review", "--confidence", "-m"
+    chances, before = (
+        np.array(tags(*asked, name)["confidence"]) for name in ("em.json", "uncorrected.json")
+    )
+    assert (1 - chances) / chances == approx(1.25 * (1 - before) / before, abs=1e-3)
+    assert (before - chances).max() > 0.005
+
+
 def test_train_reports_on_it():
     for options in (("--dev", TEST, "-o", "m.json"), ("--folds", 2)):
         plain, reviewed = (

@@ -33,6 +33,8 @@ class Constants(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_de
     # Where case is mute: the chance that a new word should have had a capital. Training lowers it
     # to what the corpus shows.
     capital_share: Annotated[float, Meta(ge=0, le=1)] = 0.2
+    # Multiplies the odds that a reviewed tag is wrong. EM sets it.
+    overconfidence: Annotated[float, Meta(ge=1, le=10)] = 1.0
     # For fitting the guesser. Words seen more often than `rare` say little about unseen ones.
     rare: Annotated[int, Meta(ge=1, le=1000)] = 10
     fitting_steps: Annotated[int, Meta(ge=1, le=1000)] = 30
