@@ -49,13 +49,13 @@ $2/posterior.score.json: $2/default.model.json $1test.conllu
 $2/review-%.score.json: $2/%.model.json $1test.conllu
 	$(HMMTAG) score -q -m $$^ --review --json -o $$@
 
+# Neither file keeps its marks of paragraphs, so a line of the text is a whole document.
 $2/whole.model.json: $3 $(CODE)
 	@mkdir -p $2
-	$(HMMTAG) train -q $$< $$(call if_filled,6,$3,--feats) -o $$@
+	grep -v '^\# newpar' $$< | $(HMMTAG) train -q conllu:- $$(call if_filled,6,$3,--feats) -o $$@
 
-# Without its marks of paragraphs, the text is one line.
 $2/raw.score.json: $2/whole.model.json $1test.conllu
-	grep -v '^\# new' $1test.conllu | $(HMMTAG) score -q -m $$< - --raw --json -o $$@ \
+	grep -v '^\# newpar' $1test.conllu | $(HMMTAG) score -q -m $$< - --raw --json -o $$@ \
 		$$(call if_filled,3,$3,--lemmas) $$(call if_filled,6,$3,--feats)
 
 $2/listed-all.model.json: $3 $(OUT)/wordnet.tsv $(CODE)
@@ -96,9 +96,9 @@ WITH_WORDNET := $(foreach n,$(SIZES),alone-$n em-$n listed-$n) listed-all
 $(OUT)/few.md: $(foreach f,$(ENGLISH),$(WITH_WORDNET:%=$f/%.score.json))
 RESULTS += $(if $(ENGLISH),$(OUT)/few.md)
 
-$(OUT)/wordnet.tsv: scripts/wordnet_dictionary.py
+$(OUT)/wordnet.tsv: scripts/wordnet_dictionary.py $(CODE)
 	@mkdir -p $(OUT)
-	$(SYSTEM_PYTHON) $< $(WORDNET) > $@
+	$(PYTHON) $< $(WORDNET) > $@
 
 $(RESULTS): benchmarks/tables.py benchmarks/published.py
 	$(if $(TREEBANKS),,$(error No UD treebank under $(CORPORA). Run 'make corpora', or set CORPORA))

@@ -47,7 +47,7 @@ def percent(report: dict[str, Any] | None) -> str:
 
 
 def accuracy(reports: Reports) -> str:
-    treebanks = list(reports["default"])
+    treebanks = sorted(reports["default"])
     rows = [[NAMES[name], *(percent(x[bank]) for bank in treebanks)] for name, x in reports.items()]
     published = (str(UDPIPE.get(bank, {}).get("accuracy", "")) for bank in treebanks)
     rows.insert(list(reports).index("default"), ["UDPipe 1, as published", *published])
@@ -60,7 +60,8 @@ def raw(reports: Reports) -> str:
         theirs = UDPIPE.get(treebank, {}).get(measure)
         return "" if ours is None else f"{100 * ours:.1f}" + (f" ({theirs})" if theirs else "")
 
-    rows = ([marked(bank, bank), *(cell(bank, x) for x in FROM_RAW)] for bank in reports["raw"])
+    treebanks = sorted(reports["raw"])
+    rows = ([marked(bank, bank), *(cell(bank, x) for x in FROM_RAW)] for bank in treebanks)
     return markdown(["hmmtag (UDPipe 1)", *FROM_RAW.values()], rows)
 
 
@@ -82,7 +83,7 @@ def plot_curves(reports: Reports, target: Path) -> None:
 
     with figure(str(target), 7, 4.8) as drawing:
         axes = drawing.subplots()
-        for number, bank in enumerate(reports[f"em-{sizes[0]}"]):
+        for number, bank in enumerate(sorted(reports[f"em-{sizes[0]}"])):
             marker = "os"[number // 10 % 2]  # There are only ten colours.
             (line,) = axes.plot(sizes, curve("em", bank), marker=marker, label=bank)
             axes.plot(sizes, curve("alone", bank), ":", color=line.get_color())
