@@ -1,6 +1,6 @@
 """Installs the committed source as others will, three ways, and tags and trains with each.
 
-The wheel gets the oldest dependencies that pyproject.toml allows.
+None gets an extra. The wheel gets the oldest dependencies that pyproject.toml allows.
 """
 
 import os
@@ -13,6 +13,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+REVIEWS = "id,review\nr1,The soup was cold.\nr2,Two geese stole my bread.\n"
+GEESE = "r2,1,2,geese,NOUN,NNS,Number=Plur,goose,4,9"
 
 
 def call(*command: str | Path, folder: Path, text: str = "") -> str:
@@ -35,10 +37,14 @@ def check(name: str, work: Path, *requirements: str | Path) -> None:
     accuracy = float(call(hmmtag, "score", "-m", "m.json", test, "--number", folder=folder))
     if tagged != "We/PRON swim/VERB ./PUNCT\n" or accuracy < 85:
         sys.exit(f"{name}: tagged {tagged!r} and scored {accuracy}")
+    (folder / "reviews.csv").write_text(REVIEWS, "utf-8")
+    table = call(hmmtag, "tag", "reviews.csv", "--lemmas", "--feats", folder=folder)
+    if GEESE not in table.splitlines():
+        sys.exit(f"{name}: a table of documents gave\n{table}")
     for shipped in ("py.typed", "kernels/tagger/lattice.pyi", "models/english/NOTICE.md"):
         if not any(folder.rglob(f"site-packages/hmmtag/{shipped}")):
             sys.exit(f"{name}: {shipped} was not installed")
-    print(f"{name}: installs, tags and trains", flush=True)
+    print(f"{name}: installs, tags text and documents, and trains", flush=True)
 
 
 def check_wheel(work: Path, sdist: Path) -> None:
@@ -52,6 +58,7 @@ def main() -> None:
     os.environ["HMMTAG_QUICK_BUILD"] = "1"
     with tempfile.TemporaryDirectory() as temporary, ThreadPoolExecutor() as pool:
         work = Path(temporary)
+        os.environ["HMMTAG_CACHE"] = str(work / "cache")
         checks = [pool.submit(check, "git", work, f"git+{ROOT.as_uri()}")]
         call("git", "clone", ROOT, "clone", folder=work)
         call(sys.executable, "-m", "build", "--sdist", "-o", "dist", "clone", folder=work)
