@@ -16,6 +16,7 @@ import pytest
 from pytest import approx
 
 import hmmtag
+from hmmtag.models.file import FORMAT_VERSION
 from tests.support import DATA, EVERY_COMMAND, RAW, ROOT, TEST, Ran, read_json, run, write
 
 MODELS = sorted(ROOT.glob("tests/released/*/*.json"))
@@ -54,28 +55,44 @@ def test_a_released_review_works_as_it_did(name):
     assert ran.out == path.with_suffix(".reviewed").read_text("utf-8")
 
 
+@pytest.mark.parametrize("raw", sorted(ROOT.glob("tests/released/3/*.raw")), ids=lambda x: x.stem)
+def test_every_step_of_the_third_release_works_as_it_did(raw):
+    model = raw.with_suffix(".json")
+    steps = [f"--{name}" for name in ("lemmas", "feats", "review") if name in read_json(model)]
+    ran = run("tag", "-m", model, f"text:{raw}", *steps, "--confidence", "--to", "conllu")
+    assert ran.out == raw.with_suffix(".conllu").read_text("utf-8")
+
+
 def test_a_released_dictionary_keeps_its_classes():
     ran = run("inspect", ROOT / "tests/released/2/tagger-review.json", "--word", "wades", "--json")
     assert ran.json["dictionary"] == {"wades": ["verb", "verb-s"]}
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_every_kind_has_a_released_model(version):
     files = [read_json(path) for path in MODELS if path.parent.name == str(version)]
-    assert {file["version"] for file in files} == {version}
     assert {file["kind"] for file in files} == {"tagger", "hmm", "chain"}
+    # A model is saved in the first version that holds it, and the third added only to the tagger.
+    assert {file["version"] for file in files if file["kind"] == "tagger"} == {version}
 
 
 def test_every_new_part_has_a_released_model():
-    members = {key for path in MODELS for key in read_json(path)}
-    assert members >= set("splitter lemmas dictionary review silent arc_emissions contexts".split())
+    files = [read_json(path) for path in MODELS]
+    for parent, members in {
+        None: "splitter lemmas dictionary review silent arc_emissions contexts feats clauses",
+        "splitter": "contractions multiword sentences words",
+        "lemmas": "cautious listed rivals bases",
+        "constants": "short_line capital_share overconfidence",
+    }.items():
+        found = {key for file in files for key in (file.get(parent, ()) if parent else file)}
+        assert found >= set(members.split())
 
 
-PICKLES = sorted(ROOT.glob("tests/released/1/*.pickle"))
+PICKLES = sorted(ROOT.glob("tests/released/*/*.pickle"))
 
 
-@pytest.mark.parametrize("path", PICKLES, ids=lambda path: path.name)
-def test_a_first_release_pickle_opens_whole_in_a_fresh_process(path):
+@pytest.mark.parametrize("path", PICKLES, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_a_released_pickle_opens_whole_in_a_fresh_process(path):
     code = "import pickle, sys; pickle.load(sys.stdin.buffer).save('again.json')"
     subprocess.run([sys.executable, "-c", code], input=path.read_bytes(), check=True)
     assert read_json("again.json") == read_json(path.with_suffix(".json"))
@@ -85,8 +102,19 @@ def test_a_first_release_pickle_opens_whole_in_a_fresh_process(path):
     assert (decoding.tags, decoding.log_joint) == (wanted["tags"], approx(wanted["log_joint"]))
 
 
-def test_every_kind_has_a_released_pickle():
-    assert {pickle.loads(path.read_bytes()).kind for path in PICKLES} == {"tagger", "hmm", "chain"}
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_every_kind_has_a_released_pickle(version):
+    models = [pickle.loads(x.read_bytes()) for x in PICKLES if x.parent.name == str(version)]
+    assert {model.kind for model in models} == {"tagger", "hmm", "chain"}
+
+
+def test_results_that_the_second_release_pickled():
+    def loaded(name):
+        return pickle.loads((ROOT / "tests/released/2" / name).read_bytes())
+
+    model, decoding = loaded("tagger.pickle"), loaded("decoding.pkl")
+    assert loaded("words.pkl") == model.annotate("Les chats", lemmas=True)
+    assert decoding.log_joint == approx(model.decode(decoding.words).log_joint)
 
 
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: f"{path.parent.name}/{path.name}")
@@ -217,6 +245,19 @@ def test_json_keys_of_the_second_release():
         assert set(record) >= set(wanted.split())
 
 
+def test_json_keys_of_the_third_release():
+    folder = ROOT / "tests/released/3"
+    model = "-m", folder / "tagger.json", "--feats"
+    report = run("score", *model, folder / "tagger.conllu", "--raw", "--lemmas", "--json").json
+    assert set(report) >= {"feats_accuracy", "gold_lemmas"} and "feats" in report["raw"]
+
+    documents = write("a.csv", "id,text\n7,vaj gris vaj .\n")
+    record = run("tag", *model, documents, "--text", "text", "--offsets", "--to", "jsonl").records[
+        0
+    ]
+    assert set(record) >= set("doc_id words tags feats starts ends".split())
+
+
 SIGNATURES = {
     "load": "path",
     "read": "paths format encoding tag word unwrap map sentence",
@@ -228,6 +269,7 @@ SIGNATURES = {
     "Model.tag": "self words field posterior review tokens",
     "Model.tag_sents": "self sentences field posterior review",
     "Model.annotate": "self text field lemmas review feats",
+    "Model.table": "self texts ids lemmas feats review confidence only terms jobs",
     "Model.decode": "self words field nbest",
     "Model.save": "self path",
     "Corpus.words": "self",

@@ -276,9 +276,11 @@ def test_a_decoding_that_the_first_release_pickled_prints():
     assert pickle.loads(pickle.dumps(decoding)) == decoding
 
 
-def test_a_corpus_that_the_first_release_pickled_is_read():
+@pytest.mark.parametrize("release", ["1", "2"])
+def test_a_corpus_that_a_release_pickled_is_read(release):
     write("a.tsv", "We\tPRON\tPRP\nswim\tVERB\tVBP\n")
-    corpus = pickle.loads((RELEASED / "1/corpus.pkl").read_bytes())  # Of a.tsv, word=1 and tag=3.
+    # Of a.tsv, with word=1 and tag=3.
+    corpus = pickle.loads((RELEASED / release / "corpus.pkl").read_bytes())
     assert list(corpus) == [[("We", "PRP"), ("swim", "VBP")]]
 
 
