@@ -65,10 +65,10 @@ bench: $(VENV)/with-bench
 scale: $(VENV)/with-bench
 	$(PYTHON) -m benchmarks.scale $(CORPORA) build/bench $(TABLES)
 
-figures: $(VENV)/with-dev
-	mkdir -p build/bench
-	printf '| | percent | promised |\n| --- | ---: | ---: |\n' > build/bench/figures.md
-	FIGURES=$(abspath build/bench/figures.md) $(PYTHON) -m pytest -q tests/test_corpora*.py tests/english
+figures: $(VENV)/with-bench $(VENV)/with-dev
+	mkdir -p build/bench && rm -f build/bench/figures.tsv
+	FIGURES=$(abspath build/bench/figures.tsv) $(PYTHON) -m pytest -q -n auto tests/test_corpora*.py tests/english
+	$(PYTHON) -m benchmarks.figures build/bench/figures.tsv > build/bench/figures.md
 
 # A build of its own, with every index and pointer checked. Needs GCC.
 # The sanitizer must find the C++ library at its start, or it aborts when Arrow throws.

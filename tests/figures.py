@@ -7,11 +7,11 @@ import hmmtag
 from tests.support import run
 
 
-def at_least(least, figure, title):
-    """`make figures` gathers these into the table of docs/benchmarks.md."""
-    if table := os.environ.get("FIGURES"):
+def at_least(least, figure, title=None, review=False):
+    """`make figures` gathers those that have a title, for docs/benchmarks.md."""
+    if title and (table := os.environ.get("FIGURES")):
         with Path(table).open("a", encoding="utf-8") as rows:
-            rows.write(f"| {title} | {figure:.2f} | {least} |\n")
+            rows.write(f"{title}\t{int(review)}\t{figure:.2f}\n")
     assert figure >= least
 
 

@@ -35,7 +35,7 @@ def test_treebanks(language, tag, least, baseline):
     train, test = (treebank(language, part) for part in ("train", "test"))
     run("train", train, "--tag", tag, "-o", "m.json")
     report = run("score", "-m", "m.json", test, "--tag", tag, "--json").json
-    at_least(least, 100 * report["accuracy"], f"{train.parent.name[3:]}, `--tag {tag}`")
+    at_least(least, 100 * report["accuracy"])
     if baseline:
         assert 100 * report["baseline_accuracy"] == approx(baseline, abs=0.3)
         run(
@@ -57,7 +57,7 @@ def test_treebanks(language, tag, least, baseline):
 def test_conll_2000():
     run("train", nltk_corpus("conll2000/train.txt"), "-o", "m.json")
     report = run("score", "-m", "m.json", nltk_corpus("conll2000/test.txt"), "--json").json
-    at_least(97.8, 100 * report["accuracy"], "CoNLL-2000")
+    at_least(97.8, 100 * report["accuracy"])
     assert 100 * report["baseline_accuracy"] == approx(90.64, abs=0.3)
 
 
@@ -74,19 +74,18 @@ def test_the_bundled_model_on_gold_words():
     for field, least in (("UPOS", 96.05), ("XPOS", 94.7)):
         accuracy = percent(test, "--tag", field)
         assert accuracy == approx(100 * official[field].f1)
-        at_least(least, accuracy, f"the bundled model, {field}")
+        at_least(least, accuracy, f"English-EWT: {field}")
     for change in (str.upper, str.lower):
         gold = [[(change(word), tag) for word, tag in sentence] for sentence in hmmtag.read(test)]
         accuracy = 100 * hmmtag.score(hmmtag.load(), gold)["accuracy"]
-        at_least(93.5, accuracy, f"its UPOS with every word in {change.__name__} case")
+        at_least(93.5, accuracy, f"English-EWT: UPOS, all in {change.__name__} case")
 
 
 @pytest.mark.parametrize(("options", "least"), [([], 75), (["--review"], 60)])
 def test_confidence_means_something(options, least):
     share, accuracy = sure_words(treebank("en", "test"), *options)
-    judge = "its review" if options else "it"
-    at_least(least, share, f"words to which {judge} gives 0.99 or more")
-    at_least(99, accuracy, "its UPOS on those")
+    at_least(least, share, "English-EWT: words with a confidence from 0.99", bool(options))
+    at_least(99, accuracy, "English-EWT: words with that confidence, UPOS", bool(options))
 
 
 def test_the_bundled_model_on_raw_text():
@@ -95,7 +94,7 @@ def test_the_bundled_model_on_raw_text():
     run("tag", "--to", "conllu", "-o", "out.conllu", input="\n".join(texts))
     official = udeval(test, "out.conllu")
     for measure, least in (("Words", 98.8), ("UPOS", 94.0)):
-        at_least(least, 100 * official[measure].f1, f"its {measure} F1 from raw text, by `udeval`")
+        at_least(least, 100 * official[measure].f1)
 
 
 @pytest.mark.parametrize("language", ["en", "fr", "hu", "tr", "vi", "wo"])

@@ -27,20 +27,18 @@ ALL_FIELDS = "--tag", "upos,xpos,feats"
 )
 def test_the_review(language, fields, least, reviewed):
     train, test = (treebank(language, part) for part in ("train", "test"))
-    title = train.parent.name[3:] + (" with all three fields" if fields else "")
     run("train", train, *fields, "--tags-only", "--review", "-o", "m.json")
     if least:
-        at_least(least, percent("-m", "m.json", test), f"{title}, UPOS")
-    at_least(reviewed, percent("-m", "m.json", test, "--review"), f"{title}, `--review`")
-    share, accuracy = sure_words(test, "-m", "m.json", "--review")
-    at_least(99, accuracy, f"the same, on the {share:.0f}% of words given 0.99 or more")
+        at_least(least, percent("-m", "m.json", test))
+    at_least(reviewed, percent("-m", "m.json", test, "--review"))
+    at_least(99, sure_words(test, "-m", "m.json", "--review")[1])
 
 
 def test_the_bundled_model_with_its_review_and_on_other_english():
     other = corpus("other-domain/*/en_gum-ud-dev.conllu")
-    at_least(96.5, percent(treebank("en", "test"), "--review"), "the bundled model, `--review`")
-    at_least(96.55, percent(other), "the bundled model on GUM's dev file")
-    at_least(96.85, percent(other, "--review"), "the same, `--review`")
+    at_least(96.5, percent(treebank("en", "test"), "--review"), "English-EWT: UPOS", review=True)
+    at_least(96.55, percent(other), "GUM: UPOS")
+    at_least(96.85, percent(other, "--review"), "GUM: UPOS", review=True)
 
 
 def test_wordnet_helps_a_few_sentences():
@@ -50,9 +48,9 @@ def test_wordnet_helps_a_few_sentences():
     few = corpus("few/en-100.conllu")
 
     run("train", few, *listed, "-o", "alone.json")
-    at_least(87.5, percent("-m", "alone.json", test), "en-100 with WordNet as `--dictionary`")
+    at_least(87.5, percent("-m", "alone.json", test))
     run("em", train, "--labelled", few, *listed, "--dev", dev, "-o", "em.json")
-    at_least(89.5, percent("-m", "em.json", test), "the same, after `em --dev`")
+    at_least(89.5, percent("-m", "em.json", test))
 
 
 def test_a_review_still_helps_after_em():
@@ -60,7 +58,7 @@ def test_a_review_still_helps_after_em():
     run("train", corpus("few/en-500.conllu"), "--review", "-o", "few.json")
     run("em", train, "-m", "few.json", "-o", "m.json")
     plain = round(percent("-m", "m.json", test), 2)
-    at_least(plain, percent("-m", "m.json", test, "--review"), "en-500 after `em`, `--review`")
+    at_least(plain, percent("-m", "m.json", test, "--review"))
 
     tagged = run("tag", test, "-m", "m.json", "--review", "--confidence", "--to", "jsonl").records
     confidence = 100 * fmean(x for sentence in tagged for x in sentence["confidence"])
@@ -88,7 +86,7 @@ def test_runs_of_new_words_in_a_script_without_capitals():
     run("train", dev, "-o", "m.json")
     assert percent("-m", "m.json", test) >= percent("-m", "simple.json", test)
     from_text = run("score", "-m", "m.json", test, "--raw", "--json").json["raw"]
-    at_least(90.2, 100 * from_text["tags"], "Georgian-GLC from raw text, UPOS")
+    at_least(90.2, 100 * from_text["tags"])
 
 
 def test_a_language_in_which_half_of_the_words_are_new_is_still_told_from_others():

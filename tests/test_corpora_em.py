@@ -23,8 +23,7 @@ def test_em_improves_a_few_sentences(few, alone, least):
     run("em", train, "--labelled", labelled, "--dev", dev, "-o", "dev.json")
     run("em", train, "--labelled", labelled, "-o", "blind.json")
     ours, with_dev, blind = (percent("-m", f"{x}.json", test) for x in ("alone", "dev", "blind"))
-    title = f"`em --dev` on {few} ({ours:.2f} alone, {blind:.2f} without `--dev`)"
-    at_least(least, with_dev, title)
+    at_least(least, with_dev)
     assert blind - ours >= (with_dev - ours) / 2 and blind - alone >= (least - alone) / 2
 
 
@@ -55,7 +54,7 @@ def lexicon_of(sentences):
 def test_em_from_a_lexicon(language, least):
     train = treebank(language, "train")
     run("em", train, "--lexicon", lexicon_of(hmmtag.read(train)), "-o", "m.json")
-    title = f"{train.parent.name[3:]}, `em --lexicon` of every word and tag in it"
+    title = "`em --lexicon`" if language == "en" else None
     at_least(least, percent("-m", "m.json", train), title)
 
 

@@ -23,12 +23,12 @@ def test_given_the_words(language, part, least):
     train = treebank(language, part)
     run("train", train, "--feats", "--tags-only", "-o", "m.json")
     figure = percent("-m", "m.json", treebank(language, "test"), "--feats", key="feats_accuracy")
-    at_least(least, figure, f"{train.parent.name[3:]} given the words, features")
+    at_least(least, figure)
 
 
 def test_the_bundled_model():
     figure = percent(treebank("en", "test"), "--feats", key="feats_accuracy")
-    at_least(95.3, figure, "the bundled model given the words, features")
+    at_least(95.3, figure, "English-EWT: features")
 
     texts = re.findall("(?m)^# text = (.*)", treebank("en", "dev").read_text("utf-8"))
     run("tag", "--lemmas", "--feats", "-o", "out.conllu", input="\n".join(texts))

@@ -67,7 +67,7 @@ def test_given_the_words(language, part, least):
     train = treebank(language, part)
     run("train", train, "-o", "m.json")
     figure = percent("-m", "m.json", treebank(language, "test"), "--lemmas", key="lemma_accuracy")
-    at_least(least, figure, f"{train.parent.name[3:]} given the words, Lemmas")
+    at_least(least, figure)
 
 
 def test_a_treebank_without_lemmas_makes_no_lemmatiser():
@@ -93,7 +93,7 @@ def test_the_bundled_model_on_inflections():
         (98.8, inflected, "inflected forms"),
         (97, hard, "forms that cutting an ending does not give"),
     ]:
-        at_least(least, 100 * sum(marks) / len(marks), f"the bundled model's lemmas of {kind}")
+        at_least(least, 100 * sum(marks) / len(marks), f"Lemmas of {kind}")
 
 
 @pytest.mark.parametrize(

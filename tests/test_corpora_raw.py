@@ -86,15 +86,21 @@ def test_from_raw_text(language, model_of):
     test = treebank(language, "test")
     official = from_raw_text(model_of(language), test, language not in WITHOUT_LEMMAS)
     for measure, least in FLOORS[language].items():
-        at_least(least, 100 * official[measure], f"{test.parent.name[3:]} from raw text, {measure}")
+        at_least(least, 100 * official[measure])
     if language in ("en", "fr", "he"):
         udvalidate("out.conllu", language)
+
+
+def test_the_bundled_model_from_raw_text_to_lemmas():
+    official = from_raw_text("english", treebank("en", "test"))
+    for measure, least in FLOORS["en"].items():
+        at_least(least, 100 * official[measure], f"English-EWT from raw text: {measure}")
 
 
 def test_the_bundled_model_splits_other_english():
     official = from_raw_text("english", corpus("other-domain/*/en_gum-ud-dev.conllu"))
     for measure, least in (("Words", 99.65), ("Sentences", 93.2)):
-        at_least(least, 100 * official[measure], f"the bundled model on GUM's dev text, {measure}")
+        at_least(least, 100 * official[measure], f"GUM from raw text: {measure}")
 
 
 def test_what_french_and_hungarian_teach(model_of):

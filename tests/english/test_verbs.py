@@ -47,9 +47,9 @@ def test_short_questions_commands_and_statements(review):
         cases.append((words, place, tags[place] == "VERB"))
     verbs, nouns = ([case for case in cases if case[2] == wanted] for wanted in (True, False))
 
-    for kind, title in ((verbs, "270 short sentences, the verb"), (nouns, "90 more, a noun")):
+    for kind, title in ((verbs, "270 verbs"), (nouns, "90 nouns")):
         figure = percent_right(kind, "upos", lambda tag: tag == "VERB", review)
-        at_least(85, figure, f"the bundled model on {title}" + ", `--review`" * review)
+        at_least(85, figure, f"Short sentences: {title}", review)
 
 
 @pytest.mark.parametrize(("review", "least"), [(False, 75.3), (True, 76)])
@@ -62,4 +62,4 @@ def test_hard_cases_of_noun_and_verb(review, least):
     assert len(cases) == 2367
 
     figure = percent_right(cases, "xpos", lambda tag: tag.startswith(("VB", "MD")), review)
-    at_least(least, figure, "the bundled model on Noun-Verb's dev file" + ", `--review`" * review)
+    at_least(least, figure, "Noun-Verb", review)
