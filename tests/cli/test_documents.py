@@ -168,6 +168,15 @@ def test_prose_with_separators_stays_prose(text):
     assert (ran.out, ran.err) == (run("tag", "--from", "text", "a.txt").out, "")
 
 
+@pytest.mark.parametrize(("name", "copies"), [("a.txt", 15_000), ("a.txt", 33_000), ("a.csv", 0)])
+def test_a_line_of_prose_with_a_usual_heading_in_it_is_no_header(name, copies):
+    line = "We read the Times, Post, and Mail. " + "It cost 1,000 dollars, or more. " * copies
+    path = write(name, line + "\n" + "So it goes.\n" * 50_000)
+    ran = run("convert", path, "--to", "tokens")
+    assert ran.out.startswith("We read the Times , Post , and Mail .\n")
+    assert ran.out.count("\n") == 1 + copies + 50_000
+
+
 def test_a_table_with_no_header_loses_no_row():
     rows = "I loved this film\tpos\nIt was far too long\tneg\n"
     assert list(tokens_by_id(tagged(write("a.tsv", rows)))) == ["1", "2"]

@@ -5,7 +5,7 @@ import re
 from hmmtag.corpus.documents.delimited import Sample
 from hmmtag.corpus.formats.registry import FORMATS
 from hmmtag.corpus.parsing.format import Format, Layout
-from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
 from hmmtag.corpus.tables.sketch import SPREADSHEETS
 
 _SEPARATORS = "\t,;"
@@ -40,7 +40,8 @@ def documents_layout(head: Head, named: Format | None = None) -> Layout | None:
 
     # Anything less could be the first line of prose, which must not be dropped.
     has_header = sample.is_header_known or (sample.header and " " not in "".join(sample.header))
-    if is_regular and has_header and (sample.rows or not head.is_whole):
+    awaits_rows = not head.is_whole and len(head.data) < HEAD_BYTES  # On a pipe.
+    if is_regular and has_header and (sample.rows or awaits_rows):
         return sample.layout(options, is_csv)
     if is_regular and _has_labels(sample):
         doubt = "this looks like a table with no header, but all of it is tagged as prose"

@@ -134,7 +134,8 @@ class Sample(NamedTuple):
     @staticmethod
     def _of(text: str, separator: str, is_whole: bool, options: ReadOptions) -> "Sample":
         rows = first_records(text, separator, is_whole, SAMPLE_ROWS)
-        top, is_known = find_header(rows, options)
+        is_cut_short = not is_whole and "\n" not in text and "\r" not in text
+        top, is_known = (None, False) if is_cut_short else find_header(rows, options)
         if top is None:
             return Sample(separator, [], rows, 0, False)
         return Sample(separator, [x.strip() for x in rows[top]], rows[top + 1 :], top + 1, is_known)

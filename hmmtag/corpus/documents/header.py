@@ -22,6 +22,12 @@ def usual_width(rows: Rows) -> int:
     return max(counts, key=lambda width: (counts[width], width), default=0)
 
 
+def _is_a_sentence(row: Sequence[str]) -> bool:
+    """As in `We read the Times, Post, and Mail.`, which has a usual heading by chance."""
+    is_spaced = len(row) > 1 and row[1].startswith(" ")
+    return is_spaced and row[-1].rstrip().endswith((".", "!")) and word_count(row[-1]) > 1
+
+
 def _known_header(rows: Rows, options: ReadOptions) -> int | None:
     """The row that has usual headings, or one that the user has named."""
     asked = [x for x in (options.text, options.id, *options.carry) if x and not x.isdigit()]
@@ -32,6 +38,8 @@ def _known_header(rows: Rows, options: ReadOptions) -> int | None:
         # A label such as `comment` comes again below, and a header has no numbers.
         usual = [i for i in columns_called(_HEADINGS, short) if short[i][-1:].isalnum()]
         known = sum(row[i] not in _values(below, i, row) for i in usual)
+        if _is_a_sentence(row):
+            known = 0
         if known == 1 and any(map(str.isdigit, short)) and not _is_unlike(row, below):
             known = 0
         if known := known + sum(bool(spelt_as(name, short)) for name in asked):
