@@ -131,7 +131,8 @@ cdef class Sparse:
 
     def take(self, rows):
         """The table of these rows."""
-        cells, offsets = self.cells_of(rows), np.append(0, np.cumsum(self.sizes[rows]))
+        sizes = self.offsets[np.asarray(rows) + 1] - self.offsets[rows]  # Of these alone.
+        cells, offsets = self.cells_of(rows), np.append(0, np.cumsum(sizes))
         return Sparse(offsets, self.columns[cells], self.values[cells], self.width)
 
     def at(self, rows, columns):
