@@ -171,6 +171,20 @@ def require_sums_of_one(model):
             assert shares[:, y] @ factors.left_factors(folds, x, y) == approx(1, rel=1e-9)
 
 
+@pytest.mark.parametrize("seed", range(8, 16))
+@pytest.mark.parametrize("cache_bytes", [1, 70_000])
+def test_a_long_sentence_is_decoded_alike_in_windows(seed, cache_bytes):
+    """With a memory of the clause, the size of the cache sets that of a window."""
+    whole, random = trained(seed)[0], np.random.default_rng(seed)
+    windowed = replace(whole)
+    windowed.tables = whole.tables._replace(cache_bytes=cache_bytes)
+    batch = Batch.of([list(map(str, random.choice(WORDS, size))) for size in (1, 2, 7, 400)])
+
+    assert windowed.best_paths(batch).tolist() == whole.best_paths(batch).tolist()
+    (table, logs), (wanted, wanted_logs) = windowed.posteriors(batch), whole.posteriors(batch)
+    assert table.values.tolist() == wanted.values.tolist() and logs == approx(wanted_logs)
+
+
 def test_emptying_the_cache_changes_nothing():
     batch = Batch.of(hmmtag.read(RAW).words())
     roomy, cramped = hmmtag.load()._inner.hmm, hmmtag.load()._inner.hmm

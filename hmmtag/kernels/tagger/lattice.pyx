@@ -140,7 +140,7 @@ cdef class Lattice:
         self.candidates = Candidates(tables)
         self.size = self.candidates.factors.size
         if tables.clauses is not None:
-            self.remembering = Remembering(self.candidates.factors)
+            self.remembering = Remembering(self.candidates.factors, tables.cache_bytes)
             self.unfolder = Unfolder(self.remembering)
         self.stretch, self.table_buffer, self.start_buffer = Buffer(), Buffer(), Buffer()
         self.origin_buffer, self.beta_buffer, self.scratch = Buffer(), Buffer(), Buffer()

@@ -48,6 +48,16 @@ cdef struct Pair:
     bint is_last  # Of its word's pairs.
 
 
+cdef struct Cell:
+    Py_ssize_t pair, memory
+
+
+cdef struct Window:
+    # The tables `first` to `last` of a sentence. Its last is the first of the next window.
+    Py_ssize_t first, last, pairs
+    Py_ssize_t checkpoint  # Where the scores of its first table are kept.
+
+
 @cython.final
 cdef class Remembering:
     cdef Factors factors
@@ -61,7 +71,13 @@ cdef class Remembering:
     cdef int slot_bits
     cdef Pulse pulse
 
-    # Of the sentence in hand. The lanes have one for each pair.
+    # Of the sentence in hand.
+    cdef const Reading* sentence
+    cdef Buffer window_buffer, checkpoints, carried
+    cdef Window* windows
+    cdef Py_ssize_t window_count, window_pairs
+
+    # Of the window in hand. The lanes have one for each pair.
     cdef const Reading* readings
     cdef Py_ssize_t length, count
     cdef Pair* pairs
@@ -71,10 +87,15 @@ cdef class Remembering:
 
     cdef int renew_cache(self, Py_ssize_t words) except -1 nogil
     cdef int load(self, const Reading* readings, Py_ssize_t length) except -1 nogil
+    cdef int enter(self, Py_ssize_t window) except -1 nogil
     cdef void list_pairs(self) noexcept nogil
-    cdef int find_entries(self) except -1 nogil
+    cdef int find_entries(self, Py_ssize_t inner) except -1 nogil
     cdef const Lanes* entry(self, const Candidate* option, int32_t previous) except NULL nogil
     cdef Lanes totals(self, const Candidate* option, int32_t previous) noexcept nogil
+    cdef double fill_window(self, Py_ssize_t window, bint best) except? -1 nogil
+    cdef double fill_all(self, bint best) except? -1 nogil
     cdef double forward(self) except? -1 nogil
     cdef double viterbi(self, int32_t* tags) except? -1 nogil
-    cdef void backward(self, double* posteriors) noexcept nogil
+    cdef Cell follow(self, Cell last, int32_t* tags) noexcept nogil
+    cdef int backward(self, double* posteriors) except -1 nogil
+    cdef double* go_back(self, double* posteriors) noexcept nogil

@@ -10,14 +10,17 @@ pair's second word may leave. From the pair (w, x) to the pair (x, y), the score
 
 Most of the work is waiting for memory. So the factors of a whole sentence are fetched first, in
 loops with no branch to mispredict, in which the processor can wait for many at once.
+
+That takes 250 bytes a pair, so a very long sentence is done in windows. Only the scores at their
+borders are kept, and going back, each window is filled again from those.
 """
 
 cimport cython
 from libc.math cimport INFINITY, log
-from libc.stdint cimport INT32_MAX, int32_t, uint8_t, uint64_t
-from libc.string cimport memset
+from libc.stdint cimport int32_t, uint8_t, uint64_t
+from libc.string cimport memcpy, memset
 
-from hmmtag.kernels.tables.memory cimport Buffer, address, prefetch, reserve
+from hmmtag.kernels.tables.memory cimport Buffer, address, extend, prefetch, reserve
 from hmmtag.kernels.tables.pulse cimport spend
 from hmmtag.kernels.tagger.candidates cimport Candidate, Reading
 from hmmtag.kernels.tagger.factors cimport Factors, TagRows
@@ -33,6 +36,7 @@ cdef enum:
     SLOT_BITS = 17
     FEW_WORDS = 2000
     PAIR_STEPS = 50
+    CACHE_BYTES_FOR_A_PAIR = 1000  # So a window takes a quarter as much as the cache.
 
 
 cdef inline uint64_t key_for(const Candidate* option, int32_t previous) noexcept nogil:
@@ -54,18 +58,21 @@ cdef inline double rescale(Lanes* table, Py_ssize_t cells, double top) noexcept 
     return log(top)
 
 
-cdef inline double fill(Remembering self, const double* openings, bint best) noexcept nogil:
-    """The two passes differ only in taking the greatest term or the sum."""
+cdef inline Py_ssize_t size_of_table(const Reading* readings, Py_ssize_t i) noexcept nogil:
+    return readings[i].count * readings[i + 1].count
+
+
+cdef inline double fill(Remembering self, bint best) noexcept nogil:
+    """From the window's first table, fill its others. Returns the log of what it divided by.
+
+    The two passes differ only in taking the greatest term or the sum.
+    """
     cdef const Pair* pairs = self.pairs
     cdef const Pair* pair
     cdef Lanes* scores = self.scores
-    cdef Py_ssize_t at, x, table = self.readings[1].count
+    cdef Py_ssize_t at, x, table = size_of_table(self.readings, 0)
     cdef Lanes score
     cdef double top = 0, log_scale = 0
-    for at in range(table):
-        score = times(self.rules[pairs[at].rule].leads_to[0], each(openings[pairs[at].tag]))
-        scores[at] = times(score, self.entries[at])
-
     for at in range(table, self.count):
         pair = pairs + at
         score = times(scores[pair.first], each(pairs[pair.first].trigram[pair.tag]))
@@ -80,18 +87,14 @@ cdef inline double fill(Remembering self, const double* openings, bint best) noe
         if pair.is_last & ((top <= 1e-60) | (top >= 1e60)):
             log_scale += rescale(scores + table, at + 1 - table, top)
         table, top = table + (at + 1 - table) * pair.is_last, top * (1 - pair.is_last)
-
-    score = each(0)
-    for at in range(self.count - self.readings[self.length].count, self.count):
-        score = joined(score, scores[at], best)
-    return log_scale + log(across(score, best))
+    return log_scale
 
 
 @cython.final
 cdef class Remembering:
     """Each thread needs its own."""
 
-    def __cinit__(self, Factors factors not None):
+    def __cinit__(self, Factors factors not None, Py_ssize_t cache_bytes):
         self.factors, self.size, self.epoch = factors, factors.size, -1
         cdef Py_ssize_t rule, m, memories = factors.clauses.memories
         moves = np.ones((factors.tags, self.size, LANES))
@@ -102,6 +105,8 @@ cdef class Remembering:
 
         self.rule_buffer, self.known_buffer, self.pair_buffer = Buffer(), Buffer(), Buffer()
         self.lane_buffer, self.miss_buffer = Buffer(), Buffer()
+        self.window_buffer, self.checkpoints, self.carried = Buffer(), Buffer(), Buffer()
+        self.window_pairs = cache_bytes // CACHE_BYTES_FOR_A_PAIR
         cdef const uint8_t[:, ::1] steps = factors.clauses.steps
         cdef Py_ssize_t room = (1 + steps.shape[0]) * sizeof(Rule)
         cdef Rule* rules = <Rule*>memset(reserve(self.rule_buffer, room), 0, room) + 1
@@ -124,15 +129,27 @@ cdef class Remembering:
         return 0
 
     cdef int load(self, const Reading* readings, Py_ssize_t length) except -1 nogil:
-        """From the readings of a sentence and its two boundaries, find each pair's factors."""
+        """Take the readings of a sentence and its two boundaries, and cut it into windows."""
         self.renew_cache(length)
-        cdef Py_ssize_t i, at, count = 0
-        for i in range(length + 1):
-            count += readings[i].count * readings[i + 1].count
-        if count >= INT32_MAX:
-            with gil:
-                raise MemoryError
-        self.readings, self.length, self.count = readings, length, count
+        self.sentence = readings
+        self.window_buffer.size = self.checkpoints.size = 0
+        cdef Window* window
+        cdef Py_ssize_t i, first = 0, pairs = size_of_table(readings, 0)
+        for i in range(1, length + 1):
+            pairs += size_of_table(readings, i)
+            if pairs >= self.window_pairs or i == length:
+                window = <Window*>extend(self.window_buffer, sizeof(Window))
+                window[0] = Window(first, i, pairs, 0)
+                first, pairs = i, size_of_table(readings, i)
+        self.windows = <Window*>self.window_buffer.data
+        self.window_count = self.window_buffer.size // sizeof(Window)
+        return 0
+
+    cdef int enter(self, Py_ssize_t window) except -1 nogil:
+        """Find the factors of each pair in a window."""
+        cdef Py_ssize_t at, count = self.windows[window].pairs
+        self.readings, self.count = self.sentence + self.windows[window].first, count
+        self.length = self.windows[window].last - self.windows[window].first
         self.pairs = <Pair*>reserve(self.pair_buffer, count * sizeof(Pair))
         self.scores = <Lanes*>reserve(self.lane_buffer, 4 * count * sizeof(Lanes))  # And betas.
         self.entries, self.arrivals = self.scores + count, self.scores + 2 * count
@@ -141,12 +158,13 @@ cdef class Remembering:
         cdef const Candidate* before
         cdef const Pair* pair
         cdef double own
-        for at in range(readings[1].count, count):
+        for at in range(size_of_table(self.readings, 0), count):
             pair = self.pairs + at
             before = pair.before
             own = before.weight * indexed_value(before.right, pair.tag)
             self.arrivals[at] = times(self.moves[before.tag * self.size + pair.tag], each(own))
-        self.find_entries()
+        cdef bint is_last = window + 1 == self.window_count
+        self.find_entries(count - is_last * size_of_table(self.readings, self.length))
         return spend(&self.pulse, PAIR_STEPS * count)
 
     cdef void list_pairs(self) noexcept nogil:
@@ -156,7 +174,7 @@ cdef class Remembering:
         cdef Py_ssize_t i, x, y, at = 0, earlier = 0, width = 0
         for i in range(self.length + 1):
             x = y = 0
-            for at in range(at, at + readings[i].count * readings[i + 1].count):
+            for at in range(at, at + size_of_table(readings, i)):
                 option = readings[i + 1].options + y
                 self.pairs[at] = Pair(
                     option, readings[i].options + x, NULL, NULL, option.tag, option.memory,
@@ -167,10 +185,11 @@ cdef class Remembering:
                 x *= x != readings[i].count
             self.pairs[at].is_last = True
             at += 1
-            earlier, width = at - readings[i].count * readings[i + 1].count, readings[i].count
+            earlier, width = at - size_of_table(readings, i), readings[i].count
 
-    cdef int find_entries(self) except -1 nogil:
-        cdef Py_ssize_t k, at, missed = 0, inner = self.count - self.readings[self.length].count
+    cdef int find_entries(self, Py_ssize_t inner) except -1 nogil:
+        """The pairs from `inner` on end in the boundary."""
+        cdef Py_ssize_t k, at, missed = 0
         cdef int32_t* misses = <int32_t*>reserve(self.miss_buffer, 4 * self.count)
         cdef Pair* pair
         for at in range(inner):
@@ -196,7 +215,7 @@ cdef class Remembering:
         for at in range(inner, self.count):
             self.entries[at] = each(1)
 
-        for at in range(self.readings[1].count, self.count):
+        for at in range(size_of_table(self.readings, 0), self.count):
             pair = self.pairs + at
             prefetch(self.pairs[pair.first].trigram + pair.tag)
             prefetch(self.pairs[pair.first + pair.width - 1].trigram + pair.tag)
@@ -234,21 +253,66 @@ cdef class Remembering:
             total = plus(total, times(moves[z], each(trigram[z] * (right[1 + k] - right[0]))))
         return total
 
+    cdef double fill_window(self, Py_ssize_t window, bint best) except? -1 nogil:
+        """Returns the log of what it divided the scores by."""
+        self.enter(window)
+        cdef Py_ssize_t at, size = size_of_table(self.readings, 0)
+        cdef const double* openings = self.factors.trigram(self.size - 1, self.size - 1)
+        cdef const char* kept = self.checkpoints.data + self.windows[window].checkpoint
+        cdef const Pair* pair
+        cdef Lanes score
+        if window:
+            memcpy(self.scores, kept, size * sizeof(Lanes))
+        else:
+            for at in range(size):
+                pair = self.pairs + at
+                score = times(self.rules[pair.rule].leads_to[0], each(openings[pair.tag]))
+                self.scores[at] = times(score, self.entries[at])
+        return fill(self, best=True) if best else fill(self, best=False)
+
+    cdef double fill_all(self, bint best) except? -1 nogil:
+        """The log score of the best path, or of all. The last window stays in hand."""
+        cdef double log_scale = self.fill_window(0, best)
+        cdef Py_ssize_t at, window, room
+        for window in range(1, self.window_count):
+            room = size_of_table(self.readings, self.length) * sizeof(Lanes)
+            self.windows[window].checkpoint = self.checkpoints.size
+            memcpy(extend(self.checkpoints, room), <char*>(self.scores + self.count) - room, room)
+            log_scale += self.fill_window(window, best)
+
+        cdef Lanes score = each(0)
+        for at in range(self.count - size_of_table(self.readings, self.length), self.count):
+            score = joined(score, self.scores[at], best)
+        return log_scale + log(across(score, best))
+
     cdef double forward(self) except? -1 nogil:
         """The log score of all paths."""
-        return fill(self, self.factors.trigram(self.size - 1, self.size - 1), best=False)
+        return self.fill_all(best=False)
 
     cdef double viterbi(self, int32_t* tags) except? -1 nogil:
         """Write the tags of the best path, and return its log score."""
-        cdef const double* openings = self.factors.trigram(self.size - 1, self.size - 1)
-        cdef double log_score = fill(self, openings, best=True), score, top = -1
-        cdef Py_ssize_t i, at, m, later, winner = 0, memory = 0
-        for at in range(self.count - self.readings[self.length].count, self.count):
+        cdef double log_score = self.fill_all(best=True), top = -1
+        cdef Py_ssize_t at, m, window
+        cdef Cell cell = Cell(0, 0)
+        for at in range(self.count - size_of_table(self.readings, self.length), self.count):
             for m in range(LANES):
                 if lane(self.scores + at, m) > top:
-                    top, winner, memory = lane(self.scores + at, m), at, m
+                    top, cell = lane(self.scores + at, m), Cell(at, m)
 
-        # Going back, each cell's best term is found again, which is quicker than noting them all.
+        for window in range(self.window_count - 1, -1, -1):
+            if window + 1 < self.window_count:
+                self.fill_window(window, best=True)
+                cell.pair += self.count - size_of_table(self.readings, self.length)
+            cell = self.follow(cell, tags + self.windows[window].first)
+        return log_score
+
+    cdef Cell follow(self, Cell last, int32_t* tags) noexcept nogil:
+        """Write the window's tags on the best path to `last`, and return the path's first cell.
+
+        Each cell's best term is found again, which is quicker than noting them all.
+        """
+        cdef Py_ssize_t i, at, m, later, winner = last.pair, memory = last.memory
+        cdef double score, top
         cdef const Pair* pair
         cdef const Rule* rule
         cdef const Lanes* arrival
@@ -271,20 +335,36 @@ cdef class Remembering:
                     memory += (m - memory) * (score > top)
                     winner += (at - winner) * (score > top)
                     top = max(top, score)
-        return log_score
+        return Cell(winner, memory)
 
-    cdef void backward(self, double* posteriors) noexcept nogil:
+    cdef int backward(self, double* posteriors) except -1 nogil:
         """After `forward`, write each candidate's posterior, ending just before `posteriors`."""
+        cdef Py_ssize_t at, window, inner, room = 0
+        cdef Lanes* betas
+        for window in range(self.window_count - 1, -1, -1):
+            if window + 1 < self.window_count:
+                self.fill_window(window, best=False)
+            betas = self.arrivals + self.count
+            inner = self.count - size_of_table(self.readings, self.length)
+            memset(betas, 0, inner * sizeof(Lanes))
+            for at in range(inner, self.count):
+                betas[at] = each(1)
+            if room:
+                memcpy(betas + inner, self.carried.data, room)
+
+            posteriors = self.go_back(posteriors)
+            room = size_of_table(self.readings, 0) * sizeof(Lanes)
+            memcpy(reserve(self.carried, room), betas, room)
+        return 0
+
+    cdef double* go_back(self, double* posteriors) noexcept nogil:
+        """Through one window, from the betas of its last table. Returns its first posterior."""
         cdef Lanes* betas = self.arrivals + self.count
         cdef Py_ssize_t i, y, at, x, here, width, count, end = self.count
-        cdef Py_ssize_t later = end - self.readings[self.length].count
+        cdef Py_ssize_t later = end - size_of_table(self.readings, self.length)
         cdef const Pair* pair
         cdef Lanes onward, mass, tops
         cdef double total
-        memset(betas, 0, later * sizeof(Lanes))
-        for at in range(later, end):
-            betas[at] = each(1)
-
         for i in range(self.length, 0, -1):
             for at in range(later, end):
                 pair, onward = self.pairs + at, times(betas[at], self.entries[at])
@@ -308,3 +388,4 @@ cdef class Remembering:
                 posteriors[y] = posteriors[y] / total if 0 < total < INFINITY else 1.0 / count
             rescale(betas + here, later - here, across(tops, True))
             later, end = here, later
+        return posteriors
