@@ -18,7 +18,7 @@ Tagged = list[list[tuple[str, Any]]]
 class Peer(NamedTuple):
     call: Callable[[Words], Any]  # Its own way to tag many sentences, which is what is timed.
     tags: Callable[[Any], Words]  # From the call's result.
-    prepare: Callable[[Words], Any] = list  # What the call takes, made beforehand and not timed.
+    prepare: Callable[[Words], Any] = list  # What the call takes, which is timed apart.
 
 
 def _second_of_each(tagged: Tagged) -> Words:

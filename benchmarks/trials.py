@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -38,9 +39,16 @@ def tagger(name: str, train: str, test: str, text: str) -> dict[str, float]:
     )
     start = time.perf_counter()
     peer = PEERS[name](labelled)
-    training, taken = time.perf_counter() - start, []
-    preparing = seconds(lambda: taken.append(peer.prepare(sentences)))
-    tagging, words = seconds(lambda: peer.call(taken[0])), sum(map(len, sentences))
+    training, words = time.perf_counter() - start, sum(map(len, sentences))
+
+    # The features of the whole text at once would take far more memory than any user's run.
+    step = len(sentences) if peer.prepare is list else 1000
+    preparing = tagging = 0.0
+    for first in range(0, len(sentences), step):
+        start = time.perf_counter()
+        taken = peer.prepare(sentences[first : first + step])
+        preparing += time.perf_counter() - start
+        tagging += seconds(partial(peer.call, taken))
 
     found = peer.tags(peer.call(peer.prepare(words_of(gold))))
     predicted = (tag for sentence in found for tag in sentence)
