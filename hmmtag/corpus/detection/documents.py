@@ -5,10 +5,11 @@ import re
 from hmmtag.corpus.documents.delimited import Sample
 from hmmtag.corpus.formats.registry import FORMATS
 from hmmtag.corpus.parsing.format import Format, Layout
-from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
+from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.tables.sketch import SPREADSHEETS
 
 _SEPARATORS = "\t,;"
+_LONGEST_HEADER = 30_000  # Characters. A longer first line with no tab is prose.
 
 
 def documents_layout(head: Head, named: Format | None = None) -> Layout | None:
@@ -40,8 +41,7 @@ def documents_layout(head: Head, named: Format | None = None) -> Layout | None:
 
     # Anything less could be the first line of prose, which must not be dropped.
     has_header = sample.is_header_known or (sample.header and " " not in "".join(sample.header))
-    awaits_rows = not head.is_whole and len(head.data) < HEAD_BYTES  # On a pipe.
-    if is_regular and has_header and (sample.rows or awaits_rows):
+    if is_regular and has_header and (sample.rows or not head.is_whole):
         return sample.layout(options, is_csv)
     if is_regular and _has_labels(sample):
         doubt = "this looks like a table with no header, but all of it is tagged as prose"
@@ -52,6 +52,8 @@ def documents_layout(head: Head, named: Format | None = None) -> Layout | None:
 
 def _may_have_columns(head: Head) -> bool:
     """A quick look, which spares most prose a closer one."""
+    if len(head.filled[0]) > _LONGEST_HEADER and "\t" not in head.filled[0]:
+        return False
     lines = head.filled[:10]
     bare = (x.replace(", ", "").replace("; ", "").strip(" ,;") for x in lines)
     return any(mark in line for line in bare for mark in _SEPARATORS + "|")
@@ -59,7 +61,7 @@ def _may_have_columns(head: Head) -> bool:
 
 def _has_labels(sample: Sample) -> bool:
     """Whether there is prose, and a label or a number beside it on every row."""
-    prose = sample.prose
+    prose = set(sample.prose)
     others = [[x for i, x in enumerate(row) if i not in prose] for row in sample.rows]
     if sample.separator != "\t" and any(" " in cell.strip() for row in others for cell in row):
         return False
