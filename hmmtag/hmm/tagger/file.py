@@ -206,7 +206,9 @@ def encode_tagger(tagger: Tagger) -> dict[str, object]:
         "expected_weight": tagger.expected_weight,
     }
     if tagger.constants != Constants():
-        members["constants"] = tagger.constants
+        # By value: msgspec would write every default of constants that had been unpickled.
+        usual, own = map(msgspec.structs.asdict, (Constants(), tagger.constants))
+        members["constants"] = {name: x for name, x in own.items() if x != usual[name]}
     if tagger.clauses:
         members["clauses"] = _Clauses.of(tagger.clauses)
     if dictionary := tagger.guesser.dictionary:

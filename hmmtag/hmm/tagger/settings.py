@@ -17,7 +17,7 @@ FINE_STATES, FINE_CANDIDATES = 10, 8
 FINE_TOO_SELDOM = 2  # And so are models that keep no contexts seen only this often.
 
 
-class Constants(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+class Constants(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """Those that a model's file may set. The defaults are what formats 1 and 2 always had."""
 
     # The guess counts for this many sightings of a known word.
