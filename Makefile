@@ -23,7 +23,9 @@ demo: $(VENV)/with-nothing
 	$(HMMTAG) train data/sample-train.conllu -o build/sample.json
 	$(HMMTAG) score -m build/sample.json data/sample-test.conllu
 
+# Hundreds of tests start the command, and Python may have been told to keep no bytecode.
 test: lint
+	$(PYTHON) -m compileall -q hmmtag
 	$(PYTHON) -m pytest -n auto --dist worksteal
 
 lint: $(VENV)/with-dev
