@@ -20,6 +20,9 @@ READINGS = [
     ("<app><rdg>cold</rdg><rdg>gold</rdg></app>", "cold"),
     ("<subst><del>cat</del><add>dog</add></subst>s", "dogs"),
     ("wal<del>l</del>k<surplus>k</surplus>", "walk"),
+    ('<restore type="stet"><del>my</del></restore>', "my"),
+    ("wa<restore><del>l</del></restore><del>l</del>k", "walk"),
+    ("<restore><subst><del>cat</del><add>dog</add></subst></restore>", "dog"),
     ("<sic>teh</sic>", "teh"),
     ('gov<lb break="no"/>\nernment', "government"),
     ("gov\n  <lb n='2' break='no'/>  ernment", "government"),
@@ -63,6 +66,7 @@ def test_inside_a_word_and_in_prose(spelt, read):
         ),
         ("<app><note><w>Blotted</w></note><rdg><w>cold</w></rdg></app>", "cold"),
         ("<del><w>not</w></del> <add><w>so</w></add>", "so"),
+        ("<restore><del><w>not</w></del></restore> <del><w>so</w></del>", "not"),
         ("<tei:w><tei:choice><tei:sic>a</tei:sic><tei:corr>b</tei:corr></tei:choice></tei:w>", "b"),
     ],
 )

@@ -44,6 +44,7 @@ def _left_out(tags: Tags, is_small: Flags, is_in_word: Flags) -> Iterator[Span]:
     is_removed = is_small & (tags.called(REMOVED) | (tags.called(_REMARKS) & is_in_word))
     is_removed |= is_small & tags.called(["am"]) & (tags.depths(tags.called(["expan"])) > 0)
     is_removed |= _are_weak_hyphens(tags)
+    is_removed &= ~_are_restored(tags)
     yield from zip(starts[is_removed].tolist(), ends[partners[is_removed]].tolist(), strict=True)
 
     ranks = tags.called(UNEDITED).astype(int) - tags.called([*EDITED, "add"]) + 3 * is_removed
@@ -62,6 +63,12 @@ def _are_weak_hyphens(tags: Tags) -> Flags:
     signs = np.flatnonzero(found)
     found[signs] = tags.attribute(signs, "force").value.equals(b"weak")
     return found & np.roll(tags.called(LINE_STARTS), -2)
+
+
+def _are_restored(tags: Tags) -> Flags:
+    """Deletions that were themselves cancelled. In a <subst>, the new reading still stands."""
+    in_restore, in_subst = (tags.depths(tags.called([name])) > 0 for name in ("restore", "subst"))
+    return tags.called(["del"]) & in_restore & ~in_subst
 
 
 def _children(tags: Tags, element: int, is_group: Flags) -> Iterator[int]:

@@ -30,7 +30,7 @@ _INLINE = frozenset(
     ex expan font foreign forename g gap genname hi i img ins kbd label link mark measure mentioned
     name namelink num orgname orig persname placename q quote ref reg rolename rs ruby s said samp
     seg sic small socalled span strike strong sub sup supplied surname term time tt u unclear var
-    wbr am app lem rdg rb subst""".split()
+    wbr am app lem rdg rb restore subst""".split()
 )
 _HIDDEN = frozenset("script style template noscript iframe svg teiheader standoff fw".split())
 _REMOVED = frozenset(map(str.lower, REMOVED))
@@ -77,7 +77,8 @@ class Prose(HTMLParser):
         self._hider, self._hider_depth = "", 0
         self._follows_unknown = self._joins = self._is_running_text = False
         self._just_closed = ""  # The element, until text comes.
-        self._depths = {"expan": 0, "ruby": 0}  # Of those that change what their children mean.
+        # Of the elements that change what their children mean.
+        self._depths = dict.fromkeys(("expan", "restore", "ruby", "subst"), 0)
         self._choices: list[_Choice] = []  # Those that are open.
         self._interrupted: list[_Interruption] = []
         self._notes: list[str] = []  # They come after the paragraph.
@@ -114,6 +115,8 @@ class Prose(HTMLParser):
             self._open_inline(name)
 
     def _is_hidden(self, name: str) -> bool:
+        if name == "del" and self._depths["restore"] and not self._depths["subst"]:
+            return False
         return bool(
             name in self._hidden
             or (name == "note" and self._choices)
