@@ -1,4 +1,4 @@
-from libc.stdint cimport uint16_t, uint64_t
+from libc.stdint cimport uint64_t
 
 from hmmtag.kernels.linear.classifier cimport Features
 from hmmtag.kernels.tokeniser.atoms cimport Atom, touches
@@ -10,7 +10,7 @@ from hmmtag.kernels.text.utf8 cimport Text
 cdef enum:
     FARTHEST = 32  # Atoms. Features look only so far, so that a long line can be split in pieces.
 
-cdef uint16_t reach(Atom* a, Text text, WordList words) noexcept nogil
+cdef uint64_t last_letters(const Atom* a, int count, Text text, WordList words) noexcept nogil
 cdef void describe_gap(Atom* a, Text text, WordList words, Features* out) noexcept nogil
 cdef void describe_token_end(Atom* a, Text text, WordList words, Features* out) noexcept nogil
 

@@ -15,14 +15,15 @@ cdef enum:
     WORKED_OUT = 1 << 15
 
 
-cdef uint64_t suffix(const Atom* a, Text text, WordList words) noexcept nogil:
+cdef uint64_t last_letters(const Atom* a, int count, Text text, WordList words) noexcept nogil:
     cdef Py_ssize_t start = a.end
+    cdef int _
     if not is_letters(a):
         return sort(a)
-    start = char_before(text, start)
-    if start > a.start:
-        start = char_before(text, start)
-    return hash_of(words.table, part(text, max(start, a.start), a.end))
+    for _ in range(count):
+        if start > a.start:
+            start = max(char_before(text, start), a.start)
+    return hash_of(words.table, part(text, start, a.end))
 
 
 cdef uint16_t reach(Atom* a, Text text, WordList words) noexcept nogil:
@@ -97,8 +98,8 @@ cdef void describe_gap(Atom* a, Text text, WordList words, Features* out) noexce
     note(out, mix(mix(71, h[2]), mix(w[3], sort(a))))
     note(out, mix(mix(72, w[1]), mix(w[2], sort(a))))
     note(out, mix(mix(73, w[2]), sort(a)))
-    note(out, mix(mix(74, spaced), mix(suffix(a - 2, text, words), h[2])))
-    note(out, mix(mix(75, suffix(a - 1, text, words)), sort(a)))
+    note(out, mix(mix(74, spaced), mix(last_letters(a - 2, 2, text, words), h[2])))
+    note(out, mix(mix(75, last_letters(a - 1, 2, text, words)), sort(a)))
     note(out, mix(mix(76, w[2]), mix(w[3], sort(a + 1))))
 
     # A capital says more on a word that is usually without one.

@@ -9,25 +9,16 @@ from hmmtag.kernels.tokeniser.atoms cimport (
 from hmmtag.kernels.text.characters cimport (
     CLOSER, EDGE, LETTER, LOWER, NUMERAL, OPENER, QUOTE, STOP, hash_of, hashed, read_unit,
 )
-from hmmtag.kernels.tokeniser.gaps cimport FARTHEST, band, form, shape, sort, stop_after
+from hmmtag.kernels.tokeniser.gaps cimport (
+    FARTHEST, band, form, last_letters, shape, sort, stop_after,
+)
 from hmmtag.kernels.tokeniser.wordlist cimport Entry, WordList, look_up
 from hmmtag.kernels.tables.index cimport mix
-from hmmtag.kernels.text.utf8 cimport Text, char_before, part
+from hmmtag.kernels.text.utf8 cimport Text, part
 
 cdef enum:
     FARTHEST_QUOTE = 80  # Atoms.
     FARTHEST_BRACKET = 16
-
-
-cdef uint64_t last_letters(const Atom* a, int count, Text text, WordList words) noexcept nogil:
-    cdef Py_ssize_t start = a.end
-    cdef int _
-    if not is_letters(a):
-        return sort(a)
-    for _ in range(count):
-        if start > a.start:
-            start = max(char_before(text, start), a.start)
-    return hash_of(words.table, part(text, start, a.end))
 
 
 cdef uint64_t first_letters(const Atom* a, int count, Text text, WordList words) noexcept nogil:
