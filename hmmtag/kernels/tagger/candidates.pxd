@@ -9,6 +9,10 @@ from hmmtag.kernels.text.utf8 cimport Text
 from hmmtag.kernels.text.vocabulary cimport Vocabulary
 
 
+cdef enum:
+    NO_RULE = -1  # For a word that no constraint binds.
+
+
 cdef struct Candidate:
     const double* left
     const double* right

@@ -16,7 +16,6 @@ from hmmtag.kernels.text.vocabulary cimport (
 )
 
 cdef enum:
-    NO_RULE = -1
     AHEAD = 16  # Words, for prefetching.
     ENTRY_BYTES = 128  # What a word takes in `met` beside its letters, with room to grow.
     SHORTEST_TITLE = 5  # Fewer capitalised words than this are usually just a name.

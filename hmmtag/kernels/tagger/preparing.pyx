@@ -6,16 +6,13 @@ from libc.string cimport memcpy
 from hmmtag.kernels.tables.index cimport Index, find_key
 from hmmtag.kernels.tables.memory cimport Buffer, extend
 from hmmtag.kernels.tagger.candidates cimport (
-    PLAIN_ROWS, UNPREPARED_ROWS, Candidates, Ready, floored,
+    NO_RULE, PLAIN_ROWS, UNPREPARED_ROWS, Candidates, Ready, floored,
 )
 from hmmtag.kernels.tagger.factors cimport INITIAL, INSIDE, Casing, Context, Factors
 from hmmtag.kernels.text.utf8 cimport Text, starts_upper
 from hmmtag.kernels.text.vocabulary cimport spelling
 
 import numpy as np
-
-cdef enum:
-    NO_RULE = -1
 
 
 def prepared(tables, const int64_t[::1] commonest_first, Py_ssize_t row_bytes):
