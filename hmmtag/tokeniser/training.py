@@ -35,13 +35,14 @@ class _Gaps(NamedTuple):
 
 def train_tokeniser(written: Written, words: Words) -> TrainedTokeniser:
     folds = folds_of(written.with_usual_spacing(), words)
-    surveys = [Segmenter(fold.words.listed).survey(fold.text.data) for fold in folds]
+    surveys = [_survey(fold) for fold in folds]
     answers = [fold.answers(gaps[:, 0]) for fold, gaps in zip(folds, surveys, strict=True)]
     conventions = Conventions.of(np.concatenate(surveys), np.concatenate(answers))
 
-    tokens = [_gaps(fold, conventions, TOKEN) for fold in folds]
+    labelled = list(zip(folds, answers, strict=True))
+    tokens = [_gaps(fold, labels, conventions, TOKEN) for fold, labels in labelled]
     clitics = [gaps for fold in folds for gaps in _before_new_clitics(fold, conventions)]
-    sentences = [_gaps(fold, conventions, SENTENCE) for fold in folds]
+    sentences = [_gaps(fold, labels, conventions, SENTENCE) for fold, labels in labelled]
     return TrainedTokeniser(
         conventions,
         _fitted(tokens + clitics, GAPS),
@@ -50,10 +51,16 @@ def train_tokeniser(written: Written, words: Words) -> TrainedTokeniser:
     )
 
 
-def _gaps(fold: Fold, conventions: Conventions, unit: int) -> _Gaps:
-    """Those at which a classifier says whether a `unit` ends: a TOKEN or a SENTENCE."""
+def _survey(fold: Fold) -> Ints:
+    return Segmenter(fold.words.listed).survey(fold.text.data)
+
+
+def _gaps(fold: Fold, labels: Ints, conventions: Conventions, unit: int) -> _Gaps:
+    """Those at which a classifier says whether a `unit` ends: a TOKEN or a SENTENCE.
+
+    `labels` has the right one for each row of the fold's survey.
+    """
     segmenter = Segmenter(fold.words.listed, conventions.tables())
-    labels = fold.answers(segmenter.survey(fold.text.data)[:, 0])
     places, proposals, sizes, keys = segmenter.examples(fold.text.data, unit, labels)
     return _Gaps(places, proposals >= unit, fold.answers(places) >= unit, sizes, keys)
 
@@ -80,7 +87,7 @@ def _before_new_clitics(fold: Fold, conventions: Conventions) -> list[_Gaps]:
     by_line = fold.written._replace(opens_paragraph=fold.written.opens_sentence)
     found = []
     for layout in (running, running._replace(written=by_line, text=by_line.text())):
-        gaps = _gaps(layout, conventions, TOKEN)
+        gaps = _gaps(layout, layout.answers(_survey(layout)[:, 0]), conventions, TOKEN)
         found.append(gaps.where(np.isin(gaps.places, layout.text.starts[clitics])))
     return found
 
