@@ -64,11 +64,11 @@ def _seekable(stream: io.BufferedIOBase) -> Iterator[IO[bytes]]:
     if isinstance(stream, io.BufferedReader) and stream.seekable():
         yield stream
         return
+    from shutil import copyfileobj
     from tempfile import TemporaryFile
 
     with TemporaryFile() as copy:
-        while piece := stream.read(1 << 20):
-            copy.write(piece)
+        copyfileobj(stream, copy)
         yield copy
 
 
