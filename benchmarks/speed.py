@@ -94,7 +94,7 @@ def ratio(title: str, ours: float, theirs: float, floor: float, aim: float | Non
 
 
 def bundled_ratios(inputs: Inputs, took: Figures, duel: Figures) -> list[Row]:
-    ours, rustling = (inputs.words / duel[name] for name in ("bundled", "rustling"))
+    ours, rustling = duel["bundled"], duel["rustling"]
     split, documents = took["bundled: split into words"], took["documents"]
     rows = [
         ratio("`tag_sents`, against rustling", ours, rustling, 1.5, 3),
@@ -135,7 +135,7 @@ def other_ratios(inputs: Inputs, took: Figures, duel: Figures, crfsuite: float) 
     print(f"981 tags train in {training.seconds:.1f} s and {training.megabytes:.0f} MB.")
     large = trial("large_tag_set", turkish, joint, inputs.treebank("tr", "test"))
 
-    ours, rustling = (inputs.words / duel[name] for name in ("ours", "rustling"))
+    ours, rustling = duel["ours"], duel["rustling"]
     slowest, two = max(LAYOUTS, key=took.__getitem__), took["ten times Brown, `-j 2`"]
     return [
         ratio("`tag_sents`, against rustling", ours, rustling, 2.5, 4),

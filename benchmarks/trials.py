@@ -62,7 +62,7 @@ def tagger(name: str, train: str, test: str, text: str) -> dict[str, float]:
 
 
 def duel(train: str, model: str, text: str) -> dict[str, float]:
-    """Our `tag_sents` under a model just loaded, and rustling, by turns: each one's best."""
+    """Our `tag_sents` under a model just loaded, and rustling, by turns: each one's best time."""
     sentences, peer = sentences_in(text), PEERS["rustling"](list(hmmtag.read(train)))
 
     def ours(name: str) -> float:
@@ -72,8 +72,7 @@ def duel(train: str, model: str, text: str) -> dict[str, float]:
     turns = [
         (ours(model), ours("english"), seconds(lambda: peer.call(sentences))) for _ in range(15)
     ]
-    speeds = sum(map(len, sentences)) / np.min(turns, axis=0)
-    return dict(zip(("ours", "bundled", "rustling"), speeds, strict=True))
+    return dict(zip(("ours", "bundled", "rustling"), np.min(turns, axis=0), strict=True))
 
 
 def large_tag_set(train: str, model: str, test: str) -> dict[str, float]:
