@@ -46,12 +46,14 @@ class Records:
 
         Returns their cells, how many lines they have taken after each, and where the last ends.
         """
+        if not self._separator:
+            return [], [], 0
         lines, rows, taken = io.StringIO(text, newline="").readlines(), [], [0]
         if lines and not lines[-1].endswith("\n"):
             lines.pop()  # More of it may come.
-        reader = csv.reader(lines, delimiter=self._separator or ",", strict=True)
+        reader = csv.reader(lines, delimiter=self._separator, strict=True)
         with suppress(csv.Error):
-            for cells in reader if self._separator else ():
+            for cells in reader:
                 spans_lines = self._separator == "\t" and reader.line_num > taken[-1] + 1
                 if len(cells) != self._width or spans_lines or len(cells) < 2:
                     break

@@ -163,9 +163,9 @@ class Conllu(Format):
     def faults(self, batch: Batch) -> list[InputError]:
         found, given = [], self.other_columns(batch)
         for name in ("form", "lemma", "feats"):
-            cells, which = (
-                distinct(given[name]) if name in given.keys() - batch.columns else ([], [])
-            )
+            if name not in given or name in batch.columns:
+                continue
+            cells, which = distinct(given[name])
             for number, cell in enumerate(cells):
                 if fault := fault_in(name, cell):
                     word = int(np.argmax(which == number))

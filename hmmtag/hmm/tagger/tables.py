@@ -49,6 +49,5 @@ class Tables(NamedTuple):
     capital_share: float
     clauses: Clauses | None
     doubt_of_case: float = settings.DOUBT_OF_CASE
-    prepared: tuple[Ints, Ints, Floats] | None = (
-        None  # Known words' candidates, worked out already.
-    )
+    # Known words' candidates, worked out already.
+    prepared: tuple[Ints, Ints, Floats] | None = None
