@@ -14,8 +14,8 @@ import numpy as np
 import hmmtag
 from benchmarks.family import SYMBOLS, sparse_hmm
 from benchmarks.peers import PEERS, words_of
-from hmmtag.batch import Batch
 from hmmtag.models.file import decode_model
+from hmmtag.text.batch import Batch
 
 
 def seconds(work: Callable[[], object]) -> float:

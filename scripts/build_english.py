@@ -17,8 +17,6 @@ import numpy as np
 from english_clauses import CLAUSES
 from wordnet_dictionary import regular, wordnet_classes
 
-from hmmtag.arrays import bounds_of, ranges
-from hmmtag.batch import Batch
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources.finding import find_sources
 from hmmtag.corpus.sources.reader import read_batches
@@ -28,14 +26,15 @@ from hmmtag.hmm.tagger.clause_training import with_clauses
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.tagger.settings import Constants
 from hmmtag.hmm.tagger.training import train_tagger
+from hmmtag.kernels.arrays import bounds_of, ranges
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.file import save_model
 from hmmtag.models.parts import MORPHOLOGY, REVIEW, TOKENISER, ModelParts
 from hmmtag.models.training import Recipe
 from hmmtag.morphology import training as morphology
-from hmmtag.passage import Passage
 from hmmtag.review.training import FOLDS, SCHEDULE, train_review
 from hmmtag.serialising.deferred import Deferred
+from hmmtag.text.batch import Batch, Passage
 from hmmtag.tokeniser.words import Words
 
 FIELDS = "upos", "xpos"

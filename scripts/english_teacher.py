@@ -20,7 +20,7 @@ from torch.nn.utils.rnn import pad_sequence
 from transformers import AutoModel, AutoTokenizer
 
 import hmmtag
-from hmmtag.lookup import lookup_form
+from hmmtag.text.lookup import lookup_form
 
 ENCODER = "intfloat/e5-small-v2"
 EPOCHS, WARM_UP_STEPS = 2, 80

@@ -9,8 +9,8 @@ from tests.support import ROOT
 # In each folder, a part may import only those after it. docs/architecture.md says what each is for.
 FLOORS = {
     "hmmtag": "__main__ cli views __init__ api unsupervised evaluation tasks pipeline models "
-    "review morphology lemmatiser tokeniser hmm corpus treebanks batch passage constraints "
-    "serialising characters linear lookup strings kernels files errors arrays version",
+    "review morphology lemmatiser tokeniser hmm corpus treebanks linear serialising text "
+    "kernels files errors version",
     "hmmtag.corpus": "lexicons sources writing detection formats documents tables markup universal "
     "parsing options",
     "hmmtag.hmm": "tagger plain labelled base k_best recurrences view",
@@ -58,7 +58,7 @@ def test_there_is_no_circle_of_imports():
     for importer, imported in set(imports()):
         graph.add(importer, imported)
     order = list(graph.static_order())  # It raises CycleError, which names the modules.
-    assert order.index("hmmtag.batch") < order.index("hmmtag.pipeline.flow")
+    assert order.index("hmmtag.text.batch") < order.index("hmmtag.pipeline.flow")
 
 
 def test_no_part_of_a_model_knows_another_but_the_hmm():

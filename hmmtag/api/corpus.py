@@ -9,7 +9,6 @@ from typing import Any
 
 from hmmtag.api import arguments
 from hmmtag.api.model import SENTENCES_AT_ONCE
-from hmmtag.batch import Batch
 from hmmtag.corpus.formats import FORMAT_NAMES
 from hmmtag.corpus.formats.registry import FORMATS
 from hmmtag.corpus.lexicons.tagmaps import load_tag_map
@@ -24,7 +23,8 @@ from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.parts import ModelParts
 from hmmtag.models.storage import default_tokeniser
 from hmmtag.pipeline.fields import Fields, with_model_defaults
-from hmmtag.strings import only
+from hmmtag.text.batch import Batch
+from hmmtag.text.strings import only
 from hmmtag.tokeniser.tokeniser import Tokeniser
 
 TaggedSentences = Iterable[Sequence[tuple[str, str | None]]]

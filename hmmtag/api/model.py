@@ -10,7 +10,6 @@ import numpy as np
 from hmmtag.api import arguments
 from hmmtag.api.nltk_tagger import NltkTagger
 from hmmtag.api.old_pickles import completed, register_old_paths
-from hmmtag.batch import FEATS, LEMMA, Batch
 from hmmtag.corpus.documents.values import encodable
 from hmmtag.errors import InputError
 from hmmtag.files import StrPath
@@ -22,6 +21,7 @@ from hmmtag.models.parts import ModelParts
 from hmmtag.models.storage import load_model, open_model
 from hmmtag.pipeline.flow import Pipeline
 from hmmtag.tasks.decoding import Questions, check_path_count, explain
+from hmmtag.text.batch import FEATS, LEMMA, Batch
 
 SENTENCES_AT_ONCE = 1000
 # Best paths need little memory, unlike posteriors, and come quicker in larger groups.

@@ -5,7 +5,6 @@ from itertools import count, zip_longest
 from typing import Any
 
 from hmmtag.api import arguments
-from hmmtag.batch import Batch
 from hmmtag.corpus.documents.format import batch_of_rows
 from hmmtag.corpus.documents.values import as_cell, is_missing
 from hmmtag.corpus.options import BLOCK_BYTES
@@ -13,6 +12,7 @@ from hmmtag.corpus.parsing.token_table import TokenTable
 from hmmtag.errors import OptionError
 from hmmtag.pipeline.flow import Pipeline
 from hmmtag.pipeline.workers import Workers, available_cores
+from hmmtag.text.batch import Batch
 
 _NOTHING = object()
 _BATCHES_ALONE = 2  # Fewer are not worth starting workers for.

@@ -15,9 +15,9 @@ from hmmtag.errors import OptionError, quoted
 from hmmtag.views.messages import Messages
 
 if TYPE_CHECKING:
-    from hmmtag.batch import Batch
     from hmmtag.corpus.sources.source import Source
     from hmmtag.models.parts import ModelParts
+    from hmmtag.text.batch import Batch
 
 
 def _sizes(context: click.Context, option: click.Parameter, text: str | None) -> range | str | None:

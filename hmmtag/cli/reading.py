@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING
 
-from hmmtag.batch import FEATS, Batch
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.sources.reader import read_words
 from hmmtag.corpus.sources.source import Source
 from hmmtag.pipeline.workers import Workers
+from hmmtag.text.batch import FEATS, Batch
 from hmmtag.views.messages import FileHints, Messages
 
 if TYPE_CHECKING:

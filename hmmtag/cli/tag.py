@@ -89,7 +89,6 @@ def command(
     CoNLL-U, columns, CSV, XML and JSON Lines come out as they went in, with only the tags changed.
     A table with a document on each row comes out as a table with a word on each.
     """
-    from hmmtag.batch import CONFIDENCE, FEATS, LEMMA
     from hmmtag.cli import outputs
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
@@ -100,6 +99,7 @@ def command(
     from hmmtag.pipeline.fields import plain_fields, with_model_defaults
     from hmmtag.pipeline.flow import Pipeline
     from hmmtag.pipeline.scheduling import workers_for
+    from hmmtag.text.batch import CONFIDENCE, FEATS, LEMMA
     from hmmtag.views.page import is_terminal
 
     if output_dir is None:

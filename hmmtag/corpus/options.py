@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from hmmtag.errors import OptionError, quoted
 
 if TYPE_CHECKING:
-    from hmmtag.batch import Batch
     from hmmtag.kernels.text.vocabulary import Vocabulary
+    from hmmtag.text.batch import Batch
 
 RAW_TEXT = "text"  # How a tagger reads whatever fits no other format.
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Ints
+from hmmtag.kernels.arrays import Ints
 
 
 class Word(NamedTuple):

@@ -6,8 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints
-from hmmtag.batch import FEATS, LEMMA, NO_TAG, Batch
 from hmmtag.corpus.parsing.columns import as_text, plural
 from hmmtag.corpus.parsing.format import format_of, given_column
 from hmmtag.corpus.parsing.rows import tags_in
@@ -16,8 +14,10 @@ from hmmtag.errors import InputError, OptionError
 from hmmtag.evaluation.alignment import Word, aligned, matching_spans
 from hmmtag.evaluation.report import Report
 from hmmtag.evaluation.scoring import ModelPredictor
+from hmmtag.kernels.arrays import Flags, Ints
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.strings import are_equal, concatenated, map_each
+from hmmtag.text.batch import FEATS, LEMMA, NO_TAG, Batch
+from hmmtag.text.strings import are_equal, concatenated, map_each
 
 # The official scorer compares these features, and leaves out any others.
 _UNIVERSAL = frozenset(

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Floats, run_sums
-from hmmtag.batch import Batch
-from hmmtag.constraints import NO_RULE
 from hmmtag.errors import InputError
 from hmmtag.evaluation.tag_sets import fields_holding
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.labelled import SourceCounter
+from hmmtag.kernels.arrays import Floats, run_sums
+from hmmtag.kernels.tables.constraints import NO_RULE
 from hmmtag.pipeline.constraining import given_constraints
 from hmmtag.pipeline.fields import Fields
+from hmmtag.text.batch import Batch
 
 
 class SequenceScore(NamedTuple):

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Floats, Ints, run_sums
-from hmmtag.batch import NO_TAG, Batch, Place
 from hmmtag.errors import InputError
 from hmmtag.evaluation import statistics
+from hmmtag.kernels.arrays import Flags, Floats, Ints, run_sums
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.strings import or_else
+from hmmtag.text.batch import NO_TAG, Batch, Place
+from hmmtag.text.strings import or_else
 
 _CONTEXT_WORDS = 4
 _EXAMPLES = 3

@@ -8,8 +8,6 @@ from typing import Protocol, cast
 
 import numpy as np
 
-from hmmtag.arrays import Floats
-from hmmtag.batch import CONFIDENCE, Batch
 from hmmtag.corpus.sources.reader import map_tags
 from hmmtag.errors import InputError, OptionError, counted, quoted
 from hmmtag.evaluation.report import Prediction, Report, Scorer
@@ -17,12 +15,14 @@ from hmmtag.evaluation.statistics import RESAMPLES
 from hmmtag.evaluation.tag_sets import fields_holding, mismatch_warning, tag_counts
 from hmmtag.hmm.labelled import Labelled, SourceCounter
 from hmmtag.hmm.view import View
+from hmmtag.kernels.arrays import Floats
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.file import encode_model
 from hmmtag.models.training import Recipe
 from hmmtag.pipeline.fields import Fields
 from hmmtag.pipeline.flow import Pipeline
+from hmmtag.text.batch import CONFIDENCE, Batch
 from hmmtag.version import VERSION
 
 

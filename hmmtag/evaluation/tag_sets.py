@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from hmmtag.batch import Batch
 from hmmtag.corpus.sources.reader import map_tags
 from hmmtag.errors import listed
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.pipeline.fields import Fields, fields_for
-from hmmtag.strings import distinct
+from hmmtag.text.batch import Batch
+from hmmtag.text.strings import distinct
 
 
 def tag_counts(tags: Strings) -> Counter[str]:

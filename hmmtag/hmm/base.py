@@ -16,17 +16,17 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Floats, Ints
-from hmmtag.batch import JOINER, ONE_TAG, Batch
-from hmmtag.constraints import Constraints
 from hmmtag.corpus.options import BLOCK_BYTES
 from hmmtag.errors import InputError, OptionError, listed
 from hmmtag.hmm.k_best import Route
 from hmmtag.hmm.recurrences import Layer
 from hmmtag.hmm.view import Shares, State, View
+from hmmtag.kernels.arrays import Flags, Floats, Ints
+from hmmtag.kernels.tables.constraints import Constraints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.text.batch import JOINER, ONE_TAG, Batch
 
 MAX_TAGS = 10_000
 

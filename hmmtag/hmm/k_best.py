@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
+from hmmtag.kernels.arrays import Floats, Ints
 
 # Completes a path backwards from a position, and returns the sidetracks: see `Lattice.trace`.
 Tracer = Callable[[Ints, int], tuple[Ints, Ints, Floats]]

@@ -10,17 +10,17 @@ from typing import NamedTuple
 import msgspec
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints, bounds_of
-from hmmtag.batch import FEATS, LEMMA, NO_TAG, ONE_TAG, Batch
 from hmmtag.corpus.parsing.format import format_of, given_column
 from hmmtag.corpus.parsing.written import Written
 from hmmtag.corpus.sources.source import NLTK
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.hmm.base import MAX_TAGS, BaseHmm, Provenance
 from hmmtag.hmm.view import END, State, View
+from hmmtag.kernels.arrays import Flags, Ints, bounds_of
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.strings import blanks, or_else
+from hmmtag.text.batch import FEATS, LEMMA, NO_TAG, ONE_TAG, Batch
+from hmmtag.text.strings import blanks, or_else
 from hmmtag.treebanks.cache import origin_of
 from hmmtag.version import VERSION
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints, log
 from hmmtag.hmm.view import END
+from hmmtag.kernels.arrays import Floats, Ints, log
 
 
 class Layer(NamedTuple):

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
-from hmmtag.batch import JOINER
+from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.strings import PADDING
+from hmmtag.text.batch import JOINER
+from hmmtag.text.strings import PADDING
 
 START, END = "<s>", "</s>"  # The names of a sequence's two boundaries.
 

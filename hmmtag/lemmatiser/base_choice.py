@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hmmtag.arrays import Ints
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.lemmatiser.choice import Chooser, Grounds
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.lemmatiser.bases import Asked, BaseGuesser, with_rows

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Floats, Ints
 from hmmtag.hmm.labelled import Labelled
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.kernels.arrays import Flags, Floats, Ints
 from hmmtag.kernels.lemmatiser.beginnings import find_beginnings
 from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.tables.sparse import Sparse
@@ -23,8 +23,8 @@ from hmmtag.lemmatiser.chooser import chooser_for
 from hmmtag.lemmatiser.mark_training import learn_marks
 from hmmtag.lemmatiser.marks import Unmarker
 from hmmtag.lemmatiser.table import Bases, Beginning, LemmaTable, Marks
-from hmmtag.linear import Examples, Schedule, fit_candidates
-from hmmtag.strings import are_equal, only
+from hmmtag.linear.learning import Examples, Schedule, fit_candidates
+from hmmtag.text.strings import are_equal, only
 
 SCHEDULE = Schedule(rounds=6, rate=0.2, penalty=0.003, least_weight=0.1, most_weights=12_000)
 _LEAST_LEMMAS = 3  # For a beginning. Fewer may be slips or irregular forms.

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.lemmatiser.beginnings import Beginnings, agreement
 from hmmtag.kernels.lemmatiser.evidence import features, log_odds
 from hmmtag.kernels.linear.classifier import Classifier
@@ -21,7 +21,7 @@ from hmmtag.lemmatiser.cells import Cells
 from hmmtag.lemmatiser.chooser import chooser_of
 from hmmtag.lemmatiser.marks import Unmarker
 from hmmtag.lemmatiser.table import CASINGS, Beginning, LemmaTable, ListedLemmas
-from hmmtag.strings import distinct, only, overlaid
+from hmmtag.text.strings import distinct, only, overlaid
 
 _LEAST_AGREEING = 2  # Letters of a base and its lemma.
 # In place of a beginning: the word starts as its lemma does, or is too unlike it to tell.

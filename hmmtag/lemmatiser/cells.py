@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Floats, Ints
 from hmmtag.hmm.labelled import Labelled
+from hmmtag.kernels.arrays import Flags, Floats, Ints
 from hmmtag.kernels.lemmatiser.choice import Chooser
 from hmmtag.kernels.lemmatiser.edits import find_edits
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.lemmatiser.table import CASINGS, Ending, LemmaTable
-from hmmtag.strings import distinct
+from hmmtag.text.strings import distinct
 
 
 class Cells(NamedTuple):

@@ -1,7 +1,7 @@
 """Sets up the kernel that gives a word its lemma by its spelling and its state."""
 
-from hmmtag.arrays import Ints
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.lemmatiser.choice import Chooser
 from hmmtag.kernels.lemmatiser.edits import Endings
 from hmmtag.kernels.lemmatiser.listed import Listed

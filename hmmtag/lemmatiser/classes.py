@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Floats, Ints
+from hmmtag.kernels.arrays import Flags, Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 
 _ROUNDS = 12

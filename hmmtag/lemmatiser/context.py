@@ -5,12 +5,12 @@ The features are part of the model's format.
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.kernels.arrays import Flags, Ints
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.lemmatiser.table import MOST_RIVALS, Rivals
-from hmmtag.strings import overlaid
+from hmmtag.text.strings import overlaid
 
 _OFFSETS = np.arange(-1, 5)  # Of the words that are looked at.
 OWN_PLACE = 1  # Of the word itself among them.

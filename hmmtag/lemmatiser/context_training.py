@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Ints, numbered
 from hmmtag.hmm.labelled import Labelled
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.kernels.arrays import Ints, numbered
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.lemmatiser.cells import copies_in
 from hmmtag.lemmatiser.context import OWN_PLACE, features, windows
 from hmmtag.lemmatiser.table import MOST_RIVALS, Ambiguity, Rivals
-from hmmtag.linear import Examples, Schedule, fit_labels
+from hmmtag.linear.learning import Examples, Schedule, fit_labels
 
 SCHEDULE = Schedule(rounds=6, rate=0.2, penalty=0.003, least_weight=0.1, most_weights=12_000)
 # A lemma that is rarer than this, for its word and state, is likely to be a slip.

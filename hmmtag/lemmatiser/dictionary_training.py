@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints, bounds_of
 from hmmtag.corpus.lexicons.tagmaps import Analysis
 from hmmtag.hmm.tagger.dictionary import heads_of
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.kernels.arrays import Flags, Ints, bounds_of
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.dictionary import Entries
 from hmmtag.kernels.text.strings import Strings
@@ -23,8 +23,8 @@ from hmmtag.lemmatiser.chooser import chooser_for
 from hmmtag.lemmatiser.classes import ClassTables, Pairs, fit_classes
 from hmmtag.lemmatiser.patterns import with_patterns
 from hmmtag.lemmatiser.table import CASINGS, LemmaTable, ListedLemmas
-from hmmtag.lookup import lookup_forms, plain_forms
-from hmmtag.strings import are_equal
+from hmmtag.text.lookup import lookup_forms, plain_forms
+from hmmtag.text.strings import are_equal
 
 _MOST_STATES_TRIED = 4  # For a class.
 _LEAST_TRIED = 0.1  # A state's words of the class, beside those of the state that has most.

@@ -21,7 +21,7 @@ from hmmtag.lemmatiser.table import (
     Pattern,
     Rivals,
 )
-from hmmtag.serialising.classifiers import ClassifierFile
+from hmmtag.linear.file import ClassifierFile
 from hmmtag.serialising.tables import Table, fit_in_a_cell, require
 
 

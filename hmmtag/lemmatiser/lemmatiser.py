@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from hmmtag.arrays import Ints
-from hmmtag.batch import Batch
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.lemmatiser.chooser import chooser_for
 from hmmtag.lemmatiser.context import ContextChooser
 from hmmtag.lemmatiser.table import LemmaTable
+from hmmtag.text.batch import Batch
 
 
 class Lemmatiser:

@@ -4,7 +4,7 @@ import unicodedata
 
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.lemmatiser.table import Marks
-from hmmtag.strings import map_all, or_else
+from hmmtag.text.strings import map_all, or_else
 
 
 class Unmarker(dict[int, str]):

@@ -6,14 +6,14 @@ and -oted one. Only those are kept that mend the guesses for several of its form
 
 import numpy as np
 
-from hmmtag.arrays import Ints
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.lemmatiser.cells import edits_between, numbers_among
 from hmmtag.lemmatiser.chooser import chooser_for
 from hmmtag.lemmatiser.table import CASINGS, LemmaTable
-from hmmtag.strings import are_equal, distinct
+from hmmtag.text.strings import are_equal, distinct
 
 _LENGTHS = range(2, 8)  # Of suffixes.
 _LEAST_MENDED = 2

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.characters import characters
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.kernels.tagger.signs import WORD, sign_kinds
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.text.characters import characters
 
 _WORDS_JUDGED = 150
 # A large corpus has a few of other languages' commonest words. Where a dictionary can vouch for

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
-from hmmtag.batch import FEATS, Batch
 from hmmtag.errors import OptionError
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.models.familiarity import Familiarity, Strangeness
 from hmmtag.serialising.deferred import Deferred
+from hmmtag.text.batch import FEATS, Batch
 from hmmtag.tokeniser.tokeniser import Start, Tokeniser
 
 if TYPE_CHECKING:

@@ -6,7 +6,6 @@ from typing import Any, Literal, NamedTuple
 
 import msgspec
 
-from hmmtag.batch import FEATS
 from hmmtag.corpus.lexicons.tagmaps import TagDictionary
 from hmmtag.errors import OptionError, quoted
 from hmmtag.hmm.base import BaseHmm
@@ -22,6 +21,7 @@ from hmmtag.hmm.tagger.training import dictionary_for, train_tagger
 from hmmtag.lemmatiser.training import train_lemmatiser
 from hmmtag.models.parts import LEMMATISER, MORPHOLOGY, REVIEW, TOKENISER, ModelParts
 from hmmtag.serialising.deferred import Deferred
+from hmmtag.text.batch import FEATS
 from hmmtag.tokeniser.training import train_tokeniser
 from hmmtag.tokeniser.words import Words
 

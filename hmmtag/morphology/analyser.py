@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Ints
-from hmmtag.batch import Batch
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.morphology.ranking import Analyses, Ranking
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.strings import PADDING
+from hmmtag.text.batch import Batch
+from hmmtag.text.strings import PADDING
 
 
 class Sightings(NamedTuple):

@@ -3,8 +3,8 @@
 import msgspec
 
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.linear.file import ClassifierFile
 from hmmtag.morphology.analyser import Morphology, Sightings
-from hmmtag.serialising.classifiers import ClassifierFile
 from hmmtag.serialising.tables import Table, fit_in_a_cell, require
 
 _COUNTS = 1, 1e15

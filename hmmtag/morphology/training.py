@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints, bounds_of
 from hmmtag.corpus.universal.validity import valid_feats
 from hmmtag.hmm.labelled import NO_FEATS, Labelled
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.tagger.parts import part_table
+from hmmtag.kernels.arrays import Flags, Ints, bounds_of
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.linear import Examples, Schedule, fit_candidates, shuffled
+from hmmtag.linear.learning import Examples, Schedule, fit_candidates, shuffled
 from hmmtag.morphology.analyser import Morphology, Ranker, Sightings
-from hmmtag.strings import distinct
+from hmmtag.text.strings import distinct
 
 SCHEDULE = Schedule(
     rounds=6, rate=0.1, penalty=0.02, least_weight=0.06, trust=0.7, most_weights=400_000

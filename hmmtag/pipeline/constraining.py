@@ -5,20 +5,20 @@ from itertools import islice
 
 import numpy as np
 
-from hmmtag.arrays import Ints, bounds_of
-from hmmtag.batch import Batch
-from hmmtag.constraints import NO_RULE, Constraints
 from hmmtag.corpus.lexicons.tagmaps import TagDictionary
 from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.errors import InputError, listed, quoted
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.view import View
+from hmmtag.kernels.arrays import Ints, bounds_of
+from hmmtag.kernels.tables.constraints import NO_RULE, Constraints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.lookup import lookup_form, plain_form
 from hmmtag.pipeline.fields import Fields, fields_for
-from hmmtag.strings import distinct, joined
+from hmmtag.text.batch import Batch
+from hmmtag.text.lookup import lookup_form, plain_form
+from hmmtag.text.strings import distinct, joined
 
 _MOST_WARNINGS = 3
 

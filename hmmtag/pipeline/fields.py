@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from hmmtag.batch import ONE_TAG
 from hmmtag.corpus.options import UD_TAGS, Knowledge, ReadOptions
 from hmmtag.corpus.parsing.format import Format
 from hmmtag.errors import OptionError, listed
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.view import View
 from hmmtag.models.parts import ModelParts
+from hmmtag.text.batch import ONE_TAG
 
 Fields = tuple[str, ...]
 Views = dict[str, View]  # The tags that are wanted, each under the name that it is to have.

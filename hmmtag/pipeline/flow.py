@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from hmmtag.batch import Batch
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.sources.reader import parse, read_words
@@ -16,6 +15,7 @@ from hmmtag.models.parts import LEMMATISER, MORPHOLOGY, REVIEW, ModelParts
 from hmmtag.pipeline import steps
 from hmmtag.pipeline.constraining import LexiconConstraints, hold_to_tags
 from hmmtag.pipeline.fields import Fields, Views, views_for, views_to_write
+from hmmtag.text.batch import Batch
 
 if TYPE_CHECKING:
     from hmmtag.pipeline.terms import Terms

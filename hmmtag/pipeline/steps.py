@@ -4,18 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hmmtag.arrays import Ints
-from hmmtag.batch import CONFIDENCE, FEATS, LEMMA, Batch
 from hmmtag.corpus.parsing.columns import as_text
 from hmmtag.corpus.parsing.format import given_column
 from hmmtag.errors import OptionError, listed, quoted
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.view import View
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.parts import ModelParts
 from hmmtag.pipeline.fields import Views
-from hmmtag.strings import only, or_else
+from hmmtag.text.batch import CONFIDENCE, FEATS, LEMMA, Batch
+from hmmtag.text.strings import only, or_else
 
 _GAPS = "_", "--", "<unknown>"  # No value, in CoNLL-U, in export and from TreeTagger.
 

@@ -4,18 +4,18 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hmmtag.arrays import Ints
-from hmmtag.batch import LEMMA, Batch
-from hmmtag.constraints import NO_RULE, Constraints
 from hmmtag.corpus.lexicons.terms import Term, read_terms
 from hmmtag.corpus.parsing.columns import as_text
 from hmmtag.errors import HmmtagError, InputError, OptionError, listed, quoted
 from hmmtag.hmm.base import BaseHmm
+from hmmtag.kernels.arrays import Ints
+from hmmtag.kernels.tables.constraints import NO_RULE, Constraints
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.pipeline.constraining import overridden, rules_of
 from hmmtag.pipeline.fields import Fields
-from hmmtag.strings import or_else
+from hmmtag.text.batch import LEMMA, Batch
+from hmmtag.text.strings import or_else
 from hmmtag.tokeniser.phrases import Phrases, key_of
 
 

@@ -5,8 +5,8 @@ import numpy as np
 
 from hmmtag.hmm.tagger.file import GuesserFile, read_normalisers
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.linear.file import ClassifierFile
 from hmmtag.review.review import RISK_CLASSES, Review
-from hmmtag.serialising.classifiers import ClassifierFile
 from hmmtag.serialising.tables import Table, require
 
 

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
-from hmmtag.batch import Batch
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.view import View
+from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.review.features import WordFeatures
 from hmmtag.kernels.review.rescoring import reviewed
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.text.batch import Batch
 
 _LEAST_OPINION = 1e-3
 _SIGHTINGS, _CERTAIN = (1, 3, 10, 100), 0.9995

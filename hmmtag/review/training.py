@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Floats, Ints, bounds_of
 from hmmtag.errors import InputError
 from hmmtag.hmm.labelled import Labelled
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.tagger.parts import part_table
 from hmmtag.hmm.view import View
+from hmmtag.kernels.arrays import Flags, Floats, Ints, bounds_of
 from hmmtag.kernels.review.rescoring import LEAST_POSTERIOR, doubtful
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.linear import Examples, Schedule, fit_candidates
+from hmmtag.linear.learning import Examples, Schedule, fit_candidates
 from hmmtag.review.review import RISK_CLASSES, Review, blended, describer_for, risk_classes
 
 FOLDS, FINE_FOLDS = 10, 5  # A tagger with morphology is slow to train.

@@ -32,7 +32,7 @@ _ALIGNMENT = 64
 _HOUR = 3600
 _POPULATE_READ = 22  # Linux's advice to map every page at once, which Python has no name for.
 # Whose code decides what an entry holds.
-_FOLDERS = "hmm/tagger lemmatiser morphology review serialising tokeniser".split()
+_FOLDERS = "hmm/tagger lemmatiser linear morphology review serialising text tokeniser".split()
 _KERNEL_FOLDERS = "lemmatiser linear tables tagger text tokeniser".split()
 
 

@@ -6,7 +6,7 @@ from typing import TypeVar
 import msgspec
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints, bounds_of
+from hmmtag.kernels.arrays import Floats, Ints, bounds_of
 from hmmtag.kernels.tables.numbers import parse_numbers
 from hmmtag.kernels.tables.sparse import Sparse
 

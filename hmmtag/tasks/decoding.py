@@ -8,15 +8,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Floats, Ints
-from hmmtag.batch import Batch
 from hmmtag.errors import InputError, OptionError, listed, quoted
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.k_best import Route
 from hmmtag.hmm.view import View
+from hmmtag.kernels.arrays import Flags, Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.tasks.trellis import Trellis, trellis_of
+from hmmtag.text.batch import Batch
 
 MAX_PATHS = 10_000
 

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from hmmtag.arrays import Floats
 from hmmtag.errors import ModelError, listed
 from hmmtag.hmm.base import BaseHmm
+from hmmtag.kernels.arrays import Floats
 
 _MOST_SOLVED = 3000  # States. Beyond that, factorising may fill the matrix, so iterate first.
 

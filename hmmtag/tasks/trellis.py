@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints, log
 from hmmtag.hmm.recurrences import Layer, backward, forward, move_posteriors, viterbi
+from hmmtag.kernels.arrays import Floats, Ints, log
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from hmmtag.lookup import lookup_form
+from hmmtag.text.lookup import lookup_form
 from hmmtag.tokeniser.rewrites import UNCHANGED, Analysis, Rewrite, letters_of
 
 _ROUNDS = 4

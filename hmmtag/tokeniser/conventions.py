@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints
+from hmmtag.kernels.arrays import Flags, Ints
 
 JOIN, TOKEN, SENTENCE = LABELS = range(3)
 _KINDS, _SMALL_LETTERS = 25, 16  # As in kernels/text/characters.pxd.

@@ -7,7 +7,7 @@ import numpy as np
 
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.serialising.classifiers import ClassifierFile
+from hmmtag.linear.file import ClassifierFile
 from hmmtag.serialising.tables import Table, fit_in_a_cell, require
 from hmmtag.tokeniser.conventions import LABELS, REASONS, SETTINGS, Conventions
 from hmmtag.tokeniser.multiword import MultiwordTokens

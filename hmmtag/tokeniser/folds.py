@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Ints
 from hmmtag.corpus.parsing.written import Written
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.lookup import lookup_forms, plain_forms
+from hmmtag.text.lookup import lookup_forms, plain_forms
 from hmmtag.tokeniser.conventions import JOIN, SENTENCE, TOKEN
 from hmmtag.tokeniser.words import Words
 

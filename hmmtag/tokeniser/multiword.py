@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints, bounds_of, ranges
-from hmmtag.batch import Batch, Tokens
+from hmmtag.kernels.arrays import Flags, Ints, bounds_of, ranges
 from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.tokeniser.affixes import Affixes, AffixRanker
 from hmmtag.kernels.tokeniser.multiword import Expander
 from hmmtag.kernels.tokeniser.wordlist import WordList
-from hmmtag.strings import distinct, overlaid
+from hmmtag.text.batch import Batch, Tokens
+from hmmtag.text.strings import distinct, overlaid
 from hmmtag.tokeniser.rewrites import Analysis, Rewrite
 from hmmtag.tokeniser.words import Words
 

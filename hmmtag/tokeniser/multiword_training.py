@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints, bounds_of
-from hmmtag.characters import characters
+from hmmtag.kernels.arrays import Flags, Ints, bounds_of
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.linear import Choices, Schedule, fit_ranker
+from hmmtag.linear.learning import Choices, Schedule, fit_ranker
+from hmmtag.text.characters import characters
 from hmmtag.tokeniser.analysing import Expansion, analyses_of
 from hmmtag.tokeniser.folds import Fold
 from hmmtag.tokeniser.multiword import MultiwordTokens

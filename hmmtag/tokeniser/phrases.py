@@ -9,11 +9,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints, ranges
-from hmmtag.batch import Batch
+from hmmtag.kernels.arrays import Flags, Ints, ranges
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.lookup import lookup_form, plain_form
-from hmmtag.strings import map_where
+from hmmtag.text.batch import Batch
+from hmmtag.text.lookup import lookup_form, plain_form
+from hmmtag.text.strings import map_where
 from hmmtag.tokeniser.tokens import CONTINUES, tokenised
 
 _MARKS = "".join(x for x in map(chr, range(0x300, 0x2000)) if unicodedata.category(x)[0] == "M")

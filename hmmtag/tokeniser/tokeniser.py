@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from hmmtag.batch import Batch
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.text.batch import Batch
 from hmmtag.tokeniser.tokens import tokenised
 
 if TYPE_CHECKING:

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from hmmtag.arrays import Ints, bounds_of
-from hmmtag.batch import Batch, Tokens
+from hmmtag.kernels.arrays import Ints, bounds_of
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.strings import having, map_where, overlaid
+from hmmtag.text.batch import Batch, Tokens
+from hmmtag.text.strings import having, map_where, overlaid
 
 CONTINUES, _HAS_SPACE, _IS_BROKEN = 1, 2, 4  # As the kernel flags each word.
 _LINE_END = r"[^\S\r\n]*+[\r\n]\s*+"

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints
 from hmmtag.corpus.parsing.written import Written
+from hmmtag.kernels.arrays import Flags, Ints
 from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tokeniser.segmenter import Segmenter
-from hmmtag.linear import Examples, Schedule, fit_labels
+from hmmtag.linear.learning import Examples, Schedule, fit_labels
 from hmmtag.tokeniser.conventions import SENTENCE, TOKEN, Conventions
 from hmmtag.tokeniser.folds import Fold, folds_of
 from hmmtag.tokeniser.multiword_training import learn_multiword

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
-from hmmtag.characters import characters
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.tables.index import Index
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.tokeniser.affixes import stems_of
 from hmmtag.kernels.tokeniser.wordlist import WordList
+from hmmtag.text.characters import characters
 
 
 class Listed(NamedTuple):

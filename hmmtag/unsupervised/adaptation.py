@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from msgspec import structs
 
-from hmmtag.arrays import Ints
-from hmmtag.batch import Batch
 from hmmtag.hmm.tagger.counts import Counts, Keyed, Tallies, count_path
 from hmmtag.hmm.tagger.guessing import profile_rows
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.pipeline.workers import Workers
+from hmmtag.text.batch import Batch
 from hmmtag.unsupervised.method import Method, Run
 from hmmtag.unsupervised.monitor import Learner
 from hmmtag.unsupervised.plan import Plan

@@ -14,12 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Floats, Ints
 from hmmtag.errors import InputError, OptionError, listed, quoted
 from hmmtag.hmm.labelled import Labelled
 from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.hmm.plain.markov import UNKNOWN
 from hmmtag.hmm.plain.training import move_counts
+from hmmtag.kernels.arrays import Flags, Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.pipeline.workers import Workers
 from hmmtag.unsupervised.expectation import Expected, expected_counts

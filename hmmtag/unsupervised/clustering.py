@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from hmmtag.arrays import Floats, Ints
+from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 
 _CONTEXT_WORDS = 1000

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterable
 
-from hmmtag.batch import Batch
 from hmmtag.evaluation.report import Scorer
 from hmmtag.evaluation.scoring import ModelPredictor
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.labelled import SourceCounter
 from hmmtag.models.parts import ModelParts
 from hmmtag.pipeline.flow import Pipeline
-from hmmtag.strings import distinct
+from hmmtag.text.batch import Batch
+from hmmtag.text.strings import distinct
 
 
 def dev_scorer(dev: Iterable[Batch]) -> Callable[[BaseHmm], float]:

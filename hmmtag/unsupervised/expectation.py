@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
 from hmmtag.hmm.plain.graph import NO_CELL
 from hmmtag.hmm.plain.markov import Markov
 from hmmtag.hmm.plain.training import move_counts
+from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.plain import sums
 from hmmtag.kernels.plain.dense import Dense
 from hmmtag.kernels.plain.routes import best_routes

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtag.batch import Batch
 from hmmtag.errors import counted
 from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.pipeline.workers import Workers
+from hmmtag.text.batch import Batch
 from hmmtag.unsupervised import starts
 from hmmtag.unsupervised.method import Method, Run
 from hmmtag.unsupervised.monitor import Monitor

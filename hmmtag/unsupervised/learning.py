@@ -6,12 +6,12 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
-from hmmtag.batch import Batch
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.models.parts import ModelParts
 from hmmtag.models.training import Recipe
 from hmmtag.pipeline.workers import Workers
+from hmmtag.text.batch import Batch
 from hmmtag.unsupervised.adaptation import Adaptation
 from hmmtag.unsupervised.development import dev_scorer
 from hmmtag.unsupervised.induction import Induction

@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from hmmtag.batch import Batch
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.pipeline.workers import Workers
+from hmmtag.text.batch import Batch
 from hmmtag.unsupervised.monitor import Learner, Stopping
 from hmmtag.unsupervised.plan import Plan
 from hmmtag.unsupervised.spool import Spool

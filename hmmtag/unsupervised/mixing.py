@@ -6,12 +6,12 @@ from typing import cast
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
-from hmmtag.batch import Batch
 from hmmtag.errors import OptionError
 from hmmtag.hmm.plain.markov import Markov
 from hmmtag.hmm.plain.mixture import Mixture
+from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.pipeline.workers import Workers
+from hmmtag.text.batch import Batch
 from hmmtag.unsupervised.expectation import Expected, expected_counts
 from hmmtag.unsupervised.method import Method, Run
 from hmmtag.unsupervised.monitor import Learner

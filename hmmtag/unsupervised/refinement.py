@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from hmmtag.arrays import Flags
-from hmmtag.batch import Batch
 from hmmtag.errors import OptionError
 from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.hmm.plain.markov import Markov
+from hmmtag.kernels.arrays import Flags
 from hmmtag.pipeline.workers import Workers
 from hmmtag.tasks.decoding import states_named
+from hmmtag.text.batch import Batch
 from hmmtag.unsupervised import starts
 from hmmtag.unsupervised.baum_welch import BaumWelch, HmmCounts, with_labelled
 from hmmtag.unsupervised.method import Method, Run

@@ -3,8 +3,8 @@ counts that have yet to be made distributions. The last row and column of moves 
 
 import numpy as np
 
-from hmmtag.arrays import Floats
 from hmmtag.hmm.plain.hmm import Hmm
+from hmmtag.kernels.arrays import Floats
 
 Tables = tuple[Floats, Floats]
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints, bounds_of
-from hmmtag.batch import Batch
 from hmmtag.files import cannot_write
 from hmmtag.hmm.labelled import SourceCounter
+from hmmtag.kernels.arrays import Floats, Ints, bounds_of
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.text.batch import Batch
 
 CHUNK_WORDS = 1 << 15
 

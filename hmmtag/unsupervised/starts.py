@@ -4,7 +4,6 @@ from collections import Counter
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints, bounds_of
 from hmmtag.corpus.lexicons.tagmaps import TagDictionary
 from hmmtag.errors import InputError
 from hmmtag.hmm.base import MAX_TAGS, induced_names
@@ -12,6 +11,7 @@ from hmmtag.hmm.plain.dense_hmm import hmm_of
 from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.hmm.plain.markov import UNKNOWN, require_room, spelling_class
 from hmmtag.hmm.view import END
+from hmmtag.kernels.arrays import Floats, Ints, bounds_of
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tables.tally import Tally
 from hmmtag.kernels.text.strings import Strings

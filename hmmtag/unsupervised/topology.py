@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Floats, Ints
-from hmmtag.batch import Batch
 from hmmtag.errors import counted
 from hmmtag.hmm.plain.hmm import Hmm
+from hmmtag.kernels.arrays import Flags, Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.pipeline.workers import Workers
+from hmmtag.text.batch import Batch
 from hmmtag.unsupervised import reshaping
 from hmmtag.unsupervised.baum_welch import BaumWelch
 from hmmtag.unsupervised.induction import RANDOM_ROUNDS

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from hmmtag.arrays import Ints, run_sums
 from hmmtag.errors import counted
 from hmmtag.hmm.k_best import Route
+from hmmtag.kernels.arrays import Ints, run_sums
 from hmmtag.tasks.decoding import Explanation
 from hmmtag.views.page import Cell, Page, Styled, bar, probability
 from hmmtag.views.tagged import colour_of

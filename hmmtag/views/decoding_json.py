@@ -6,8 +6,8 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from hmmtag.arrays import Floats
 from hmmtag.hmm.k_best import Route
+from hmmtag.kernels.arrays import Floats
 from hmmtag.tasks.decoding import Explanation
 from hmmtag.tasks.trellis import Trellis
 from hmmtag.views.page import Page

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hmmtag.arrays import Floats, run_sums
 from hmmtag.errors import OptionError, counted, missing_extra
+from hmmtag.kernels.arrays import Floats, run_sums
 from hmmtag.views.figures import Picture, colour_of, new_figure, rendered
 from hmmtag.views.messages import printable
 

@@ -5,8 +5,8 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from hmmtag.batch import Batch, Column
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.text.batch import Batch, Column
 from hmmtag.views.messages import printable, wants_colour
 
 # Kindred tags of Universal Dependencies and the Penn Treebank share a colour, by how they begin.

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import hmmtag
-from hmmtag.batch import Batch
+from hmmtag.text.batch import Batch
 from tests.support import DATA, RAW, TEST, TRAIN, read_json, run, write
 
 

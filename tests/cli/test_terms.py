@@ -5,12 +5,12 @@ from pathlib import Path
 import pytest
 
 from hmmtag.api.terms import terms_of
-from hmmtag.batch import Batch
 from hmmtag.errors import OptionError
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.storage import load_model
 from hmmtag.pipeline import scheduling
 from hmmtag.pipeline.flow import Pipeline
+from hmmtag.text.batch import Batch
 from tests.support import TRAIN, run, spawn, write
 
 LIST = "scikit-learn\nC++\nNew York\nNew York Times\nYork\nYahoo!\nSt. Louis\n.NET\ncannot\n北京\n"

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hmmtag
-from hmmtag.lookup import lookup_form
+from hmmtag.text.lookup import lookup_form
 from tests.support import read_json, run, write
 
 

@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import hmmtag
-from hmmtag.arrays import bounds_of
-from hmmtag.batch import Batch
+from hmmtag.kernels.arrays import bounds_of
 from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.review.features import WordFeatures
 from hmmtag.kernels.review.rescoring import LEAST_POSTERIOR, doubtful, reviewed
 from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.text.batch import Batch
 from tests.support import TRAIN
 
 BATCH = Batch.of([["The", "zorbs", "like", "that", "fish", "."]])

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import hmmtag
-from hmmtag.batch import Batch
 from hmmtag.hmm import recurrences
 from hmmtag.kernels.plain.dense import Dense, use_vectors
 from hmmtag.models.parts import ModelParts
 from hmmtag.tasks.trellis import trellis_of
+from hmmtag.text.batch import Batch
 from tests.oracles import hmm_joints, in_hmmlearn, marginals, random_hmm
 
 

@@ -13,12 +13,12 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import hmmtag
-from hmmtag.batch import Batch
 from hmmtag.hmm.plain.dense_hmm import DenseHmm
 from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.models.file import decode_model, encode_model
 from hmmtag.models.parts import ModelParts
 from hmmtag.tasks.trellis import trellis_of
+from hmmtag.text.batch import Batch
 from tests.family import KINDS, all_paths, emission_rows, move_rows, random_model, reestimated
 
 each_kind = pytest.mark.parametrize("kind", KINDS)

@@ -8,8 +8,6 @@ import numpy as np
 import pytest
 
 import hmmtag
-from hmmtag.batch import Batch
-from hmmtag.characters import characters
 from hmmtag.kernels.plain.dense import Dense
 from hmmtag.kernels.plain.walk import draw, walk
 from hmmtag.kernels.tables.pulse import stop_when
@@ -20,6 +18,8 @@ from hmmtag.kernels.tagger.softmax import cross_entropy
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.storage import load_model
 from hmmtag.pipeline.workers import Workers
+from hmmtag.text.batch import Batch
+from hmmtag.text.characters import characters
 
 MANY = 100_000
 WORDS = Batch.of([["Time", "flies", "like", "that"] * MANY])

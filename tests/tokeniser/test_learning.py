@@ -311,7 +311,7 @@ def test_the_table_of_characters_is_unicodes():
         runs = read_json(path)["kinds"]
         return np.repeat(runs[::2], runs[1::2])
 
-    ours, newest = kinds(ROOT / "hmmtag/characters.json"), kinds("new.json")
+    ours, newest = kinds(ROOT / "hmmtag/text/characters.json"), kinds("new.json")
     # Another version of Unicode has more characters or fewer, and changes very few.
     assert np.count_nonzero((ours != newest) & (ours > 0) & (newest > 0)) < 1000
 

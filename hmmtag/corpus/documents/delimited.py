@@ -24,7 +24,7 @@ from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.tables import headings
 from hmmtag.errors import InputError, counted
 from hmmtag.kernels.text.scanner import count_lines
-from hmmtag.passage import Passage
+from hmmtag.text.batch import Passage
 
 _SAMPLE_BYTES = 1 << 20
 

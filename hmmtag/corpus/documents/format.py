@@ -7,13 +7,12 @@ from itertools import accumulate
 import msgspec
 import numpy as np
 
-from hmmtag.batch import Batch, Lines, row_ending
 from hmmtag.corpus.documents.choosing import Choice
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.format import Block, Format, Layout
 from hmmtag.errors import InputError
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.passage import Passage
+from hmmtag.text.batch import Batch, Lines, Passage, row_ending
 
 LONGEST_CELL = 64 << 20  # Bytes.
 

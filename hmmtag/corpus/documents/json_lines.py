@@ -7,13 +7,13 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from hmmtag.batch import Batch
 from hmmtag.corpus.documents.format import batch_of_rows
 from hmmtag.corpus.documents.values import as_cell, loads
 from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.parsing.token_table import unused
 from hmmtag.errors import quoted
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.text.batch import Batch
 
 _REMEDY = 'each line must be like {"text": "We swim."}; --text names another key'
 

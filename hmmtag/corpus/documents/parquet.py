@@ -5,7 +5,6 @@ from typing import IO, Any
 
 import numpy as np
 
-from hmmtag.arrays import bounds_of
 from hmmtag.corpus.documents.choosing import SAMPLE_ROWS, choose
 from hmmtag.corpus.documents.format import DocumentTable
 from hmmtag.corpus.documents.values import as_cell, as_sample
@@ -13,6 +12,7 @@ from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.parsing.token_table import MISSING, Cells, TableWriter, TokenTable
 from hmmtag.errors import InputError, OptionError, missing_extra
+from hmmtag.kernels.arrays import bounds_of
 from hmmtag.kernels.text.strings import Strings, join_rows
 
 _ROWS_AT_ONCE = 256  # Few, since each may hold megabytes.

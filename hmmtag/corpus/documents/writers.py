@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from hmmtag.arrays import Flags
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.columns import as_text
 from hmmtag.corpus.parsing.format import Format, Layout
 from hmmtag.corpus.parsing.token_table import MISSING, Cells, TableWriter, TokenTable
 from hmmtag.corpus.tables.quotes import in_quotes
+from hmmtag.kernels.arrays import Flags
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.strings import map_where, numerals, only
+from hmmtag.text.strings import map_where, numerals, only
 
 _FORMULA = re.compile(r"(?!(?:[-=+@]|[-+](?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?)\Z)[-=+@]")
 _BYTES_AT_ONCE = 8 << 20  # A long carried cell is written again for each word.

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hmmtag.arrays import Ints
-from hmmtag.batch import Batch
 from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.parsing.running import Running
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.text.strings import Strings, join_rows
+from hmmtag.text.batch import Batch
 
 
 class Chars(Running):

@@ -6,7 +6,6 @@ from typing import Self
 
 import numpy as np
 
-from hmmtag.arrays import Flags
 from hmmtag.corpus.parsing.evidence import Verdict
 from hmmtag.corpus.parsing.format import Evidence
 from hmmtag.corpus.parsing.head import Head
@@ -14,6 +13,7 @@ from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.corpus.tables.columns import CONLL_X_WIDTH, Places, find_places
 from hmmtag.corpus.tables.format import DOCUMENT_START, Table
 from hmmtag.corpus.tables.sketch import Sketch
+from hmmtag.kernels.arrays import Flags
 
 _PART_MARKS = "#begin document", "#end document"  # Of CoNLL-2012.
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hmmtag.batch import NO_TAG, Batch
 from hmmtag.corpus.options import NAMED_COLUMNS, UD_TAGS, ReadOptions
 from hmmtag.corpus.parsing import cutting
 from hmmtag.corpus.parsing.columns import plural, text_columns
@@ -25,7 +24,8 @@ from hmmtag.corpus.universal.writing import (
 )
 from hmmtag.errors import InputError, OptionError, listed, quoted
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.strings import distinct, or_else, splice
+from hmmtag.text.batch import NO_TAG, Batch
+from hmmtag.text.strings import distinct, or_else, splice
 
 _OLD_NAMES = {"upostag": "upos", "xpostag": "xpos"}
 _DECLARATION = r"#\s*global\.columns\s*=(.*)"  # Of CoNLL-U Plus.

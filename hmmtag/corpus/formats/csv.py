@@ -4,8 +4,6 @@ import csv
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
-from hmmtag.arrays import Flags, bounds_of
-from hmmtag.batch import Batch
 from hmmtag.corpus.documents.writers import (
     CsvWriter,
     TsvWriter,
@@ -21,10 +19,11 @@ from hmmtag.corpus.tables import headings
 from hmmtag.corpus.tables.format import Table
 from hmmtag.corpus.tables.quotes import in_quotes
 from hmmtag.corpus.tables.sketch import Sketch
+from hmmtag.kernels.arrays import Flags, bounds_of
 from hmmtag.kernels.text.scanner import scan_quoted
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.passage import Passage
-from hmmtag.strings import having
+from hmmtag.text.batch import Batch, Passage
+from hmmtag.text.strings import having
 
 _LONGEST_CELL = 1 << 20  # Bytes. A quotation mark that is open for longer is a stray one.
 _QUOTE_IT = 'put a cell that holds a quotation mark or a separator in quotes, as in """" and ","'

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hmmtag.arrays import bounds_of
-from hmmtag.batch import LEMMA, ONE_TAG, Batch
 from hmmtag.corpus.parsing import cutting
 from hmmtag.corpus.parsing.columns import text_columns
 from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout, rows_of
@@ -14,8 +12,10 @@ from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.places import required
 from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.errors import InputError, OptionError
+from hmmtag.kernels.arrays import bounds_of
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.strings import escape_spaces, only, or_else, splice_unordered
+from hmmtag.text.batch import LEMMA, ONE_TAG, Batch
+from hmmtag.text.strings import escape_spaces, only, or_else, splice_unordered
 
 _COLUMNS = {
     3: ("word", "tag", "morph", "edge", "parent"),

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtag.arrays import bounds_of, runs_of
-from hmmtag.batch import Batch
 from hmmtag.corpus.formats.chars import characters
 from hmmtag.corpus.parsing import cutting
 from hmmtag.corpus.parsing.format import Block, Evidence, Format
 from hmmtag.corpus.parsing.head import Head
+from hmmtag.kernels.arrays import bounds_of, runs_of
 from hmmtag.kernels.text.scanner import scan
+from hmmtag.text.batch import Batch
 
 _LONGER_THAN_WORDS = 30
 

@@ -10,7 +10,7 @@ from hmmtag.corpus.parsing.extracted import Extracted
 from hmmtag.corpus.parsing.format import Evidence, Layout
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.pages import PAGE_EXTENSIONS, starts_a_page
-from hmmtag.passage import Passage
+from hmmtag.text.batch import Passage
 
 # Words in elements that `xml` does not know. Its refusal is better than the loss of their tags.
 _TAGGED_ELEMENT = rb"<[\w:]++\s[^<>]*?(?<=\s)[ux]?pos\s*+="

@@ -10,8 +10,6 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from hmmtag.arrays import bounds_of
-from hmmtag.batch import FEATS, LEMMA, Batch
 from hmmtag.corpus.documents.choosing import IDS, SAMPLE_ROWS, choose, prose_columns
 from hmmtag.corpus.documents.json_lines import documents_in, with_more_members
 from hmmtag.corpus.documents.values import as_sample
@@ -23,8 +21,10 @@ from hmmtag.corpus.parsing.places import required, tag_places
 from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.corpus.tables.headings import columns_called
 from hmmtag.errors import OptionError, counted, listed, quoted
+from hmmtag.kernels.arrays import bounds_of
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.strings import distinct, having, splice
+from hmmtag.text.batch import FEATS, LEMMA, Batch
+from hmmtag.text.strings import distinct, having, splice
 
 _WORD_KEYS, _TEXT_KEY = ("words", "tokens"), "text"
 _TAG_KEYS = "tags", "pos", "pos_tags", "upos", "xpos"

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from hmmtag.batch import LEMMA, Batch
 from hmmtag.corpus.formats.tokens import sentence_lines
 from hmmtag.corpus.parsing.columns import as_text
 from hmmtag.corpus.parsing.format import Format
 from hmmtag.errors import InputError
-from hmmtag.strings import escape_spaces
+from hmmtag.text.batch import LEMMA, Batch
+from hmmtag.text.strings import escape_spaces
 
 
 class Lemmas(Format):

@@ -1,7 +1,7 @@
 """Raw text, exactly one sentence a line. Blank lines are kept."""
 
-from hmmtag.batch import Batch
 from hmmtag.corpus.parsing.format import Block, Format
+from hmmtag.text.batch import Batch
 
 
 class Lines(Format):

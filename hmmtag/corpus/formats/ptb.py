@@ -4,18 +4,18 @@ import re
 
 import numpy as np
 
-from hmmtag.arrays import Ints
-from hmmtag.batch import NO_TAG, Batch
 from hmmtag.corpus.parsing import cutting
 from hmmtag.corpus.parsing.evidence import Verdict, are_tags
 from hmmtag.corpus.parsing.format import Block, Evidence, Format
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.errors import quoted
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.lookup import PENN_BRACKETS, PENN_ESCAPES
-from hmmtag.strings import escape_spaces, or_else, replaced, splice
+from hmmtag.text.batch import NO_TAG, Batch
+from hmmtag.text.lookup import PENN_BRACKETS, PENN_ESCAPES
+from hmmtag.text.strings import escape_spaces, or_else, replaced, splice
 
 MAX_DEPTH = 1000
 TRACE = "-NONE-"

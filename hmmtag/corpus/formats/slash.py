@@ -6,8 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from hmmtag.arrays import Ints, bounds_of, runs_of
-from hmmtag.batch import Batch
 from hmmtag.corpus.formats.tokens import sentence_lines, spaceless_words
 from hmmtag.corpus.parsing import cutting, stops
 from hmmtag.corpus.parsing.evidence import Verdict, are_tags
@@ -15,10 +13,12 @@ from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.errors import InputError, quoted
+from hmmtag.kernels.arrays import Ints, bounds_of, runs_of
 from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.lookup import PENN_ESCAPES
-from hmmtag.strings import distinct, map_each, repeated, replaced, splice, unescape_spaces
+from hmmtag.text.batch import Batch
+from hmmtag.text.lookup import PENN_ESCAPES
+from hmmtag.text.strings import distinct, map_each, repeated, replaced, splice, unescape_spaces
 
 _SEPARATORS = "/_\\#|"
 _DIVIDER = "###/###"  # Between sentences, where each word has a line.

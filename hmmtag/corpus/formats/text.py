@@ -5,13 +5,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
-from hmmtag.batch import Batch, Lines
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.cutting import Cutter
 from hmmtag.corpus.parsing.format import Block, Layout
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.running import Running
-from hmmtag.passage import Passage
+from hmmtag.text.batch import Batch, Lines, Passage
 
 _CONTEXT_BYTES = 1 << 12  # Far more than any decision of a tokeniser looks at.
 

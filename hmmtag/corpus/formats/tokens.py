@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hmmtag.batch import Batch
 from hmmtag.corpus.parsing.format import Block, format_of
 from hmmtag.corpus.parsing.running import Running
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.strings import PADDING, escape_spaces, unescape_spaces
+from hmmtag.text.batch import Batch
+from hmmtag.text.strings import PADDING, escape_spaces, unescape_spaces
 
 
 class Tokens(Running):

@@ -6,8 +6,6 @@ from typing import Self
 
 import numpy as np
 
-from hmmtag.arrays import Flags
-from hmmtag.batch import NO_TAG, Batch
 from hmmtag.corpus.markup.sentences import SentenceElement, sentence_element
 from hmmtag.corpus.parsing import cutting
 from hmmtag.corpus.parsing.columns import text_columns
@@ -17,8 +15,10 @@ from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
 from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.corpus.tables.format import DOCUMENT_START, Table
 from hmmtag.corpus.tables.sketch import Sketch, is_quoted, unquoted
+from hmmtag.kernels.arrays import Flags
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.strings import joined, or_else, repeated
+from hmmtag.text.batch import NO_TAG, Batch
+from hmmtag.text.strings import joined, or_else, repeated
 
 # A line that begins with %% is a comment, unless one tab and a tag end it.
 _MARKUP = (

@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints, bounds_of
-from hmmtag.batch import ONE_TAG, Batch
 from hmmtag.corpus.markup.editorial import edited
 from hmmtag.corpus.markup.sentences import SentenceElement, sentence_element
 from hmmtag.corpus.markup.tags import BLANK, CLOSING, OPENING, Attribute, Tags, text_of
@@ -20,10 +18,11 @@ from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
 from hmmtag.corpus.parsing.pages import starts_a_page
 from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.errors import InputError, OptionError, quoted
+from hmmtag.kernels.arrays import Flags, Ints, bounds_of
 from hmmtag.kernels.text.markup import stripped
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.passage import Passage
-from hmmtag.strings import (
+from hmmtag.text.batch import ONE_TAG, Batch, Passage
+from hmmtag.text.strings import (
     Edit,
     blanks,
     distinct,

@@ -8,7 +8,7 @@ import numpy as np
 from hmmtag.corpus.markup.tags import CLOSING, EMPTY, OTHER, Tags
 from hmmtag.errors import InputError
 from hmmtag.kernels.text.scanner import count_lines
-from hmmtag.passage import Passage
+from hmmtag.text.batch import Passage
 
 MAX_DEPTH = 1000
 _DECLARED_ENTITY = rb"&(?!(?:amp|lt|gt|quot|apos);)(?=[\w.:-]++;)"

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hmmtag.arrays import Flags
 from hmmtag.corpus.markup.tags import BLANK, CLOSING, OTHER, Tags, text_of
+from hmmtag.kernels.arrays import Flags
 
 ALTERNATIVES = ("choice", "app")  # Their children are readings of one place.
 EDITED = ("corr", "reg", "expan", "ex", "lem")

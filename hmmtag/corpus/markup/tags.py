@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints
+from hmmtag.kernels.arrays import Flags, Ints
 from hmmtag.kernels.text.markup import find_attribute, scan_tags, stripped
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.strings import having, map_where
+from hmmtag.text.strings import having, map_where
 
 OPENING, CLOSING, EMPTY, OTHER = range(4)
 BLANK = b"\0"  # It stands for nothing, and no XML may have it.

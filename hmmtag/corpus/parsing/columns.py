@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from hmmtag.batch import LEMMA, Batch, Column
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.text.batch import LEMMA, Batch, Column
 
 PROBABILITY = r"0\.\d{4}|1\.0000"  # As `as_text` writes one.
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from hmmtag.kernels.text.scanner import count_lines
-from hmmtag.passage import Passage
+from hmmtag.text.batch import Passage
 
 # A carriage return at the very end may be half of CRLF, so it does not count yet.
 LINE_END = rb"(?:\r\n|\n|\r(?=[^\n]))"

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtag.batch import Batch
 from hmmtag.corpus.parsing.format import Block, Format
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.text.batch import Batch
 
 
 class Extracted(Format):

@@ -7,8 +7,6 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Ints
-from hmmtag.batch import ONE_TAG, Batch, Documents, Lines
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.corpus.parsing import cutting
 from hmmtag.corpus.parsing.cutting import Cutter
@@ -17,8 +15,9 @@ from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.corpus.parsing.token_table import TableWriter
 from hmmtag.corpus.parsing.written import Written
 from hmmtag.errors import InputError, OptionError
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.passage import Passage
+from hmmtag.text.batch import ONE_TAG, Batch, Documents, Lines, Passage
 
 
 class Evidence(IntEnum):

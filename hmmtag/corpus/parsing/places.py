@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from hmmtag.batch import ONE_TAG
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.errors import OptionError, listed, quoted
+from hmmtag.text.batch import ONE_TAG
 
 Fields = tuple[str, ...]
 

@@ -5,12 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints
-from hmmtag.batch import NO_TAG
+from hmmtag.kernels.arrays import Flags, Ints
 from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.passage import Passage
-from hmmtag.strings import only
+from hmmtag.text.batch import NO_TAG, Passage
+from hmmtag.text.strings import only
 
 
 class Rows:

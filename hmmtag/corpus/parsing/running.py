@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from hmmtag.arrays import Ints
 from hmmtag.corpus.parsing import cutting
 from hmmtag.corpus.parsing.format import Format, Layout
 from hmmtag.corpus.parsing.head import Head
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hmmtag.arrays import Flags
 from hmmtag.corpus.parsing.evidence import STOPS
+from hmmtag.kernels.arrays import Flags
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 

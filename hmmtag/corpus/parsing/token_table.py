@@ -6,9 +6,9 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints, runs_of
-from hmmtag.batch import Batch
+from hmmtag.kernels.arrays import Floats, Ints, runs_of
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.text.batch import Batch
 
 FIRST_HEADINGS = ("doc_id", "sentence_id", "token_id", "token")
 MISSING = -1  # Among whole numbers: the offset of a word that came with no text.

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints, bounds_of, runs_of
+from hmmtag.kernels.arrays import Flags, Ints, bounds_of, runs_of
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.strings import concatenated, distinct
+from hmmtag.text.strings import concatenated, distinct
 
 _LEAST_TOUCHING = 0.002  # Of tokens. With fewer, the treebank does not record its spaces.
 

@@ -17,7 +17,7 @@ from hmmtag.corpus.sources.containers import container_blocks
 from hmmtag.corpus.sources.encoding import Utf8Reader
 from hmmtag.errors import InputError
 from hmmtag.kernels.text.scanner import count_lines
-from hmmtag.passage import Passage
+from hmmtag.text.batch import Passage
 
 MAX_LINE_BYTES = 256 << 20
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from hmmtag.batch import Batch
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.sources.source import Source
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.strings import map_each
+from hmmtag.text.batch import Batch
+from hmmtag.text.strings import map_each
 
 
 def parse(block: Block, options: ReadOptions) -> Batch:

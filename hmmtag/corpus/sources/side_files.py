@@ -9,12 +9,12 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from hmmtag.batch import Batch
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.sources.reader import parse
 from hmmtag.corpus.sources.source import FirstBlock, Source
 from hmmtag.errors import HmmtagError, OptionError
+from hmmtag.text.batch import Batch
 
 _COLUMN_OPTIONS = ("word", "sentence")
 _WORDS_COMPARED = 20

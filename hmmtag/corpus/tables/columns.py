@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from hmmtag.batch import CONFIDENCE, ONE_TAG
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.corpus.parsing.columns import PROBABILITY
 from hmmtag.corpus.parsing.evidence import Verdict, are_spans, are_tags, known_tags, values_recur
@@ -12,6 +11,7 @@ from hmmtag.corpus.parsing.places import required, tag_places
 from hmmtag.corpus.tables import headings
 from hmmtag.corpus.tables.sketch import PLACEHOLDERS, Sketch
 from hmmtag.errors import InputError, OptionError, listed
+from hmmtag.text.batch import CONFIDENCE, ONE_TAG
 
 _CONLL_X = {"lemma": 2, **NAMED_COLUMNS, "head": 6, "deprel": 7}
 _CONLL_2009 = {"lemma": 2, "feats": 6, "head": 8, "deprel": 10}

@@ -7,8 +7,6 @@ from typing import Self
 
 import numpy as np
 
-from hmmtag.arrays import Flags
-from hmmtag.batch import NO_TAG, Batch
 from hmmtag.corpus.options import NAMED_COLUMNS
 from hmmtag.corpus.parsing import cutting
 from hmmtag.corpus.parsing.columns import text_columns
@@ -22,9 +20,10 @@ from hmmtag.corpus.tables.quotes import in_quotes, without_quotes
 from hmmtag.corpus.tables.sentences import Breaks
 from hmmtag.corpus.tables.sketch import PLACEHOLDERS, Sketch
 from hmmtag.errors import OptionError
+from hmmtag.kernels.arrays import Flags
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.passage import Passage
-from hmmtag.strings import Edit, distinct, or_else, repeated, splice_unordered
+from hmmtag.text.batch import NO_TAG, Batch, Passage
+from hmmtag.text.strings import Edit, distinct, or_else, repeated, splice_unordered
 
 DOCUMENT_START = "-DOCSTART-"
 _BESIDE_A_START = ("", "-X-", "O", DOCUMENT_START)

@@ -2,7 +2,7 @@
 
 from hmmtag.corpus.tables.sketch import unquoted
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.strings import having, map_where
+from hmmtag.text.strings import having, map_where
 
 
 def without_quotes(cells: Strings) -> Strings:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags
 from hmmtag.corpus.parsing import stops
 from hmmtag.corpus.parsing.evidence import STOPS
 from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
@@ -13,6 +12,7 @@ from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.corpus.tables import headings
 from hmmtag.corpus.tables.columns import Places
 from hmmtag.corpus.tables.sketch import Sketch
+from hmmtag.kernels.arrays import Flags
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 

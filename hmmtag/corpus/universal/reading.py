@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from hmmtag.arrays import Flags
-from hmmtag.batch import Batch
 from hmmtag.corpus.parsing.format import Block, rows_of
 from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.corpus.parsing.written import Written
-from hmmtag.strings import distinct, overlaid
+from hmmtag.kernels.arrays import Flags
+from hmmtag.text.batch import Batch
+from hmmtag.text.strings import distinct, overlaid
 
 
 def written_text(batch: Batch, columns: tuple[str, ...]) -> Written:

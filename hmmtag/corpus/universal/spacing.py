@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hmmtag.arrays import Flags
-from hmmtag.batch import Batch, row_ending
+from hmmtag.kernels.arrays import Flags
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.strings import are_equal, blanks, having, map_where, only
+from hmmtag.text.batch import Batch, row_ending
+from hmmtag.text.strings import are_equal, blanks, having, map_where, only
 
 _ESCAPES = {" ": "\\s", "\t": "\\t", "\r": "\\r", "\n": "\\n", "|": "\\p", "\\": "\\\\"}
 

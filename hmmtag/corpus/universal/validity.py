@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.strings import map_each
+from hmmtag.text.strings import map_each
 
 _STRAY_SPACE = r"^\s|\s$|\s\s|[\t-\r\x1c-\x1f\x85\u2028\u2029]"
 

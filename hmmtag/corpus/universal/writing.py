@@ -5,13 +5,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hmmtag.arrays import Flags, runs_of
-from hmmtag.batch import NO_TAG, Batch
 from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.corpus.universal.spacing import unusual_spacing
 from hmmtag.corpus.universal.validity import composed, valid_cells
+from hmmtag.kernels.arrays import Flags, runs_of
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.strings import blanks, map_each, numerals, only, or_else, repeated
+from hmmtag.text.batch import NO_TAG, Batch
+from hmmtag.text.strings import blanks, map_each, numerals, only, or_else, repeated
 
 STANDARD = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
 _MISC_KEYS = {"confidence": "TagProb"}  # Any other column goes there under its own name.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hmmtag.arrays import bounds_of
-from hmmtag.batch import JOINER, Batch, Column
+from hmmtag.kernels.arrays import bounds_of
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.strings import overlaid, repeated
+from hmmtag.text.batch import JOINER, Batch, Column
+from hmmtag.text.strings import overlaid, repeated
 
 
 def wanted_words(batch: Batch) -> Batch:

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from operator import methodcaller
 from typing import NamedTuple
 
-from hmmtag.batch import LEMMA, Batch
 from hmmtag.corpus.formats.registry import WRITERS
 from hmmtag.corpus.parsing.columns import plural
 from hmmtag.corpus.parsing.format import Block, Format, Layout
 from hmmtag.corpus.parsing.token_table import TokenTable
 from hmmtag.corpus.writing.narrowing import as_typed, wanted_words
 from hmmtag.errors import InputError, OptionError
-from hmmtag.strings import blanks
+from hmmtag.text.batch import LEMMA, Batch
+from hmmtag.text.strings import blanks
 
 WORKBOOKS = ".xlsx", ".xlsm", ".xls", ".ods"
 _NAMED_BY = {

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints, bounds_of
-from hmmtag.batch import Batch
-from hmmtag.constraints import Constraints
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.k_best import Route
 from hmmtag.hmm.plain.markov import Markov
 from hmmtag.hmm.recurrences import Layer
 from hmmtag.hmm.view import END, Shares, View, ranked
+from hmmtag.kernels.arrays import Floats, Ints, bounds_of
+from hmmtag.kernels.tables.constraints import Constraints
 from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.text.batch import Batch
 
 
 @dataclass(eq=False, kw_only=True)

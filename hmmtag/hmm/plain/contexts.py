@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Ints
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.tables.sparse import Sparse
 
 MAX_ORDER = 10

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
-from hmmtag.batch import Batch
-from hmmtag.constraints import Constraints
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.k_best import Route, best_branches, branching
 from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.hmm.recurrences import Layer, hmm_layers
+from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.plain.dense import Dense
+from hmmtag.kernels.tables.constraints import Constraints
 from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.text.batch import Batch
 
 # An arc costs the sparse kernel about as much as this many cells cost the dense one.
 _CELLS_FOR_AN_ARC = 20

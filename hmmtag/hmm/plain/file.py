@@ -6,7 +6,6 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from hmmtag.batch import ONE_TAG
 from hmmtag.errors import ModelError, listed, quoted
 from hmmtag.hmm.plain.chain import Chain, FirstOrderChain
 from hmmtag.hmm.plain.contexts import MAX_ORDER, Contexts, Past
@@ -16,6 +15,7 @@ from hmmtag.hmm.plain.markov import Markov
 from hmmtag.hmm.plain.rows import Row, RowReader, unknown_state, without_repeats
 from hmmtag.hmm.view import END, START
 from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.text.batch import ONE_TAG
 
 _TABLES = "start transitions emissions arc_emissions contexts".split()
 _KEYS = _TABLES + "silent states order format version kind fields provenance comment".split()

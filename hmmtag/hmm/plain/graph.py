@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
 from hmmtag.hmm.plain.contexts import Automaton
+from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 
 NO_CELL = -1

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
 from hmmtag.errors import InputError
 from hmmtag.hmm.plain.graph import Graph
 from hmmtag.hmm.recurrences import Layer
 from hmmtag.hmm.view import END
+from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 
 _MOST_LISTED = 300  # Nodes. A larger graph shows only those that a path can reach.

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints, log, run_sums
-from hmmtag.batch import Batch
 from hmmtag.corpus.parsing.head import HEAD_BYTES
 from hmmtag.hmm.k_best import Route
 from hmmtag.hmm.plain.graph import Graph, of_arcs, of_states
 from hmmtag.hmm.plain.markov import Markov
 from hmmtag.hmm.view import Shares, View, ranked
+from hmmtag.kernels.arrays import Floats, Ints, log, run_sums
 from hmmtag.kernels.plain.walk import draw
 from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.text.batch import Batch
 
 _MOST_SHOWN = 8
 

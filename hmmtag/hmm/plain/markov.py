@@ -8,9 +8,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Floats, Ints, log, run_sums
-from hmmtag.batch import Batch, Place
-from hmmtag.constraints import NO_RULE, Constraints
 from hmmtag.errors import InputError, listed, quoted
 from hmmtag.hmm.base import BaseHmm, Sample
 from hmmtag.hmm.k_best import Route, best_branches
@@ -20,14 +17,17 @@ from hmmtag.hmm.plain.graph_trellis import graph_layers
 from hmmtag.hmm.plain.sampling import Walker, draw_paths, reachable
 from hmmtag.hmm.recurrences import Layer
 from hmmtag.hmm.view import END, START, Shares, View, ranked
+from hmmtag.kernels.arrays import Flags, Floats, Ints, log, run_sums
 from hmmtag.kernels.plain import sums
 from hmmtag.kernels.plain.dense import Dense
 from hmmtag.kernels.plain.routes import Brancher, best_routes
 from hmmtag.kernels.plain.trellis import Trellis
+from hmmtag.kernels.tables.constraints import NO_RULE, Constraints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.strings import distinct
+from hmmtag.text.batch import Batch, Place
+from hmmtag.text.strings import distinct
 
 UNKNOWN = "<unk>"
 MAX_CELLS = 50_000_000  # Of a table that must be written out in full.

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Floats, Ints, numbered
 from hmmtag.hmm.plain.contexts import MAX_ORDER, Contexts, Past
 from hmmtag.hmm.plain.markov import require_room_for_moves
+from hmmtag.kernels.arrays import Flags, Floats, Ints, numbered
 from hmmtag.kernels.tables.sparse import Sparse
 
 _FEWEST_USES = 5  # A rarer context could hardly pay for its row, so no longer one is looked for.

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
 from hmmtag.errors import InputError, quoted
 from hmmtag.hmm.plain.chain import Chain, FirstOrderChain
 from hmmtag.hmm.plain.contexts import Contexts, Past
@@ -13,6 +12,7 @@ from hmmtag.hmm.plain.dense_hmm import hmm_of
 from hmmtag.hmm.plain.emissions_file import in_silent_order
 from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.hmm.plain.markov import Markov, require_room, require_room_for_moves
+from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 
 

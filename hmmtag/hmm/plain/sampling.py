@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints, bounds_of, ranges
 from hmmtag.errors import ModelError, OptionError, listed
+from hmmtag.kernels.arrays import Floats, Ints, bounds_of, ranges
 from hmmtag.kernels.plain.walk import draw, walk
 from hmmtag.kernels.tables.sparse import Sparse
 

@@ -5,7 +5,6 @@ from typing import Any, Literal
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
 from hmmtag.errors import InputError, OptionError
 from hmmtag.hmm.labelled import Labelled
 from hmmtag.hmm.plain.chain import Chain, FirstOrderChain
@@ -15,6 +14,7 @@ from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.hmm.plain.markov import UNKNOWN, require_room, require_room_for_moves
 from hmmtag.hmm.plain.memory_training import count_contexts
 from hmmtag.hmm.view import START
+from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
 from hmmtag.hmm.labelled import Labelled
 from hmmtag.hmm.tagger.clauses import ClauseMemory
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.view import State
+from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.tagger.factors import Factors
 
 ROUNDS = 6

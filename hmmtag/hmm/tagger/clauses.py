@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
+from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.clauses import Clauses
 from hmmtag.kernels.tagger.lexicon import Lexicon

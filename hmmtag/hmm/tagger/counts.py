@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
+from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tables.tally import Tally
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hmmtag.arrays import Ints
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.tagger.dictionary import Entries
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.lookup import lookup_forms, plain_forms
 from hmmtag.serialising.deferred import Deferred
-from hmmtag.strings import replaced
+from hmmtag.text.lookup import lookup_forms, plain_forms
+from hmmtag.text.strings import replaced
 
 WordClasses = Mapping[str, Sequence[str]]
 

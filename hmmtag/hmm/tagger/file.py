@@ -12,7 +12,6 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from hmmtag.arrays import bounds_of
 from hmmtag.hmm.base import MAX_TAGS
 from hmmtag.hmm.tagger.clauses import ClauseMemory
 from hmmtag.hmm.tagger.counts import Counts
@@ -20,6 +19,7 @@ from hmmtag.hmm.tagger.dictionary import NO_DICTIONARY, Dictionary
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.tagger.settings import Constants, Settings
 from hmmtag.hmm.tagger.tables import GuesserWeights
+from hmmtag.kernels.arrays import bounds_of
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.dictionary import Entries
 from hmmtag.kernels.tagger.softmax import Parts

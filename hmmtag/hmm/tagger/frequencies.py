@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Floats, log
 from hmmtag.hmm.tagger.spelling import Spelling
+from hmmtag.kernels.arrays import Flags, Floats, log
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 

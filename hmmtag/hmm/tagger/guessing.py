@@ -4,8 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints, run_sums, runs_of
-from hmmtag.characters import characters
 from hmmtag.hmm.tagger.counts import Counts
 from hmmtag.hmm.tagger.dictionary import NO_DICTIONARY, Dictionary
 from hmmtag.hmm.tagger.optimise import dot, minimise
@@ -15,12 +13,14 @@ from hmmtag.hmm.tagger.signs import sign_weights
 from hmmtag.hmm.tagger.smoothing import bigram_counts
 from hmmtag.hmm.tagger.tables import GuesserWeights
 from hmmtag.hmm.view import State
+from hmmtag.kernels.arrays import Floats, Ints, run_sums, runs_of
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.guesser import Guesser
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.tagger.softmax import Parts, cross_entropy
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.text.characters import characters
 
 PENALTY = 1.0
 COMMON = 50  # Examples of a feature.

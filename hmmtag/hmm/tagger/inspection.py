@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.tagger.tables import GuesserWeights, Tables
 from hmmtag.hmm.view import END, START, Shares, View, ranked
+from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
 from hmmtag.kernels.tagger.guesser import Guesser

@@ -9,10 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Floats, Ints, run_sums
-from hmmtag.batch import Batch
-from hmmtag.characters import characters
-from hmmtag.constraints import Constraints
 from hmmtag.hmm.base import BaseHmm, Sample
 from hmmtag.hmm.k_best import Route, best_branches, branching
 from hmmtag.hmm.recurrences import Layer
@@ -31,13 +27,17 @@ from hmmtag.hmm.tagger.settings import (
 from hmmtag.hmm.tagger.smoothing import bigram_counts, estimate_transitions, sharpened
 from hmmtag.hmm.tagger.tables import GuesserWeights, Tables
 from hmmtag.hmm.view import END, START, Shares, View
+from hmmtag.kernels.arrays import Flags, Floats, Ints, run_sums
+from hmmtag.kernels.tables.constraints import Constraints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
 from hmmtag.kernels.tagger.lattice import Lattice
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.strings import overlaid
+from hmmtag.text.batch import Batch
+from hmmtag.text.characters import characters
+from hmmtag.text.strings import overlaid
 
 _MIB = 1 << 20
 # Of a count. Between a word's equally frequent tags, the baseline takes the commoner overall.

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hmmtag.arrays import Floats
+from hmmtag.kernels.arrays import Floats
 
 _MEMORY = 6
 _ENOUGH_DESCENT = 1e-4

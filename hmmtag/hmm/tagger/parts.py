@@ -5,8 +5,8 @@ from itertools import groupby
 
 import numpy as np
 
-from hmmtag.arrays import bounds_of
 from hmmtag.hmm.view import State
+from hmmtag.kernels.arrays import bounds_of
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.softmax import Parts
 

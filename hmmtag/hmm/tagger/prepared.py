@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmmtag.characters import characters
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.tagger.tables import Tables
+from hmmtag.text.characters import characters
 
 _ROW_BYTES = 16 << 20  # Every run checks them all, so the rarest words' rows are not worth keeping.
 

@@ -6,12 +6,12 @@ from itertools import islice
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints, bounds_of
-from hmmtag.batch import Batch
 from hmmtag.hmm.base import Sample
 from hmmtag.hmm.tagger.tables import Tables
+from hmmtag.kernels.arrays import Floats, Ints, bounds_of
 from hmmtag.kernels.tagger.factors import Factors
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.text.batch import Batch
 
 
 class Sampler:

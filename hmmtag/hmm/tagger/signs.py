@@ -5,11 +5,11 @@ They keep the tags of punctuation from words, and tag a strange sign like known 
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints
-from hmmtag.characters import characters
+from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.signs import MARKS, SYMBOLS, WORD, sign_kinds
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.text.characters import characters
 
 _NEVER = 30.0  # Far enough below the other weights to rule a tag out.
 _MOST_WORDS = 0.1  # Of a tag's uses, for it to be a tag for signs.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hmmtag.arrays import Floats, Ints, run_sums
 from hmmtag.hmm.tagger.smoothing import witten_bell
+from hmmtag.kernels.arrays import Floats, Ints, run_sums
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings, join_rows
 

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from hmmtag.arrays import Floats, Ints
 from hmmtag.hmm.tagger import settings
 from hmmtag.hmm.tagger.dictionary import NO_DICTIONARY, Dictionary
 from hmmtag.hmm.tagger.smoothing import Transitions
+from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.clauses import Clauses
 from hmmtag.kernels.tagger.lexicon import Lexicon

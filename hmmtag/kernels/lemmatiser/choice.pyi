@@ -1,6 +1,6 @@
 from enum import IntEnum
 
-from hmmtag.arrays import Flags, Ints
+from hmmtag.kernels.arrays import Flags, Ints
 from hmmtag.kernels.lemmatiser.edits import Endings
 from hmmtag.kernels.lemmatiser.listed import Listed
 from hmmtag.kernels.tables.sparse import Sparse

@@ -1,4 +1,4 @@
-from hmmtag.arrays import Flags, Floats, Ints
+from hmmtag.kernels.arrays import Flags, Floats, Ints
 
 class Ranking:
     weights: Floats

@@ -1,4 +1,4 @@
-from hmmtag.arrays import Floats, Ints
+from hmmtag.kernels.arrays import Floats, Ints
 
 def use_vectors(most_bits: int = 512) -> int: ...
 

@@ -1,4 +1,4 @@
-from hmmtag.arrays import Ints
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.tagger.clauses import Clauses
 from hmmtag.kernels.tagger.dictionary import Entries
 from hmmtag.kernels.tagger.lexicon import Lexicon

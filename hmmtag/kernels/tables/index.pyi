@@ -1,4 +1,4 @@
-from hmmtag.arrays import Ints
+from hmmtag.kernels.arrays import Ints
 
 class Index:
     def __init__(self, expected: int = 0) -> None: ...

@@ -1,5 +1,5 @@
 from typing import Any
 
-from hmmtag.arrays import Floats
+from hmmtag.kernels.arrays import Floats
 
 def parse_numbers(text: Any, whole: bool) -> Floats: ...

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from hmmtag.arrays import Flags, Floats, Ints
+from hmmtag.kernels.arrays import Flags, Floats, Ints
 
 class Sparse:
     offsets: Ints

@@ -8,7 +8,7 @@ from hmmtag.kernels.text.strings cimport check_bounds
 
 import numpy as np
 
-from hmmtag.arrays import numbered
+from hmmtag.kernels.arrays import numbered
 
 
 cdef int require_shape(Sparse table, Py_ssize_t height, Py_ssize_t width) except -1:

@@ -1,4 +1,4 @@
-from hmmtag.arrays import Floats, Ints
+from hmmtag.kernels.arrays import Floats, Ints
 
 class Tally:
     def add(self, keys: Ints, amounts: Floats | float = 1.0) -> None: ...

@@ -77,7 +77,7 @@ cdef class Candidates:
             self.rows = <double*>address(rows)
 
     cdef int restrict(self, constraints, Py_ssize_t words) except -1:
-        """Obey a `hmmtag.constraints.Constraints`, or None, until the next call."""
+        """Obey a `hmmtag.kernels.tables.constraints.Constraints`, or None, until the next call."""
         self.allowed = None
         if constraints is not None:
             constraints.check(words, self.factors.tags)

@@ -1,4 +1,4 @@
-from hmmtag.arrays import Flags, Ints
+from hmmtag.kernels.arrays import Flags, Ints
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.text.characters import Characters
 from hmmtag.kernels.text.strings import Strings

@@ -1,4 +1,4 @@
-from hmmtag.arrays import Floats, Ints
+from hmmtag.kernels.arrays import Floats, Ints
 
 def prepared(
     tables: object, commonest_first: Ints, row_bytes: int

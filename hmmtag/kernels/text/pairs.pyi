@@ -1,6 +1,6 @@
 from collections.abc import Iterable, Sequence
 
-from hmmtag.arrays import Ints
+from hmmtag.kernels.arrays import Ints
 
 def as_lists(sentences: Iterable[Iterable[str]]) -> list[Sequence[str]]: ...
 def pair_up(

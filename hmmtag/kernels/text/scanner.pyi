@@ -1,6 +1,6 @@
 from typing import Literal
 
-from hmmtag.arrays import Ints
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.text.strings import Strings
 
 def scan(

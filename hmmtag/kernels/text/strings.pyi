@@ -1,6 +1,6 @@
 from collections.abc import Iterable
 
-from hmmtag.arrays import Flags, Ints
+from hmmtag.kernels.arrays import Flags, Ints
 
 class Strings:
     data: bytes

@@ -1,4 +1,4 @@
-from hmmtag.arrays import Ints
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.text.strings import Strings
 
 class Vocabulary:

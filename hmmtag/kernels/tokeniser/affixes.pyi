@@ -1,4 +1,4 @@
-from hmmtag.arrays import Ints
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.tables.index import Index
 from hmmtag.kernels.tables.sparse import Sparse

@@ -1,4 +1,4 @@
-from hmmtag.arrays import Ints
+from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.tokeniser.wordlist import WordList
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints
+from hmmtag.kernels.arrays import Flags, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 
 NO_RULE = -1

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints, bounds_of
+from hmmtag.kernels.arrays import Flags, Ints, bounds_of
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.kernels.text.vocabulary import Vocabulary
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Ints, bounds_of
+from hmmtag.kernels.arrays import Flags, Ints, bounds_of
 from hmmtag.kernels.linear.classifier import Classifier, Fitting, cells_in_use
 from hmmtag.kernels.linear.ranking import Ranking
 from hmmtag.kernels.tables.index import Index

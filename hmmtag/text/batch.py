@@ -9,14 +9,14 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from hmmtag.arrays import Flags, Floats, Ints, bounds_of
-from hmmtag.constraints import Constraints
 from hmmtag.errors import InputError, quoted
+from hmmtag.kernels.arrays import Flags, Floats, Ints, bounds_of
+from hmmtag.kernels.tables.constraints import Constraints
 from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.text.scanner import count_lines
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.lookup import lookup_forms, plain_forms
-from hmmtag.passage import Passage
-from hmmtag.strings import blanks, joined, or_else
+from hmmtag.text.lookup import lookup_forms, plain_forms
+from hmmtag.text.strings import blanks, joined, or_else
 
 NO_TAG = b"_"
 JOINER = "+"  # Between the tags of several fields, where they must be one.
@@ -32,6 +32,32 @@ Lines = Literal["paragraphs", "sentences", "wrapped"]
 def row_ending(lines: Lines) -> bytes:
     """What is put after the text of each row of a table, to end its last sentence."""
     return b"\n\n" if lines == "wrapped" else b"\n"
+
+
+@dataclass(frozen=True)
+class Passage:
+    """A stretch of a file, which knows its place there. It holds whole sentences, as UTF-8."""
+
+    name: str
+    data: bytes
+    line: int = 1
+    # Where raw text was cut inside a paragraph: some of what stands on either side.
+    before: bytes = b""
+    after: bytes = b""
+    characters: int = 0  # How many the file has before it.
+    opens_file: bool = True  # Whether those are all white space.
+    size: int | None = None  # The bytes of the file that it stands for, if it is not a copy.
+
+    def lines_at(self, places: list[int]) -> list[int]:
+        """In one pass over the data, however many there are."""
+        lines, line, counted = {}, self.line, 0
+        for place in sorted(places):
+            line += count_lines(self.data[counted:place])
+            lines[place], counted = line, place
+        return [lines[place] for place in places]
+
+    def error(self, place: int, problem: str, remedy: str) -> InputError:
+        return InputError(problem, remedy, self.name, *self.lines_at([place]))
 
 
 class Documents(NamedTuple):

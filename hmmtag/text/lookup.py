@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.strings import having, map_all, map_where
+from hmmtag.text.strings import having, map_all, map_where
 
 PENN_ESCAPES = {"\\/": "/", "\\*": "*"}
 PENN_BRACKETS = {"-LRB-": "(", "-RRB-": ")", "-LCB-": "{", "-RCB-": "}", "-LSB-": "[", "-RSB-": "]"}

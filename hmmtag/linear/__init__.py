@@ -1,0 +1,1 @@
+"""The linear model behind the tokeniser, the lemmatiser, the features and the review."""
