@@ -1,127 +1,89 @@
-"""What ran in a release still runs. It may earn a warning, never a refusal.
+"""What ran in a release still runs, and writes what it wrote. It may earn a warning.
 
 Each command line and call here ended well in the release that it is listed under. The lists only
 grow.
 """
 
+import json
 import pickle
+import re
 import shlex
-import shutil
 from pathlib import Path
 
 import pytest
+from pytest import approx
 
 import hmmtag
+from tests.released.commands import (
+    INPUTS,
+    LINES,
+    OTHERS,
+    PAIRS,
+    TAGGED,
+    WORDS,
+    folder_of,
+    set_out,
+    written_by,
+)
 from tests.support import RAW, ROOT, TRAIN, read_json, run, write
 
 RELEASED = ROOT / "tests/released"
-SENTENCES = [
-    [("The", "DET", "DT"), ("dog", "NOUN", "NN"), ("runs", "VERB", "VBZ"), (".", "PUNCT", ".")],
-    [("A", "DET", "DT"), ("cat", "NOUN", "NN"), ("naps", "VERB", "VBZ"), (".", "PUNCT", ".")],
-] * 2
-WORDS = [[word for word, *_ in sentence] for sentence in SENTENCES]
-PAIRS = [[(word, tag) for word, tag, _ in sentence] for sentence in SENTENCES]
-
-
-def spelt(token, between="\n", sentence="{}\n\n"):
-    def tokens(words):
-        return (token.format(i=i, w=w, u=u, x=x) for i, (w, u, x) in enumerate(words, 1))
-
-    return "".join(sentence.format(between.join(tokens(words))) for words in SENTENCES)
-
-
-TAGGED = {
-    "a.conllu": spelt("{i}\t{w}\t{w}\t{u}\t{x}\t_\t0\tdep\t_\t_"),
-    "a.conll": spelt("{w} {u} O"),
-    "a.tsv": spelt("{w}\t{u}"),
-    "headed.tsv": "word\ttag\n" + spelt("{w}\t{u}\t{x}"),
-    "a.pos": spelt("{w}/{u}", " ", "{}\n"),
-    "a.mrg": spelt("({u} {w})", " ", "(S {})\n"),
-    "a.jsonl": '{"words": ["The", "dog"], "tags": ["DET", "NOUN"]}\n' * 2,
+# For each line, the last release that lists it.
+RELEASE_OF = {line: release for release, lines in LINES.items() for line in lines}
+RECORDED = {
+    release: dict(map(json.loads, (folder_of(release) / "written.jsonl").read_bytes().splitlines()))
+    for release in LINES
 }
-OTHERS = {
-    "a.txt": spelt("{w}", " ", "{}\n"),
-    "a.fa": ">a\nACGT\n",
-    "mixed/a.txt": "The dog\nruns.\n",
-    "mixed/b.tsv": TAGGED["a.tsv"],
-    "entities.tsv": "Ann\tB-PER\nruns\tO\n",
-    "map": "NOUN\tN\n",
-    "lexicon": "dog\tNOUN\nThe\tDET\n",
-    "chain-lexicon": "dog\tdog\n",
-}
-INPUTS = [*TAGGED, "a.txt", "lines:a.txt", "tokens:a.txt", "chars:a.txt", "a.fa", "mixed"]
-
-
-@pytest.fixture(scope="module")
-def models(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("models")
-    gold, smooth = write(folder / "gold", TAGGED["a.conllu"]), {"add": 1, "add_unk": True}
-    hmmtag.train(hmmtag.read(gold, tag="upos,xpos")).save(folder / "tagger")
-    hmmtag.train(hmmtag.read(gold, tag="xpos")).save(folder / "penn")
-    hmmtag.train(PAIRS, kind="hmm", **smooth).save(folder / "hmm")
-    hmmtag.train(WORDS, kind="chain", **smooth).save(folder / "chain")
-    return folder
+# What the text of the first two releases has gained, and what stood in its place.
+ADDITIONS = [
+    (r"(?m)^# (sent_id|newdoc id) = .*\n", ""),
+    (r"(?m)\tSpacesAfter=\\n$", "\t_"),
+    (r"(?m)^# In all, .*\n", ""),
+    (r"; \d+ gold lemmas", ""),
+]
+# In a signature, the version and the digest of a model that may just have been trained.
+SIGNED = r"hmmtag:[\d.]+(\|model:\w+)?"
 
 
 @pytest.fixture(autouse=True)
-def files(in_empty_folder, models):
-    shutil.copytree(models, ".", dirs_exist_ok=True)
-    for name, text in (TAGGED | OTHERS).items():
-        write(name, text)
+def files(in_empty_folder):
+    set_out("3")
+
+
+def assert_same(now, then, release):
+    """A record may have gained keys, and a text the additions."""
+    if isinstance(then, dict):
+        assert now.keys() >= then.keys()
+        for key in then.keys() - {"cache"}:  # That one is a path of the machine's.
+            assert_same(now[key], then[key], release)
+    elif isinstance(then, list):
+        for pair in zip(now, then, strict=True):
+            assert_same(*pair, release)
+    elif isinstance(then, str):
+        for addition, before in ADDITIONS if release < "3" else ():
+            now, then = (re.sub(addition, before, text) for text in (now, then))
+        assert re.sub(SIGNED, "", now) == re.sub(SIGNED, "", then)
+    else:
+        assert now == (approx(then, rel=1e-5) if isinstance(then, float) else then)
+
+
+@pytest.mark.parametrize("line", RELEASE_OF)
+def test_a_released_command_line_writes_what_it_wrote(line):
+    release = RELEASE_OF[line]
+    set_out(release)
+    now, then = written_by(line), RECORDED[release][line]
+    assert now.keys() == then.keys()
+    if "--labelled" in line and "--json" in line:  # Of a new tagger, which may be a better one.
+        for ours, theirs in zip(now["-"], then["-"], strict=True):
+            assert ours["log_likelihood"] == approx(theirs["log_likelihood"], rel=0.1)
+            ours["log_likelihood"] = theirs["log_likelihood"]
+    assert_same(now, then, release)
 
 
 def outcome(line):
     """What it wrote, to standard output and to a file called out; and its messages."""
     ran, out = run(*shlex.split(line)), Path("out")
     return (ran.data, out.is_file() and out.read_bytes()), ran.err
-
-
-FIRST = [
-    *(f"{command} {name}" for name in INPUTS for command in (
-        "tag -m tagger --confidence", "tag -m hmm --to conllu", "tag -m chain",
-        "decode -m tagger", "convert -m tagger --to jsonl", "score -m chain --likelihood",
-        "train --kind chain -o out", "em -m hmm --rounds 1 -o out",
-    )),
-    *(f"{command} {name}" for name in TAGGED for command in (
-        "train -o out", "score -m tagger", "tag -m tagger --keep-tags --map map",
-    )),
-    "tag a.txt --field xpos --posterior --to vertical -j 1 -q --from text --encoding latin-1",
-    "tag mixed -m tagger --lexicon lexicon --output-dir out --skip-existing",
-    "tag a.tsv -m tagger --word 1 --tag 3 -o a.tsv",
-    "train a.conllu --tag upos,xpos --order 1 --no-context --unknown suffix --dev a.pos -o out",
-    "train a.pos --smoothing add-k --add 0.5 --folds 2 --json",
-    "train a.pos --kind hmm --add 1 --add-unk --no-end -o out",
-    "score a.conllu -m tagger --against hmm --posterior --errors 1 --seed 1 --json",
-    "score a.conllu --predicted a.pos --map map --map-predicted map --number",
-    "decode a.txt -m hmm --posterior --nbest 2 --group a=NOUN,VERB --trellis --json",
-    "em a.txt --labelled a.pos --dev a.tsv --weight 0.1 --rounds 1 --seed 1 --json -o out",
-    "em a.txt --states 1..2 --init random --restarts 2 --rounds 2 --tolerance 0 -o out",
-    "em a.txt --lexicon lexicon --hard --freeze start --tie DET,NOUN --rounds 1 -o out",
-    "sample -m tagger -n 2 --length 3 --seed 1 --field xpos --to conllu",
-    "inspect tagger --word dog --json",
-    "inspect -m chain --stationary --damping 0.85",
-    "inspect hmm --dot",
-]  # fmt: skip
-SECOND = [
-    "tag a.txt --lemmas --review --to conllu",
-    "tag headed.tsv -m tagger --word word --tag mine",
-    "tag tokens:a.txt -m hmm --unwrap",
-    "train a.conllu --tags-only --dictionary lexicon -o out",
-    "train a.pos --kind hmm --order 2 -o out",
-    "train a.txt --kind chain --order auto -o out",
-    "score a.conllu -m tagger --lemmas --raw",
-    "convert a.conllu --word form --tag xpos --to slash",
-    "convert a.conll --sentence 3 --to slash",
-    "em a.txt --mix hmm --mix hmm --rounds 1 -o out",
-    "em a.txt --states auto --rounds 2 -o out",
-    "em a.txt --labelled a.pos --dictionary lexicon --rounds 1 -o out",
-    "treebanks --json",
-]
-
-
-@pytest.mark.parametrize("line", FIRST + SECOND)
-def test_a_released_command_line_runs(line):
-    run(*line.split())
 
 
 # The first release took each of these options and ignored it.
