@@ -53,6 +53,12 @@ def run(*arguments, input=b"", status=0):
     return Ran(result.exit_code, result.stdout_bytes, result.stderr)
 
 
+def tagged(text, *options):
+    """The words and the tags of each sentence."""
+    records = run("tag", "--to", "jsonl", *options, input=text).records
+    return [(record["words"], record["tags"]) for record in records]
+
+
 def start(*arguments, **options):
     """The real command, as a process of its own with pipes at both ends."""
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)

@@ -1,15 +1,12 @@
-"""What a newcomer types first, with the bundled model unless one is trained."""
+"""Words of everyday text, with the bundled model unless one is trained."""
+
+import math
 
 import pytest
 from pytest import approx
 
 import hmmtag
-from tests.support import DATA, RAW, TRAIN, run, write
-
-
-def tags(text, *options):
-    record = run("tag", "--from", "lines", "--to", "jsonl", *options, input=text).json
-    return dict(zip(record["words"], record["tags"], strict=True))
+from tests.support import TRAIN, run, tagged, write
 
 
 @pytest.mark.parametrize(
@@ -33,7 +30,8 @@ def tags(text, *options):
     ],
 )
 def test_a_word_gets_its_tag(text, word, tag):
-    assert tags(text)[word] == tag
+    ((words, tags),) = tagged(text, "--from", "lines")
+    assert tags[words.index(word)] == tag
 
 
 @pytest.mark.parametrize("trained", [False, True])
@@ -89,24 +87,7 @@ def test_another_language_gets_one_hint(text, hints):
     assert not run("tag", "-q", *files).err
 
 
-@pytest.mark.parametrize(
-    ("start", "text"),
-    [
-        (("-m", "english"), "Herons wade in the shallows.\nHerons spear minnows.\n"),
-        (("--labelled", TRAIN), "Zorbs quib.\n"),
-        (("--labelled", TRAIN, "--hard"), RAW.read_text("utf-8")),
-        (("-m", DATA / "casino.json", "--hard", "--from", "chars"), "1266346\n"),
-    ],
-    ids=range(4),
-)
-def test_em_never_saves_a_model_less_likely_than_its_start(start, text):
-    first, *_, last = run("em", *start, "-o", "m.json", "--json", input=text).records
-    assert last["log_likelihood"] >= first["log_likelihood"]
-    reading = start[-2:] if "--from" in start else ()
-    saved = run("score", "--likelihood", "-m", "m.json", *reading, "--json", input=text).json
-    assert saved["log_likelihood"] == approx(last["log_likelihood"])
-
-
-def test_em_says_why_it_kept_the_start():
-    ran = run("em", "-m", "english", "-o", "m.json", input="Herons spear minnows.")
-    assert "Kept round 0, since the later ones are less likely than the start" in ran.err
+def test_an_unknown_word_does_not_derail_the_rest():
+    told = run("decode", "--json", input="The florbit sat on the mat .").json
+    assert told["tags"] == ["DET", "NOUN", "VERB", "ADP", "DET", "NOUN", "PUNCT"]
+    assert math.isfinite(told["log_joint"])

@@ -1,4 +1,4 @@
-"""Gold tags are compared with tags of their own set, or not at all."""
+"""Gold tags are compared with tags of their own set, or not at all. A misspelt tag is noticed."""
 
 import pytest
 
@@ -50,3 +50,30 @@ def test_a_model_that_has_seen_few_of_the_tags_may_be_compared():
     run("train", "-o", "tiny.json", input="the/DET owl/NOUN hoots/VERB\n")
     ran = run("score", TEST, "--against", "tiny.json", "--json")
     assert ran.json["against"]["accuracy"] > 0 and "warning" not in ran.err
+
+
+@pytest.mark.parametrize(
+    ("usual", "other", "times", "said"),
+    [
+        ("Noun", "noun", 1, "noun beside Noun"),
+        ("PRON", "pron", 29, "pron beside PRON"),
+        ("N\u00e9g", "Ne\u0301g", 20, r"'Ne\u0301g' beside 'N\xe9g'"),
+        ("NN", "ＮＮ", 1, r"'\uff2e\uff2e' beside 'NN'"),
+        ("NN", "NN\u200b", 1, r"'NN\u200b' beside 'NN'"),
+        ("NOUN", "N\u041eUN", 1, r"'N\u041eUN' beside 'NOUN'"),
+        ("NN", "NNS", 1, ""),
+    ],
+)
+def test_tags_that_look_alike(usual, other, times, said, recwarn):
+    file = write("a.pos", f"dogs/{usual} bark/V\n" * 30 + f"cats/{other} purr/V\n" * times)
+    for command in (["train", file], ["em", file, "--labelled", file, "--rounds", 1]):
+        told = run(*command, "-o", "m.json").err
+        assert said in told and ("look alike" in told) == bool(said)
+    hmmtag.train(hmmtag.read(file))
+    assert [said in str(warning.message) for warning in recwarn] == [True] * bool(said)
+
+
+def test_tags_that_look_alike_in_a_later_field():
+    rows = "1\ta\t_\tX\tFW\t_\t_\t_\t_\t_\n2\tb\t_\tX\tfw\t_\t_\t_\t_\t_\n\n"
+    ran = run("train", write("a.conllu", rows), "--tag", "upos,xpos", "-o", "m.json")
+    assert "fw beside FW" in ran.err
