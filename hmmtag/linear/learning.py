@@ -1,12 +1,12 @@
-"""Fits the linear classifiers that the tokeniser and the review share."""
+"""Learns a linear model from examples: a classifier of few labels or of many, or a ranker."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.kernels.arrays import Flags, Ints, bounds_of
-from hmmtag.kernels.linear.classifier import Classifier, Fitting, cells_in_use
-from hmmtag.kernels.linear.ranking import Ranking
+from hmmtag.kernels.arrays import Flags, Floats, Ints, bounds_of, ranges
+from hmmtag.kernels.linear.classifier import Classifier
+from hmmtag.kernels.linear.learner import Learner
 from hmmtag.kernels.tables.index import Index
 from hmmtag.kernels.tables.sparse import Sparse
 
@@ -53,12 +53,12 @@ def fit_labels(examples: Examples, schedule: Schedule) -> Classifier:
     index, labels = Index(), examples.candidates.width
     rows = index.add(examples.keys)
     pattern = Sparse.of_dense(np.ones((len(index), labels)))
-    fitted = _fit(examples, rows, Sparse.of_dense(np.eye(labels)), pattern, schedule)
+    weights, trust = _fit(examples, rows, Sparse.of_dense(np.eye(labels)), pattern, schedule)
 
     # Adding one number to a whole row changes nothing, so let the middle weight be 0.
-    weights = fitted.weights.reshape(-1, labels)
+    weights = weights.reshape(-1, labels)
     weights = weights - np.sort(weights, axis=1)[:, [(labels - 1) // 2]]
-    return _pruned(index.keys_by_id(), pattern.with_values(weights.ravel()), fitted.trust, schedule)
+    return _pruned(index.keys_by_id(), pattern.with_values(weights.ravel()), trust, schedule)
 
 
 def fit_candidates(examples: Examples, parts: Sparse, schedule: Schedule) -> Classifier:
@@ -74,33 +74,38 @@ def fit_candidates(examples: Examples, parts: Sparse, schedule: Schedule) -> Cla
     bounds = bounds_of(is_kept)[bounds_of(examples.sizes)]
     examples = examples._replace(sizes=np.diff(bounds))
 
-    candidates = examples.candidates
-    is_answer = candidates.columns == examples.answers[candidates.rows]
-    likely = candidates.where(is_answer | (candidates.values > _LEAST_PRIOR))
-    sizes = parts.sizes[likely.columns]
-    in_question = Sparse.of_cells(
-        np.repeat(likely.rows, sizes),
-        parts.columns[parts.cells_of(likely.columns)],
-        1.0,
-        (likely.height, parts.width),
-    )
-    pattern = cells_in_use(rows, bounds, in_question, int(is_common.sum()))
-    fitted = _fit(examples, rows, parts, pattern, schedule)
-    keys = index.keys_by_id()[is_common]
-    weights = _most_useful(pattern.with_values(fitted.weights), np.bincount(rows), schedule)
-    return _pruned(keys, weights, fitted.trust, schedule)
+    pattern = _cells_in_use(examples, rows, parts, int(is_common.sum()))
+    weights, trust = _fit(examples, rows, parts, pattern, schedule)
+    useful = _most_useful(pattern.with_values(weights), np.bincount(rows), schedule)
+    return _pruned(index.keys_by_id()[is_common], useful, trust, schedule)
 
 
 def fit_ranker(choices: Choices, schedule: Schedule) -> Classifier:
     """Each feature has one weight, and the candidate whose weights add up highest wins."""
-    index = Index()
-    rows = index.add(choices.keys)
-    ranking = Ranking(
-        *(rows, bounds_of(choices.sizes), bounds_of(choices.counts), choices.is_right),
-        *(len(index), schedule.rate, schedule.penalty),
-    )
-    _run_rounds(ranking, len(choices.counts), schedule)
-    return _pruned(index.keys_by_id(), Sparse.of_dense(ranking.weights[:, None]), 0.0, schedule)
+    index, counts = Index(), choices.counts
+    rows, places = index.add(choices.keys), ranges(np.zeros_like(counts), counts)
+    candidates = Sparse(bounds_of(counts), places, np.zeros(len(places)), counts.max(initial=1))
+    examples = Examples(choices.keys, choices.sizes, candidates, places[choices.is_right])
+
+    parts, pattern = (Sparse.of_dense(np.ones((x, 1))) for x in (candidates.width, len(index)))
+    weights, trust = _fit(examples, rows, parts, pattern, schedule)
+    return _pruned(index.keys_by_id(), pattern.with_values(weights), trust, schedule)
+
+
+def _cells_in_use(examples: Examples, rows: Ints, parts: Sparse, features: int) -> Sparse:
+    """For each feature, the parts of the candidates that are in question where it is met."""
+    from scipy.sparse import csr_array
+
+    def marks(columns: Ints, offsets: Ints, width: int) -> csr_array:
+        return csr_array((np.ones(len(columns), bool), columns, offsets), (len(offsets) - 1, width))
+
+    candidates = examples.candidates
+    is_answer = candidates.columns == examples.answers[candidates.rows]
+    likely = candidates.where(is_answer | (candidates.values > _LEAST_PRIOR))
+    of_example, of_label = (marks(x.columns, x.offsets, x.width) for x in (likely, parts))
+    met = marks(rows, bounds_of(examples.sizes), features)
+    cells = (met.T @ (of_example @ of_label)).tocsr().sorted_indices()
+    return Sparse(cells.indptr, cells.indices, np.ones(cells.nnz), parts.width)
 
 
 def _most_useful(weights: Sparse, times_met: Ints, schedule: Schedule) -> Sparse:
@@ -114,21 +119,18 @@ def _most_useful(weights: Sparse, times_met: Ints, schedule: Schedule) -> Sparse
 
 def _fit(
     examples: Examples, rows: Ints, parts: Sparse, pattern: Sparse, schedule: Schedule
-) -> Fitting:
+) -> tuple[Floats, float]:
+    """The weights of the pattern's cells, and the trust in the priors."""
     answers = examples.answers.astype(np.int32)
-    fitting = Fitting(
+    learner = Learner(
         *(rows, bounds_of(examples.sizes), examples.candidates, answers, parts, pattern),
         *(schedule.rate, schedule.penalty, schedule.trust),
     )
-    _run_rounds(fitting, len(answers), schedule)
-    return fitting
-
-
-def _run_rounds(fitting: Fitting | Ranking, examples: int, schedule: Schedule) -> None:
     for number in range(schedule.rounds):
-        order = shuffled(examples, number)
+        order = shuffled(len(answers), number)
         for start in range(0, len(order), _STEPS_AT_ONCE):
-            fitting.learn_from(order[start : start + _STEPS_AT_ONCE])
+            learner.learn_from(order[start : start + _STEPS_AT_ONCE])
+    return np.asarray(learner.weights), learner.trust
 
 
 def shuffled(count: int, seed: int) -> Ints:

@@ -7,7 +7,7 @@ import numpy as np
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.linear.classifier import Classifier
-from hmmtag.kernels.morphology.ranking import Analyses, Ranking
+from hmmtag.kernels.morphology.ranking import Analyses, Disambiguation
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
@@ -15,7 +15,7 @@ from hmmtag.text.batch import Batch
 from hmmtag.text.strings import PADDING
 
 
-class Sightings(NamedTuple):
+class AnalysisCounts(NamedTuple):
     """An analysis is a state with one of its feature sets: a cell of `analyses`, by its place."""
 
     sets: list[str]  # Such as Case=Nom|Number=Sing.
@@ -26,25 +26,25 @@ class Sightings(NamedTuple):
 
 
 class Morphology(NamedTuple):
-    sightings: Sightings
+    sightings: AnalysisCounts
     classifier: Classifier
 
 
 class Ranker:
     """Lays a text out for the kernel, in training as in tagging."""
 
-    def __init__(self, tagger: Tagger, sightings: Sightings) -> None:
+    def __init__(self, tagger: Tagger, sightings: AnalysisCounts) -> None:
         _, parts, table, words, counts = sightings
         self._tagger, self.parts = tagger, parts.take(table.columns)
         tags, known = tagger.view().of_state, Vocabulary(Strings.of(words))
         self._analyses = Analyses(table.offsets, tags, table.values, self.parts, known, counts)
 
-    def ranking(self, words: Strings, states: Ints, bounds: Ints) -> Ranking:
+    def applied_to(self, words: Strings, states: Ints, bounds: Ints) -> Disambiguation:
         different = Vocabulary()
         ids, spellings = different.add(words), different.strings()
         lowered, _ = self._tagger.lexicon.folded(spellings)
         entries, states = self._tagger.guesser.dictionary.entries, states.astype(np.int32)
-        return Ranking(self._analyses, spellings, lowered, entries, ids, states, bounds)
+        return Disambiguation(self._analyses, spellings, lowered, entries, ids, states, bounds)
 
 
 class Analyser:
@@ -55,5 +55,5 @@ class Analyser:
 
     def feats(self, batch: Batch, states: Ints) -> Strings:
         """Of the words under those states."""
-        ranking = self._ranker.ranking(self._tagger.look_up(batch), states, batch.bounds)
-        return self._sets[ranking.chosen(self._classifier)]
+        text = self._ranker.applied_to(self._tagger.look_up(batch), states, batch.bounds)
+        return self._sets[text.chosen(self._classifier)]

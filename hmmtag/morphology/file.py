@@ -4,14 +4,14 @@ import msgspec
 
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.linear.file import ClassifierFile
-from hmmtag.morphology.analyser import Morphology, Sightings
+from hmmtag.morphology.analyser import AnalysisCounts, Morphology
 from hmmtag.serialising.tables import Table, fit_in_a_cell, require
 
 _COUNTS = 1, 1e15
 
 
 class Member(msgspec.Struct, forbid_unknown_fields=True):
-    """The `Sightings`, and their classifier."""
+    """The `AnalysisCounts`, and their classifier."""
 
     sets: list[str]
     parts: Table
@@ -34,5 +34,5 @@ class Member(msgspec.Struct, forbid_unknown_fields=True):
         require(bool(analyses.sizes.all()), "feats.analyses has none for some state")
         counts = self.counts.read("feats.counts", len(self.words), len(analyses.values), _COUNTS)
 
-        sightings = Sightings(self.sets, parts, analyses, self.words, counts)
+        sightings = AnalysisCounts(self.sets, parts, analyses, self.words, counts)
         return Morphology(sightings, self.classifier.read("feats.classifier", parts.width))

@@ -12,7 +12,7 @@ from hmmtag.kernels.arrays import Flags, Ints, bounds_of
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.linear.learning import Examples, Schedule, fit_candidates, shuffled
-from hmmtag.morphology.analyser import Morphology, Ranker, Sightings
+from hmmtag.morphology.analyser import AnalysisCounts, Morphology, Ranker
 from hmmtag.text.strings import distinct
 
 SCHEDULE = Schedule(
@@ -21,7 +21,7 @@ SCHEDULE = Schedule(
 _FOLDS = 5
 _MOST_CANDIDATES = 10_000_000  # Of all the examples together, which bounds the memory.
 _FOLD_WORDS = 50_000  # At most, so that no one fold goes far past that bound.
-_COMMON_SET = 100  # Sightings, from which a set has weights of its own besides its features'.
+_COMMON_SET = 100  # The count from which a set has weights of its own besides its features'.
 
 
 def train_morphology(corpus: Labelled, tagger: Tagger, schedule: Schedule = SCHEDULE) -> Morphology:
@@ -43,20 +43,22 @@ def train_morphology(corpus: Labelled, tagger: Tagger, schedule: Schedule = SCHE
     words, parts = Strings.of(corpus.words)[corpus.word_ids], _parts(sets, seen)
     lowered, rows = _in_order(*distinct(tagger.lexicon.folded(words)[0]))
 
-    def sightings(is_counted: Flags) -> Sightings:
+    def sightings(is_counted: Flags) -> AnalysisCounts:
         """A word is worth listing only where its state leaves a choice."""
         cells = is_counted & (analyses.sizes[states] > 1)
         listed, own_rows = np.unique(rows[cells], return_inverse=True)
         counts = Sparse.of_cells(own_rows, answers[cells], 1.0, (len(listed), len(analyses.values)))
-        return Sightings(sets, parts, analyses, [lowered[row] for row in listed.tolist()], counts)
+        return AnalysisCounts(
+            sets, parts, analyses, [lowered[row] for row in listed.tolist()], counts
+        )
 
     # The classifier must meet new words as it will later, so each fold is kept out of the counts.
     found, lengths = list[Examples](), np.diff(corpus.bounds)
     for is_held_out in _folds(corpus, is_given):
         is_word = np.repeat(is_held_out, lengths)
         ranker = Ranker(tagger, sightings(is_given & ~is_word))
-        ranking = ranker.ranking(words[is_word], states[is_word], bounds_of(lengths[is_held_out]))
-        found.append(Examples(*ranking.examples(answers[is_word])))
+        text = ranker.applied_to(words[is_word], states[is_word], bounds_of(lengths[is_held_out]))
+        found.append(Examples(*text.examples(answers[is_word])))
         if sum(len(examples.candidates.values) for examples in found) > _MOST_CANDIDATES:
             break
     classifier = fit_candidates(Examples.joined(found), ranker.parts, schedule)

@@ -17,13 +17,13 @@ from hmmtag.kernels.text.strings import Strings
 from hmmtag.text.batch import Batch
 
 _LEAST_OPINION = 1e-3
-_SIGHTINGS, _CERTAIN = (1, 3, 10, 100), 0.9995
-RISK_CLASSES = 2 * (len(_SIGHTINGS) + 1)
+_TIMES_SEEN, _CERTAIN = (1, 3, 10, 100), 0.9995
+RISK_CLASSES = 2 * (len(_TIMES_SEEN) + 1)
 
 
 def risk_classes(times_seen: Floats, sureness: Floats) -> Ints:
     """Words go together by how often they were seen, and by whether their tag has any rival."""
-    classes: Ints = 2 * np.digitize(times_seen, _SIGHTINGS) + (sureness >= _CERTAIN)
+    classes: Ints = 2 * np.digitize(times_seen, _TIMES_SEEN) + (sureness >= _CERTAIN)
     return classes
 
 

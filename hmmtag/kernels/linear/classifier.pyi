@@ -6,22 +6,4 @@ class Classifier:
     weights: Sparse
     trust: float
     def __init__(self, keys: Ints, weights: Sparse, trust: float) -> None: ...
-
-class Fitting:
-    weights: Floats
-    trust: float
-    def __init__(
-        self,
-        features: Ints,
-        bounds: Ints,
-        candidates: Sparse,
-        answers: Ints,
-        parts: Sparse,
-        pattern: Sparse,
-        rate: float,
-        penalty: float,
-        trust: float,
-    ) -> None: ...
-    def learn_from(self, order: Ints) -> None: ...
-
-def cells_in_use(features: Ints, bounds: Ints, parts: Sparse, height: int) -> Sparse: ...
+    def scores(self, keys: Ints) -> Floats: ...

@@ -16,7 +16,7 @@ class Analyses:
         counts: Sparse,
     ) -> None: ...
 
-class Ranking:
+class Disambiguation:
     def __init__(
         self,
         analyses: Analyses,

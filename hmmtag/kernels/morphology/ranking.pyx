@@ -1,15 +1,14 @@
 """Chooses each word's analysis, from left to right. An analysis is a state with a feature set.
 
-Its prior is its share of the word's sightings in that state, backed off to its share of the
+Its prior is its share of the word's count in that state, backed off to its share of the
 state's. Unless that leaves no doubt, a linear classifier ranks the state's analyses.
 """
 
 cimport cython
 from libc.math cimport log
 from libc.stdint cimport int32_t, int64_t
-from libc.string cimport memcpy, memset
 
-from hmmtag.kernels.linear.classifier cimport Classifier, Features
+from hmmtag.kernels.linear.classifier cimport Classifier, Features, record, score_of
 from hmmtag.kernels.morphology.features cimport (
     MARGIN, NOTHING, Form, Word, describe, learn_relatives, learn_spelling,
 )
@@ -23,7 +22,7 @@ from hmmtag.kernels.text.vocabulary cimport Vocabulary
 
 import numpy as np
 
-cdef double BACKOFF = 1.0  # In sightings.
+cdef double BACKOFF = 1.0  # As a count of the word.
 cdef double SURE = 0.99
 
 cdef enum:
@@ -72,15 +71,17 @@ cdef class Analyses:
 
 
 @cython.final
-cdef class Ranking:
+cdef class Disambiguation:
     """Of one text, whose word i is `spellings[ids[i]]`, or `lowered[ids[i]]` in lower case."""
 
     cdef Analyses analyses
     cdef const int32_t[::1] ids, states
     cdef const int64_t[::1] bounds
     cdef Buffer forms, sentence, room
-    cdef Form edge
-    cdef Word* words
+    cdef Form edge  # All zeros.
+    cdef Word* word  # The one in hand, among those of its sentence.
+    cdef Py_ssize_t sentences_read
+    cdef Pulse pulse
     cdef Candidate* candidates
 
     def __cinit__(
@@ -97,7 +98,6 @@ cdef class Ranking:
 
         self.forms, self.sentence, self.room = Buffer(), Buffer(), Buffer()
         self.candidates = <Candidate*>reserve(self.room, analyses.parts.height * sizeof(Candidate))
-        memset(&self.edge, 0, sizeof(Form))
         cdef Form* forms = <Form*>reserve(self.forms, spellings.count * sizeof(Form))
         cdef Py_ssize_t i
         cdef Text word
@@ -111,68 +111,66 @@ cdef class Ranking:
         """Each word's analysis."""
         cdef Sparse parts = self.analyses.parts
         require_shape(parts, parts.height, classifier.weights.width)
-        chosen = np.zeros(self.ids.shape[0], np.int32)
-        cdef int32_t[::1] out = chosen
+        cdef int32_t[::1] chosen = np.zeros(self.ids.shape[0], np.int32)
         cdef double[::1] sums = np.zeros(parts.width + 1)
         cdef Features features
-        cdef Pulse pulse = Pulse(0, 0, False)
-        cdef Py_ssize_t s, at, count
-        cdef Word* word
+        cdef Py_ssize_t at, count
         with nogil:
-            for s in range(self.bounds.shape[0] - 1):
-                self.read(self.bounds[s], self.bounds[s + 1])
-                for at in range(self.bounds[s], self.bounds[s + 1]):
-                    word = self.words + at - self.bounds[s]
-                    count = self.list_candidates(word)
-                    if count > 1:
-                        describe(word, parts, &features)
-                        classifier.score(&features, &sums[0])
-                        word.analysis = self.best(count, classifier.trust, &sums[0])
-                    out[at] = word.analysis
-                    spend(&pulse, WORD_STEPS + count)
-        return chosen
+            for at in range(chosen.shape[0]):
+                count = self.move_to(at)
+                if count > 1:
+                    describe(self.word, parts, &features)
+                    classifier.score(&features, &sums[0])
+                    self.word.analysis = self.best(count, classifier.trust, &sums[0])
+                chosen[at] = self.word.analysis
+        return np.asarray(chosen)
 
     def examples(self, const int32_t[::1] answers):
-        """For `linear.Examples`: the doubtful words whose right analysis is a candidate."""
+        """For `Examples`: the doubtful words whose right analysis is a candidate."""
         cdef Sparse parts = self.analyses.parts
         if answers.shape[0] != self.ids.shape[0] or not _within(answers, parts.height):
             raise ValueError("each word needs an analysis")
         cdef Buffer keys = Buffer(), sizes = Buffer(), counts = Buffer(), right = Buffer()
         cdef Buffer columns = Buffer(), priors = Buffer()
         cdef Features features
-        cdef Pulse pulse = Pulse(0, 0, False)
-        cdef Py_ssize_t s, k, at, count
-        cdef Word* word
+        cdef Py_ssize_t k, at, count
         with nogil:
-            for s in range(self.bounds.shape[0] - 1):
-                self.read(self.bounds[s], self.bounds[s + 1])
-                for at in range(self.bounds[s], self.bounds[s + 1]):
-                    word = self.words + at - self.bounds[s]
-                    count = self.list_candidates(word)
-                    if count > 1 and self.is_candidate(answers[at], count):
-                        describe(word, parts, &features)
-                        memcpy(extend(keys, 4 * features.count), features.keys, 4 * features.count)
-                        (<int32_t*>extend(sizes, 4))[0] = features.count
-                        (<int64_t*>extend(counts, 8))[0] = count
-                        (<int32_t*>extend(right, 4))[0] = answers[at]
-                        for k in range(count):
-                            (<int32_t*>extend(columns, 4))[0] = self.candidates[k].analysis
-                            (<double*>extend(priors, 8))[0] = self.candidates[k].prior
-                    word.analysis = answers[at]
-                    spend(&pulse, WORD_STEPS + count)
+            for at in range(answers.shape[0]):
+                count = self.move_to(at)
+                if count > 1 and self.is_candidate(answers[at], count):
+                    describe(self.word, parts, &features)
+                    record(&features, keys, sizes)
+                    (<int64_t*>extend(counts, 8))[0] = count
+                    (<int32_t*>extend(right, 4))[0] = answers[at]
+                    for k in range(count):
+                        (<int32_t*>extend(columns, 4))[0] = self.candidates[k].analysis
+                        (<double*>extend(priors, 8))[0] = self.candidates[k].prior
+                self.word.analysis = answers[at]
         offsets = np.append(0, np.cumsum(counts.to_array(np.int64)))
         table = Sparse(offsets, columns.to_array(np.int32), priors.to_array(float), parts.height)
         return keys.to_array(np.int32), sizes.to_array(np.int32), table, right.to_array(np.int32)
 
+    cdef Py_ssize_t move_to(self, Py_ssize_t at) except -1 nogil:
+        """To the next word of the text, whose candidates it lists and counts."""
+        self.word += 1
+        if at == 0:
+            self.sentences_read = 0
+        while at == self.bounds[self.sentences_read]:
+            self.sentences_read += 1
+            self.read(at, self.bounds[self.sentences_read])
+        cdef Py_ssize_t count = self.list_candidates(self.word)
+        spend(&self.pulse, WORD_STEPS + count)
+        return count
+
     cdef int read(self, Py_ssize_t first, Py_ssize_t end) except -1 nogil:
         """Take in one sentence, and give each word its commonest analysis."""
         cdef Py_ssize_t i, count = end - first
-        self.words = <Word*>reserve(self.sentence, (count + 2 * MARGIN) * sizeof(Word)) + MARGIN
+        self.word = <Word*>reserve(self.sentence, (count + 2 * MARGIN) * sizeof(Word)) + MARGIN
         for i in range(MARGIN):
-            self.words[-1 - i] = Word(&self.edge, NOTHING, NOTHING, NOTHING, 1, 1)
-            self.words[count + i] = self.words[-1 - i]
+            self.word[-1 - i] = Word(&self.edge, NOTHING, NOTHING, NOTHING, 1, 1)
+            self.word[count + i] = self.word[-1 - i]
         for i in range(count):
-            self.look_up(first + i, self.words + i)
+            self.look_up(first + i, self.word + i)
         return 0
 
     cdef void look_up(self, Py_ssize_t at, Word* word) noexcept nogil:
@@ -180,7 +178,7 @@ cdef class Ranking:
         word.state, word.tag = self.states[at], self.analyses.groups[self.states[at]]
         word.analysis = self.analyses.commonest[word.state]
         cdef double weight, seen = 0, most = BACKOFF * self.analyses.shares[word.analysis]
-        cdef Cells cells = self.sightings(word)
+        cdef Cells cells = self.cells_of(word)
         cdef Py_ssize_t k
         for k in range(cells.first, cells.end):
             seen, weight = seen + self.analyses.counts.value[k], self.weight(k)
@@ -188,7 +186,7 @@ cdef class Ranking:
                 word.analysis, most = self.analyses.counts.column[k], weight
         word.seen, word.sureness = <int32_t>min(seen, 1e9), most / (seen + BACKOFF)
 
-    cdef inline Cells sightings(self, const Word* word) noexcept nogil:
+    cdef inline Cells cells_of(self, const Word* word) noexcept nogil:
         """The cells of the counts that are for this word in its state."""
         if word.form.row < 0:
             return Cells(0, 0)
@@ -207,7 +205,7 @@ cdef class Ranking:
             return 0
         cdef Py_ssize_t k, place, first = self.analyses.firsts[word.state]
         cdef Py_ssize_t count = self.analyses.firsts[word.state + 1] - first
-        cdef Cells cells = self.sightings(word)
+        cdef Cells cells = self.cells_of(word)
         cdef double total = word.seen + BACKOFF, unseen = log(BACKOFF / total)
         cdef bint is_open = word.seen < OFTEN
         for k in range(first, first + count * is_open):
@@ -226,14 +224,12 @@ cdef class Ranking:
         return False
 
     cdef int32_t best(self, Py_ssize_t count, double trust, const double* sums) noexcept nogil:
-        cdef const int64_t* offsets = self.analyses.parts.offset
-        cdef Py_ssize_t k, part
+        cdef Py_ssize_t k
         cdef int32_t analysis, best = self.candidates[0].analysis
         cdef double score, top = -1e300
         for k in range(count):
-            analysis, score = self.candidates[k].analysis, trust * self.candidates[k].prior
-            for part in range(offsets[analysis], offsets[analysis + 1]):
-                score += sums[self.analyses.parts.column[part]]
+            analysis = self.candidates[k].analysis
+            score = score_of(self.analyses.parts, analysis, trust * self.candidates[k].prior, sums)
             if score > top:
                 best, top = analysis, score
         return best

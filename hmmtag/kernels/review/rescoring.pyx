@@ -4,10 +4,9 @@ Their candidates are scored anew by a linear classifier, whose prior is the log 
 """
 
 from libc.math cimport log
-from libc.stdint cimport int32_t, int64_t
-from libc.string cimport memcpy
+from libc.stdint cimport int64_t
 
-from hmmtag.kernels.linear.classifier cimport Classifier, Features
+from hmmtag.kernels.linear.classifier cimport Classifier, Features, record, score_of
 from hmmtag.kernels.tables.memory cimport Buffer, address, extend
 from hmmtag.kernels.tables.pulse cimport Pulse, spend
 from hmmtag.kernels.tables.sparse cimport Sparse, require_shape
@@ -46,9 +45,8 @@ def doubtful(
             for i in range(describer.length):
                 if describer.words[i].sureness < sure:
                     describer.describe(i, &features)
-                    memcpy(extend(keys, 4 * features.count), features.keys, 4 * features.count)
+                    record(&features, keys, sizes)
                     (<int64_t*>extend(places, 8))[0] = bounds[s] + i
-                    (<int32_t*>extend(sizes, 4))[0] = features.count
                 spend(&pulse, WORD_STEPS)
     return places.to_array(np.int64), keys.to_array(np.int32), sizes.to_array(np.int32)
 
@@ -63,10 +61,10 @@ def reviewed(
     values, scratch = posteriors.values.copy(), np.empty(parts.width + 1)
     cdef double* chances = <double*>address(values)
     cdef double* sums = <double*>address(scratch)
-    cdef double least = LEAST_POSTERIOR
+    cdef double prior, least = LEAST_POSTERIOR
     cdef Features features
     cdef Pulse pulse = Pulse(0, 0, False)
-    cdef Py_ssize_t s, i, k, part, first, end, state
+    cdef Py_ssize_t s, i, k, first, end
     with nogil:
         for s in range(bounds.shape[0] - 1):
             describer.read(words, posteriors, bounds[s], bounds[s + 1])
@@ -77,10 +75,8 @@ def reviewed(
                 describer.describe(i, &features)
                 classifier.score(&features, sums)
                 for k in range(first, end):
-                    state = posteriors.column[k]
-                    chances[k] = classifier.trust * log(chances[k] + least)
-                    for part in range(parts.offset[state], parts.offset[state + 1]):
-                        chances[k] += sums[parts.column[part]]
+                    prior = classifier.trust * log(chances[k] + least)
+                    chances[k] = score_of(parts, posteriors.column[k], prior, sums)
                 soften(chances + first, end - first)
                 spend(&pulse, WORD_STEPS + parts.width)
     return posteriors.with_values(values)
