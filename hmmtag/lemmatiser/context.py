@@ -1,19 +1,26 @@
 """Chooses by its neighbours among the lemmas that a word has in one state, as 's has be and have.
 
-The features are part of the model's format.
+Such a word is seldom seen in its rarer sense, so it also learns from the other forms of its
+lemmas: what follows "has" and "is" says much about what follows 's. The features are part of the
+model's format.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
+from hmmtag.hmm.labelled import Labelled
 from hmmtag.hmm.tagger.model import Tagger
-from hmmtag.kernels.arrays import Flags, Ints
+from hmmtag.kernels.arrays import Flags, Ints, numbered
+from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.lemmatiser.table import MOST_RIVALS, Rivals
-from hmmtag.text.strings import overlaid
+from hmmtag.lemmatiser.table import MOST_RIVALS, Ambiguity, Rivals
+from hmmtag.lemmatiser.treebank import copies_in, with_rows
+from hmmtag.linear.learning import Examples, Schedule, fit_labels
 
 _OFFSETS = np.arange(-1, 5)  # Of the words that are looked at.
-OWN_PLACE = 1  # Of the word itself among them.
+_OWN_PLACE = 1  # Of the word itself among them.
 _NOTHING = -2  # Beyond the sentence. An unknown word is -1.
 
 # The columns of a word's context: the states at those offsets, the words, and a column of zeros.
@@ -40,8 +47,13 @@ _TEMPLATES = np.array(
     ]
 )
 
+SCHEDULE = Schedule(rounds=6, rate=0.2, penalty=0.003, least_weight=0.1, most_weights=12_000)
+# A lemma that is rarer than this, for its word and state, is likely to be a slip.
+_LEAST_COUNT, _LEAST_SHARE = 5, 0.03
+_MOST_BORROWED = 400_000  # Examples from other forms, for all the ambiguous words together.
 
-def windows(places: Ints, bounds: Ints) -> tuple[Ints, Flags]:
+
+def _windows(places: Ints, bounds: Ints) -> tuple[Ints, Flags]:
     """A row of neighbours for each place, and which of them are in its sentence."""
     sentences = np.searchsorted(bounds, places, "right")
     around = places[:, None] + _OFFSETS
@@ -49,9 +61,9 @@ def windows(places: Ints, bounds: Ints) -> tuple[Ints, Flags]:
     return np.where(is_inside, around, places[:, None]), is_inside
 
 
-def features(ambiguities: Ints, states: Ints, folds: Ints, is_inside: Flags) -> Ints:
+def _features(ambiguities: Ints, states: Ints, lowered: Ints, is_inside: Flags) -> Ints:
     """A row of keys for each window. Every ambiguous word has weights of its own."""
-    known = [np.where(is_inside, x, _NOTHING) for x in (states, folds)]
+    known = [np.where(is_inside, x, _NOTHING) for x in (states, lowered)]
     columns = np.hstack([*known, np.zeros((len(states), 1), np.int64)]).astype(np.uint64)
     keys = (ambiguities[:, None] * len(_TEMPLATES) + _TEMPLATES[:, 0] + 1).astype(np.uint64)
     for part in _TEMPLATES.T[1:]:
@@ -61,44 +73,106 @@ def features(ambiguities: Ints, states: Ints, folds: Ints, is_inside: Flags) -> 
     return top_bits
 
 
-class ContextChooser:
+class ContextSource:
     def __init__(self, tagger: Tagger, rivals: Rivals) -> None:
-        self._lexicon, self._states = tagger.lexicon, len(tagger.states)
-        folds, states, lemmas = zip(*rivals.words, strict=True)
-        spelt = Strings.of(folds)
-        # One more entry, which -1 reaches.
-        self._may_be_ambiguous = np.isin(np.arange(self._states + 1), states)
-        self._folds = Vocabulary()
-        cells = self._folds.add(spelt).astype(np.int64) * self._states + np.array(states)
-        self._order = np.argsort(cells)
-        self._cells = cells[self._order]
+        self._lexicon = tagger.lexicon
+        words, states, lemmas = zip(*rivals.words, strict=True)
+        # These tables each have one more entry, which -1 reaches.
+        self._may_be_ambiguous = np.isin(np.arange(len(tagger.states) + 1), states)
+        self._words = Vocabulary()
+        rows, numbers = (
+            self._words.add(Strings.of(words)),
+            np.arange(1, len(words) + 1, dtype=float),
+        )
+        shape = len(self._words) + 1, len(tagger.states)
+        self._numbers = Sparse.of_cells(rows, np.array(states), numbers, shape)  # 0 is none.
 
         self._lemmas = Strings.of(x for own in lemmas for x in (own * MOST_RIVALS)[:MOST_RIVALS])
         self._is_rival = np.arange(MOST_RIVALS) < np.array([[len(own)] for own in lemmas])
-        self._keys = rivals.classifier.keys
-        self._weights = np.vstack([rivals.classifier.weights.dense(), np.zeros(MOST_RIVALS)])
+        self._classifier = rivals.classifier
 
     def corrected(self, lemmas: Strings, words: Strings, states: Ints, bounds: Ints) -> Strings:
         places = np.flatnonzero(self._may_be_ambiguous[states])
-        folds = self._folds.find(self._lexicon.folded(words[places])[0]).astype(np.int64)
-        found = _find(self._cells, np.where(folds < 0, -1, folds * self._states + states[places]))
-        places, ambiguities = places[found >= 0], self._order[found[found >= 0]]
+        rows = self._words.find(self._lexicon.folded(words[places])[0]) % self._numbers.height
+        numbers = self._numbers.at(rows, states[places]).astype(np.int64)
+        places, ambiguities = places[numbers > 0], numbers[numbers > 0] - 1
         if not len(places):
             return lemmas
 
-        around, is_inside = windows(places, bounds)
+        around, is_inside = _windows(places, bounds)
         neighbours = self._lexicon.folds.find(self._lexicon.folded(words[around.ravel()])[0])
-        keys = features(ambiguities, states[around], neighbours.reshape(around.shape), is_inside)
-        scores = self._weights[_find(self._keys, keys)].sum(1)
+        keys = _features(ambiguities, states[around], neighbours.reshape(around.shape), is_inside)
+        scores = self._classifier.scores(keys)
         best = np.where(self._is_rival[ambiguities], scores, -np.inf).argmax(1)
-        is_chosen = np.zeros(len(words), np.bool_)
-        is_chosen[places] = True
-        return overlaid(lemmas, is_chosen, self._lemmas[ambiguities * MOST_RIVALS + best])
+        return with_rows(lemmas, places, self._lemmas[ambiguities * MOST_RIVALS + best])
 
 
-def _find(rising: Ints, wanted: Ints) -> Ints:
-    """The place of each, or -1."""
-    if not len(rising):
-        return np.full(wanted.shape, -1)
-    places = np.searchsorted(rising, wanted).clip(max=len(rising) - 1)
-    return np.where(rising[places] == wanted, places, -1)
+class _Text(NamedTuple):
+    """For each word of the corpus. A cell is a word in small letters with a state."""
+
+    lowered: Ints
+    cells: Ints
+    lemmas: Ints  # -1 where it is not known.
+
+
+def train_rivals(corpus: Labelled, tagger: Tagger) -> Rivals | None:
+    """None if no word has several common lemmas in one state."""
+    assert corpus.lemmas is not None
+    text, common = _text_and_common_lemmas(corpus, tagger)
+    ambiguous = np.flatnonzero(common.sizes > 1).tolist()
+    if not ambiguous:
+        return None
+
+    known = np.flatnonzero(text.lemmas >= 0)
+    places_of = Sparse.of_cells(text.lemmas[known], known, 1.0, (common.width, len(text.lemmas)))
+    groups, spelt = tagger.view().of_state[corpus.state_ids], tagger.lexicon.folds.strings()
+    words, examples = [], []
+    for number, cell in enumerate(ambiguous):
+        rivals, uses = common.row(cell)
+        rivals = rivals[np.argsort(-uses, kind="stable")[:MOST_RIVALS]]
+        places = places_of.take(rivals).columns
+        is_own = text.cells[places] == cell
+        first = places[is_own][0]
+        lemmas = corpus.lemmas.names[rivals].tolist()
+        words.append(
+            Ambiguity(spelt.item(text.lowered[first]), int(corpus.state_ids[first]), lemmas)
+        )
+
+        borrowed = places[~is_own & (groups[places] == groups[first])]
+        borrowed = borrowed[:: 1 + len(borrowed) * len(ambiguous) // _MOST_BORROWED]
+        places = np.concatenate([borrowed, places[is_own]])
+        around, is_inside = _windows(places, corpus.bounds)
+        lowered = text.lowered[around]
+        lowered[: len(borrowed), _OWN_PLACE] = -1  # Their spelling would give the answer away.
+        keys = _features(np.full(len(places), number), corpus.state_ids[around], lowered, is_inside)
+        answers = (text.lemmas[places, None] == rivals).argmax(1)
+        examples.append((keys, answers, np.full(len(places), len(rivals))))
+
+    keys, answers, sizes = map(np.concatenate, zip(*examples, strict=True))
+    rows, labels = np.nonzero(np.arange(MOST_RIVALS) < sizes[:, None])
+    candidates = Sparse.of_cells(rows, labels, 0.0, (len(keys), MOST_RIVALS))
+    every = Examples(keys.ravel(), np.full(len(keys), keys.shape[1]), candidates, answers)
+    return Rivals(words, fit_labels(every, SCHEDULE))
+
+
+def _text_and_common_lemmas(corpus: Labelled, tagger: Tagger) -> tuple[_Text, Sparse]:
+    """The table has the counts of each cell's lemmas."""
+    assert corpus.lemmas is not None
+    lexicon, (names, ids) = tagger.lexicon, corpus.lemmas
+    lowered = lexicon.fold_of_word[corpus.word_ids]
+    states = len(corpus.states)
+    keys, cells = numbered(
+        lowered.astype(np.int64) * states + corpus.state_ids, len(lexicon.folds) * states
+    )
+
+    # Lemmas that differ only in case are one, under their commonest spelling.
+    plain, is_given = Vocabulary().add(lexicon.folded(names)[0]), ids >= 0
+    spellings = Sparse.of_cells(plain[ids[is_given]], ids[is_given], 1.0, (len(names), len(names)))
+    lemmas = spellings.best()[plain[ids]]
+    counts = Sparse.of_cells(cells[is_given], lemmas[is_given], 1.0, (len(keys), len(names)))
+    least = _LEAST_COUNT * copies_in(counts.values)
+    common = counts.where((counts.values >= least) & (counts.shares().values >= _LEAST_SHARE))
+
+    # Where a cell has just one, text without lemmas can teach its contexts too.
+    implied = np.where(common.sizes == 1, common.best(), -1)
+    return _Text(lowered, cells, np.where(is_given, lemmas, implied[cells])), common

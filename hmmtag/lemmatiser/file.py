@@ -68,7 +68,8 @@ class _RivalsFile(msgspec.Struct, forbid_unknown_fields=True):
             and fit_in_a_cell(lemmas)
             for _, state, lemmas in self.words
         )
-        require(are_sound and bool(self.words), "a word with rival lemmas is off")
+        are_distinct = len({x[:2] for x in self.words}) == len(self.words) > 0
+        require(are_sound and are_distinct, "a word with rival lemmas is off")
         return Rivals(self.words, self.classifier.read("lemmas.rivals", MOST_RIVALS))
 
 
@@ -98,7 +99,7 @@ class Member(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
     words: int  # The first so many of the model's.
     endings: list[tuple[int, str]]
     edits: Table
-    cautious: bool = False
+    cautious: bool = False  # Marks version 3. The edits of version 2 are used in the same way.
     listed: _ListedFile | None = None
     rivals: _RivalsFile | None = None
     bases: _BasesFile | None = None
@@ -109,7 +110,7 @@ class Member(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
             table.edits.height,
             table.endings,
             Table.of(table.edits),
-            table.is_cautious,
+            True,
             _ListedFile.of(table.listed) if table.listed else None,
             _RivalsFile.of(table.rivals) if table.rivals else None,
             _BasesFile.of(table.bases) if table.bases else None,
@@ -130,4 +131,5 @@ class Member(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
         listed = self.listed.read(tagger, len(self.endings)) if self.listed else None
         rivals = self.rivals.read(tagger) if self.rivals else None
         bases = self.bases.read() if self.bases else None
-        return LemmaTable(edits, self.endings, self.cautious, listed, rivals, bases)
+        version = 3 if self.cautious or listed or rivals or bases else 2
+        return LemmaTable(edits, self.endings, listed, rivals, bases, version)

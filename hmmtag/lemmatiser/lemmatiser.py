@@ -1,25 +1,32 @@
-"""Gives the words of a batch their lemmas. `kernels/lemmatiser/choice.pyx` says in what order."""
+"""Gives the words of a batch their lemmas, from the first of these sources that has an answer.
+
+1. Its neighbours, if the treebank has several lemmas for it in its state: `context.py`.
+2. The treebank, for this word and state. This and the next three are in the kernel `sources.pyx`.
+3. The dictionary's irregular forms.
+4. The treebank, for this word in another state of the same first field.
+5. The word itself, in a state that is seldom inflected.
+6. A guess at its ending (`guessing.pyx`), and in some languages at its beginning (`beginnings.py`).
+"""
 
 import numpy as np
 
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.lemmatiser.chooser import chooser_for
-from hmmtag.lemmatiser.context import ContextChooser
+from hmmtag.lemmatiser.context import ContextSource
 from hmmtag.lemmatiser.table import LemmaTable
 from hmmtag.text.batch import Batch
 
 
 class Lemmatiser:
     def __init__(self, tagger: Tagger, table: LemmaTable) -> None:
-        self._tagger, self._by_word = tagger, chooser_for(tagger, table)
-        self._by_context = ContextChooser(tagger, table.rivals) if table.rivals else None
+        self._tagger, self._by_word = tagger, table.sources(tagger)
+        self._by_context = ContextSource(tagger, table.rivals) if table.rivals else None
         self._by_base = None
         if table.bases:  # Most languages have none, and need not import their code.
-            from hmmtag.lemmatiser.base_choice import BaseChooser
+            from hmmtag.lemmatiser.beginnings import BaseSource
 
-            self._by_base = BaseChooser(tagger, table, table.bases, self._by_word)
+            self._by_base = BaseSource(tagger, table, table.bases, self._by_word)
 
     def lemmas(self, batch: Batch, states: Ints) -> Strings:
         """Of the words under those states."""

@@ -2,9 +2,14 @@
 
 from typing import NamedTuple
 
+from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.kernels.arrays import Ints
+from hmmtag.kernels.lemmatiser.dictionary import DictionaryLemmas
+from hmmtag.kernels.lemmatiser.sources import Sources
 from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.dictionary import Entries
+from hmmtag.kernels.tagger.lexicon import Lexicon
 
 CASINGS = 3  # As typed, in small letters, and with a capital.
 MOST_RIVALS = 3
@@ -28,7 +33,7 @@ class ListedLemmas(NamedTuple):
 class Ambiguity(NamedTuple):
     """A word that has several lemmas in one state."""
 
-    fold: str  # The word in small letters.
+    word: str  # In small letters.
     state: int
     lemmas: list[str]  # The commonest first.
 
@@ -55,11 +60,20 @@ class Bases(NamedTuple):
 class LemmaTable(NamedTuple):
     edits: Sparse  # A row for each labelled word. Each value is ending * CASINGS + casing.
     endings: list[Ending]
-    is_cautious: bool = True  # False in a model of version 2, which must guess as it always has.
     listed: ListedLemmas | None = None
     rivals: Rivals | None = None
     bases: Bases | None = None
+    format_version: int = 3  # Of the file that it came from.
 
-    @property
-    def format_version(self) -> int:
-        return 3 if self.is_cautious or self.listed or self.rivals or self.bases else 2
+    def sources(
+        self, tagger: Tagger, lexicon: Lexicon | None = None, groups: Ints | None = None
+    ) -> Sources:
+        """The kernel. A table may have words and states of its own, in place of the tagger's."""
+        lexicon = lexicon or tagger.lexicon
+        groups = tagger.view().of_state if groups is None else groups
+        if self.listed is None:
+            return Sources(lexicon, self.edits, self.endings, groups, None, [])
+
+        irregular, patterns, *tables = self.listed
+        dictionary = DictionaryLemmas(tagger.guesser.dictionary.entries, irregular, *tables)
+        return Sources(lexicon, self.edits, self.endings, groups, dictionary, patterns)

@@ -9,22 +9,22 @@ from hmmtag.corpus.lexicons.tagmaps import Analysis
 from hmmtag.hmm.labelled import Labelled
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.lemmatiser.base_training import train_bases
-from hmmtag.lemmatiser.cells import Cells
-from hmmtag.lemmatiser.context_training import train_rivals
-from hmmtag.lemmatiser.dictionary_training import table_with_dictionary
+from hmmtag.lemmatiser.beginnings_training import train_bases
+from hmmtag.lemmatiser.context import train_rivals
+from hmmtag.lemmatiser.dictionary import table_with_dictionary
 from hmmtag.lemmatiser.table import LemmaTable
+from hmmtag.lemmatiser.treebank import TreebankLemmas
 
 
 def train_lemmatiser(corpus: Labelled, tagger: Tagger, analyses: Sequence[Analysis]) -> LemmaTable:
     """`analyses` are the lemmas of the tagger's dictionary, if it gave any."""
     corpus = _without_fragments(corpus)
-    cells = Cells.of(corpus)
+    treebank = TreebankLemmas.of(corpus)
     if tagger.guesser.dictionary:
-        table = table_with_dictionary(cells, tagger, analyses)
+        table = table_with_dictionary(treebank, tagger, analyses)
     else:
-        table = cells.table(tagger.lexicon)
-    bases = train_bases(corpus, cells, tagger, table, bool(analyses))
+        table = treebank.table(tagger.lexicon)
+    bases = train_bases(corpus, treebank, tagger, table, bool(analyses))
     return table._replace(rivals=train_rivals(corpus, tagger), bases=bases)
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import hmmtag
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.lemmatiser.bases import bases_of
+from hmmtag.lemmatiser.beginnings import bases_of
 from tests.cli.lemma_language import LISTED, NOUNS, REGULAR, VERBS, dictionary, lemmas, train
 from tests.support import RAW, read_json, run, write
 

@@ -2,6 +2,3 @@ from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.text.strings import Strings
 
 def find_edits(words: Strings, lemmas: Strings, is_turkic: bool) -> Ints: ...
-
-class Endings:
-    def __init__(self, endings: list[tuple[int, str]], is_turkic: bool) -> None: ...

@@ -1,7 +1,7 @@
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.dictionary import Entries
 
-class Listed:
+class DictionaryLemmas:
     def __init__(
         self,
         words: Entries,

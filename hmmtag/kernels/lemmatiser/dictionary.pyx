@@ -24,7 +24,7 @@ cdef inline double cell(Sparse table, int32_t row, int32_t column) noexcept nogi
 
 
 @cython.final
-cdef class Listed:
+cdef class DictionaryLemmas:
     """`words` is the tagger's dictionary. See `ListedLemmas` for the rest."""
 
     def __cinit__(
@@ -34,9 +34,9 @@ cdef class Listed:
         self.words, self.irregular = words, irregular
         self.by_state, self.by_group, self.headwords = by_state, by_group, headwords
 
-    cdef int standing(self, Text fold, bint has_capital, int32_t group) noexcept nogil:
+    cdef int standing(self, Text lower, bint has_capital, int32_t group) noexcept nogil:
         """HEADWORD if it is a lemma of that group, or LISTED if it is any other word."""
-        cdef Text classes = self.words.classes_of(fold)
+        cdef Text classes = self.words.classes_of(lower)
         cdef Py_ssize_t at = 0
         while at < classes.size:
             if <int>cell(self.headwords, group, next_class(classes, &at)) & 1 << has_capital:
@@ -44,10 +44,10 @@ cdef class Listed:
         return LISTED if classes.size else UNLISTED
 
     cdef Py_ssize_t endings_of(
-        self, Text fold, int32_t state, int32_t group, int32_t limit, Candidate* out
+        self, Text lower, int32_t state, int32_t group, int32_t limit, Candidate* out
     ) noexcept nogil:
         """Those of an irregular form whose classes suit the state best. All are below `limit`."""
-        cdef Text pairs = self.irregular.classes_of(fold)
+        cdef Text pairs = self.irregular.classes_of(lower)
         cdef Py_ssize_t i, at = 0, found = 0, kept = 0
         cdef int32_t name, ending
         cdef double fit, best = 0

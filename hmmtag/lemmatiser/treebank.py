@@ -1,4 +1,4 @@
-"""Words with their lemmas, as training holds them."""
+"""The treebank's lemmas, and the edits that lead to them from its words."""
 
 from typing import NamedTuple
 
@@ -6,16 +6,16 @@ import numpy as np
 
 from hmmtag.hmm.labelled import Labelled
 from hmmtag.kernels.arrays import Flags, Floats, Ints
-from hmmtag.kernels.lemmatiser.choice import Chooser
 from hmmtag.kernels.lemmatiser.edits import find_edits
+from hmmtag.kernels.lemmatiser.sources import Sources
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.lemmatiser.table import CASINGS, Ending, LemmaTable
-from hmmtag.text.strings import distinct
+from hmmtag.text.strings import distinct, overlaid
 
 
-class Cells(NamedTuple):
+class TreebankLemmas(NamedTuple):
     """Each word of the treebank in each of its states, with its commonest lemma."""
 
     words: Ints
@@ -24,23 +24,23 @@ class Cells(NamedTuple):
     counts: Floats
 
     @staticmethod
-    def of(corpus: Labelled) -> "Cells":
+    def of(corpus: Labelled) -> "TreebankLemmas":
         assert corpus.lemmas is not None
         (names, ids), states = corpus.lemmas, len(corpus.states)
         keys = (corpus.word_ids.astype(np.int64) * states + corpus.state_ids)[ids >= 0]
         cells, cell = np.unique(keys, return_inverse=True)
         counts = Sparse.of_cells(cell, ids[ids >= 0], 1.0, (len(cells), len(names)))
-        return Cells(cells // states, cells % states, names[counts.best()], counts.sums())
+        return TreebankLemmas(cells // states, cells % states, names[counts.best()], counts.sums())
 
     @staticmethod
-    def of_table(table: LemmaTable, chooser: Chooser, lexicon: Lexicon) -> "Cells":
-        """Those that a table was made of, given its chooser."""
+    def of_table(table: LemmaTable, sources: Sources, lexicon: Lexicon) -> "TreebankLemmas":
+        """Those that a table was made of, given its sources."""
         words, states = table.edits.rows, table.edits.columns
-        lemmas = chooser.lemmas(lexicon.words.strings()[words], states)
-        return Cells(words, states, lemmas, lexicon.labelled.at(words, states).clip(min=1))
+        lemmas = sources.lemmas(lexicon.words.strings()[words], states)
+        return TreebankLemmas(words, states, lemmas, lexicon.labelled.at(words, states).clip(min=1))
 
-    def where(self, keep: Flags | Ints) -> "Cells":
-        return Cells._make(column[keep] for column in self)
+    def where(self, keep: Flags | Ints) -> "TreebankLemmas":
+        return TreebankLemmas._make(column[keep] for column in self)
 
     def table(self, lexicon: Lexicon) -> LemmaTable:
         words = lexicon.words.strings()[self.words]
@@ -70,3 +70,8 @@ def edits_between(words: Strings, lemmas: Strings, lexicon: Lexicon) -> tuple[In
     kinds, ending = np.unique(drops * len(additions) + added, return_inverse=True)
     endings = [(x // len(additions), additions[x % len(additions)]) for x in kinds.tolist()]
     return ending * CASINGS + casings, endings
+
+
+def with_rows(strings: Strings, rows: Ints, others: Strings) -> Strings:
+    """With `others` on those rows, which rise."""
+    return overlaid(strings, np.bincount(rows, minlength=len(strings)) > 0, others)

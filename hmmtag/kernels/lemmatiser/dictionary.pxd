@@ -11,11 +11,11 @@ cdef enum:
 
 
 @cython.final
-cdef class Listed:
+cdef class DictionaryLemmas:
     cdef Entries words, irregular
     cdef Sparse by_state, by_group, headwords
 
-    cdef int standing(self, Text fold, bint has_capital, int32_t group) noexcept nogil
+    cdef int standing(self, Text lower, bint has_capital, int32_t group) noexcept nogil
     cdef Py_ssize_t endings_of(
-        self, Text fold, int32_t state, int32_t group, int32_t limit, Candidate* out
+        self, Text lower, int32_t state, int32_t group, int32_t limit, Candidate* out
     ) noexcept nogil

@@ -11,17 +11,17 @@ import numpy as np
 
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.kernels.arrays import Floats, Ints
-from hmmtag.kernels.lemmatiser.beginnings import Beginnings, agreement
-from hmmtag.kernels.lemmatiser.evidence import features, log_odds
+from hmmtag.kernels.lemmatiser.beginnings import Beginnings, agreement, features
+from hmmtag.kernels.lemmatiser.guessing import Grounds
+from hmmtag.kernels.lemmatiser.sources import Sources
 from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.lemmatiser.cells import Cells
-from hmmtag.lemmatiser.chooser import chooser_of
 from hmmtag.lemmatiser.marks import Unmarker
-from hmmtag.lemmatiser.table import CASINGS, Beginning, LemmaTable, ListedLemmas
-from hmmtag.text.strings import distinct, only, overlaid
+from hmmtag.lemmatiser.table import CASINGS, Bases, Beginning, LemmaTable, ListedLemmas
+from hmmtag.lemmatiser.treebank import TreebankLemmas, with_rows
+from hmmtag.text.strings import distinct, only
 
 _LEAST_AGREEING = 2  # Letters of a base and its lemma.
 # In place of a beginning: the word starts as its lemma does, or is too unlike it to tell.
@@ -61,7 +61,7 @@ class Guesses(NamedTuple):
     keys: Ints  # A row of features for each trial.
 
     def chosen_by(self, classifier: Classifier) -> Strings:
-        best = _best_of_each(self.places, log_odds(classifier, self.keys))
+        best = _best_of_each(self.places, classifier.scores(self.keys)[:, 0])
         return with_rows(self.unchanged, self.places[best], self.lemmas[best])
 
 
@@ -70,11 +70,6 @@ def _best_of_each(places: Ints, scores: Floats | Ints) -> Ints:
     good = np.flatnonzero(scores > 0)
     good = good[np.lexsort((-scores[good], places[good]))]
     return good[np.diff(places[good], prepend=-1) > 0]
-
-
-def with_rows(strings: Strings, rows: Ints, others: Strings) -> Strings:
-    """With `others` on those rows, which rise."""
-    return overlaid(strings, np.bincount(rows, minlength=len(strings)) > 0, others)
 
 
 def bases_of(
@@ -93,7 +88,7 @@ def bases_of(
 
 
 class BaseGuesser:
-    """`words` has each cell's word without its marks. `table` gives what a dictionary adds.
+    """`words` has each treebank word without its marks. `table` gives what a dictionary adds.
 
     Each state has a twin for the words whose beginning changes, since they may take other endings,
     as German participles in ge- do.
@@ -103,7 +98,7 @@ class BaseGuesser:
         self,
         tagger: Tagger,
         table: LemmaTable,
-        cells: Cells,
+        treebank: TreebankLemmas,
         words: Strings,
         beginnings: list[Beginning],
     ) -> None:
@@ -112,21 +107,21 @@ class BaseGuesser:
         self._dropped = np.array([len(dropped) for dropped, _ in beginnings], np.int64)
         self._kinds = _kinds_of(beginnings)
 
-        bases, taken = bases_of(words, cells.lemmas, beginnings, tagger.lexicon)
-        cells = cells._replace(states=cells.states + self._to_twin * (taken >= 0))
-        self._known, cells = _filed_under(bases, cells, 2 * self._to_twin)
-        own = cells.table(self._known)
+        bases, taken = bases_of(words, treebank.lemmas, beginnings, tagger.lexicon)
+        treebank = treebank._replace(states=treebank.states + self._to_twin * (taken >= 0))
+        self._known, treebank = _filed_under(bases, treebank, 2 * self._to_twin)
+        own = treebank.table(self._known)
         if table.listed:  # It refers to the table's endings by number.
             edits = own.edits.with_values(own.edits.values + CASINGS * len(table.endings))
             listed = _for_twins_too(table.listed, self._to_twin)
             own = LemmaTable(edits, table.endings + own.endings, listed=listed)
-        self._chooser = chooser_of(self._known, np.tile(self._groups, 2), own, tagger)
+        self._sources = own.sources(tagger, self._known, np.tile(self._groups, 2))
 
     def guesses(self, asked: Asked) -> Guesses:
-        unchanged, word_grounds = self._chooser.with_grounds(asked.words, asked.states)
+        unchanged, word_grounds = self._sources.with_grounds(asked.words, asked.states)
         places, beginnings, bases = self._beginnings.tried_on(asked.words)
         states = asked.states[places]
-        lemmas, base_grounds = self._chooser.with_grounds(bases, states + self._to_twin)
+        lemmas, base_grounds = self._sources.with_grounds(bases, states + self._to_twin)
 
         facts = np.column_stack(
             [
@@ -137,6 +132,29 @@ class BaseGuesser:
         )
         keys = features(self._known, asked.words[places], bases, asked.words_before[places], facts)
         return Guesses(unchanged, places, beginnings, lemmas, keys)
+
+
+class BaseSource:
+    """Takes over the words to which neither the treebank nor the dictionary gives a lemma."""
+
+    def __init__(self, tagger: Tagger, table: LemmaTable, bases: Bases, by_word: Sources) -> None:
+        self._lexicon, self._by_word, self._bases = tagger.lexicon, by_word, bases
+        self._unmarker = Unmarker(bases.marks)
+        treebank = TreebankLemmas.of_table(table, by_word, tagger.lexicon)
+        words = self._unmarker.unmarked(tagger.lexicon.words.strings()[treebank.words])
+        self._guesser = BaseGuesser(tagger, table, treebank, words, bases.beginnings)
+
+    def lemmas(self, words: Strings, states: Ints, bounds: Ints) -> Strings:
+        # A dictionary's regular forms are left out of the model, and must be guessed as words.
+        has_lemmas = self._bases.dictionary_has_lemmas
+        lemmas, grounds = self._by_word.with_grounds(words, states, may_guess=has_lemmas)
+        places = np.flatnonzero(grounds > Grounds.IRREGULAR)
+        if has_lemmas:
+            places = places[~self._by_word.are_listed(words[places])]
+
+        asked = Asked.at(places, words, states, bounds, self._unmarker, self._lexicon)
+        guessed = self._guesser.guesses(asked).chosen_by(self._bases.classifier)
+        return with_rows(lemmas, places, guessed)
 
 
 def _for_twins_too(listed: ListedLemmas, to_twin: int) -> ListedLemmas:
@@ -155,11 +173,13 @@ def _kinds_of(beginnings: list[Beginning]) -> Ints:
     return distinct(Strings.of(changes))[1]
 
 
-def _filed_under(bases: Strings, cells: Cells, states: int) -> tuple[Lexicon, Cells]:
-    """A lexicon of the bases, and the commonest cell of each base in each state."""
+def _filed_under(
+    bases: Strings, treebank: TreebankLemmas, states: int
+) -> tuple[Lexicon, TreebankLemmas]:
+    """A lexicon of the bases, and the commonest lemma of each base in each state."""
     names, ids = distinct(bases)
     order = np.array(sorted(range(len(names)), key=names.__getitem__), np.int64)
-    cells = cells._replace(words=np.argsort(order)[ids])
-    counts = Sparse.of_cells(cells.words, cells.states, cells.counts, (len(names), states))
-    commonest = _best_of_each(cells.words * states + cells.states, cells.counts)
-    return Lexicon(Strings.of(names)[order], counts), cells.where(commonest)
+    treebank = treebank._replace(words=np.argsort(order)[ids])
+    counts = Sparse.of_cells(treebank.words, treebank.states, treebank.counts, (len(names), states))
+    commonest = _best_of_each(treebank.words * states + treebank.states, treebank.counts)
+    return Lexicon(Strings.of(names)[order], counts), treebank.where(commonest)

@@ -1,31 +1,19 @@
-from enum import IntEnum
-
 from hmmtag.kernels.arrays import Flags, Ints
-from hmmtag.kernels.lemmatiser.edits import Endings
-from hmmtag.kernels.lemmatiser.listed import Listed
+from hmmtag.kernels.lemmatiser.dictionary import DictionaryLemmas
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.text.strings import Strings
 
-class Grounds(IntEnum):
-    SEEN = ...
-    IRREGULAR = ...
-    GIVES_LEMMA = ...
-    GIVES_HEADWORD = ...
-    GIVES_WORD = ...
-    GIVES_NOTHING_KNOWN = ...
-
-class Chooser:
+class Sources:
     def __init__(
         self,
         lexicon: Lexicon,
         edits: Sparse,
-        endings: Endings,
+        endings: list[tuple[int, str]],
         groups: Ints,
-        listed: Listed | None,
-        is_cautious: bool,
+        dictionary: DictionaryLemmas | None,
+        patterns: list[tuple[str, int, int]],
     ) -> None: ...
-    def add_patterns(self, patterns: list[tuple[str, int, int]]) -> None: ...
     def lemmas(self, words: Strings, states: Ints) -> Strings: ...
     def with_grounds(
         self, words: Strings, states: Ints, may_guess: bool = True

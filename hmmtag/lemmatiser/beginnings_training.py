@@ -17,12 +17,10 @@ from hmmtag.kernels.lemmatiser.beginnings import find_beginnings
 from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.lemmatiser.bases import UNCLEAR, Asked, BaseGuesser, Guesses, bases_of
-from hmmtag.lemmatiser.cells import Cells, copies_in
-from hmmtag.lemmatiser.chooser import chooser_for
-from hmmtag.lemmatiser.mark_training import learn_marks
-from hmmtag.lemmatiser.marks import Unmarker
+from hmmtag.lemmatiser.beginnings import UNCLEAR, Asked, BaseGuesser, Guesses, bases_of
+from hmmtag.lemmatiser.marks import Unmarker, learn_marks
 from hmmtag.lemmatiser.table import Bases, Beginning, LemmaTable, Marks
+from hmmtag.lemmatiser.treebank import TreebankLemmas, copies_in
 from hmmtag.linear.learning import Examples, Schedule, fit_candidates
 from hmmtag.text.strings import are_equal, only
 
@@ -50,20 +48,24 @@ class _Part(NamedTuple):
 
 
 def train_bases(
-    corpus: Labelled, cells: Cells, tagger: Tagger, table: LemmaTable, dictionary_has_lemmas: bool
+    corpus: Labelled,
+    treebank: TreebankLemmas,
+    tagger: Tagger,
+    table: LemmaTable,
+    dictionary_has_lemmas: bool,
 ) -> Bases | None:
     """None if endings are all that the language needs."""
     lexicon = tagger.lexicon
-    folds = lexicon.folds.strings()[lexicon.fold_of_word[cells.words]]
-    lemmas = lexicon.folded(cells.lemmas)[0]
-    experiment = _Experiment(corpus, cells, tagger, table, dictionary_has_lemmas)
+    words = lexicon.folds.strings()[lexicon.fold_of_word[treebank.words]]
+    lemmas = lexicon.folded(treebank.lemmas)[0]
+    experiment = _Experiment(corpus, treebank, tagger, table, dictionary_has_lemmas)
 
-    marks = learn_marks(folds, lemmas)
+    marks = learn_marks(words, lemmas)
     if marks.dropped and experiment.right(marks) < experiment.right(Marks()):
         marks = Marks()  # As where an accent moves, and so is dropped only to be put back.
 
-    common = _common_beginnings(Unmarker(marks).unmarked(folds), lemmas)
-    if sum(common.values()) >= _LEAST_CHANGED * len(folds):
+    common = _common_beginnings(Unmarker(marks).unmarked(words), lemmas)
+    if sum(common.values()) >= _LEAST_CHANGED * len(words):
         parts = list(experiment.held_out(marks, list(common)))
         if _right_unseen(parts) >= experiment.right(marks) + _LEAST_GAIN:
             return Bases(marks, list(common), _fitted(parts), dictionary_has_lemmas)
@@ -83,26 +85,26 @@ def _common_beginnings(words: Strings, lemmas: Strings) -> dict[Beginning, int]:
 
 class _Experiment(NamedTuple):
     corpus: Labelled
-    cells: Cells
+    treebank: TreebankLemmas
     tagger: Tagger
     table: LemmaTable
     dictionary_has_lemmas: bool
 
     def held_out(self, marks: Marks, beginnings: list[Beginning]) -> Iterator[_Part]:
-        cells, lexicon, asked = self.cells, self.tagger.lexicon, self._as_first_seen(marks)
-        _, taken = bases_of(asked.words, cells.lemmas, beginnings, lexicon)
+        treebank, lexicon, asked = self.treebank, self.tagger.lexicon, self._as_first_seen(marks)
+        _, taken = bases_of(asked.words, treebank.lemmas, beginnings, lexicon)
         asked = _with_mishaps(asked)
-        parts = lexicon.fold_of_word[cells.words] % _PARTS
+        parts = lexicon.fold_of_word[treebank.words] % _PARTS
         used = min(_PARTS, max(2, round(_PARTS * _ENOUGH_HELD / len(parts))))
         worth = self._worth(parts < used)
         for part in range(used):
             is_held = parts == part
-            rest, words = cells.where(~is_held), asked.words[~is_held]
+            rest, words = treebank.where(~is_held), asked.words[~is_held]
             guesser = BaseGuesser(self.tagger, self.table, rest, words, beginnings)
             guesses = guesser.guesses(Asked._make(column[is_held] for column in asked))
             wanted = taken[is_held][guesses.places]
             answers = np.where(wanted == UNCLEAR, -1, guesses.beginnings == wanted)
-            yield _Part(guesses, cells.lemmas[is_held], worth[is_held], answers)
+            yield _Part(guesses, treebank.lemmas[is_held], worth[is_held], answers)
 
     def right(self, marks: Marks) -> float:
         """The share that is guessed right with no beginnings."""
@@ -110,19 +112,19 @@ class _Experiment(NamedTuple):
 
     def _worth(self, is_held: Flags) -> Floats:
         """Shared equally by the rarest words that the dictionary gives no lemma."""
-        counts = self.cells.counts
+        counts = self.treebank.counts
         matters = is_held & (counts <= copies_in(counts))
         if self.dictionary_has_lemmas:
-            words = self.tagger.lexicon.words.strings()[self.cells.words]
-            matters &= ~chooser_for(self.tagger, self.table).are_listed(words)
+            words = self.tagger.lexicon.words.strings()[self.treebank.words]
+            matters &= ~self.table.sources(self.tagger).are_listed(words)
         return matters / max(int(matters.sum()), 1)
 
     def _as_first_seen(self, marks: Marks) -> Asked:
-        """Each cell's word, where it first has that state."""
+        """Each treebank word, where it first has that state."""
         corpus, lexicon, states = self.corpus, self.tagger.lexicon, len(self.corpus.states)
         keys = corpus.word_ids.astype(np.int64) * states + corpus.state_ids
         keys, places = np.unique(keys, return_index=True)
-        places = places[np.searchsorted(keys, self.cells.words * states + self.cells.states)]
+        places = places[np.searchsorted(keys, self.treebank.words * states + self.treebank.states)]
         words = lexicon.words.strings()[corpus.word_ids]
         return Asked.at(places, words, corpus.state_ids, corpus.bounds, Unmarker(marks), lexicon)
 
