@@ -1,8 +1,7 @@
 """Opening files: compressed ones transparently, and outputs so that they appear whole or not."""
 
-from hmmtag.files.compression import decompressed, without_compression
 from hmmtag.files.drafts import Drafts, cannot_write, is_closed_pipe, replacing
-from hmmtag.files.opening import StrPath, read_bytes, reading
+from hmmtag.files.opening import StrPath, decompressed, read_bytes, reading, without_compression
 
 __all__ = [
     "Drafts",

@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import IO, NamedTuple, Self
 
 from hmmtag.errors import InputError
-from hmmtag.files.compression import compressing
-from hmmtag.files.opening import StrPath
+from hmmtag.files.opening import StrPath, compressing
 
 _MOST_LINKS = 40
 _ANYONE_WRITES = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH

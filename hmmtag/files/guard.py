@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from hmmtag.errors import InputError, OptionError
-from hmmtag.files.compression import without_compression
 from hmmtag.files.drafts import cannot_write, descriptor_of, is_stream, require_writable, status_of
+from hmmtag.files.opening import without_compression
 
 STANDARD = "-"  # Standard input or output.
 

@@ -27,6 +27,19 @@ _RECORD, _DRAFT = "hmmtag-treebank.json", ".fetching-"
 _ABANDONED_SECONDS = 24 * 60 * 60
 _BYTES_JUDGED = 1 << 20
 
+# In an archive's one top folder. Only the last part is used as a name, and it cannot leave ours.
+_WANTED = (
+    r"(?a)\w[\w.-]*/([\w-]{1,100}-ud-(?:train|dev|test)[\w-]{0,40}\.conllu"
+    r"|(?:LICENSE|README)(?:\.txt|\.md)?)"
+)
+_MOST_BYTES = 4 << 30  # Several times the largest treebank.
+_LICENCE_NAMES = (
+    r"(?m)^License:[ \t]*(\S.*)",  # In the README's table for machines.
+    r"\b((?:CC[ -]|Creative Commons )?BY(?:-NC)?(?:-SA|-ND)? \d\.\d)",
+    r"(Attribution(?:-[A-Za-z]+)* \d\.\d)",
+    r"creativecommons\.org/licenses/(by[a-z-]*/\d\.\d)",
+)
+
 
 class _Record(msgspec.Struct):
     treebank: str
@@ -127,18 +140,16 @@ def _whole_entry(folder: Path) -> Entry | None:
 def _fetch(name: Name, folder: Path, watcher: Watcher) -> Entry:
     from tempfile import TemporaryDirectory
 
-    from hmmtag.treebanks.archive import licence_in, unpack
-
     folder.parent.mkdir(parents=True, exist_ok=True)
     _sweep(folder.parent)
     with TemporaryDirectory(prefix=_DRAFT, dir=folder.parent) as work:
         archive, draft, old = (Path(work, x) for x in ("archive.zip", "new", "old"))
         _download_archive(name, archive, watcher)
         draft.mkdir()
-        unpack(name, archive, draft)
+        _unpack(name, archive, draft)
 
         sizes = {path.name: path.stat().st_size for path in sorted(draft.iterdir())}
-        record = _Record(name.treebank, RELEASE, licence_in(draft), sizes)
+        record = _Record(name.treebank, RELEASE, _licence_in(draft), sizes)
         _require_part(name, Entry(draft, record))
         (draft / _RECORD).write_bytes(msgspec.json.encode(record))
 
@@ -201,3 +212,38 @@ def _require_part(name: Name, entry: Entry) -> None:
 
 def _in_natural_order(name: str) -> str:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(9), name.removesuffix(".conllu"))
+
+
+def _unpack(name: Name, archive: Path, folder: Path) -> None:
+    """Take only its text, its README and its licence."""
+    import shutil
+    import zipfile
+    import zlib
+
+    try:
+        with zipfile.ZipFile(archive) as packed:
+            members = {
+                found[1]: member
+                for member in packed.infolist()
+                if (found := re.fullmatch(_WANTED, member.filename))
+            }
+            if sum(member.file_size for member in members.values()) > _MOST_BYTES:
+                raise name.error("its archive is too large for a treebank", "check HMMTAG_UD_URL")
+            for file, member in members.items():
+                with packed.open(member) as source, (folder / file).open("wb") as target:
+                    shutil.copyfileobj(source, target)
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
+        remedy = "run this again; behind a proxy or a login page, check that the web can be reached"
+        raise name.error(f"the download is damaged or cut short: {error}", remedy) from None
+
+
+def _licence_in(folder: Path) -> str:
+    readme, licence = (
+        "\n".join(x.read_text("utf-8", "replace") for x in sorted(folder.glob(pattern)))
+        for pattern in ("README*", "LICENSE*")
+    )
+    stated, *others = _LICENCE_NAMES
+    found = re.search(stated, readme) or next(
+        filter(None, (re.search(pattern, licence) for pattern in others)), None
+    )
+    return (found[1] if found else licence.strip().partition("\n")[0]).strip()[:100] or "not stated"

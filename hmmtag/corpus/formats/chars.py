@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from hmmtag.corpus.parsing.format import Block
-from hmmtag.corpus.parsing.running import Running
+from hmmtag.corpus.parsing.format import Block, Running
 from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.text.batch import Batch

@@ -23,9 +23,10 @@ from hmmtag.corpus.universal.writing import (
     without_keys,
 )
 from hmmtag.errors import InputError, OptionError, listed, quoted
+from hmmtag.kernels.arrays import Flags
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.text.batch import NO_TAG, Batch
-from hmmtag.text.strings import distinct, or_else, splice
+from hmmtag.text.strings import distinct, or_else, overlaid, splice
 
 _OLD_NAMES = {"upostag": "upos", "xpostag": "xpos"}
 _DECLARATION = r"#\s*global\.columns\s*=(.*)"  # Of CoNLL-U Plus.
@@ -192,9 +193,7 @@ class Conllu(Format):
         return with_sentence_ids(data, first)
 
     def written(self, batch: Batch) -> Written | None:
-        from hmmtag.corpus.universal.reading import written_text
-
-        return written_text(batch, self.columns) if self.has_usual_columns() else None
+        return _written_text(batch, self.columns) if self.has_usual_columns() else None
 
     def named_fields(self, options: ReadOptions) -> tuple[str, ...]:
         """--tag may be speaking of the input's columns, which say nothing of these."""
@@ -243,6 +242,56 @@ def _usual_fields(names: tuple[str, ...], options: ReadOptions) -> tuple[str, ..
         remedy = f"name another with --tag: it has {listed(names)}"
         raise InputError(f"this file has no column {learnt[0].upper()}", remedy)
     return (others[0],)
+
+
+def _written_text(batch: Batch, columns: tuple[str, ...]) -> Written:
+    """The batch must have words, and be a whole block."""
+    block, rows = Block.of(batch), rows_of(batch)
+    every, words = Rows.scanned(block, "tabs"), batch.words
+    next_word = np.searchsorted(rows.firsts, every.firsts)
+    misc = columns.index("misc") if "misc" in columns else len(columns)
+
+    def are_spaced(rows: Rows) -> Flags:
+        cells, which = distinct(rows.column(misc))
+        return np.array(["SpaceAfter=No" not in cell for cell in cells], np.bool_)[which]
+
+    is_spaced, sizes = are_spaced(rows), np.ones(len(words), np.int64)
+    ids = every.column(columns.index("id") if "id" in columns else len(columns))
+    is_range = (
+        (ids.rfind(ord("-")) >= 0) & (every.widths >= len(columns)) & (next_word < len(words))
+    )
+    is_range &= every.column(columns.index("form")).sizes > 0
+    sentence_ends = np.repeat(batch.bounds[1:], np.diff(batch.bounds))
+    covered_to = 0
+    for row, id in zip(np.flatnonzero(is_range).tolist(), ids[is_range].tolist(), strict=True):
+        first, found = next_word[row], re.fullmatch(r"(\d{1,9})-(\d{1,9})", id)
+        size = min(int(found[2]) - int(found[1]) + 1, sentence_ends[first] - first) if found else 0
+        if size < 2 or first < covered_to:
+            is_range[row] = False
+            continue
+        covered_to = first + size
+        sizes[first:covered_to], sizes[first] = 0, size
+
+    ranges = every.only(is_range)
+    tokens = overlaid(words, sizes > 1, ranges.column(columns.index("form")))
+    is_spaced[sizes > 1] = are_spaced(ranges)
+
+    firsts = every.column(0)
+    opens_paragraph = np.zeros(len(words) + 1, np.bool_)
+    opens_paragraph[next_word[firsts.startswith(b"# newpar") | firsts.startswith(b"# newdoc")]] = (
+        True
+    )
+    opens_paragraph[0] |= block.line == 1
+
+    kept, opens = sizes > 0, batch.opens
+    return Written(
+        tokens[kept],
+        sizes[kept],
+        is_spaced[kept],
+        opens[kept],
+        (opens_paragraph[:-1] & opens)[kept],
+        words,
+    )
 
 
 FORMAT = Conllu()

@@ -6,10 +6,8 @@ from dataclasses import dataclass
 from hmmtag.corpus.formats import xml
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.cutting import Cutter
-from hmmtag.corpus.parsing.extracted import Extracted
-from hmmtag.corpus.parsing.format import Evidence, Layout
-from hmmtag.corpus.parsing.head import Head
-from hmmtag.corpus.parsing.pages import PAGE_EXTENSIONS, starts_a_page
+from hmmtag.corpus.parsing.format import Evidence, Extracted, Layout
+from hmmtag.corpus.parsing.head import PAGE_EXTENSIONS, Head, starts_a_page
 from hmmtag.text.batch import Passage
 
 # Words in elements that `xml` does not know. Its refusal is better than the loss of their tags.

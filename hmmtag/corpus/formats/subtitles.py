@@ -3,8 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from hmmtag.corpus.parsing.extracted import Extracted
-from hmmtag.corpus.parsing.format import Evidence
+from hmmtag.corpus.parsing.format import Evidence, Extracted
 from hmmtag.corpus.parsing.head import Head
 
 _BREAK = r"(?:\r\n?+|\n)"

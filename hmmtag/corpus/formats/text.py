@@ -7,9 +7,8 @@ from itertools import pairwise
 
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.cutting import Cutter
-from hmmtag.corpus.parsing.format import Block, Layout
+from hmmtag.corpus.parsing.format import Block, Layout, Running
 from hmmtag.corpus.parsing.head import Head
-from hmmtag.corpus.parsing.running import Running
 from hmmtag.text.batch import Batch, Lines, Passage
 
 _CONTEXT_BYTES = 1 << 12  # Far more than any decision of a tokeniser looks at.

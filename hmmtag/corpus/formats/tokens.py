@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from hmmtag.corpus.parsing.format import Block, format_of
-from hmmtag.corpus.parsing.running import Running
+from hmmtag.corpus.parsing.format import Block, Running, format_of
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.text.batch import Batch
 from hmmtag.text.strings import PADDING, escape_spaces, unescape_spaces

@@ -7,16 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.corpus.markup.editorial import edited
-from hmmtag.corpus.markup.sentences import SentenceElement, sentence_element
-from hmmtag.corpus.markup.tags import BLANK, CLOSING, OPENING, Attribute, Tags, text_of
+from hmmtag.corpus.markup.tags import BLANK, CLOSING, OPENING, Attribute, Checker, Tags, text_of
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.corpus.parsing import stops
 from hmmtag.corpus.parsing.columns import PROBABILITY, text_columns
 from hmmtag.corpus.parsing.cutting import Cutter, line_end
 from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout
-from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
-from hmmtag.corpus.parsing.pages import starts_a_page
+from hmmtag.corpus.parsing.head import HEAD_BYTES, Head, starts_a_page
 from hmmtag.corpus.parsing.rows import tags_in
+from hmmtag.corpus.parsing.stops import SentenceElement, sentence_element
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.kernels.arrays import Flags, Ints, bounds_of
 from hmmtag.kernels.text.markup import stripped
@@ -277,8 +276,6 @@ class _XmlCutter(Cutter):
     """Each block is checked before it is given out."""
 
     def __init__(self, name: str, format: Xml) -> None:
-        from hmmtag.corpus.markup.checking import Checker
-
         super().__init__(name, format.last_end)
         self._format, self._checker, self._has_words = format, Checker(), False
 

@@ -1,9 +1,10 @@
 """What a format is. Each module of `formats` subclasses this, and overrides what it needs."""
 
-from collections.abc import Sequence
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from hmmtag.corpus.parsing.token_table import TableWriter
 from hmmtag.corpus.parsing.written import Written
 from hmmtag.errors import InputError, OptionError
 from hmmtag.kernels.arrays import Ints
+from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.text.batch import ONE_TAG, Batch, Documents, Lines, Passage
 
@@ -235,3 +237,49 @@ def rows_of(batch: Batch) -> Rows:
     rows = Block.of(batch).rows
     assert rows is not None
     return rows
+
+
+@dataclass(frozen=True)
+class Running(Format):
+    """An untagged format whose sequences are lines or, with --unwrap, paragraphs."""
+
+    has_tags = False
+    may_be_wrapped = True
+
+    is_wrapped: bool = False
+
+    def layout(self, head: Head) -> Layout:
+        return super().layout(head)._replace(format=replace(self, is_wrapped=head.options.unwrap))
+
+    def last_end(self, data: bytearray, start: int) -> int:
+        return (cutting.blank_line if self.is_wrapped else cutting.line_end)(data, start)
+
+    def pieces(
+        self, data: bytes, split_at: Literal["spaces", "unicode spaces"]
+    ) -> tuple[Strings, Ints]:
+        """What stands between white space, and the bounds of its lines or paragraphs."""
+        pieces, lines = scan(data, split_at)
+        if not self.is_wrapped:
+            return pieces, lines
+        return pieces, np.unique(
+            np.concatenate([[0], lines[1:][np.diff(lines) == 0], [len(pieces)]])
+        )
+
+
+class Extracted(Format):
+    """A format of which only the text is read."""
+
+    has_tags = False
+
+    @abstractmethod
+    def paragraphs(self, source: str) -> Iterable[str]:
+        """The text of a block. No sentence runs from one paragraph into the next."""
+
+    def parse(self, block: Block) -> Batch:
+        # A soft hyphen only says where a word may be broken.
+        lines = (
+            " ".join(x.replace("\xad", "").split()) for x in self.paragraphs(block.data.decode())
+        )
+        texts = Strings.of(["".join(f"{line}\n" for line in lines if line)])
+        batch = Batch.of_texts(texts, "paragraphs", ids=block._id(), places=np.zeros(1, np.int64))
+        return replace(batch, fields=block.layout.fields, origin=block)

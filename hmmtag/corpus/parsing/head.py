@@ -1,4 +1,4 @@
-"""The start of a file, from which its format is told."""
+"""The start of a file, from which its format and its encoding are told."""
 
 import re
 from dataclasses import dataclass
@@ -9,6 +9,10 @@ from hmmtag.corpus.options import ReadOptions
 from hmmtag.files import without_compression
 
 HEAD_BYTES, HEAD_LINES = 1 << 15, 100
+
+PAGE_EXTENSIONS = (".html", ".htm", ".xhtml")
+_PAGE_START = rb"(?is)(?:\s++|<\?xml[^>]*+>|<!--.*?-->)*+<(?:!doctype\s++html|html)[\s>]"
+_CHARSET = rb"""(?is)<!--.*?(?:-->|\Z)|<meta\s[^<>]*?\bcharset\s*+=[\s"']*+([\w.:-]++)"""
 
 
 def extension_of(name: str) -> str:
@@ -46,3 +50,12 @@ class Head:
     def tokens(self) -> list[str]:
         """What stands between spaces and tabs."""
         return re.findall("[^ \t\n]+", "\n".join(self.lines))
+
+
+def starts_a_page(data: bytes) -> bool:
+    return bool(re.match(_PAGE_START, data))
+
+
+def declared_charset(data: bytes) -> str | None:
+    """That of the first <meta> that names one."""
+    return next((found[1].decode() for found in re.finditer(_CHARSET, data) if found[1]), None)

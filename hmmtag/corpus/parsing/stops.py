@@ -1,4 +1,8 @@
-"""Finds the sentences of a list of words in which nothing marks them."""
+"""Finds sentences that no usual mark parts: at stops, or by an element of an unknown name."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +14,9 @@ from hmmtag.kernels.text.vocabulary import Vocabulary
 STOP_TAG = "SENT"  # TreeTagger's, which writes no other sign of a sentence's end.
 CLOSERS = ("''", ")", "]", "}", "”", "’", "-RRB-")
 DESCRIPTION = "a sentence ending at each stop"
+
+_LEAST_SHARE = 0.8  # Of the words. Headings may stand outside the sentences.
+_MOST_INNER_STOPS = 2  # For each element. With more, it is something like a chapter.
 
 
 def after_stops(words: Strings, tags: Strings) -> Flags:
@@ -28,3 +35,37 @@ def after_stops(words: Strings, tags: Strings) -> Flags:
     opens = np.zeros(len(words), np.bool_)
     opens[firsts[is_sure[is_stop][has_next] | ~goes_on]] = True
     return opens
+
+
+class SentenceElement(NamedTuple):
+    name: str
+    is_larger: bool  # Whether it holds many sentences after all, so that stops must part them.
+
+
+def sentence_element(items: Iterable[tuple[str, str]]) -> SentenceElement | None:
+    """The innermost one that holds the words, unless it is just the root.
+
+    Each item is "<" or ">" with the name of an element that opens or closes, or "" with a word.
+    """
+    opened, held, inner_stops = Counter[str](), Counter[str](), Counter[str]()
+    inside, stopped, words = dict[str, None](), set[str](), 0
+    for mark, text in items:
+        if mark == "<":
+            opened[text] += 1
+            inside[text] = None
+        elif mark == ">":
+            inside.pop(text, None)
+        if mark:
+            stopped.discard(text)
+            continue
+        words += 1
+        held.update(inside.keys())
+        inner_stops.update(stopped if text[:1].isupper() else ())
+        stopped = set(inside) if text in STOPS else set()
+
+    # One that holds a word or so each time marks tokens.
+    holders = [x for x in held if held[x] >= max(_LEAST_SHARE * words, 1.5 * opened[x])]
+    name = max(reversed(holders), key=opened.__getitem__, default="")
+    if opened[name] < 2:
+        return None
+    return SentenceElement(name, inner_stops[name] > _MOST_INNER_STOPS * opened[name])

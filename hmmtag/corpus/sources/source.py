@@ -12,7 +12,7 @@ from hmmtag.corpus.options import BLOCK_BYTES, ReadOptions
 from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.sources.blocks import read_blocks
 from hmmtag.files import decompressed, reading
-from hmmtag.files.resuming import resumed
+from hmmtag.files.opening import resumed
 
 STDIN = "<stdin>"
 NLTK = "nltk:"

@@ -1,1 +1,1 @@
-"""The parts of CoNLL-U that speak of raw text: tokens, ranges, spaces and sentence ids."""
+"""Writing valid CoNLL-U: its cells, ranges, spaces and sentence ids."""

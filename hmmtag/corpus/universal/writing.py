@@ -6,12 +6,21 @@ from collections.abc import Mapping
 import numpy as np
 
 from hmmtag.corpus.parsing.rows import tags_in
-from hmmtag.corpus.universal.spacing import unusual_spacing
 from hmmtag.corpus.universal.validity import composed, valid_cells
 from hmmtag.kernels.arrays import Flags, runs_of
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.text.batch import NO_TAG, Batch
-from hmmtag.text.strings import blanks, map_each, numerals, only, or_else, repeated
+from hmmtag.text.batch import NO_TAG, Batch, row_ending
+from hmmtag.text.strings import (
+    are_equal,
+    blanks,
+    having,
+    map_each,
+    map_where,
+    numerals,
+    only,
+    or_else,
+    repeated,
+)
 
 STANDARD = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
 _MISC_KEYS = {"confidence": "TagProb"}  # Any other column goes there under its own name.
@@ -19,6 +28,8 @@ _UNNUMBERED = b"# sent_id = \n"
 _NO_SPACE = b"SpaceAfter=No"
 _CONTROL_SPACES = [bytes([byte]) for byte in b"\t\n\v\f\r\x1c\x1d\x1e\x1f"]
 _WIDE_SPACE = "[\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]"
+
+_ESCAPES = {" ": "\\s", "\t": "\\t", "\r": "\\r", "\n": "\\n", "|": "\\p", "\\": "\\\\"}
 
 
 def misc_key(name: str) -> str:
@@ -67,7 +78,7 @@ def new_rows(batch: Batch, known: dict[str, Strings], in_misc: Mapping[str, Stri
         tags_in(known.get("head", blanks(len(words)))), Strings.of(["1", "0"])[batch.opens * 1]
     )
     relations = cells("deprel", Strings.of(["dep", "root"])[heads.equals(b"0") * 1])
-    spacing = unusual_spacing(batch, typed)
+    spacing = _unusual_spacing(batch, typed)
     if spacing:  # A multiword token's line is made from its last word.
         first_words = np.flatnonzero(~continues)[np.cumsum(~continues) - 1]
         spacing["SpacesBefore"] = spacing["SpacesBefore"][first_words]
@@ -134,3 +145,46 @@ def with_sentence_ids(data: bytes, first: int) -> tuple[bytes, int]:
     start, *sentences = (b"\n" + data).split(b"\n" + _UNNUMBERED)
     numbered = (b"\n# sent_id = %d\n%b" % pair for pair in enumerate(sentences, first))
     return b"".join([start, *numbered])[1:], first + len(sentences)
+
+
+def _unusual_spacing(batch: Batch, written: Strings) -> dict[str, Strings]:
+    """For each word's token, where there is anything but one space. `written` are the tokens."""
+    tokens, documents = batch.tokens, batch.documents
+    if tokens is None or documents is None or documents.texts is None or not batch.has_own_text:
+        return {}
+    texts, data = documents.texts, documents.texts.data
+    is_filled = np.diff(documents.bounds) > 0
+    firsts, lasts = documents.bounds[:-1][is_filled], documents.bounds[1:][is_filled] - 1
+
+    # All the words of a token have its span, so only the last is followed by a gap.
+    gap_ends = np.append(tokens.starts[1:], 0)
+    gap_ends[lasts] = texts.ends[is_filled]
+    if documents.are_rows:
+        gap_ends[lasts] -= len(row_ending(documents.lines))
+    after = Strings(data, tokens.ends, np.maximum(gap_ends, tokens.ends))
+
+    gap_starts = tokens.starts.copy()
+    gap_starts[firsts] = texts.starts[is_filled]
+    if batch.origin and batch.origin.before.isspace():  # Blank lines, which came by themselves.
+        gap_starts[0] = 0
+    before = Strings(data, gap_starts, tokens.starts)
+
+    inside, is_changed = Strings(data, tokens.starts, tokens.ends), np.zeros(len(written), np.bool_)
+    if (inside.sizes != written.sizes).any() or having(inside, b"\t\r\n").any():
+        is_changed = ~are_equal(inside, written)
+    return {
+        "SpacesBefore": _escaped(before, before.sizes > 0),
+        "SpacesInToken": _escaped(inside, is_changed),
+        "SpacesAfter": _escaped(after, (after.sizes > 0) & ~after.equals(b" ")),
+    }
+
+
+def _escaped(spans: Strings, where: Flags) -> Strings:
+    return only(map_where(spans, where, _escape), where) if where.any() else blanks(len(spans))
+
+
+def _escape(text: str) -> str:
+    return "".join(
+        _ESCAPES.get(x, x if x.isprintable() or ord(x) > 0xFFFF else f"\\u{ord(x):04X}")
+        for x in text
+    )

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 from operator import methodcaller
 from typing import NamedTuple
 
+import numpy as np
+
 from hmmtag.corpus.formats.registry import WRITERS
 from hmmtag.corpus.parsing.columns import plural
 from hmmtag.corpus.parsing.format import Block, Format, Layout
 from hmmtag.corpus.parsing.token_table import TokenTable
-from hmmtag.corpus.writing.narrowing import as_typed, wanted_words
 from hmmtag.errors import InputError, OptionError
-from hmmtag.text.batch import LEMMA, Batch
-from hmmtag.text.strings import blanks
+from hmmtag.kernels.arrays import bounds_of
+from hmmtag.kernels.text.strings import Strings, join_rows
+from hmmtag.text.batch import JOINER, LEMMA, Batch, Column
+from hmmtag.text.strings import blanks, overlaid, repeated
 
 WORKBOOKS = ".xlsx", ".xlsm", ".xls", ".ods"
 _NAMED_BY = {
@@ -107,10 +110,10 @@ class Writer:
         layout, to = block.layout, self.format_for(block.layout)
         batch = self._placed(batch, to)
         if to is None:
-            return Output(layout.format.rewrite(as_typed(batch)), len(batch.words), layout)
+            return Output(layout.format.rewrite(_as_typed(batch)), len(batch.words), layout)
 
         if self.display and not to.table_writer:
-            return Output(self.display(as_typed(wanted_words(batch))), len(batch.words), None)
+            return Output(self.display(_as_typed(_wanted_words(batch))), len(batch.words), None)
         was_taken_out = batch.documents and batch.documents.places is not None
         loses_markup = was_taken_out and not layout.format.rewrites
         is_partial = bool(to.table_writer or self.selects or to.implied_columns or loses_markup)
@@ -177,6 +180,53 @@ def anew(batch: Batch, to: Format) -> Output:
     """A batch from anywhere, in that format."""
     if to.table_writer:
         return Output(b"", len(batch.words), None, to, TokenTable.of(batch))
-    wanted = wanted_words(batch)
-    data = to.write(wanted if to.holds_multiword_tokens else as_typed(wanted))
+    wanted = _wanted_words(batch)
+    data = to.write(wanted if to.holds_multiword_tokens else _as_typed(wanted))
     return Output(data, len(batch.words), None, to)
+
+
+def _wanted_words(batch: Batch) -> Batch:
+    """Just the words that are to be written. A sentence with none left is a blank line."""
+    if (kept := batch.is_wanted) is None:
+        return batch
+    kept_before, documents = bounds_of(kept), batch.documents
+    return Batch(
+        batch.words[kept],
+        kept_before[batch.bounds],
+        tuple(tags[kept] for tags in batch.tags),
+        batch.fields,
+        origin=batch.origin,
+        documents=documents and documents._replace(bounds=kept_before[documents.bounds]),
+        columns={name: column[kept] for name, column in batch.columns.items()},
+        offsets=batch.offsets and (batch.offsets[0][kept], batch.offsets[1][kept]),
+    )
+
+
+def _as_typed(batch: Batch) -> Batch:
+    """With each respelt multiword token as the one word that was typed, as in du/ADP+DET."""
+    tokens, documents = batch.tokens, batch.documents
+    if tokens is None or documents is None or not tokens.is_respelt.any():
+        return batch
+    is_folded = tokens.is_respelt & tokens.continues
+    firsts, kept_before = np.flatnonzero(~is_folded), bounds_of(~is_folded)
+
+    def joined(values: Strings) -> Strings:
+        rows = join_rows(repeated(JOINER.encode(), is_folded & (values.sizes > 0)), values)
+        return Strings.cut(rows.data, np.append(rows.starts[firsts], len(rows.data)))
+
+    def folded(column: Column) -> Column:
+        return (
+            joined(column) if isinstance(column, Strings) else np.minimum.reduceat(column, firsts)
+        )
+
+    return Batch(
+        overlaid(batch.words, tokens.is_respelt, tokens.text[tokens.is_respelt])[firsts],
+        kept_before[batch.bounds],
+        tuple(map(joined, batch.tags)),
+        batch.fields,
+        origin=batch.origin,
+        documents=documents._replace(bounds=kept_before[documents.bounds]),
+        columns={name: folded(column) for name, column in batch.columns.items()},
+        outdated=batch.outdated,
+        offsets=batch.offsets and (batch.offsets[0][firsts], batch.offsets[1][firsts]),
+    )
