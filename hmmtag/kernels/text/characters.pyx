@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcmp
+from libc.string cimport strlen, strncmp
 
 from hmmtag.kernels.tables.memory cimport address
 from hmmtag.kernels.text.strings cimport Strings, text_at
@@ -50,8 +50,8 @@ cdef uint64_t hash_of(Characters table, Text text) noexcept nogil:
     return so_far
 
 
-cdef inline bint is_named(const uint8_t* name, Py_ssize_t size, const char* wanted) noexcept nogil:
-    return memcmp(name, wanted, size + 1) == 0
+cdef inline bint begins(const uint8_t* name, const char* wanted) noexcept nogil:
+    return strncmp(<const char*>name, wanted, strlen(wanted)) == 0
 
 
 cdef uint32_t read_entity(Text text, Py_ssize_t* at) noexcept nogil:
@@ -70,22 +70,20 @@ cdef uint32_t read_entity(Text text, Py_ssize_t* at) noexcept nogil:
 
 
 cdef uint32_t named(const uint8_t* name, Py_ssize_t size) noexcept nogil:
-    if size == 2 and (is_named(name, size, b"lt;") or is_named(name, size, b"gt;")):
+    if begins(name, b"lt;") or begins(name, b"gt;"):
         return 0x2039 if name[0] == c'l' else 0x203A  # Like < and >, but never markup.
-    if size == 3 and is_named(name, size, b"amp;"):
+    if begins(name, b"amp;"):
         return c'&'
-    if size == 4 and is_named(name, size, b"apos;"):
+    if begins(name, b"apos;"):
         return c"'"
-    if size == 4 and is_named(name, size, b"quot;"):
+    if begins(name, b"quot;"):
         return c'"'
-    if size == 5 and memcmp(name + 2, b"quo", 3) == 0:  # As &rsquo; and &ldquo;
+    if begins(name + 2, b"quo;"):  # As &rsquo; and &ldquo;
         return (0x2018 if name[1] == c's' else 0x201C) + (name[0] == c'r')
     cdef const uint8_t* accent = name + 1
-    if size == 4 and is_named(accent, 3, b"uml;") or size == 5 and is_named(accent, 4, b"circ;"):
-        return name[0]
-    if size == 6 and (
-        is_named(accent, 5, b"acute;") or is_named(accent, 5, b"grave;")
-        or is_named(accent, 5, b"tilde;") or is_named(accent, 5, b"cedil;")
+    if (
+        begins(accent, b"uml;") or begins(accent, b"circ;") or begins(accent, b"acute;")
+        or begins(accent, b"grave;") or begins(accent, b"tilde;") or begins(accent, b"cedil;")
     ):
         return name[0]
     return 0xA4 if size > 2 and c'a' <= name[size - 1] <= c'z' else 0  # Some other sign.

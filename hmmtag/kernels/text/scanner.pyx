@@ -12,11 +12,13 @@ import numpy as np
 cdef enum:
     BYTE_ORDER_MARK = 0xFEFF
     ZERO_WIDTH_SPACE = 0x200B
+    NONE = -1
 
 cdef uint64_t EACH_BYTE = 0x0101010101010101
 
 cdef enum Split:
     TABS
+    QUOTED  # At a separator, except between quotation marks.
     SPACES
     UNICODE_SPACES
 
@@ -76,63 +78,8 @@ cdef Py_ssize_t split_at_spaces(
     return at
 
 
-cdef Py_ssize_t split_at_tabs(
-    Text text, Py_ssize_t at, Buffer starts, Buffer ends
-) except -1 nogil:
-    """Like `split_at_spaces`. Fields may be empty, and lose the spaces around them."""
-    cdef Py_ssize_t start, end, fields_before = starts.size
-    cdef bint blank = True
-    while True:
-        while at < text.size and text.data[at] == c' ':
-            at += 1
-        start = at
-        while at < text.size and (
-            text.data[at] > c'\r' or not (text.data[at] == c'\t' or ends_line(text.data[at]))
-        ):
-            at += 1
-        end = at
-        while end > start and text.data[end - 1] == c' ':
-            end -= 1
-        note(starts, start)
-        note(ends, end)
-        blank &= start == end
-        if at == text.size or text.data[at] != c'\t':
-            break
-        at += 1
-    if blank:
-        starts.size = ends.size = fields_before
-    return at
-
-
-def scan(bytes data not None, str split_at):
-    """The fields of every line, and the bounds between lines. A blank line has no fields.
-
-    Lines end in LF, CRLF or CR. `split_at` is "tabs", "spaces" or "unicode spaces".
-    """
-    cdef Text text = Text(data, len(data))
-    cdef Split split = SPLITS[split_at]
-    cdef Buffer starts = Buffer(), ends = Buffer(), bounds = Buffer()
-    cdef Py_ssize_t at = 0, after
-    with nogil:
-        note(bounds, 0)
-        while at < text.size:
-            after = at
-            if read_char(text, &after) == BYTE_ORDER_MARK:  # Where files were joined by `cat`.
-                at = after
-            if split == TABS:
-                at = split_at_tabs(text, at, starts, ends)
-            else:
-                at = split_at_spaces(text, at, split, starts, ends)
-            note(bounds, starts.size // 8)
-            if at + 1 < text.size and text.data[at] == c'\r' and text.data[at + 1] == c'\n':
-                at += 1
-            at += 1
-    fields = Strings(data, starts.to_array(np.int64), ends.to_array(np.int64))
-    return fields, bounds.to_array(np.int64)
-
-
 cdef inline Py_ssize_t after_quotes(Text text, Py_ssize_t at) noexcept nogil:
-    """Past the cell that a quotation mark at `at` opens, or -1 if it is never closed."""
+    """Past the cell that a quotation mark at `at` opens, or NONE if it is never closed."""
     at += 1
     while at < text.size:
         if text.data[at] == c'"':
@@ -140,7 +87,78 @@ cdef inline Py_ssize_t after_quotes(Text text, Py_ssize_t at) noexcept nogil:
             if at == text.size or text.data[at] != c'"':
                 return at
         at += 1
-    return -1
+    return NONE
+
+
+cdef inline Py_ssize_t split_at_separator(
+    Text text, Py_ssize_t at, uint8_t separator, bint has_quotes, Buffer starts, Buffer ends,
+    Py_ssize_t* broken,
+) except -1 nogil:
+    """Like `split_at_spaces`. Fields may be empty, and lose the spaces around them."""
+    cdef Py_ssize_t start, end, closed, fields_before = starts.size
+    cdef uint8_t highest_ending = max(separator, c'\r')
+    cdef bint blank = True
+    while True:
+        while at < text.size and text.data[at] == c' ':
+            at += 1
+        start = closed = at
+        if has_quotes and at < text.size and text.data[at] == c'"':
+            closed = after_quotes(text, at)
+            at = max(at, closed)
+        while at < text.size and (
+            text.data[at] > highest_ending
+            or not (text.data[at] == separator or ends_line(text.data[at]))
+        ):
+            at += 1
+        end = at
+        while end > start and text.data[end - 1] == c' ':
+            end -= 1
+        if closed != start and closed != end:
+            broken[0], blank = start, True
+            break
+
+        note(starts, start)
+        note(ends, end)
+        blank &= start == end
+        if at == text.size or text.data[at] != separator:
+            break
+        at += 1
+        blank &= not has_quotes  # A record of empty cells is still a record.
+    if blank:
+        starts.size = ends.size = fields_before
+    return at
+
+
+cdef scan_lines(bytes data, Split split, uint8_t separator):
+    cdef Text text = Text(data, len(data))
+    cdef Buffer starts = Buffer(), ends = Buffer(), bounds = Buffer()
+    cdef Py_ssize_t at = 0, after, broken = NONE
+    with nogil:
+        note(bounds, 0)
+        while at < text.size and broken == NONE:
+            after = at
+            if read_char(text, &after) == BYTE_ORDER_MARK:  # Where files were joined by `cat`.
+                at = after
+            if split == TABS:  # By itself, so that the compiler leaves the quotes out of its loop.
+                at = split_at_separator(text, at, c'\t', False, starts, ends, &broken)
+            elif split == QUOTED:
+                at = split_at_separator(text, at, separator, True, starts, ends, &broken)
+            else:
+                at = split_at_spaces(text, at, split, starts, ends)
+            note(bounds, starts.size // 8)
+            if at + 1 < text.size and text.data[at] == c'\r' and text.data[at + 1] == c'\n':
+                at += 1
+            at += 1
+    fields = Strings(data, starts.to_array(np.int64), ends.to_array(np.int64))
+    return fields, bounds.to_array(np.int64), broken
+
+
+def scan(bytes data not None, str split_at):
+    """The fields of every line, and the bounds between lines. A blank line has no fields.
+
+    Lines end in LF, CRLF or CR. `split_at` is "tabs", "spaces" or "unicode spaces".
+    """
+    return scan_lines(data, SPLITS[split_at], 0)[:2]
 
 
 def scan_quoted(bytes data not None, uint8_t separator):
@@ -149,47 +167,7 @@ def scan_quoted(bytes data not None, uint8_t separator):
     The third result is -1, or else where a cell begins whose quotes are not closed just before a
     separator. Only the records before that one are given.
     """
-    cdef Text text = Text(data, len(data))
-    cdef Buffer starts = Buffer(), ends = Buffer(), bounds = Buffer()
-    cdef Py_ssize_t at = 0, after, start, end, closed, complete = 0, broken = -1
-    with nogil:
-        note(bounds, 0)
-        while at < text.size and broken < 0:
-            after = at
-            if read_char(text, &after) == BYTE_ORDER_MARK:
-                at = after
-            while True:
-                while at < text.size and text.data[at] == c' ':
-                    at += 1
-                start = closed = at
-                if at < text.size and text.data[at] == c'"':
-                    closed = after_quotes(text, at)
-                    at = max(at, closed)
-                while at < text.size and not (
-                    text.data[at] == separator or ends_line(text.data[at])
-                ):
-                    at += 1
-                end = at
-                while end > start and text.data[end - 1] == c' ':
-                    end -= 1
-                if closed != start and closed != end:
-                    broken = start
-                    break
-                note(starts, start)
-                note(ends, end)
-                if at == text.size or text.data[at] != separator:
-                    break
-                at += 1
-
-            if broken >= 0 or (starts.size == complete + 8 and start == end):
-                starts.size = ends.size = complete  # A blank line has no fields.
-            complete = starts.size
-            note(bounds, complete // 8)
-            if at + 1 < text.size and text.data[at] == c'\r' and text.data[at + 1] == c'\n':
-                at += 1
-            at += 1
-    fields = Strings(data, starts.to_array(np.int64), ends.to_array(np.int64))
-    return fields, bounds.to_array(np.int64), broken
+    return scan_lines(data, QUOTED, separator)
 
 
 def count_lines(bytes data not None):
