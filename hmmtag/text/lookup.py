@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.text.strings import having, map_all, map_where
+from hmmtag.text.strings import having, map_all, map_where, replace_all
 
 PENN_ESCAPES = {"\\/": "/", "\\*": "*"}
 PENN_BRACKETS = {"-LRB-": "(", "-RRB-": ")", "-LCB-": "{", "-RCB-": "}", "-LSB-": "[", "-RSB-": "]"}
@@ -35,9 +35,7 @@ def lookup_form(word: str) -> str:
     if not unicodedata.is_normalized("NFC", word):
         # A stretch at a time, since Python sorts a run of accents in quadratic time.
         word = re.sub(_STRETCH, lambda stretch: unicodedata.normalize("NFC", stretch[0]), word)
-    for curly, straight in _STRAIGHT_QUOTES.items():
-        word = word.replace(curly, straight)
-    return word
+    return replace_all(word, _STRAIGHT_QUOTES)
 
 
 def lookup_forms(words: Strings) -> Strings:
@@ -55,8 +53,7 @@ def plain_form(word: str) -> str:
         return PENN_BRACKETS[word]
     if "&" in word:
         word = re.sub(_ENTITY, _unescaped, word)
-    for escape, letter in (PENN_ESCAPES | _LOOK_ALIKES).items():
-        word = word.replace(escape, letter)
+    word = replace_all(word, PENN_ESCAPES | _LOOK_ALIKES)
     if word.isascii():
         return word
 

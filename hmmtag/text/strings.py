@@ -68,6 +68,16 @@ def distinct(strings: Strings) -> tuple[list[str], Ints]:
     return vocabulary.strings().tolist(), ids
 
 
+def matching(
+    strings: Strings, test: Callable[[str], object], among: Flags | slice = slice(None)
+) -> Flags:
+    """Which pass the test, which is called once for each different string `among` them."""
+    texts, which = distinct(strings[among])
+    found = np.zeros(len(strings), np.bool_)
+    found[among] = np.array([bool(test(text)) for text in texts], np.bool_)[which]
+    return found
+
+
 def are_equal(first: Strings, second: Strings) -> Flags:
     """Row by row."""
     vocabulary = Vocabulary()
@@ -113,10 +123,10 @@ def having(strings: Strings, characters: bytes) -> Flags:
 
 def replaced(strings: Strings, replacements: dict[str, str]) -> Strings:
     needed = {old: new for old, new in replacements.items() if old.encode() in strings.data}
-    return map_all(strings, lambda text: _replace(text, needed)) if needed else strings
+    return map_all(strings, lambda text: replace_all(text, needed)) if needed else strings
 
 
-def _replace(text: str, replacements: dict[str, str]) -> str:
+def replace_all(text: str, replacements: dict[str, str]) -> str:
     for old, new in replacements.items():
         text = text.replace(old, new)
     return text

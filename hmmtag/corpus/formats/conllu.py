@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -16,17 +17,17 @@ from hmmtag.corpus.parsing.written import Written
 from hmmtag.corpus.universal.validity import fault_in
 from hmmtag.corpus.universal.writing import (
     STANDARD,
+    UNNUMBERED,
     misc_key,
     new_rows,
     with_columns,
-    with_sentence_ids,
     without_keys,
 )
 from hmmtag.errors import InputError, OptionError, listed, quoted
-from hmmtag.kernels.arrays import Flags
+from hmmtag.kernels.arrays import Flags, Ints
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.text.batch import NO_TAG, Batch
-from hmmtag.text.strings import distinct, or_else, overlaid, splice
+from hmmtag.text.strings import distinct, having, matching, or_else, overlaid, splice
 
 _OLD_NAMES = {"upostag": "upos", "xpostag": "xpos"}
 _DECLARATION = r"#\s*global\.columns\s*=(.*)"  # Of CoNLL-U Plus.
@@ -49,11 +50,9 @@ class Conllu(Format):
         if head.extension == ".tsv":
             return Evidence.EXTENSION_AND_SIGNATURE.given(_is_conllu(head))
         # It often goes by the older name, and gives itself away by its comments and ranges.
-        if head.extension.startswith(".conll") and _is_conllu(head):
-            has_own_rows = any(re.match(r"#|\d+-\d+\t", line) for line in head.lines)
-            return max(
-                super().recognise(head), Evidence.EXTENSION_AND_SIGNATURE.given(has_own_rows)
-            )
+        has_own_rows = (re.match(r"#|\d+-\d+\t", line) for line in head.lines)
+        if head.extension.startswith(".conll") and any(has_own_rows) and _is_conllu(head):
+            return Evidence.EXTENSION_AND_SIGNATURE
         return super().recognise(head)
 
     def by_shape(self, head: Head) -> Evidence:
@@ -107,10 +106,9 @@ class Conllu(Format):
         if self.columns[0] != "id":  # Then # may be a word.
             is_comment &= rows.widths < width
         if b"global.columns" in block.data:
-            comments = rows.only(is_comment)
-            differs = [_declared(x) not in (None, self.columns) for x in comments.lines.tolist()]
-            problem = "the columns change here"
-            comments.refuse(np.array(differs, np.bool_), problem, "split the file at this line")
+            same = None, self.columns
+            differs = matching(rows.lines, lambda line: _declared(line) not in same, is_comment)
+            rows.refuse(differs, "the columns change here", "split the file at this line")
         rows.keep(~is_comment)
 
         # A spreadsheet may pad rows with empty cells.
@@ -121,10 +119,9 @@ class Conllu(Format):
             "separate the fields with tabs, and write _ for an empty one; or name another --from",
         )
         if "id" in self.columns:
-            ids = rows.column(self.columns.index("id"))
+            ids = self._cells(rows, "id")
             numbers = ids.integers()
-            malformed, is_other = numbers < 0, re.compile(_OTHER_ID).fullmatch
-            malformed[malformed] = [not is_other(text) for text in ids[malformed].tolist()]
+            malformed = matching(ids, lambda id: not re.fullmatch(_OTHER_ID, id), numbers < 0)
             rows.refuse(malformed, "this row's ID is not like 1, 1-2 or 1.1", "correct that field")
             rows.keep(numbers >= 0, breaks=numbers == 1)
         return rows
@@ -155,7 +152,7 @@ class Conllu(Format):
         old_keys = tuple(map(misc_key, [*batch.outdated, *in_misc]))
         has_old = any(key.encode() in block.data for key in old_keys)
         if "misc" in self.columns and (has_old or in_misc):
-            misc = rows.column(self.columns.index("misc"))
+            misc = self._cells(rows, "misc")
             others = without_keys(tags_in(misc), old_keys) if has_old else tags_in(misc)
             new = or_else(with_columns(others, in_misc), NO_TAG)
             edits.setdefault(self.columns.index("misc"), (misc, new))
@@ -166,14 +163,13 @@ class Conllu(Format):
         for name in ("form", "lemma", "feats"):
             if name not in given or name in batch.columns:
                 continue
-            cells, which = distinct(given[name])
-            for number, cell in enumerate(cells):
-                if fault := fault_in(name, cell):
-                    word = int(np.argmax(which == number))
-                    problem = f"the {name.upper()} of {quoted(batch.words.item(word))} {fault}"
-                    remedy = "it is kept as it is; correct it, and any like it, for valid CoNLL-U"
-                    found.append(batch.error(word, problem, remedy))
-                    break
+            is_faulty = matching(given[name], partial(fault_in, name))
+            if is_faulty.any():
+                word = int(is_faulty.argmax())
+                fault = fault_in(name, given[name].item(word))
+                problem = f"the {name.upper()} of {quoted(batch.words.item(word))} {fault}"
+                remedy = "it is kept as it is; correct it, and any like it, for valid CoNLL-U"
+                found.append(batch.error(word, problem, remedy))
         return found
 
     def _column_for(self, added: str) -> int:
@@ -190,10 +186,55 @@ class Conllu(Format):
         return new_rows(batch.without_blanks(), known | batch.named_tags | columns, in_misc)
 
     def numbered(self, data: bytes, first: int) -> tuple[bytes, int]:
-        return with_sentence_ids(data, first)
+        start, *sentences = (b"\n" + data).split(b"\n" + UNNUMBERED)
+        numbered = (b"\n# sent_id = %d\n%b" % pair for pair in enumerate(sentences, first))
+        return b"".join([start, *numbered])[1:], first + len(sentences)
 
     def written(self, batch: Batch) -> Written | None:
-        return _written_text(batch, self.columns) if self.has_usual_columns() else None
+        """The batch must have words, and be a whole block."""
+        if not self.has_usual_columns():
+            return None
+        block, rows, words = Block.of(batch), rows_of(batch), batch.words
+        every = Rows.scanned(block, "tabs")
+        next_word = np.searchsorted(rows.firsts, every.firsts)
+        ranges, sizes = self._multiword_tokens(batch, every, next_word)
+
+        tokens = overlaid(words, sizes > 1, ranges.column(self.word_column))
+        is_spaced = self._are_spaced(rows)
+        is_spaced[sizes > 1] = self._are_spaced(ranges)
+
+        firsts = every.column(0)
+        is_announcement = firsts.startswith(b"# newpar") | firsts.startswith(b"# newdoc")
+        opens_paragraph = np.isin(np.arange(len(words)), next_word[is_announcement])
+        opens_paragraph[0] |= block.line == 1
+
+        columns = tokens, sizes, is_spaced, batch.opens, opens_paragraph & batch.opens
+        return Written._make([*(column[sizes > 0] for column in columns), words])
+
+    def _multiword_tokens(self, batch: Batch, every: Rows, next_word: Ints) -> tuple[Rows, Ints]:
+        """Their rows, and for each word how many the token that it begins has, or else 0."""
+        ids, sizes = self._cells(every, "id"), np.ones(len(batch.words), np.int64)
+        is_range = having(ids, b"-") & (every.widths >= len(self.columns))
+        is_range &= (next_word < len(sizes)) & (every.column(self.word_column).sizes > 0)
+        sentence_ends = np.repeat(batch.bounds[1:], np.diff(batch.bounds))
+        covered_to = 0
+        for row in np.flatnonzero(is_range).tolist():
+            first, found = next_word[row], re.fullmatch(r"(\d{1,9})-(\d{1,9})", ids.item(row))
+            room = sentence_ends[first] - first
+            size = min(int(found[2]) - int(found[1]) + 1, room) if found else 0
+            if size < 2 or first < covered_to:
+                is_range[row] = False
+                continue
+            covered_to = first + size
+            sizes[first:covered_to], sizes[first] = 0, size
+        return every.only(is_range), sizes
+
+    def _are_spaced(self, rows: Rows) -> Flags:
+        return matching(self._cells(rows, "misc"), lambda misc: "SpaceAfter=No" not in misc)
+
+    def _cells(self, rows: Rows, name: str) -> Strings:
+        """Empty ones, if the file has no such column."""
+        return rows.column((*self.columns, name).index(name))
 
     def named_fields(self, options: ReadOptions) -> tuple[str, ...]:
         """--tag may be speaking of the input's columns, which say nothing of these."""
@@ -242,56 +283,6 @@ def _usual_fields(names: tuple[str, ...], options: ReadOptions) -> tuple[str, ..
         remedy = f"name another with --tag: it has {listed(names)}"
         raise InputError(f"this file has no column {learnt[0].upper()}", remedy)
     return (others[0],)
-
-
-def _written_text(batch: Batch, columns: tuple[str, ...]) -> Written:
-    """The batch must have words, and be a whole block."""
-    block, rows = Block.of(batch), rows_of(batch)
-    every, words = Rows.scanned(block, "tabs"), batch.words
-    next_word = np.searchsorted(rows.firsts, every.firsts)
-    misc = columns.index("misc") if "misc" in columns else len(columns)
-
-    def are_spaced(rows: Rows) -> Flags:
-        cells, which = distinct(rows.column(misc))
-        return np.array(["SpaceAfter=No" not in cell for cell in cells], np.bool_)[which]
-
-    is_spaced, sizes = are_spaced(rows), np.ones(len(words), np.int64)
-    ids = every.column(columns.index("id") if "id" in columns else len(columns))
-    is_range = (
-        (ids.rfind(ord("-")) >= 0) & (every.widths >= len(columns)) & (next_word < len(words))
-    )
-    is_range &= every.column(columns.index("form")).sizes > 0
-    sentence_ends = np.repeat(batch.bounds[1:], np.diff(batch.bounds))
-    covered_to = 0
-    for row, id in zip(np.flatnonzero(is_range).tolist(), ids[is_range].tolist(), strict=True):
-        first, found = next_word[row], re.fullmatch(r"(\d{1,9})-(\d{1,9})", id)
-        size = min(int(found[2]) - int(found[1]) + 1, sentence_ends[first] - first) if found else 0
-        if size < 2 or first < covered_to:
-            is_range[row] = False
-            continue
-        covered_to = first + size
-        sizes[first:covered_to], sizes[first] = 0, size
-
-    ranges = every.only(is_range)
-    tokens = overlaid(words, sizes > 1, ranges.column(columns.index("form")))
-    is_spaced[sizes > 1] = are_spaced(ranges)
-
-    firsts = every.column(0)
-    opens_paragraph = np.zeros(len(words) + 1, np.bool_)
-    opens_paragraph[next_word[firsts.startswith(b"# newpar") | firsts.startswith(b"# newdoc")]] = (
-        True
-    )
-    opens_paragraph[0] |= block.line == 1
-
-    kept, opens = sizes > 0, batch.opens
-    return Written(
-        tokens[kept],
-        sizes[kept],
-        is_spaced[kept],
-        opens[kept],
-        (opens_paragraph[:-1] & opens)[kept],
-        words,
-    )
 
 
 FORMAT = Conllu()

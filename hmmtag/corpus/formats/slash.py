@@ -18,7 +18,15 @@ from hmmtag.kernels.text.scanner import scan
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.text.batch import Batch
 from hmmtag.text.lookup import PENN_ESCAPES
-from hmmtag.text.strings import distinct, map_each, repeated, replaced, splice, unescape_spaces
+from hmmtag.text.strings import (
+    distinct,
+    map_each,
+    matching,
+    repeated,
+    replaced,
+    splice,
+    unescape_spaces,
+)
 
 _SEPARATORS = "/_\\#|"
 _DIVIDER = "###/###"  # Between sentences, where each word has a line.
@@ -169,7 +177,7 @@ class PennChunks(Slash):
         firsts = others[np.searchsorted(others, starts)]
         # `` Who ? '' she asked .
         moved = firsts[(firsts > starts) & (firsts < len(words))]
-        goes_on = np.array([word[0].islower() for word in words[moved].tolist()], np.bool_)
+        goes_on = matching(words[moved], lambda word: word[0].islower())
         firsts = np.setdiff1d(firsts, moved[goes_on])
         sentences = np.unique(np.concatenate([[0], firsts, [len(words)]]))
         return block.batch(

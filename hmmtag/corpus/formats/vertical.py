@@ -18,7 +18,7 @@ from hmmtag.corpus.tables.sketch import Sketch, is_quoted, unquoted
 from hmmtag.kernels.arrays import Flags
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.text.batch import NO_TAG, Batch
-from hmmtag.text.strings import joined, or_else, repeated
+from hmmtag.text.strings import joined, matching, or_else, repeated
 
 # A line that begins with %% is a comment, unless one tab and a tag end it.
 _MARKUP = (
@@ -125,14 +125,10 @@ class Vertical(Table):
     def rows_without_words(self, rows: Rows) -> tuple[Flags, Flags]:
         skipped, breaks = super().rows_without_words(rows)
         lines = rows.lines
-        suspects = lines.startswith(b"<") | lines.startswith(b"%%") | lines.startswith(b"# ")
-        texts = [line.rstrip() for line in lines[suspects].tolist()]
-
-        markup, divides = np.zeros((2, len(rows)), np.bool_)
         is_markup, is_division = (re.compile(x).fullmatch for x in (self._markup, self._division))
-        markup[suspects] = [bool(is_markup(text)) for text in texts]
-        divides[suspects] = [bool(is_division(text)) for text in texts]
-        return skipped | markup, breaks | (markup & divides)
+        markup = matching(lines, lambda line: is_markup(line.rstrip()), _begin_like_markup(lines))
+        divides = matching(lines, lambda line: is_division(line.rstrip()), markup)
+        return skipped | markup, breaks | divides
 
     def tag_slots(self, rows: Rows) -> list[Strings]:
         if not self.is_aligned:
@@ -147,8 +143,7 @@ class Vertical(Table):
         if batch.columns or any(column.sizes.any() for column in tags):
             cells += [or_else(column, NO_TAG) for column in tags]
         else:  # Alone on its line, a word such as <b> would be read back as markup.
-            marks = b"<", b"%%", b"# ", DOCUMENT_START.encode()
-            suspects = np.logical_or.reduce([words.startswith(mark) for mark in marks])
+            suspects = _begin_like_markup(words) | words.startswith(DOCUMENT_START.encode())
             cells = [join_rows(words, repeated(b"\t" + NO_TAG, suspects & (words.sizes > 1)))]
         cells += text_columns(batch).values()
         return join_rows(joined(cells, b"\t"), b"\n", repeated(b"\n", batch.closes)).data
@@ -171,6 +166,10 @@ def _sentence_element(head: Head) -> SentenceElement | None:
             items.append(("", line.split("\t")[0].strip()))
     element = sentence_element(items)
     return None if element and re.fullmatch(_LARGER, element.name.lower()) else element
+
+
+def _begin_like_markup(lines: Strings) -> Flags:
+    return lines.startswith(b"<") | lines.startswith(b"%%") | lines.startswith(b"# ")
 
 
 def _are_quoted(rows: list[list[str]]) -> bool:

@@ -24,9 +24,9 @@ from hmmtag.text.batch import ONE_TAG, Batch, Passage
 from hmmtag.text.strings import (
     Edit,
     blanks,
-    distinct,
     having,
     map_where,
+    matching,
     only,
     or_else,
     overlaid,
@@ -254,8 +254,7 @@ def _is_mostly_unmarked(tags: Tags) -> bool:
 
 def _removal(old: Attribute) -> Edit:
     """Only where it holds a probability as we write them."""
-    values, which = distinct(old.value)
-    is_ours = np.array([bool(re.fullmatch(PROBABILITY, x)) for x in values], np.bool_)[which]
+    is_ours = matching(old.value, re.compile(PROBABILITY).fullmatch)
     return old.whole[is_ours], blanks(int(is_ours.sum()))
 
 

@@ -10,6 +10,7 @@ from hmmtag.corpus.parsing.evidence import STOPS
 from hmmtag.kernels.arrays import Flags
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.text.strings import matching
 
 STOP_TAG = "SENT"  # TreeTagger's, which writes no other sign of a sentence's end.
 CLOSERS = ("''", ")", "]", "}", "”", "’", "-RRB-")
@@ -30,7 +31,7 @@ def after_stops(words: Strings, tags: Strings) -> Flags:
     following = np.searchsorted(plain, np.flatnonzero(is_stop))
     has_next = following < len(plain)
     firsts = plain[following[has_next]]
-    goes_on = np.array([word[:1].islower() for word in words[firsts].tolist()], np.bool_)
+    goes_on = matching(words[firsts], lambda word: word[:1].islower())
 
     opens = np.zeros(len(words), np.bool_)
     opens[firsts[is_sure[is_stop][has_next] | ~goes_on]] = True

@@ -24,7 +24,7 @@ from hmmtag.text.strings import (
 
 STANDARD = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
 _MISC_KEYS = {"confidence": "TagProb"}  # Any other column goes there under its own name.
-_UNNUMBERED = b"# sent_id = \n"
+UNNUMBERED = b"# sent_id = \n"  # Until the blocks are joined.
 _NO_SPACE = b"SpaceAfter=No"
 _CONTROL_SPACES = [bytes([byte]) for byte in b"\t\n\v\f\r\x1c\x1d\x1e\x1f"]
 _WIDE_SPACE = "[\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]"
@@ -65,7 +65,7 @@ def new_rows(batch: Batch, known: dict[str, Strings], in_misc: Mapping[str, Stri
     spaces = repeated(b" ", ~(touches | is_continued | batch.closes))
     spaced = join_rows(only(typed, ~continues), spaces)
     texts = Strings.cut(spaced.data, np.append(spaced.starts, len(spaced.data))[batch.bounds])
-    comments = only(join_rows(_UNNUMBERED + b"# text = ", texts, b"\n")[sentence], batch.opens)
+    comments = only(join_rows(UNNUMBERED + b"# text = ", texts, b"\n")[sentence], batch.opens)
 
     def cells(name: str, fallback: Strings | bytes = NO_TAG) -> Strings | bytes:
         if name not in known:
@@ -139,12 +139,6 @@ def _range_lines(tokens: Strings, ids: Strings, continues: Flags, misc: Strings)
         ids[first], b"-", ids[last], b"\t", tokens[first], b"\t_" * 7 + b"\t", misc, b"\n"
     )
     return only(lines[np.maximum(np.cumsum(opens) - 1, 0)], opens)
-
-
-def with_sentence_ids(data: bytes, first: int) -> tuple[bytes, int]:
-    start, *sentences = (b"\n" + data).split(b"\n" + _UNNUMBERED)
-    numbered = (b"\n# sent_id = %d\n%b" % pair for pair in enumerate(sentences, first))
-    return b"".join([start, *numbered])[1:], first + len(sentences)
 
 
 def _unusual_spacing(batch: Batch, written: Strings) -> dict[str, Strings]:
