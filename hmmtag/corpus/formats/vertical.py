@@ -12,7 +12,7 @@ from hmmtag.corpus.parsing.evidence import Verdict
 from hmmtag.corpus.parsing.format import Evidence
 from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
 from hmmtag.corpus.parsing.rows import Rows
-from hmmtag.corpus.parsing.stops import SentenceElement, sentence_element
+from hmmtag.corpus.parsing.stops import sentence_element
 from hmmtag.corpus.tables.format import DOCUMENT_START, Table
 from hmmtag.corpus.tables.sketch import Sketch, is_quoted, unquoted
 from hmmtag.kernels.arrays import Flags
@@ -40,6 +40,7 @@ class Vertical(Table):
 
     is_aligned: bool = False  # By any number of tabs, as TnT lines its tags up.
     own_division: str = ""  # An element that ends sentences here, besides the usual ones.
+    has_sentences: bool = False  # Whether elements mark them.
 
     @property
     def _division(self) -> str:
@@ -67,19 +68,19 @@ class Vertical(Table):
         if verdict is None:
             return Evidence.NONE
 
-        sketch = self.sketched(head)[1]
+        table, sketch = self.sketched(head)
         has_nothing_to_lose = all(
             cell in ("", "_", "XX") for row in sketch.rows for cell in row[1:]
         )
         only_reads = options.needs_tags or (options.expects_prose and options.knowledge is None)
-        if verdict == Verdict.YES or sketch.header or has_nothing_to_lose or only_reads:
-            return Evidence.STRONG
-        return Evidence.STRONG if self.marks_sentences(head) else Evidence.DOUBTFUL
+        is_evident = verdict == Verdict.YES or sketch.header or table.has_sentences
+        is_harmless = has_nothing_to_lose or only_reads
+        return Evidence.STRONG if is_evident or is_harmless else Evidence.DOUBTFUL
 
     def sketched(self, head: Head) -> tuple[Self, Sketch]:
         lines = [line.strip(" ") for line in head.lines]
-        element = _sentence_element(head)
-        table = replace(self, own_division=element.name if element else "")
+        own_division, has_sentences = _sentence_element(head)
+        table = replace(self, own_division=own_division, has_sentences=has_sentences)
         is_markup = re.compile(table._markup).fullmatch
         kept = [x for x in lines if not is_markup(x) and not x.startswith(DOCUMENT_START)]
         rows = [[cell.strip(" ") for cell in line.split("\t")] for line in kept]
@@ -105,7 +106,7 @@ class Vertical(Table):
         bare = sum(not any(row[1:]) and " " not in row[0] for row in rows)
         tabbed = [row for row in rows if row[0] and any(row[1:])]
         if not tabbed:
-            return bool(rows) and self.marks_sentences(head) and bare >= 0.8 * len(rows)
+            return bool(rows) and self.has_sentences and bare >= 0.8 * len(rows)
 
         # Prose may hold tabs too, but then some field is a phrase.
         short = [row for row in tabbed if len(row[0].split()) <= 5 and len(row[1].split()) <= 3]
@@ -115,8 +116,7 @@ class Vertical(Table):
         return tagged > 0 and tagged + bare >= (0.7 if sketch.has_markup else 0.9) * len(rows)
 
     def marks_sentences(self, head: Head) -> bool:
-        element = _sentence_element(head)
-        return _has_usual_sentences(head) or bool(element and not element.is_larger)
+        return self.has_sentences
 
     def last_end(self, data: bytearray, start: int) -> int:
         division = rb"[\r\n] *" + self._division.encode() + rb"[ \t]*+" + cutting.LINE_END
@@ -149,14 +149,14 @@ class Vertical(Table):
         return join_rows(joined(cells, b"\t"), b"\n", repeated(b"\n", batch.closes)).data
 
 
-def _has_usual_sentences(head: Head) -> bool:
-    return any(re.fullmatch(rf"(?i)</?({_SENTENCE})( .*)?>", x.strip()) for x in head.lines)
+def _sentence_element(head: Head) -> tuple[str, bool]:
+    """Its name, unless that is a usual one, and whether it holds one sentence at a time."""
+    if any(re.fullmatch(rf"(?i)</?({_SENTENCE})( .*)?>", x.strip()) for x in head.lines):
+        return "", True
+    if not any(x.lstrip().startswith("<") for x in head.filled):
+        return "", False
 
-
-def _sentence_element(head: Head) -> SentenceElement | None:
-    """One of another name than the usual. The head's lines may show too few, so it reads on."""
-    if _has_usual_sentences(head) or not any(x.lstrip().startswith("<") for x in head.filled):
-        return None
+    # The head's lines may show too few, so this reads on.
     items = []
     for line in map(str.strip, head.data[:HEAD_BYTES].decode(errors="replace").splitlines()):
         if re.fullmatch(_MARKUP, line) or re.fullmatch(rf"(?:{_TAG} *)+", line):
@@ -164,8 +164,7 @@ def _sentence_element(head: Head) -> SentenceElement | None:
             items += [(">" if slash else "<", name) for slash, name in tags]
         elif line:
             items.append(("", line.split("\t")[0].strip()))
-    element = sentence_element(items)
-    return None if element and re.fullmatch(_LARGER, element.name.lower()) else element
+    return sentence_element(items, f"(?i){_LARGER}")
 
 
 def _begin_like_markup(lines: Strings) -> Flags:

@@ -15,7 +15,6 @@ from hmmtag.corpus.parsing.cutting import Cutter, line_end
 from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout
 from hmmtag.corpus.parsing.head import HEAD_BYTES, Head, starts_a_page
 from hmmtag.corpus.parsing.rows import tags_in
-from hmmtag.corpus.parsing.stops import SentenceElement, sentence_element
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.kernels.arrays import Flags, Ints, bounds_of
 from hmmtag.kernels.text.markup import stripped
@@ -39,6 +38,10 @@ _WORD_TAG = rb"<(?:\w++:)?(?:(?:w|pc|c)[\s>]|t\s[^<>]*?\bword\s*=)"
 _HTML = r"(?i)<(!doctype html|/?(html|body|p|div|span|h\d|a|b|i|em|br|li|ul|ol|table|tr|td|img)\b)"
 _DIVISIONS = "p ab l lg u sp head item cell note div text body".split()  # They end a sentence.
 _MOST_UNMARKED = 3  # Times the words' text. Some corpora give each sentence as plain text too.
+_MOSTLY_UNMARKED = (
+    "most of this XML's text is outside <w>, <pc> and <c>, and is not read; "
+    "add --from html to read all of it, or --from xml if those are all you want"
+)
 _ESCAPES = {"&": "&amp;", "<": "&lt;", '"': "&quot;"}
 
 
@@ -115,34 +118,26 @@ class Xml(Format):
             and not set(learnt) & NAMED_COLUMNS.keys()
         )
         fields = options.tag or (learnt if is_own else None)
-        has_sentences = re.search(rb"<(?:\w++:)?s[\s>]", head.data)
-        format = Xml(options.word, fields or ("pos",))
-        if not re.search(_WORD_TAG, head.data):
-            return Layout(format, fields or ONE_TAG)
-        tags, warning = Tags(head.data[:HEAD_BYTES]), ""
-        if options.format is None and _is_mostly_unmarked(tags):
-            warning = (
-                "most of this XML's text is outside <w>, <pc> and <c>, and is not read; "
-                "add --from html to read all of it, or --from xml if those are all you want"
-            )
-        if has_sentences:
-            return Layout(format, fields or ONE_TAG, warning=warning)
-
-        element = format._sentence_element(tags)
-        if element and element.name not in _DIVISIONS:
-            format = replace(format, at_stops=element.is_larger, own_division=element.name)
-        else:
-            format = replace(format, at_stops=True)
+        format, warning = Xml(options.word, fields or ("pos",)), ""
+        if re.search(_WORD_TAG, head.data):
+            tags = Tags(head.data[:HEAD_BYTES])
+            if options.format is None and _is_mostly_unmarked(tags):
+                warning = _MOSTLY_UNMARKED
+            if not re.search(rb"<(?:\w++:)?s[\s>]", head.data):
+                format = format._with_other_sentences(tags)
         hint = f"read as {format.describe()}" * format.at_stops
         return Layout(format, fields or ONE_TAG, hint=hint, warning=warning)
 
-    def _sentence_element(self, tags: Tags) -> SentenceElement | None:
+    def _with_other_sentences(self, tags: Tags) -> "Xml":
+        """For a file with no <s>."""
         elements, texts = self._word_elements(tags)
         marks = {OPENING: "<", CLOSING: ">"}
         items = [(marks.get(x), y) for x, y in zip(tags.kinds, tags.names.tolist(), strict=True)]
         for element, text in zip(elements.tolist(), texts.tolist(), strict=True):
             items[element] = "", text
-        return sentence_element((mark, text) for mark, text in items if mark is not None)
+        marked = ((mark, text) for mark, text in items if mark is not None)
+        name, is_sentence = stops.sentence_element(marked, "|".join(_DIVISIONS))
+        return replace(self, at_stops=not is_sentence, own_division=name)
 
     def describe(self) -> str:
         tags = " and ".join(map(quoted, self.tag_attributes))

@@ -1,8 +1,8 @@
 """Finds sentences that no usual mark parts: at stops, or by an element of an unknown name."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -38,15 +38,11 @@ def after_stops(words: Strings, tags: Strings) -> Flags:
     return opens
 
 
-class SentenceElement(NamedTuple):
-    name: str
-    is_larger: bool  # Whether it holds many sentences after all, so that stops must part them.
-
-
-def sentence_element(items: Iterable[tuple[str, str]]) -> SentenceElement | None:
-    """The innermost one that holds the words, unless it is just the root.
+def sentence_element(items: Iterable[tuple[str, str]], known: str) -> tuple[str, bool]:
+    """The innermost element that holds the words, and whether it holds one sentence at a time.
 
     Each item is "<" or ">" with the name of an element that opens or closes, or "" with a word.
+    The name is empty if it is just the root, or fits `known`, the pattern of the larger divisions.
     """
     opened, held, inner_stops = Counter[str](), Counter[str](), Counter[str]()
     inside, stopped, words = dict[str, None](), set[str](), 0
@@ -67,6 +63,6 @@ def sentence_element(items: Iterable[tuple[str, str]]) -> SentenceElement | None
     # One that holds a word or so each time marks tokens.
     holders = [x for x in held if held[x] >= max(_LEAST_SHARE * words, 1.5 * opened[x])]
     name = max(reversed(holders), key=opened.__getitem__, default="")
-    if opened[name] < 2:
-        return None
-    return SentenceElement(name, inner_stops[name] > _MOST_INNER_STOPS * opened[name])
+    if opened[name] < 2 or re.fullmatch(known, name):
+        return "", False
+    return name, inner_stops[name] <= _MOST_INNER_STOPS * opened[name]
