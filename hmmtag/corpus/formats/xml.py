@@ -7,7 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.corpus.markup.editorial import edited
-from hmmtag.corpus.markup.tags import BLANK, CLOSING, OPENING, Attribute, Checker, Tags, text_of
+from hmmtag.corpus.markup.tags import (
+    BLANK,
+    CLOSING,
+    OPENING,
+    Attribute,
+    CheckingCutter,
+    Tags,
+    text_of,
+)
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.corpus.parsing import stops
 from hmmtag.corpus.parsing.columns import PROBABILITY, text_columns
@@ -98,14 +106,16 @@ class Xml(Format):
             return bool(re.search(rb"\s" + re.escape(name.encode()) + rb"\s*=", head.data))
 
         for option, name in [("word", options.word), *(("tag", x) for x in options.tag or ())]:
-            if name is not None and not re.fullmatch(r"[^\W\d][\w.:-]*", name):
+            if name is None:
+                continue
+            if not re.fullmatch(r"[^\W\d][\w.:-]*", name):
                 raise OptionError(
                     f"--{option} {name} names no attribute", "give a name, such as pos"
                 )
             may_be_new = option == "tag" and options.retags
-            if name is not None and not (may_be_new or is_used(name) or name in NAMED_COLUMNS):
+            if not (may_be_new or is_used(name) or name in NAMED_COLUMNS):
                 raise OptionError(f"this XML has no attribute {quoted(name)}", f"check --{option}")
-        if options.word is not None and options.word in (options.tag or ("pos",)):
+        if options.word in (options.tag or ("pos",)):
             raise OptionError(
                 "the word and the tag are in the same attribute", "set --word or --tag"
             )
@@ -149,14 +159,14 @@ class Xml(Format):
     def words_in(self, tags: Tags) -> _Words:
         elements, texts = self._word_elements(tags)
         is_own = bool(self.own_division) and not self.at_stops
-        is_sentence = tags.called([self.own_division if is_own else "s"])
+        is_sentence = tags.called(self.own_division if is_own else "s")
         is_word = np.zeros(len(tags), np.bool_)
         is_word[elements] = is_word[tags.partners[elements]] = True
         is_outside = (tags.depths(is_sentence) <= 0) & (
-            tags.depths(is_word | tags.called(["w"])) <= 0
+            tags.depths(is_word | tags.called("w")) <= 0
         )
         divisions = [*_DIVISIONS, self.own_division] if self.own_division else _DIVISIONS
-        divides = is_sentence | (tags.called(divisions) & is_outside)
+        divides = is_sentence | (tags.called(*divisions) & is_outside)
 
         opens = np.diff(np.cumsum(divides)[elements], prepend=-1) > 0
         ends = tags.ends[divides & is_outside]
@@ -167,11 +177,11 @@ class Xml(Format):
         return _Words(elements, texts, opens, ends)
 
     def _word_elements(self, tags: Tags) -> tuple[Ints, Strings]:
-        is_w = tags.called(["w"])
-        elements = np.flatnonzero(tags.are_whole & (is_w | tags.called(["pc", "c", "t"])))
+        is_w = tags.called("w")
+        elements = np.flatnonzero(tags.are_whole & (is_w | tags.called("pc", "c", "t")))
         reading = edited(tags)
         elements = elements[np.frombuffer(reading, np.uint8)[tags.starts[elements]] != BLANK[0]]
-        is_terminal = tags.called(["t"])[elements]
+        is_terminal = tags.called("t")[elements]
         texts = only(tags.content(elements, reading), ~is_terminal)
         if self.word_attribute:
             texts = or_else(tags.attribute(elements, self.word_attribute).value, texts)
@@ -195,7 +205,7 @@ class Xml(Format):
         elements, words, opens, _ = self.words_in(tags)
         values = [text_of(tags.attribute(elements, x).value) for x in self.tag_attributes]
         if self.tag_attributes == ("pos",) and b"c5" in block.data:  # The BNC's <c> has only that.
-            is_sign = tags.called(["c"])[elements]
+            is_sign = tags.called("c")[elements]
             values = [or_else(values[0], only(tags.attribute(elements, "c5").value, is_sign))]
 
         opening = Strings(block.data, tags.starts[elements], tags.ends[elements])
@@ -238,13 +248,9 @@ def has_rows(head: Head) -> bool:
 def _is_mostly_unmarked(tags: Tags) -> bool:
     """As in an edition that uses <c> only for its initials, or <w> for words that a line breaks."""
     sizes = stripped(Strings(tags.data, tags.ends[:-1], tags.starts[1:])).sizes
-    in_word, in_text, in_header = (
-        tags.depths(tags.called(names))[:-1] > 0
-        for names in (["w", "pc", "c"], ["p", "ab", "l", "u", "s"], ["teiHeader", "header"])
-    )
-    return bool(
-        sizes[in_text & ~in_word & ~in_header].sum() > _MOST_UNMARKED * sizes[in_word].sum()
-    )
+    in_word, in_text = tags.inside("w", "pc", "c"), tags.inside("p", "ab", "l", "u", "s")
+    is_unmarked = in_text & ~in_word & ~tags.inside("teiHeader", "header")
+    return bool(sizes[is_unmarked[:-1]].sum() > _MOST_UNMARKED * sizes[in_word[:-1]].sum())
 
 
 def _removal(old: Attribute) -> Edit:
@@ -266,28 +272,26 @@ def _setting(old: Attribute, name: str, values: Strings) -> Edit:
     )
 
 
-class _XmlCutter(Cutter):
-    """Each block is checked before it is given out."""
-
+class _XmlCutter(CheckingCutter):
     def __init__(self, name: str, format: Xml) -> None:
         super().__init__(name, format.last_end)
-        self._format, self._checker, self._has_words = format, Checker(), False
+        self._format, self._has_words = format, False
 
     def whole_sentences(self, pending: bytearray, start: int) -> Passage | None:
         tags = Tags(bytes(pending))
-        self._checker.check_depth(Passage(self.name, tags.data, self.line), tags)
+        self.check_depth(Passage(self.name, tags.data, self.line), tags)
         words = self._format.words_in(tags)
         if len(words.ends):
             end = int(words.ends[-1])
-        elif len(tags) and not tags.called(["s", "w", "pc", "c", "t"]).any():
+        elif len(tags) and not tags.called("s", "w", "pc", "c", "t").any():
             end = int(tags.ends[-1])
         else:
             end = line_end(pending, 0) if pending.isspace() else 0
         self._has_words |= len(words.elements) > 0
-        return self._checked(self.take(pending, end), False) if end else None
+        return self.take(pending, end) if end else None
 
     def rest(self, pending: bytearray) -> Passage:
-        block = self._checked(super().rest(pending), True)
+        block = super().rest(pending)
         is_empty = block.line == 1 and not block.data.strip()
         if not (
             self._has_words or is_empty or len(self._format.words_in(Tags(block.data)).elements)
@@ -295,10 +299,6 @@ class _XmlCutter(Cutter):
             problem = 'this XML has no words: no <w>, <pc> or <c> with text, and no <t word="…">'
             remedy = "mark each word so, or add --from html to tag its text as prose"
             raise InputError(problem, remedy, self.name, 1)
-        return block
-
-    def _checked(self, block: Passage, is_last: bool) -> Passage:
-        self._checker.check(block, is_last)
         return block
 
 

@@ -25,10 +25,10 @@ Span = tuple[int, int]
 
 def edited(tags: Tags) -> bytes:
     """The same XML, with `BLANK` for each byte that is no part of the reading."""
-    if not tags.called([*ALTERNATIVES, "subst", *REMOVED, "am", *_REMARKS, *_BREAKS]).any():
+    if not tags.called(*ALTERNATIVES, "subst", *REMOVED, "am", *_REMARKS, *_BREAKS).any():
         return tags.data
-    is_in_word = tags.depths(tags.called(["w", "pc", "c"])) > 0
-    units = np.cumsum(tags.called(_UNITS))
+    is_in_word = tags.inside("w", "pc", "c")
+    units = np.cumsum(tags.called(*_UNITS))
     is_small = tags.are_whole & (is_in_word | (units[tags.partners] == units))
 
     data = bytearray(tags.data)
@@ -41,16 +41,17 @@ def edited(tags: Tags) -> bytes:
 
 def _left_out(tags: Tags, is_small: Flags, is_in_word: Flags) -> Iterator[Span]:
     starts, ends, partners = tags.starts, tags.ends, tags.partners
-    is_removed = is_small & (tags.called(REMOVED) | (tags.called(_REMARKS) & is_in_word))
-    is_removed |= is_small & tags.called(["am"]) & (tags.depths(tags.called(["expan"])) > 0)
+    is_removed = is_small & (tags.called(*REMOVED) | (tags.called(*_REMARKS) & is_in_word))
+    is_removed |= is_small & tags.called("am") & tags.inside("expan")
     is_removed |= _are_weak_hyphens(tags)
-    is_removed &= ~_are_restored(tags)
+    # A deletion may itself be cancelled. In a <subst>, the new reading still stands.
+    is_removed &= ~(tags.called("del") & tags.inside("restore") & ~tags.inside("subst"))
     yield from zip(starts[is_removed].tolist(), ends[partners[is_removed]].tolist(), strict=True)
 
-    ranks = tags.called(UNEDITED).astype(int) - tags.called([*EDITED, "add"]) + 3 * is_removed
-    ranks += 3 * tags.called(_REMARKS)
-    is_group = tags.called(["rdgGrp"])
-    for element in np.flatnonzero(is_small & tags.called([*ALTERNATIVES, "subst"])).tolist():
+    ranks = tags.called(*UNEDITED).astype(int) - tags.called(*EDITED, "add") + 3 * is_removed
+    ranks += 3 * tags.called(*_REMARKS)
+    is_group = tags.called("rdgGrp")
+    for element in np.flatnonzero(is_small & tags.called(*ALTERNATIVES, "subst")).tolist():
         if children := list(_children(tags, element, is_group)):
             kept = min(children, key=lambda child: ranks[child])
             yield ends[element], starts[kept]
@@ -59,16 +60,10 @@ def _left_out(tags: Tags, is_small: Flags, is_in_word: Flags) -> Iterator[Span]:
 
 def _are_weak_hyphens(tags: Tags) -> Flags:
     """Those that stand inside a word only because the line ended."""
-    found = tags.are_whole & tags.called(["pc"]) & (tags.depths(tags.called(["w"])) > 0)
+    found = tags.are_whole & tags.called("pc") & tags.inside("w")
     signs = np.flatnonzero(found)
     found[signs] = tags.attribute(signs, "force").value.equals(b"weak")
-    return found & np.roll(tags.called(LINE_STARTS), -2)
-
-
-def _are_restored(tags: Tags) -> Flags:
-    """Deletions that were themselves cancelled. In a <subst>, the new reading still stands."""
-    in_restore, in_subst = (tags.depths(tags.called([name])) > 0 for name in ("restore", "subst"))
-    return tags.called(["del"]) & in_restore & ~in_subst
+    return found & np.roll(tags.called(*LINE_STARTS), -2)
 
 
 def _children(tags: Tags, element: int, is_group: Flags) -> Iterator[int]:
@@ -83,7 +78,7 @@ def _children(tags: Tags, element: int, is_group: Flags) -> Iterator[int]:
 
 def _spaces_at_breaks(tags: Tags, data: bytearray, is_in_word: Flags) -> Iterator[Span]:
     """Around the start of a printed line inside a word, white space only lays the XML out."""
-    breaks = np.flatnonzero(is_in_word & tags.called(_BREAKS) & (tags.kinds != CLOSING))
+    breaks = np.flatnonzero(is_in_word & tags.called(*_BREAKS) & (tags.kinds != CLOSING))
     answers = text_of(tags.attribute(breaks, "break").value).tolist()
     done_to, hyphen = 0, LINE_END_HYPHEN.encode()
     for element, answer in zip(breaks.tolist(), answers, strict=True):

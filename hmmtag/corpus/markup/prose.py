@@ -1,6 +1,7 @@
 """The text of a web page or of XML, a paragraph at a time."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from html.parser import HTMLParser
 from typing import NamedTuple
@@ -49,7 +50,8 @@ class _Choice:
     start: int  # Among the pieces.
     depth: int = 0  # Of the elements inside it.
     rank: int = 0  # That of the reading that is being read.
-    best: tuple[int, list[str]] | None = None
+    best_rank: int = 2  # Worse than any reading's.
+    best: Sequence[str] = ()
 
 
 class _Interruption(NamedTuple):
@@ -180,13 +182,12 @@ class Prose(HTMLParser):
                 self._drop_last_spaces()
             self._joins = False
         if name in ALTERNATIVES and self._choices:
-            best = self._choices.pop().best
-            self._pieces += best[1] if best else []
+            self._pieces += self._choices.pop().best
         if self._choices and (choice := self._choices[-1]).depth:
             choice.depth -= 1
             if not choice.depth:
-                if choice.best is None or choice.rank < choice.best[0]:
-                    choice.best = choice.rank, self._pieces[choice.start :]
+                if choice.rank < choice.best_rank:
+                    choice.best_rank, choice.best = choice.rank, self._pieces[choice.start :]
                 del self._pieces[choice.start :]
 
     def _end_note(self) -> None:
@@ -225,7 +226,7 @@ class Prose(HTMLParser):
     def _end_paragraph(self) -> None:
         while self._choices:  # Its readings are whole paragraphs, and each is kept.
             choice = self._choices.pop()
-            self._pieces[choice.start : choice.start] = choice.best[1] if choice.best else []
+            self._pieces[choice.start : choice.start] = choice.best
         if text := "".join(self._pieces).strip():
             (self._notes if self._interrupted else self.paragraphs).append(text)
         self._pieces.clear()

@@ -1,11 +1,11 @@
 """The tags of a stretch of XML as arrays, the text that they hold, and a parser's check of them."""
 
 import re
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from hmmtag.corpus.parsing.cutting import Cutter
 from hmmtag.errors import InputError
 from hmmtag.kernels.arrays import Flags, Ints
 from hmmtag.kernels.text.markup import find_attribute, scan_tags, stripped
@@ -58,13 +58,17 @@ class Tags:
     def __len__(self) -> int:
         return len(self.kinds)
 
-    def called(self, names: Sequence[str]) -> Flags:
+    def called(self, *names: str) -> Flags:
         return Vocabulary(Strings.of(names)).find(self.names) >= 0
 
     def depths(self, among: Flags | bool = True) -> Ints:
         """After each tag: how many more of those elements have opened than closed."""
         steps = (self.kinds == OPENING).astype(np.int64) - (self.kinds == CLOSING)
         return np.cumsum(steps * among)
+
+    def inside(self, *names: str) -> Flags:
+        """After each tag: whether an element of one of those names is open."""
+        return self.depths(self.called(*names)) > 0
 
     @property
     def are_whole(self) -> Flags:
@@ -102,17 +106,16 @@ def _stands_for(found: re.Match[str]) -> str:
     return found["literal"] or ""
 
 
-class Checker:
-    """Has a real parser check XML, a block at a time.
+class CheckingCutter(Cutter):
+    """Has a real parser check each block of XML before it is given out.
 
     One file may hold several documents, or a run of sentences with no root.
     """
 
-    def __init__(self) -> None:
-        self._depth = 0
-        self._parser: Any = None
-        self._first_line = 1  # Of the parser's document.
-        self._has_root = self._has_doctype = False
+    _depth = 0
+    _parser: Any = None  # Between two documents there is none.
+    _first_line = 1  # Of the parser's document.
+    _has_root = _has_doctype = False
 
     def check_depth(self, block: Passage, tags: Tags) -> None:
         too_deep = self._depth + tags.depths() + (tags.kinds == EMPTY) > MAX_DEPTH
@@ -120,7 +123,11 @@ class Checker:
             problem = f"this XML is nested deeper than the limit of {MAX_DEPTH:,}"
             raise block.error(tags.starts[too_deep.argmax()], problem, "check its closing tags")
 
-    def check(self, block: Passage, is_last: bool) -> None:
+    def rest(self, pending: bytearray) -> Passage:
+        return self.take(pending, len(pending), is_last=True)
+
+    def take(self, pending: bytearray, end: int, is_last: bool = False) -> Passage:
+        block = super().take(pending, end)
         tags = Tags(block.data)
         self.check_depth(block, tags)
         depths = self._depth + tags.depths()
@@ -133,15 +140,16 @@ class Checker:
             data = re.sub(_DECLARED_ENTITY, b"_", data)
 
         start, line = 0, block.line
-        for end in root_ends:
-            line = self._feed(block.name, data[start:end], line, is_final=True)
-            start = end
+        for root_end in root_ends:
+            line = self._feed(data[start:root_end], line, is_final=True)
+            start = root_end
         if start < len(data) or self._parser is not None:
             rest = tags.kinds[np.searchsorted(tags.starts, start) :]
             self._has_root |= bool((rest != OTHER).any())
-            self._feed(block.name, data[start:], line, is_last)
+            self._feed(data[start:], line, is_last)
+        return block
 
-    def _feed(self, name: str, data: bytes, line: int, is_final: bool) -> int:
+    def _feed(self, data: bytes, line: int, is_final: bool) -> int:
         """Returns the line at which the data ends."""
         from xml.parsers import expat  # Every detection imports this module, and few need that.
 
@@ -150,10 +158,8 @@ class Checker:
             data = data.lstrip().removeprefix("\ufeff".encode())  # Before a declaration.
             if not data:
                 return end_line
-            self._parser, self._first_line = (
-                expat.ParserCreate("utf-8"),
-                end_line - count_lines(data),
-            )
+            self._parser = expat.ParserCreate("utf-8")
+            self._first_line = end_line - count_lines(data)
         try:
             self._parser.Parse(data, is_final)
         except expat.ExpatError as error:
@@ -166,7 +172,7 @@ class Checker:
                 else expat.ErrorString(error.code)
             )
             line = self._first_line + error.lineno - 1
-            raise InputError(f"this XML is broken: {problem}", _REMEDY, name, line) from None
+            raise InputError(f"this XML is broken: {problem}", _REMEDY, self.name, line) from None
         if is_final:
             self._parser, self._has_root = None, False
         return end_line
