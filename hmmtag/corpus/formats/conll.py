@@ -57,15 +57,15 @@ class Conll(Table):
             line.strip(" ") for line in head.lines if not line.lstrip().startswith(DOCUMENT_START)
         ]
 
-        def read(lines: list[str]) -> Sketch:
+        def cells(line: str) -> list[str]:
             if has_tabs:
-                return Sketch.of(([x.strip(" ") for x in line.split("\t")] for line in lines), head)
-            return Sketch.of((re.findall("[^ \t]+", line) for line in lines), head)
+                return [cell.strip(" ") for cell in line.split("\t")]
+            return re.findall("[^ \t]+", line)
 
-        sketch = read([line for line in lines if not line.startswith("#")])
+        sketch = Sketch.of((cells(line) for line in lines if not line.startswith("#")), head)
         has_comments = has_parts or sketch.counts_words(0)
         if not has_comments and any(line.startswith("#") for line in lines):
-            sketch = read(lines)
+            sketch = Sketch.of(map(cells, lines), head)
         # Without tabs, a row with a column too many is a word with a space in it.
         width = sketch.width if not has_tabs and sketch.width < CONLL_X_WIDTH else 0
         separator = "\t" if has_tabs else " "

@@ -58,12 +58,11 @@ class Html(Extracted):
         is_guess = self.is_xml and options.format is None
         return (_WordlessCutter if is_guess else Cutter)(name, self.last_end)
 
-    def last_end(self, data: bytearray, start: int) -> int:
+    def last_start(self, source: str) -> int:
         """Only a parser can tell a tag from the like of one in a script or a comment."""
         from hmmtag.corpus.markup.prose import Prose
 
-        source = data.decode(errors="ignore")
-        return len(source[: Prose(source, self.is_xml).last_start].encode())
+        return Prose(source, self.is_xml).last_start
 
     def paragraphs(self, source: str) -> list[str]:
         from hmmtag.corpus.markup.prose import Prose

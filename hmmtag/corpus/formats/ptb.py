@@ -92,7 +92,7 @@ class Trees(Format):
         leaves = np.flatnonzero(is_word)
         leaves = leaves[~tokens[leaves - 1].equals(TRACE.encode())]
         words, slots = tokens[leaves], tokens[leaves - 1]
-        bounds = np.unique(np.append(np.searchsorted(words.starts, roots), [0, len(words)]))
+        bounds = np.union1d(np.searchsorted(words.starts, roots), [0, len(words)])
         return block.batch(
             replaced(words, ESCAPES), bounds, (tags_in(slots),), words.starts, slots=(slots,)
         )

@@ -71,22 +71,7 @@ class Slash(Format):
         return Evidence.DOUBTFUL.given(is_throughout and len(pairs) > 5)
 
     def layout(self, head: Head) -> Layout:
-        plain, separator = super().layout(head), _separator_of(head.tokens)
-        if _penn_tokens(head) is not None:
-            return plain._replace(format=PennChunks())
-        lines = [line.strip() for line in head.lines]
-        if _DIVIDER in lines:
-            return plain._replace(format=WordALine(separator))
-
-        if len(head.tokens) == len(head.filled) > 1:
-            has_neighbours = any(a and b for a, b in pairwise(lines))
-            has_gaps = "" in lines[lines.index(head.filled[0].strip()) :]
-            if has_neighbours and has_gaps:
-                return plain._replace(format=WordALine(separator))
-            has_stops = any(line.startswith(f".{separator}") for line in lines[1:])
-            if has_stops and not has_gaps and head.options.expects_prose:
-                return plain._replace(format=WordALine(separator, at_stops=True))
-        return plain._replace(format=Slash(separator))
+        return super().layout(head)._replace(format=_kind_of(head))
 
     def describe(self) -> str:
         return f"{self.name}, with each word{self.separator}TAG"
@@ -178,11 +163,28 @@ class PennChunks(Slash):
         # `` Who ? '' she asked .
         moved = firsts[(firsts > starts) & (firsts < len(words))]
         goes_on = matching(words[moved], lambda word: word[0].islower())
-        firsts = np.setdiff1d(firsts, moved[goes_on])
-        sentences = np.unique(np.concatenate([[0], firsts, [len(words)]]))
+        sentences = np.union1d(np.setdiff1d(firsts, moved[goes_on]), [0, len(words)])
         return block.batch(
             replaced(words, PENN_ESCAPES), sentences, (tags,), words.starts, slots=(slots,)
         )
+
+
+def _kind_of(head: Head) -> Slash:
+    if _penn_tokens(head) is not None:
+        return PennChunks()
+    lines, separator = [line.strip() for line in head.lines], _separator_of(head.tokens)
+    if _DIVIDER in lines:
+        return WordALine(separator)
+
+    if len(head.tokens) == len(head.filled) > 1:
+        has_neighbours = any(a and b for a, b in pairwise(lines))
+        has_gaps = "" in lines[lines.index(head.filled[0].strip()) :]
+        if has_neighbours and has_gaps:
+            return WordALine(separator)
+        has_stops = any(line.startswith(f".{separator}") for line in lines[1:])
+        if has_stops and not has_gaps and head.options.expects_prose:
+            return WordALine(separator, at_stops=True)
+    return Slash(separator)
 
 
 def _penn_tokens(head: Head) -> list[str] | None:

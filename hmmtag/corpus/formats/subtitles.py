@@ -33,11 +33,9 @@ class Subtitles(Extracted):
         is_cue = re.match(rf"(?:{_NUMBER}\s++)?(?=.*-->){_TIMING}", start)
         return Evidence.SIGNATURE.given(is_cue or re.match(r"WEBVTT(?!\S)", start))
 
-    def last_end(self, data: bytearray, start: int) -> int:
-        """Before the last cue, since a blank line does not always end one."""
-        source = data.decode(errors="ignore")
-        end = max((cue.start() for cue in re.finditer(_CUE_START, source)), default=0)
-        return len(source[:end].encode())
+    def last_start(self, source: str) -> int:
+        """That of the last cue, since a blank line does not always end one."""
+        return max((cue.start() for cue in re.finditer(_CUE_START, source)), default=0)
 
     def paragraphs(self, source: str) -> Iterator[str]:
         from html import unescape

@@ -76,8 +76,8 @@ class Block(Passage):
     ) -> Batch:
         """Of the words in this block. `found` may have its `slots` and `rows`."""
         documents = Documents(self._id(), np.array([0, len(words)]))
-        batch = Batch(words, bounds, tags, self.layout.fields, places=places, documents=documents)
-        return replace(batch, origin=replace(self, **found) if found else self)
+        fields, origin = self.layout.fields, replace(self, **found)
+        return Batch(words, bounds, tags, fields, origin=origin, places=places, documents=documents)
 
     def as_text(self, lines: Lines) -> Batch:
         """All of this block, as raw text."""
@@ -259,11 +259,9 @@ class Running(Format):
     ) -> tuple[Strings, Ints]:
         """What stands between white space, and the bounds of its lines or paragraphs."""
         pieces, lines = scan(data, split_at)
-        if not self.is_wrapped:
-            return pieces, lines
-        return pieces, np.unique(
-            np.concatenate([[0], lines[1:][np.diff(lines) == 0], [len(pieces)]])
-        )
+        if self.is_wrapped:
+            lines = np.union1d(lines[1:][np.diff(lines) == 0], [0, len(pieces)])
+        return pieces, lines
 
 
 class Extracted(Format):
@@ -274,6 +272,14 @@ class Extracted(Format):
     @abstractmethod
     def paragraphs(self, source: str) -> Iterable[str]:
         """The text of a block. No sentence runs from one paragraph into the next."""
+
+    @abstractmethod
+    def last_start(self, source: str) -> int:
+        """Where the last paragraph begins, in characters, or 0."""
+
+    def last_end(self, data: bytearray, start: int) -> int:
+        source = data.decode(errors="ignore")
+        return len(source[: self.last_start(source)].encode())
 
     def parse(self, block: Block) -> Batch:
         # A soft hyphen only says where a word may be broken.
