@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from operator import methodcaller
-from typing import NamedTuple
+from operator import itemgetter, methodcaller
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from hmmtag.corpus.parsing.columns import plural
 from hmmtag.corpus.parsing.format import Block, Format, Layout
 from hmmtag.corpus.parsing.token_table import TokenTable
 from hmmtag.errors import InputError, OptionError
-from hmmtag.kernels.arrays import bounds_of
+from hmmtag.kernels.arrays import Flags, bounds_of
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.text.batch import JOINER, LEMMA, Batch, Column
 from hmmtag.text.strings import blanks, overlaid, repeated
@@ -187,46 +187,39 @@ def anew(batch: Batch, to: Format) -> Output:
 
 def _wanted_words(batch: Batch) -> Batch:
     """Just the words that are to be written. A sentence with none left is a blank line."""
-    if (kept := batch.is_wanted) is None:
-        return batch
-    kept_before, documents = bounds_of(kept), batch.documents
-    return Batch(
-        batch.words[kept],
-        kept_before[batch.bounds],
-        tuple(tags[kept] for tags in batch.tags),
-        batch.fields,
-        origin=batch.origin,
-        documents=documents and documents._replace(bounds=kept_before[documents.bounds]),
-        columns={name: column[kept] for name, column in batch.columns.items()},
-        offsets=batch.offsets and (batch.offsets[0][kept], batch.offsets[1][kept]),
-    )
+    kept = batch.is_wanted
+    return batch if kept is None else _narrowed(batch, batch.words, kept, itemgetter(kept))
 
 
 def _as_typed(batch: Batch) -> Batch:
     """With each respelt multiword token as the one word that was typed, as in du/ADP+DET."""
-    tokens, documents = batch.tokens, batch.documents
-    if tokens is None or documents is None or not tokens.is_respelt.any():
+    tokens = batch.tokens
+    if tokens is None or not tokens.is_respelt.any():
         return batch
     is_folded = tokens.is_respelt & tokens.continues
-    firsts, kept_before = np.flatnonzero(~is_folded), bounds_of(~is_folded)
-
-    def joined(values: Strings) -> Strings:
-        rows = join_rows(repeated(JOINER.encode(), is_folded & (values.sizes > 0)), values)
-        return Strings.cut(rows.data, np.append(rows.starts[firsts], len(rows.data)))
+    firsts = np.flatnonzero(~is_folded)
 
     def folded(column: Column) -> Column:
-        return (
-            joined(column) if isinstance(column, Strings) else np.minimum.reduceat(column, firsts)
-        )
+        if not isinstance(column, Strings):
+            return np.minimum.reduceat(column, firsts)
+        rows = join_rows(repeated(JOINER.encode(), is_folded & (column.sizes > 0)), column)
+        return Strings.cut(rows.data, np.append(rows.starts[firsts], len(rows.data)))
 
+    typed = overlaid(batch.words, tokens.is_respelt, tokens.text[tokens.is_respelt])
+    return _narrowed(batch, typed, ~is_folded, folded)
+
+
+def _narrowed(batch: Batch, words: Strings, kept: Flags, narrow: Callable[[Any], Any]) -> Batch:
+    """With the `kept` ones of those words, and what `narrow` leaves of each tag and column."""
+    kept_before, documents = bounds_of(kept), batch.documents
     return Batch(
-        overlaid(batch.words, tokens.is_respelt, tokens.text[tokens.is_respelt])[firsts],
+        words[kept],
         kept_before[batch.bounds],
-        tuple(map(joined, batch.tags)),
+        tuple(map(narrow, batch.tags)),
         batch.fields,
         origin=batch.origin,
-        documents=documents._replace(bounds=kept_before[documents.bounds]),
-        columns={name: folded(column) for name, column in batch.columns.items()},
+        documents=documents and documents._replace(bounds=kept_before[documents.bounds]),
+        columns={name: narrow(column) for name, column in batch.columns.items()},
         outdated=batch.outdated,
-        offsets=batch.offsets and (batch.offsets[0][firsts], batch.offsets[1][firsts]),
+        offsets=batch.offsets and (batch.offsets[0][kept], batch.offsets[1][kept]),
     )
