@@ -33,8 +33,8 @@ _WANTED = (
     r"|(?:LICENSE|README)(?:\.txt|\.md)?)"
 )
 _MOST_BYTES = 4 << 30  # Several times the largest treebank.
+_STATED_LICENCE = r"(?m)^License:[ \t]*(\S.*)"  # In the README's table for machines.
 _LICENCE_NAMES = (
-    r"(?m)^License:[ \t]*(\S.*)",  # In the README's table for machines.
     r"\b((?:CC[ -]|Creative Commons )?BY(?:-NC)?(?:-SA|-ND)? \d\.\d)",
     r"(Attribution(?:-[A-Za-z]+)* \d\.\d)",
     r"creativecommons\.org/licenses/(by[a-z-]*/\d\.\d)",
@@ -91,11 +91,6 @@ def cache_folder() -> Path:
     return platformdirs.user_cache_path("hmmtag", appauthor=False)
 
 
-def cannot_cache(name: Name, error: OSError) -> InputError:
-    problem = f"cannot write to the cache {cache_folder()}: {error.strerror or error}"
-    return name.error(problem, f"set {CACHE_VARIABLE} to a folder with room, where you may write")
-
-
 def entries() -> Iterator[Entry]:
     return filter(None, map(_whole_entry, sorted(cache_folder().glob(f"ud_*-{RELEASE}"))))
 
@@ -123,7 +118,9 @@ def entry_for(name: Name, watcher: Watcher = SILENT) -> Entry:
     try:
         entry = _fetch(name, folder, watcher)
     except OSError as error:
-        raise cannot_cache(name, error) from None
+        problem = f"cannot write to the cache {cache_folder()}: {error.strerror or error}"
+        remedy = f"set {CACHE_VARIABLE} to a folder with room, where you may write"
+        raise name.error(problem, remedy) from None
     watcher.fetched(entry)
     return entry
 
@@ -242,8 +239,6 @@ def _licence_in(folder: Path) -> str:
         "\n".join(x.read_text("utf-8", "replace") for x in sorted(folder.glob(pattern)))
         for pattern in ("README*", "LICENSE*")
     )
-    stated, *others = _LICENCE_NAMES
-    found = re.search(stated, readme) or next(
-        filter(None, (re.search(pattern, licence) for pattern in others)), None
-    )
+    searches = (re.search(pattern, licence) for pattern in _LICENCE_NAMES)
+    found = re.search(_STATED_LICENCE, readme) or next(filter(None, searches), None)
     return (found[1] if found else licence.strip().partition("\n")[0]).strip()[:100] or "not stated"

@@ -80,10 +80,8 @@ def _response(url: str) -> Any:
     response.close()
     problem = f"{without_password(response.url)} answers {response.status_code} {response.reason}"
     if response.status_code in _PASSING_STATUSES:
-        passing, asked = (
-            _Passing(problem, "run this again later"),
-            response.headers.get("Retry-After", ""),
-        )
+        passing = _Passing(problem, "run this again later")
+        asked = response.headers.get("Retry-After", "")
         passing.asked_wait = int(asked) if asked.isdecimal() else 0
         raise passing
     if response.status_code == 407:

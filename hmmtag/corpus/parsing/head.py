@@ -12,7 +12,6 @@ HEAD_BYTES, HEAD_LINES = 1 << 15, 100
 
 PAGE_EXTENSIONS = (".html", ".htm", ".xhtml")
 _PAGE_START = rb"(?is)(?:\s++|<\?xml[^>]*+>|<!--.*?-->)*+<(?:!doctype\s++html|html)[\s>]"
-_CHARSET = rb"""(?is)<!--.*?(?:-->|\Z)|<meta\s[^<>]*?\bcharset\s*+=[\s"']*+([\w.:-]++)"""
 
 
 def extension_of(name: str) -> str:
@@ -53,9 +52,5 @@ class Head:
 
 
 def starts_a_page(data: bytes) -> bool:
+    """This must be told before the encoding is."""
     return bool(re.match(_PAGE_START, data))
-
-
-def declared_charset(data: bytes) -> str | None:
-    """That of the first <meta> that names one."""
-    return next((found[1].decode() for found in re.finditer(_CHARSET, data) if found[1]), None)

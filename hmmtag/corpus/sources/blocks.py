@@ -4,9 +4,9 @@ import io
 import re
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack
 from dataclasses import replace
-from typing import IO
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.cutting import Cutter, line_end
 from hmmtag.corpus.parsing.format import Block, Layout
 from hmmtag.corpus.parsing.head import HEAD_BYTES, Head, extension_of
-from hmmtag.corpus.sources.encoding import Utf8Reader
+from hmmtag.corpus.sources.encoding import ZIP, Utf8Reader
 from hmmtag.errors import HmmtagError, InputError
 from hmmtag.kernels.text.scanner import count_lines
 from hmmtag.text.batch import Passage
@@ -54,8 +54,8 @@ class _Pending:
         self._searched = 0  # No cut before this is news.
         self._next_try = 0  # The size at which to search again.
         # Blank lines before the format is known, packed since there may be any number.
-        self._blanks: list[bytes] = []
-        self._blank_lines = 0
+        self._blanks: list[tuple[int, bytes]] = []  # With the line at which each starts.
+        self._first_line = 1  # After them.
         self._layout: Layout
         self._cutter: Cutter | None = None
         self._is_settled = self._has_given = self._has_given_text = False
@@ -69,7 +69,7 @@ class _Pending:
 
         if len(self._data) - self._line_start > MAX_LINE_BYTES:
             problem = f"this line is longer than the limit of {MAX_LINE_BYTES >> 20} MiB"
-            line = self._cutter.line if self._has_given and self._cutter else 1 + self._blank_lines
+            line = self._cutter.line if self._has_given and self._cutter else self._first_line
             line += count_lines(bytes(self._data[: self._line_start]))
             raise InputError(problem, "break the text into lines", self._name, line)
         if self._cutter is None:
@@ -80,8 +80,8 @@ class _Pending:
         end = line_end(self._data[:filled_from], 0)
         if end > 1 << 10:
             blanks = bytes(self._data[:end])
-            self._blanks.append(zlib.compress(blanks, 1))
-            self._blank_lines += count_lines(blanks)
+            self._blanks.append((self._first_line, zlib.compress(blanks, 1)))
+            self._first_line += count_lines(blanks)
             del self._data[:end]
             self._line_start = max(0, self._line_start - end)
 
@@ -118,23 +118,23 @@ class _Pending:
     def _detected(self, is_whole: bool) -> Cutter:
         """A pipe's first lines may say little, so the format is open until a block has gone."""
         if self._cutter is None or not self._is_settled:
-            first_line = 1 + self._blank_lines
-            head = Head.of(self._name, bytes(self._data), self._options, is_whole, first_line)
+            reader, options = self._reader, self._options
+            head = Head.of(self._name, bytes(self._data), options, is_whole, self._first_line)
             layout = layout_of(self._name, head)
-            layout = layout._replace(encoding=self._reader.encoding, has_mark=self._reader.has_mark)
-            layout = layout._replace(hint="; ".join(filter(None, [self._reader.hint, layout.hint])))
-            self._layout, self._cutter = layout, layout.format.cutter(self._name, self._options)
-            self._cutter.line = first_line
-            self._is_settled = len(self._data) >= self._options.block_bytes
+            hint = "; ".join(filter(None, [reader.hint, layout.hint]))
+            self._layout = layout._replace(
+                encoding=reader.encoding, has_mark=reader.has_mark, hint=hint
+            )
+            self._cutter = layout.format.cutter(self._name, options)
+            self._cutter.line = self._first_line
+            self._is_settled = len(self._data) >= options.block_bytes
         return self._cutter
 
     def _with_blanks(self, passage: Passage) -> Iterator[Block]:
         self._is_settled = self._has_given = True
-        line = 1
         while self._blanks:
-            blanks = zlib.decompress(self._blanks.pop(0))
-            yield self._block(Passage(self._name, blanks, line))
-            line += count_lines(blanks)
+            line, packed = self._blanks.pop(0)
+            yield self._block(Passage(self._name, zlib.decompress(packed), line))
         yield self._block(passage)
 
     def _block(self, passage: Passage) -> Block:
@@ -153,9 +153,7 @@ def _container_blocks(
     """Those of Parquet, a workbook or a JSON array. None leaves any other stream as it was."""
     start, extension = getattr(stream, "peek", bytes)(512)[:4096], extension_of(name)
     is_parquet = bool(re.match(_PARQUET, start))
-    is_workbook = start.startswith(b"PK\3\4") and (
-        extension in (".xlsx", ".xlsm") or b"xl/" in start
-    )
+    is_workbook = start.startswith(ZIP) and (extension in (".xlsx", ".xlsm") or b"xl/" in start)
     may_be_array = options.format is None and (options.allows_documents or options.names_documents)
     if not (is_parquet or is_workbook):
         is_array = may_be_array and re.match(_ARRAY, start.replace(b"\0", b""))
@@ -182,24 +180,18 @@ def _binary(
     from hmmtag.corpus.documents.parquet import parquet_blocks
     from hmmtag.corpus.documents.workbook import workbook_blocks
 
-    with _seekable(stream) as file:
+    with ExitStack() as cleanup:
+        file: Any = stream
+        # Both kinds keep their table of contents at the end.
+        if not (isinstance(stream, io.BufferedReader) and stream.seekable()):
+            from shutil import copyfileobj
+            from tempfile import TemporaryFile
+
+            file = cleanup.enter_context(TemporaryFile())
+            copyfileobj(stream, file)
         size = file.seek(0, io.SEEK_END)
         file.seek(0)
         yield from (parquet_blocks if is_parquet else workbook_blocks)(name, file, size, options)
-
-
-@contextmanager
-def _seekable(stream: io.BufferedIOBase) -> Iterator[IO[bytes]]:
-    """Both kinds keep their table of contents at the end."""
-    if isinstance(stream, io.BufferedReader) and stream.seekable():
-        yield stream
-        return
-    from shutil import copyfileobj
-    from tempfile import TemporaryFile
-
-    with TemporaryFile() as copy:
-        copyfileobj(stream, copy)
-        yield copy
 
 
 def _placed(name: str, blocks: Iterator[Block]) -> Iterator[Block]:

@@ -5,13 +5,11 @@ import io
 import re
 from collections.abc import Iterator
 from functools import partial
-from pathlib import PurePath
 from typing import NamedTuple
 
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.parsing.head import HEAD_BYTES, PAGE_EXTENSIONS, declared_charset, starts_a_page
+from hmmtag.corpus.parsing.head import HEAD_BYTES, PAGE_EXTENSIONS, extension_of, starts_a_page
 from hmmtag.errors import InputError, OptionError, quoted
-from hmmtag.files import without_compression
 from hmmtag.kernels.text.scanner import count_lines
 
 _MARKS = {  # UTF-32's comes first, since it begins like UTF-16's.
@@ -23,6 +21,7 @@ _MARKS = {  # UTF-32's comes first, since it begins like UTF-16's.
 }
 # Browsers read each of these as a larger encoding, and pages rely on it.
 _ON_THE_WEB = {"ascii": "cp1252", "iso8859-1": "cp1252", "gb2312": "gb18030", "shift_jis": "cp932"}
+_CHARSET = rb"""(?is)<!--.*?(?:-->|\Z)|<meta\s[^<>]*?\bcharset\s*+=[\s"']*+([\w.:-]++)"""
 
 ZIP = b"PK\3\4"
 _COMPOUND = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"  # The container of Office 97 to 2003.
@@ -60,9 +59,10 @@ def _declared(name: str, start: bytes, is_page: bool) -> str:
 
 
 def _of_page(start: bytes) -> str:
-    """As in a browser, a name that cannot be right is passed over."""
+    """That of its first <meta>. As in a browser, a name that cannot be right is passed over."""
+    named = filter(None, re.findall(_CHARSET, start[:HEAD_BYTES]))
     try:
-        encoding = codec_name(declared_charset(start[:HEAD_BYTES]) or "utf-8")
+        encoding = codec_name(next(named, b"utf-8").decode())
     except OptionError:
         return "utf-8"
     return _ON_THE_WEB.get(encoding, encoding) if "<meta".encode(encoding) == b"<meta" else "utf-8"
@@ -82,7 +82,7 @@ class Utf8Reader:
             first += more
         mark = next((mark for mark in _MARKS if first.startswith(mark)), b"")
         self.has_mark = bool(mark)
-        extension = PurePath(without_compression(name)).suffix.lower()
+        extension = extension_of(name)
         is_page = extension in PAGE_EXTENSIONS or starts_a_page(first)
         while is_page and len(first) < HEAD_BYTES and (more := self._read()):
             first += more  # A pipe may not have given the <meta> yet.

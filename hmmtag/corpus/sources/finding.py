@@ -24,6 +24,8 @@ _NOT_CORPUS = re.compile(
     r"|contents|cats\.txt|stats\.xml|olac\.xml|eval\.log|makefile|thumbs\.db|desktop\.ini|.*~",
     re.IGNORECASE,
 )
+_TRAINING = r"(?i)(?<![a-z])(train|training)(?![a-z])"
+_HELD_OUT = r"(?i)(?<![a-z])(dev|devel|valid|validation|test[ab]?)(?![a-z])"
 
 
 class Skipped(NamedTuple):
@@ -130,18 +132,11 @@ def refuse_held_out_files(sources: Iterable[Source]) -> None:
     for source in sources:
         if source.folder is not None:
             by_folder[source.folder].append(source)
+
     for folder, found in by_folder.items():
-        _refuse_mixed_folder(folder, found)
-
-
-def _refuse_mixed_folder(folder: str, sources: list[Source]) -> None:
-    def named(pattern: str) -> list[Source]:
-        part = re.compile(rf"(?<![a-z])({pattern})(?![a-z])", re.IGNORECASE)
-        return [source for source in sources if part.search(source.relative)]
-
-    training = named("train|training")
-    for_training = set(training)
-    held_out = [s for s in named("dev|devel|valid|validation|test[ab]?") if s not in for_training]
-    if training and held_out:
-        problem = f"this folder holds {held_out[0].relative}, which is not for training"
-        raise InputError(problem, f"name the training file alone: {training[0].name}", folder)
+        training = [source for source in found if re.search(_TRAINING, source.relative)]
+        for source in found if training else ():
+            if re.search(_HELD_OUT, source.relative) and not re.search(_TRAINING, source.relative):
+                problem = f"this folder holds {source.relative}, which is not for training"
+                remedy = f"name the training file alone: {training[0].name}"
+                raise InputError(problem, remedy, folder)

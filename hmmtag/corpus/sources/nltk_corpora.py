@@ -11,7 +11,6 @@ from typing import Any
 import msgspec
 import nltk.corpus
 from nltk.corpus import reader
-from nltk.corpus.reader import BracketParseCorpusReader, CorpusReader, DependencyCorpusReader
 from nltk.corpus.util import LazyCorpusLoader
 from nltk.tag.mapping import tagset_mapping
 
@@ -22,6 +21,7 @@ from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.sources.blocks import read_blocks
 from hmmtag.errors import HmmtagError, InputError, listed, quoted
+from hmmtag.text.strings import replace_all
 
 _BLOCK_SENTENCES = 2000
 
@@ -79,9 +79,9 @@ def corpus_paths(name: str) -> list[str]:
 def corpus_blocks(name: str, options: ReadOptions) -> Iterator[Block]:
     """A split corpus comes a sentence a line, so an error's line is its sentence's number."""
     corpus, files = _find(name)
-    if sentences := sentence_reader(corpus):
+    if sentences := _sentence_reader(corpus):
         yield from _record_blocks(name, _records(corpus, sentences, files), options)
-    elif texts := text_reader(corpus):
+    elif texts := _text_reader(corpus):
         with _loading(name):
             text = "\n".join(text for file in files for text in texts(corpus, file))
         as_text = replace(options, format=options.format or "text", encoding=None)
@@ -129,7 +129,7 @@ def _parts(name: str) -> tuple[str, str]:
 def _find(name: str) -> tuple[Any, list[str]]:
     package, part = _parts(name)
     corpus = getattr(nltk.corpus, package, None)
-    if not isinstance(corpus, LazyCorpusLoader | CorpusReader):
+    if not isinstance(corpus, LazyCorpusLoader | reader.CorpusReader):
         remedy = "try nltk:brown, nltk:treebank or nltk:conll2000"
         raise InputError(f"NLTK has no corpus called {quoted(package)}", remedy, name)
     with _loading(name):
@@ -150,7 +150,7 @@ def _files(corpus: Any, part: str, name: str) -> list[str]:
 
 
 def _records(corpus: Any, sentences: Sentences, files: list[str]) -> Iterator[object]:
-    is_penn = isinstance(corpus, BracketParseCorpusReader | DependencyCorpusReader)
+    is_penn = isinstance(corpus, reader.BracketParseCorpusReader | reader.DependencyCorpusReader)
     for sentence in sentences(corpus, files):
         pairs = [(_on_one_line(word), tag) for word, tag in sentence if tag != TRACE and word]
         words = [_unescaped(word) if is_penn else word for word, _ in pairs if word]
@@ -162,10 +162,10 @@ def _on_one_line(text: str) -> str:
 
 
 def _unescaped(word: str) -> str:
-    if "-" in word or "\\" in word:
-        for escape, letter in ESCAPES.items():
-            word = word.replace(escape, letter)
-    return word
+    return replace_all(word, ESCAPES) if "-" in word or "\\" in word else word
+
+
+# What to ask each of NLTK's readers for. Their files are full of markup that only they know.
 
 
 def _semcor(corpus: Any, files: list[str]) -> Iterator[list[Pair]]:
@@ -217,9 +217,8 @@ _SENTENCES: dict[Any, Sentences] = {
     reader.ComparativeSentencesCorpusReader: _untagged,
     reader.ProsConsCorpusReader: _untagged,
     reader.ReviewsCorpusReader: _untagged,
-    reader.TimitCorpusReader: lambda corpus, files: (
-        [(word, None) for word in sentence]
-        for sentence in corpus.sents([x.removesuffix(".wrd") for x in files if x.endswith(".wrd")])
+    reader.TimitCorpusReader: lambda corpus, files: _untagged(
+        corpus, [x.removesuffix(".wrd") for x in files if x.endswith(".wrd")]
     ),
 }
 _TEXTS: dict[Any, Texts] = {
@@ -233,7 +232,7 @@ _TEXTS: dict[Any, Texts] = {
 }
 
 
-def sentence_reader(corpus: Any) -> Sentences | None:
+def _sentence_reader(corpus: Any) -> Sentences | None:
     """For a corpus that comes split into words."""
     special = next((read for kind, read in _SENTENCES.items() if isinstance(corpus, kind)), None)
     if special is None and hasattr(corpus, "tagged_sents"):
@@ -241,7 +240,7 @@ def sentence_reader(corpus: Any) -> Sentences | None:
     return special
 
 
-def text_reader(corpus: Any) -> Texts | None:
+def _text_reader(corpus: Any) -> Texts | None:
     """For one of running text. Lexicons, such as WordNet, have neither."""
     if type(corpus) is reader.XMLCorpusReader:  # The plays. Its subclasses are other things.
         return lambda corpus, file: corpus.xml(file).itertext()

@@ -20,9 +20,10 @@ _COLUMN_OPTIONS = ("word", "sentence")
 _WORDS_COMPARED = 20
 
 
-def _for_side_file(options: ReadOptions, encoding: str | None) -> ReadOptions:
+def _as_side_file(source: Source, options: ReadOptions) -> tuple[Source, ReadOptions]:
     """--from and --unwrap are for the positional files. FORMAT:PATH serves the others."""
-    return replace(options, format=None, encoding=encoding, unwrap=False, needs_tags=True)
+    source, encoding = source.with_own_encoding(options.encoding)
+    return source, replace(options, format=None, encoding=encoding, unwrap=False, needs_tags=True)
 
 
 class SharedColumns:
@@ -41,8 +42,8 @@ class SharedColumns:
 
     def side_blocks(self, sources: Sequence[Source], options: ReadOptions) -> Iterator[Block]:
         for source in sources:
-            source, encoding = source.with_own_encoding(options.encoding)
-            yield from self.blocks([source], _for_side_file(options, encoding))
+            source, own = _as_side_file(source, options)
+            yield from self.blocks([source], own)
 
     def require_use(self) -> None:
         """After the last file: an option that none of them took is a mistake."""
@@ -51,7 +52,6 @@ class SharedColumns:
                 raise refusal
 
     def _fitting(self, options: ReadOptions, first_block: FirstBlock) -> ReadOptions:
-        bare = replace(options, word=None, sentence=None)
         for choice in (options, replace(options, sentence=None), replace(options, word=None)):
             given = [name for name in _COLUMN_OPTIONS if getattr(choice, name) is not None]
             if not given:
@@ -63,7 +63,7 @@ class SharedColumns:
             else:
                 self._taken.update(given)
                 return choice
-        return bare
+        return replace(options, word=None, sentence=None)
 
 
 def predicted_blocks(
@@ -88,5 +88,5 @@ def predicted_blocks(
         return own  # Reading it so will say where it goes wrong.
 
     for source in sources:
-        source, encoding = source.with_own_encoding(options.encoding)
-        yield from source.blocks_by_trial(partial(fitting, _for_side_file(options, encoding)))
+        source, like_gold = _as_side_file(source, options)
+        yield from source.blocks_by_trial(partial(fitting, like_gold))
