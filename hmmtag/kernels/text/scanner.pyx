@@ -96,7 +96,6 @@ cdef inline Py_ssize_t split_at_separator(
 ) except -1 nogil:
     """Like `split_at_spaces`. Fields may be empty, and lose the spaces around them."""
     cdef Py_ssize_t start, end, closed, fields_before = starts.size
-    cdef uint8_t highest_ending = max(separator, c'\r')
     cdef bint blank = True
     while True:
         while at < text.size and text.data[at] == c' ':
@@ -106,7 +105,7 @@ cdef inline Py_ssize_t split_at_separator(
             closed = after_quotes(text, at)
             at = max(at, closed)
         while at < text.size and (
-            text.data[at] > highest_ending
+            separator <= c'\r' < text.data[at]  # With tabs, one test passes most bytes.
             or not (text.data[at] == separator or ends_line(text.data[at]))
         ):
             at += 1
