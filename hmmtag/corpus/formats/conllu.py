@@ -50,8 +50,8 @@ class Conllu(Format):
         if head.extension == ".tsv":
             return Evidence.EXTENSION_AND_SIGNATURE.given(_is_conllu(head))
         # It often goes by the older name, and gives itself away by its comments and ranges.
-        has_own_rows = (re.match(r"#|\d+-\d+\t", line) for line in head.lines)
-        if head.extension.startswith(".conll") and any(has_own_rows) and _is_conllu(head):
+        own_rows = (re.match(r"#|\d+-\d+\t", line) for line in head.lines)
+        if head.extension.startswith(".conll") and any(own_rows) and _is_conllu(head):
             return Evidence.EXTENSION_AND_SIGNATURE
         return super().recognise(head)
 
@@ -212,7 +212,7 @@ class Conllu(Format):
         return Written._make([*(column[sizes > 0] for column in columns), words])
 
     def _multiword_tokens(self, batch: Batch, every: Rows, next_word: Ints) -> tuple[Rows, Ints]:
-        """Their rows, and for each word how many the token that it begins has, or else 0."""
+        """Their rows, and each token's size in words, at its first word. The other words get 0."""
         ids, sizes = self._cells(every, "id"), np.ones(len(batch.words), np.int64)
         is_range = having(ids, b"-") & (every.widths >= len(self.columns))
         is_range &= (next_word < len(sizes)) & (every.column(self.word_column).sizes > 0)
