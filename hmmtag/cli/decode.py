@@ -59,14 +59,13 @@ def command(
     from hmmtag.cli.reading import batches_from
     from hmmtag.pipeline.fields import plain_fields, with_model_defaults
     from hmmtag.tasks import decoding
-    from hmmtag.views import plots
-    from hmmtag.views.decoding import show_explanation
-    from hmmtag.views.decoding_json import write_explanation
+    from hmmtag.views import figures
+    from hmmtag.views.decoding import show_explanation, write_explanation
 
     shared.ignore("in decode, which reads no tags", map=options.tag_map)
     decoding.check_path_count(nbest or 0)
     if plot:
-        plots.check(plot)
+        figures.check(plot)
     messages = Messages(quiet)
     inputs = Inputs(messages, options)
     parts = inputs.model(model_name)
@@ -91,14 +90,14 @@ def command(
                         has_failed = True
                         continue
                     (write_explanation if as_json else show_explanation)(page, explained)
-                    if plot and len(drawn) < plots.MOST_PANELS:
+                    if plot and len(drawn) < figures.MOST_PANELS:
                         drawn.append(explained)
                     elif plot:
-                        messages.hint(f"the plot shows the first {plots.MOST_PANELS} sequences")
-                page.flush()
+                        messages.hint(f"the plot shows the first {figures.MOST_PANELS} sequences")
+                page.stream.flush()
 
         if plot and drawn:
-            out.draw(plot, plots.posteriors(drawn, plot))
+            out.draw(plot, figures.posteriors(drawn, plot))
         elif plot:
             messages.warn(f"there is no sequence to draw, so {plot} was not written")
         if has_failed:

@@ -12,9 +12,8 @@ from hmmtag.errors import listed
 from hmmtag.files import Drafts
 from hmmtag.files.drafts import is_stream
 from hmmtag.files.guard import STANDARD, Target, check_targets
-from hmmtag.views.messages import Messages
+from hmmtag.views.messages import Messages, outliving_its_reader, safe_for_terminal
 from hmmtag.views.page import Page, is_terminal
-from hmmtag.views.streams import outliving_its_reader, safe_for_terminal
 
 if TYPE_CHECKING:
     from hmmtag.views.figures import Picture

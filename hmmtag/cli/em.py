@@ -138,11 +138,11 @@ def command(
     from hmmtag.tasks.decoding import states_named
     from hmmtag.unsupervised.learning import Learning
     from hmmtag.unsupervised.plan import Plan
-    from hmmtag.views import plots
+    from hmmtag.views import figures
     from hmmtag.views.rounds import RoundsView
 
     if plot:
-        plots.check(plot)
+        figures.check(plot)
     if not (labelled or dev):
         shared.ignore("without --labelled or --dev, since no tags are read", map=options.tag_map)
     messages, finds_topology = Messages(quiet), settings["states"] == "auto"
@@ -206,7 +206,7 @@ def command(
             shared.ignore("for a group of one state; name two, as in --tie A,B", tie=tie)
         out.write(output, encode_model(learning.whole(kept.model)))
         if plot:
-            out.draw(plot, plots.curves(view.rows, kept.number, len(kept.model.states), plot))
+            out.draw(plot, figures.curves(view.rows, kept.number, len(kept.model.states), plot))
     view.conclude(outcome, learning.outcomes, output)
 
 

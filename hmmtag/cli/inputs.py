@@ -13,8 +13,8 @@ from hmmtag.errors import OptionError
 from hmmtag.files.guard import STANDARD, Input
 from hmmtag.models.parts import ModelParts
 from hmmtag.models.storage import load_model, model_name, model_path
-from hmmtag.views.fetching import SpeakingWatcher
 from hmmtag.views.messages import Messages
+from hmmtag.views.progress import SpeakingWatcher
 
 if TYPE_CHECKING:
     from hmmtag.pipeline.terms import Terms

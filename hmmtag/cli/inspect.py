@@ -47,9 +47,7 @@ def command(
 
     from hmmtag.cli.destinations import destinations, targets
     from hmmtag.cli.inputs import Inputs
-    from hmmtag.tasks import inspection
     from hmmtag.views import model as views
-    from hmmtag.views.dot import write_dot
 
     if named:
         shared.refuse("where the model is named already", model=model_name)
@@ -74,10 +72,7 @@ def command(
     elif word is not None:
         facts, show = model.word_facts(view, shared.as_typed(word)), views.show_word
     else:
-        facts, show = (
-            inspection.summary(model, view),
-            write_dot if dot else views.show_summary,
-        )
+        facts, show = views.summary(model, view), views.write_dot if dot else views.show_summary
     with destinations(inputs, targets(output)) as out, out.page(output) as page:
         if as_json:
             page.json(facts)

@@ -17,8 +17,7 @@ from hmmtag.cli.help import WithExamples
 from hmmtag.errors import HmmtagError, InputError, OptionError
 from hmmtag.files import cannot_write, is_closed_pipe
 from hmmtag.version import VERSION
-from hmmtag.views.messages import Messages, complain
-from hmmtag.views.streams import abandon
+from hmmtag.views.messages import Messages, abandon, complain
 
 BAD_DATA, BAD_USAGE, INTERRUPTED = 1, 2, 130
 # In the order in which a newcomer needs them.

@@ -23,10 +23,9 @@ from hmmtag.models.familiarity import Strangeness
 from hmmtag.pipeline.flow import Pipeline
 from hmmtag.pipeline.scheduling import Step, run_all
 from hmmtag.pipeline.workers import Workers
-from hmmtag.views.messages import FileHints, Messages, complain
+from hmmtag.views.messages import FileHints, Messages, complain, safe_for_terminal
 from hmmtag.views.page import is_terminal
 from hmmtag.views.progress import Progress
-from hmmtag.views.streams import safe_for_terminal
 
 _ENOUGH_TO_JUDGE = 50  # Words.
 

@@ -86,7 +86,7 @@ def command(
     from hmmtag.models.parts import REVIEW
     from hmmtag.pipeline.fields import with_model_defaults
     from hmmtag.pipeline.flow import Pipeline
-    from hmmtag.views import plots
+    from hmmtag.views import figures
     from hmmtag.views.report import show_likelihood, show_report
 
     if likelihood:
@@ -105,7 +105,7 @@ def command(
     if number:
         shared.refuse("with --number", json=as_json, errors=errors, against=against)
     if plot:
-        plots.check(plot)
+        figures.check(plot)
     messages = Messages(quiet)
     if seed and (likelihood or number):
         messages.warn("nothing here is drawn at random, so --seed changes nothing")
@@ -164,7 +164,7 @@ def command(
             report = beyond.added_to(report) if model else report
 
         if plot:
-            out.draw(plot, plots.confusions(report, plot))
+            out.draw(plot, figures.confusions(report, plot))
         with out.page(output) as page:
             if number:
                 page.line(f"{100 * report.accuracy:.2f}")

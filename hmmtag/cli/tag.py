@@ -129,7 +129,7 @@ def command(
     if output_dir is None and to is None and is_terminal(output):
         from hmmtag.views.tagged import Aligner
 
-        display = Aligner.for_terminal()
+        display = Aligner()
     steps["lemmas"] |= to is not None and LEMMA in WRITERS[to].implied_columns
     columns = (
         [FEATS] * steps["feats"] + [LEMMA] * steps["lemmas"] + [CONFIDENCE] * steps["confidence"]

@@ -1,6 +1,6 @@
 """The share of its time that a model spends in each state, in the long run."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -13,24 +13,24 @@ from hmmtag.kernels.arrays import Floats
 _MOST_SOLVED = 3000  # States. Beyond that, factorising may fill the matrix, so iterate first.
 
 
-class Stationary(NamedTuple):
-    shares: Floats
-    period: int  # Above 1, the chain never settles, and the shares are averages over time.
+def stationary(model: BaseHmm, damping: float | None = None) -> tuple[Floats, int]:
+    """The shares, and the period. Above 1, the chain never settles and they are averages.
 
-
-def stationary(model: BaseHmm, damping: float | None = None) -> Stationary:
-    """A sequence that ends is followed by a new one. Under damping, a state that leads to no
-    other leads to all alike."""
+    A sequence that ends is followed by a new one. Under damping, a state that leads to no other
+    leads to all alike.
+    """
     table, states = model.tag_moves()
     count = len(states)
-    moves = sparse.csr_array((table.values, table.columns, table.offsets), (count + 1, count + 1))
-    start = moves[[count], :count].toarray().ravel()
+    transitions = sparse.csr_array(
+        (table.values, table.columns, table.offsets), (count + 1, count + 1)
+    )
+    start = transitions[[count], :count].toarray().ravel()
     start = start / start.sum() if start.any() else np.full(count, 1 / count)
-    if not model.has_memory:
-        return Stationary(start if damping is None else damping * start + (1 - damping) / count, 1)
-    inner, ends = moves[:count, :count], moves[:count, [count]].toarray().ravel()
-    stuck = inner.sum(1) == 0 if damping is not None else np.zeros(count, np.bool_)
     kept = 1.0 if damping is None else damping
+    if not model.has_memory:
+        return kept * start + (1 - kept) / count, 1
+    inner, ends = transitions[:count, :count], transitions[:count, [count]].toarray().ravel()
+    stuck = inner.sum(1) == 0 if damping is not None else np.zeros(count, np.bool_)
     # Two more states, passed through in no time, keep the matrix sparse: restart and teleport.
     exits = np.column_stack([kept * ends * ~stuck, np.where(stuck, 1, 1 - kept)])
     entries = np.vstack([start, np.full(count, 1 / count)])
@@ -43,7 +43,7 @@ def stationary(model: BaseHmm, damping: float | None = None) -> Stationary:
     shares = np.zeros(count + 2)
     shares[members] = np.maximum(_solve(closed), 0)
     by_state = np.bincount(states, shares[:count] / shares[:count].sum(), len(model.states))
-    return Stationary(by_state.astype(np.float64), _period(closed, members < count))
+    return by_state.astype(np.float64), _period(closed, members < count)
 
 
 def _closed_class(chain: Any, names: list[str]) -> Any:

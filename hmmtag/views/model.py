@@ -1,44 +1,75 @@
-"""What `inspect` shows. The facts come from `hmmtag.tasks.inspection`."""
+"""What `inspect` shows: a model's facts, which are its JSON, as tables or for Graphviz."""
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 
 from hmmtag.errors import counted
-from hmmtag.views.page import Cell, Page, Styled, bar, width_of
-from hmmtag.views.tagged import colour_of
+from hmmtag.hmm.base import BaseHmm
+from hmmtag.hmm.view import Shares, View, ranked
+from hmmtag.views.messages import printable
+from hmmtag.views.page import Cell, Page, coloured, width_of
+
+_TYPICAL = 8
 
 Facts = dict[str, Any]
 _ROWS_ON_SCREEN, _ITEMS_ON_SCREEN = 60, 5
 
+_LEAST_DRAWN, _ALWAYS_DRAWN = 0.05, 8  # A larger graph has only its likelier edges.
+_MOST_CONTEXTS = 40
 
-def _listing(shares: dict[str, float], form: str, room: int) -> str:
+
+def summary(model: BaseHmm, view: View) -> Facts:
+    typical = {}  # The likeliest words of each tag, with P(word | tag).
+    if emissions := model.emissions_by_tag(view):
+        table, words = emissions
+        typical = {tag: ranked(words, *table.row(i), _TYPICAL) for i, tag in enumerate(view.names)}
+    return {
+        "kind": model.kind,
+        "fields": model.fields,
+        "provenance": model.provenance,
+        "vocabulary": len(model.known_words),
+        "states": model.state_names,
+        "tags": view.names,
+        "transitions": model.transitions(view),
+        "typical_words": typical,
+        **model.structure(),
+    }
+
+
+def _listing(shares: Shares, most: int, form: str = ".3g") -> list[str]:
+    return [f"{name} {share:{form}}" for name, share in islice(shares.items(), most)]
+
+
+def _fitting(items: list[str], room: int) -> str:
     """As many of the first as fit on a line, and at least one."""
-    items = [f"{name} {x:{form}}" for name, x in islice(shares.items(), _ITEMS_ON_SCREEN)]
     while len(items) > 1 and width_of("  ".join(items)) > room:
         items.pop()
     return "  ".join(items)
 
 
 def _show_rows(
-    page: Page, title: str, heading: str, rows: dict[str, dict[str, float]], form: str
+    page: Page, title: str, heading: str, rows: dict[str, Shares], form: str = ".3g"
 ) -> None:
     if not rows:
         return
     page.section(title)
-    shown = list(islice(rows.items(), _ROWS_ON_SCREEN if page.on_terminal else None))
+    shown = list(rows.items())[page.first(_ROWS_ON_SCREEN)]
     if page.on_terminal:
         room = page.console.width - max(width_of(tag) for tag, _ in shown) - 2
         page.table(
-            ["", ""], ([Styled(tag, colour_of(tag)), _listing(x, form, room)] for tag, x in shown)
+            ["", ""],
+            (
+                [coloured(tag), _fitting(_listing(x, _ITEMS_ON_SCREEN, form), room)]
+                for tag, x in shown
+            ),
         )
     else:
         cells = ([tag, name, f"{share:.10g}"] for tag, x in shown for name, share in x.items())
         page.table(["tag", heading, "value"], cells)
-    if len(shown) < len(rows):
-        page.note(f"and {len(rows) - len(shown):,} more, which --json or a pipe shows", "dim")
+    page.left_out(len(rows), _ROWS_ON_SCREEN)
 
 
 def _provenance(value: object, name: str) -> Iterator[list[Cell]]:
@@ -59,6 +90,11 @@ def _spelt(value: object) -> str:
     return value if isinstance(value, str) else msgspec.json.encode(value).decode()
 
 
+def _contexts(facts: Facts) -> Iterator[Any]:
+    """Each past that a model remembers, with the shares of what follows it."""
+    return zip(facts.get("contexts", ()), facts.get("after_contexts", ()), strict=True)
+
+
 def show_summary(page: Page, facts: Facts) -> None:
     rows: list[list[Cell]] = [
         ["kind", facts["kind"]],
@@ -70,21 +106,19 @@ def show_summary(page: Page, facts: Facts) -> None:
         rows.append(["silent", ", ".join(facts["silent"])])
     if "contexts" in facts:
         rows.append(["contexts", str(len(facts["contexts"]))])
-    rows += [
-        row
-        for key, x in facts["provenance"].items()
-        for row in _provenance(x, key.replace("_", " "))
-    ]
+    for key, value in facts["provenance"].items():
+        rows += _provenance(value, key.replace("_", " "))
     page.table(["", ""], rows)
-    _show_rows(page, "Likeliest next tags", "next", facts["transitions"], ".3g")
-    after = zip(facts.get("contexts", ()), facts.get("after_contexts", ()), strict=True)
-    _show_rows(page, "After each context", "next", {" ".join(x): row for x, row in after}, ".3g")
+    _show_rows(page, "Likeliest next tags", "next", facts["transitions"])
+    _show_rows(
+        page, "After each context", "next", {" ".join(x): row for x, row in _contexts(facts)}
+    )
     by_arc = {
         f"{source} -> {target}": row
         for source, targets in facts.get("arc_emissions", {}).items()
         for target, row in targets.items()
     }
-    _show_rows(page, "What each arc emits", "word", by_arc, ".3g")
+    _show_rows(page, "What each arc emits", "word", by_arc)
     _show_rows(page, "Typical words, with P(word | tag)", "word", facts["typical_words"], ".2g")
 
 
@@ -94,12 +128,10 @@ def show_word(page: Page, facts: Facts) -> None:
         page.note(
             word if facts["known"] else f"{word} is not a symbol, and counts as {facts['symbol']}"
         )
-        heading, shares = (
-            ("P(word | state)", facts["emissions"])
-            if "emissions" in facts
-            else ("P(next)", facts["after"])
-        )
-        _show_shares(page, heading, shares)
+        if "emissions" in facts:
+            _show_shares(page, "P(word | state)", facts["emissions"])
+        else:
+            _show_shares(page, "P(next)", facts["after"])
         return
     seen = sum(facts["counts"].values())
     page.note(
@@ -111,38 +143,76 @@ def show_word(page: Page, facts: Facts) -> None:
     if "dictionary" in facts:
         entries = [f"{form} as {', '.join(x)}" for form, x in facts["dictionary"].items()]
         page.note(f"The dictionary has {', and '.join(entries) or 'no entry for it'}.")
-    drawn = [""] * page.on_terminal
-    rows: Iterator[list[Cell]] = (
-        [
-            Styled(tag, colour_of(tag)),
-            f"{facts['counts'].get(tag, 0):.0f}",
-            f"{facts['guess'].get(tag, 0):.4f}",
-            f"{share:.4f}",
-            *[bar(share) for _ in drawn],
-        ]
-        for tag, share in facts["tags"].items()
-        if share >= 0.001 or tag in facts["counts"]
+    counts, guess = facts["counts"], facts["guess"]
+    rows: Iterator[tuple[list[Cell], float]] = (
+        ([coloured(tag), f"{counts.get(tag, 0):.0f}", f"{guess.get(tag, 0):.4f}", f"{p:.4f}"], p)
+        for tag, p in facts["tags"].items()
+        if p >= 0.001 or tag in counts
     )
-    page.table(["tag", "count", "by spelling", "P(tag | word)", *drawn], rows, "<>>><")
-    _show_rows(
-        page, "Tags seen before it, under each of its tags", "before", facts["before"], ".3g"
-    )
-    _show_rows(page, "Tags seen after it", "after", facts["after"], ".3g")
+    page.table_with_bars(["tag", "count", "by spelling", "P(tag | word)"], rows, "<>>><")
+    _show_rows(page, "Tags seen before it, under each of its tags", "before", facts["before"])
+    _show_rows(page, "Tags seen after it", "after", facts["after"])
     if facts["features"]:
         page.section("What its spelling suggests")
-        describer = ([x["feature"], x["tag"], f"{x['weight']:+.2f}"] for x in facts["features"])
-        page.table(["feature", "favours", "weight"], describer, "<<>")
+        features = ([x["feature"], x["tag"], f"{x['weight']:+.2f}"] for x in facts["features"])
+        page.table(["feature", "favours", "weight"], features, "<<>")
 
 
-def _show_shares(page: Page, heading: str, shares: dict[str, float]) -> None:
-    drawn = [""] * page.on_terminal
-    rows: Iterator[list[Cell]] = (
-        [name, f"{share:.10g}", *[bar(share) for _ in drawn]] for name, share in shares.items()
-    )
-    page.table(["state", heading, *drawn], rows, "<")
+def _show_shares(page: Page, heading: str, shares: Shares) -> None:
+    rows = (([name, f"{share:.10g}"], share) for name, share in shares.items())
+    page.table_with_bars(["state", heading], rows, "<")
 
 
 def show_stationary(page: Page, facts: Facts) -> None:
     _show_shares(page, "share", facts["stationary"])
     if facts["period"] > 1:
         page.note(f"The period is {facts['period']}: it never settles, and these are averages.")
+
+
+class _Edge(NamedTuple):
+    source: str
+    target: str
+    chance: float
+    remarks: list[str]
+    style: str = ""
+
+
+def write_dot(page: Page, facts: Facts) -> None:
+    rows, silent = facts["transitions"], set(facts.get("silent", ()))
+    is_large = len(rows) > _ALWAYS_DRAWN + 1
+    most_words = 3 if is_large else 6
+    edges = [x for x in _edges(facts, most_words) if x.chance >= _LEAST_DRAWN * is_large]
+    names = dict.fromkeys([*rows, *(edge.target for edge in edges)])
+    node, tags = {name: f"n{i}" for i, name in enumerate(names)}, set(facts["tags"])
+    words = {} if "arc_emissions" in facts else facts["typical_words"]
+
+    lines = ["digraph hmm {", "  rankdir=LR;"]
+    for name in names:
+        shape = (
+            "circle" if name in silent else "box, style=rounded" if name in tags else "plaintext"
+        )
+        label = _label(name, *_listing(words.get(name, {}), most_words))
+        lines.append(f"  {node[name]} [label={label}, shape={shape}];")
+    for source, target, chance, remarks, style in edges:
+        look = f"label={_label(f'{chance:.3g}', *remarks)}, penwidth={0.5 + 2 * chance:.2f}{style}"
+        lines.append(f"  {node[source]} -> {node[target]} [{look}];")
+    page.stream.write("\n".join([*lines, "}\n"]).encode())
+
+
+def _edges(facts: Facts, most_words: int) -> Iterator[_Edge]:
+    """A longer context has dashed ones, from its last state."""
+    for source, row in facts["transitions"].items():
+        emitted = facts.get("arc_emissions", {}).get(source, {})
+        for target, chance in row.items():
+            yield _Edge(source, target, chance, _listing(emitted.get(target, {}), most_words))
+
+    for past, row in islice((x for x in _contexts(facts) if len(x[0]) > 1), _MOST_CONTEXTS):
+        for target, chance in row.items():
+            yield _Edge(past[-1], target, chance, [f"after {' '.join(past)}"], ", style=dashed")
+
+
+def _label(*lines: str) -> str:
+    escaped = (
+        printable(x).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for x in lines
+    )
+    return '"' + "\\n".join(escaped) + '"'

@@ -3,17 +3,31 @@
 import math
 import re
 import sys
+import zlib
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import IO, TYPE_CHECKING, NamedTuple
 
 import msgspec
 
+from hmmtag.errors import counted
 from hmmtag.views.messages import printable
 
 if TYPE_CHECKING:
     from rich.console import Console
     from rich.text import Text
+
+# Kindred tags of Universal Dependencies and the Penn Treebank share a colour, by how they begin.
+_FAMILIES = {
+    "cyan": ("NOUN", "PROPN", "NN"),
+    "red": ("VERB", "AUX", "VB", "MD"),
+    "green": ("ADJ", "JJ", "NUM", "CD"),
+    "yellow": ("ADV", "RB", "PART", "INTJ"),
+    "blue": ("PRON", "DET", "PRP", "DT", "WP", "WDT"),
+    "magenta": ("ADP", "CCONJ", "SCONJ", "IN", "CC", "TO"),
+    "dim": ("PUNCT", "SYM", ".", ",", ":"),
+}
 
 
 def is_terminal(path: str | None) -> bool:
@@ -22,14 +36,25 @@ def is_terminal(path: str | None) -> bool:
 
 class Styled(NamedTuple):
     text: str
-    style: str  # Rich's.
+    style: str = ""  # Rich's.
 
 
 Cell = str | Styled | list[Styled]
 
 
+def colour_of(tag: str) -> str:
+    for colour, beginnings in _FAMILIES.items():
+        if tag.startswith(beginnings):
+            return colour
+    return list(_FAMILIES)[zlib.crc32(tag.encode()) % (len(_FAMILIES) - 1)]
+
+
+def coloured(tag: str) -> Styled:
+    return Styled(tag, colour_of(tag))
+
+
 def _parts(cell: Cell) -> list[Styled]:
-    return cell if isinstance(cell, list) else [Styled(cell, "") if isinstance(cell, str) else cell]
+    return cell if isinstance(cell, list) else [Styled(cell) if isinstance(cell, str) else cell]
 
 
 def _plain(cell: Cell) -> str:
@@ -46,9 +71,6 @@ class Page:
         from rich.console import Console
 
         return Console(markup=False, emoji=False, highlight=False)
-
-    def flush(self) -> None:
-        self.stream.flush()
 
     def json(self, value: object) -> None:
         """One line. The log of zero comes out as null."""
@@ -72,6 +94,16 @@ class Page:
     def note(self, text: str, style: str = "") -> None:
         self.line(Styled(text, style) if self.on_terminal else f"# {text}")
 
+    def first(self, most: int) -> slice:
+        """The part of a long list to show: so many on a terminal, and all of it in a pipe."""
+        return slice(most if self.on_terminal else None)
+
+    def left_out(self, total: int, most: int, noun: str = "") -> None:
+        """Says what `first` has left out."""
+        if self.on_terminal and total > most:
+            rest = counted(total - most, noun) if noun else f"{total - most:,} more"
+            self.note(f"and {rest}, which --json or a pipe shows", "dim")
+
     def parts(self, text: str, separator: str, style: str = "") -> None:
         """A note with no spaces, which a terminal may break only after a separator."""
         lines = [""]
@@ -82,20 +114,27 @@ class Page:
         for line in lines:
             self.note(line, style)
 
+    def table_with_bars(
+        self, headings: list[str], rows: Iterable[tuple[Sequence[Cell], float]], align: str
+    ) -> None:
+        """Each row comes with a share, which a terminal draws beside it."""
+        if self.on_terminal:
+            self.table([*headings, ""], ([*cells, bar(share)] for cells, share in rows), align)
+        else:
+            self.table(headings, (cells for cells, _ in rows))
+
     def table(
         self, headings: Sequence[str], rows: Iterable[Sequence[Cell]], align: str = ""
     ) -> None:
         """`align` has < or > for each column, and the last goes on for the rest."""
-        self._is_blank = False
+        self._is_blank, has_headings = False, any(headings)
         if not self.on_terminal:
-            for row in [headings] * any(headings), rows:
-                lines = ("\t".join(map(_plain, cells)) + "\n" for cells in row)
-                self.stream.writelines(line.encode(errors="replace") for line in lines)
+            for cells in chain([headings] * has_headings, rows):
+                self.stream.write("\t".join(map(_plain, cells)).encode(errors="replace") + b"\n")
             return
         from rich import box
         from rich.table import Table
 
-        has_headings = any(headings)
         table = Table(
             box=box.SIMPLE_HEAD if has_headings else None,
             show_header=has_headings,
@@ -103,9 +142,8 @@ class Page:
             pad_edge=False,
             padding=(0, 1, 0, 0) if has_headings else (0, 1),
         )
-        for heading, side in zip(
-            headings, align.ljust(len(headings), align[-1:] or "<"), strict=False
-        ):
+        sides = align.ljust(len(headings), align[-1:] or "<")
+        for heading, side in zip(headings, sides, strict=False):
             table.add_column(
                 _text(heading), justify="right" if side == ">" else "left", overflow="fold"
             )
@@ -132,16 +170,14 @@ def fitted(text: str, width: int) -> str:
     from rich.cells import set_cell_size
 
     text = printable(text)
-    return (
-        set_cell_size(text, width)
-        if width_of(text) <= width
-        else set_cell_size(text, width - 1) + "…"
-    )
+    if width_of(text) > width:
+        return set_cell_size(text, width - 1) + "…"
+    return set_cell_size(text, width)
 
 
-def bar(share: float, width: int = 20, style: str = "cyan") -> Styled:
+def bar(share: float, width: int = 20) -> Styled:
     whole, eighths = divmod(round(min(max(share, 0), 1) * width * 8), 8)
-    return Styled(("█" * whole + " ▏▎▍▌▋▊▉"[eighths].strip()).ljust(width), style)
+    return Styled(("█" * whole + " ▏▎▍▌▋▊▉"[eighths].strip()).ljust(width), "cyan")
 
 
 def probability(log_value: float, digits: int = 6) -> str:

@@ -5,7 +5,7 @@ import math
 from hmmtag.errors import counted
 from hmmtag.evaluation.likelihood import Likelihood
 from hmmtag.evaluation.report import Report
-from hmmtag.views.page import Cell, Page, Styled, bar, fitted, probability, width_of
+from hmmtag.views.page import Cell, Page, Styled, fitted, probability, width_of
 
 _TAGS_ON_SCREEN, _CONFUSIONS_ON_SCREEN, _SEQUENCES_ON_SCREEN = 25, 10, 40
 _LONGEST_HEADING, _LONGEST_LABEL, _COUNT_WIDTH = 5, 20, 4
@@ -76,23 +76,11 @@ def _show_headline(page: Page, report: Report) -> None:
 
 
 def _show_tags(page: Page, report: Report) -> None:
-    scores = list(report.tags.items())
-    shown = scores[:_TAGS_ON_SCREEN] if page.on_terminal else scores
-    drawn = [""] * page.on_terminal
+    shown = list(report.tags.items())[page.first(_TAGS_ON_SCREEN)]
+    rows = (([tag, *map(_percent, x[:3]), str(x.support)], x.f1) for tag, x in shown)
     page.section("By tag")
-    page.table(
-        ["tag", "precision", "recall", "F1", "support", *drawn],
-        (
-            [tag, *map(_percent, score[:3]), str(score.support), *[bar(score.f1) for _ in drawn]]
-            for tag, score in shown
-        ),
-        "<>>>><",
-    )
-    if len(shown) < len(scores):
-        page.note(
-            f"and {counted(len(scores) - len(shown), 'rarer tag')}, which --json or a pipe shows",
-            "dim",
-        )
+    page.table_with_bars(["tag", "precision", "recall", "F1", "support"], rows, "<>>>><")
+    page.left_out(len(report.tags), _TAGS_ON_SCREEN, "rarer tag")
 
 
 def _show_heat_map(page: Page, report: Report) -> None:
@@ -130,7 +118,7 @@ def _heat(count: int, is_right: bool, worst: int, width: int) -> Styled:
 def _show_confusions(page: Page, report: Report) -> None:
     if report.confusions:
         page.section("Commonest confusions")
-        shown = report.confusions[: _CONFUSIONS_ON_SCREEN if page.on_terminal else None]
+        shown = report.confusions[page.first(_CONFUSIONS_ON_SCREEN)]
         rows = ([c.gold, c.predicted, str(c.words), ", ".join(c.examples)] for c in shown)
         page.table(["gold", "predicted", "count", "examples"], rows, "<<><")
 
@@ -141,14 +129,12 @@ def _show_errors(page: Page, report: Report) -> None:
     page.section("Surest disagreements" if report.errors[0].confidence else "First disagreements")
     rows: list[list[Cell]] = []
     for error in report.errors:
-        place, sure = (
-            f"{error.file}:{error.line}",
-            f"{error.confidence:.4f}" if error.confidence else "",
-        )
+        place = f"{error.file}:{error.line}"
+        sure = f"{error.confidence:.4f}" if error.confidence else ""
         context = [
-            Styled(f"{error.before} ".lstrip(), ""),
+            Styled(f"{error.before} ".lstrip()),
             Styled(f"[{error.word}]", "bold yellow"),
-            Styled(f" {error.after}".rstrip(), ""),
+            Styled(f" {error.after}".rstrip()),
         ]
         if page.on_terminal:  # Two lines each, since a path alone may fill one.
             page.line(Styled(place, "dim"), f" gold {error.gold}, tagged {error.predicted} {sure}")
@@ -162,27 +148,25 @@ def show_likelihood(page: Page, scores: Likelihood, as_json: bool) -> None:
     sequences = scores.sequences
     keys = ["words", "log_likelihood"]
     keys += ["log_joint"] * any(sequence.log_joint is not None for sequence in sequences)
-    keys += ["log2_odds"] * (scores.log2_odds is not None)
     totals = {
         "words": scores.words,
         "log_likelihood": scores.log_likelihood,
         "perplexity": scores.perplexity,
     }
     if scores.log2_odds is not None:
+        keys.append("log2_odds")
         totals["log2_odds"] = scores.log2_odds
     if as_json:
         each = [{key: getattr(sequence, key) for key in keys} for sequence in sequences]
         page.json({"sequences": each} | totals)
         return
     digits = 7 if page.on_terminal else 10
-    shown = sequences[:_SEQUENCES_ON_SCREEN] if page.on_terminal else sequences
     rows = (
-        [x.opening[:24] if page.on_terminal else x.opening, probability(x.log_likelihood, digits)]
+        [x.opening[page.first(24)], probability(x.log_likelihood, digits)]
         + ["" if getattr(x, key) is None else f"{getattr(x, key):.{digits}g}" for key in keys]
-        for x in shown
+        for x in sequences[page.first(_SEQUENCES_ON_SCREEN)]
     )
     page.table(["sequence", "probability", *keys], rows, "<>")
-    if len(shown) < len(sequences):
-        page.note(f"and {len(sequences) - len(shown):,} more, which --json or a pipe shows", "dim")
+    page.left_out(len(sequences), _SEQUENCES_ON_SCREEN)
     page.section("In all")
     page.table(["", ""], ([key, f"{value:.10g}"] for key, value in totals.items()), "<>")

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hmmtag.errors import counted
-from hmmtag.hmm.base import BaseHmm
 from hmmtag.unsupervised.learning import Outcome
 from hmmtag.unsupervised.monitor import Round
 from hmmtag.unsupervised.plan import Plan
@@ -41,11 +40,11 @@ class RoundsView:
         row = Row(len(round.model.states), round.number, round.log_likelihood, round.dev_accuracy)
         self.rows.append(row)
         if self._json:
-            self._clear()
-            self._json.json(
+            if self._live:
+                self._draw()  # Without the spinner.
+            self._write(
                 {k: x for k, x in row._asdict().items() if k != "states" or self._has_sizes}
             )
-            self._json.flush()
         elif self._messages.are_live:
             self._draw()
         elif not self._messages.quiet:
@@ -89,44 +88,45 @@ class RoundsView:
             self._live.start(refresh=True)
         self._live.update(Group(*parts))
 
-    def _clear(self) -> None:
-        if self._live:
-            self._draw()
+    def _write(self, record: dict[str, Any]) -> None:
+        if self._json:
+            self._json.json(record)
+            self._json.stream.flush()
 
     def close(self) -> None:
         if self._live:
             self._live.stop()
 
-    def _findings(self, model: BaseHmm) -> dict[str, Any]:
-        if self._plan.finds_topology:
-            moves, boundary = model.tag_moves()[0], len(model.states)
-            return {"arcs": int(((moves.rows < boundary) & (moves.columns < boundary)).sum())}
-        return {"weights": model.provenance["weights"]} if self._plan.mix else {}
-
     def conclude(self, outcome: Outcome, every: Sequence[Outcome], path: str) -> None:
-        kept, tell = outcome.kept, self._messages.tell
-        bics = {str(len(x.kept.model.states)): x.bic for x in every} if self._has_sizes else {}
-        findings = self._findings(kept.model)
-        if self._json:
-            last = {
-                "kept_round": kept.number,
-                "stopped": outcome.stopped,
-                "log_likelihood": kept.log_likelihood,
-            }
-            sizes = {"states": len(kept.model.states), "bic": bics} if bics else {}
-            self._json.json(last | sizes | findings)
-            self._json.flush()
-        if bics:
-            listing = ", ".join(f"{states}: {bic:.1f}" for states, bic in bics.items())
-            tell(f"BIC by number of states: {listing}. Chose {len(kept.model.states)}, the lowest.")
-        if "arcs" in findings:
-            states = counted(len(kept.model.states), "state")
-            tell(f"Found {states} and {counted(findings['arcs'], 'arc')}.")
-        if "weights" in findings:
-            tell(f"The weights are {', '.join(f'{x:.4f}' for x in findings['weights'])}.")
-        best = "" if kept.dev_accuracy is None else f", the best on dev ({kept.dev_accuracy:.2%})"
-        last_round = max(row.round for row in self.rows if row.states == len(kept.model.states))
-        if kept.dev_accuracy is None and kept.number < last_round:
-            best = ", since the later ones are less likely than the start"
-        tell(f"{_REASONS[outcome.stopped]}. Kept round {kept.number}{best}.")
-        tell(f"Saved {path}, whose log likelihood is {kept.log_likelihood:.4f}.")
+        kept, states = outcome.kept, len(outcome.kept.model.states)
+        record: dict[str, Any] = {
+            "kept_round": kept.number,
+            "stopped": outcome.stopped,
+            "log_likelihood": kept.log_likelihood,
+        }
+        findings = []
+        if self._has_sizes:
+            bics = {str(len(x.kept.model.states)): x.bic for x in every}
+            record |= {"states": states, "bic": bics}
+            listing = ", ".join(f"{size}: {bic:.1f}" for size, bic in bics.items())
+            findings.append(f"BIC by number of states: {listing}. Chose {states}, the lowest.")
+        if self._plan.finds_topology:
+            table = kept.model.tag_moves()[0]
+            arcs = record["arcs"] = int(((table.rows < states) & (table.columns < states)).sum())
+            findings.append(f"Found {counted(states, 'state')} and {counted(arcs, 'arc')}.")
+        elif self._plan.mix:
+            weights = record["weights"] = kept.model.provenance["weights"]
+            findings.append(f"The weights are {', '.join(f'{x:.4f}' for x in weights)}.")
+        self._write(record)
+
+        why = ""
+        if kept.dev_accuracy is not None:
+            why = f", the best on dev ({kept.dev_accuracy:.2%})"
+        elif kept.number < max(row.round for row in self.rows if row.states == states):
+            why = ", since the later ones are less likely than the start"
+        for line in (
+            *findings,
+            f"{_REASONS[outcome.stopped]}. Kept round {kept.number}{why}.",
+            f"Saved {path}, whose log likelihood is {kept.log_likelihood:.4f}.",
+        ):
+            self._messages.tell(line)

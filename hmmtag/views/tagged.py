@@ -1,31 +1,12 @@
 """Tagged text for a terminal: the words, with coloured tags lined up under them."""
 
 import shutil
-import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.text.batch import Batch, Column
 from hmmtag.views.messages import printable, wants_colour
-
-# Kindred tags of Universal Dependencies and the Penn Treebank share a colour, by how they begin.
-_FAMILIES = {
-    "cyan": ("NOUN", "PROPN", "NN"),
-    "red": ("VERB", "AUX", "VB", "MD"),
-    "green": ("ADJ", "JJ", "NUM", "CD"),
-    "yellow": ("ADV", "RB", "PART", "INTJ"),
-    "blue": ("PRON", "DET", "PRP", "DT", "WP", "WDT"),
-    "magenta": ("ADP", "CCONJ", "SCONJ", "IN", "CC", "TO"),
-    "dim": ("PUNCT", "SYM", ".", ",", ":"),
-}
-
-
-def colour_of(tag: str) -> str:
-    for colour, beginnings in _FAMILIES.items():
-        if tag.startswith(beginnings):
-            return colour
-    return list(_FAMILIES)[zlib.crc32(tag.encode()) % (len(_FAMILIES) - 1)]
+from hmmtag.views.page import colour_of
 
 
 def _shown(column: Column) -> list[str]:
@@ -34,14 +15,9 @@ def _shown(column: Column) -> list[str]:
     return [f"{share:.2f}" for share in column.tolist()]
 
 
-@dataclass(frozen=True)
 class Aligner:
-    width: int
-    coloured: bool
-
-    @staticmethod
-    def for_terminal() -> "Aligner":
-        return Aligner(shutil.get_terminal_size().columns, wants_colour())
+    def __init__(self) -> None:
+        self.width, self.coloured = shutil.get_terminal_size().columns, wants_colour()
 
     def __call__(self, batch: Batch) -> bytes:
         rows = [batch.words.tolist(), batch.one_tag.tolist(), *map(_shown, batch.columns.values())]

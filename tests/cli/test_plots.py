@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from hmmtag.views.figures import colour_of
+from hmmtag.views.figures import plot_colour
 from tests.support import DATA, RAW, TEST, TRAIN, run, spawn, write
 
 COMMANDS = [
@@ -34,7 +34,7 @@ def test_a_tag_keeps_its_colour(field):
 
 
 def test_a_ud_tag_has_one_colour_under_every_model():
-    assert colour_of("VERB", ["NOUN", "VERB"]) == colour_of("VERB", ["ADJ", "ADV", "VERB"])
+    assert plot_colour("VERB", ["NOUN", "VERB"]) == plot_colour("VERB", ["ADJ", "ADV", "VERB"])
 
 
 def test_bars_are_labelled():
