@@ -136,7 +136,7 @@ def batches_of(
         )
         if model is None:
             return sentences._batches(options, Tokeniser())
-        options = with_model_defaults(options, model, fields or model.hmm.fields[:1])
+        options = with_model_defaults(options, model, fields)
         return sentences._batches(options, model.tokeniser)
     if isinstance(sentences, str | os.PathLike):
         raise TypeError("expected sentences, not a string; for a file, use hmmtag.read(path)")

@@ -11,7 +11,6 @@ from hmmtag.api.corpus import Sentences, TaggedSentences, batches_of, for_traini
 from hmmtag.api.model import Model
 from hmmtag.errors import OptionError
 from hmmtag.evaluation import scoring
-from hmmtag.evaluation.beyond_tags import BeyondTags
 from hmmtag.hmm.labelled import Labelled
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.tagger.settings import Smoothing, Unknown
@@ -81,10 +80,9 @@ def score(
     """The report of `hmmtag score --json`."""
     inner, chosen = _inner(model), arguments.fields("field", field)
     steps = arguments.flags(posterior=posterior, review=review, lemmas=lemmas, feats=feats)
-    system = scoring.ModelPredictor(Pipeline(inner, field=chosen, **steps))
-    beyond = BeyondTags(system, arguments.flag("raw", raw))
-    report = scoring.score(beyond.watching(batches_of(gold, True, inner, chosen)), system)
-    return beyond.added_to(report).as_json()
+    pipeline = Pipeline(inner, field=chosen, **steps)
+    predictor = scoring.ModelPredictor(pipeline, raw=arguments.flag("raw", raw))
+    return scoring.score(batches_of(gold, True, inner, chosen), predictor).as_json()
 
 
 def em(

@@ -1,14 +1,15 @@
 """A model, as programs see it."""
 
 import dataclasses
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from hmmtag.api import arguments
-from hmmtag.api.nltk_tagger import NltkTagger
 from hmmtag.api.old_pickles import completed, register_old_paths
 from hmmtag.corpus.documents.values import encodable
 from hmmtag.errors import InputError
@@ -22,6 +23,8 @@ from hmmtag.models.storage import load_model, open_model
 from hmmtag.pipeline.flow import Pipeline
 from hmmtag.tasks.decoding import Questions, check_path_count, explain
 from hmmtag.text.batch import FEATS, LEMMA, Batch
+
+Gold = Iterable[Sequence[tuple[str, str]]]
 
 SENTENCES_AT_ONCE = 1000
 # Best paths need little memory, unlike posteriors, and come quicker in larger groups.
@@ -64,7 +67,7 @@ class Word:
         Word.__init__(self, *state)  # The second release pickled no `feats`.
 
 
-class Model(NltkTagger):
+class Model:
     """A tagger, a plain HMM or a chain. Get one from `load`, `train` or `em`.
 
     It can be pickled, shared between threads, and used wherever NLTK wants a tagger.
@@ -119,12 +122,6 @@ class Model(NltkTagger):
     def _view(self, field: str | None) -> View:
         return self._inner.hmm.view(*arguments.fields("field", field) or ())
 
-    def _field_of(self, gold: list[list[tuple[str, str]]]) -> str:
-        from hmmtag.evaluation.tag_sets import fields_holding
-
-        tags = Strings.of(str(tag) for sentence in gold for _, tag in sentence)
-        return fields_holding(self._inner.hmm, Batch.of([]).with_tags({"tag": tags}), None)[0]
-
     def tag(
         self,
         words: Iterable[str] | None = None,
@@ -154,7 +151,7 @@ class Model(NltkTagger):
         lists = as_lists(sentences)
         at_once = SENTENCES_AT_ONCE if posterior or review else _BEST_PATHS_AT_ONCE
         for start in range(0, len(lists), at_once):
-            batch = _tagged(pipeline, Batch.of(lists[start : start + at_once]), view)
+            batch = pipeline.run_or_raise(Batch.of(lists[start : start + at_once]), {"tag": view})
             assert batch.labels is not None
             labels.append(batch.labels)
         return pair_up(lists, np.concatenate(labels, dtype=np.int32), view.names)
@@ -175,7 +172,7 @@ class Model(NltkTagger):
             self._inner, **arguments.flags(lemmas=lemmas, feats=feats, review=review)
         )
         texts = Strings.of([encodable(text)])
-        batch = _tagged(pipeline, Batch.of_texts(texts), self._view(field))
+        batch = pipeline.run_or_raise(Batch.of_texts(texts), {"tag": self._view(field)})
 
         starts, ends = (places.tolist() for places in batch.character_spans())
         forms = [
@@ -201,8 +198,7 @@ class Model(NltkTagger):
         jobs: int | None = None,
     ) -> dict[str, list[Any]]:
         """The token table of raw texts, by column, as pandas, Polars and Arrow take it."""
-        from hmmtag.api.table import table_of
-        from hmmtag.api.terms import terms_of
+        from hmmtag.api.table import table_of, terms_of
 
         flags = arguments.flags(lemmas=lemmas, feats=feats, review=review, confidence=confidence)
         tags = [] if only is None else arguments.tags("only", only)
@@ -220,29 +216,92 @@ class Model(NltkTagger):
         if isinstance(explained, InputError):
             raise explained
         assert explained.posterior_labels is not None
+        path, log_joint, visits = explained.route
         return Decoding(
             explained.words.tolist(),
-            explained.tags(explained.path),
-            explained.log_joint,
+            explained.tags(path),
+            log_joint,
             explained.log_likelihood,
             explained.view.strings(explained.posterior_labels).tolist(),
             explained.posterior_log_joint,
             explained.distributions(0, len(explained.words)),
             [(explained.tags(x.states), x.log_joint) for x in explained.nbest or ()],
-            explained.tags(
-                explained.path if explained.route.visits is None else explained.route.visits
-            ),
+            explained.tags(path if visits is None else visits),
         )
 
     def save(self, path: StrPath) -> None:
         save_model(self._inner, path)
 
+    # The rest of what NLTK asks of a tagger. NLTK itself is imported only to score.
 
-def _tagged(pipeline: Pipeline, batch: Batch, view: View) -> Batch:
-    batch = pipeline.run(batch, {"tag": view})
-    if batch.failures:
-        raise batch.failures[0]
-    return batch
+    backoff = None  # As a backoff it has an answer for every word, so it needs none of its own.
+    _last_tagged: tuple[list[str], list[str]] = [], []
+
+    @classmethod
+    def _register(cls) -> None:
+        """So that `isinstance(model, TaggerI)` holds, in a program that has imported NLTK."""
+        if interface := getattr(sys.modules.get("nltk.tag.api"), "TaggerI", None):
+            interface.register(cls)
+
+    @property
+    def _taggers(self) -> list["Model"]:
+        return [self]
+
+    def choose_tag(self, tokens: Sequence[str], index: int, history: Sequence[str]) -> str:
+        """One word's tag on the best path of its sentence, whatever was chosen before it."""
+        words, tags = self._last_tagged  # NLTK asks once for each word.
+        if words != list(tokens):
+            words, tags = list(tokens), [tag for _, tag in self.tag(tokens)]
+            self._last_tagged = words, tags
+        return tags[index]
+
+    def tag_one(self, tokens: Sequence[str], index: int, history: Sequence[str]) -> str:
+        return self.choose_tag(tokens, index, history)
+
+    def _scored(self, measure: str, gold: Gold, *options: Any) -> Any:
+        from nltk.tag.api import TaggerI
+
+        from hmmtag.evaluation.scoring import fields_holding
+
+        self._register()
+        sentences = [[(word, tag) for word, tag in sentence] for sentence in gold]
+        tags = Strings.of(str(tag) for sentence in sentences for _, tag in sentence)
+        field = fields_holding(self._inner.hmm, Batch.of([]).with_tags({"tag": tags}), None)[0]
+        tag_sents = partial(self.tag_sents, field=field)
+        methods = {"tag": staticmethod(self.tag), "tag_sents": staticmethod(tag_sents)}
+        scorer = type("Scorer", (TaggerI,), methods)()
+        return getattr(scorer, measure)(sentences, *options)
+
+    def accuracy(self, gold: Gold) -> float:
+        """The share of words that get their gold tag."""
+        return float(self._scored("accuracy", gold))
+
+    def evaluate(self, gold: Gold) -> float:
+        """NLTK's older name for `accuracy`."""
+        return self.accuracy(gold)
+
+    def confusion(self, gold: Gold) -> Any:
+        """An `nltk.ConfusionMatrix`."""
+        return self._scored("confusion", gold)
+
+    def precision(self, gold: Gold) -> dict[str, float]:
+        return dict(self._scored("precision", gold))
+
+    def recall(self, gold: Gold) -> dict[str, float]:
+        return dict(self._scored("recall", gold))
+
+    def f_measure(self, gold: Gold, alpha: float = 0.5) -> dict[str, float]:
+        return dict(self._scored("f_measure", gold, alpha))
+
+    def evaluate_per_tag(
+        self,
+        gold: Gold,
+        alpha: float = 0.5,
+        truncate: int | None = None,
+        sort_by_count: bool = False,
+    ) -> str:
+        """A table of those three."""
+        return str(self._scored("evaluate_per_tag", gold, alpha, truncate, sort_by_count))
 
 
 def load(path: StrPath | None = None) -> Model:

@@ -1,17 +1,22 @@
-"""The token table of texts that a program has in memory."""
+"""The token table of texts that a program has in memory, and the terms to keep whole in them."""
 
-from collections.abc import Iterable, Iterator
+import os
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import count, zip_longest
 from typing import Any
 
-from hmmtag.api import arguments
+from hmmtag.api.arguments import whole, wrong
 from hmmtag.corpus.documents.format import batch_of_rows
 from hmmtag.corpus.documents.values import as_cell, is_missing
+from hmmtag.corpus.lexicons.terms import Term
 from hmmtag.corpus.options import BLOCK_BYTES
 from hmmtag.corpus.parsing.token_table import TokenTable
 from hmmtag.errors import OptionError
+from hmmtag.models.parts import ModelParts
 from hmmtag.pipeline.flow import Pipeline
+from hmmtag.pipeline.terms import Terms
 from hmmtag.pipeline.workers import Workers, available_cores
+from hmmtag.serialising.tables import fit_in_a_cell
 from hmmtag.text.batch import Batch
 
 _NOTHING = object()
@@ -26,7 +31,7 @@ def table_of(
     if jobs is None:
         workers = Workers(available_cores(), _BATCHES_ALONE)
     else:
-        workers = Workers(arguments.whole("jobs", jobs, least=1))
+        workers = Workers(whole("jobs", jobs, least=1))
 
     columns: dict[str, list[Any]] = {}
     for table in workers.map(_tabulated, pipeline, _batches(_rows(texts, ids))):
@@ -38,15 +43,12 @@ def table_of(
 def _tabulated(pipeline: Pipeline, batch: Batch) -> TokenTable:
     assert pipeline.model is not None
     hmm = pipeline.model.hmm
-    batch = pipeline.run(batch, {field: hmm.view(field) for field in hmm.fields})
-    if batch.failures:
-        raise batch.failures[0]
-    return TokenTable.of(batch)
+    return TokenTable.of(pipeline.run_or_raise(batch, {x: hmm.view(x) for x in hmm.fields}))
 
 
 def _rows(texts: Iterable[Any], ids: Iterable[Any] | None) -> Iterator[tuple[str, str]]:
     if isinstance(ids, str):
-        raise arguments.wrong("ids", ids, "one for each text")
+        raise wrong("ids", ids, "one for each text")
     pairs = zip(texts, count(1)) if ids is None else zip_longest(texts, ids, fillvalue=_NOTHING)
     for text, id in pairs:
         if text is _NOTHING or id is _NOTHING:
@@ -78,3 +80,28 @@ def _batches(rows: Iterable[tuple[str, str]]) -> Iterator[Batch]:
         ids.append(id)
         held += len(text) + 1
     yield batch_of_rows(texts, ids, {}, [0] * len(ids))
+
+
+def terms_of(value: object, model: ModelParts) -> Terms | None:
+    """From a path, some strings, or a mapping of each to a tag, a tag and a lemma, or None."""
+    if value is None:
+        return None
+    if isinstance(value, str | os.PathLike):
+        return Terms.read(os.fsdecode(value), model.hmm)
+    # A data frame would give the names of its columns.
+    if isinstance(value, bytes) or not isinstance(value, Iterable) or hasattr(value, "columns"):
+        raise wrong("terms", value, 'a path, strings, or a mapping such as {"New York": "PROPN"}')
+    pairs = value.items() if isinstance(value, Mapping) else ((text, None) for text in value)
+    return Terms([_term(*pair) for pair in pairs], model.hmm)
+
+
+def _term(text: object, given: object) -> Term:
+    if not isinstance(text, str) or not text.strip():
+        raise wrong("a term", text, "a string that is not blank")
+    pair = given if isinstance(given, tuple | list) else (given, None)
+    if len(pair) != 2 or not all(x is None or isinstance(x, str) for x in pair):
+        raise wrong(f"the value of {text!r:.60}", given, "a tag, a tag and a lemma, or None")
+    tag, lemma = (str(x or "") for x in pair)
+    if not fit_in_a_cell([lemma]):
+        raise wrong(f"the lemma of {text!r:.60}", lemma, "one with no tab or line break")
+    return Term(str(text), tag, lemma)

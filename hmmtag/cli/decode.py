@@ -1,19 +1,20 @@
 """hmmtag decode"""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import click
 
 from hmmtag.cli import options as shared
-from hmmtag.cli.help import Command
-from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import InputError, OptionError, quoted
-from hmmtag.views.messages import Messages, complain
+from hmmtag.views.messages import complain
+
+if TYPE_CHECKING:
+    from hmmtag.cli.run import Run
 
 
-@click.command(
+@shared.command(
     "decode",
-    cls=Command,
     groups={"What to show": "--posterior --nbest --group --trellis"},
     examples="""
         echo "Time flies like an arrow." | hmmtag decode --posterior --nbest 3
@@ -36,9 +37,8 @@ from hmmtag.views.messages import Messages, complain
 @shared.flag("--json", "as_json", help="Print a line of JSON for each sequence.")
 @shared.output
 @shared.reading
-@shared.jobs
-@shared.quiet
 def command(
+    run: "Run",
     files: tuple[str, ...],
     model_name: str | None,
     field: tuple[str, ...] | None,
@@ -49,40 +49,32 @@ def command(
     plot: str | None,
     as_json: bool,
     output: str | None,
-    options: ReadOptions,
-    jobs: int | None,
-    quiet: bool,
 ) -> None:
     """Explain a tagging, with exact probabilities."""
-    from hmmtag.cli.destinations import destinations, targets
-    from hmmtag.cli.inputs import Inputs
-    from hmmtag.cli.reading import batches_from
     from hmmtag.pipeline.fields import plain_fields, with_model_defaults
     from hmmtag.tasks import decoding
     from hmmtag.views import figures
     from hmmtag.views.decoding import show_explanation, write_explanation
 
-    shared.ignore("in decode, which reads no tags", map=options.tag_map)
+    run.ignore("in decode, which reads no tags", "--map")
     decoding.check_path_count(nbest or 0)
     if plot:
         figures.check(plot)
-    messages = Messages(quiet)
-    inputs = Inputs(messages, options)
-    parts = inputs.model(model_name)
+    parts = run.model(model_name)
     model = parts.hmm
-    fields = plain_fields(model, options, field)
+    fields = plain_fields(model, run.options, field)
     view = model.view(*fields)
     marks = {
         name: decoding.states_named(model, view, tags) for name, tags in _groups(groups).items()
     }
     asked = decoding.Questions(view, posterior, nbest or 0, marks, trellis)
-    options = replace(with_model_defaults(options, parts, fields), streams=True)
-    batches = batches_from(inputs.corpus(files), options, messages, jobs)
+    options = replace(with_model_defaults(run.options, parts, fields), streams=True)
+    batches = run.batches(run.corpus(files), options)
 
     drawn: list[decoding.Explanation] = []
     has_failed = False
-    with destinations(inputs, targets(output, plot)) as out:
-        with out.page(output) as page:
+    with run.writing(output, plot):
+        with run.page(output) as page:
             for batch in batches:
                 for explained in decoding.explain(model, batch, asked):
                     if isinstance(explained, InputError):
@@ -93,13 +85,15 @@ def command(
                     if plot and len(drawn) < figures.MOST_PANELS:
                         drawn.append(explained)
                     elif plot:
-                        messages.hint(f"the plot shows the first {figures.MOST_PANELS} sequences")
+                        run.messages.hint(
+                            f"the plot shows the first {figures.MOST_PANELS} sequences"
+                        )
                 page.stream.flush()
 
         if plot and drawn:
-            out.draw(plot, figures.posteriors(drawn, plot))
+            run.draw(plot, *figures.posteriors(drawn, plot))
         elif plot:
-            messages.warn(f"there is no sequence to draw, so {plot} was not written")
+            run.messages.warn(f"there is no sequence to draw, so {plot} was not written")
         if has_failed:
             raise click.exceptions.Exit(1)
 

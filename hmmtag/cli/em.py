@@ -9,19 +9,16 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hmmtag.cli import options as shared
-from hmmtag.cli.help import Command
-from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import OptionError, quoted
-from hmmtag.views.messages import Messages
 
 if TYPE_CHECKING:
-    from hmmtag.corpus.sources.source import Source
+    from hmmtag.cli.run import Run
     from hmmtag.models.parts import ModelParts
     from hmmtag.text.batch import Batch
 
 
-def _sizes(context: click.Context, option: click.Parameter, text: str | None) -> range | str | None:
-    if text is None or text == "auto":
+def _sizes(text: str) -> range | str:
+    if text == "auto":
         return text
     if not (found := re.fullmatch(r"(\d{1,9})(?:\.\.(\d{1,9}))?", text)):
         raise OptionError(
@@ -30,9 +27,8 @@ def _sizes(context: click.Context, option: click.Parameter, text: str | None) ->
     return range(int(found[1]), int(found[2] or found[1]) + 1)
 
 
-@click.command(
+@shared.command(
     "em",
-    cls=Command,
     groups={
         "Where to start": "--labelled --model --lexicon --states --mix",
         "When to stop": "--dev --rounds --tolerance",
@@ -63,7 +59,7 @@ def _sizes(context: click.Context, option: click.Parameter, text: str | None) ->
 )  # fmt: skip
 @shared.dictionary
 @click.option(
-    "--states", metavar="K|A..B|auto", callback=_sizes,
+    "--states", metavar="K|A..B|auto", type=_sizes,
     help="Start from nothing, with K states; or try each size, and pick the best "
     "fit for its size; or with auto, find the states and the arcs between them.",
 )  # fmt: skip
@@ -99,10 +95,9 @@ def _sizes(context: click.Context, option: click.Parameter, text: str | None) ->
 @shared.path_option("--plot", help="Draw the curves, as PNG or SVG.")
 @shared.flag("--json", "as_json", help="Print a line of JSON for each round.")
 @shared.reading
-@shared.jobs
 @shared.cluster
-@shared.quiet
 def command(
+    run: "Run",
     files: tuple[str, ...],
     output: str,
     labelled: str | None,
@@ -114,27 +109,19 @@ def command(
     tie: tuple[str, ...],
     plot: str | None,
     as_json: bool,
-    options: ReadOptions,
-    jobs: int | None,
-    cluster: str | None,
-    quiet: bool,
     **settings: Any,
 ) -> None:
     """Learn from untagged text, by expectation-maximisation.
 
     Start from --labelled, -m, --lexicon, --states or --mix. Tags in RAW are never looked at.
     """
-    from hmmtag.cli.destinations import destinations, targets
-    from hmmtag.cli.inputs import Inputs
-    from hmmtag.cli.reading import batches_in, watching_lengths
-    from hmmtag.corpus.sources.side_files import SharedColumns
     from hmmtag.files.guard import spare_name
     from hmmtag.hmm.labelled import Labelled
     from hmmtag.hmm.tagger.model import Tagger
     from hmmtag.models.file import encode_model, save_model
     from hmmtag.pipeline.fields import with_model_defaults
     from hmmtag.pipeline.scheduling import workers_for
-    from hmmtag.pipeline.workers import Workers, available_cores
+    from hmmtag.pipeline.workers import available_cores
     from hmmtag.tasks.decoding import states_named
     from hmmtag.unsupervised.learning import Learning
     from hmmtag.unsupervised.plan import Plan
@@ -144,53 +131,57 @@ def command(
     if plot:
         figures.check(plot)
     if not (labelled or dev):
-        shared.ignore("without --labelled or --dev, since no tags are read", map=options.tag_map)
-    messages, finds_topology = Messages(quiet), settings["states"] == "auto"
+        run.ignore("without --labelled or --dev, since no tags are read", "--map")
     if settings["seed"] and settings["states"] is None:
-        messages.warn("only --states starts at random, so --seed changes nothing")
+        run.messages.warn("only --states starts at random, so --seed changes nothing")
 
-    inputs, columns = Inputs(messages, options), SharedColumns()
-    model = inputs.model(model_name, updated_in=output) if model_name else None
-    mixed = [inputs.model(name).hmm for name in mix]
-    allowed = inputs.lexicon(lexicon) if lexicon else None
-    listed = inputs.dictionary(dictionary) if dictionary else None
-    sources = inputs.corpus(files)
-    taught = inputs.corpus([labelled], "the labelled file", for_training=True) if labelled else []
-    held_out = inputs.corpus([dev], "the dev file") if dev else []
-
-    def tagged(sources: list["Source"], options: ReadOptions) -> Iterator["Batch"]:
-        batches = batches_in(columns.side_blocks(sources, options), options, messages)
-        return watching_lengths(batches, messages)
+    options = run.options
+    model = run.model(model_name, updated_in=output) if model_name else None
+    mixed = [run.model(name).hmm for name in mix]
+    allowed = run.lexicon(lexicon)
+    listed = run.dictionary(dictionary)
+    sources = run.corpus(files)
+    taught = run.corpus([labelled], "the labelled file", for_training=True) if labelled else []
+    held_out = run.corpus([dev], "the dev file") if dev else []
 
     def raw(start: "ModelParts | None") -> Iterator["Batch"]:
         """These are read last, so by their end every file has had its chance at the options."""
-        for_raw = _for_raw(options, start)
+        # --tag is for the tagged files, and need not apply to these.
+        own = replace(options, tag=None, learnt_fields=options.tag or (), untagged_format="tokens")
+        if start:
+            own = replace(
+                own, untagged_format=start.hmm.untagged_format, tokenise=start.tokeniser.tokenise
+            )
         has_tags = bool(labelled or dev)
-        blocks = columns.blocks(sources, for_raw)
-        for batch in batches_in(blocks, for_raw, messages):
+        for batch in run.batches_in(run.shared_columns.blocks(sources, own), own):
             has_tags |= bool(batch.tags)
             yield batch
-        columns.require_use()
+        run.shared_columns.require_use()
         if not has_tags:
-            shared.ignore("where no file has tags", tag=options.tag)
+            run.ignore("where no file has tags", "--tag")
 
-    with destinations(inputs, targets(output, plot, prints=as_json)) as out, out.page(None) as page:
+    with run.writing(output, plot, prints=as_json), run.page(None) as page:
         corpus = None
         if labelled:
             for_tags = with_model_defaults(options, model, model.hmm.fields) if model else options
             corpus = Labelled.collect(
-                tagged(taught, for_tags), type(model.hmm) if model else Tagger
+                run.side_batches(taught, for_tags), type(model.hmm) if model else Tagger
             )
-            messages.warn(corpus.look_alikes)
+            run.messages.warn(corpus.look_alikes)
         ties = [shared.tag_list(x) for x in tie]
-        if finds_topology:
+        if settings["states"] == "auto":
             settings |= {"states": None, "finds_topology": True}
         plan = Plan(model, corpus, allowed, ties=ties, dictionary=listed, mix=mixed, **settings)
-        view = RoundsView(messages, page if as_json else None, plan)
+        view = RoundsView(run.messages, page if as_json else None, plan)
         learning = Learning(plan, view.add, view.announce)
-        gold = tagged(held_out, _for_dev(options, learning.start)) if dev else None
+        # Accuracy is that of the first field, as in `score`.
+        for_dev = replace(options, tag=options.tag and options.tag[:1], needs_tags=True)
+        if dev and learning.start:
+            for_dev = with_model_defaults(for_dev, learning.start)
+        gold = run.side_batches(held_out, for_dev) if dev else None
 
-        workers = workers_for([], jobs, cluster) if cluster else Workers(jobs or available_cores())
+        jobs = run.jobs if run.cluster else run.jobs or available_cores()
+        workers = workers_for([], jobs, run.cluster)
         try:
             with closing(workers), closing(view):
                 outcome = learning.run(raw(learning.start), gold, workers)
@@ -198,29 +189,13 @@ def command(
             if best := learning.best_so_far():
                 name = spare_name(output, "partial")
                 save_model(learning.whole(best), name)
-                messages.warn(f"interrupted; the best model so far is in {name}")
+                run.messages.warn(f"interrupted; the best model so far is in {name}")
             raise
 
         kept = outcome.kept
         if any(states_named(kept.model, kept.model.view(), names).sum() < 2 for names in ties):
-            shared.ignore("for a group of one state; name two, as in --tie A,B", tie=tie)
-        out.write(output, encode_model(learning.whole(kept.model)))
+            run.ignore("for a group of one state; name two, as in --tie A,B", "--tie")
+        run.write(output, encode_model(learning.whole(kept.model)))
         if plot:
-            out.draw(plot, figures.curves(view.rows, kept.number, len(kept.model.states), plot))
+            run.draw(plot, *figures.curves(view.rows, kept.number, len(kept.model.states), plot))
     view.conclude(outcome, learning.outcomes, output)
-
-
-def _for_raw(options: ReadOptions, start: "ModelParts | None") -> ReadOptions:
-    """--tag is for the tagged files, and need not apply to these."""
-    untagged_format = start.hmm.untagged_format if start else "tokens"
-    options = replace(options, tokenise=start.tokeniser.tokenise) if start else options
-    fields = options.tag or ()
-    return replace(options, tag=None, learnt_fields=fields, untagged_format=untagged_format)
-
-
-def _for_dev(options: ReadOptions, start: "ModelParts | None") -> ReadOptions:
-    """Accuracy is that of the first field, as in `score`."""
-    from hmmtag.pipeline.fields import with_model_defaults
-
-    options = replace(options, tag=options.tag and options.tag[:1], needs_tags=True)
-    return with_model_defaults(options, start, start.hmm.fields[:1]) if start else options

@@ -1,23 +1,25 @@
 """hmmtag inspect"""
 
+from typing import TYPE_CHECKING
+
 import click
 
 from hmmtag.cli import options as shared
-from hmmtag.cli.help import Command
 from hmmtag.errors import OptionError
-from hmmtag.views.messages import Messages
+
+if TYPE_CHECKING:
+    from hmmtag.cli.run import Run
 
 
-@click.command(
+@shared.command(
     "inspect",
-    cls=Command,
     groups={"What to show": "--word --stationary --damping"},
     examples="""
         hmmtag inspect --word flies
         hmmtag inspect --field xpos --stationary
     """,
 )
-@click.argument("named", required=False, metavar="[MODEL]", type=click.Path(readable=False))
+@click.argument("named", required=False, metavar="[MODEL]", type=shared.PATH)
 @shared.model
 @shared.field
 @click.option("--word", metavar="W", help="Show why W gets its tags.")
@@ -29,8 +31,8 @@ from hmmtag.views.messages import Messages
 @shared.flag("--dot", help="Write the transitions for Graphviz.")
 @shared.as_json
 @shared.output
-@shared.quiet
 def command(
+    run: "Run",
     named: str | None,
     model_name: str | None,
     field: tuple[str, ...] | None,
@@ -40,40 +42,31 @@ def command(
     dot: bool,
     as_json: bool,
     output: str | None,
-    quiet: bool,
 ) -> None:
     """Show what a model has learnt."""
-    import numpy as np
-
-    from hmmtag.cli.destinations import destinations, targets
-    from hmmtag.cli.inputs import Inputs
     from hmmtag.views import model as views
 
     if named:
-        shared.refuse("where the model is named already", model=model_name)
+        run.refuse("where the model is named already", "--model")
     if not stationary:
-        shared.refuse("without --stationary", damping=damping)
+        run.refuse("without --stationary", "--damping")
     if damping is not None and not 0 <= damping <= 1:
         raise OptionError("--damping is a probability", "give a number from 0 to 1, such as 0.85")
     if dot:
-        shared.refuse("with --dot", word=word, stationary=stationary, json=as_json)
+        run.refuse("with --dot", "--word --stationary --json")
     if stationary:
-        shared.refuse("with --stationary", word=word)
-    inputs = Inputs(Messages(quiet))
-    model = inputs.model(named or model_name, allow_dead_ends=dot or damping is not None).hmm
+        run.refuse("with --stationary", "--word")
+    model = run.model(named or model_name, allow_dead_ends=dot or damping is not None).hmm
     view = model.view(*field or ())
     if stationary:
-        from hmmtag.tasks.stationary import stationary as solve
+        from hmmtag.tasks.stationary import long_run_facts
 
-        shares, period = solve(model, damping)
-        by_tag = np.bincount(view.of_state, shares).tolist()
-        facts = {"stationary": dict(zip(view.names, by_tag, strict=True)), "period": period}
-        show = views.show_stationary
+        facts, show = long_run_facts(model, view, damping), views.show_stationary
     elif word is not None:
         facts, show = model.word_facts(view, shared.as_typed(word)), views.show_word
     else:
         facts, show = views.summary(model, view), views.write_dot if dot else views.show_summary
-    with destinations(inputs, targets(output)) as out, out.page(output) as page:
+    with run.writing(output), run.page(output) as page:
         if as_json:
             page.json(facts)
         else:

@@ -1,27 +1,31 @@
 """The `hmmtag` command: its subcommands, and how errors become exit statuses."""
 
+import atexit
+import gc
 import io
 import os
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import click
 
-from hmmtag.cli import tuning
-from hmmtag.cli.help import WithExamples
+from hmmtag.cli.command import WithExamples
 from hmmtag.errors import HmmtagError, InputError, OptionError
 from hmmtag.files import cannot_write, is_closed_pipe
 from hmmtag.version import VERSION
-from hmmtag.views.messages import Messages, abandon, complain
+from hmmtag.views.messages import abandon, complain
 
 BAD_DATA, BAD_USAGE, INTERRUPTED = 1, 2, 130
 # In the order in which a newcomer needs them.
 COMMANDS = "tag train score decode em sample inspect convert treebanks".split()
+
+_LARGER_THAN_ANY_BLOCK = 16 << 20
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 class _Commands(WithExamples, click.Group):
@@ -32,8 +36,7 @@ class _Commands(WithExamples, click.Group):
         """Only the one that is named is imported, or all of them for a misspelt name."""
         for name in [cmd_name] if cmd_name in COMMANDS else COMMANDS:
             if name not in self.commands:
-                module = import_module(f"hmmtag.cli.{name}")
-                self.add_command(_prepared(module.command))
+                self.add_command(import_module(f"hmmtag.cli.{name}").command)
         return self.commands.get(cmd_name)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -65,34 +68,6 @@ def _reporting_failures(ctx: click.Context) -> Iterator[None]:
         ctx.exit(BAD_DATA)
 
 
-def _prepared(command: click.Command) -> click.Command:
-    """With what comes before every command's own work, but not before its --help."""
-    callback = command.callback
-    assert callback is not None
-
-    def prepare_and_run(**given: Any) -> Any:
-        _check_empty_values(command, given)
-        tuning.take_huge_pages()
-        return callback(**given)
-
-    command.callback = prepare_and_run
-    return command
-
-
-def _check_empty_values(command: click.Command, given: dict[str, Any]) -> None:
-    """An unset shell variable, as in --dev "$DEV", must not silently pass for one left out."""
-    needed = {"model_name", "output", "output_dir", "dictionary"}
-    needed -= {"em": {"model_name"}, "train": {"output"}}.get(command.name or "", set())
-    for option in command.params:
-        name = option.name or ""
-        value, shown = given.get(name), "MODEL" if name == "named" else option.opts[0]
-        if (value == "" and name in needed) or (option.multiple and "" in (value or ())):
-            raise OptionError(f"{shown} is empty", "give it a value, or leave it out")
-        if value == "" and name != "word":  # inspect looks that up like any other.
-            Messages().warn(f"{shown} is empty, so it changes nothing")
-            given[name] = None
-
-
 @click.group(
     "hmmtag",
     cls=_Commands,
@@ -120,11 +95,29 @@ def _exit_cleanly_on_signals() -> None:
             signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
 
 
+def _tune_the_process() -> None:
+    """These make the program quicker, and would be rude in a library."""
+    # Our own workers do the parallel work, and BLAS rounds differently with more threads.
+    os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1", VECLIB_MAXIMUM_THREADS="1")
+    # glibc hands each block's arrays back to the system, only to fault them in for the next. It
+    # stops doing so for any size that it has once freed, so allocate that much and drop it.
+    bytes(_LARGER_THAN_ANY_BLOCK)
+    # Start-up makes many objects and no garbage, and the work itself makes few objects.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+
+
+def _leave_quickly(statuses: list[int]) -> None:
+    """End the process without taking each module apart."""
+    for status in statuses:
+        with suppress(OSError, ValueError):  # Python's own way out will report it.
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(status)
+
+
 def run() -> None:
     """The program."""
-    tuning.keep_blas_to_one_thread()
-    tuning.keep_freed_memory()
-    tuning.collect_seldom()
+    _tune_the_process()
 
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         if getattr(sys, name) is None:  # Closed, as some schedulers leave them.
@@ -133,6 +126,13 @@ def run() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
     _exit_cleanly_on_signals()
-    with tuning.leaving_quickly():
+
+    statuses: list[int] = []
+    atexit.register(_leave_quickly, statuses)  # The first to be registered is the last to run.
+    try:
         # Click would expand every argument on Windows, and the * of --word "*" is no file.
         main(prog_name="hmmtag", windows_expand_args=False)
+    except SystemExit as exit:
+        if isinstance(exit.code, int):
+            statuses.append(exit.code)
+        raise

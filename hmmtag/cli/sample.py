@@ -1,16 +1,17 @@
 """hmmtag sample"""
 
+from typing import TYPE_CHECKING
+
 import click
 
 from hmmtag.cli import options as shared
-from hmmtag.cli.help import Command
-from hmmtag.corpus.options import ReadOptions
-from hmmtag.views.messages import Messages
+
+if TYPE_CHECKING:
+    from hmmtag.cli.run import Run
 
 
-@click.command(
+@shared.command(
     "sample",
-    cls=Command,
     groups={"What to draw": "--count --length"},
     examples="""
         hmmtag sample -n 3
@@ -28,10 +29,10 @@ from hmmtag.views.messages import Messages
 )  # fmt: skip
 @shared.seed
 @shared.field
-@shared.to("The output's format. By default slash, or tokens for a chain.")
+@shared.to("slash, or tokens for a chain")
 @shared.output
-@shared.quiet
 def command(
+    run: "Run",
     model_name: str | None,
     count: int,
     length: int | None,
@@ -39,26 +40,22 @@ def command(
     field: tuple[str, ...] | None,
     to: str | None,
     output: str | None,
-    quiet: bool,
 ) -> None:
     """Generate tagged sequences from a model."""
     import numpy as np
 
-    from hmmtag.cli.destinations import destinations, targets
-    from hmmtag.cli.inputs import Inputs
     from hmmtag.corpus.formats.registry import WRITERS
     from hmmtag.corpus.writing.sink import Sink
     from hmmtag.corpus.writing.writer import anew
     from hmmtag.pipeline.fields import views_to_write, with_model_defaults
 
-    inputs = Inputs(Messages(quiet))
-    parts = inputs.model(model_name)
+    parts = run.model(model_name)
     model = parts.hmm
     format = WRITERS[to or ("slash" if model.hides_states else "tokens")]
-    options = with_model_defaults(ReadOptions(), parts, field or model.fields)
+    options = with_model_defaults(run.options, parts, field or model.fields)
     views = views_to_write(model, format, options, field)
-    with destinations(inputs, targets(output)) as out, out.stream(output) as stream:
-        sink = Sink(stream)
+    with run.writing(output), run.page(output) as page:
+        sink = Sink(page.stream)
         for batch, states in model.sample(count, length, np.random.default_rng(seed)):
             tags = {name: view.strings(view.labels(states)) for name, view in views.items()}
             sink.write(anew(batch.with_tags(tags), format), starts_file=False)

@@ -7,26 +7,22 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hmmtag.cli import options as shared
-from hmmtag.cli.help import Command
-from hmmtag.corpus.options import ReadOptions
 from hmmtag.errors import InputError, OptionError, counted, quoted
-from hmmtag.views.messages import Messages, exit_if_any
+from hmmtag.views.messages import exit_if_any
 
 if TYPE_CHECKING:
-    from hmmtag.corpus.sources.source import Source
-    from hmmtag.evaluation.report import Report
-    from hmmtag.models.parts import ModelParts
+    from hmmtag.cli.run import Run
+    from hmmtag.hmm.labelled import Labelled
 
 
-def _order(context: click.Context, option: click.Parameter, text: str | None) -> object:
-    if text not in (None, "auto") and not re.fullmatch(r"\s*(\+?[0-9]{1,18}|-0)\s*", text or ""):
-        raise OptionError(f"cannot read --order {quoted(text or '')}", "give a number, or auto")
-    return text if text in (None, "auto") else int(text or "")
+def _order(text: str) -> int | str:
+    if text != "auto" and not re.fullmatch(r"\s*(\+?[0-9]{1,18}|-0)\s*", text):
+        raise OptionError(f"cannot read --order {quoted(text)}", "give a number, or auto")
+    return text if text == "auto" else int(text)
 
 
-@click.command(
+@shared.command(
     "train",
-    cls=Command,
     groups={
         "What to learn": "--kind --dictionary --review --feats --tags-only",
         "Checking the model": "--dev --folds",
@@ -48,7 +44,7 @@ def _order(context: click.Context, option: click.Parameter, text: str | None) ->
     help="A tagger (the default), a plain HMM, or a Markov chain of untagged symbols.",
 )  # fmt: skip
 @click.option(
-    "--order", metavar="N|auto", callback=_order,
+    "--order", metavar="N|auto", type=_order,
     help="How many tags back to look: for a tagger 2 (the default), 1 or 0. For the plain kinds "
     "1 (the default) to 10, or auto, to look as far as helps in each context.",
 )  # fmt: skip
@@ -85,9 +81,8 @@ def _order(context: click.Context, option: click.Parameter, text: str | None) ->
 )
 @shared.as_json
 @shared.reading
-@shared.jobs
-@shared.quiet
 def command(
+    run: "Run",
     files: tuple[str, ...],
     output: str | None,
     no_end: bool,
@@ -96,94 +91,99 @@ def command(
     dev: str | None,
     folds: int | None,
     as_json: bool,
-    options: ReadOptions,
-    jobs: int | None,
-    quiet: bool,
     **parts: Any,
 ) -> None:
     """Learn a model from tagged files.
 
     A FILE may be a treebank by name, such as ud:fr or ud:Turkish-IMST.
     """
-    from hmmtag.cli.destinations import destinations, targets
-    from hmmtag.cli.inputs import Inputs
-    from hmmtag.cli.reading import (
-        advise_on_feats,
-        batches_from,
-        warn_of_missing_lemmas,
-        watching_lengths,
-    )
-    from hmmtag.evaluation.scoring import cross_validate
+    from hmmtag.evaluation.scoring import ModelPredictor, cross_validate, score
     from hmmtag.hmm.labelled import Labelled
     from hmmtag.models.file import encode_model
     from hmmtag.models.training import Recipe
+    from hmmtag.pipeline.fields import with_model_defaults
+    from hmmtag.pipeline.flow import Pipeline
     from hmmtag.views.report import show_report
 
-    recipe, messages = Recipe(end=not no_end, **parts), Messages(quiet)
+    recipe = Recipe(end=not no_end, **parts)
     kind = recipe.model_class
     if not kind.hides_states:
-        shared.refuse("to a chain, which has no tags", dev=dev, folds=folds, tag=options.tag)
-        shared.ignore("for a chain, which has no tags", map=options.tag_map)
+        run.refuse("to a chain, which has no tags", "--dev --folds --tag")
+        run.ignore("for a chain, which has no tags", "--map")
     if not kind.reads_words:
-        shared.refuse("to a plain model, which learns nothing else", tags_only=tags_only)
+        run.refuse("to a plain model, which learns nothing else", "--tags-only")
     if folds:
-        shared.refuse("with --folds", dev=dev)
+        run.refuse("with --folds", "--dev")
     elif output is None:
         raise OptionError("say where to save the model", "add -o MODEL.json")
     elif not dev:
-        shared.refuse("without --dev or --folds", json=as_json)
+        run.refuse("without --dev or --folds", "--json")
 
-    options = replace(options, needs_tags=kind.hides_states, untagged_format=kind.untagged_format)
-    inputs = Inputs(messages, options)
-    sources = inputs.corpus(files, for_training=True)
-    listed = inputs.dictionary(dictionary) if dictionary else None
+    options = replace(
+        run.options, needs_tags=kind.hides_states, untagged_format=kind.untagged_format
+    )
+    sources = run.corpus(files, for_training=True)
+    listed = run.dictionary(dictionary)
     recipe = replace(recipe, dictionary=listed)
-    dev_sources = inputs.corpus([dev], "the dev file") if dev else []
-    with destinations(inputs, targets(output, prints=bool(output and (dev or folds)))) as out:
-        batches = batches_from(sources, options, messages, jobs=jobs)
+    dev_sources = run.corpus([dev], "the dev file") if dev else []
+    with run.writing(output, prints=bool(output and (dev or folds))):
+        batches = run.batches(sources, options)
         if kind.hides_states:
-            batches = watching_lengths(batches, messages)
-        with messages.working("Training"):
+            batches = run.watching_lengths(batches)
+        with run.messages.working("Training"):
             corpus = Labelled.collect(batches, kind, tags_only or not output, recipe.feats)
             if kind.reads_words:
-                messages.warn(corpus.look_alikes)
-                advise_on_feats(corpus, messages)
+                run.messages.warn(corpus.look_alikes)
+                _advise_on_feats(run, corpus)
             if output and not tags_only:
-                warn_of_missing_lemmas(corpus, bool(listed and listed.analyses), messages)
+                run.messages.warn(_why_no_lemmas(corpus, bool(listed and listed.analyses)))
             report = cross_validate(corpus, recipe, folds) if folds else None
             model = recipe.train(corpus) if output else None
 
         if model:
-            out.write(output, encode_model(model))
+            run.write(output, encode_model(model))
         if model and dev:
             try:
-                report = _dev_report(model, dev_sources, options, messages)
+                # The model knows its fields by now, and the report is on the first.
+                gold = run.side_batches(
+                    dev_sources, with_model_defaults(replace(options, tag=None), model)
+                )
+                report = score(gold, ModelPredictor(Pipeline(model, review=recipe.review)))
             except InputError as error:
                 exit_if_any([error])  # A fault in the dev file need not cost the training run.
         if report:
-            with out.page(None) as page:
+            with run.page(None) as page:
                 page.json(report.as_json()) if as_json else show_report(page, report, briefly=True)
 
     if model:
         words, sentences = len(corpus.word_ids), len(corpus.bounds) - 1
         sizes = f"{counted(words, 'word')} in {counted(sentences, 'sentence')}"
-        messages.tell(
+        run.messages.tell(
             f"Learnt {counted(len(model.hmm.states), 'state')} from {sizes}. Saved {output}."
         )
 
 
-def _dev_report(
-    model: "ModelParts", sources: list["Source"], options: ReadOptions, messages: Messages
-) -> "Report":
-    from hmmtag.cli.reading import batches_in, watching_lengths
-    from hmmtag.corpus.sources.side_files import SharedColumns
-    from hmmtag.evaluation import scoring
-    from hmmtag.models.parts import REVIEW
-    from hmmtag.pipeline.fields import with_model_defaults
-    from hmmtag.pipeline.flow import Pipeline
+def _why_no_lemmas(corpus: "Labelled", dictionary_has_some: bool) -> str:
+    """Where it may look as if the model will have some."""
+    if corpus.lemmas is not None and not corpus.teaches_lemmas:
+        return (
+            "the model will have no lemmas: the corpus gives them only for punctuation and numbers"
+        )
+    if corpus.lemmas is None and dictionary_has_some:
+        return (
+            "the model will have no lemmas: the corpus has none, "
+            "and a dictionary's are used only beside a corpus's"
+        )
+    return ""
 
-    # The model knows its fields by now, and the report is on the first.
-    options = with_model_defaults(replace(options, tag=None), model, model.hmm.fields[:1])
-    batches = batches_in(SharedColumns().side_blocks(sources, options), options, messages)
-    predictor = scoring.ModelPredictor(Pipeline(model, review=model.has(REVIEW)))
-    return scoring.score(watching_lengths(batches, messages), predictor)
+
+def _advise_on_feats(run: "Run", corpus: "Labelled") -> None:
+    if "feats" in corpus.fields[1:]:
+        run.messages.hint(
+            "features among the tags may cost the other tags some accuracy; "
+            "--feats learns them apart, if --tag does not name them"
+        )
+    elif corpus.feats and len(corpus.feats.names) == 1:
+        run.messages.warn(
+            "the model will give no features: the corpus has _ for those of every word"
+        )

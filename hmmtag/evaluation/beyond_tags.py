@@ -1,8 +1,11 @@
-"""Scores a model's features and lemmas, and what it makes of a treebank's raw text."""
+"""Scores a model's features and lemmas, and what it makes of a treebank's raw text.
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+The rules are those of the CoNLL 2018 shared task, and so of the official scorer.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,9 +14,7 @@ from hmmtag.corpus.parsing.format import format_of, given_column
 from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.corpus.parsing.written import Written
 from hmmtag.errors import InputError, OptionError
-from hmmtag.evaluation.alignment import Word, aligned, matching_spans
 from hmmtag.evaluation.report import Report
-from hmmtag.evaluation.scoring import ModelPredictor
 from hmmtag.kernels.arrays import Flags, Ints
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.text.batch import FEATS, LEMMA, NO_TAG, Batch
@@ -26,33 +27,33 @@ _UNIVERSAL = frozenset(
 )
 
 
-class BeyondTags:
-    """Watches the gold batches on their way back from being scored for tags."""
+class Word(NamedTuple):
+    form: str
+    start: int  # Of its token.
+    end: int
+    is_multiword: bool
 
-    def __init__(self, predictor: ModelPredictor, raw: bool) -> None:
-        pipeline = predictor.pipeline
-        self._predictor, self._scores_raw = predictor, raw
-        self._columns = [FEATS] * pipeline.feats + [LEMMA] * pipeline.lemmas
+
+class BeyondTags:
+    def __init__(self, columns: list[str], raw: bool) -> None:
+        self._columns, self._scores_raw = columns, raw
         self._right, self._given = Counter[str](), Counter[str]()
         self._written: list[Written] = []
-        self._tags: list[Strings] = []
-        self._gold: dict[str, list[Strings]] = {name: [] for name in self._columns}
+        self._gold = defaultdict[str, list[Strings]](list)  # Kept only for the raw text.
 
-    def watching(self, gold: Iterable[Batch]) -> Iterator[Batch]:
-        for batch in map(Batch.without_blanks, gold):
-            yield batch
-            for name in self._columns if len(batch) else ():
-                self._add_column(batch, name)
-            if len(batch) and self._scores_raw:
-                self._add_text(batch)
+    def add(self, gold: Batch, ours: Batch) -> None:
+        for name in self._columns:
+            self._add_column(gold, name, _predicted(ours, name))
+        if self._scores_raw:
+            self._add_text(gold)
 
-    def _add_column(self, batch: Batch, name: str) -> None:
+    def _add_column(self, batch: Batch, name: str, predicted: Strings) -> None:
         gold = given_column(batch, name)
         if gold is None:
             problem = f"this has no {plural(name)} to score"
             raise batch.error(0, problem, f"give a file with a {name} column")
         agree = _lemmas_agree if name == LEMMA else _feats_agree
-        self._right[name] += int(agree(gold, _predicted(self._predictor.last, name)).sum())
+        self._right[name] += int(agree(gold, predicted).sum())
         self._given[name] += int((tags_in(gold).sizes > 0).sum())
         self._gold[name] += [gold] * self._scores_raw
 
@@ -64,26 +65,24 @@ class BeyondTags:
                 problem, "give a treebank, or leave --raw out", batch.places_of([0])[0][0]
             )
         self._written.append(written)
-        self._tags.append(batch.joined_tags())
+        self._gold["tags"].append(batch.joined_tags())
 
-    def added_to(self, report: Report) -> Report:
+    def add_to(self, report: Report, tagged: Callable[[Batch], Batch]) -> None:
+        """`tagged` runs the model."""
         for name in self._columns:
             if not self._given[name]:
                 problem = f"the gold file has no {plural(name)} to score"
                 raise InputError(problem, f"leave --{plural(name)} out")
-        accuracies = {name: self._right[name] / report.words for name in self._columns}
-        report = replace(
-            report,
-            lemma_accuracy=accuracies.get(LEMMA),
-            gold_lemmas=self._given.get(LEMMA),
-            feats_accuracy=accuracies.get(FEATS),
-        )
-        return replace(report, raw=self._raw() if self._scores_raw else None)
+        accuracies = {name: right / report.words for name, right in self._right.items()}
+        report.lemma_accuracy, report.feats_accuracy = accuracies.get(LEMMA), accuracies.get(FEATS)
+        report.gold_lemmas = self._given.get(LEMMA)
+        if self._scores_raw:
+            report.raw = self._raw(tagged)
 
-    def _raw(self) -> dict[str, float]:
+    def _raw(self, tagged: Callable[[Batch], Batch]) -> dict[str, float]:
         gold = Written.joined(self._written)
         text = gold.text()
-        ours = self._predictor.tagged(Batch.of_texts(Strings.of([text.data.decode()])))
+        ours = tagged(Batch.of_texts(Strings.of([text.data.decode()])))
         tokens = ours.tokens
         assert tokens is not None
 
@@ -94,28 +93,28 @@ class BeyondTags:
         our_words = _words(
             ours.words, tokens.starts, tokens.ends, tokens.continues | np.roll(tokens.continues, -1)
         )
-        theirs, mine = np.array(list(aligned(gold_words, our_words)), np.int64).reshape(-1, 2).T
+        theirs, mine = np.array(list(_aligned(gold_words, our_words)), np.int64).reshape(-1, 2).T
 
-        def of_words(right: int) -> float:
-            return 2 * right / (len(gold_words) + len(our_words))
+        def f1(name: str, predicted: Strings, agree: Callable[[Strings, Strings], Flags]) -> float:
+            right = agree(concatenated(self._gold[name])[theirs], predicted[mine])
+            return 2 * int(right.sum()) / words
 
-        tags = ours.one_tag
+        words = len(gold_words) + len(our_words)
         is_first, opens = ~tokens.continues, gold.opens_sentence
         figures = {
-            "tokens": matching_spans(
+            "tokens": _matching_spans(
                 (text.starts, text.ends), (tokens.starts[is_first], tokens.ends[is_first])
             ),
-            "sentences": matching_spans(
+            "sentences": _matching_spans(
                 (text.starts[opens], text.ends[np.roll(opens, -1)]),
                 (tokens.starts[ours.opens], tokens.ends[ours.closes]),
             ),
-            "words": of_words(len(theirs)),
-            "tags": of_words(int(are_equal(concatenated(self._tags)[theirs], tags[mine]).sum())),
+            "words": 2 * len(theirs) / words,
+            "tags": f1("tags", ours.one_tag, are_equal),
         }
         for name in self._columns:
             agree = _lemmas_agree if name == LEMMA else _universal_feats_agree
-            right = agree(concatenated(self._gold[name])[theirs], _predicted(ours, name)[mine])
-            figures[plural(name)] = of_words(int(right.sum()))
+            figures[plural(name)] = f1(name, _predicted(ours, name), agree)
         return figures
 
 
@@ -148,3 +147,69 @@ def _universal(feats: str) -> str:
 def _lemmas_agree(gold: Strings, predicted: Strings) -> Flags:
     """As in the official scorer, any lemma is right where the gold file has none."""
     return are_equal(gold, predicted) | ~(tags_in(gold).sizes > 0)
+
+
+def _matching_spans(gold: tuple[Ints, Ints], ours: tuple[Ints, Ints]) -> float:
+    """F1, from each side's starts and ends."""
+    _, theirs, mine = np.intersect1d(gold[0], ours[0], return_indices=True)
+    return 2 * int((gold[1][theirs] == ours[1][mine]).sum()) / (len(gold[0]) + len(ours[0]))
+
+
+def _aligned(gold: list[Word], ours: list[Word]) -> Iterator[tuple[int, int]]:
+    """Words pair up by place; but around a multiword token, on either side, by their forms."""
+    g = o = 0
+    while g < len(gold) and o < len(ours):
+        theirs, mine = gold[g], ours[o]
+        if theirs.is_multiword or mine.is_multiword:
+            leader = theirs if theirs.is_multiword else mine
+            # A plain word that starts before that token has no part in it.
+            g += not theirs.is_multiword and theirs.start < leader.start
+            o += not mine.is_multiword and mine.start < leader.start
+            g_end, o_end = _end_of_tangle(gold, ours, g, o, leader.end)
+            yield from ((g + i, o + j) for i, j in _common(gold[g:g_end], ours[o:o_end]))
+            g, o = g_end, o_end
+        elif (theirs.start, theirs.end) == (mine.start, mine.end):
+            yield g, o
+            g, o = g + 1, o + 1
+        elif theirs.start <= mine.start:
+            g += 1
+        else:
+            o += 1
+
+
+def _end_of_tangle(gold: list[Word], ours: list[Word], g: int, o: int, end: int) -> tuple[int, int]:
+    """Past the words up to `end`, which grows with each multiword token that overlaps it."""
+
+    def is_inside(words: list[Word], i: int) -> bool:
+        if i >= len(words):
+            return False
+        return words[i].start < end if words[i].is_multiword else words[i].end <= end
+
+    while is_inside(gold, g) or is_inside(ours, o):
+        if o == len(ours) or (g < len(gold) and gold[g].start <= ours[o].start):
+            word, g = gold[g], g + 1
+        else:
+            word, o = ours[o], o + 1
+        if word.is_multiword:
+            end = max(end, word.end)
+    return g, o
+
+
+def _common(gold: list[Word], ours: list[Word]) -> Iterator[tuple[int, int]]:
+    """A longest common subsequence of their forms, whatever their case and spaces."""
+    first, second = (["".join(word.form.split()).lower() for word in x] for x in (gold, ours))
+    longest = [[0] * (len(second) + 1) for _ in range(len(first) + 1)]
+    for i in reversed(range(len(first))):
+        for j in reversed(range(len(second))):
+            diagonal = longest[i + 1][j + 1] + (first[i] == second[j])
+            longest[i][j] = max(diagonal, longest[i + 1][j], longest[i][j + 1])
+
+    i = j = 0
+    while i < len(first) and j < len(second):
+        if first[i] == second[j]:
+            yield i, j
+            i, j = i + 1, j + 1
+        elif longest[i][j] == longest[i + 1][j]:
+            i += 1
+        else:
+            j += 1

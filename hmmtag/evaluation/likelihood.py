@@ -1,19 +1,18 @@
 """How probable a model finds some text."""
 
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from hmmtag.errors import InputError
-from hmmtag.evaluation.tag_sets import fields_holding
+from hmmtag.evaluation.scoring import fields_holding, to_score
 from hmmtag.hmm.base import BaseHmm
-from hmmtag.hmm.labelled import SourceCounter
 from hmmtag.kernels.arrays import Floats, run_sums
 from hmmtag.kernels.tables.constraints import NO_RULE
-from hmmtag.pipeline.constraining import given_constraints
+from hmmtag.pipeline.constraints import given_constraints
 from hmmtag.pipeline.fields import Fields
 from hmmtag.text.batch import Batch
 
@@ -26,60 +25,35 @@ class SequenceScore(NamedTuple):
     opening: str  # Its name, or its first words.
 
 
-@dataclass
-class Likelihood:
-    sequences: list[SequenceScore] = field(default_factory=list)
-    failures: list[InputError] = field(default_factory=list)
-
-    @property
-    def words(self) -> int:
-        return sum(sequence.words for sequence in self.sequences)
-
-    @property
-    def log_likelihood(self) -> float:
-        return math.fsum(sequence.log_likelihood for sequence in self.sequences)
-
-    @property
-    def log2_odds(self) -> float | None:
-        odds = [sequence.log2_odds for sequence in self.sequences if sequence.log2_odds is not None]
-        return sum(odds) if odds else None
-
-    @property
-    def perplexity(self) -> float:
-        per_word = -self.log_likelihood / self.words
-        return math.exp(per_word) if per_word < 700 else math.inf
+class Likelihood(NamedTuple):
+    sequences: list[SequenceScore]
+    totals: dict[str, float]
+    failures: list[InputError]
 
 
 def score_text(
     batches: Iterable[Batch], model: BaseHmm, chosen: Fields | None, rival: BaseHmm | None
 ) -> Likelihood:
-    result, counter = Likelihood(), SourceCounter()
-    for batch in map(Batch.without_blanks, batches):
-        counter.add(batch)
-        likelihoods, joints = _logs(model, batch, chosen, result.failures)
-        odds: list[float | None] = [None] * len(batch)
+    sequences, failures = list[SequenceScore](), list[InputError]()
+    for batch in to_score(batches):
+        likelihoods, joints = _logs(model, batch, chosen, failures)
+        odds = [None] * len(batch)
         if rival is not None:
             is_alike = rival.fields == model.fields  # Or the tags are not the rival's to read.
             same_text = batch if is_alike else replace(batch, tags=())
-            others = _logs(rival, same_text, chosen, result.failures)[0]
+            others = _logs(rival, same_text, chosen, failures)[0]
             with np.errstate(invalid="ignore"):
                 odds = ((likelihoods - others) / np.log(2)).tolist()
-        columns = (
-            np.diff(batch.bounds).tolist(),
-            likelihoods.tolist(),
-            joints,
-            odds,
-            _openings(batch),
-        )
-        result.sequences += [SequenceScore(*row) for row in zip(*columns, strict=True)]
-    counter.require_words("score")
-    return result
+        sizes = np.diff(batch.bounds).tolist()
+        openings = batch.names or (" ".join(batch.words[x][:8].tolist()) for x in batch.spans())
+        sequences += map(SequenceScore, sizes, likelihoods.tolist(), joints, odds, openings)
 
-
-def _openings(batch: Batch) -> Iterator[str]:
-    if batch.names:
-        return iter(batch.names)
-    return (" ".join(batch.words[span][:8].tolist()) for span in batch.spans())
+    words, log = sum(x.words for x in sequences), math.fsum(x.log_likelihood for x in sequences)
+    perplexity = math.exp(-log / words) if -log / words < 700 else math.inf
+    totals = {"words": words, "log_likelihood": log, "perplexity": perplexity}
+    if rival is not None:
+        totals["log2_odds"] = sum(x.log2_odds or 0.0 for x in sequences)
+    return Likelihood(sequences, totals, failures)
 
 
 def _logs(

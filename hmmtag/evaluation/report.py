@@ -1,4 +1,4 @@
-"""Gathers gold and predicted tags, batch by batch, into a report."""
+"""Gathers gold and predicted tags, batch by batch, into a report, and works out its measures."""
 
 import os
 from collections import Counter, defaultdict
@@ -8,16 +8,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hmmtag.errors import InputError
-from hmmtag.evaluation import statistics
 from hmmtag.kernels.arrays import Flags, Floats, Ints, run_sums
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.text.batch import NO_TAG, Batch, Place
+from hmmtag.text.batch import NO_TAG, Batch
 from hmmtag.text.strings import or_else
 
 _CONTEXT_WORDS = 4
 _EXAMPLES = 3
+_ALWAYS_IN_JSON = (
+    "words sentences accuracy interval known_accuracy unknown_accuracy sentence_accuracy "
+    "baseline_accuracy many_to_one v_measure signature"
+).split()
+
+RESAMPLES = 2000
+PERMUTATIONS = 10_000
 
 
 class Prediction(NamedTuple):
@@ -25,6 +31,13 @@ class Prediction(NamedTuple):
     known: Flags | None = None
     baseline: Strings | None = None
     confidence: Floats | None = None
+
+
+class TagScore(NamedTuple):
+    precision: float
+    recall: float
+    f1: float
+    support: int
 
 
 class Confusion(NamedTuple):
@@ -57,12 +70,12 @@ class Report:
     sentences: int
     accuracy: float
     interval: tuple[float, float]
-    known_words: int | None
+    known_words: int
     known_accuracy: float | None
     unknown_accuracy: float | None
     sentence_accuracy: float
     baseline_accuracy: float | None
-    tags: dict[str, statistics.TagScore]  # The commonest first.
+    tags: dict[str, TagScore]  # The commonest first.
     confusions: list[Confusion]  # Likewise.
     many_to_one: float
     v_measure: float
@@ -94,11 +107,7 @@ class Report:
         return golds, guesses, np.array([[cells[a, b] for b in guesses] for a in golds], float)
 
     def as_json(self) -> dict[str, Any]:
-        plain = (
-            "words sentences accuracy interval known_accuracy unknown_accuracy sentence_accuracy "
-            "baseline_accuracy many_to_one v_measure signature"
-        )
-        data = {key: getattr(self, key) for key in plain.split()}
+        data = {key: getattr(self, key) for key in _ALWAYS_IN_JSON}
         data["interval"] = list(self.interval)
         data["tags"] = {tag: score._asdict() for tag, score in self.tags.items()}
         data["confusions"] = [
@@ -120,7 +129,7 @@ class Scorer:
         self._tags, self._most_errors = Vocabulary(), most_errors
         self._pairs: Counter[tuple[int, int]] = Counter()
         self._missed: defaultdict[tuple[int, int], Counter[str]] = defaultdict(Counter)
-        self._counts: Counter[str] = Counter()
+        self._words, self._hits = Counter[str](), Counter[str]()  # By the kind of word.
         self._sizes: list[Ints] = []
         self._right: list[Floats] = []
         self._rival_right: list[Floats] = []
@@ -146,46 +155,66 @@ class Scorer:
         self._sizes.append(np.diff(batch.bounds))
         self._right.append(run_sums(right, batch.bounds))
         if predicted.known is not None:
-            self._counts.update(
-                known=predicted.known.sum(), known_right=right[predicted.known].sum()
-            )
+            self._count("known", right[predicted.known])
+            self._count("unknown", right[~predicted.known])
         if predicted.baseline is not None:
-            self._counts.update(baseline=(self._tags.find(predicted.baseline) == gold_ids).sum())
+            self._count("baseline", self._tags.find(predicted.baseline) == gold_ids)
         if rival is not None:
             self._rival_right.append(run_sums(self._tags.find(rival) == gold_ids, batch.bounds))
         if self._most_errors:
-            sureness = predicted.confidence
-            surest = (
-                wrong if sureness is None else wrong[np.argsort(-sureness[wrong], kind="stable")]
-            )
-            surest = surest[: self._most_errors]
-            self._errors += [
-                _disagreement(batch, i, place, gold, tags, sureness)
-                for i, place in zip(surest.tolist(), batch.places_of(surest), strict=True)
-            ]
-            self._errors.sort(key=lambda error: -(error.confidence or 0))
-            del self._errors[self._most_errors :]
+            self._add_errors(batch, gold, tags, predicted.confidence, wrong)
         return float(right.mean())
 
-    def _table(self) -> Sparse:
-        rows, columns = np.array(list(self._pairs)).T
-        counts = np.array(list(self._pairs.values()), np.float64)
-        return Sparse.of_cells(rows, columns, counts, (len(self._tags), len(self._tags)))
+    def _count(self, kind: str, right: Flags) -> None:
+        self._words[kind] += len(right)
+        self._hits[kind] += int(right.sum())
+
+    def _add_errors(
+        self, batch: Batch, gold: Strings, tags: Strings, confidence: Floats | None, wrong: Ints
+    ) -> None:
+        """Keeps the surest so far."""
+        if confidence is not None:
+            wrong = wrong[np.argsort(-confidence[wrong], kind="stable")]
+        wrong = wrong[: self._most_errors]
+        for word, (name, line) in zip(wrong.tolist(), batch.places_of(wrong), strict=True):
+            sentence = np.searchsorted(batch.bounds, word, "right")
+            first = max(batch.bounds[sentence - 1], word - _CONTEXT_WORDS)
+            end = min(batch.bounds[sentence], word + 1 + _CONTEXT_WORDS)
+            error = Disagreement(
+                name and os.fsencode(name).decode(errors="backslashreplace"),  # Perhaps not UTF-8.
+                line,
+                " ".join(batch.words[first:word].tolist()),
+                batch.words.item(word),
+                " ".join(batch.words[word + 1 : end].tolist()),
+                gold.item(word),
+                tags.item(word),
+                None if confidence is None else float(confidence[word]),
+            )
+            self._errors.append(error)
+        self._errors.sort(key=lambda error: -(error.confidence or 0))
+        self._errors = self._errors[: self._most_errors]
 
     def accuracy(self) -> float:
         return sum(n for (gold, id), n in self._pairs.items() if gold == id) / self._pairs.total()
 
     def many_to_one(self) -> float:
-        return statistics.many_to_one(self._table())
+        """The accuracy once each predicted tag stands for the gold tag that it meets most."""
+        best = {id: n for (_, id), n in reversed(self._pairs.most_common())}
+        return sum(best.values()) / self._pairs.total()
+
+    def _accuracy_on(self, kind: str) -> float | None:
+        return self._hits[kind] / self._words[kind] if self._words[kind] else None
 
     def report(self, seed: int, tag_set: list[str] | None = None) -> Report:
         """`tag_set` is every tag that could have been predicted, if that is known."""
-        names, counts = self._tags.strings().tolist(), self._counts
-        table = self._table()
+        names = self._tags.strings().tolist()
+        rows, columns = np.array(list(self._pairs)).T
+        cells = np.array(list(self._pairs.values()), np.float64)
+        table = Sparse.of_cells(rows, columns, cells, (len(names), len(names)))
         sizes, right = np.concatenate(self._sizes), np.concatenate(self._right).astype(np.int64)
-        words, total_right = int(sizes.sum()), int(right.sum())
+        words = self._pairs.total()
         scores = sorted(
-            zip(names, statistics.tag_scores(table), strict=True),
+            zip(names, tag_scores(table), strict=True),
             key=lambda x: (-x[1].support, x[0]),
         )
         confusions = [
@@ -195,58 +224,69 @@ class Scorer:
             for (gold, id), seen in self._missed.items()
         ]
         usable = set(tag_set or (names[id] for id in table.columns))
-        has_known = "known" in counts
         report = Report(
             words=words,
             sentences=len(sizes),
             accuracy=self.accuracy(),
-            interval=statistics.bootstrap_interval(right, sizes, seed),
-            known_words=int(counts["known"]) if has_known else None,
-            known_accuracy=_ratio(counts["known_right"], counts["known"]),
-            unknown_accuracy=_ratio(
-                total_right - counts["known_right"], has_known * (words - counts["known"])
-            ),
+            interval=bootstrap_interval(right, sizes, seed),
+            known_words=self._words["known"],
+            known_accuracy=self._accuracy_on("known"),
+            unknown_accuracy=self._accuracy_on("unknown"),
             sentence_accuracy=float((right == sizes).mean()),
-            baseline_accuracy=_ratio(counts["baseline"], words) if "baseline" in counts else None,
+            baseline_accuracy=self._accuracy_on("baseline"),
             tags=dict(scores),
             confusions=sorted(confusions, key=lambda c: (-c.words, c.gold, c.predicted)),
             many_to_one=self.many_to_one(),
-            v_measure=statistics.v_measure(table),
+            v_measure=v_measure(table),
             foreign_share=sum(score.support for tag, score in scores if tag not in usable) / words,
             errors=None if self._most_errors is None else self._errors,
         )
         if self._rival_right:
-            ahead = right - np.concatenate(self._rival_right).astype(np.int64)
-            gap = int(ahead.sum())
+            theirs = np.concatenate(self._rival_right).astype(np.int64)
+            ahead = right - theirs
             report.against = Comparison(
-                (total_right - gap) / words, gap / words, statistics.paired_p_value(ahead, seed)
+                int(theirs.sum()) / words, int(ahead.sum()) / words, paired_p_value(ahead, seed)
             )
         return report
 
 
-def _ratio(part: float, whole: float) -> float | None:
-    return float(part / whole) if whole else None
-
-
-def _disagreement(
-    batch: Batch,
-    word: int,
-    place: Place,
-    gold: Strings,
-    predicted: Strings,
-    confidence: Floats | None,
-) -> Disagreement:
-    sentence = np.searchsorted(batch.bounds, word, "right")
-    first = max(batch.bounds[sentence - 1], word - _CONTEXT_WORDS)
-    end = min(batch.bounds[sentence], word + 1 + _CONTEXT_WORDS)
-    name, line = place
-    return Disagreement(
-        name and os.fsencode(name).decode(errors="backslashreplace"),  # It need not be UTF-8.
-        line,
-        " ".join(batch.words[first:word].tolist()),
-        batch.words.item(word),
-        " ".join(batch.words[word + 1 : end].tolist()),
-        gold.item(word),
-        predicted.item(word),
-        None if confidence is None else float(confidence[word]),
+def tag_scores(table: Sparse) -> list[TagScore]:
+    """Rows are gold tags and columns predicted ones. A ratio of nothing is 0."""
+    every, gold, predicted = np.arange(table.height), table.sums(), table.column_sums()
+    right = table.at(every, every)
+    columns = (
+        right / np.maximum(predicted, 1),
+        right / np.maximum(gold, 1),
+        2 * right / np.maximum(gold + predicted, 1),
+        gold.astype(np.int64),
     )
+    return list(map(TagScore, *(column.tolist() for column in columns)))
+
+
+def v_measure(confusions: Sparse) -> float:
+    gold, predicted = _entropy(confusions.sums()), _entropy(confusions.column_sums())
+    shared = max(gold + predicted - _entropy(confusions.values), 0.0)
+    return min(2 * shared / (gold + predicted), 1.0) if gold + predicted else 1.0
+
+
+def _entropy(counts: Floats) -> float:
+    shares = counts[counts > 0] / counts.sum()
+    return float(-(shares * np.log(shares)).sum())
+
+
+def bootstrap_interval(right: Ints, sizes: Ints, seed: int) -> tuple[float, float]:
+    """The middle 95% of accuracies when sentences are drawn again, with replacement."""
+    # Sentences with the same counts are interchangeable, so draw how many there are of each kind.
+    kinds, counts = np.unique(np.column_stack([right, sizes]), axis=0, return_counts=True)
+    draws = np.random.default_rng(seed).multinomial(len(sizes), counts / len(sizes), RESAMPLES)
+    totals = draws @ kinds
+    low, high = np.quantile(totals[:, 0] / totals[:, 1], [0.025, 0.975])
+    return float(low), float(high)
+
+
+def paired_p_value(differences: Ints, seed: int) -> float:
+    """Two-sided: how often swapping two systems' sentences at random parts them as widely."""
+    sizes, counts = np.unique(np.abs(differences), return_counts=True)
+    kept = np.random.default_rng(seed).binomial(counts, 0.5, (PERMUTATIONS, len(counts)))
+    as_wide = np.abs((2 * kept - counts) @ sizes) >= abs(differences.sum())
+    return float((as_wide.sum() + 1) / (PERMUTATIONS + 1))

@@ -2,17 +2,17 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Protocol, cast
+from typing import cast
 
 import numpy as np
 
 from hmmtag.corpus.sources.reader import map_tags
-from hmmtag.errors import InputError, OptionError, counted, quoted
-from hmmtag.evaluation.report import Prediction, Report, Scorer
-from hmmtag.evaluation.statistics import RESAMPLES
-from hmmtag.evaluation.tag_sets import fields_holding, mismatch_warning, tag_counts
+from hmmtag.errors import InputError, OptionError, counted, listed, quoted
+from hmmtag.evaluation.beyond_tags import BeyondTags
+from hmmtag.evaluation.report import RESAMPLES, Prediction, Report, Scorer
+from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.labelled import Labelled, SourceCounter
 from hmmtag.hmm.view import View
 from hmmtag.kernels.arrays import Floats
@@ -20,65 +20,61 @@ from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.file import encode_model
 from hmmtag.models.training import Recipe
-from hmmtag.pipeline.fields import Fields
+from hmmtag.pipeline.fields import Fields, fields_for
 from hmmtag.pipeline.flow import Pipeline
 from hmmtag.text.batch import CONFIDENCE, Batch
+from hmmtag.text.strings import distinct
 from hmmtag.version import VERSION
 
 
-class Predictor(Protocol):
-    """Whatever is being scored."""
-
-    failures: list[InputError]
-
-    def predict(self, gold: Batch) -> Prediction: ...
-    def finish(self) -> tuple[dict[str, str], list[str] | None]:
-        """Its part of the signature, and its tag set if that is known."""
-
-
 class ModelPredictor:
-    def __init__(self, pipeline: Pipeline, tag_map: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, pipeline: Pipeline, tag_map: Mapping[str, str] | None = None, raw: bool = False
+    ) -> None:
+        """`raw` also scores what the model makes of the gold's text, as that was written."""
         assert pipeline.model is not None
-        self.pipeline, self.model, self._tag_map = pipeline, pipeline.model, tag_map
+        self._pipeline, self._model, self._tag_map = pipeline, pipeline.model, tag_map
+        self._beyond_tags = BeyondTags([x for x in pipeline.columns if x != CONFIDENCE], raw)
         self.failures: list[InputError] = []
-        self._fields: Fields = ()
 
-    def _mapped(self, tags: Strings) -> Strings:
-        return map_tags(tags, self._tag_map)
-
-    @property
-    def _view(self) -> View:
-        return self.model.hmm.view(*self._fields)
-
-    def tagged(self, batch: Batch) -> Batch:
+    def _tagged(self, batch: Batch) -> Batch:
         """In the fields of the last gold batch."""
-        batch = self.pipeline.run(batch, {"tag": self._view})
-        return batch.with_tags({"tag": self._mapped(batch.one_tag)})
+        batch = self._pipeline.run(batch, {"tag": self._view})
+        return batch.with_tags({"tag": map_tags(batch.one_tag, self._tag_map)})
 
     def predict(self, gold: Batch) -> Prediction:
-        self._fields = fields_holding(self.model.hmm, gold, self.pipeline.field, self._tag_map)
-        view, self.last = self._view, self.tagged(gold)
-        self.failures += self.last.failures
-        baseline = self.model.hmm.commonest_labels(gold, view)
+        hmm = self._model.hmm
+        self._fields = fields_holding(hmm, gold, self._pipeline.field, self._tag_map)
+        self._view = hmm.view(*self._fields)
+        ours, baseline = self._tagged(gold), hmm.commonest_labels(gold, self._view)
+        self.failures += ours.failures
+        self._beyond_tags.add(gold, ours)
         return Prediction(
-            self.last.one_tag,
-            self.model.hmm.knows(gold),
-            None if baseline is None else self._mapped(view.strings(baseline)),
-            cast(Floats | None, self.last.columns.get(CONFIDENCE)),
+            ours.one_tag,
+            hmm.knows(gold),
+            None if baseline is None else map_tags(self._view.strings(baseline), self._tag_map),
+            cast(Floats | None, ours.columns.get(CONFIDENCE)),
         )
 
     def finish(self) -> tuple[dict[str, str], list[str] | None]:
-        posterior, review = self.pipeline.posterior, self.pipeline.review
-        decoder = "review" if review else "posterior" if posterior else "viterbi"
+        """Its part of the signature, and its tag set if that is known."""
+        asked = self._pipeline
         signed = {
-            "model": fingerprint(encode_model(self.model)),
+            "model": _fingerprint(encode_model(self._model)),
             "field": ",".join(self._fields),
-            "decoding": decoder,
+            "decoding": "review" if asked.review else "posterior" if asked.posterior else "viterbi",
         }
-        return signed, self._mapped(Strings.of(self._view.names)).tolist()
+        return signed, _tag_set(self._view, self._tag_map)
+
+    def add_to(self, report: Report) -> None:
+        self._beyond_tags.add_to(report, self._tagged)
 
 
-def fingerprint(data: bytes) -> str:
+def _tag_set(view: View, tag_map: Mapping[str, str] | None) -> list[str]:
+    return map_tags(Strings.of(view.names), tag_map).tolist()
+
+
+def _fingerprint(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:12]
 
 
@@ -112,9 +108,8 @@ class PredictedFile:
             found = self._words.find(self._batch.keys[span])
             differs = found != wanted[done : done + len(found)]
             if differs.any():
-                raise self._mismatch(
-                    gold, done + int(differs.argmax()), span.start + int(differs.argmax())
-                )
+                at = int(differs.argmax())
+                raise self._mismatch(gold, done + at, span.start + at)
             parts.append(join_rows(self._batch.joined_tags()[span], b"\n").data)
             done, self._used = done + len(found), self._used + len(found)
         lines = b"".join(parts)
@@ -138,43 +133,52 @@ class PredictedFile:
             raise self._batch.error(self._used, problem, "score against the file that was tagged")
         return {"predicted": self._digest.hexdigest()[:12]}, None
 
+    def add_to(self, report: Report) -> None:
+        """Only its tags are read."""
+
+
+def to_score(batches: Iterable[Batch]) -> Iterator[Batch]:
+    """Without their blank lines. There must be some words."""
+    counter = SourceCounter()
+    for batch in map(Batch.without_blanks, batches):
+        counter.add(batch)
+        if len(batch):
+            yield batch
+    counter.require_words("score")
+
 
 def score(
     gold: Iterable[Batch],
-    predictor: Predictor,
-    rival: Predictor | None = None,
+    predictor: ModelPredictor | PredictedFile,
+    rival: ModelPredictor | None = None,
     most_errors: int | None = None,
     seed: int = 0,
     maps: Mapping[str, Mapping[str, str] | None] | None = None,
 ) -> Report:
     """`maps` are those that the tags went through, for the signature to pin."""
-    scorer, counter, fields = Scorer(most_errors), SourceCounter(), ""
+    scorer = Scorer(most_errors)
     used = Counter[str](), Counter[str](), Counter[str]()  # By the gold, and by the two sides.
-    for batch in map(Batch.without_blanks, gold):
-        counter.add(batch)
-        if not len(batch):
-            continue
+    for batch in to_score(gold):
         batch.require_tags()
         tags, prediction, others = batch.joined_tags(), predictor.predict(batch), None
         if rival:
             others = rival.predict(batch).tags
             for counts, column in zip(used, (tags, prediction.tags, others), strict=True):
-                counts.update(tag_counts(column))
+                counts.update(_tag_counts(column))
         scorer.add(batch, tags, prediction, others)
-        fields = ",".join(batch.fields)
-    counter.require_words("score")
 
     signed, tag_set = predictor.finish()
     report = scorer.report(seed, tag_set)
     if rival:
         rival_signed, rival_tag_set = rival.finish()
-        report.warning = mismatch_warning(used[0], used[1:], (tag_set, rival_tag_set))
+        report.warning = _mismatch_warning(used[0], used[1:], (tag_set, rival_tag_set))
         signed["against"] = rival_signed["model"]
-    signed["tag"] = fields
+    signed["tag"] = ",".join(batch.fields)
     for name, tag_map in (maps or {}).items():
-        signed |= {name: fingerprint(repr(sorted(tag_map.items())).encode())} if tag_map else {}
+        signed |= {name: _fingerprint(repr(sorted(tag_map.items())).encode())} if tag_map else {}
     report.signature = _signature(signed, seed)
     report.failures = predictor.failures + (rival.failures if rival else [])
+    predictor.add_to(report)
     return report
 
 
@@ -196,10 +200,54 @@ def cross_validate(corpus: Labelled, recipe: Recipe, folds: int) -> Report:
         model = recipe.train(corpus.select(fold_of != fold))
         predictor = ModelPredictor(Pipeline(model, review=recipe.review))
         accuracies.append(scorer.add(held_out, held_out.tags[0], predictor.predict(held_out)))
-    signed = {
-        "folds": str(folds),
-        "recipe": fingerprint(recipe.spelt()),
-        "tag": corpus.fields[0],
-    }
+    signed = {"folds": str(folds), "recipe": _fingerprint(recipe.spelt()), "tag": corpus.fields[0]}
     report = scorer.report(0, [state[0] for state in corpus.states])
     return replace(report, folds=accuracies, signature=_signature(signed, 0))
+
+
+def _tag_counts(tags: Strings) -> Counter[str]:
+    names, which = distinct(tags)
+    counts = zip(names, np.bincount(which).tolist(), strict=True)
+    return Counter({name: count for name, count in counts if name})
+
+
+def _share_among(tags: Counter[str], tag_set: Iterable[str]) -> float:
+    return sum(tags[tag] for tag in set(tag_set)) / max(tags.total(), 1)
+
+
+def fields_holding(
+    model: BaseHmm, gold: Batch, chosen: Fields | None, tag_map: Mapping[str, str] | None = None
+) -> Fields:
+    """The model's field for each of the gold's.
+
+    Few files say which tag set they hold, and CoNLL-X has Penn's tags where CoNLL-U has UPOS. So
+    unless the user has chosen, a field that has the gold tags wins over one that lacks them.
+    """
+    usual = fields_for(model, gold.fields, chosen)
+    if chosen is not None or len(model.fields) == 1 or len(gold.tags) != 1:
+        return usual
+
+    tags = _tag_counts(gold.tags[0])
+    shares = {x: _share_among(tags, _tag_set(model.view(x), tag_map)) for x in model.fields}
+    best = max(shares, key=shares.__getitem__)
+    return (best,) if shares[usual[0]] < 0.25 and shares[best] >= 0.5 else usual
+
+
+def _mismatch_warning(
+    gold: Counter[str], predicted: Sequence[Counter[str]], tag_sets: Sequence[list[str] | None]
+) -> str:
+    """Of the two sides of --against. A test of significance says nothing across tag sets."""
+    known = [set(tags or used) for tags, used in zip(tag_sets, predicted, strict=True)]
+    sides = zip(("the first tagger", "--against"), predicted, known, reversed(known), strict=True)
+    for name, used, own, others in sides:
+        covered = _share_among(gold, own)
+        # A model that learnt from little lacks some tags too, but has none that are strange.
+        is_strange = _share_among(used, others.union(gold)) < 0.95
+        if covered < 0.1 or (covered < 0.85 and is_strange):
+            ours, theirs = (listed((tag for tag, _ in x.most_common()), 4) for x in (gold, used))
+            return (
+                f"{name} has another tag set ({theirs}) than the gold ({ours}), "
+                "so the comparison says nothing; "
+                "choose the tags with --tag or --field, or map them with --map and --map-predicted"
+            )
+    return ""

@@ -1,6 +1,5 @@
 """A model as JSON. Each kind of HMM, and each other part, has its own module for its members."""
 
-from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -27,8 +26,10 @@ _FOLDERS = {
     LEMMATISER: "lemmatiser",
     REVIEW: "review",
 }
+_FIRST_VERSIONS = {REVIEW: 2, MORPHOLOGY: 3}  # The other parts each say their own.
 # In the file's order.
 _LAST_MEMBERS = TOKENISER, LEMMATISER, "dictionary", "classes", REVIEW, MORPHOLOGY
+_JSON_ERRORS = msgspec.DecodeError, RecursionError, UnicodeError
 _MAKE_ONE = "give a model made by 'hmmtag train', or a hand-written HMM as in docs/hmms.md"
 
 
@@ -47,7 +48,7 @@ def decode_model(
         members = members_of(data)
         head = {name: members[name] for name in _Header.__struct_fields__ if name in members}
         header = msgspec.json.decode(joined(head), type=_Header)
-    except (msgspec.DecodeError, RecursionError, UnicodeError):
+    except _JSON_ERRORS:
         raise _not_json(data[:]) from None
     _check_header(header)
 
@@ -66,7 +67,9 @@ def decode_model(
 
 def _decode_parts(members: Members, path: str | None, store: Store | None) -> ModelParts:
     parts = taken(members, _FOLDERS)
-    tagger = _read_tagger(partial(decode_tagger, members, path), store)
+    read = partial(decode_tagger, members, path)
+    prepared = store.get("tagger", lambda: PreparedTagger.of(read())) if store else None
+    tagger = prepared.ready() if prepared else read()
     trained = {
         name: Deferred(msgspec.Raw(json), partial(_read_part, name, tagger, store), path)
         for name, json in parts.items()
@@ -76,11 +79,6 @@ def _decode_parts(members: Members, path: str | None, store: Store | None) -> Mo
 
 def _schema(part: str) -> Any:
     return import_module(f"hmmtag.{_FOLDERS[part]}.file").Member
-
-
-def _read_tagger(read: Callable[[], Tagger], store: Store | None) -> Tagger:
-    prepared = store.get("tagger", lambda: PreparedTagger.of(read())) if store else None
-    return prepared.ready() if prepared else read()
 
 
 def _read_part(part: str, tagger: Tagger, store: Store | None, json: msgspec.Raw) -> Any:
@@ -93,7 +91,7 @@ def _read_part(part: str, tagger: Tagger, store: Store | None, json: msgspec.Raw
 def _require_json(data: Json) -> None:
     try:
         msgspec.json.decode(data, type=_Header)
-    except (msgspec.DecodeError, RecursionError, UnicodeError):
+    except _JSON_ERRORS:
         raise _not_json(data[:]) from None
 
 
@@ -161,11 +159,9 @@ def encode_model(model: ModelParts) -> bytes:
 
 def _lowest_version(model: ModelParts) -> int:
     """That holds the model, so that as many releases as possible can open it."""
-    versions = [model.hmm.format_version, 2 if model.trained else 1]
-    for part in filter(model.has, (TOKENISER, LEMMATISER)):
-        versions.append(model.trained[part].value.format_version)
-    if model.has(MORPHOLOGY):
-        versions.append(3)
+    versions = [model.hmm.format_version]
+    for name, part in model.trained.items():
+        versions.append(_FIRST_VERSIONS.get(name) or max(2, part.value.format_version))
     return max(versions)
 
 

@@ -1,17 +1,33 @@
-"""A model: an HMM, and whichever other parts were learnt with it."""
+"""A model: an HMM, whichever other parts were learnt with it, and which words it knows."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, cast
+from operator import add
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
+
+import numpy as np
 
 from hmmtag.errors import OptionError
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.tagger.model import Tagger
-from hmmtag.models.familiarity import Familiarity, Strangeness
+from hmmtag.kernels.tagger.signs import WORD, sign_kinds
+from hmmtag.kernels.text.strings import Strings
 from hmmtag.serialising.deferred import Deferred
 from hmmtag.text.batch import FEATS, Batch
+from hmmtag.text.characters import characters
 from hmmtag.tokeniser.tokeniser import Start, Tokeniser
+
+_WORDS_JUDGED = 150
+# A large corpus has a few of other languages' commonest words. Where a dictionary can vouch for
+# the language's own rare words, those under this share of the corpus do not count as known.
+_STRAY_SHARE = 1e-4
+_SHORTEST_LISTED = 3  # A dictionary has most pairs of letters, as abbreviations.
+_NEW_TEXT = 1.5  # It has about so many times the new words that the training text foretells.
+# Where half of all words are new, a new subject may bring many more. Another language makes at
+# least this share of the remaining words unknown too.
+_FOREIGN_SHARE = 0.4
 
 if TYPE_CHECKING:
     from hmmtag.lemmatiser.lemmatiser import Lemmatiser
@@ -28,6 +44,51 @@ _HOW_TO_TRAIN = {
     REVIEW: "train a tagger with one, as in 'hmmtag train FILE --review -o MODEL.json'; "
     "FILE may be a name like ud:fr",
 }
+
+
+class UnknownRate(NamedTuple):
+    """How many words are unknown, by which to tell text in another language."""
+
+    judged: int = 0
+    unknown: int = 0
+    usual: float = 0.0  # How many would be unknown in its own.
+
+    def plus(self, other: "UnknownRate") -> "UnknownRate":
+        return UnknownRate(*map(add, self, other))
+
+    @property
+    def is_foreign(self) -> bool:
+        """Most words are unknown, and more than chance or a change of subject would explain."""
+        if self.judged < 3 or 2 * self.unknown <= self.judged:
+            return False
+        variance = self.usual * max(1 - self.usual / self.judged, 0)
+        margin = max(3 * math.sqrt(variance), _FOREIGN_SHARE * (self.judged - self.usual))
+        return self.unknown > self.usual + margin
+
+
+class _Familiarity:
+    """Tells which words a tagger knows well enough for them to be of its language."""
+
+    def __init__(self, tagger: Tagger) -> None:
+        dictionary, counts = tagger.guesser.dictionary, tagger.frequencies.sightings
+        self._lexicon, self._entries = tagger.lexicon, dictionary.entries
+        least = _STRAY_SHARE * counts.sum() if dictionary else 0
+        self._is_known = np.append(np.bincount(tagger.lexicon.fold_of_word, counts) > least, False)
+        self._usual = min(_NEW_TEXT * tagger.frequencies.unseen_share, 1.0)
+
+    def judge(self, words: Strings) -> UnknownRate:
+        """By the first words, but for signs, numbers and what may be names."""
+        words = words[:_WORDS_JUDGED]
+        folds, are_capitalised = self._lexicon.folded(words)
+        folds = folds[~are_capitalised & (sign_kinds(characters(), words) == WORD)]
+        rare = folds[~self._is_known[self._lexicon.folds.find(folds)]].tolist()
+        numbers = sum(not word[0].isalpha() for word in rare)
+        listed = sum(
+            word[0].isalpha() and len(word) >= _SHORTEST_LISTED and bool(self._entries.find(word))
+            for word in rare
+        )
+        judged = len(folds) - numbers
+        return UnknownRate(judged, len(rare) - numbers - listed, self._usual * judged)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,21 +113,24 @@ class ModelParts:
         if not (self.has(part) or is_a_field):
             raise OptionError(f"this model has no {part}", _HOW_TO_TRAIN[part])
 
+    @property
+    def _tagger(self) -> Tagger:
+        return cast(Tagger, self.hmm)
+
     @cached_property
     def tokeniser(self) -> Tokeniser:
         return Tokeniser(self.for_tokeniser)
 
     def for_tokeniser(self) -> Start:
         trained = self.trained.get(TOKENISER)
-        return self.hmm if isinstance(
-            self.hmm, Tagger
-        ) else None, trained.value if trained else None
+        tagger = self.hmm if isinstance(self.hmm, Tagger) else None
+        return tagger, trained.value if trained else None
 
     @cached_property
     def reviewer(self) -> "Reviewer":
         from hmmtag.review.review import Reviewer
 
-        return Reviewer(cast(Tagger, self.hmm), self.trained[REVIEW].value)
+        return Reviewer(self._tagger, self.trained[REVIEW].value)
 
     @property
     def gives_only_blank_feats(self) -> bool:
@@ -76,18 +140,18 @@ class ModelParts:
     def analyser(self) -> "Analyser":
         from hmmtag.morphology.analyser import Analyser
 
-        return Analyser(cast(Tagger, self.hmm), self.trained[MORPHOLOGY].value)
+        return Analyser(self._tagger, self.trained[MORPHOLOGY].value)
 
     @cached_property
     def lemmatiser(self) -> "Lemmatiser":
         from hmmtag.lemmatiser.lemmatiser import Lemmatiser
 
-        return Lemmatiser(cast(Tagger, self.hmm), self.trained[LEMMATISER].value)
+        return Lemmatiser(self._tagger, self.trained[LEMMATISER].value)
 
     @cached_property
-    def _familiarity(self) -> Familiarity:
-        return Familiarity(cast(Tagger, self.hmm))
+    def _familiarity(self) -> _Familiarity:
+        return _Familiarity(self._tagger)
 
-    def strangeness(self, batch: Batch) -> Strangeness:
-        """Of some of the batch's words. A plain HMM has no language for them to be strange to."""
-        return self._familiarity.judge(batch.keys) if self.hmm.reads_words else Strangeness()
+    def unknown_rate(self, batch: Batch) -> UnknownRate:
+        """Of some of the batch's words. A plain HMM has no language for them to be foreign to."""
+        return self._familiarity.judge(batch.keys) if self.hmm.reads_words else UnknownRate()

@@ -1,20 +1,26 @@
-"""Finds a model by its name, and opens it."""
+"""Finds a model by its name, and opens it. That of `ud:NAME` is trained once, and then kept."""
 
 import os
+import re
+import zlib
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.sources.finding import find_sources
+from hmmtag.corpus.sources.reader import read_batches
 from hmmtag.errors import InputError, ModelError
-from hmmtag.files import StrPath, read_bytes
+from hmmtag.files import StrPath, read_bytes, replacing
 from hmmtag.files.opening import reading
-from hmmtag.models.file import decode_model
+from hmmtag.models.file import decode_model, encode_model
 from hmmtag.models.parts import ModelParts
 from hmmtag.serialising.members import Json
 from hmmtag.serialising.store import Store, mapped
 from hmmtag.tokeniser.tokeniser import Start, Tokeniser
-from hmmtag.treebanks.cache import SILENT, Watcher, cache_folder
-from hmmtag.treebanks.names import PREFIX, is_listed, names_a_treebank
+from hmmtag.treebanks.cache import CACHE_VARIABLE, SILENT, Entry, Watcher, cache_folder, entry_for
+from hmmtag.treebanks.names import PREFIX, is_listed, names_a_treebank, parse_name
+from hmmtag.version import VERSION
 
 ENGLISH = "english"
 MODEL_VARIABLE = "HMMTAG_MODEL"
@@ -29,9 +35,7 @@ def model_path(name: StrPath | None, watcher: Watcher = SILENT) -> Path:
     """For a `ud:` name, this first makes sure that the model is there."""
     name = model_name(name)
     if names_a_treebank(name):
-        from hmmtag.models.by_name import treebank_model
-
-        return treebank_model(name, watcher)
+        return _treebank_model(name, watcher)
     return Path(__file__).parent / ENGLISH / "model.json" if name == ENGLISH else Path(name)
 
 
@@ -81,3 +85,51 @@ def default_tokeniser(name: StrPath | None = None) -> Tokeniser:
 
 def _for_tokeniser(name: str) -> Start:
     return load_model(name).for_tokeniser()
+
+
+def _treebank_model(text: str, watcher: Watcher) -> Path:
+    name = parse_name(text)
+    if name.part != "train":
+        remedy = f"name the treebank alone: -m {PREFIX}{name.treebank}"
+        raise name.error(f"a model does not learn from a {name.part} file", remedy)
+    entry = entry_for(name, watcher)
+    if not has_model(entry):
+        with watcher.training(name.treebank):
+            _train(entry)
+    return entry.model
+
+
+def has_model(entry: Entry) -> bool:
+    """One that this version of hmmtag made, and that has not been damaged since."""
+    try:
+        return _seal_path(entry).read_bytes() == _seal(entry.model.read_bytes())
+    except OSError:
+        return False
+
+
+def _seal(model: bytes) -> bytes:
+    return f"hmmtag {VERSION}: {len(model)} bytes, CRC-32 {zlib.crc32(model):08x}\n".encode()
+
+
+def _seal_path(entry: Entry) -> Path:
+    return entry.model.with_suffix(".seal")
+
+
+def _train(entry: Entry) -> None:
+    from hmmtag.hmm.labelled import Labelled
+    from hmmtag.hmm.tagger.model import Tagger
+    from hmmtag.models.training import Recipe
+
+    files = entry.files("train")
+    has_xpos = any(re.search(rb"(?m)^\d+(\t[^\t\n]*){3}\t(?!_\t)", x.read_bytes()) for x in files)
+    options = ReadOptions(tag=("upos", "xpos") if has_xpos else ("upos",), needs_tags=True)
+    corpus = Labelled.collect(read_batches(find_sources(files), options), Tagger, feats=True)
+    can_review = len(corpus.bounds) > 2  # It takes two sentences.
+    data = encode_model(Recipe(review=can_review, feats=True).train(corpus))
+    try:
+        for path, content in ((entry.model, data), (_seal_path(entry), _seal(data))):
+            with replacing(path) as stream:
+                stream.write(content)
+    except InputError as error:
+        remedy = f"set {CACHE_VARIABLE} to a folder with room, where you may write"
+        raise InputError(error.problem, remedy, error.path) from None

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from hmmtag.errors import HmmtagError, InputError, WorkerError, missing_extra
-from hmmtag.pipeline.workers import Submit, Workers
+from hmmtag.pipeline.workers import Pending, Submit, Workers
 from hmmtag.version import VERSION
 
 try:
@@ -56,22 +56,6 @@ def _version_finder() -> Callable[[], str | None]:
     return version
 
 
-class _Watched:
-    """A result that is not waited for once no worker is left to give it."""
-
-    def __init__(self, future: Any, wait_for_a_worker: Callable[[], None]) -> None:
-        self._future, self._wait_for_a_worker = future, wait_for_a_worker
-
-    def result(self) -> Any:
-        while True:
-            try:
-                return self._future.result(timeout=_CHECK_SECONDS)
-            except TimeoutError:
-                if self._future.status == "error":
-                    return self._future.result()
-            self._wait_for_a_worker()
-
-
 class Cluster(Workers):
     def __init__(self, address: str) -> None:
         self._address = address
@@ -115,6 +99,16 @@ class Cluster(Workers):
             problem = f"the scheduler has had no workers for {WORKER_SECONDS} seconds"
             remedy = f"start some with 'dask worker {self._address}'; if they died, see their logs"
             raise self._error(problem, remedy) from None
+
+    def _result(self, future: Any) -> Any:
+        """It is not waited for once no worker is left to give it."""
+        while True:
+            try:
+                return future.result(timeout=_CHECK_SECONDS)
+            except TimeoutError:
+                if future.status == "error":
+                    return future.result()
+            self._wait_for_a_worker()
 
     def _require_our_version(self) -> None:
         versions = {"the scheduler": self._client.run_on_scheduler(_version_finder())}
@@ -161,10 +155,10 @@ class Cluster(Workers):
     def submitter(self, function: Callable[..., Any], shared: Any) -> Iterator[Submit]:
         name = f"hmmtag-{uuid.uuid4().hex}"
 
-        def submit(chunk: Any) -> _Watched:
+        def submit(chunk: Any) -> Pending:
             # Pickled here, so that Dask does not search each chunk for tasks of its own.
             future = self._client.submit(_run, name, pickle.dumps(chunk), pure=False)
-            return _Watched(future, self._wait_for_a_worker)
+            return lambda: self._result(future)
 
         try:
             with self._explaining_failures():

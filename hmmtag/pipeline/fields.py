@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from hmmtag.corpus.options import UD_TAGS, Knowledge, ReadOptions
 from hmmtag.corpus.parsing.format import Format
-from hmmtag.errors import OptionError, listed
+from hmmtag.errors import OptionError, listed, quoted
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.view import View
 from hmmtag.models.parts import ModelParts
@@ -14,11 +14,23 @@ Fields = tuple[str, ...]
 Views = dict[str, View]  # The tags that are wanted, each under the name that it is to have.
 
 
-def with_model_defaults(options: ReadOptions, parts: ModelParts, fields: Fields) -> ReadOptions:
-    """Where the user has not said, read files as holding those fields of the model."""
+def no_such(noun: str, name: str, view: View) -> tuple[str, str]:
+    """The problem and the remedy, for a tag or a state that the model lacks."""
+    return f"the model has no {noun} {quoted(name)}", f"it has {listed(view.names, 20)}"
+
+
+def with_model_defaults(
+    options: ReadOptions, parts: ModelParts, fields: Fields | None = None
+) -> ReadOptions:
+    """Unless the user has said, read files as holding those fields of the model, or its first."""
     model = parts.hmm
+    fields = fields or model.fields[:1]
     model.view(*fields)  # Refuses a field that the model lacks.
     tags = [tag for state in model.states for tag in state] if model.hides_states else []
+    # Where CoNLL-U keeps a field that it has no name for. Induced states are written as XPOS, being
+    # no UD tags, but are scored against UPOS.
+    is_scored = options.needs_tags and model.is_induced
+    is_upos = is_scored or UD_TAGS.issuperset(model.view(fields[0]).names)
     return replace(
         options,
         block_bytes=model.block_bytes,
@@ -26,16 +38,8 @@ def with_model_defaults(options: ReadOptions, parts: ModelParts, fields: Fields)
         learnt_fields=fields,
         tokenise=parts.tokeniser.tokenise,
         knowledge=Knowledge(frozenset(tags), model.known_words),
-        # Induced states are written as XPOS, being no UD tags, but are scored against UPOS.
-        conllu_field="upos"
-        if options.needs_tags and model.is_induced
-        else _conllu_field(model, fields[0]),
+        conllu_field="upos" if is_upos else "xpos",
     )
-
-
-def _conllu_field(model: BaseHmm, name: str) -> str:
-    """Where the tags of a field with no CoNLL-U name go in CoNLL-U."""
-    return "upos" if UD_TAGS.issuperset(model.view(name).names) else "xpos"
 
 
 def fields_for(model: BaseHmm, in_file: Fields, chosen: Fields | None) -> Fields:

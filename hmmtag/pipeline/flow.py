@@ -2,20 +2,20 @@
 
 import dataclasses
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from hmmtag.corpus.formats.registry import WRITERS
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.parsing.format import Block
-from hmmtag.corpus.sources.reader import parse, read_words
+from hmmtag.corpus.parsing.format import Block, Format
+from hmmtag.corpus.sources.reader import parse
 from hmmtag.corpus.writing.writer import Output, Writer
 from hmmtag.errors import InputError, OptionError
-from hmmtag.models.familiarity import Strangeness
-from hmmtag.models.parts import LEMMATISER, MORPHOLOGY, REVIEW, ModelParts
+from hmmtag.models.parts import LEMMATISER, MORPHOLOGY, REVIEW, ModelParts, UnknownRate
 from hmmtag.pipeline import steps
-from hmmtag.pipeline.constraining import LexiconConstraints, hold_to_tags
+from hmmtag.pipeline.constraints import LexiconConstraints, hold_to_tags
 from hmmtag.pipeline.fields import Fields, Views, views_for, views_to_write
-from hmmtag.text.batch import Batch
+from hmmtag.text.batch import CONFIDENCE, FEATS, LEMMA, Batch
 
 if TYPE_CHECKING:
     from hmmtag.pipeline.terms import Terms
@@ -25,10 +25,13 @@ class Done(NamedTuple):
     """What became of a block."""
 
     output: Output
-    failures: Sequence[InputError] = ()
-    warnings: Sequence[InputError] = ()
-    strangeness: Strangeness = Strangeness()
-    without_text: Sequence[int] = ()  # The lines of the records that lack it.
+    size: int  # Of the input.
+    hint: str  # On how it was read.
+    warning: str  # Likewise.
+    warnings: Sequence[InputError]
+    failures: Sequence[InputError]
+    unknown: UnknownRate
+    without_text: Sequence[int]  # The lines of the records that lack it.
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,35 +52,70 @@ class Pipeline:
     terms: "Terms | None" = None
 
     def __post_init__(self) -> None:
+        if self.model is None:
+            return
         if self.posterior and self.review:
             remedy = "leave one out; the review starts from the posteriors anyway"
             raise OptionError("--posterior and --review are two ways to decode", remedy)
         needs = {MORPHOLOGY: self.feats, LEMMATISER: self.lemmas, REVIEW: self.review}
-        for part, is_needed in needs.items():
-            if self.model and is_needed:
-                self.model.require(part)
+        for part in filter(needs.get, needs):
+            self.model.require(part)
+
+    @property
+    def columns(self) -> list[str]:
+        """Those that its steps add, in their order."""
+        adds = {FEATS: self.feats, LEMMA: self.lemmas, CONFIDENCE: self.confidence}
+        return list(filter(adds.get, adds))
+
+    def writing(self, to: str | None, **how: Any) -> "Pipeline":
+        """With a writer that has room for its columns, and with the steps that `to` implies."""
+        needs_lemmas = to is not None and LEMMA in WRITERS[to].implied_columns
+        whole = replace(self, lemmas=self.lemmas or needs_lemmas)
+        return replace(whole, writer=Writer(to, whole.columns, selects=bool(self.only), **how))
 
     def process(self, block: Block) -> Done:
         """From a block of a file to its output."""
         to = self.writer.format_for(block.layout)
-        if self.model is None:
-            batch = read_words(self.reading, block)
-            return Done(self.writer.write(batch), warnings=self.writer.warnings(batch))
+        parsed = parse(block, self.reading)
+        batch = self.run(parsed, self._views(parsed, to))
+        return Done(
+            self.writer.write(batch),
+            len(block.data) if block.size is None else block.size,
+            block.hint,
+            block.layout.warning,
+            [*batch.warnings, *self.writer.warnings(batch)],
+            batch.failures,
+            self.model.unknown_rate(batch) if self.model else UnknownRate(),
+            parsed.without_text,
+        )
 
-        batch = parse(block, self.reading)
-        without_text = batch.without_text
+    def _views(self, batch: Batch, to: Format | None) -> Views:
+        """The tags to find: those of a new format, or else those that the file had."""
+        if self.model is None:
+            return {}
         if to is None:
-            batch = self.run(batch, views_for(self.model.hmm, batch.fields, self.field))
-        else:
-            batch = self.run(batch, views_to_write(self.model.hmm, to, self.reading, self.field))
-        strangeness = self.model.strangeness(batch)
-        warnings = [*batch.warnings, *self.writer.warnings(batch)]
-        return Done(self.writer.write(batch), batch.failures, warnings, strangeness, without_text)
+            return views_for(self.model.hmm, batch.fields, self.field)
+        return views_to_write(self.model.hmm, to, self.reading, self.field)
 
     def run(self, batch: Batch, views: Views) -> Batch:
         """From a batch as it was read to one with those tags, and the columns asked for."""
-        assert self.model is not None
-        model, first_view = self.model, next(iter(views.values()))
+        if self.model:
+            batch = self._tagged(batch, self.model, views)
+        elif self.reading.tokenise:
+            batch = self.reading.tokenise(batch)
+        if self.only:
+            batch = steps.select(batch, views, self.only)
+        return batch
+
+    def run_or_raise(self, batch: Batch, views: Views) -> Batch:
+        """For a program, which has no use for a batch with an impossible sequence."""
+        batch = self.run(batch, views)
+        if batch.failures:
+            raise batch.failures[0]
+        return batch
+
+    def _tagged(self, batch: Batch, model: ModelParts, views: Views) -> Batch:
+        first_view = next(iter(views.values()))
 
         batch = model.tokeniser.tokenise(batch, self.terms.phrases if self.terms else None)
         if self.lexicon:
@@ -105,6 +143,4 @@ class Pipeline:
             batch = steps.keep_given_columns(batch)
         if self.confidence:
             batch = steps.add_confidence(batch, model, first_view, self.review)
-        if self.only:
-            batch = steps.select(batch, views, self.only)
         return batch

@@ -1,8 +1,7 @@
 """Runs a pipeline over many sources, and gives the results back source by source, in order."""
 
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
-from typing import NamedTuple
 
 from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.sources.source import STDIN, Source
@@ -15,18 +14,9 @@ _BYTES_FOR_A_THREAD, _FILES_FOR_A_PROCESS, _BLOCKS_FROM_A_PIPE = 2 << 20, 1000, 
 LEAST_FILES_FOR_PROCESSES = 200  # When workers are asked for.
 _SMALL_FILE, _SMALL_FILES_TOGETHER = 1 << 15, 1 << 18  # Bytes.
 
-
-class Piece(NamedTuple):
-    source: int
-    work: Block | Source | HmmtagError
-
-
-class Step(NamedTuple):
-    source: int
-    result: Done | HmmtagError  # An error is its source's last step.
-    hint: str = ""
-    size: int = 0  # Of the input.
-    warning: str = ""
+# Each with the number of its source. An error is the last of a source's.
+Piece = tuple[int, Block | Source | HmmtagError]
+Result = tuple[int, Done | HmmtagError]
 
 
 def workers_for(sources: Sequence[Source], jobs: int | None, cluster: str | None = None) -> Workers:
@@ -52,11 +42,11 @@ def workers_for(sources: Sequence[Source], jobs: int | None, cluster: str | None
     return Workers(jobs)
 
 
-def run_all(pipeline: Pipeline, sources: Sequence[Source], workers: Workers) -> Generator[Step]:
-    """Every source gets at least one step."""
-    with closing(workers.map(_run_pieces, pipeline, _chunks(sources, pipeline))) as results:
-        for steps in results:
-            yield from steps
+def run_all(pipeline: Pipeline, sources: Sequence[Source], workers: Workers) -> Generator[Result]:
+    """Every source gets at least one result."""
+    with closing(workers.map(_run_pieces, pipeline, _chunks(sources, pipeline))) as chunks:
+        for results in chunks:
+            yield from results
 
 
 def _chunks(sources: Sequence[Source], pipeline: Pipeline) -> Iterator[list[Piece]]:
@@ -70,34 +60,29 @@ def _chunks(sources: Sequence[Source], pipeline: Pipeline) -> Iterator[list[Piec
             small, held = [], 0
         try:
             if size < _SMALL_FILE:
-                small.append(Piece(index, source.preloaded()))
+                small.append((index, source.preloaded()))
                 held += size + 1024
             else:
-                blocks = source.blocks(pipeline.reading)
-                yield from ([Piece(index, block)] for block in blocks)
+                for block in source.blocks(pipeline.reading):
+                    yield [(index, block)]
         except HmmtagError as error:
-            small.append(Piece(index, error))
+            small.append((index, error))
     if small:
         yield small
 
 
-def _run_pieces(pipeline: Pipeline, pieces: list[Piece]) -> list[Step]:
-    steps = []
+def _run_pieces(pipeline: Pipeline, pieces: list[Piece]) -> list[Result]:
+    results: list[Result] = []
     for index, work in pieces:
         try:
             if isinstance(work, HmmtagError):
                 raise work
-            blocks: Iterable[Block] = (
-                [work] if isinstance(work, Block) else work.blocks(pipeline.reading)
-            )
-            for block in blocks:
+            for block in [work] if isinstance(work, Block) else work.blocks(pipeline.reading):
                 try:
-                    done = pipeline.process(block)
+                    results.append((index, pipeline.process(block)))
                 except HmmtagError as error:
                     error.path = error.path or block.name
                     raise
-                size = len(block.data) if block.size is None else block.size
-                steps.append(Step(index, done, block.hint, size, block.layout.warning))
         except HmmtagError as error:
-            steps.append(Step(index, error))
-    return steps
+            results.append((index, error))
+    return results

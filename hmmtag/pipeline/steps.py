@@ -1,6 +1,7 @@
 """The steps that choose tags, and those that add columns. Each returns the batch with more."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,7 +18,16 @@ from hmmtag.pipeline.fields import Views
 from hmmtag.text.batch import CONFIDENCE, FEATS, LEMMA, Batch
 from hmmtag.text.strings import only, or_else
 
+Value = TypeVar("Value")
+
 _GAPS = "_", "--", "<unknown>"  # No value, in CoNLL-U, in export and from TreeTagger.
+
+
+def _from(step: Callable[..., Batch], value: Value | None) -> Value:
+    """What an earlier step must have left in the batch."""
+    if value is None:
+        raise RuntimeError(f"a step lacks its input: {step.__name__} must run before it")
+    return value
 
 
 def find_best_paths(batch: Batch, hmm: BaseHmm) -> Batch:
@@ -29,8 +39,8 @@ def find_posteriors(batch: Batch, hmm: BaseHmm) -> Batch:
 
 
 def review(batch: Batch, model: ModelParts) -> Batch:
-    assert batch.posteriors is not None
-    return batch.adding(posteriors=model.reviewer.reviewed(batch, batch.posteriors))
+    table = _from(find_posteriors, batch.posteriors)
+    return batch.adding(posteriors=model.reviewer.reviewed(batch, table))
 
 
 def choose_tags(batch: Batch, hmm: BaseHmm, views: Views) -> Batch:
@@ -38,8 +48,8 @@ def choose_tags(batch: Batch, hmm: BaseHmm, views: Views) -> Batch:
     if batch.path is not None:
         labels = [view.labels(batch.path) for view in views.values()]
     else:
-        assert batch.posteriors is not None
-        table, is_impossible = batch.posteriors, batch.posteriors.sums() == 0
+        table = _from(find_posteriors, batch.posteriors)
+        is_impossible = table.sums() == 0
         labels = [np.where(is_impossible, -1, table.best(x.of_state)) for x in views.values()]
 
     tags = {}
@@ -68,8 +78,8 @@ def _chosen_states(batch: Batch, view: View) -> Ints:
     """`view` is that of the first tags."""
     if batch.path is not None:
         return batch.path
-    assert batch.posteriors is not None and batch.labels is not None
-    return view.likeliest_states(batch.posteriors, batch.labels)
+    table, labels = _from(find_posteriors, batch.posteriors), _from(choose_tags, batch.labels)
+    return view.likeliest_states(table, labels)
 
 
 def add_feats(batch: Batch, model: ModelParts, view: View) -> Batch:
@@ -99,8 +109,8 @@ def keep_given_columns(batch: Batch) -> Batch:
 
 def add_confidence(batch: Batch, model: ModelParts, view: View, is_reviewed: bool) -> Batch:
     """The probability of each first tag."""
-    assert batch.posteriors is not None and batch.labels is not None
-    sureness = np.minimum(batch.posteriors.mass(view.of_state, batch.labels), 1)
+    table, labels = _from(find_posteriors, batch.posteriors), _from(choose_tags, batch.labels)
+    sureness = np.minimum(table.mass(view.of_state, labels), 1)
     if is_reviewed:
         # What the user has ruled out is no risk.
         is_held = batch.constraints.binds if batch.constraints else False

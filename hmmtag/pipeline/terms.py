@@ -6,14 +6,14 @@ import numpy as np
 
 from hmmtag.corpus.lexicons.terms import Term, read_terms
 from hmmtag.corpus.parsing.columns import as_text
-from hmmtag.errors import HmmtagError, InputError, OptionError, listed, quoted
+from hmmtag.errors import HmmtagError, InputError, OptionError, quoted
 from hmmtag.hmm.base import BaseHmm
-from hmmtag.kernels.arrays import Ints
+from hmmtag.kernels.arrays import Flags
 from hmmtag.kernels.tables.constraints import NO_RULE, Constraints
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.pipeline.constraining import overridden, rules_of
-from hmmtag.pipeline.fields import Fields
+from hmmtag.pipeline.constraints import held, rules_of
+from hmmtag.pipeline.fields import Fields, no_such
 from hmmtag.text.batch import LEMMA, Batch
 from hmmtag.text.strings import or_else
 from hmmtag.tokeniser.phrases import Phrases, key_of
@@ -27,16 +27,15 @@ class Terms:
     ) -> None:
         by_key = _by_key(terms, path)
         views = [hmm.view(name) for name in dict.fromkeys((*shown, *hmm.fields))]
-        rule_of_tag, states = {"": NO_RULE}, list[Ints]()
+        rule_of_tag, states = {"": NO_RULE}, list[Flags]()
         for term in by_key.values():
             if term.tag in rule_of_tag:
                 continue
             view = next((view for view in views if term.tag in view.index), None)
             if view is None:
-                problem = f"the model has no tag {quoted(term.tag)}"
-                raise _error(problem, f"it has {listed(views[0].names, 20)}", path, term)
+                raise _error(*no_such("tag", term.tag, views[0]), path, term)
             rule_of_tag[term.tag] = len(states)
-            states.append(np.flatnonzero(view.of_state == view.index[term.tag]))
+            states.append(view.of_state == view.index[term.tag])
 
         self._allowed = rules_of(states, len(hmm.states))
         self._keys = Vocabulary(Strings.of(by_key))
@@ -58,12 +57,7 @@ class Terms:
     def hold(self, batch: Batch) -> Batch:
         """To their tags, which outrank a lexicon's."""
         rules = self._rules[self._keys.find(batch.keys)]
-        if (rules == NO_RULE).all():
-            return batch
-        own = Constraints(self._allowed, rules)
-        return batch.adding(
-            constraints=overridden(batch.constraints, own) if batch.constraints else own
-        )
+        return batch if (rules == NO_RULE).all() else held(batch, Constraints(self._allowed, rules))
 
     def put_lemmas(self, batch: Batch) -> Batch:
         given = self._lemmas[self._keys.find(batch.keys)]

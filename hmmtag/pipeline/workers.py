@@ -7,7 +7,8 @@ import os
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any, Protocol, TypeVar
+from threading import Event, Semaphore, Thread
+from typing import Any, TypeVar
 
 from hmmtag.kernels.tables.pulse import stop_when
 
@@ -15,11 +16,7 @@ Shared = TypeVar("Shared")
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
 
-
-class Pending(Protocol):
-    def result(self) -> Any: ...
-
-
+Pending = Callable[[], Any]  # Waits for a chunk's result.
 Submit = Callable[[Any], Pending]
 
 
@@ -52,12 +49,11 @@ class Workers:
     @contextmanager
     def submitter(self, function: Callable[..., Any], shared: Any) -> Iterator[Submit]:
         from concurrent.futures import ThreadPoolExecutor
-        from threading import Event
 
         stop = Event()
         pool = ThreadPoolExecutor(self.count, initializer=stop_when, initargs=(stop,))
         try:
-            yield lambda chunk: pool.submit(function, shared, chunk)
+            yield lambda chunk: pool.submit(function, shared, chunk).result
         finally:
             stop.set()  # Nobody wants the chunks that are still running, and they may be long.
             pool.shutdown(cancel_futures=True)
@@ -65,11 +61,10 @@ class Workers:
 
 def _in_order(submit: Submit, chunks: Iterable[Any], in_flight: int) -> Iterator[Any]:
     """A thread of its own reads the chunks, so results come out while a pipe keeps it waiting."""
-    import queue
-    import threading
+    from queue import SimpleQueue
 
-    waiting: queue.SimpleQueue[Pending | Exception | None] = queue.SimpleQueue()
-    room, stopped = threading.Semaphore(in_flight), threading.Event()
+    waiting: SimpleQueue[Pending | Exception | None] = SimpleQueue()
+    room, stopped = Semaphore(in_flight), Event()
 
     def feed() -> None:
         try:
@@ -82,12 +77,12 @@ def _in_order(submit: Submit, chunks: Iterable[Any], in_flight: int) -> Iterator
         except Exception as error:
             waiting.put(error)
 
-    threading.Thread(target=feed, daemon=True).start()
+    Thread(target=feed, daemon=True).start()
     try:
         while (pending := waiting.get()) is not None:
             if isinstance(pending, Exception):
                 raise pending
-            result = pending.result()
+            result = pending()
             room.release()
             yield result
     finally:

@@ -8,13 +8,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from hmmtag.errors import InputError, OptionError, listed, quoted
+from hmmtag.errors import InputError, OptionError
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.k_best import Route
 from hmmtag.hmm.view import View
 from hmmtag.kernels.arrays import Flags, Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.pipeline.fields import no_such
 from hmmtag.tasks.trellis import Trellis, trellis_of
 from hmmtag.text.batch import Batch
 
@@ -52,10 +53,6 @@ class Explanation:
     def path(self) -> Ints:
         return self.route.states
 
-    @property
-    def log_joint(self) -> float:
-        return self.route.log_joint
-
     @cached_property
     def table(self) -> Sparse:
         """The posteriors of the states, which a plain `decode` never needs."""
@@ -67,10 +64,8 @@ class Explanation:
     def distributions(self, first: int, end: int) -> list[dict[str, float]]:
         """The posteriors of the tags, at some positions."""
         table = self.view.summed(self.table.take(np.arange(first, min(end, len(self.words)))))
-        names, shares = (
-            self.view.strings(table.columns).tolist(),
-            np.minimum(table.values, 1).tolist(),
-        )
+        names = self.view.strings(table.columns).tolist()
+        shares = np.minimum(table.values, 1).tolist()
         cuts = table.offsets.tolist()
         return [dict(zip(names[a:b], shares[a:b], strict=True)) for a, b in pairwise(cuts)]
 
@@ -85,9 +80,7 @@ def states_named(model: BaseHmm, view: View, names: Sequence[str]) -> Flags:
         found = view.of_state == view.index.get(name, -1)
         found |= np.array(model.state_names) == name
         if not found.any():
-            raise OptionError(
-                f"the model has no state {quoted(name)}", f"it has {listed(view.names, 20)}"
-            )
+            raise OptionError(*no_such("state", name, view))
         marks |= found
     return marks
 
@@ -134,9 +127,8 @@ def explain(model: BaseHmm, batch: Batch, asked: Questions) -> Iterator[Explanat
         for name, marks in asked.groups.items():
             explained.group_states.append(marks)
             wanted = int(marks.argmax())  # Any one of its states can stand for the group.
-            explained.groups[name] = explained.table.mass(
-                np.where(marks, wanted, np.arange(len(marks))), wanted
-            )
+            group_of = np.where(marks, wanted, np.arange(len(marks)))
+            explained.groups[name] = explained.table.mass(group_of, wanted)
         if asked.trellis:
             explained.trellis = trellis_of(model.layers(batch.part(s, s + 1)))
         yield explained

@@ -8,12 +8,20 @@ from scipy.sparse import csgraph, linalg
 
 from hmmtag.errors import ModelError, listed
 from hmmtag.hmm.base import BaseHmm
+from hmmtag.hmm.view import View
 from hmmtag.kernels.arrays import Floats
 
 _MOST_SOLVED = 3000  # States. Beyond that, factorising may fill the matrix, so iterate first.
 
 
-def stationary(model: BaseHmm, damping: float | None = None) -> tuple[Floats, int]:
+def long_run_facts(model: BaseHmm, view: View, damping: float | None) -> dict[str, Any]:
+    """What `inspect --stationary --json` prints."""
+    shares, period = _stationary(model, damping)
+    by_tag = np.bincount(view.of_state, shares).tolist()
+    return {"stationary": dict(zip(view.names, by_tag, strict=True)), "period": period}
+
+
+def _stationary(model: BaseHmm, damping: float | None) -> tuple[Floats, int]:
     """The shares, and the period. Above 1, the chain never settles and they are averages.
 
     A sequence that ends is followed by a new one. Under damping, a state that leads to no other

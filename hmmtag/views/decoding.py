@@ -120,9 +120,9 @@ def _show_figures(page: Page, explained: Explanation) -> None:
     def figure(name: str, log_value: float) -> str:
         return f"{name} = {probability(log_value)} (ln {log_value:.10g})"
 
-    is_joint, share = len(explained.model.fields) > 1, _share(explained, explained.log_joint)
+    is_joint, share = len(explained.model.fields) > 1, _share(explained, explained.route.log_joint)
     page.note(figure("P(words), over all paths", explained.log_likelihood))
-    page.note(figure("P(words, Viterbi path)", explained.log_joint))
+    page.note(figure("P(words, Viterbi path)", explained.route.log_joint))
     page.note(f"P(Viterbi path | words) = {share}" + ", as a path of joint states" * is_joint)
     if explained.posterior_labels is None:
         return

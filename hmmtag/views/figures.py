@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from hmmtag.evaluation.report import Report
     from hmmtag.tasks.decoding import Explanation
     from hmmtag.views.rounds import Row
+
+Picture = tuple[bytes, str]  # The file, and the characters that no installed font has.
 
 MOST_PANELS = 6
 _MOST_SERIES, _MOST_LABELLED, _MOST_POINTS, _MOST_TAGS = 20, 60, 2000, 30
@@ -46,11 +48,6 @@ _UD_COLOURS = dict(
     )
 )
 _GOLDEN_TURN = 0.381966
-
-
-class Picture(NamedTuple):
-    data: bytes
-    lacking: str  # Characters that no font on this machine has.
 
 
 def check(path: str) -> None:
@@ -193,7 +190,7 @@ def _rendered(drawing: Any, path: str) -> Picture:
     lacking = _find_fonts(drawing)
     kind, data = Path(path).suffix.lower()[1:], io.BytesIO()
     drawing.savefig(data, format=kind, metadata={"Date": None} if kind == "svg" else None)
-    return Picture(data.getvalue(), lacking)
+    return data.getvalue(), lacking
 
 
 @contextmanager
@@ -202,7 +199,7 @@ def figure(path: str, width: float, height: float) -> Iterator[Any]:
     with _new_figure(width, height) as drawing:
         yield drawing
         with replacing(path) as stream:
-            stream.write(_rendered(drawing, path).data)
+            stream.write(_rendered(drawing, path)[0])
 
 
 def _find_fonts(drawing: Any) -> str:

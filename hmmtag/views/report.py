@@ -2,9 +2,10 @@
 
 import math
 
-from hmmtag.errors import counted
+from hmmtag.errors import counted, listed
 from hmmtag.evaluation.likelihood import Likelihood
 from hmmtag.evaluation.report import Report
+from hmmtag.hmm.base import BaseHmm
 from hmmtag.views.page import Cell, Page, Styled, fitted, probability, width_of
 
 _TAGS_ON_SCREEN, _CONFUSIONS_ON_SCREEN, _SEQUENCES_ON_SCREEN = 25, 10, 40
@@ -37,7 +38,7 @@ def show_report(page: Page, report: Report, briefly: bool = False) -> None:
 
 def _show_headline(page: Page, report: Report) -> None:
     interval = " to ".join(map(_percent, report.interval))
-    known = report.known_words or 0
+    known = report.known_words
     rows = [
         ("accuracy", report.accuracy, f"95% interval {interval}; {counted(report.words, 'word')}"),
         ("known words", report.known_accuracy, counted(known, "word")),
@@ -145,17 +146,10 @@ def _show_errors(page: Page, report: Report) -> None:
 
 
 def show_likelihood(page: Page, scores: Likelihood, as_json: bool) -> None:
-    sequences = scores.sequences
+    sequences, totals, _ = scores
     keys = ["words", "log_likelihood"]
     keys += ["log_joint"] * any(sequence.log_joint is not None for sequence in sequences)
-    totals = {
-        "words": scores.words,
-        "log_likelihood": scores.log_likelihood,
-        "perplexity": scores.perplexity,
-    }
-    if scores.log2_odds is not None:
-        keys.append("log2_odds")
-        totals["log2_odds"] = scores.log2_odds
+    keys += ["log2_odds"] * ("log2_odds" in totals)
     if as_json:
         each = [{key: getattr(sequence, key) for key in keys} for sequence in sequences]
         page.json({"sequences": each} | totals)
@@ -170,3 +164,17 @@ def show_likelihood(page: Page, scores: Likelihood, as_json: bool) -> None:
     page.left_out(len(sequences), _SEQUENCES_ON_SCREEN)
     page.section("In all")
     page.table(["", ""], ([key, f"{value:.10g}"] for key, value in totals.items()), "<>")
+
+
+def tag_set_hint(report: Report, model: BaseHmm | None) -> str:
+    if not report.has_other_tag_set:
+        return ""
+    if model and model.is_induced:
+        return f"this model's states are not the gold tags: many-to-one is {report.many_to_one:.2%}"
+    gold = listed((tag for tag, score in report.tags.items() if score.support), 4)
+    ours = listed(dict.fromkeys(confusion.predicted for confusion in report.confusions), 4)
+    choices = "--tag xpos (or upos)" + (", --field xpos" if model and len(model.fields) > 1 else "")
+    return (
+        f"the gold tags ({gold}) and the predicted ones ({ours}) are different tag sets; "
+        f"try {choices}, or --map and --map-predicted"
+    )

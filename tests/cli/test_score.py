@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import hmmtag
-from hmmtag.evaluation import statistics
+from hmmtag.evaluation.report import bootstrap_interval, paired_p_value
 from tests.support import DATA, TEST, TRAIN, run, udeval, write
 
 
@@ -54,10 +54,10 @@ def test_a_small_report_by_hand():
 def test_the_interval_and_the_paired_test_match_theory():
     right = np.arange(10_000) % 10 > 0
     margin = 1.96 * np.sqrt(0.9 * 0.1 / 10_000)
-    interval = statistics.bootstrap_interval(right.astype(int), np.ones(10_000, int), 0)
+    interval = bootstrap_interval(right.astype(int), np.ones(10_000, int), 0)
     assert interval == approx((0.9 - margin, 0.9 + margin), abs=5e-4)
     # Nine of ten sentences one way: the sign test gives 22 / 1024.
-    assert statistics.paired_p_value(np.array([1] * 9 + [-1, 0]), 0) == approx(22 / 1024, abs=0.005)
+    assert paired_p_value(np.array([1] * 9 + [-1, 0]), 0) == approx(22 / 1024, abs=0.005)
 
 
 def test_against_compares_two_models(weak):

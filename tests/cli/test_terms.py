@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from hmmtag.api.terms import terms_of
+from hmmtag.api.table import terms_of
 from hmmtag.errors import OptionError
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.storage import load_model

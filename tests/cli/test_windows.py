@@ -2,14 +2,13 @@
 
 import errno
 import sys
-from contextlib import nullcontext
 from types import SimpleNamespace
 
 import pytest
 
-from hmmtag.cli import inputs, main, options
+from hmmtag.cli import main, options
+from hmmtag.cli import run as running
 from hmmtag.files import drafts, is_closed_pipe
-from hmmtag.views.messages import Messages
 from hmmtag.views.page import Page
 from tests.support import run, write
 
@@ -38,9 +37,7 @@ def test_only_file_arguments_are_expanded(on_windows, monkeypatch):
 
     given = {}
     monkeypatch.setattr(main, "main", lambda **settings: given.update(settings))
-    monkeypatch.setattr(
-        main, "tuning", SimpleNamespace(**dict.fromkeys(dir(main.tuning), nullcontext))
-    )
+    monkeypatch.setattr(main, "_tune_the_process", list)
     monkeypatch.setattr(main, "_exit_cleanly_on_signals", list)
     monkeypatch.setattr(
         main, "sys", SimpleNamespace(**dict.fromkeys(("stdin", "stdout", "stderr"), sys))
@@ -49,7 +46,6 @@ def test_only_file_arguments_are_expanded(on_windows, monkeypatch):
     assert given["windows_expand_args"] is False
 
 
-def test_input_ends_with_ctrl_z(on_windows, capsys):
-    on_windows(inputs)
-    inputs.Inputs(Messages())._claim_stdin("the input")
-    assert "Ctrl-Z" in capsys.readouterr().err
+def test_input_ends_with_ctrl_z(on_windows):
+    on_windows(running)
+    assert "Ctrl-Z" in run("convert", "-o", "out.txt", input=b"One\n").err

@@ -1,10 +1,13 @@
-"""Lays out --help: examples, the options in groups, and then the terms that they use."""
+"""What every command is: the layout of its --help, and what comes before its own work."""
 
 import inspect
 import re
 from typing import Any
 
 import click
+
+from hmmtag.errors import OptionError
+from hmmtag.views.messages import Messages
 
 # By each option's long name. Any other is one of the command's own, and comes first.
 _GROUPS = {
@@ -22,6 +25,7 @@ _TERMS = {
     "posterior": "The probability of one word's tag, given the whole sentence.",
 }
 _WIDEST_NAME = 24
+_STRETCH = 15 << 20  # Bytes: under the size that `main.run` has freed, and two under twice it.
 
 
 class WithExamples(click.Command):
@@ -46,7 +50,33 @@ class Command(WithExamples):
     def __init__(self, *arguments: Any, groups: dict[str, str] | None = None, **more: Any) -> None:
         """`groups` has titles for the command's own options, as in `_GROUPS`."""
         super().__init__(*arguments, **more)
+        self.params.append(
+            click.Option(["-q", "--quiet"], is_flag=True, help="Show no progress and no hints.")
+        )
         self._own_groups = groups or {}
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """The command gets a `Run`, and those of its arguments that the run has not taken."""
+        self._check_empty_values(ctx.params)
+        _take_huge_pages()
+        from hmmtag.cli.run import Run
+
+        assert self.callback is not None
+        run = Run(ctx)
+        return self.callback(run, **run.arguments)
+
+    def _check_empty_values(self, given: dict[str, Any]) -> None:
+        """An unset shell variable, as in --dev "$DEV", must not silently pass for one left out."""
+        needed = {"model_name", "output", "output_dir", "dictionary"}
+        needed -= {"em": {"model_name"}, "train": {"output"}}.get(self.name or "", set())
+        for option in self.params:
+            name = option.name or ""
+            value, shown = given.get(name), "MODEL" if name == "named" else option.opts[0]
+            if (value == "" and name in needed) or (option.multiple and "" in (value or ())):
+                raise OptionError(f"{shown} is empty", "give it a value, or leave it out")
+            if value == "" and name != "word":  # inspect looks that up like any other.
+                Messages().warn(f"{shown} is empty, so it changes nothing")
+                given[name] = None
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         groups = {"Options": ""} | self._own_groups
@@ -67,3 +97,14 @@ class Command(WithExamples):
             if listed:
                 with formatter.section(title):
                     formatter.write_dl(listed, col_max=_WIDEST_NAME)
+
+
+def _take_huge_pages() -> None:
+    """Faulting in a model's memory by small pages would be a tenth of a short run.
+
+    NumPy asks Linux for huge pages under a large array. Since the program keeps freed memory, that
+    stretch of the heap outlives the array, and serves whatever is allocated next.
+    """
+    import numpy as np
+
+    _ = np.empty(_STRETCH, np.uint8), np.empty(_STRETCH, np.uint8)
