@@ -16,7 +16,6 @@ from hypothesis import strategies as st
 
 import hmmtag
 from hmmtag.corpus.documents import json_array
-from hmmtag.corpus.documents.records import Records
 from tests.support import DATA, run, udvalidate, write
 
 REVIEWS = [
@@ -95,16 +94,6 @@ def test_offsets_give_the_token_in_any_text(texts):
     rows = zip(*(table[x] for x in ("doc_id", "token", "start", "end")), strict=True)
     assert all(texts[int(id) - 1][start:end] == token for id, token, start, end in rows)
     assert set(table["doc_id"]) >= {str(i) for i, x in enumerate(texts, 1) if x.isalnum()}
-
-
-@given(st.lists(st.lists(st.text('a ,"\n'), min_size=2, max_size=2), max_size=4), st.data())
-def test_records_are_those_that_were_written_wherever_reading_stops(rows, data):
-    stream = io.StringIO()
-    csv.writer(stream).writerows(rows)
-    text = stream.getvalue()
-    assert [cells for cells, _ in Records(",").of(text, True)] == rows
-    early = [x for x, _ in Records(",").of(text[: data.draw(st.integers(0, len(text)))], False)]
-    assert early == rows[: len(early)]
 
 
 def test_numbers_and_offsets_run_on_through_a_long_file():

@@ -7,13 +7,34 @@
 
 import re
 
-from hmmtag.corpus.detection.unreadable import refuse_a_model, refuse_other_structure
 from hmmtag.corpus.formats.registry import FORMATS
+from hmmtag.corpus.parsing.evidence import Verdict, are_tags
 from hmmtag.corpus.parsing.format import Evidence, Format, Layout
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.errors import HmmtagError, InputError
 
 _PROSE = r"(?:[^\W_]|[ '’-])+[.!?]"
+
+_AS_RECORDS = 'write each sentence on a line as {"words": [...], "tags": [...]}'
+_ARRAY = "a JSON array of words"
+_AS_ROWS = "write a word, a tab and its tag on each line"
+_WITH_LEAVES = "use the files with leaves like (TAG word), such as Penn's .mrg"
+_WITH_PANDOC = "get its text with pandoc -f rtf -t plain --wrap=none FILE"
+
+# How each begins, what it is, and what to do.
+_STRUCTURES = [
+    (
+        r'\[\s*(?:\[\s*){0,2}(?:\{\s*"[^"\n]*"\s*:|"[^"\n]*"\s*,\s*")',
+        _ARRAY,
+        _AS_RECORDS,
+    ),
+    (r'\{\s*"[^"\n]*"\s*:\s*[\[{"\d]', "JSON that spans lines", _AS_RECORDS),
+    (r"""\[{1,2}\(u?['"][^\n]{1,99}?['"], ?u?['"]""", "a Python list of pairs", _AS_RECORDS),
+    (r'"<[^>\n]+>"\s*\n\s+"', "Constraint Grammar output", _AS_ROWS),
+    (r"\^[^\s/$]+/[^\s<$]+<\w+>", "Apertium's stream format", _AS_ROWS),
+    (r"\(\s*(\([A-Z]+\s+){1,4}\(NP\S* ", "trees without tags", _WITH_LEAVES),
+    (r"\{\\rtf\d", "an RTF file", _WITH_PANDOC),
+]
 
 
 def layout_of(name: str, head: Head) -> Layout:
@@ -36,13 +57,13 @@ def _as_named(format: Format, head: Head) -> Layout:
 
 
 def _as_documents(head: Head, named: Format | None = None) -> Layout | None:
-    from hmmtag.corpus.detection.documents import documents_layout
+    from hmmtag.corpus.documents.delimited import documents_layout
 
-    return documents_layout(head, named)
+    return documents_layout(head, FORMATS[head.options.untagged_format], named)
 
 
 def _guessed(head: Head) -> Layout:
-    refuse_a_model(head)
+    _refuse_a_model(head)
     untagged = FORMATS[head.options.untagged_format]
     if _is_one_line_of_prose(head) or _are_the_models_symbols(head):
         return _laid_out(untagged, head)
@@ -50,7 +71,7 @@ def _guessed(head: Head) -> Layout:
     weighed = [(format.recognise(head), format) for format in FORMATS.values()]
     evidence, format = max(weighed, key=lambda pair: pair[0])
     if evidence < Evidence.SIGNATURE or format.may_hide_structure:
-        refuse_other_structure(head)
+        _refuse_other_structure(head)
 
     may_be_a_sheet = evidence < Evidence.STRONG or format.separators
     if may_be_a_sheet and (documents := _as_documents(head)):
@@ -94,3 +115,51 @@ def _are_the_models_symbols(head: Head) -> bool:
     if options.expects_prose or options.knowledge is None or options.names_columns or not tokens:
         return False
     return all(map(options.knowledge.has_word, tokens))
+
+
+def _refuse_a_model(head: Head) -> None:
+    model_keys = r'"format": *"hmmtag"|"transitions" *: *\{'
+    if head.extension == ".json" and re.search(model_keys, "".join(head.lines)):
+        raise InputError("this is a model, not a corpus", "name a model with -m")
+
+
+def _refuse_other_structure(head: Head) -> None:
+    start = "\n".join(head.filled[:5]).lstrip()
+    if start[:1] in ("[", "{", '"', "^", "("):
+        for pattern, name, remedy in _STRUCTURES:
+            if not re.match(pattern, start):
+                continue
+            if name != _ARRAY or head.extension == ".json" or _may_be_json(head):
+                raise _unreadable(name, remedy)
+    if "\t" in start and _has_parallel_lists(head):
+        raise _unreadable("a list of words, a tab and a list of tags on each line", _AS_ROWS)
+
+
+def _may_be_json(head: Head) -> bool:
+    """Whether the first line is, as far as it goes. Prose may open with a list."""
+    import json
+
+    line = head.filled[0].strip(", \t")
+    try:
+        json.loads(line)
+    except json.JSONDecodeError as error:
+        return error.pos >= len(line) or error.msg.startswith("Unterminated")
+    except (ValueError, RecursionError):
+        pass
+    return True
+
+
+def _unreadable(name: str, remedy: str) -> InputError:
+    problem = f"this holds {name}, which hmmtag cannot read"
+    return InputError(problem, f"{remedy}; or, if it is prose, add --from text")
+
+
+def _has_parallel_lists(head: Head) -> bool:
+    rows = [[cell.split() for cell in line.split("\t")[-2:]] for line in head.filled]
+    alike = [row for row in rows if len(row) == 2 and len(row[0]) == len(row[1])]
+    if 2 * sum(len(words) > 1 for words, _ in alike) < len(rows):
+        return False
+    pairs = [pair for words, tags in alike for pair in zip(words, tags, strict=True)]
+    return are_tags(pairs, head.options) >= (
+        Verdict.MAYBE if head.options.needs_tags else Verdict.YES
+    )

@@ -1,44 +1,160 @@
-"""Which columns of a table of documents hold the text, the ids and what is to be carried."""
+"""Which row of a table of documents is its header, and which columns hold the text and the ids."""
 
 import re
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
 
+from hmmtag.corpus.documents.format import DocumentTable
+from hmmtag.corpus.documents.values import as_cell
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.places import required
-from hmmtag.corpus.tables.headings import columns_called
+from hmmtag.corpus.tables.headings import IDS, TEXTS, asked_for, columns_called
+from hmmtag.corpus.tables.sketch import LATEST_HEADER, SAMPLE_ROWS, Row, Sample, filled
 from hmmtag.errors import InputError, OptionError, counted, listed, quoted
 
-SAMPLE_ROWS = 200
-TEXTS = tuple(
-    "text review body content comment message answer response tweet post document description "
-    "abstract feedback transcript reviewtext fulltext texts reviews comments".split()
+_HEADINGS = (
+    *TEXTS,
+    *IDS,
+    *"label sentence title date timestamp rating stars score author user name sentiment".split(),
 )
-IDS = ("docid", "id")
-
 _LOOKED_AT = 400  # Characters of a cell.
 _LEAST_PROSE = 0.3  # The share of a column's cells that must be more than a name or a label.
 _UNSPACED = r"[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u4e00-\u9fff]"
 
-Rows = Sequence[Sequence[str]]
 
+@dataclass(frozen=True, kw_only=True)
+class DocumentSample(Sample):
+    options: ReadOptions
 
-class Choice(NamedTuple):
-    """Columns, counted from 0."""
+    @staticmethod
+    def of_records(
+        keys: Sequence[str], records: Sequence[Mapping[str, Any]], options: ReadOptions
+    ) -> "DocumentSample":
+        """Of JSON or Parquet. A list of words must not pass for prose."""
+        rows = [
+            ["" if isinstance(x, list | Mapping) else as_cell(x) for x in map(record.get, keys)]
+            for record in records[:SAMPLE_ROWS]
+        ]
+        return DocumentSample(rows, header=list(map(as_cell, keys)), options=options)
 
-    text: int
-    id: int | None
-    carried: dict[str, int]
-    hint: str
+    def values(self, column: int) -> list[str]:
+        return [cell for cell in self.column(column) if cell.strip()]
 
-    @property
-    def used(self) -> list[int]:
-        return sorted({x for x in (self.text, self.id, *self.carried.values()) if x is not None})
+    # The header
 
+    def headed(self) -> Self:
+        sample = super().headed()
+        return replace(sample, header=[heading.strip() for heading in sample.header])
 
-def cells_of(rows: Rows, column: int) -> list[str]:
-    """Those that are filled."""
-    return [row[column] for row in rows if column < len(row) and row[column].strip()]
+    def known_headings(self, index: int) -> int:
+        row, options = self.rows[index], self.options
+        short = [cell.strip() if len(cell) < 200 else "" for cell in row]
+        # A label such as `comment` comes again below, and a header has no numbers.
+        usual = [i for i in columns_called(_HEADINGS, short) if short[i][-1:].isalnum()]
+        known = sum(row[i] not in self._below(index).values(i) for i in usual)
+        has_numbers = any(map(str.isdigit, short))
+        if _is_a_sentence(row) or (known == 1 and has_numbers and not self._stands_out(index)):
+            known = 0
+        return known + asked_for([options.text, options.id, *options.carry], short)
+
+    def may_be_title(self, index: int) -> bool:
+        """As `Exported,3 March` may."""
+        return len(filled(self.rows[index])) < 3 or len(self.rows[index]) != self.width
+
+    def guessed_header(self) -> int | None:
+        for index, row in enumerate(self.rows[:LATEST_HEADER]):
+            if len(row) == self.width and len(filled(row)) >= min(self.width, 2):
+                return index if self._stands_out(index) else None
+        return None
+
+    def _below(self, index: int) -> Self:
+        rows = [row for row in self.rows[index:] if row != self.rows[index]]
+        return replace(self, rows=rows)
+
+    def _stands_out(self, index: int) -> bool:
+        """Whether it differs from the rows below as a header would: words over numbers or prose."""
+        row, below, stands_over_prose = self.rows[index], self._below(index), False
+        for column, top in enumerate(row):
+            cells = below.values(column)
+            if not (top and cells):
+                continue
+            if top in cells:
+                return False
+            if not any(map(_has_letters, cells)):
+                return _has_letters(top)
+            if word_count(top) and not any(map(word_count, cells)):  # Over ids such as `r01`.
+                return True
+            stands_over_prose |= 2 * sum(word_count(cell) > 2 for cell in cells) > len(cells)
+        is_short = all(word_count(cell) <= 2 and not cell.endswith((".", "!")) for cell in row)
+        are_questions = all(cell.endswith("?") or word_count(cell) <= 2 for cell in row)
+        return stands_over_prose and (is_short or (len(row) > 1 and are_questions))
+
+    # The columns
+
+    @cached_property
+    def prose(self) -> list[int]:
+        """The columns that hold it. Under a heading such as `review`, short answers are enough."""
+        columns = list(map(self.values, range(max(map(len, self.rows), default=0))))
+        found, called_text = [], columns_called(TEXTS, self.header)
+        for column, cells in enumerate(columns):
+            if column in called_text:
+                prose = sum(word_count(cell) > 1 for cell in cells)
+            elif len(set(cells)) * 10 <= len(cells) and all(word_count(x) <= 4 for x in cells):
+                prose = 0  # A few labels, such as `Would not recommend`.
+            else:
+                prose = sum(map(_is_prose, cells))
+            if prose and prose >= _LEAST_PROSE * len(cells):
+                found.append(column)
+        # Labels may be all there is, in a table that repeats itself.
+        return found or [
+            i for i, cells in enumerate(columns) if cells and all(map(_is_prose, cells))
+        ]
+
+    def table(self) -> DocumentTable:
+        """With the columns that the user has named, or else the likeliest."""
+        options, header = self.options, self.header
+        names = header or [str(i + 1) for i in range(max(map(len, self.rows), default=0))]
+
+        def named(option: str, value: str) -> int:
+            if value in header or not value.isdigit():
+                return names.index(required(option, value, header))
+            if int(value) > len(names):
+                problem = (
+                    f"--{option} {value} is beyond this table's {counted(len(names), 'column')}"
+                )
+                raise OptionError(problem, "count them from 1")
+            return int(value) - 1
+
+        def shown(column: int) -> str:
+            return quoted(header[column]) if header else names[column]
+
+        text = named("text", options.text) if options.text else self._text_column(names)
+        usual_ids = (column for column in columns_called(IDS, header) if column != text)
+        id = named("id", options.id) if options.id else next(usual_ids, None)
+        carried = {names[column]: column for column in (named("carry", x) for x in options.carry)}
+
+        ids = "the rows' numbers as ids" if id is None else f"ids in {shown(id)}"
+        hint = f"read as documents, with text in column {shown(text)} and {ids}"
+        hint += "" if header else "; there is no header"
+        return DocumentTable(
+            text, id, carried, "" if options.text and header else hint, options.unwrap
+        )
+
+    def _text_column(self, names: list[str]) -> int:
+        # A cell beyond the header is in no column.
+        found = [i for i in self.prose if i < len(names)] or columns_called(TEXTS, self.header)
+        if len(found) == 1 or len(names) == 1:
+            return found[0] if found else 0
+        if not found:
+            raise InputError(
+                "no column here holds prose", f"give --text one of {listed(filled(names))}"
+            )
+        problem = f"several columns could be the text: {listed(quoted(names[i]) for i in found)}"
+        last = names[found[-1]]
+        typed = last if re.fullmatch(r"[\w.-]+", last) else found[-1] + 1
+        raise InputError(problem, f"choose one, as in --text {typed}")
 
 
 def word_count(cell: str) -> int:
@@ -55,68 +171,11 @@ def _is_prose(cell: str) -> bool:
     return (words > 2 and not is_a_name) or (words == 2 and start.endswith(tuple(".!?。")))
 
 
-def prose_columns(header: Sequence[str], rows: Rows) -> list[int]:
-    """Under a heading such as `review`, a few short answers are prose enough."""
-    found, called_text = [], columns_called(TEXTS, header)
-    for column in range(max(map(len, rows), default=0)):
-        cells = cells_of(rows, column)
-        if column in called_text:
-            prose = sum(word_count(cell) > 1 for cell in cells)
-        elif len(set(cells)) * 10 <= len(cells) and max(map(word_count, cells), default=0) <= 4:
-            prose = 0  # A few labels, such as `Would not recommend`.
-        else:
-            prose = sum(map(_is_prose, cells))
-        if prose and prose >= _LEAST_PROSE * len(cells):
-            found.append(column)
-    # Labels may be all there is, in a table that repeats itself.
-    return found or _repeated_prose(rows)
+def _is_a_sentence(row: Row) -> bool:
+    """As in `We read the Times, Post, and Mail.`, which has a usual heading by chance."""
+    is_spaced = len(row) > 1 and row[1].startswith(" ")
+    return is_spaced and row[-1].rstrip().endswith((".", "!")) and word_count(row[-1]) > 1
 
 
-def _repeated_prose(rows: Rows) -> list[int]:
-    columns = (cells_of(rows, i) for i in range(max(map(len, rows), default=0)))
-    return [i for i, cells in enumerate(columns) if cells and all(map(_is_prose, set(cells)))]
-
-
-def choose(header: Sequence[str], rows: Rows, options: ReadOptions) -> Choice:
-    """From a table's header, which may be empty, and its first rows."""
-    width = len(header) or max(map(len, rows), default=0)
-    names = [*header] or [str(column + 1) for column in range(width)]
-
-    def named(option: str, value: str) -> int:
-        if value in header or not value.isdigit():
-            return names.index(required(option, value, header))
-        if int(value) > width:
-            problem = f"--{option} {value} is beyond this table's {counted(width, 'column')}"
-            raise OptionError(problem, "count them from 1")
-        return int(value) - 1
-
-    def shown(column: int) -> str:
-        return quoted(header[column]) if header else str(column + 1)
-
-    text = named("text", options.text) if options.text else _text_column(header, rows, names)
-    usual_ids = [column for column in columns_called(IDS, header) if column != text]
-    id = named("id", options.id) if options.id else next(iter(usual_ids), None)
-    carried = {names[column]: column for column in (named("carry", x) for x in options.carry)}
-
-    ids = "the rows' numbers as ids" if id is None else f"ids in {shown(id)}"
-    hint = f"read as documents, with text in column {shown(text)} and {ids}"
-    hint += "" if header else "; there is no header"
-    return Choice(text, id, carried, "" if options.text and header else hint)
-
-
-def _text_column(header: Sequence[str], rows: Rows, names: list[str]) -> int:
-    rows = [row[: len(names)] for row in rows]  # A cell beyond the header is in no column.
-    found = prose_columns(header, rows) or columns_called(TEXTS, header)
-    if len(found) == 1 or len(names) == 1:
-        return found[0] if found else 0
-    if found:
-        candidates = listed(quoted(names[column]) for column in found)
-        problem = f"several columns could be the text: {candidates}"
-        raise InputError(problem, f"choose one, as in --text {_typed(names[found[-1]], found[-1])}")
-    raise InputError(
-        "no column here holds prose", f"give --text one of {listed(filter(None, names))}"
-    )
-
-
-def _typed(name: str, column: int) -> str:
-    return name if re.fullmatch(r"[\w.-]+", name) else str(column + 1)
+def _has_letters(cell: str) -> bool:
+    return any(map(str.isalpha, cell[:200]))

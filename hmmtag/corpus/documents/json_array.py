@@ -3,9 +3,8 @@
 import json
 from collections.abc import Iterable, Iterator
 
-from hmmtag.corpus.documents.choosing import SAMPLE_ROWS, choose
-from hmmtag.corpus.documents.format import DocumentTable
-from hmmtag.corpus.documents.values import as_cell, as_sample, loads
+from hmmtag.corpus.documents.choosing import DocumentSample
+from hmmtag.corpus.documents.values import as_cell, loads
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.format import Block
 from hmmtag.errors import InputError
@@ -37,18 +36,14 @@ def array_blocks(name: str, pieces: Iterable[bytes], options: ReadOptions) -> It
             raise InputError(problem, 'write each like {"id": "a7", "text": "We swim."}')
     records = [record or {} for record in records]
     keys = list(dict.fromkeys(key for record in records for key in record))
-    sample = [[as_sample(record.get(key)) for key in keys] for record in records[:SAMPLE_ROWS]]
     try:
-        choice = choose(list(map(as_cell, keys)), sample, options)
+        table = DocumentSample.of_records(keys, records, options).table()
     except InputError as error:
         if not any(isinstance(value, list) for value in records[0].values()):
             raise
         remedy = f"{error.remedy}; or, for a JSON array of split sentences, {_AS_LINES}"
         raise InputError(error.problem, remedy) from None
 
-    used = choice.used
-    rows = (
-        [as_cell(record.get(key)) if column in used else "" for column, key in enumerate(keys)]
-        for record in records
-    )
-    yield from DocumentTable(choice).blocks(name, rows, options, len(data), len(records))
+    used = [keys[column] for column in table.used]
+    rows = ([as_cell(record.get(key)) for key in used] for record in records)
+    yield from table.blocks(name, rows, options.block_bytes, len(data), len(records))

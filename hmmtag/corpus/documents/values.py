@@ -33,8 +33,3 @@ def as_cell(value: Any) -> str:
     if isinstance(value, bool | list | Mapping):
         return encodable(json.dumps(value, ensure_ascii=False, default=str))
     return str(value)
-
-
-def as_sample(value: Any) -> str:
-    """A list of words must not pass for prose."""
-    return "" if isinstance(value, list | Mapping) else as_cell(value)

@@ -7,12 +7,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import IO, Any
 
-from hmmtag.corpus.documents.choosing import SAMPLE_ROWS, choose
-from hmmtag.corpus.documents.format import DocumentTable
-from hmmtag.corpus.documents.header import find_header
+from hmmtag.corpus.documents.choosing import DocumentSample
 from hmmtag.corpus.documents.values import as_cell
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.format import Block
+from hmmtag.corpus.tables.sketch import SAMPLE_ROWS
 from hmmtag.errors import InputError, listed, missing_extra
 
 LARGEST_WORKBOOK = 512 << 20  # Bytes, unpacked.
@@ -30,12 +29,12 @@ def workbook_blocks(name: str, file: IO[bytes], size: int, options: ReadOptions)
         raise InputError("the first sheet is empty", "move the sheet with the text to the front")
 
     # An empty row below the header is an empty document, so that the others keep their numbers.
-    top, _ = find_header([rows[number] for number in filled[:SAMPLE_ROWS]], options)
-    header = [] if top is None else [cell.strip() for cell in rows[filled[top]]]
-    rows = rows[filled[0] if top is None else filled[top] + 1 :]
-    table = DocumentTable(choose(header, rows[:SAMPLE_ROWS], options))
+    sample = DocumentSample([rows[i] for i in filled[:SAMPLE_ROWS]], options=options).headed()
+    table = sample.table()
+    rows, used = rows[filled[sample.title_rows] + bool(sample.header) :], table.used
+    cells = ([row[column] for column in used] for row in rows)
     warning = f"{name}: of the sheets {listed(sheets)}, only the first is read" * (len(sheets) > 1)
-    for block in table.blocks(name, rows, options, size, len(rows)):
+    for block in table.blocks(name, cells, options.block_bytes, size, len(rows)):
         yield replace(block, layout=block.layout._replace(warning=warning))
 
 

@@ -1,32 +1,103 @@
-"""Spreadsheets: a word on each row, with commas or semicolons and the quotes of RFC 4180."""
+"""Spreadsheets: a word on each row, with commas or semicolons and the quotes of RFC 4180.
 
-import csv
+The token table is written so too: as TSV, which is exact, or CSV, which is safe in a spreadsheet.
+"""
+
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
-from hmmtag.corpus.documents.writers import (
-    CsvWriter,
-    TsvWriter,
-    WritesTokenTable,
-    without_apostrophes,
-)
+import numpy as np
+
+from hmmtag.corpus.options import ReadOptions
+from hmmtag.corpus.parsing.columns import as_text
 from hmmtag.corpus.parsing.evidence import Verdict
-from hmmtag.corpus.parsing.format import Block, Evidence
+from hmmtag.corpus.parsing.format import Evidence, Format, Layout
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.rows import Rows
-from hmmtag.corpus.parsing.token_table import FIRST_HEADINGS
+from hmmtag.corpus.parsing.token_table import (
+    FIRST_HEADINGS,
+    MISSING,
+    Cells,
+    TableWriter,
+    TokenTable,
+)
 from hmmtag.corpus.tables import headings
-from hmmtag.corpus.tables.format import Table
-from hmmtag.corpus.tables.quotes import in_quotes
-from hmmtag.corpus.tables.sketch import Sketch
+from hmmtag.corpus.tables.format import Table, in_quotes
+from hmmtag.corpus.tables.sketch import Sketch, best, first_rows
 from hmmtag.kernels.arrays import Flags, bounds_of
 from hmmtag.kernels.text.scanner import scan_quoted
-from hmmtag.kernels.text.strings import Strings
-from hmmtag.text.batch import Batch, Passage
-from hmmtag.text.strings import having
+from hmmtag.kernels.text.strings import Strings, join_rows
+from hmmtag.text.batch import Passage
+from hmmtag.text.strings import having, map_where, numerals, only
 
 _LONGEST_CELL = 1 << 20  # Bytes. A quotation mark that is open for longer is a stray one.
 _QUOTE_IT = 'put a cell that holds a quotation mark or a separator in quotes, as in """" and ","'
+_FORMULA = re.compile(r"(?!(?:[-=+@]|[-+](?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?)\Z)[-=+@]")
+_BYTES_AT_ONCE = 8 << 20  # A long carried cell is written again for each word.
+
+
+class WritesTokenTable(Format):
+    """What the formats have in common that have a `table_writer`."""
+
+    holds_columns = holds_multiword_tokens = holds_offsets = True
+
+    def is_written_as(self, layout: Layout) -> bool:
+        return False
+
+    def named_fields(self, options: ReadOptions) -> tuple[str, ...]:
+        return options.learnt_fields
+
+
+class TsvWriter(TableWriter):
+    separator = "\t"
+    _has_header = False
+
+    def write(self, table: TokenTable) -> None:
+        if not self._has_header:
+            self._write_rows(Strings.of([name]) for name in table.columns)
+            self._has_header = True
+        columns = list(table.columns.values())
+        sizes = np.cumsum(sum(x.sizes for x in columns if isinstance(x, Strings)))
+        cuts = np.flatnonzero(np.diff(sizes // _BYTES_AT_ONCE, prepend=-1)).tolist()
+        for start, end in zip(cuts, [*cuts[1:], len(sizes)], strict=False):
+            self._write_rows(column[start:end] for column in columns)
+        self.stream.flush()
+
+    def _write_rows(self, columns: Iterable[Cells]) -> None:
+        cells = [self.spelt(x) if isinstance(x, Strings) else _figures(x) for x in columns]
+        parts = [part for cell in cells for part in (cell, self.separator.encode())]
+        self.stream.write(join_rows(*parts[:-1], b"\n").data)
+
+    def spelt(self, cells: Strings) -> Strings:
+        return in_quotes(cells, self.separator)
+
+
+class CsvWriter(TsvWriter):
+    separator = ","
+
+    def spelt(self, cells: Strings) -> Strings:
+        is_formula = _are_formulas(cells)
+        if is_formula.any():
+            self.hint = (
+                "cells that a spreadsheet would run as formulas got an apostrophe before them; "
+                "--to tsv and --to parquet are exact"
+            )
+        return super().spelt(map_where(cells, is_formula, "'{}".format))
+
+
+def _figures(numbers: Any) -> Strings:
+    if numbers.dtype.kind == "f":
+        return as_text(numbers)
+    return only(numerals(np.maximum(numbers, 0)), numbers != MISSING)
+
+
+def _are_formulas(cells: Strings) -> Flags:
+    found = np.logical_or.reduce([cells.startswith(sign) for sign in (b"=", b"+", b"-", b"@")])
+    found &= cells.sizes > 1
+    found[found] = [bool(_FORMULA.match(cell)) for cell in cells[found].tolist()]
+    return np.asarray(found)
 
 
 @dataclass(frozen=True)
@@ -52,27 +123,26 @@ class Csv(WritesTokenTable, Table):
         return Evidence.LIKELY.given(verdict == Verdict.MAYBE and head.options.needs_tags)
 
     def sketched(self, head: Head) -> tuple[Self, Sketch]:
-        def read(separator: str) -> Sketch:
-            rows = csv.reader(head.lines, delimiter=separator, skipinitialspace=True)
-            return Sketch.of(([cell.strip(" ") for cell in row] for row in rows), head)
+        text = "\n".join([*head.lines, ""])
 
-        def fit(separator: str) -> tuple[bool, bool, float, int]:
-            sketch = sketches[separator]
-            return len(sketch.header) > 1, sketch.width > 1, sketch.regularity, sketch.width
+        def split(separator: str) -> Sketch:
+            rows = [[cell.strip(" ") for cell in row] for row in first_rows(text, separator, False)]
+            return Sketch(rows, separator, head=head)
 
-        text = "".join(head.lines)
         marks = self.separators
-        sketches = {mark: read(mark) for mark in marks if mark == marks[0] or mark in text}
-        separator = max(sketches, key=fit)
-        sketch = sketches[separator]
+        sketch = best(split(mark) for mark in marks if mark == marks[0] or mark in text)
+        separator = sketch.separator
         if sketch.width == 1 and headings.plain(sketch.rows[0][0]) in headings.WORDS:
             sketch = replace(sketch, header=sketch.rows[0], rows=sketch.rows[1:])
 
         lines = [line.strip() for line in head.filled[sketch.title_rows :] if line.strip(" ,;")]
         quotes_all = bool(lines) and all(f'"{separator}"' in line for line in lines)
-        width = len(sketch.header) or sketch.width
         return replace(
-            self, separator=separator, is_quoted=True, width=width, quotes_all=quotes_all
+            self,
+            separator=separator,
+            is_quoted=True,
+            width=sketch.full_width,
+            quotes_all=quotes_all,
         ), sketch
 
     def is_regular(self, sketch: Sketch, head: Head) -> bool:
@@ -100,16 +170,14 @@ class Csv(WritesTokenTable, Table):
             raise block.error(broken, problem, _QUOTE_IT)
         return Rows(block, cells, bounds)
 
-    def cell(self, rows: Rows, column: int) -> Strings:
-        return self._as_they_were(super().cell(rows, column))
-
-    def parse(self, block: Block) -> Batch:
-        batch = super().parse(block)
-        return replace(batch, tags=tuple(map(self._as_they_were, batch.tags)))
-
-    def _as_they_were(self, cells: Strings) -> Strings:
-        is_our_csv = self.separator == "," and self.header[:4] == FIRST_HEADINGS
-        return without_apostrophes(cells) if is_our_csv else cells
+    def as_values(self, cells: Strings) -> Strings:
+        """Without the apostrophes that `CsvWriter` has added."""
+        cells = super().as_values(cells)
+        if self.separator != "," or self.header[:4] != FIRST_HEADINGS:
+            return cells
+        is_marked = cells.startswith(b"'")
+        is_marked &= _are_formulas(Strings(cells.data, cells.starts + is_marked, cells.ends))
+        return Strings(cells.data, cells.starts + is_marked, cells.ends)
 
     def rows_without_words(self, rows: Rows) -> tuple[Flags, Flags]:
         """A row of empty cells is blank. One with too many is a bare comma, and is refused."""

@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
@@ -10,28 +11,34 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from hmmtag.corpus.documents.choosing import IDS, SAMPLE_ROWS, choose, prose_columns
-from hmmtag.corpus.documents.json_lines import documents_in, with_more_members
-from hmmtag.corpus.documents.values import as_sample
+from hmmtag.corpus.documents.choosing import DocumentSample
+from hmmtag.corpus.documents.format import batch_of_rows
+from hmmtag.corpus.documents.values import as_cell, loads
 from hmmtag.corpus.options import NAMED_COLUMNS
 from hmmtag.corpus.parsing.columns import as_text, plural
 from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout, format_of
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.places import required, tag_places
-from hmmtag.corpus.parsing.rows import tags_in
-from hmmtag.corpus.tables.headings import columns_called
+from hmmtag.corpus.parsing.rows import Rows, tags_in
+from hmmtag.corpus.parsing.token_table import unused
+from hmmtag.corpus.tables.headings import IDS, columns_called
+from hmmtag.corpus.tables.sketch import SAMPLE_ROWS
 from hmmtag.errors import OptionError, counted, listed, quoted
-from hmmtag.kernels.arrays import bounds_of
+from hmmtag.kernels.arrays import Ints, bounds_of
+from hmmtag.kernels.text.markup import stripped
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.text.batch import FEATS, LEMMA, Batch
 from hmmtag.text.strings import distinct, having, splice
 
 _WORD_KEYS, _TEXT_KEY = ("words", "tokens"), "text"
 _TAG_KEYS = "tags", "pos", "pos_tags", "upos", "xpos"
-_REMEDY = 'each line must be like {"words": ["We", "swim"], "tags": ["PRON", "VERB"]}'
+_REMEDY = (
+    'each line must be like {"words": ["We", "swim"], "tags": ["PRON", "VERB"]}; '
+    "--word and --tag name other keys"
+)
+_RAW_REMEDY = 'each line must be like {"text": "We swim."}; --text names another key'
 _SPARE_TAG_KEY = "pos_tags"
 _STRING_OR_CONSTANT = rb'("(?:[^"\\]++|\\.)*+")|NaN|Infinity'
-_MARK = "\ufeff".encode()
 _KEY = rb'\s*+([{,])\s*+("(?:[^"\\]++|\\.)*+")\s*+:\s*+'
 
 _RAW_MEMBERS = msgspec.json.Decoder(dict[str, msgspec.Raw]).decode
@@ -65,12 +72,13 @@ class JsonLines(Format):
     def layout(self, head: Head) -> Layout:
         options, records = head.options, _first_records(head)
         self.refuse(sentence=options.sentence)
-        for option, values in (
-            ("word", [options.word or ""]),
-            ("text", [options.text or ""]),
-            ("tag", options.tag or ()),
-        ):
-            self.refuse(**{option: next(filter(str.isdigit, values), None)})
+        for option, name in [
+            ("word", options.word),
+            ("text", options.text),
+            *(("tag", x) for x in options.tag or ()),
+        ]:
+            if name and name.isdigit():
+                self.refuse(**{option: name})
         keys = list(dict.fromkeys(key for record in records for key in record))
         lists = [key for key in keys if any(isinstance(x.get(key), list) for x in records)]
 
@@ -80,14 +88,17 @@ class JsonLines(Format):
             word_key = required("text" if options.text else "word", named, keys) if keys else named
         elif usual:
             word_key = usual[0]
-        elif options.allows_documents and (sample := _sample(records, keys)):
-            choice = choose(keys, sample, options)
-            word_key, hint = keys[choice.text], choice.hint
+        elif options.allows_documents:
+            sample = DocumentSample.of_records(keys, records, options)
+            if sample.prose:
+                table = sample.table()
+                word_key, hint = keys[table.text], table.hint
         is_raw = word_key in keys and word_key not in lists
         if keys and not is_raw and options.names_documents:
             problem = f"{quoted(word_key)} holds lists of words, and not raw text"
             raise OptionError(problem, "name a key that has text with --text")
-        usual_ids = [keys[i] for i in columns_called(IDS, keys) if keys[i] != word_key]
+        usual_ids = (keys[i] for i in columns_called(IDS, keys) if keys[i] != word_key)
+        id_key = required("id", options.id, keys) if options.id and keys else next(usual_ids, None)
 
         # Beside raw text, a list of tags cannot be the words' own.
         usual = [key for key in _TAG_KEYS if key in lists and not is_raw]
@@ -105,9 +116,7 @@ class JsonLines(Format):
                 is_raw=is_raw,
                 given_columns=tuple(x for x in (FEATS, LEMMA) if plural(x) in lists),
                 numbered_keys=numbered,
-                id_key=required("id", options.id, keys)
-                if options.id and keys
-                else next(iter(usual_ids), None),
+                id_key=id_key,
                 carried_keys=tuple(required("carry", key, keys) for key in options.carry if keys),
                 taken_keys=frozenset(keys),
             ),
@@ -128,25 +137,18 @@ class JsonLines(Format):
         if self.is_raw or not self.given_columns:
             return {}
         block = Block.of(batch)
-        (lines,) = block.slots
-        records = replace(self, tag_keys=tuple(map(plural, self.given_columns)))._decoded(
-            block, lines
-        )
-        return {
-            x: _tag_column(block, lines, records, i) for i, x in enumerate(self.given_columns, 1)
-        }
+        *_, columns = self._lists(block, block.slots[0], list(map(plural, self.given_columns)))
+        return dict(zip(self.given_columns, columns, strict=True))
 
     def parse(self, block: Block) -> Batch:
-        lines = _lines(block.data)
+        lines = stripped(Rows.scanned(block, "tabs").lines)
+        lines = lines[lines.sizes > 0]
         if self.is_raw:
-            batch = documents_in(block, lines, self.word_key, self.id_key, self.carried_keys)
-            return replace(batch, fields=block.layout.fields, origin=replace(block, slots=(lines,)))
+            return self._documents(block, lines)
 
-        records = self._decoded(block, lines)
-        words, bounds = Strings.of_lists([record[0] for record in records])
+        words, bounds, tags = self._lists(block, lines, self.tag_keys)
         places = np.repeat(lines.starts, np.diff(bounds))
-        tags = tuple(_tag_column(block, lines, records, i + 1) for i in range(len(self.tag_keys)))
-        batch = block.batch(words, bounds, tags, places, slots=(lines,))
+        batch = block.batch(words, bounds, tuple(tags), places, slots=(lines,))
 
         unwritable = words.sizes == 0
         for column in (words, *tags):
@@ -156,27 +158,52 @@ class JsonLines(Format):
             raise batch.error(int(unwritable.argmax()), problem, "remove that word, or split it")
         return batch
 
-    def _decoded(self, block: Block, lines: Strings) -> list[tuple[Any, ...]]:
-        """Each line's words, and then its lists of tags."""
-        keys = [self.word_key, *self.tag_keys]
-        members: list[Any] = [("m0", list[str])]
-        members += [(f"m{i}", list[str | int | None] | None, None) for i in range(1, len(keys))]
-        names = {f"m{i}": key for i, key in enumerate(keys)}
+    def _documents(self, block: Block, lines: Strings) -> Batch:
+        """A record with no id has the number of its line."""
+
+        def decode(line: str) -> dict[str, Any]:
+            record = loads(line)
+            if not isinstance(record, dict):
+                raise ValueError("it is not an object")
+            if isinstance(record.get(self.word_key), list | dict):
+                raise ValueError(f"{quoted(self.word_key)} is not text")
+            return record
+
+        def cells(key: str) -> Strings:
+            return Strings.of([as_cell(record.get(key)) for record in records])
+
+        records, places = list(_decoded(block, lines, decode, _RAW_REMEDY)), lines.starts.tolist()
+        ids = cells(self.id_key) if self.id_key else map(str, block.lines_at(places))
+        carried = {key: cells(key) for key in self.carried_keys}
+        lacking = [places[i] for i, x in enumerate(records) if x.get(self.word_key) is None]
+        return replace(
+            batch_of_rows(cells(self.word_key), ids, carried, places),
+            fields=block.layout.fields,
+            origin=replace(block, slots=(lines,)),
+            without_text=block.lines_at(lacking),
+        )
+
+    def _lists(
+        self, block: Block, lines: Strings, tag_keys: Sequence[str]
+    ) -> tuple[Strings, Ints, list[Strings]]:
+        """The words, the bounds of their lines, and a column for each of those keys."""
+        names = {f"m{i}": key for i, key in enumerate([self.word_key, *tag_keys])}
+        words, *tags = names
+        members: Any = [
+            (words, list[str]),
+            *((x, list[str | int | None] | None, None) for x in tags),
+        ]
         try:
             decode = msgspec.json.Decoder(msgspec.defstruct("Record", members, rename=names)).decode
         except ValueError:
-            raise OptionError(f"cannot use the keys {listed(keys)}", "rename them") from None
+            problem = f"cannot use the keys {listed(names.values())}"
+            raise OptionError(problem, "rename them") from None
 
-        records = []
-        for start, end in zip(lines.starts.tolist(), lines.ends.tolist(), strict=True):
-            try:
-                records.append(
-                    msgspec.structs.astuple(decode(_without_constants(block.data[start:end])))
-                )
-            except (msgspec.DecodeError, RecursionError) as error:
-                remedy = f"{_REMEDY}; --word and --tag name other keys"
-                raise block.error(start, f"cannot read this line: {error}", remedy) from None
-        return records
+        records = list(
+            _decoded(block, lines, lambda x: decode(_without_constants(x.encode())), _REMEDY)
+        )
+        columns = [_tag_column(block, lines, records, member) for member in tags]
+        return *Strings.of_lists([record.m0 for record in records]), columns
 
     def escaped(self, character: str) -> str:
         return json.dumps(character)[1:-1]
@@ -201,7 +228,7 @@ class JsonLines(Format):
                     np.flatnonzero(batch.opens[first:last]).tolist()
                 )
             if self.is_raw:
-                changed.append(with_more_members(data[start:end], members, self.taken_keys))
+                changed.append(_with_more_members(data[start:end], members, self.taken_keys))
                 continue
             try:
                 changed.append(_with_members(data[start:end], members, batch.outdated))
@@ -227,35 +254,27 @@ class JsonLines(Format):
         return b"".join(_encode(record) + b"\n" for record in records)
 
 
-def _lines(data: bytes) -> Strings:
-    """Those that are not blank, without the white space around them."""
-    place, spans = 0, []
-    for line in data.splitlines(keepends=True) if data.strip() else ():
-        if content := line.removeprefix(_MARK).strip():
-            start = place + line.index(content[:1], len(_MARK) * line.startswith(_MARK))
-            spans.append((start, start + len(content)))
-        place += len(line)
-    return Strings(data, *np.array(spans, np.int64).reshape(-1, 2).T)
+def _decoded(
+    block: Block, lines: Strings, decode: Callable[[str], Any], remedy: str
+) -> Iterator[Any]:
+    for line, start in zip(lines.tolist(), lines.starts.tolist(), strict=True):
+        try:
+            yield decode(line)
+        except (ValueError, msgspec.DecodeError, RecursionError) as error:
+            is_deep = isinstance(error, RecursionError)
+            reason = "it is nested too deeply" if is_deep else getattr(error, "msg", error)
+            raise block.error(start, f"cannot read this line: {reason}", remedy) from None
 
 
 def _first_records(head: Head) -> list[dict[str, Any]]:
     """As far as they can be read. A record may be longer than the head's lines."""
     records = []
-    for line in head.data.lstrip().splitlines()[:SAMPLE_ROWS]:
-        try:
-            record = json.loads(line) if line.strip() else {}
-        except (ValueError, RecursionError):
-            break
-        if not isinstance(record, dict):
-            break
-        records += [record] if line.strip() else []
+    with suppress(ValueError, RecursionError):
+        for line in filter(bytes.strip, head.data.lstrip().splitlines()[:SAMPLE_ROWS]):
+            if not isinstance(record := json.loads(line), dict):
+                break
+            records.append(record)
     return records
-
-
-def _sample(records: list[dict[str, Any]], keys: list[str]) -> list[list[str]]:
-    """Their values as a table, if any key holds prose."""
-    rows = [[as_sample(record.get(key)) for key in keys] for record in records]
-    return rows if prose_columns(keys, rows) else []
 
 
 def _without_constants(line: bytes) -> bytes:
@@ -270,12 +289,10 @@ def _holds_numbers(records: list[dict[str, Any]], key: str) -> bool:
     return any(type(tag) is int for tags in lists for tag in tags)
 
 
-def _tag_column(
-    block: Block, lines: Strings, records: list[tuple[Any, ...]], member: int
-) -> Strings:
+def _tag_column(block: Block, lines: Strings, records: list[Any], member: str) -> Strings:
     tags: list[str | int | None] = []
     for number, record in enumerate(records):
-        words, given = record[0], record[member]
+        words, given = record.m0, getattr(record, member)
         if given and len(given) != len(words):
             problem = (
                 f"this line has {counted(len(words), 'word')} and {counted(len(given), 'tag')}"
@@ -305,6 +322,16 @@ def _column_lists(batch: Batch) -> Members:
 
 def _encode(value: object) -> bytes:
     return msgspec.json.format(msgspec.json.encode(value), indent=0)
+
+
+def _with_more_members(line: bytes, new: dict[str, bytes], taken: frozenset[str]) -> bytes:
+    """A key that the user has, here or among the first records, gets `pos_` before it."""
+    keys = set(taken)
+    if b"\\u" in line or any(key.encode() in line for key in new):
+        keys.update(loads(line.decode()))
+    added = [b"%s: %s" % (msgspec.json.encode(unused(k, keys, "pos_")), v) for k, v in new.items()]
+    comma = b"" if line[1:-1].strip() == b"" else b", "
+    return line[:-1] + comma + b", ".join(added) + b"}"
 
 
 def _with_members(line: bytes, new: dict[str, bytes], outdated: Sequence[str]) -> bytes:

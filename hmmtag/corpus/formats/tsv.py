@@ -1,7 +1,6 @@
 """As CSV, with tabs. Only our own token table is taken for it: other TSV is read as vertical."""
 
-from hmmtag.corpus.documents.writers import TsvWriter
-from hmmtag.corpus.formats.csv import Csv
+from hmmtag.corpus.formats.csv import Csv, TsvWriter
 from hmmtag.corpus.parsing.format import Evidence
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.token_table import FIRST_HEADINGS

@@ -3,7 +3,7 @@
 import re
 import sys
 
-from hmmtag.corpus.lexicons.small_tables import Row, read_table
+from hmmtag.corpus.lexicons.small_tables import Entry, read_table
 from hmmtag.corpus.lexicons.tagmaps import Analysis, TagDictionary, tag_dictionary_of
 from hmmtag.errors import InputError
 
@@ -36,7 +36,7 @@ def load_dictionary(path: str, encoding: str | None = None) -> TagDictionary:
     return dictionary
 
 
-def _is_unimorph(rows: list[Row]) -> bool:
+def _is_unimorph(rows: list[Entry]) -> bool:
     """Whether the rows are a lemma, a form and its features, and not a word and two classes."""
     if rows[0].lemma is not None:  # A header has said which column is which.
         return False
@@ -60,10 +60,10 @@ def _could_be_form_of(form: str, lemma: str) -> bool:
     return form[0] == lemma[0] or any(lemma[i : i + 2] in form for i in range(len(lemma) - 1))
 
 
-def _from_unimorph(row: Row, path: str) -> Row:
+def _from_unimorph(row: Entry, path: str) -> Entry:
     """A fourth column, which some languages have, cuts the form into morphemes."""
     if len(row.cells) < 3:
         problem = "this line lacks a cell: the others have UniMorph's three"
         raise InputError(problem, "write the lemma, the form and its features", path, row.line)
     lemma, form, features = row.cells[:3]
-    return Row(row.line, [form, features], lemma)
+    return Entry(row.line, [form, features], lemma)

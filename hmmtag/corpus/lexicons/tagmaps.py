@@ -10,7 +10,7 @@ from hmmtag.errors import InputError, quoted
 from hmmtag.files import StrPath
 
 if TYPE_CHECKING:
-    from hmmtag.corpus.lexicons.small_tables import Row
+    from hmmtag.corpus.lexicons.small_tables import Entry
 
 
 class TagMap(dict[str, str]):
@@ -70,7 +70,7 @@ def load_tag_dictionary(path: StrPath, encoding: str | None = None) -> TagDictio
     return tag_dictionary_of(read_table(os.fspath(path), encoding), str(path), ("tag", "tags"))
 
 
-def tag_dictionary_of(rows: Iterable["Row"], path: str, noun: tuple[str, str]) -> TagDictionary:
+def tag_dictionary_of(rows: Iterable["Entry"], path: str, noun: tuple[str, str]) -> TagDictionary:
     """`noun` is what to call one of its tags, and several."""
     dictionary, lines = TagDictionary(), dict[str, int]()
     dictionary.path, dictionary.first_line_of = path, lines

@@ -2,22 +2,21 @@
 
 import re
 from collections.abc import Container
+from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from hmmtag.corpus.lexicons.small_tables import LATEST_HEADER, cells_of, lines_of
+from hmmtag.corpus.lexicons.small_tables import MOST_LINES_JUDGED, lines_of
 from hmmtag.corpus.tables import headings
-from hmmtag.corpus.tables.sketch import unquoted
+from hmmtag.corpus.tables.sketch import Row, Sample, best, cells_of, filled, unquoted
 from hmmtag.errors import InputError, quoted
 
 _OWN_HEADINGS = "term", "terms"
 _TERM_HEADINGS = (*_OWN_HEADINGS, "phrase", "phrases", *headings.WORDS)
 _LEMMA_HEADINGS = "lemma", "lemmas"
 _BLANK = "_"
-_MOST_LINES_JUDGED = 1000
 _LAYOUT = "write the term, its tag and its lemma, or name the columns in a header: term, tag, lemma"
 
-Rows = list[tuple[int, list[str]]]  # Each with the number of its line.
 Columns = tuple[int | None, ...]  # Of the term, the tag and the lemma.
 
 
@@ -28,13 +27,48 @@ class Term(NamedTuple):
     line: int | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class _TermSample(Sample):
+    tags: Container[str]
+    lines: list[str]  # The first that are not blank.
+
+    def known_headings(self, index: int) -> int:
+        return bool(_columns(self.rows[index]))
+
+    def may_be_title(self, index: int) -> bool:
+        row = self.rows[index]
+        is_header = len(filled(row)) > 1 and _columns(row)
+        return not (is_header or self._has_tag(row))
+
+    def _has_tag(self, row: Row) -> bool:
+        return any(cell in self.tags for cell in row[1:])
+
+    @property
+    def votes(self) -> int:
+        if self.separator == "\t":  # A stray tab does not outvote a file of commas.
+            return 2 * len(self.rows)
+        if sure := sum(row[1:2] == [""] or self._has_tag(row) for row in self.rows):
+            return sure
+        # Its tags may all be misspelt, or another model's.
+        tag = rf"{self.separator}[A-Za-z$]+({self.separator}|$)"
+        likely = sum(bool(re.search(tag, line)) for line in self.lines)
+        return likely if 2 * likely > len(self.lines) else 0
+
+
 def read_terms(path: str, tags: Container[str], encoding: str | None = None) -> list[Term]:
     """The model's `tags` tell a comma between cells from one inside a term."""
     rows = _rows([line.strip(" ") for line in lines_of(path, encoding)], tags)
-    below, columns = _header(rows)
+    numbers = list(rows)
+    sample = _TermSample(list(rows.values())[:MOST_LINES_JUDGED], tags=tags, lines=[]).headed()
+    columns, top = _columns(sample.header), sample.title_rows
+    # Right below another word, or far down, a lone `term` is one more of the list.
+    if top and len(filled(sample.header)) == 1 and (top > 2 or numbers[top] - 1 in rows):
+        columns = None
 
     terms = []
-    for line, cells in rows[below:]:
+    for line, cells in islice(rows.items(), top + 1 if columns else 0, None):
+        if cells == sample.header and len(filled(cells)) > 1:  # Where files were joined.
+            continue
         text, tag, lemma = (
             cells[i] if i is not None and i < len(cells) else "" for i in columns or (0, 1, 2)
         )
@@ -50,49 +84,26 @@ def read_terms(path: str, tags: Container[str], encoding: str | None = None) -> 
     return terms
 
 
-def _rows(lines: list[str], tags: Container[str]) -> Rows:
-    """Those that are not empty."""
-    filled = [(number, line) for number, line in enumerate(lines, 1) if line.strip()]
-    texts = [line for _, line in filled]
-    if separator := _separator_of(texts, tags):
-        cells = [_cells(line, separator) for line in texts]
+def _rows(lines: list[str], tags: Container[str]) -> dict[int, Row]:
+    """Those that are not empty, by their lines. In a plain list, `1,000` is a term."""
+    texts = [line for line in lines if line.strip()]
+
+    def split(separator: str) -> Sample:
+        having = islice((line for line in texts if separator in line), MOST_LINES_JUDGED)
+        rows = [cells_of(line, separator) for line in having]
+        return _TermSample(rows, separator, tags=tags, lines=texts[:MOST_LINES_JUDGED])
+
+    sample = best(map(split, "\t,;"))
+    if len(sample.header) > 1 or sample.votes:
+        cells = ([cell.strip() for cell in cells_of(line, sample.separator)] for line in lines)
     elif _ends_in_tags(texts, tags):
-        cells = [[unquoted(x) for x in line.rsplit(maxsplit=1)] for line in texts]
+        cells = ([unquoted(cell) for cell in line.rsplit(maxsplit=1)] for line in lines)
     else:
-        cells = [[unquoted(line)] for line in texts]
-    rows = [(number, row) for (number, _), row in zip(filled, cells, strict=True) if any(row)]
+        cells = ([unquoted(line)] if line.strip() else [] for line in lines)
+    rows = {number: row for number, row in enumerate(cells, 1) if any(row)}
 
-    margin = min((next(i for i, x in enumerate(row) if x) for _, row in rows), default=0)
-    return [(number, row[margin:]) for number, row in rows] if margin else rows
-
-
-def _cells(line: str, separator: str) -> list[str]:
-    """Unlike in a lexicon, spaces part nothing."""
-    if separator == "\t":
-        return [unquoted(cell.strip()).strip() for cell in line.split("\t")]
-    return [cell.strip() for cell in cells_of(line, separator)]
-
-
-def _separator_of(lines: list[str], tags: Container[str]) -> str | None:
-    """None for a plain list, where `Washington, D.C.` and `1,000` are terms."""
-
-    def votes(separator: str) -> int:
-        having = (line for line in lines if separator in line)
-        rows = [_cells(line, separator) for line in islice(having, _MOST_LINES_JUDGED)]
-        rows = [row for row in rows if len(row) > 1]
-        if any(map(_columns, rows[:LATEST_HEADER])):
-            return len(lines) + 1
-        if sure := sum(row[1] in tags or not row[1] for row in rows):
-            return sure
-        # Its tags may all be misspelt, or another model's.
-        sample = lines[:_MOST_LINES_JUDGED]
-        likely = sum(bool(re.search(rf"{separator}[A-Za-z$]+({separator}|$)", x)) for x in sample)
-        return likely if 2 * likely > len(sample) else 0
-
-    counts = {separator: votes(separator) for separator in ",;"}
-    if tabbed := sum("\t" in line for line in lines):
-        counts = {"\t": 2 * tabbed} | counts  # A stray tab does not outvote a file of commas.
-    return max(counts, key=counts.__getitem__) if any(counts.values()) else None
+    margin = min((row.index(next(filter(None, row))) for row in rows.values()), default=0)
+    return {number: row[margin:] for number, row in rows.items()} if margin else rows
 
 
 def _ends_in_tags(lines: list[str], tags: Container[str]) -> bool:
@@ -106,7 +117,7 @@ def _ends_in_tags(lines: list[str], tags: Container[str]) -> bool:
 def _columns(cells: list[str]) -> Columns | None:
     """None unless they are a header."""
     term, tag, lemma = (
-        next(iter(headings.columns_called(names, cells)), None)
+        headings.column_called(names, cells)
         for names in (_TERM_HEADINGS, headings.TAGS, _LEMMA_HEADINGS)
     )
     if term is None:  # The terms may go by any name, beside a heading that is sure.
@@ -117,15 +128,3 @@ def _columns(cells: list[str]) -> Columns | None:
         is_own = headings.plain(cells[term]) in _OWN_HEADINGS
         return (term, None, None) if is_own and not any(map(str.isupper, cells[1:])) else None
     return term, tag, lemma
-
-
-def _header(rows: Rows) -> tuple[int, Columns | None]:
-    """How many rows are titles and the header, and what it says."""
-    for place, (line, cells) in enumerate(rows[:LATEST_HEADER]):
-        is_alone = sum(map(bool, cells)) == 1
-        # Right below another word, `term` is one more of the list.
-        is_listed = is_alone and place > 0 and rows[place - 1][0] == line - 1
-        if not is_listed and (columns := _columns(cells)):
-            # Above a lone `term` there may be terms, which must not be lost.
-            return (0, None) if is_alone and place > 2 else (place + 1, columns)
-    return 0, None

@@ -1,1 +1,1 @@
-"""What the formats with a word on each row share: finding their columns and their sentences."""
+"""Delimited tables: their one reader, and what the formats with a word on each row share."""

@@ -6,7 +6,14 @@ from typing import NamedTuple
 
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.corpus.parsing.columns import PROBABILITY
-from hmmtag.corpus.parsing.evidence import Verdict, are_spans, are_tags, known_tags, values_recur
+from hmmtag.corpus.parsing.evidence import (
+    Pairs,
+    Verdict,
+    are_spans,
+    are_tags,
+    known_tags,
+    values_recur,
+)
 from hmmtag.corpus.parsing.places import required, tag_places
 from hmmtag.corpus.tables import headings
 from hmmtag.corpus.tables.sketch import PLACEHOLDERS, Sketch
@@ -53,11 +60,10 @@ def _column(option: str, value: str, header: list[str]) -> int:
 
 def _by_header(sketch: Sketch, options: ReadOptions) -> Places:
     header = sketch.header
+    candidates = headings.columns_called(headings.WORDS, header) or headings.only_unknown(header)
     if options.word:
         word = _column("word", options.word, header)
-    elif candidates := headings.columns_called(headings.WORDS, header) or headings.only_unknown(
-        header
-    ):
+    elif candidates:
         word = candidates[0]
     else:
         raise OptionError(
@@ -150,10 +156,10 @@ def _usual_columns(sketch: Sketch, is_2012: bool) -> tuple[int, int, Mapping[str
     return (1, 3, _CONLL_X, None) if width >= CONLL_X_WIDTH else (1, 2, {}, None)
 
 
-def weigh(sketch: Sketch, places: Places, options: ReadOptions) -> Verdict:
+def weigh(sketch: Sketch, places: Places) -> Verdict:
     """Whether the tags' column holds tags, by its values and by the rest of the table."""
     pairs = sketch.pairs(places.word, places.tags[0])
-    verdict = are_tags(pairs, options)
+    verdict = are_tags(pairs, sketch.head.options)
     if verdict != Verdict.MAYBE or len(pairs) < 2:
         return verdict
 
@@ -168,49 +174,45 @@ def weigh(sketch: Sketch, places: Places, options: ReadOptions) -> Verdict:
     return Verdict.YES if is_sure else verdict
 
 
-def refuse_other_orders(sketch: Sketch, places: Places, options: ReadOptions) -> None:
-    """Where the usual columns would give nonsense, stop rather than guess."""
-    word, tag = places.word, places.tags[0]
-    if sketch.width > max(word, tag) + 1 and sketch.repeats_words(word, tag):
-        problem = f"column {tag + 1} repeats the words, so it may hold lemmas and not tags"
-        raise InputError(problem, f"say where the tags are: --tag {tag + 2}, or --tag {tag + 1}")
-    if options.word is None and are_swapped(sketch, places):
-        problem = f"column {word + 1} looks like tags, and column {tag + 1} like words"
-        raise InputError(problem, f"say which is which: --word {tag + 1} --tag {word + 1}")
-
-
-def are_swapped(sketch: Sketch, places: Places) -> bool:
-    pairs = sketch.pairs(places.word, places.tags[0])
+def are_swapped(pairs: Pairs) -> bool:
     words, tags = ([pair[side] for pair in pairs] for side in (0, 1))
-    has_no_small_letter = all(text == text.upper() for text in words) and "".join(words).isupper()
     is_varied = len(set(tags)) > len(set(words)) and sum(map(str.islower, tags)) > len(tags) / 2
-    return has_no_small_letter and is_varied
+    return all(word == word.upper() for word in words) and "".join(words).isupper() and is_varied
 
 
-def refuse_to_overwrite(sketch: Sketch, places: Places, options: ReadOptions) -> None:
-    """An extension says that a file has columns, but not that the second holds tags."""
-    values = [value for _, value in sketch.pairs(places.word, places.tags[0])]
-    verdict = weigh(sketch, places, options)
-    are_brief = all(len(value) <= 2 for value in values) and not are_spans(values)
-    if not values or verdict == Verdict.YES or (verdict == Verdict.MAYBE and are_brief):
-        return
-    column = places.tags[0] + 1
-    problem = f"column {column} ({listed(dict.fromkeys(values), 3)}) may not hold tags"
-    remedy = f"--tag {column} overwrites it, --tag {sketch.width + 1} adds a column"
-    raise InputError(problem, f"{remedy}, and --from text reads the file as prose")
+def check_words(sketch: Sketch, word: int) -> None:
+    """Refuse a column that holds something else."""
+    cells, options = sketch.column(word), sketch.head.options
+    if options.format is None and 2 * sum(len(cell.split()) > 3 for cell in cells) > len(cells):
+        problem = f"column {word + 1} holds whole sentences, and not a word on each row"
+        raise InputError(problem, "name another with --word, or save this one alone as text")
 
-
-def refuse_numbers_as_words(sketch: Sketch, places: Places) -> None:
-    """As under headings that we do not know, where the first column counts something."""
-    are_numbers = [cell.isdecimal() for cell in sketch.column(places.word)]
-    if sketch.width > 2 and len(are_numbers) > 3 and all(are_numbers[1:]) and not are_numbers[0]:
-        problem = f"column {places.word + 1} holds numbers, and not words"
+    # Under headings that we do not know, the first column may count something.
+    is_guessed = options.expects_prose and not (options.word or sketch.header)
+    has_heading = sketch.width > 2 and len(cells) > 3 and not cells[0].isdecimal()
+    if is_guessed and has_heading and all(map(str.isdecimal, cells[1:])):
+        problem = f"column {word + 1} holds numbers, and not words"
         remedy = "say where things are with --word, --tag and --sentence, by number or by heading"
         raise InputError(problem, f"{remedy}; the first row has {listed(sketch.rows[0])}")
 
 
-def refuse_sentences_as_words(sketch: Sketch, places: Places) -> None:
-    cells = sketch.column(places.word)
-    if 2 * sum(len(cell.split()) > 3 for cell in cells) > len(cells):
-        problem = f"column {places.word + 1} holds whole sentences, and not a word on each row"
-        raise InputError(problem, "name another with --word, or save this one alone as text")
+def check_guessed_tags(sketch: Sketch, places: Places, is_at_risk: bool) -> None:
+    """Where the usual columns would give nonsense or lose cells, stop rather than guess."""
+    word, tag = places.word, places.tags[0]
+    pairs, number = sketch.pairs(word, tag), tag + 1
+    if not places.named.keys() & NAMED_COLUMNS and places.fields[0][0].isalpha():
+        if sketch.width > max(word, tag) + 1 and sketch.repeats_words(word, tag):
+            problem = f"column {number} repeats the words, so it may hold lemmas and not tags"
+            raise InputError(problem, f"say where the tags are: --tag {tag + 2}, or --tag {number}")
+        if sketch.head.options.word is None and are_swapped(pairs):
+            problem = f"column {word + 1} looks like tags, and column {number} like words"
+            raise InputError(problem, f"say which is which: --word {number} --tag {word + 1}")
+
+    # An extension says that a file has columns, but not that the second holds tags.
+    values = [value for _, value in pairs]
+    are_brief = all(len(value) <= 2 for value in values) and not are_spans(values)
+    enough = Verdict.MAYBE if are_brief else Verdict.YES
+    if is_at_risk and values and weigh(sketch, places) < enough:
+        problem = f"column {number} ({listed(dict.fromkeys(values), 3)}) may not hold tags"
+        remedy = f"--tag {number} overwrites it, --tag {sketch.width + 1} adds a column"
+        raise InputError(problem, f"{remedy}, and --from text reads the file as prose")

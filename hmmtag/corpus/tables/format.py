@@ -1,32 +1,105 @@
 """The base of the formats with a word on each row."""
 
+import re
 from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from hmmtag.corpus.options import NAMED_COLUMNS
-from hmmtag.corpus.parsing import cutting
+from hmmtag.corpus.parsing import cutting, stops
 from hmmtag.corpus.parsing.columns import text_columns
-from hmmtag.corpus.parsing.evidence import Verdict
+from hmmtag.corpus.parsing.evidence import STOPS, Verdict
 from hmmtag.corpus.parsing.format import Block, Format, Layout, rows_of
-from hmmtag.corpus.parsing.head import Head
+from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
 from hmmtag.corpus.parsing.rows import Rows, tags_in
-from hmmtag.corpus.tables import columns as judging
-from hmmtag.corpus.tables.columns import Places, find_places
-from hmmtag.corpus.tables.quotes import in_quotes, without_quotes
-from hmmtag.corpus.tables.sentences import Breaks
-from hmmtag.corpus.tables.sketch import PLACEHOLDERS, Sketch
+from hmmtag.corpus.tables import headings
+from hmmtag.corpus.tables.columns import (
+    LEAST_KNOWN,
+    Places,
+    are_swapped,
+    check_guessed_tags,
+    check_words,
+    find_places,
+    replaceable_tags,
+    weigh,
+)
+from hmmtag.corpus.tables.sketch import PLACEHOLDERS, Sketch, unquoted
 from hmmtag.errors import OptionError
 from hmmtag.kernels.arrays import Flags
 from hmmtag.kernels.text.strings import Strings, join_rows
+from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.text.batch import NO_TAG, Batch, Passage
-from hmmtag.text.strings import Edit, distinct, or_else, repeated, splice_unordered
+from hmmtag.text.strings import (
+    Edit,
+    distinct,
+    having,
+    map_where,
+    or_else,
+    repeated,
+    splice_unordered,
+)
 
 DOCUMENT_START = "-DOCSTART-"
 _BESIDE_A_START = ("", "-X-", "O", DOCUMENT_START)
+_LONGEST_SENTENCE = 200  # Rows. With more and no break between them, a file has no breaks.
+_GAP = rb"(?:\n|\r(?!\n))[ \t,;]*+[\r\n]"
+
+
+class Breaks(NamedTuple):
+    """With none of these set, only blank lines and markup part sentences."""
+
+    ids: tuple[int, ...] = ()  # Columns in which a new value opens a sentence.
+    counter: int | None = None  # A column whose count starts again in each.
+    at_stops: bool = False
+
+    @staticmethod
+    def of(sketch: Sketch, places: Places, marks_sentences: bool) -> "Breaks":
+        if places.sentence is not None:
+            documents = headings.columns_called(headings.DOCUMENTS, sketch.header)
+            return Breaks((places.sentence, *documents[:1]))
+        if sketch.has_gaps or marks_sentences:
+            return Breaks()
+
+        counters = headings.columns_called(headings.COUNTERS, sketch.header)
+        for column in counters if sketch.header else range(places.word):
+            numbers = sketch.column(column)
+            if sketch.counts_words(column) and len(set(numbers)) < len(numbers):
+                return Breaks(counter=column)
+        return Breaks(at_stops=_has_only_stops(sketch, places))
+
+    def opening_rows(self, rows: Rows, words: Strings, tags: Strings) -> Flags:
+        opens = rows.after_break.copy()
+        for column in self.ids:
+            cells = rows.column(column)
+            ids = Vocabulary().add(cells)
+            opens |= (np.diff(ids, prepend=-1) != 0) & (cells.sizes > 0) & ~cells.equals(b'""')
+        if self.counter is not None:
+            opens |= np.diff(rows.column(self.counter).integers(), prepend=0) <= 0
+        if self.at_stops:
+            opens |= stops.after_stops(words, tags)
+        return opens
+
+    def describe(self) -> str:
+        if self.ids:
+            return f"sentences by column {self.ids[0] + 1}"
+        return stops.DESCRIPTION if self.at_stops else ""
+
+
+def _has_only_stops(sketch: Sketch, places: Places) -> bool:
+    head = sketch.head
+    if stops.STOP_TAG in sketch.column(places.tags[0]):
+        return True
+    start = head.data[: 2 * HEAD_BYTES].strip()
+    if re.search(_GAP, start):
+        return False
+    if len(start.splitlines()) > _LONGEST_SENTENCE:
+        return True
+    has_inner_stop = not STOPS.isdisjoint(sketch.column(places.word)[:-1])
+    is_closed = re.search(_GAP, head.data[len(head.data.rstrip()) :])
+    return head.is_whole and has_inner_stop and not is_closed
 
 
 @dataclass(frozen=True)
@@ -91,35 +164,26 @@ class Table(Format):
         except OptionError:  # Which `layout` will raise, if the usual columns show a table.
             places = table.places_in(sketch, replace(head, options=replace(head.options, tag=None)))
 
-        options, word = head.options, places.word
-        if judging.are_swapped(sketch, places):
-            places = places._replace(word=places.tags[0], tags=(word,))
-        elif sketch.repeats_words(word, places.tags[0]):
-            places = places._replace(tags=(places.tags[0] + 1,))
-        return judging.weigh(sketch, places, options)
+        word, tag = places.word, places.tags[0]
+        if are_swapped(sketch.pairs(word, tag)):
+            places = places._replace(word=tag, tags=(word,))
+        elif sketch.repeats_words(word, tag):
+            places = places._replace(tags=(tag + 1,))
+        return weigh(sketch, places)
 
     def layout(self, head: Head) -> Layout:
         options = head.options
         table, sketch = self.sketched(head)
         places = table.places_in(sketch, head)
-        if options.format is None:
-            judging.refuse_sentences_as_words(sketch, places)
-        if options.expects_prose and not (options.word or sketch.header):
-            judging.refuse_numbers_as_words(sketch, places)
-        if (
-            places.is_guessed
-            and not places.named.keys() & NAMED_COLUMNS
-            and places.fields[0][0].isalpha()
-        ):
-            judging.refuse_other_orders(sketch, places, options)
+        check_words(sketch, places.word)
         # No cell is lost if the tags are held or go elsewhere. A doubtful CSV may hold no words.
         is_spared = options.expects_tags or options.to not in (None, self.name)
         is_safe = options.format or options.names_columns or (is_spared and not table.is_quoted)
-        if places.is_guessed and options.retags and not is_safe:
-            judging.refuse_to_overwrite(sketch, places, options)
+        if places.is_guessed:
+            check_guessed_tags(sketch, places, options.retags and not is_safe)
 
-        breaks = Breaks.of(sketch, places, head, table.marks_sentences(head))
-        header, titles = tuple(sketch.header), sketch.title_rows
+        breaks = Breaks.of(sketch, places, table.marks_sentences(head))
+        header = tuple(sketch.header)
         heading = (*header, *places.new_headings)[places.tags[0] :][:1]
         is_unvouched = bool(header) and not {x.lower() for x in heading} & NAMED_COLUMNS.keys()
         table = replace(
@@ -127,9 +191,9 @@ class Table(Format):
             places=places,
             breaks=breaks,
             header=header,
-            title_rows=titles,
+            title_rows=sketch.title_rows,
             first_line=head.line,
-            replaceable=judging.replaceable_tags(options) if is_unvouched else frozenset(),
+            replaceable=replaceable_tags(options) if is_unvouched else frozenset(),
         )
         hint = f"read as {table.describe()}" if breaks.at_stops else ""
         return Layout(table, places.fields, hint=hint)
@@ -165,7 +229,10 @@ class Table(Format):
         return cutting.line_end(data[: rows.lines.starts[opening[-1]] + 1], 0)
 
     def cell(self, rows: Rows, column: int) -> Strings:
-        return without_quotes(rows.column(column)) if self.is_quoted else rows.column(column)
+        return self.as_values(rows.column(column))
+
+    def as_values(self, cells: Strings) -> Strings:
+        return _without_quotes(cells) if self.is_quoted else cells
 
     def _header_rows(self, rows: Rows) -> Flags:
         """The header comes again wherever files were joined."""
@@ -199,11 +266,11 @@ class Table(Format):
     def parse(self, block: Block) -> Batch:
         rows = self.word_rows(self.scanned(block))
         self.check_rows(rows)
-        words, slots = self.cell(rows, self.places.word), self.tag_slots(rows)
+        words = self.cell(rows, self.places.word)
         rows.refuse(
             words.sizes == 0, "this row has no word", "fill it in, or check --word and --from"
         )
-        tags = tuple(tags_in(without_quotes(x) if self.is_quoted else x) for x in slots)
+        tags = tuple(tags_in(self.as_values(x)) for x in self.tag_slots(rows))
         bounds = np.append(np.flatnonzero(self._opening_rows(rows)), len(rows))
         return block.batch(words, bounds, tags, rows.lines.starts, rows=rows)
 
@@ -212,11 +279,9 @@ class Table(Format):
         return {name: self.cell(rows, column) for name, column in self.places.named.items()}
 
     def field_names(self) -> tuple[str, ...] | None:
-        names = {
-            column: name for name, column in self.places.named.items() if name in NAMED_COLUMNS
-        }
-        are_named = all(column in names for column in self.places.tags)
-        return tuple(names[column] for column in self.places.tags) if are_named else None
+        names = {column: name for name, column in self.places.named.items()}
+        fields = tuple(names.get(column, "") for column in self.places.tags)
+        return fields if set(fields) <= NAMED_COLUMNS.keys() else None
 
     # Rewriting
 
@@ -269,7 +334,7 @@ class Table(Format):
         values, which = distinct(self.cell(rows, column))
         is_strange = np.array([x not in self.replaceable for x in values], np.bool_)[which]
         is_filled = np.array([x not in PLACEHOLDERS for x in values], np.bool_)[which]
-        if is_strange.sum() > (1 - judging.LEAST_KNOWN) * is_filled.sum():
+        if is_strange.sum() > (1 - LEAST_KNOWN) * is_filled.sum():
             problem = f"column {column + 1} holds something other than a tag here"
             remedy = f"--tag {column + 1} overwrites it, and --tag with a new name adds a column"
             rows.refuse(is_strange, problem, remedy)
@@ -300,3 +365,19 @@ def _removal(rows: Rows, column: int) -> Edit:
     """A cell goes with the separator before it."""
     span = Strings(rows.cells.data, rows.column(column - 1).ends, rows.column(column).ends)
     return span, repeated(b"", rows.widths)
+
+
+def _without_quotes(cells: Strings) -> Strings:
+    is_quoted = cells.startswith(b'"') & (cells.sizes > 1)
+    if not is_quoted.any():
+        return cells
+    is_quoted &= cells.rfind(ord('"')) == cells.ends - 1
+    inner = Strings(cells.data, cells.starts + is_quoted, cells.ends - is_quoted)
+    # Few hold a mark of their own, which is doubled.
+    return map_where(inner, is_quoted & having(inner, b'"'), lambda text: unquoted(f'"{text}"'))
+
+
+def in_quotes(values: Strings, separator: str, always: bool = False) -> Strings:
+    """Those that need them."""
+    needs_them = having(values, f'"{separator}\r\n'.encode()) | always
+    return map_where(values, needs_them, lambda text: '"' + text.replace('"', '""') + '"')

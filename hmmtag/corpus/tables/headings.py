@@ -1,7 +1,9 @@
-"""What people call the columns of a table of words."""
+"""What people call the columns of a table."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+
+from hmmtag.corpus.parsing.places import spelt_as
 
 FOREIGN_WORDS = tuple("mot forme wort wortform palabra forma parola palavra woord слово".split())
 WORDS = ("word", "words", "token", "tokens", "form", "wordform", "text", *FOREIGN_WORDS)
@@ -23,6 +25,14 @@ FOREIGN_SENTENCES = ("phrase", "satz", "frase", "oración", "zin", "предло
 DOCUMENTS = ("docid", "documentid", "doc", "document", "textid", "file", "filename")
 COUNTERS = ("tokenid", "wordid", "id", "idx", "index", "position", "n")
 OTHERS = ("lemma", "feats", "head", "deprel", "misc", "chunk", "ner", "confidence")
+BESIDE_WORDS = (*TAGS, *SENTENCES, *DOCUMENTS, *COUNTERS, *OTHERS)
+
+# In a table of documents.
+TEXTS = tuple(
+    "text review body content comment message answer response tweet post document description "
+    "abstract feedback transcript reviewtext fulltext texts reviews comments".split()
+)
+IDS = ("docid", "id")
 
 
 def plain(heading: str) -> str:
@@ -36,16 +46,23 @@ def columns_called(names: Sequence[str], header: Sequence[str]) -> list[int]:
     return [headings.index(name) for name in names if name in headings]
 
 
+def column_called(names: Sequence[str], header: Sequence[str]) -> int | None:
+    return next(iter(columns_called(names, header)), None)
+
+
+def asked_for(values: Iterable[str | None], row: Sequence[str]) -> int:
+    """How many of these options' values name a cell of the row."""
+    return sum(bool(spelt_as(value, row)) for value in values if value and not value.isdigit())
+
+
 def sentence_column(header: Sequence[str]) -> int | None:
     names = SENTENCES + FOREIGN_SENTENCES * bool(columns_called(FOREIGN_WORDS, header))
-    return next(iter(columns_called(names, header)), None)
+    return column_called(names, header)
 
 
 def is_header(row: Sequence[str]) -> bool:
     """Whether it names a column of words, and some other column that such tables have."""
-    if len(row) < 2 or not columns_called(WORDS, row):
-        return False
-    return bool(columns_called((*TAGS, *SENTENCES, *DOCUMENTS, *COUNTERS, *OTHERS), row))
+    return bool(columns_called(WORDS, row) and columns_called(BESIDE_WORDS, row))
 
 
 def names_tags(row: Sequence[str]) -> bool:
@@ -55,6 +72,5 @@ def names_tags(row: Sequence[str]) -> bool:
 
 def only_unknown(header: Sequence[str]) -> list[int]:
     """The column that is left for the words, if there is just one."""
-    known = {"", *TAGS, *SENTENCES, *DOCUMENTS, *COUNTERS, *OTHERS}
-    unknown = [column for column, heading in enumerate(header) if plain(heading) not in known]
+    unknown = [i for i, heading in enumerate(header) if plain(heading) not in ("", *BESIDE_WORDS)]
     return unknown if len(unknown) == 1 else []
