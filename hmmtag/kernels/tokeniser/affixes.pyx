@@ -7,11 +7,12 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.string cimport memcpy
 
-from hmmtag.kernels.linear.classifier cimport Classifier, Features, note
+from hmmtag.kernels.linear.classifier cimport Classifier, Features
 from hmmtag.kernels.tokeniser.multiword cimport (
     LONGEST_TOKEN, SETTLED, WHOLE_ANYWHERE, WHOLE_HERE, Expander, Letters, Place, Token,
     add_letters, band, grouped, hash_between, with_letter,
 )
+from hmmtag.kernels.tokeniser.templates cimport note1, note2, note3
 from hmmtag.kernels.tokeniser.wordlist cimport Entry, WordList, look_up
 from hmmtag.kernels.tables.index cimport Index, find_key, mix
 from hmmtag.kernels.tables.memory cimport Buffer, extend
@@ -223,16 +224,16 @@ cdef class AffixRanker(Expander):
         cdef uint64_t share = <uint64_t>(4 * seen / token.sightings + 1.5) if is_known else 0
 
         out.count = 0
-        note(out, mix(mix(1, sides > 0), mix(share + 8 * (seen > 0), band(token.sightings))))
-        note(out, mix(mix(2, sides), mix(often, is_known)))
-        note(out, mix(mix(3, sides), mix(often > 0, length)))
-        note(out, mix(mix(4, stem), unknown_letters))
-        note(out, mix(mix(5, sides), entry.tag))
+        note3(out, 1, sides > 0, share + 8 * (seen > 0), band(token.sightings))
+        note3(out, 2, sides, often, is_known)
+        note3(out, 3, sides, often > 0, length)
+        note2(out, 4, stem, unknown_letters)
+        note2(out, 5, sides, entry.tag)
         if token.record >= 0:
-            note(out, mix(mix(6, reading.analysis), token.hash))
+            note2(out, 6, reading.analysis, token.hash)
         if self.accents.count > 1:
-            note(out, mix(mix(7, reading.accent > 0), mix(sides, often > 0)))
-            note(out, mix(mix(8, reading.accent), hash_between(&host, host.count - 2, host.count)))
+            note3(out, 7, reading.accent > 0, sides, often > 0)
+            note2(out, 8, reading.accent, hash_between(&host, host.count - 2, host.count))
         if self.prefixes.count > 1:
             self.describe_prefix(token, reading, &host, entry, out)
         else:
@@ -245,11 +246,11 @@ cdef class AffixRanker(Expander):
     ) noexcept nogil:
         """Whether it looks like a word. Where there are prefixes, their features say that."""
         cdef Py_ssize_t k
-        note(out, mix(110, entry.tag))
+        note1(out, 110, entry.tag)
         if entry.count:
-            note(out, mix(111, hash_between(host, 0, host.count)))
+            note1(out, 111, hash_between(host, 0, host.count))
         for k in range(1, 4):
-            note(out, mix(111 + k, hash_between(host, host.count - k, host.count)))
+            note1(out, 111 + k, hash_between(host, host.count - k, host.count))
 
     cdef void describe_prefix(
         self, const Token* token, Reading reading, const Letters* host, const Entry* entry,
@@ -261,24 +262,24 @@ cdef class AffixRanker(Expander):
         cdef uint64_t start = hash_between(host, 0, 1)
         cdef uint64_t end = hash_between(host, host.count - 2, host.count)
         cdef Py_ssize_t k
-        note(out, mix(10, prefix))
-        note(out, mix(mix(11, band(self.prefixes.tokens[prefix] / 2)), is_known))
-        note(out, mix(mix(12, word), entry.tag))
-        note(out, mix(mix(13, word), mix(length, is_known)))
-        note(out, mix(mix(14, word), mix(mix(length, start), end)))
-        note(out, mix(mix(15, word), mix(length, start)))
-        note(out, mix(mix(16, word), hash_between(host, host.count - 1, host.count)))
-        note(out, mix(mix(17, word), end))
-        note(out, mix(mix(18, word), token.is_capital))
+        note1(out, 10, prefix)
+        note2(out, 11, band(self.prefixes.tokens[prefix] / 2), is_known)
+        note2(out, 12, word, entry.tag)
+        note3(out, 13, word, length, is_known)
+        note3(out, 14, word, mix(length, start), end)
+        note3(out, 15, word, length, start)
+        note2(out, 16, word, hash_between(host, host.count - 1, host.count))
+        note2(out, 17, word, end)
+        note2(out, 18, word, token.is_capital)
         if is_known:
-            note(out, mix(mix(19, word), hash_between(host, 0, host.count)))
+            note2(out, 19, word, hash_between(host, 0, host.count))
         for k in range(1, 4):
-            note(out, mix(mix(20 + k, word), hash_between(host, 0, k)))
-            note(out, mix(25 + k, hash_between(host, 0, k)))
+            note2(out, 20 + k, word, hash_between(host, 0, k))
+            note1(out, 25 + k, hash_between(host, 0, k))
 
         # Letters that long words seldom have in second or third place may be a prefix's.
-        note(out, mix(mix(30, length), hash_between(host, 1, 2)))
-        note(out, mix(mix(31, length), hash_between(host, 2, 3)))
+        note2(out, 30, length, hash_between(host, 1, 2))
+        note2(out, 31, length, hash_between(host, 2, 3))
 
     cdef void describe_ending(
         self, const Token* token, Reading reading, const Letters* host, const Entry* entry,
@@ -290,26 +291,26 @@ cdef class AffixRanker(Expander):
         cdef Py_ssize_t k, stem = token.letters.count - reading.ending.length
         if not ending:
             return
-        note(out, mix(40, ending))
-        note(out, mix(41, words))
-        note(out, mix(mix(42, ending), band(entry.count)))
-        note(out, mix(mix(43, words), entry.tag))
-        note(out, mix(mix(44, uses), entry.tag))
-        note(out, mix(mix(45, ending), token.is_capital))
-        note(out, mix(mix(46, ending), mix(min(stem, 7), is_known)))
-        note(out, mix(mix(47, min(reading.ending.length, 4)), is_known))
-        note(out, mix(mix(48, words), self.prefixes.nearest[reading.prefix.number]))
+        note1(out, 40, ending)
+        note1(out, 41, words)
+        note2(out, 42, ending, band(entry.count))
+        note2(out, 43, words, entry.tag)
+        note2(out, 44, uses, entry.tag)
+        note2(out, 45, ending, token.is_capital)
+        note3(out, 46, ending, min(stem, 7), is_known)
+        note2(out, 47, min(reading.ending.length, 4), is_known)
+        note2(out, 48, words, self.prefixes.nearest[reading.prefix.number])
 
         # Vowel harmony spells one ending in several ways, which mostly begin alike.
         cdef uint64_t kin = mix(hash_between(&token.letters, stem, stem + 1), reading.ending.length)
-        note(out, mix(mix(100, kin), entry.tag))
-        note(out, mix(mix(101, kin), unknown_letters))
-        note(out, mix(mix(102, kin), hash_between(host, host.count - 1, host.count)))
-        note(out, mix(mix(103, kin), hash_between(host, host.count - 2, host.count)))
+        note2(out, 100, kin, entry.tag)
+        note2(out, 101, kin, unknown_letters)
+        note2(out, 102, kin, hash_between(host, host.count - 1, host.count))
+        note2(out, 103, kin, hash_between(host, host.count - 2, host.count))
         for k in range(1, 5):
-            note(out, mix(mix(50 + k, ending), hash_between(&token.letters, stem - k, stem)))
+            note2(out, 50 + k, ending, hash_between(&token.letters, stem - k, stem))
         for k in range(1, 4):  # Whatever it gives, so that `-lo` teaches `-les` too.
-            note(out, mix(55 + k, hash_between(host, host.count - k, host.count)))
+            note1(out, 55 + k, hash_between(host, host.count - k, host.count))
 
     cdef void read_neighbours(self, Strings tokens, Place place, Neighbour* near) noexcept nogil:
         """The two before the token, and the two after it."""
@@ -337,27 +338,27 @@ cdef class AffixRanker(Expander):
         cdef Py_ssize_t side
         if self.prefixes.count > 1:
             for side in range(1, 3):
-                note(out, mix(mix(60 + side, prefix), near[side].hash))
-                note(out, mix(mix(62 + side, prefix), near[side].tag))
-                note(out, mix(mix(64 + side, prefix), near[side].first_letter))
-            note(out, mix(mix(67, prefix), near[1].last_letter))
-            note(out, mix(mix(68, prefix), mix(near[1].last_two, tag)))
-            note(out, mix(mix(69, prefix > 0), mix(near[1].tag, tag)))
+                note2(out, 60 + side, prefix, near[side].hash)
+                note2(out, 62 + side, prefix, near[side].tag)
+                note2(out, 64 + side, prefix, near[side].first_letter)
+            note2(out, 67, prefix, near[1].last_letter)
+            note3(out, 68, prefix, near[1].last_two, tag)
+            note3(out, 69, prefix > 0, near[1].tag, tag)
         if ending:
             for side in range(4):
-                note(out, mix(mix(70 + side, ending), near[side].tag))
-            note(out, mix(mix(74, near[2].tag), near[3].tag == 0))
+                note2(out, 70 + side, ending, near[side].tag)
+            note2(out, 74, near[2].tag, near[3].tag == 0)
 
         if token.record < 0 or not reading.analysis:
             return
         for side in range(4):
-            note(out, mix(mix(80 + side, own), near[side].hash))
+            note2(out, 80 + side, own, near[side].hash)
         for side in range(1, 3):
-            note(out, mix(mix(84 + side, own), near[side].last_letter))
-            note(out, mix(mix(86 + side, own), near[side].last_two))
-        note(out, mix(mix(90, own), near[1].tag))
-        note(out, mix(mix(91, own), mix(near[0].tag, near[1].tag)))
-        note(out, mix(mix(92, own), mix(near[1].tag, near[2].tag)))
+            note2(out, 84 + side, own, near[side].last_letter)
+            note2(out, 86 + side, own, near[side].last_two)
+        note2(out, 90, own, near[1].tag)
+        note3(out, 91, own, near[0].tag, near[1].tag)
+        note3(out, 92, own, near[1].tag, near[2].tag)
 
     cdef inline double score(self, const Features* features) noexcept nogil:
         cdef double total

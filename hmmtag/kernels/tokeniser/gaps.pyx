@@ -2,9 +2,10 @@
 
 from libc.stdint cimport uint16_t, uint32_t, uint64_t
 
-from hmmtag.kernels.linear.classifier cimport Features, note
+from hmmtag.kernels.linear.classifier cimport Features
 from hmmtag.kernels.tokeniser.atoms cimport IN_WORD, Atom, is_letters, is_wordy, touches
 from hmmtag.kernels.text.characters cimport EDGE, STOP, hash_of, hashed, read_unit
+from hmmtag.kernels.tokeniser.templates cimport note1, note2, note3
 from hmmtag.kernels.tokeniser.wordlist cimport BEGINS_A_WORD, Entry, WordList, look_up
 from hmmtag.kernels.tables.index cimport mix
 from hmmtag.kernels.text.utf8 cimport Text, char_before, part
@@ -64,12 +65,12 @@ cdef void describe_known_words(
     for place in range(3):
         for bit in range(8):
             if seen[place] >> bit & 1:
-                note(out, mix(100 + 8 * place + bit, spaced))
+                note1(out, 100 + 8 * place + bit, spaced)
         seen[place] = (seen[place] | seen[place] >> 4) & 15
-    note(out, mix(mix(130, spaced), seen[0] | seen[1] << 4 | seen[2] << 8))
-    note(out, mix(mix(131, seen[2]), mix(sort(a - 1), sort(a))))
-    note(out, mix(mix(132, seen[2] | seen[1] << 4), form(a - 1)))
-    note(out, mix(mix(133, seen[2] | seen[0] << 4), form(a)))
+    note2(out, 130, spaced, seen[0] | seen[1] << 4 | seen[2] << 8)
+    note3(out, 131, seen[2], sort(a - 1), sort(a))
+    note2(out, 132, seen[2] | seen[1] << 4, form(a - 1))
+    note2(out, 133, seen[2] | seen[0] << 4, form(a))
 
 
 cdef void describe_gap(Atom* a, Text text, WordList words, Features* out) noexcept nogil:
@@ -81,42 +82,42 @@ cdef void describe_gap(Atom* a, Text text, WordList words, Features* out) noexce
     for i in range(5):
         w[i], h[i] = form(a + i - 3), shape(a + i - 3)
 
-    note(out, mix(0, spaced))
-    note(out, mix(1, reason))
-    note(out, mix(mix(2, reason), mix(h[2], h[3])))
+    note1(out, 0, spaced)
+    note1(out, 1, reason)
+    note3(out, 2, reason, h[2], h[3])
     for i in range(5):
-        note(out, mix(mix(10 + i, spaced), w[i]))
+        note2(out, 10 + i, spaced, w[i])
     for i in range(1, 5):
-        note(out, mix(mix(20 + i, spaced), h[i]))
+        note2(out, 20 + i, spaced, h[i])
     for i in range(1, 4):
-        note(out, mix(mix(30 + i, spaced), mix(w[i], w[i + 1])))
-        note(out, mix(mix(40 + i, spaced), mix(h[i], h[i + 1])))
+        note3(out, 30 + i, spaced, w[i], w[i + 1])
+        note3(out, 40 + i, spaced, h[i], h[i + 1])
     for i in range(1, 3):
-        note(out, mix(mix(50 + i, w[i]), mix(w[i + 1], w[i + 2])))
-        note(out, mix(mix(60 + i, h[i]), mix(h[i + 1], h[i + 2])))
-    note(out, mix(mix(70, mix(h[1], h[2])), mix(h[3], h[4])))
-    note(out, mix(mix(71, h[2]), mix(w[3], sort(a))))
-    note(out, mix(mix(72, w[1]), mix(w[2], sort(a))))
-    note(out, mix(mix(73, w[2]), sort(a)))
-    note(out, mix(mix(74, spaced), mix(last_letters(a - 2, 2, text, words), h[2])))
-    note(out, mix(mix(75, last_letters(a - 1, 2, text, words)), sort(a)))
-    note(out, mix(mix(76, w[2]), mix(w[3], sort(a + 1))))
+        note3(out, 50 + i, w[i], w[i + 1], w[i + 2])
+        note3(out, 60 + i, h[i], h[i + 1], h[i + 2])
+    note3(out, 70, mix(h[1], h[2]), h[3], h[4])
+    note3(out, 71, h[2], w[3], sort(a))
+    note3(out, 72, w[1], w[2], sort(a))
+    note2(out, 73, w[2], sort(a))
+    note3(out, 74, spaced, last_letters(a - 2, 2, text, words), h[2])
+    note2(out, 75, last_letters(a - 1, 2, text, words), sort(a))
+    note3(out, 76, w[2], w[3], sort(a + 1))
 
     # A capital says more on a word that is usually without one.
     cdef const Entry* before = look_up(words, (a - 1).hash)
     cdef const Entry* after = look_up(words, a.hash)
     cdef uint64_t lowness = band(after.lower_count) * 8 + band(after.count - after.lower_count)
-    note(out, mix(mix(80, lowness), mix(sort(a), sort(a - 1))))
-    note(out, mix(mix(81, lowness), mix(sort(a), sort(a + 1))))
-    note(out, mix(mix(82, band(before.count)), mix(band(before.lower_count), mix(h[2], sort(a)))))
+    note3(out, 80, lowness, sort(a), sort(a - 1))
+    note3(out, 81, lowness, sort(a), sort(a + 1))
+    note3(out, 82, band(before.count), band(before.lower_count), mix(h[2], sort(a)))
 
     describe_known_words(a, text, words, spaced, out)
     reach(a + 1, text, words)
-    note(out, mix(mix(90, (a - 1).tag << 8 | a.tag), mix(sort(a - 1), sort(a))))
-    note(out, mix(mix(91, (a - 2).tag << 16 | (a - 1).tag << 8 | a.tag), sort(a)))
-    note(out, mix(mix(92, (a - 1).tag << 16 | a.tag << 8 | a[1].tag), sort(a)))
-    note(out, mix(mix(93, a.tag), mix(w[2], sort(a))))
-    note(out, mix(mix(94, (a - 1).tag), mix(w[3], sort(a))))
+    note3(out, 90, (a - 1).tag << 8 | a.tag, sort(a - 1), sort(a))
+    note2(out, 91, (a - 2).tag << 16 | (a - 1).tag << 8 | a.tag, sort(a))
+    note2(out, 92, (a - 1).tag << 16 | a.tag << 8 | a[1].tag, sort(a))
+    note3(out, 93, a.tag, w[2], sort(a))
+    note3(out, 94, (a - 1).tag, w[3], sort(a))
 
 
 cdef void describe_token_end(Atom* a, Text text, WordList words, Features* out) noexcept nogil:
@@ -128,13 +129,13 @@ cdef void describe_token_end(Atom* a, Text text, WordList words, Features* out) 
     cdef uint64_t sign = sort(a), closer = sort(stop) >> 1 if stop.kind == STOP else 0
     cdef uint64_t after = mix(shape(a + 1), touches(a + 2))
     cdef uint64_t before = 256 if (a - 2).kind == STOP or (a - 2).kind == EDGE else (a - 2).tag
-    note(out, mix(mix(140, sign), a[1].tag))
-    note(out, mix(mix(141, sign), mix(after, (a - 1).kind)))
-    note(out, mix(mix(142, sign), mix(after, closer)))
+    note2(out, 140, sign, a[1].tag)
+    note3(out, 141, sign, after, (a - 1).kind)
+    note3(out, 142, sign, after, closer)
 
     # What comes before tells a verb from a compound noun, even in a question.
-    note(out, mix(mix(143, sign), before))
-    note(out, mix(mix(144, sign), mix(before, closer)))
-    note(out, mix(mix(145, sign), mix(before, after)))
-    note(out, mix(mix(146, sign), mix(before, a[1].kind)))
-    note(out, mix(mix(147, sign), mix(before, (a - 1).tag)))
+    note2(out, 143, sign, before)
+    note3(out, 144, sign, before, closer)
+    note3(out, 145, sign, before, after)
+    note3(out, 146, sign, before, a[1].kind)
+    note3(out, 147, sign, before, (a - 1).tag)

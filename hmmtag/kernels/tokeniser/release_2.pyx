@@ -6,12 +6,13 @@ An analysis is a rewrite of the token's ending. Each that fits is judged on its 
 cimport cython
 from libc.stdint cimport int32_t, uint64_t
 
-from hmmtag.kernels.linear.classifier cimport Classifier, Features, note
+from hmmtag.kernels.linear.classifier cimport Classifier, Features
 from hmmtag.kernels.text.characters cimport hash_of, hashed, read_unit
 from hmmtag.kernels.tokeniser.multiword cimport (
     LONGEST_TOKEN, SETTLED, WHOLE_ANYWHERE, WHOLE_HERE, Expander, Place, Token, band, grouped,
     hash_between,
 )
+from hmmtag.kernels.tokeniser.templates cimport note1, note2, note3
 from hmmtag.kernels.tokeniser.wordlist cimport Entry, WordList, look_up
 from hmmtag.kernels.tables.index cimport Index, find_key, mix
 from hmmtag.kernels.tables.sparse cimport Sparse
@@ -64,18 +65,18 @@ cdef class EndingJudge(Expander):
         cdef uint64_t share = <uint64_t>(4 * seen / token.sightings + 1.5) if is_known else 0
 
         out.count = 0
-        note(out, mix(1, r))
-        note(out, mix(mix(2, share), band(token.sightings)))
-        note(out, mix(mix(3, hosting), is_known))
-        note(out, mix(mix(4, r), hosting))
-        note(out, mix(mix(5, r), token.hash))
-        note(out, mix(mix(6, min(token.letters.count - stem, 4)), is_known))
-        note(out, mix(mix(7, r), token.is_capital))
-        note(out, mix(mix(8, r), host.tag))
-        note(out, mix(mix(9, host.tag), band(self.uses[rewrite] / 3)))
-        note(out, mix(mix(10, r), mix(min(stem, 7), is_known)))
+        note1(out, 1, r)
+        note2(out, 2, share, band(token.sightings))
+        note2(out, 3, hosting, is_known)
+        note2(out, 4, r, hosting)
+        note2(out, 5, r, token.hash)
+        note2(out, 6, min(token.letters.count - stem, 4), is_known)
+        note2(out, 7, r, token.is_capital)
+        note2(out, 8, r, host.tag)
+        note2(out, 9, host.tag, band(self.uses[rewrite] / 3))
+        note3(out, 10, r, min(stem, 7), is_known)
         for k in range(1, 5):
-            note(out, mix(mix(10 + k, r), hash_between(&token.letters, stem - k, stem)))
+            note2(out, 10 + k, r, hash_between(&token.letters, stem - k, stem))
         return True
 
     cdef void describe_neighbours(
@@ -92,24 +93,24 @@ cdef class EndingJudge(Expander):
             if side == 2:
                 continue
             if not first <= i + side - 2 < end:
-                note(out, mix(20 + side, own))
-                note(out, mix(30 + side, rewrite))
+                note1(out, 20 + side, own)
+                note1(out, 30 + side, rewrite)
                 continue
             text = text_at(tokens, i + side - 2)
             text.size = min(text.size, 4 * LONGEST_TOKEN)
             key = hash_of(self.words.table, text)
             tags[side] = 1 + look_up(self.words, key).tag
-            note(out, mix(mix(20 + side, own), key))
-            note(out, mix(mix(30 + side, rewrite), tags[side]))
+            note2(out, 20 + side, own, key)
+            note2(out, 30 + side, rewrite, tags[side])
             at = text.size
             for _ in range(3 if side % 2 else 0):
                 at = char_before(text, at) if at else 0
                 key = hash_of(self.words.table, part(text, at, text.size))
-                note(out, mix(mix(40 + side, own), key))
-        note(out, mix(mix(50, own), tags[1]))
-        note(out, mix(mix(51, own), mix(tags[0], tags[1])))
-        note(out, mix(mix(52, own), mix(tags[1], tags[3])))
-        note(out, mix(mix(53, tags[3]), tags[4] == 0))
+                note2(out, 40 + side, own, key)
+        note2(out, 50, own, tags[1])
+        note3(out, 51, own, tags[0], tags[1])
+        note3(out, 52, own, tags[1], tags[3])
+        note2(out, 53, tags[3], tags[4] == 0)
 
     cdef int32_t choose(self, const Token* token, Strings tokens, Place place) except -3 nogil:
         cdef Py_ssize_t k, stem, length = token.letters.count

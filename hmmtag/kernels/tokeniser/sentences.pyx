@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint64_t
 
-from hmmtag.kernels.linear.classifier cimport Features, note
+from hmmtag.kernels.linear.classifier cimport Features
 from hmmtag.kernels.tokeniser.atoms cimport (
     FIRST_END, Atom, is_capital, is_letters, is_lower, touches,
 )
@@ -12,6 +12,7 @@ from hmmtag.kernels.text.characters cimport (
 from hmmtag.kernels.tokeniser.gaps cimport (
     FARTHEST, band, form, last_letters, shape, sort, stop_after,
 )
+from hmmtag.kernels.tokeniser.templates cimport note1, note2, note3
 from hmmtag.kernels.tokeniser.wordlist cimport Entry, WordList, look_up
 from hmmtag.kernels.tables.index cimport mix
 from hmmtag.kernels.text.utf8 cimport Text, part
@@ -52,16 +53,16 @@ cdef void describe_spelling(const Atom* a, Text text, WordList words, Features* 
     cdef uint64_t earlier = last_letters(a - 2, 1, text, words)
     cdef int count
     for count in range(1, 4):
-        note(out, mix(100 + count, last_letters(a - 1, count, text, words)))
+        note1(out, 100 + count, last_letters(a - 1, count, text, words))
     for count in range(1, 3):
-        note(out, mix(mix(110 + count, last_letters(a - 2, count, text, words)), sort(a - 1)))
-        note(out, mix(mix(120 + count, last_letters(a, count, text, words)), a.kind))
-        note(out, mix(mix(130 + count, first_letters(a, count, text, words)), a.kind))
-        note(out, mix(140 + count, first_letters(a - 1, count, text, words)))
-    note(out, mix(mix(150, before), earlier))
-    note(out, mix(mix(151, before), form(a)))
-    note(out, mix(mix(152, before), kinds))
-    note(out, mix(mix(153, last_letters(a + 1, 1, text, words)), kinds))
+        note2(out, 110 + count, last_letters(a - 2, count, text, words), sort(a - 1))
+        note2(out, 120 + count, last_letters(a, count, text, words), a.kind)
+        note2(out, 130 + count, first_letters(a, count, text, words), a.kind)
+        note1(out, 140 + count, first_letters(a - 1, count, text, words))
+    note2(out, 150, before, earlier)
+    note2(out, 151, before, form(a))
+    note2(out, 152, before, kinds)
+    note2(out, 153, last_letters(a + 1, 1, text, words), kinds)
 
 
 cdef void describe_stop(const Atom* a, Text text, WordList words, Features* out) noexcept nogil:
@@ -71,14 +72,14 @@ cdef void describe_stop(const Atom* a, Text text, WordList words, Features* out)
     cdef const Entry* whole = look_up(words, hashed(words.table, (stop - 1).hash, stop.code))
     cdef uint64_t with_stop = band(whole.count)
     cdef uint64_t sign = sort(stop), usual = with_stop * 8 + band(stem.count)
-    note(out, mix(mix(170, sign), with_stop))
-    note(out, mix(mix(171, sign), usual))
-    note(out, mix(mix(172, sign), mix(stop.joint, a.kind)))
-    note(out, mix(mix(173, sign), mix(shape(stop - 1), stem.count > 0)))
-    note(out, mix(mix(174, sign), (stop - 1).hash))
-    note(out, mix(mix(175, sign), stop.joint))
-    note(out, mix(mix(176, sign), mix(with_stop > 0, a.kind)))
-    note(out, mix(mix(177, sign), mix((stop - 1).kind, mix(stem.lower_count > 0, a.kind))))
+    note2(out, 170, sign, with_stop)
+    note2(out, 171, sign, usual)
+    note3(out, 172, sign, stop.joint, a.kind)
+    note3(out, 173, sign, shape(stop - 1), stem.count > 0)
+    note2(out, 174, sign, (stop - 1).hash)
+    note2(out, 175, sign, stop.joint)
+    note3(out, 176, sign, with_stop > 0, a.kind)
+    note3(out, 177, sign, (stop - 1).kind, mix(stem.lower_count > 0, a.kind))
 
 
 cdef uint64_t next_quote(const Atom* a, int step) noexcept nogil:
@@ -97,9 +98,9 @@ cdef void describe_quote(const Atom* a, const Atom* quote, Features* out) noexce
     """A straight one between spaces may open or close. Its neighbours may show which they do."""
     cdef uint64_t side = mix(a - quote, sort(quote - 1))
     cdef uint64_t before = next_quote(quote, -1), after = next_quote(quote, 1)
-    note(out, mix(mix(180, side), before))
-    note(out, mix(mix(181, side), after))
-    note(out, mix(mix(182, side), mix(before > 0, after > 0)))
+    note2(out, 180, side, before)
+    note2(out, 181, side, after)
+    note3(out, 182, side, before > 0, after > 0)
 
 
 cdef uint64_t in_brackets(const Atom* a) noexcept nogil:
@@ -123,10 +124,10 @@ cdef void describe_last_decision(const Atom* a, Behind behind, Features* out) no
         decided = 4 + behind.is_an_end
     else:
         return
-    note(out, mix(190, decided))
-    note(out, mix(mix(191, decided), sort(a - 1)))
-    note(out, mix(mix(192, decided), sort(a)))
-    note(out, mix(mix(193, decided), a.ending))
+    note1(out, 190, decided)
+    note2(out, 191, decided, sort(a - 1))
+    note2(out, 192, decided, sort(a))
+    note2(out, 193, decided, a.ending)
 
 
 cdef void describe_surroundings(const Atom* a, Features* out) noexcept nogil:
@@ -144,14 +145,14 @@ cdef void describe_surroundings(const Atom* a, Features* out) noexcept nogil:
     cdef uint64_t last = sort(a - 1), kinds = mix(last, sort(a))
     cdef uint64_t brackets = in_brackets(a)
     cdef uint64_t behind = distance(a - first), ahead = distance(stop - a)
-    note(out, mix(mix(160, behind), last))
-    note(out, mix(mix(161, ahead), last))
-    note(out, mix(162, brackets))
-    note(out, mix(mix(163, brackets), last))
-    note(out, mix(mix(164, quotes % 2), kinds))
-    note(out, mix(mix(165, min(small, 3)), kinds))
-    note(out, mix(mix(166, sort(first) if a - first < FARTHEST else 0), kinds))
-    note(out, mix(mix(167, sort(stop)), kinds))
+    note2(out, 160, behind, last)
+    note2(out, 161, ahead, last)
+    note1(out, 162, brackets)
+    note2(out, 163, brackets, last)
+    note2(out, 164, quotes % 2, kinds)
+    note2(out, 165, min(small, 3), kinds)
+    note2(out, 166, sort(first) if a - first < FARTHEST else 0, kinds)
+    note2(out, 167, sort(stop), kinds)
 
 
 cdef void describe_sentence_end(
@@ -168,42 +169,42 @@ cdef void describe_sentence_end(
     for i in range(1, 5):
         entries[i] = word_at(a + i - 3, words)
 
-    note(out, mix(0, spaced))
-    note(out, mix(1, reason))
-    note(out, mix(mix(2, reason), mix(h[2], h[3])))
+    note1(out, 0, spaced)
+    note1(out, 1, reason)
+    note3(out, 2, reason, h[2], h[3])
     for i in range(2, 4):
-        note(out, mix(mix(10 + i, spaced), w[i]))
+        note2(out, 10 + i, spaced, w[i])
     for i in range(1, 5):
-        note(out, mix(mix(20 + i, spaced), h[i]))
+        note2(out, 20 + i, spaced, h[i])
     for i in range(1, 4):
-        note(out, mix(mix(40 + i, spaced), mix(h[i], h[i + 1])))
-        note(out, mix(mix(50 + i, sort(a + i - 3)), mix(sort(a + i - 2), sort(a + i - 1))))
+        note3(out, 40 + i, spaced, h[i], h[i + 1])
+        note3(out, 50 + i, sort(a + i - 3), sort(a + i - 2), sort(a + i - 1))
     for i in range(1, 3):
-        note(out, mix(mix(55 + i, h[i]), mix(h[i + 1], h[i + 2])))
+        note3(out, 55 + i, h[i], h[i + 1], h[i + 2])
     if not is_letters(a - 1):  # A sign says little without the words around it.
-        note(out, mix(mix(58, w[2]), w[3]))
-        note(out, mix(mix(59, w[2]), w[0]))
-    note(out, mix(mix(60, sort(a - 1)), sort(a)))
-    note(out, mix(mix(61, h[2]), mix(w[3], sort(a))))
-    note(out, mix(mix(62, w[1]), mix(w[2], sort(a))))
-    note(out, mix(mix(63, w[2]), sort(a)))
-    note(out, mix(mix(64, w[3]), sort(a)))
+        note2(out, 58, w[2], w[3])
+        note2(out, 59, w[2], w[0])
+    note2(out, 60, sort(a - 1), sort(a))
+    note3(out, 61, h[2], w[3], sort(a))
+    note3(out, 62, w[1], w[2], sort(a))
+    note2(out, 63, w[2], sort(a))
+    note2(out, 64, w[3], sort(a))
 
     # A capital says more on a word that is usually without one.
     cdef const Entry* after = entries[3]
     cdef uint64_t lowness = band(after.lower_count) * 8 + band(after.count - after.lower_count)
-    note(out, mix(mix(80, lowness), mix(sort(a), sort(a - 1))))
-    note(out, mix(mix(81, lowness), mix(sort(a), sort(a + 1))))
-    note(out, mix(mix(82, band(entries[2].count)), mix(h[2], sort(a))))
-    note(out, mix(mix(83, lowness), sort(a)))
+    note3(out, 80, lowness, sort(a), sort(a - 1))
+    note3(out, 81, lowness, sort(a), sort(a + 1))
+    note3(out, 82, band(entries[2].count), h[2], sort(a))
+    note2(out, 83, lowness, sort(a))
 
     cdef uint64_t tags = entries[2].tag << 8 | after.tag
-    note(out, mix(mix(90, tags), mix(sort(a - 1), sort(a))))
-    note(out, mix(mix(91, entries[1].tag << 16 | tags), sort(a)))
-    note(out, mix(mix(92, entries[4].tag << 16 | tags), sort(a)))
-    note(out, mix(mix(93, after.tag), mix(w[2], sort(a))))
-    note(out, mix(mix(94, entries[2].tag), sort(a - 1)))
-    note(out, mix(mix(95, after.tag), sort(a)))
+    note3(out, 90, tags, sort(a - 1), sort(a))
+    note2(out, 91, entries[1].tag << 16 | tags, sort(a))
+    note2(out, 92, entries[4].tag << 16 | tags, sort(a))
+    note3(out, 93, after.tag, w[2], sort(a))
+    note2(out, 94, entries[2].tag, sort(a - 1))
+    note2(out, 95, after.tag, sort(a))
 
     describe_last_decision(a, behind, out)
     if (a - 1).kind == LETTER or not is_capital(a):  # A capital says more, and costs less.
