@@ -1,11 +1,13 @@
 cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport strchr
 
 from hmmtag.kernels.text.characters cimport (
     DIGIT, LETTER, LOWER, NUMERAL, TITLE, UNSPACED, UPPER, Characters,
 )
 from hmmtag.kernels.tables.memory cimport Buffer
-from hmmtag.kernels.text.utf8 cimport Text
+from hmmtag.kernels.text.utf8 cimport Text, part
+from hmmtag.kernels.tokeniser.wordlist cimport Entry, WordList, look_up
 
 cdef enum:
     MARGIN = 8  # Atoms of the kind EDGE on each side of a paragraph, so that no look falls off it.
@@ -20,7 +22,7 @@ cdef enum Space:
     LINE_BREAK  # A separator that ends a sentence but not the line.
     LINE_END_HYPHEN  # Only until the rules have seen it.
 
-# Why the rules join two atoms or part them. `gaps.pyx` says how firmly.
+# Why the rules join two atoms or part them. `tokeniser/conventions.py` says how firmly.
 cdef enum Joint:
     PROTECTED, INNER_SIGN, DIGIT_GROUP, HANDLE, EMOTICON, NUMERIC, IN_WORD, IN_RUN, IN_SCRIPT
     LISTED_STOP, ABBREVIATION_STOP, FIRST_CUT
@@ -39,7 +41,7 @@ cdef struct Atom:
     uint64_t hash
     int32_t start, end
     uint32_t code  # The value of its first character.
-    uint16_t known  # See `Gaps.reach`.
+    uint16_t known  # See `reach` in features.pyx.
     uint8_t kind, space, script, length  # The length is in characters, up to 255.
     uint8_t joint, ending  # Of the gap before it.
     uint8_t clitic  # How many of its bytes come before a clitic that starts inside it, or 0.
@@ -48,6 +50,7 @@ cdef struct Atom:
 
 @cython.final
 cdef class Paragraph:
+    cdef WordList words
     cdef Characters table
     cdef Text text
     cdef bint is_wrapped
@@ -56,8 +59,14 @@ cdef class Paragraph:
     cdef Py_ssize_t count
 
     cdef Py_ssize_t read(self, Py_ssize_t at, Py_ssize_t boundary) except -1 nogil
-    cdef Py_ssize_t skip_space(self, Py_ssize_t at, uint8_t* space) noexcept nogil
-    cdef void read_atom(self, Atom* atom, Py_ssize_t limit) noexcept nogil
+
+
+cdef inline Text text_of(Paragraph paragraph, const Atom* atom) noexcept nogil:
+    return part(paragraph.text, atom.start, atom.end)
+
+
+cdef inline const Entry* entry_of(Paragraph paragraph, const Atom* atom) noexcept nogil:
+    return look_up(paragraph.words, atom.hash)
 
 
 cdef inline bint is_letters(const Atom* atom) noexcept nogil:
@@ -97,4 +106,9 @@ cdef inline bint is_lower(const Atom* atom) noexcept nogil:
     return atom.kind == LOWER
 
 
-cdef bint is_among(const Atom* atom, const char* signs) noexcept nogil
+cdef inline bint is_among(const Atom* atom, const char* signs) noexcept nogil:
+    return atom.kind < NUMERAL and 0 < atom.code < 0x80 and strchr(signs, atom.code) != NULL
+
+
+cdef inline bint then_among(const Atom* atom, const char* signs) noexcept nogil:
+    return touches(atom) and is_among(atom, signs)

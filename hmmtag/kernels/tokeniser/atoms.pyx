@@ -6,23 +6,20 @@ an emoji sequence or a tag of markup. Marks stay with what they mark.
 
 cimport cython
 from libc.stdint cimport uint8_t, uint32_t
-from libc.string cimport memset, strchr
+from libc.string cimport memset
 
 from hmmtag.kernels.text.characters cimport (
-    BREAK, DIGIT, EDGE, EMOJI, FLAG, LETTER, MARK, MARKUP, NUMERAL, SPACE, SYMBOL, TITLE,
-    UPPER, Characters, hashed, read_unit, value_of,
+    BREAK, DIGIT, EDGE, EMOJI, FLAG, LETTER, MARK, MARKUP, SPACE, SYMBOL, TITLE, UPPER,
+    hashed, read_unit, value_of,
 )
 from hmmtag.kernels.tables.memory cimport Buffer, extend
 from hmmtag.kernels.text.utf8 cimport Text, read_char
+from hmmtag.kernels.tokeniser.wordlist cimport WordList
 
 cdef enum:
     LONGEST_ATOM = 1 << 16  # Bytes, so that even text without any gap can be cut somewhere.
     LONGEST_MARKUP = 500
     JOINER = 0x200D
-
-
-cdef bint is_among(const Atom* atom, const char* signs) noexcept nogil:
-    return atom.kind < NUMERAL and 0 < atom.code < 0x80 and strchr(signs, atom.code) != NULL
 
 
 cdef inline bint is_ascii_letter(uint8_t byte) noexcept nogil:
@@ -58,12 +55,16 @@ cdef Py_ssize_t markup_end(Text text, Py_ssize_t at) noexcept nogil:
 
 @cython.final
 cdef class Paragraph:
-    """A line or, if the text is wrapped, the lines up to a blank one."""
+    """A line or, if the text is wrapped, the lines up to a blank one.
 
-    def __cinit__(self, Characters table not None, bytes data not None, bint is_wrapped):
+    The rules and the features reach the text and the model's words through it.
+    """
+
+    def __cinit__(self, WordList words not None, bytes data not None, bint is_wrapped):
         if len(data) >= 1 << 31:
             raise ValueError("the text is too long to split at once")
-        self.table, self.is_wrapped, self.buffer = table, is_wrapped, Buffer()
+        self.words, self.table = words, words.table
+        self.is_wrapped, self.buffer = is_wrapped, Buffer()
         self.text = Text(data, len(data))  # The caller keeps it alive.
 
     cdef Py_ssize_t read(self, Py_ssize_t at, Py_ssize_t boundary) except -1 nogil:
@@ -79,13 +80,13 @@ cdef class Paragraph:
             (<Atom*>extend(self.buffer, sizeof(Atom)))[0] = edge
 
         while True:
-            end = self.skip_space(at, &space)
+            end = skip_space(self, at, &space)
             if end < 0:
                 break
             atom = <Atom*>extend(self.buffer, sizeof(Atom))
             memset(atom, 0, sizeof(Atom))
             atom.start, atom.space = end, space if self.count else WIDE_SPACE
-            self.read_atom(atom, boundary if end < boundary else self.text.size)
+            read_atom(self, atom, boundary if end < boundary else self.text.size)
             if self.is_wrapped and then_sign(atom - 1, c'-') and is_letters(atom - 2):
                 if is_lower(atom) and has_line_end(self.text, at, end):
                     atom.space = LINE_END_HYPHEN
@@ -98,70 +99,73 @@ cdef class Paragraph:
         self.atoms = <Atom*>self.buffer.data + MARGIN
         return ~end
 
-    cdef Py_ssize_t skip_space(self, Py_ssize_t at, uint8_t* space) noexcept nogil:
-        """Where the next atom starts. If the paragraph ends first, ~(where the next one starts)."""
-        cdef Py_ssize_t after, line_ends = 0
-        cdef uint32_t code
-        space[0] = NO_SPACE
-        while at < self.text.size:
-            after = at
-            code = read_char(self.text, &after)
-            if self.table.kind[code] < SPACE:
-                return at
-            if code == c'\r' and after < self.text.size and self.text.data[after] == c'\n':
-                after += 1
-            if code == c'\r' or code == c'\n':
-                line_ends += 1
-                if line_ends > self.is_wrapped:
-                    return ~after
 
-            if self.table.kind[code] == BREAK or space[0] == LINE_BREAK:
-                space[0] = LINE_BREAK
-            elif line_ends:
-                space[0] = ONE_SPACE
-            elif space[0] != NO_SPACE:
-                space[0] = WIDE_SPACE
-            elif code == 0xA0 or code == 0x2007 or code == 0x2009 or code == 0x202F:
-                space[0] = FIXED_SPACE
-            else:
-                space[0] = ONE_SPACE if code == c' ' else WIDE_SPACE
-            at = after
-        return ~at
+cdef Py_ssize_t skip_space(Paragraph paragraph, Py_ssize_t at, uint8_t* space) noexcept nogil:
+    """Where the next atom starts. If the paragraph ends first, ~(where the next one starts)."""
+    cdef Py_ssize_t after, line_ends = 0
+    cdef uint32_t code
+    space[0] = NO_SPACE
+    while at < paragraph.text.size:
+        after = at
+        code = read_char(paragraph.text, &after)
+        if paragraph.table.kind[code] < SPACE:
+            return at
+        if code == c'\r' and after < paragraph.text.size and paragraph.text.data[after] == c'\n':
+            after += 1
+        if code == c'\r' or code == c'\n':
+            line_ends += 1
+            if line_ends > paragraph.is_wrapped:
+                return ~after
 
-    cdef void read_atom(self, Atom* atom, Py_ssize_t limit) noexcept nogil:
-        cdef Text text = Text(self.text.data, limit)
-        cdef Py_ssize_t at = atom.start, after, length = 1, capitals
-        cdef uint32_t code, previous = read_unit(text, &at)
-        cdef uint8_t kind, first = self.table.kind[previous]
-        cdef bint is_word = LETTER <= first <= UPPER
-        atom.hash, atom.code = hashed(self.table, 0, previous), value_of(self.table, previous)
-        atom.script = self.table.script[previous]
-        if previous == c'<':
-            after = markup_end(text, atom.start)
-            if after:
-                atom.kind, atom.end, atom.length = MARKUP, after, 1
-                atom.code = text.data[at]  # A slash, if it closes an element.
-                return
-
-        capitals = first == UPPER
-        limit = min(limit, atom.start + LONGEST_ATOM)
-        while at < limit:
-            after = at
-            code = read_unit(text, &after)
-            kind = self.table.kind[code]
-            if is_word and LETTER <= kind <= UPPER:
-                length, capitals = length + 1, capitals + (kind == UPPER)
-            elif kind == first and (kind == DIGIT or (kind == FLAG and length == 1)):
-                length += 1
-            elif not (kind == MARK or (kind == EMOJI and previous == JOINER and first == EMOJI)):
-                break
-            atom.hash, at, previous = hashed(self.table, atom.hash, code), after, code
-
-        atom.end, atom.length = at, min(length, 255)
-        if first == UPPER:
-            atom.kind = UPPER if capitals == length > 1 else TITLE
+        if paragraph.table.kind[code] == BREAK or space[0] == LINE_BREAK:
+            space[0] = LINE_BREAK
+        elif line_ends:
+            space[0] = ONE_SPACE
+        elif space[0] != NO_SPACE:
+            space[0] = WIDE_SPACE
+        elif code == 0xA0 or code == 0x2007 or code == 0x2009 or code == 0x202F:
+            space[0] = FIXED_SPACE
         else:
-            atom.kind = SYMBOL if first == MARK else first
+            space[0] = ONE_SPACE if code == c' ' else WIDE_SPACE
+        at = after
+    return ~at
+
+
+cdef void read_atom(Paragraph paragraph, Atom* atom, Py_ssize_t limit) noexcept nogil:
+    cdef Text text = Text(paragraph.text.data, limit)
+    cdef Py_ssize_t at = atom.start, after, length = 1, capitals
+    cdef uint32_t code, previous = read_unit(text, &at)
+    cdef uint8_t kind, first = paragraph.table.kind[previous]
+    cdef bint is_word = LETTER <= first <= UPPER
+    atom.hash = hashed(paragraph.table, 0, previous)
+    atom.code = value_of(paragraph.table, previous)
+    atom.script = paragraph.table.script[previous]
+    if previous == c'<':
+        after = markup_end(text, atom.start)
+        if after:
+            atom.kind, atom.end, atom.length = MARKUP, after, 1
+            atom.code = text.data[at]  # A slash, if it closes an element.
+            return
+
+    capitals = first == UPPER
+    limit = min(limit, atom.start + LONGEST_ATOM)
+    while at < limit:
+        after = at
+        code = read_unit(text, &after)
+        kind = paragraph.table.kind[code]
+        if is_word and LETTER <= kind <= UPPER:
+            length, capitals = length + 1, capitals + (kind == UPPER)
+        elif kind == first and (kind == DIGIT or (kind == FLAG and length == 1)):
+            length += 1
+        elif not (kind == MARK or (kind == EMOJI and previous == JOINER and first == EMOJI)):
+            break
+        atom.hash, at, previous = hashed(paragraph.table, atom.hash, code), after, code
+
+    atom.end, atom.length = at, min(length, 255)
+    if first == UPPER:
+        atom.kind = UPPER if capitals == length > 1 else TITLE
+    else:
+        atom.kind = SYMBOL if first == MARK else first
 
 
 cdef inline bint has_line_end(Text text, Py_ssize_t start, Py_ssize_t end) noexcept nogil:

@@ -3,7 +3,8 @@
 from libc.string cimport strlen
 
 from hmmtag.kernels.tokeniser.atoms cimport (
-    Atom, is_alphanumeric, is_among, is_letters, is_sign, is_wordy, then_digits, then_sign, touches,
+    Atom, is_alphanumeric, is_among, is_letters, is_sign, is_wordy, then_among, then_digits,
+    then_sign, touches,
 )
 from hmmtag.kernels.text.characters cimport DIGIT, MARKUP, NUMERAL, UNSPACED
 from hmmtag.kernels.text.utf8 cimport Text
@@ -111,7 +112,7 @@ cdef Py_ssize_t face_at(const Atom* a) noexcept nogil:
         return n + 1 if is_mouth or is_among(a + n, b"/|]*") else 0
     if is_sign(a, c'('):
         n += then_sign(a + n, c'-')
-        return n + 1 if touches(a + n) and is_among(a + n, b":;") else 0
+        return n + 1 if then_among(a + n, b":;") else 0
     if is_sign(a, c'<'):
         n += then_sign(a + n, c'/')
         return n + 1 if then_digits(a + n, 1, 1) and a[n].code == c'3' else 0

@@ -3,25 +3,24 @@
 Where treebanks disagree (clitics, hyphens, abbreviations), they ask the model's words.
 """
 
-cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 
 from hmmtag.kernels.tokeniser.atoms cimport (
     ABBREVIATION_STOP, BROKEN_WORD, CLITIC, CUT, DIGIT_GROUP, ELISION, EMOTICON, EMPHASIS,
     FIRST_CUT, FIXED_SPACE, HANDLE, IN_RUN, IN_SCRIPT, IN_WORD, INNER_SIGN, LINE_BREAK,
     LINE_END_HYPHEN, LISTED_STOP, NO_SPACE, NUMERIC, PLAIN_STOP, PROTECTED, PROTECTED_EDGE, SEAM,
-    SPACED, WRAPPER, Atom, Paragraph, is_alphanumeric, is_among, is_capital, is_letters, is_lower,
-    is_sign, is_wordy, then_sign, touches,
+    SPACED, WRAPPER, Atom, Paragraph, entry_of, is_alphanumeric, is_among, is_capital, is_letters,
+    is_lower, is_sign, is_wordy, text_of, then_among, then_sign, touches,
 )
 from hmmtag.kernels.text.characters cimport (
     COMMA, DIGIT, EMOJI, FINAL_QUOTE, FLAG, INSIDE, LETTER, MARKUP, NUMERAL, OPENER,
-    STOP, TITLE, UNSPACED, UPPER, hashed, read_unit,
+    STOP, TITLE, UNSPACED, UPPER, hash_of,
 )
 from hmmtag.kernels.tokeniser.forms cimport (
     address_at, emoticon_at, handle_at, numeric_at, spells, url_at,
 )
 from hmmtag.kernels.tokeniser.wordlist cimport (
-    IS_ABBREVIATION, IS_REFERENCE, IS_TITLE, Entry, WordList, is_common, look_up,
+    IS_ABBREVIATION, IS_REFERENCE, IS_TITLE, Entry, hash_on, is_common, look_up,
 )
 from hmmtag.kernels.text.utf8 cimport Text, char_before, part
 
@@ -60,7 +59,7 @@ cdef inline bint opens_emphasis(const Atom* a) noexcept nogil:
 cdef inline bint closes_emphasis(const Atom* a) noexcept nogil:
     if is_among(a - 1, b"_*") or not is_among(a, b"_*"):
         return False
-    a += 1 + (touches(a + 1) and is_among(a + 1, b"_*"))
+    a += 1 + (then_among(a + 1, b"_*"))
     return not touches(a) or a.kind in (COMMA, STOP)
 
 
@@ -114,263 +113,277 @@ cdef Py_ssize_t link_at(Atom* a) noexcept nogil:
     return 0
 
 
-@cython.final
-cdef class Rules:
-    def __cinit__(self, WordList words not None):
-        self.words = words
+cdef void find_tokens(Paragraph paragraph) noexcept nogil:
+    cdef Atom* a = paragraph.atoms
+    cdef Atom* end = a + paragraph.count
+    while a < end:
+        a.joint = first_guess(a)
+        if a.space == LINE_END_HYPHEN:
+            mend_line_end(paragraph, a)
+        a += 1
+    a = paragraph.atoms
+    while a < end:
+        a += token_at(paragraph, a)
 
-    cdef void apply(self, Paragraph paragraph) noexcept nogil:
-        cdef Atom* a = paragraph.atoms
-        cdef Atom* end = a + paragraph.count
-        self.text = paragraph.text
-        while a < end:
-            a.joint = first_guess(a)
-            if a.space == LINE_END_HYPHEN:
-                self.mend_line_end(a)
-            a += 1
-        a = paragraph.atoms
-        while a < end:
-            a += self.token(a)
 
-    cdef const Entry* entry(self, Py_ssize_t start, Py_ssize_t end) noexcept nogil:
-        if end - start > LONGEST_TO_CUT:
-            return look_up(self.words, 0)
-        return self.words.spelt(part(self.text, start, end))
+cdef const Entry* entry_between(
+    Paragraph paragraph, Py_ssize_t start, Py_ssize_t end
+) noexcept nogil:
+    if end - start > LONGEST_TO_CUT:
+        return look_up(paragraph.words, 0)
+    return look_up(paragraph.words, hash_of(paragraph.table, part(paragraph.text, start, end)))
 
-    cdef float count(self, Py_ssize_t start, Py_ssize_t end) noexcept nogil:
-        return self.entry(start, end).count
 
-    cdef void mend_line_end(self, Atom* a) noexcept nogil:
-        """The hyphen only breaks a word, unless both halves are words and the whole is none."""
-        cdef uint64_t whole = (a - 2).hash
-        cdef Py_ssize_t at = a.start
-        while at < a.end:
-            whole = hashed(self.words.table, whole, read_unit(self.text, &at))
-        a.space, a.joint = NO_SPACE, CUT
-        are_words = look_up(self.words, (a - 2).hash).count and look_up(self.words, a.hash).count
-        if look_up(self.words, whole).count or not are_words:
-            join(a - 2, 3, PROTECTED)
-            a.clitic = BROKEN_WORD
+cdef float count_between(Paragraph paragraph, Py_ssize_t start, Py_ssize_t end) noexcept nogil:
+    return entry_between(paragraph, start, end).count
 
-    cdef Py_ssize_t token(self, Atom* a) noexcept nogil:
-        """Settle the gaps in the token at `a`, and return how many atoms it has."""
-        cdef Py_ssize_t n
-        if is_letters(a) and a[1].joint == SPACED:  # As most are.
-            if a.length <= LONGEST_FUSED:
-                self.cut_word(a, 1, 0)
-            return 1
-        n = url_at(self.text, a) or address_at(a)
-        if n:
-            return protect(a, n)
-        n = numeric_at(self.text, a)
-        if n:
-            return join(a, n, NUMERIC)
-        return self.word(a) if is_wordy(a) else self.signs(a)
 
-    cdef Py_ssize_t signs(self, Atom* a) noexcept nogil:
-        cdef Py_ssize_t n = handle_at(a)
-        if n:
-            return join(a, n, HANDLE)
-        n = emoticon_at(a)
-        if n:
-            return join(a, n, EMOTICON)
+cdef void mend_line_end(Paragraph paragraph, Atom* a) noexcept nogil:
+    """The hyphen only breaks a word, unless both halves are words and the whole is none."""
+    cdef uint64_t whole = hash_on(paragraph.table, (a - 2).hash, text_of(paragraph, a))
+    a.space, a.joint = NO_SPACE, CUT
+    are_words = entry_of(paragraph, a - 2).count and entry_of(paragraph, a).count
+    if look_up(paragraph.words, whole).count or not are_words:
+        join(a - 2, 3, PROTECTED)
+        a.clitic = BROKEN_WORD
 
-        n = 1
-        if a.kind == STOP:
-            while touches(a + n) and a[n].kind == STOP:
-                n += 1
-        elif is_sign(a, c"'") and touches(a + 1) and is_letters(a + 1):
-            if not (touches(a + 2) and (is_wordy(a + 2) or is_sign(a + 2, c"'"))):
-                if self.count(a.start, a[1].end):  # 'em, or a clitic that stands apart
-                    return join(a, 2, IN_WORD)
-        elif is_among(a, b"-=*_~+<>#$`'/\\") and a.end - a.start == 1:
-            while then_sign(a + n, a.code) and a[n].end - a[n].start == 1:
-                n += 1
-        return join(a, n, IN_RUN)
 
-    cdef Py_ssize_t word(self, Atom* a) noexcept nogil:
-        """A run of letters and digits, with the signs that can join them."""
-        cdef Py_ssize_t more, last, n = 1
-        while True:
-            more = link_at(a + n)
-            if not more:
-                break
-            if a[n].joint == IN_SCRIPT and url_at(self.text, a + n):
-                a[n].joint = CUT
-                break
-            n += more
-        if a[n - 1].end - a.start > LONGEST_TO_CUT:
-            return n
-        self.cut_word(a, n, 0)
+cdef Py_ssize_t token_at(Paragraph paragraph, Atom* a) noexcept nogil:
+    """Settle the gaps in the token at `a`, and return how many atoms it has."""
+    cdef Py_ssize_t n
+    if is_letters(a) and a[1].joint == SPACED:  # As most are.
+        if a.length <= LONGEST_FUSED:
+            cut_word(paragraph, a, 1, 0)
+        return 1
+    n = url_at(paragraph.text, a) or address_at(a)
+    if n:
+        return protect(a, n)
+    n = numeric_at(paragraph.text, a)
+    if n:
+        return join(a, n, NUMERIC)
+    return word_at(paragraph, a) if is_wordy(a) else signs_at(paragraph, a)
 
-        last = n - 1
-        while last > 0 and a[last].joint < FIRST_CUT:
-            last -= 1
-        if then_sign(a + n, c'.') and not then_sign(a + n + 1, c'.'):
-            a[n].joint = self.stop_after(a + last, n - last)
-            return n + (a[n].joint < FIRST_CUT)
-        if touches(a + n) and is_among(a + n, b"'/") and self.ends_with_sign(a + last, n - last):
-            return join(a + n - 1, 2, IN_WORD) + n - 1
+
+cdef Py_ssize_t signs_at(Paragraph paragraph, Atom* a) noexcept nogil:
+    cdef Py_ssize_t n = handle_at(a)
+    if n:
+        return join(a, n, HANDLE)
+    n = emoticon_at(a)
+    if n:
+        return join(a, n, EMOTICON)
+
+    n = 1
+    if a.kind == STOP:
+        while touches(a + n) and a[n].kind == STOP:
+            n += 1
+    elif is_sign(a, c"'") and touches(a + 1) and is_letters(a + 1):
+        if not (touches(a + 2) and (is_wordy(a + 2) or is_sign(a + 2, c"'"))):
+            if count_between(paragraph, a.start, a[1].end):  # 'em, or a clitic that stands apart
+                return join(a, 2, IN_WORD)
+    elif is_among(a, b"-=*_~+<>#$`'/\\") and a.end - a.start == 1:
+        while then_sign(a + n, a.code) and a[n].end - a[n].start == 1:
+            n += 1
+    return join(a, n, IN_RUN)
+
+
+cdef Py_ssize_t word_at(Paragraph paragraph, Atom* a) noexcept nogil:
+    """A run of letters and digits, with the signs that can join them."""
+    cdef Py_ssize_t more, last, n = 1
+    while True:
+        more = link_at(a + n)
+        if not more:
+            break
+        if a[n].joint == IN_SCRIPT and url_at(paragraph.text, a + n):
+            a[n].joint = CUT
+            break
+        n += more
+    if a[n - 1].end - a.start > LONGEST_TO_CUT:
         return n
+    cut_word(paragraph, a, n, 0)
 
-    cdef bint ends_with_sign(self, Atom* a, Py_ssize_t sign) noexcept nogil:
-        """Whether an apostrophe or slash is part of the word before it, as in l' and w/."""
-        return self.count(a.start, a[sign].end) > self.count(a.start, a[sign].start)
+    last = n - 1
+    while last > 0 and a[last].joint < FIRST_CUT:
+        last -= 1
+    if then_sign(a + n, c'.') and not then_sign(a + n + 1, c'.'):
+        a[n].joint = stop_after(paragraph, a + last, n - last)
+        return n + (a[n].joint < FIRST_CUT)
+    if then_among(a + n, b"'/") and ends_with_sign(paragraph, a + last, n - last):
+        return join(a + n - 1, 2, IN_WORD) + n - 1
+    return n
 
-    cdef void cut_word(self, Atom* a, Py_ssize_t n, int depth) noexcept nogil:
-        cdef Py_ssize_t i, start = 0
-        if n == 1:
-            if a.end - a.start == a.length and not a.clitic:
-                a.clitic = look_up(self.words, a.hash).fused_at
+
+cdef bint ends_with_sign(Paragraph paragraph, Atom* a, Py_ssize_t sign) noexcept nogil:
+    """Whether an apostrophe or slash is part of the word before it, as in l' and w/."""
+    cdef float with_sign = count_between(paragraph, a.start, a[sign].end)
+    return with_sign > count_between(paragraph, a.start, a[sign].start)
+
+
+cdef void cut_word(Paragraph paragraph, Atom* a, Py_ssize_t n, int depth) noexcept nogil:
+    cdef Py_ssize_t i, start = 0
+    if n == 1:
+        if a.end - a.start == a.length and not a.clitic:
+            a.clitic = entry_of(paragraph, a).fused_at
+        return
+    if depth > 3 or a.kind == UNSPACED:
+        return
+    if count_between(paragraph, a.start, a[n - 1].end):
+        if not cut_clitic(paragraph, a, n):
             return
-        if depth > 3 or a.kind == UNSPACED:
-            return
-        if self.count(a.start, a[n - 1].end):
-            if not self.cut_clitic(a, n):
-                return
-        elif not (self.cut_slashes(a, n) or self.cut_clitic(a, n) or self.cut_seams(a, n)):
-            return
-        for i in range(1, n + 1):
-            if i == n or a[i].joint >= FIRST_CUT:
-                if is_alphanumeric(a + start) and i - start < n:
-                    self.cut_word(a + start, i - start, depth + 1)
-                start = i
+    elif not (
+        cut_slashes(paragraph, a, n) or cut_clitic(paragraph, a, n) or cut_seams(paragraph, a, n)
+    ):
+        return
+    for i in range(1, n + 1):
+        if i == n or a[i].joint >= FIRST_CUT:
+            if is_alphanumeric(a + start) and i - start < n:
+                cut_word(paragraph, a + start, i - start, depth + 1)
+            start = i
 
-    cdef bint prefers_cut(self, Atom* a, Py_ssize_t n, Py_ssize_t place) noexcept nogil:
-        """A treebank that splits a form may still hold it whole now and then, as a typo."""
-        cdef float whole = self.count(a.start, a[n - 1].end)
-        return not whole or (
-            min(self.count(a.start, place), self.count(place, a[n - 1].end)) > 10 * whole
-        )
 
-    cdef bint cut_clitic(self, Atom* a, Py_ssize_t n) noexcept nogil:
-        """After a known l', or before a known n't, 's or -il."""
-        cdef Py_ssize_t i, place, first = 0, last = 0, end = a[n - 1].end
-        for i in range(1, n - 1):
-            if is_sign(a + i, c"'"):
-                first, last = first or i, i
-        if first and self.ends_with_sign(a, first):
-            if self.prefers_cut(a, n, a[first].end):
-                a[first + 1].joint = ELISION
-            return a[first + 1].joint == ELISION
-        if last:
-            place = char_before(self.text, a[last].start)
-            if place > a[last - 1].start and self.count(place, end) > 1:
-                if self.prefers_cut(a, n, place):
-                    a[last - 1].clitic = place - a[last - 1].start
-                return False
-            if self.count(a[last].start, end) > 1:
-                if self.prefers_cut(a, n, a[last].start):
-                    a[last].joint = CLITIC
-                return a[last].joint == CLITIC
+cdef bint prefers_cut(Paragraph paragraph, Atom* a, Py_ssize_t n, Py_ssize_t place) noexcept nogil:
+    """A treebank that splits a form may still hold it whole now and then, as a typo."""
+    cdef float whole = count_between(paragraph, a.start, a[n - 1].end)
+    return not whole or 10 * whole < min(
+        count_between(paragraph, a.start, place), count_between(paragraph, place, a[n - 1].end)
+    )
 
-        for i in range(max(1, n - 4), n - 1):
-            if is_sign(a + i, c'-') and a[i].joint == IN_WORD and is_letters(a + i + 1):
-                if self.count(a[i].start, end) > 1 and self.prefers_cut(a, n, a[i].start):
-                    a[i].joint = ELISION
-                    return True
-        return False
 
-    cdef bint cut_slashes(self, Atom* a, Py_ssize_t n) noexcept nogil:
-        cdef Py_ssize_t i
-        cdef bint has_cut = False
-        for i in range(1, n - 1):
-            if is_sign(a + i, c'/') and is_sign(a + i - 2, c'.') and is_lower(a + i - 1):
-                return False  # An address.
-        for i in range(1, n - 1 if self.words.splits_slashes else 0):
-            if is_sign(a + i, c'/') and (
-                (is_letters(a + i - 1) and a[i - 1].length > 1)
-                or (is_letters(a + i + 1) and a[i + 1].length > 1)
-            ):
+cdef bint cut_clitic(Paragraph paragraph, Atom* a, Py_ssize_t n) noexcept nogil:
+    """After a known l', or before a known n't, 's or -il."""
+    cdef Py_ssize_t i, place, first = 0, last = 0, end = a[n - 1].end
+    for i in range(1, n - 1):
+        if is_sign(a + i, c"'"):
+            first, last = first or i, i
+    if first and ends_with_sign(paragraph, a, first):
+        if prefers_cut(paragraph, a, n, a[first].end):
+            a[first + 1].joint = ELISION
+        return a[first + 1].joint == ELISION
+    if last:
+        place = char_before(paragraph.text, a[last].start)
+        if place > a[last - 1].start and count_between(paragraph, place, end) > 1:
+            if prefers_cut(paragraph, a, n, place):
+                a[last - 1].clitic = place - a[last - 1].start
+            return False
+        if count_between(paragraph, a[last].start, end) > 1:
+            if prefers_cut(paragraph, a, n, a[last].start):
+                a[last].joint = CLITIC
+            return a[last].joint == CLITIC
+
+    for i in range(max(1, n - 4), n - 1):
+        if is_sign(a + i, c'-') and a[i].joint == IN_WORD and is_letters(a + i + 1):
+            place = a[i].start
+            if count_between(paragraph, place, end) > 1 and prefers_cut(paragraph, a, n, place):
+                a[i].joint = ELISION
+                return True
+    return False
+
+
+cdef bint cut_slashes(Paragraph paragraph, Atom* a, Py_ssize_t n) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef bint has_cut = False
+    for i in range(1, n - 1):
+        if is_sign(a + i, c'/') and is_sign(a + i - 2, c'.') and is_lower(a + i - 1):
+            return False  # An address.
+    for i in range(1, n - 1 if paragraph.words.splits_slashes else 0):
+        if is_sign(a + i, c'/') and (
+            (is_letters(a + i - 1) and a[i - 1].length > 1)
+            or (is_letters(a + i + 1) and a[i + 1].length > 1)
+        ):
+            a[i].joint = a[i + 1].joint = SEAM
+            has_cut = True
+    return has_cut
+
+
+cdef bint cut_seams(Paragraph paragraph, Atom* a, Py_ssize_t n) noexcept nogil:
+    """Around hyphens, around a stop that lacks its space, and before a unit."""
+    cdef Py_ssize_t i, start = 0
+    cdef bint has_cut = False
+    cdef const Entry* entry
+    for i in range(1, n - 1 if paragraph.words.splits_hyphens else 0):
+        if is_sign(a + i, c'-') and a[i].joint == IN_WORD:
+            entry = entry_between(paragraph, a[start].start, a[i].start)
+            if entry.hyphenated * 12 <= entry.count:  # Or it is a prefix, such as non-.
                 a[i].joint = a[i + 1].joint = SEAM
                 has_cut = True
-        return has_cut
+            start = i + 1
+    if has_cut:
+        return True
 
-    cdef bint cut_seams(self, Atom* a, Py_ssize_t n) noexcept nogil:
-        """Around hyphens, around a stop that lacks its space, and before a unit."""
-        cdef Py_ssize_t i, start = 0
-        cdef bint has_cut = False
-        cdef const Entry* entry
-        for i in range(1, n - 1 if self.words.splits_hyphens else 0):
-            if is_sign(a + i, c'-') and a[i].joint == IN_WORD:
-                entry = self.entry(a[start].start, a[i].start)
-                if entry.hyphenated * 12 <= entry.count:  # Or it is a prefix, such as non-.
-                    a[i].joint = a[i + 1].joint = SEAM
-                    has_cut = True
-                start = i + 1
-        if has_cut:
-            return True
+    if n == 3 and is_sign(a + 1, c'.') and a[2].kind == TITLE and a.length > 1:
+        if a.kind != UPPER and is_letters(a) and entry_of(paragraph, a).count:
+            if entry_of(paragraph, a + 2).count:
+                a[1].joint = a[2].joint = SEAM
+                return True
+    for i in range(n - 1):
+        if not (a[i].kind == DIGIT or is_among(a + i, b".,:")):
+            return False
+    entry = entry_of(paragraph, a + n - 1)
+    if is_letters(a + n - 1) and a[n - 2].kind == DIGIT and entry.count:
+        if entry.after_number * 12 <= entry.count:  # Or it is an ending, such as the th of 4th.
+            a[n - 1].joint = SEAM
+    return False
 
-        if n == 3 and is_sign(a + 1, c'.') and a[2].kind == TITLE and a.length > 1:
-            if a.kind != UPPER and is_letters(a) and look_up(self.words, a.hash).count:
-                if look_up(self.words, a[2].hash).count:
-                    a[1].joint = a[2].joint = SEAM
-                    return True
-        for i in range(n - 1):
-            if not (a[i].kind == DIGIT or is_among(a + i, b".,:")):
-                return False
-        entry = look_up(self.words, a[n - 1].hash)
-        if is_letters(a + n - 1) and a[n - 2].kind == DIGIT and entry.count:
-            if entry.after_number * 12 <= entry.count:  # Or it is an ending, such as the th of 4th.
-                a[n - 1].joint = SEAM
-        return False
 
-    cdef int stop_after(self, Atom* a, Py_ssize_t n) noexcept nogil:
-        """Whether the stop after these atoms belongs to them."""
-        cdef const Entry* stem = self.entry(a.start, a[n - 1].end)
-        cdef const Entry* whole = self.entry(a.start, a[n].end)
-        cdef Py_ssize_t i
-        cdef int listed
-        cdef bint is_last
-        # "Sat." says nothing of "sat.", since a word in small letters is seldom cut short.
-        cdef float with_stop = whole.lower_count if is_lower(a) else whole.count
-        if n == 1 and is_letters(a):
-            listed = self.listed_stop(a, stem, with_stop)
-            if listed != CUT:
-                return listed
-        if with_stop:
-            return ABBREVIATION_STOP if with_stop >= 0.25 * stem.count else CUT
-        if n > 1:  # As in U.S. and e.g.
-            for i in range(n):
-                if not (is_sign(a + i, c'.') if i % 2 else is_letters(a + i) and a[i].length <= 2):
-                    return CUT
-            return ABBREVIATION_STOP
-        if a.kind == TITLE and a.length <= 4 and not stem.count and not has_vowel(self.text, a):
-            return ABBREVIATION_STOP
-        is_last = not touches(a + 2) and not is_lower(a + 2) and a[2].kind != DIGIT
-        return PLAIN_STOP if is_lower(a) and a.length > 2 and stem.count and is_last else CUT
+cdef int stop_after(Paragraph paragraph, Atom* a, Py_ssize_t n) noexcept nogil:
+    """Whether the stop after these atoms belongs to them."""
+    cdef const Entry* stem = entry_between(paragraph, a.start, a[n - 1].end)
+    cdef const Entry* whole = entry_between(paragraph, a.start, a[n].end)
+    cdef Py_ssize_t i
+    cdef int listed
+    cdef bint is_last
+    # "Sat." says nothing of "sat.", since a word in small letters is seldom cut short.
+    cdef float with_stop = whole.lower_count if is_lower(a) else whole.count
+    if n == 1 and is_letters(a):
+        listed = listed_stop(paragraph, a, stem, with_stop)
+        if listed != CUT:
+            return listed
+    if with_stop:
+        return ABBREVIATION_STOP if with_stop >= 0.25 * stem.count else CUT
+    if n > 1:  # As in U.S. and e.g.
+        for i in range(n):
+            if not (is_sign(a + i, c'.') if i % 2 else is_letters(a + i) and a[i].length <= 2):
+                return CUT
+        return ABBREVIATION_STOP
+    if a.kind == TITLE and a.length <= 4 and not stem.count and not has_vowel(paragraph, a):
+        return ABBREVIATION_STOP
+    is_last = not touches(a + 2) and not is_lower(a + 2) and a[2].kind != DIGIT
+    return PLAIN_STOP if is_lower(a) and a.length > 2 and stem.count and is_last else CUT
 
-    cdef int listed_stop(self, Atom* a, const Entry* stem, float with_stop) noexcept nogil:
-        """As `stop_after`, for initials and the abbreviations that are listed. Otherwise CUT."""
-        cdef Atom* following = a + 2
-        cdef bint is_name_next = is_capital(following) and (
-            not is_common(self.words, look_up(self.words, following.hash))
-            or then_sign(following + 1, c'.') and following.length == 1
-        )
-        if a.kind == TITLE and a.length == 1:
-            if is_name_next and a.code != c'i':
-                return LISTED_STOP
-            return CUT if is_common(self.words, stem) else ABBREVIATION_STOP
-        if stem.flags & IS_REFERENCE and (following.kind == DIGIT or following.kind == NUMERAL):
-            if is_capital(a) or stem.lower_count <= 0.0001 * self.words.total + 4 * with_stop:
-                return LISTED_STOP
 
-        # In another language, one of these may be an ordinary word.
-        cdef bint is_a_word = stem.lower_count > 2 + 4 * with_stop
-        if stem.flags & IS_TITLE and a.kind == TITLE and is_name_next and not is_a_word:
+cdef int listed_stop(
+    Paragraph paragraph, Atom* a, const Entry* stem, float with_stop
+) noexcept nogil:
+    """As `stop_after`, for initials and the abbreviations that are listed. Otherwise CUT."""
+    cdef Atom* following = a + 2
+    cdef bint is_name_next = is_capital(following) and (
+        not is_common(paragraph.words, entry_of(paragraph, following))
+        or then_sign(following + 1, c'.') and following.length == 1
+    )
+    if a.kind == TITLE and a.length == 1:
+        if is_name_next and a.code != c'i':
             return LISTED_STOP
-        if spells(self.text, a, b"al") and spells(self.text, a - 1, b"et"):
-            return LISTED_STOP if not is_capital(following) else ABBREVIATION_STOP
-        if stem.flags & IS_ABBREVIATION and (is_capital(a) or not is_a_word):
-            if is_lower(following) or following.kind in (COMMA, DIGIT):
-                return LISTED_STOP
-        return CUT
+        return CUT if is_common(paragraph.words, stem) else ABBREVIATION_STOP
+    if stem.flags & IS_REFERENCE and (following.kind == DIGIT or following.kind == NUMERAL):
+        if is_capital(a) or stem.lower_count <= 0.0001 * paragraph.words.total + 4 * with_stop:
+            return LISTED_STOP
+
+    # In another language, one of these may be an ordinary word.
+    cdef bint is_a_word = stem.lower_count > 2 + 4 * with_stop
+    if stem.flags & IS_TITLE and a.kind == TITLE and is_name_next and not is_a_word:
+        return LISTED_STOP
+    if spells(paragraph.text, a, b"al") and spells(paragraph.text, a - 1, b"et"):
+        return LISTED_STOP if not is_capital(following) else ABBREVIATION_STOP
+    if stem.flags & IS_ABBREVIATION and (is_capital(a) or not is_a_word):
+        if is_lower(following) or following.kind in (COMMA, DIGIT):
+            return LISTED_STOP
+    return CUT
 
 
-cdef bint has_vowel(Text text, const Atom* a) noexcept nogil:
+cdef bint has_vowel(Paragraph paragraph, const Atom* a) noexcept nogil:
     """A letter beyond ASCII may be one."""
+    cdef Text text = text_of(paragraph, a)
     cdef Py_ssize_t at
-    for at in range(a.start, a.end):
+    for at in range(text.size):
         if text.data[at] >= 0x80 or text.data[at] | 32 in b"aeiouy":
             return True
     return False

@@ -11,13 +11,13 @@ from hmmtag.kernels.tokeniser.atoms cimport (
     Paragraph, is_letters, touches,
 )
 from hmmtag.kernels.text.characters cimport KINDS, UNSPACED
-from hmmtag.kernels.tokeniser.endings cimport find_endings
-from hmmtag.kernels.tokeniser.gaps cimport describe_gap, describe_token_end
-from hmmtag.kernels.tokeniser.rules cimport Rules
-from hmmtag.kernels.tokeniser.sentences cimport Behind, describe_sentence_end
+from hmmtag.kernels.tokeniser.features cimport (
+    Behind, describe_gap, describe_sentence_end, describe_token_end,
+)
+from hmmtag.kernels.tokeniser.rules cimport find_tokens
+from hmmtag.kernels.tokeniser.sentences cimport find_sentences
 from hmmtag.kernels.tokeniser.wordlist cimport WordList
 from hmmtag.kernels.tables.memory cimport Buffer, extend
-from hmmtag.kernels.text.utf8 cimport Text
 
 import numpy as np
 
@@ -64,13 +64,22 @@ cdef inline void set_last(Buffer buffer, int64_t value) noexcept nogil:
 
 
 cdef Py_ssize_t read_by_rule(
-    Paragraph paragraph, Rules rules, Py_ssize_t at, Py_ssize_t boundary
+    Paragraph paragraph, Py_ssize_t at, Py_ssize_t boundary
 ) except -1 nogil:
     """As `Paragraph.read`, with the rules' reasons in every gap."""
     at = paragraph.read(at, boundary)
-    rules.apply(paragraph)
-    find_endings(paragraph, rules.words)
+    find_tokens(paragraph)
+    find_sentences(paragraph)
     return at
+
+
+cdef inline void describe(
+    Paragraph paragraph, Atom* a, int last, int unit, Features* out
+) noexcept nogil:
+    if unit == TOKEN:
+        describe_token_end(paragraph, a, out)
+    else:
+        describe_sentence_end(paragraph, a, Behind(last == JOIN, last == SENTENCE), out)
 
 
 @cython.final
@@ -122,47 +131,39 @@ cdef class Segmenter:
         cdef int allowed = self.choices(a, &self.open_ends[0])
         return allowed & 1 << TOKEN and allowed & 1 << SENTENCE
 
-    cdef inline void describe(
-        self, Atom* a, int last, Text text, int unit, Features* out
-    ) noexcept nogil:
-        if unit == TOKEN:
-            describe_token_end(a, text, self.words, out)
-        else:
-            describe_sentence_end(a, Behind(last == JOIN, last == SENTENCE), text, self.words, out)
-
     cdef inline bint ends(
-        self, Atom* a, int last, Text text, int unit, Classifier judge
+        self, Paragraph paragraph, Atom* a, int last, int unit, Classifier judge
     ) noexcept nogil:
         cdef bint is_proposed = proposal(a) >= unit
         if not self.is_asked(a, unit):
             return is_proposed
         cdef Features features
         cdef double odds[2]
-        self.describe(a, last, text, unit, &features)
+        describe(paragraph, a, last, unit, &features)
         judge.score(&features, odds)
         odds[is_proposed] += judge.trust
         return odds[1] > odds[0]
 
-    cdef inline int label(self, Atom* a, int last, Text text) noexcept nogil:
+    cdef inline int label(self, Paragraph paragraph, Atom* a, int last) noexcept nogil:
         """`last` is the label of the gap before this one."""
         if self.classifier is None:
             return proposal(a)
         if self.sentence_ends is None:
-            return self.label_at_once(a, text)
+            return self.label_at_once(paragraph, a)
         cdef int setting = setting_of(a), proposed = proposal(a)
         if not (self.open_settings[setting] | self.open_ends[setting]) >> proposed & 1:
             return proposed  # As for most gaps.
-        if not self.ends(a, last, text, TOKEN, self.classifier):
+        if not self.ends(paragraph, a, last, TOKEN, self.classifier):
             return JOIN
-        return SENTENCE if self.ends(a, last, text, SENTENCE, self.sentence_ends) else TOKEN
+        return SENTENCE if self.ends(paragraph, a, last, SENTENCE, self.sentence_ends) else TOKEN
 
-    cdef inline int label_at_once(self, Atom* a, Text text) noexcept nogil:
+    cdef inline int label_at_once(self, Paragraph paragraph, Atom* a) noexcept nogil:
         cdef int i, allowed = self.choices(a, &self.open_settings[0])
         if not allowed:
             return proposal(a)
         cdef Features features
         cdef double odds[LABELS]
-        describe_gap(a, text, self.words, &features)
+        describe_gap(paragraph, a, &features)
         self.classifier.score(&features, odds)
         odds[proposal(a)] += self.classifier.trust
         cdef double top = max(odds[JOIN], odds[TOKEN], odds[SENTENCE])
@@ -179,8 +180,7 @@ cdef class Segmenter:
 
         A sentence is cut at `longest` bytes. With 0, each line is one sentence, even a blank one.
         """
-        cdef Paragraph paragraph = Paragraph(self.words.table, data, is_wrapped)
-        cdef Rules rules = Rules(self.words)
+        cdef Paragraph paragraph = Paragraph(self.words, data, is_wrapped)
         cdef Buffer starts = Buffer(), ends = Buffer(), flags = Buffer(), bounds = Buffer()
         cdef Py_ssize_t i, at = 0, sentence_start = 0
         cdef bint is_open, cuts_clitics = self.classifier is None
@@ -188,7 +188,7 @@ cdef class Segmenter:
         cdef Atom* a
         with nogil:
             while at < paragraph.text.size:
-                at = read_by_rule(paragraph, rules, at, start)
+                at = read_by_rule(paragraph, at, start)
                 is_open = False
                 if not longest:
                     append(bounds, flags.size)
@@ -196,7 +196,7 @@ cdef class Segmenter:
                     a = paragraph.atoms + i
                     if a.start < start:
                         continue
-                    label = self.label(a, label, paragraph.text) if is_open else SENTENCE
+                    label = self.label(paragraph, a, label) if is_open else SENTENCE
                     if longest and (label == SENTENCE or a.start - sentence_start >= longest):
                         append(bounds, flags.size)
                         label, sentence_start = SENTENCE, a.start
@@ -223,14 +223,13 @@ cdef class Segmenter:
 
     def survey(self, bytes data not None):
         """A row for each gap inside a line, with the members of `Gap`."""
-        cdef Paragraph paragraph = Paragraph(self.words.table, data, False)
-        cdef Rules rules = Rules(self.words)
+        cdef Paragraph paragraph = Paragraph(self.words, data, False)
         cdef Buffer gaps = Buffer()
         cdef Py_ssize_t i, at = 0
         cdef Atom* a
         with nogil:
             while at < paragraph.text.size:
-                at = read_by_rule(paragraph, rules, at, 0)
+                at = read_by_rule(paragraph, at, 0)
                 for i in range(1, paragraph.count):
                     a = paragraph.atoms + i
                     (<Gap*>extend(gaps, sizeof(Gap)))[0] = Gap(
@@ -244,8 +243,7 @@ cdef class Segmenter:
 
         `labels` has the right one for each row of the survey.
         """
-        cdef Paragraph paragraph = Paragraph(self.words.table, data, False)
-        cdef Rules rules = Rules(self.words)
+        cdef Paragraph paragraph = Paragraph(self.words, data, False)
         cdef Buffer rows = Buffer(), keys = Buffer()
         cdef Features features
         cdef Py_ssize_t i, at = 0, gap = 0
@@ -255,12 +253,12 @@ cdef class Segmenter:
             raise ValueError("examples need conventions")
         with nogil:
             while at < paragraph.text.size:
-                at = read_by_rule(paragraph, rules, at, 0)
+                at = read_by_rule(paragraph, at, 0)
                 for i in range(1, min(paragraph.count, 1 + labels.shape[0] - gap)):
                     a, last = paragraph.atoms + i, labels[gap - 1] if i > 1 else SENTENCE
                     gap += 1
                     if self.is_asked(a, unit):
-                        self.describe(a, last, paragraph.text, unit, &features)
+                        describe(paragraph, a, last, unit, &features)
                         memcpy(extend(keys, 4 * features.count), features.keys, 4 * features.count)
                         append(rows, a.start)
                         append(rows, proposal(a))

@@ -1,217 +1,156 @@
-"""The features of a sentence's end before an atom. Their keys are part of the model format."""
+"""The rules that end sentences. They leave a reason in each gap after a stop."""
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint8_t
 
-from hmmtag.kernels.linear.classifier cimport Features
 from hmmtag.kernels.tokeniser.atoms cimport (
-    FIRST_END, Atom, is_capital, is_letters, is_lower, touches,
+    ABBREVIATION_STOP, AFTER_ABBREVIATION, AFTER_PAUSE, AFTER_TITLE, AMONG_DOTS, DOUBTFUL, EMOTICON,
+    FIRST_CUT, FIRST_END, LIKELY_END, LINE_BREAK, LIST_NUMBER, LISTED_STOP, LOWER_END, MARKED_END,
+    PLAIN_END, SEPARATOR, TRAILER, Atom, Paragraph, entry_of, is_among, is_lower, is_sign, is_wordy,
+    then_among, then_digits, then_sign, touches,
 )
 from hmmtag.kernels.text.characters cimport (
-    CLOSER, EDGE, LETTER, LOWER, NUMERAL, OPENER, QUOTE, STOP, hash_of, hashed, read_unit,
+    CLOSER, COMMA, DIGIT, EDGE, EMOJI, FINAL_QUOTE, FLAG, MARKUP, NUMERAL, OPENER, QUOTE, STOP,
+    UNSPACED,
 )
-from hmmtag.kernels.tokeniser.gaps cimport (
-    FARTHEST, band, form, last_letters, shape, sort, stop_after,
-)
-from hmmtag.kernels.tokeniser.templates cimport note1, note2, note3
-from hmmtag.kernels.tokeniser.wordlist cimport Entry, WordList, look_up
-from hmmtag.kernels.tables.index cimport mix
-from hmmtag.kernels.text.utf8 cimport Text, part
+from hmmtag.kernels.tokeniser.wordlist cimport is_common
 
 cdef enum:
-    FARTHEST_QUOTE = 80  # Atoms.
-    FARTHEST_BRACKET = 16
+    ELLIPSIS = 0x2026
+    MOST_TRAILERS = 60  # Atoms, so that no decision looks far.
 
 
-cdef uint64_t first_letters(const Atom* a, int count, Text text, WordList words) noexcept nogil:
-    cdef Py_ssize_t end = a.start
-    cdef int _
-    if not is_letters(a):
-        return sort(a)
-    for _ in range(count):
-        if end < a.end:
-            read_unit(part(text, 0, a.end), &end)
-    return hash_of(words.table, part(text, a.start, end))
+cdef struct Tail:
+    # What follows a stop and still belongs to its sentence.
+    Atom* end
+    bint is_closed  # By a bracket or a quotation mark, after which a sentence may go on.
+    bint is_marked  # By a footnote, markup or a quotation mark that few treebanks have.
+    bint is_dotted  # By more stops, with spaces between.
 
 
-cdef inline const Entry* word_at(const Atom* a, WordList words) noexcept nogil:
-    """With the sign that ties it to the next, if it is known so, as `l'` may be."""
-    cdef const Entry* entry
-    if touches(a + 1) and is_letters(a) and a[1].kind < NUMERAL and touches(a + 2):
-        entry = look_up(words, hashed(words.table, a.hash, a[1].code))
-        if entry.count:
-            return entry
-    return look_up(words, a.hash)
+cdef inline Atom* token_end(Atom* a) noexcept nogil:
+    a += 1
+    while a.joint < FIRST_CUT:
+        a += 1
+    return a
 
 
-cdef inline uint64_t distance(Py_ssize_t atoms) noexcept nogil:
-    return min(atoms, 4) + (atoms > 6) + (atoms > 10) + (atoms > 18)
+cdef Py_ssize_t footnote_at(const Atom* a) noexcept nogil:
+    """[4], [note] or a raised number."""
+    cdef bint is_range
+    if touches(a) and a.kind == NUMERAL:
+        return 1
+    if not (is_sign(a, c'[') and touches(a + 1) and is_wordy(a + 1)):
+        return 0
+    if not touches(a) and not then_digits(a + 1, 1, 3):
+        return 0
+    if then_sign(a + 2, c']'):
+        return 3
+    is_range = is_among(a + 2, b",-") and a[3].kind == DIGIT and then_sign(a + 4, c']')
+    return 5 if is_range else 0
 
 
-cdef void describe_spelling(const Atom* a, Text text, WordList words, Features* out) noexcept nogil:
-    """Where no stop marks the end, the last word's ending may, as that of a Korean verb does."""
-    cdef uint64_t before = last_letters(a - 1, 1, text, words), kinds = mix(sort(a - 1), sort(a))
-    cdef uint64_t earlier = last_letters(a - 2, 1, text, words)
-    cdef int count
-    for count in range(1, 4):
-        note1(out, 100 + count, last_letters(a - 1, count, text, words))
-    for count in range(1, 3):
-        note2(out, 110 + count, last_letters(a - 2, count, text, words), sort(a - 1))
-        note2(out, 120 + count, last_letters(a, count, text, words), a.kind)
-        note2(out, 130 + count, first_letters(a, count, text, words), a.kind)
-        note1(out, 140 + count, first_letters(a - 1, count, text, words))
-    note2(out, 150, before, earlier)
-    note2(out, 151, before, form(a))
-    note2(out, 152, before, kinds)
-    note2(out, 153, last_letters(a + 1, 1, text, words), kinds)
-
-
-cdef void describe_stop(const Atom* a, Text text, WordList words, Features* out) noexcept nogil:
-    """The stop before the gap may be that of an abbreviation."""
-    cdef const Atom* stop = a - 1
-    cdef const Entry* stem = look_up(words, (stop - 1).hash)
-    cdef const Entry* whole = look_up(words, hashed(words.table, (stop - 1).hash, stop.code))
-    cdef uint64_t with_stop = band(whole.count)
-    cdef uint64_t sign = sort(stop), usual = with_stop * 8 + band(stem.count)
-    note2(out, 170, sign, with_stop)
-    note2(out, 171, sign, usual)
-    note3(out, 172, sign, stop.joint, a.kind)
-    note3(out, 173, sign, shape(stop - 1), stem.count > 0)
-    note2(out, 174, sign, (stop - 1).hash)
-    note2(out, 175, sign, stop.joint)
-    note3(out, 176, sign, with_stop > 0, a.kind)
-    note3(out, 177, sign, (stop - 1).kind, mix(stem.lower_count > 0, a.kind))
-
-
-cdef uint64_t next_quote(const Atom* a, int step) noexcept nogil:
-    """What stands on each side of the nearest quotation mark in this direction, or 0."""
-    cdef int _
-    for _ in range(FARTHEST_QUOTE):
-        a += step
-        if a.kind == EDGE:
+cdef Tail tail_after(Atom* a) noexcept nogil:
+    cdef Tail tail = Tail(a, False, False, False)
+    cdef Atom* first = a
+    cdef Atom* after
+    cdef bint opens
+    while a - first < MOST_TRAILERS and a.kind != EDGE and a.space != LINE_BREAK:
+        after = token_end(a)
+        # A mark that touches the next word opens it, unless no word has a space before it.
+        opens = touches(after) and is_wordy(after) and not (touches(a) and a.kind != QUOTE)
+        if footnote_at(a):
+            after, tail.is_marked = a + footnote_at(a), True
+        elif a.kind == STOP and after - a < MOST_TRAILERS:
+            tail.is_dotted |= is_sign(a, c'.') and not touches(a)
+        elif a.kind in (CLOSER, FINAL_QUOTE) and (touches(a) or not opens):
+            tail.is_closed = True
+        elif a.kind == QUOTE and not opens and (touches(a) or after - a == 2):
+            tail.is_closed = True
+            tail.is_marked |= a.end - a.start > 1
+        elif then_among(a, b"*_") and not opens:
+            tail.is_marked = True
+        elif a.kind == MARKUP and a.code == c'/':
+            tail.is_marked = True
+        elif not (EMOJI <= a.kind <= FLAG or (a[1].joint == EMOTICON)):
             break
-        if a.kind == QUOTE:
-            return 1 + mix(sort(a - 1) >> 1, touches(a) + 2 * touches(a + 1) + 4 * is_lower(a + 1))
-    return 0
+        a = after
+    tail.end = a
+    return tail
 
 
-cdef void describe_quote(const Atom* a, const Atom* quote, Features* out) noexcept nogil:
-    """A straight one between spaces may open or close. Its neighbours may show which they do."""
-    cdef uint64_t side = mix(a - quote, sort(quote - 1))
-    cdef uint64_t before = next_quote(quote, -1), after = next_quote(quote, 1)
-    note2(out, 180, side, before)
-    note2(out, 181, side, after)
-    note3(out, 182, side, before > 0, after > 0)
+cdef Atom* next_word(Atom* a) noexcept nogil:
+    """Past whatever opens it."""
+    cdef int _
+    for _ in range(4):
+        if a.kind in (OPENER, QUOTE, FINAL_QUOTE, MARKUP) or is_among(a, b"*_"):
+            a += 1
+        elif a.code == 0xA1 or a.code == 0xBF:  # Spanish opens with ¡ and ¿.
+            a += 1
+    return a
 
 
-cdef uint64_t in_brackets(const Atom* a) noexcept nogil:
-    """1 if the nearest bracket before the gap opens, plus 2 if the nearest after it closes."""
-    cdef const Atom* before = a - 1
-    cdef const Atom* after = a
-    while a - before < FARTHEST_BRACKET and before.kind not in (OPENER, CLOSER, EDGE):
-        before -= 1
-    while after - a < FARTHEST_BRACKET and after.kind not in (OPENER, CLOSER, EDGE):
-        after += 1
-    return (before.kind == OPENER) + 2 * (after.kind == CLOSER)
+cdef bint is_list_number(Atom* number) noexcept nogil:
+    """Whether these digits, which a stop follows, open their sentence."""
+    cdef int _
+    cdef bint opens
+    for _ in range(3):  # As in 2.1.
+        if touches(number) and is_sign(number - 1, c'.') and (number - 2).kind == DIGIT:
+            number -= 2
+    opens = (number - 1).kind == EDGE or number.ending >= FIRST_END
+    return number.kind == DIGIT and number.length <= 3 and opens
 
 
-cdef void describe_last_decision(const Atom* a, Behind behind, Features* out) noexcept nogil:
-    """A stop that is part of a word is an abbreviation's. A sentence that has not ended between a
-    stop and a quotation mark may well end after them."""
-    cdef uint64_t decided
-    if (a - 1).kind == STOP:
-        decided = behind.is_joined + 2 * ((a - 2).kind == STOP)
-    elif (a - 2).kind == STOP and (a - 1).kind < NUMERAL:
-        decided = 4 + behind.is_an_end
-    else:
-        return
-    note1(out, 190, decided)
-    note2(out, 191, decided, sort(a - 1))
-    note2(out, 192, decided, sort(a))
-    note2(out, 193, decided, a.ending)
+cdef uint8_t ending_after(Paragraph paragraph, Atom* stop, Tail tail) noexcept nogil:
+    """`stop` is the last atom of its token."""
+    cdef Atom* following = next_word(tail.end)
+    cdef bint is_bare = tail.end == stop + 1
+    cdef bint may_open = is_wordy(following) and not is_lower(following) and following.kind > DIGIT
+    cdef bint is_dots = stop.code == ELLIPSIS or (then_sign(stop, c'.') and is_sign(stop - 1, c'.'))
+    cdef bint follows_number = (stop - 1).kind == DIGIT and not touches(stop - 1)
+    cdef bint is_ordinal = then_sign(stop, c'.') and follows_number
+
+    if touches(tail.end) and not (tail.end.kind in (UNSPACED, MARKUP) or stop.code > ELLIPSIS):
+        return DOUBTFUL
+    if tail.end.kind == COMMA:
+        return AFTER_ABBREVIATION
+    if stop.joint == LISTED_STOP and is_bare:
+        return AFTER_TITLE
+    if stop.joint in (LISTED_STOP, ABBREVIATION_STOP):
+        if not may_open:
+            return AFTER_ABBREVIATION
+        # A name may follow, but "The" or "We" is no name.
+        is_no_name = is_common(paragraph.words, entry_of(paragraph, following)) or not is_bare
+        return LIKELY_END if is_no_name else DOUBTFUL
+    if is_bare and then_sign(stop, c'.') and is_list_number(stop - 1):
+        return LIST_NUMBER
+    if tail.is_dotted and not may_open:
+        return AMONG_DOTS
+    if tail.is_marked and may_open and not is_dots:
+        return MARKED_END
+
+    if is_dots or tail.is_dotted or tail.is_closed or is_ordinal:
+        return LIKELY_END if may_open else AFTER_PAUSE
+    if is_lower(following):
+        return LOWER_END
+    return MARKED_END if stop.code >= 0x80 else PLAIN_END
 
 
-cdef void describe_surroundings(const Atom* a, Features* out) noexcept nogil:
-    """The stretch between the ends that the rules find on either side."""
-    cdef const Atom* first = a - 1
-    cdef const Atom* stop = stop_after(a)
-    cdef Py_ssize_t quotes = 0, small = 0
-    while True:
-        quotes += first.kind == QUOTE
-        small += first.kind == LOWER
-        if a - first == FARTHEST or first.ending >= FIRST_END or (first - 1).kind == EDGE:
-            break
-        first -= 1
-
-    cdef uint64_t last = sort(a - 1), kinds = mix(last, sort(a))
-    cdef uint64_t brackets = in_brackets(a)
-    cdef uint64_t behind = distance(a - first), ahead = distance(stop - a)
-    note2(out, 160, behind, last)
-    note2(out, 161, ahead, last)
-    note1(out, 162, brackets)
-    note2(out, 163, brackets, last)
-    note2(out, 164, quotes % 2, kinds)
-    note2(out, 165, min(small, 3), kinds)
-    note2(out, 166, sort(first) if a - first < FARTHEST else 0, kinds)
-    note2(out, 167, sort(stop), kinds)
-
-
-cdef void describe_sentence_end(
-    Atom* a, Behind behind, Text text, WordList words, Features* out
-) noexcept nogil:
-    cdef uint64_t spaced = not touches(a), reason = a.joint << 8 | a.ending
-    cdef uint64_t w[5]  # From three atoms before the gap to two after it.
-    cdef uint64_t h[5]
-    cdef const Entry* entries[5]
-    cdef Py_ssize_t i
-    out.count = 0
-    for i in range(5):
-        w[i], h[i] = form(a + i - 3), shape(a + i - 3)
-    for i in range(1, 5):
-        entries[i] = word_at(a + i - 3, words)
-
-    note1(out, 0, spaced)
-    note1(out, 1, reason)
-    note3(out, 2, reason, h[2], h[3])
-    for i in range(2, 4):
-        note2(out, 10 + i, spaced, w[i])
-    for i in range(1, 5):
-        note2(out, 20 + i, spaced, h[i])
-    for i in range(1, 4):
-        note3(out, 40 + i, spaced, h[i], h[i + 1])
-        note3(out, 50 + i, sort(a + i - 3), sort(a + i - 2), sort(a + i - 1))
-    for i in range(1, 3):
-        note3(out, 55 + i, h[i], h[i + 1], h[i + 2])
-    if not is_letters(a - 1):  # A sign says little without the words around it.
-        note2(out, 58, w[2], w[3])
-        note2(out, 59, w[2], w[0])
-    note2(out, 60, sort(a - 1), sort(a))
-    note3(out, 61, h[2], w[3], sort(a))
-    note3(out, 62, w[1], w[2], sort(a))
-    note2(out, 63, w[2], sort(a))
-    note2(out, 64, w[3], sort(a))
-
-    # A capital says more on a word that is usually without one.
-    cdef const Entry* after = entries[3]
-    cdef uint64_t lowness = band(after.lower_count) * 8 + band(after.count - after.lower_count)
-    note3(out, 80, lowness, sort(a), sort(a - 1))
-    note3(out, 81, lowness, sort(a), sort(a + 1))
-    note3(out, 82, band(entries[2].count), h[2], sort(a))
-    note2(out, 83, lowness, sort(a))
-
-    cdef uint64_t tags = entries[2].tag << 8 | after.tag
-    note3(out, 90, tags, sort(a - 1), sort(a))
-    note2(out, 91, entries[1].tag << 16 | tags, sort(a))
-    note2(out, 92, entries[4].tag << 16 | tags, sort(a))
-    note3(out, 93, after.tag, w[2], sort(a))
-    note2(out, 94, entries[2].tag, sort(a - 1))
-    note2(out, 95, after.tag, sort(a))
-
-    describe_last_decision(a, behind, out)
-    if (a - 1).kind == LETTER or not is_capital(a):  # A capital says more, and costs less.
-        describe_spelling(a, text, words, out)
-    describe_surroundings(a, out)
-    if (a - 1).kind == STOP:
-        describe_stop(a, text, words, out)
-    for i in range(2):
-        if (a - i).kind == QUOTE and not touches(a - i) and not touches(a - i + 1):
-            describe_quote(a, a - i, out)
+cdef void find_sentences(Paragraph paragraph) noexcept nogil:
+    cdef Atom* a = paragraph.atoms
+    cdef Atom* end = a + paragraph.count
+    cdef Atom* inside
+    cdef Tail tail
+    while a < end:
+        if a.space == LINE_BREAK:
+            a.ending = SEPARATOR
+        if a.kind != STOP or a[1].joint < FIRST_CUT:
+            a += 1
+            continue
+        tail = tail_after(a + 1)
+        inside = a + 1
+        while inside < tail.end:
+            inside.ending = TRAILER
+            inside += 1
+        if tail.end < end:
+            tail.end.ending = ending_after(paragraph, a, tail)
+        a = tail.end

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 
-from hmmtag.kernels.text.characters cimport Characters
+from hmmtag.kernels.text.characters cimport Characters, hashed, read_unit
 from hmmtag.kernels.tables.index cimport Index, find_key
 from hmmtag.kernels.tables.memory cimport Buffer
 from hmmtag.kernels.text.utf8 cimport Text
@@ -28,10 +28,6 @@ cdef class WordList:
     cdef double total
     cdef bint splits_hyphens, splits_slashes
 
-    cdef Entry* entry_for(self, uint64_t key) except NULL nogil
-    cdef double enter(self, Text word, double count, int32_t tag) except -1 nogil
-    cdef const Entry* spelt(self, Text text) noexcept nogil
-
 
 cdef inline const Entry* look_up(WordList words, uint64_t key) noexcept nogil:
     return <Entry*>words.entries.data + find_key(words.index, key) + 1
@@ -40,3 +36,11 @@ cdef inline const Entry* look_up(WordList words, uint64_t key) noexcept nogil:
 cdef inline bint is_common(WordList words, const Entry* entry) noexcept nogil:
     """A function word, such as "the" or "we", and so no name."""
     return entry.count > 0.002 * words.total
+
+
+cdef inline uint64_t hash_on(Characters table, uint64_t so_far, Text text) noexcept nogil:
+    """The hash of what gave `so_far`, followed by this text."""
+    cdef Py_ssize_t at = 0
+    while at < text.size:
+        so_far = hashed(table, so_far, read_unit(text, &at))
+    return so_far

@@ -36,18 +36,18 @@ cdef class WordList:
         with nogil:
             for i in range(words.count):
                 if counts[i] > 0 and text_at(words, i).size <= LONGEST_WORD:
-                    hyphenated += self.enter(text_at(words, i), counts[i], tags[i])
+                    hyphenated += enter(self, text_at(words, i), counts[i], tags[i])
         self.splits_hyphens = self.count_of("-") > hyphenated
         self.splits_slashes = self.count_of("/") > 0
 
         flags = IS_TITLE, IS_REFERENCE, IS_ABBREVIATION
         for flag, stems in zip(flags, (listed.titles, listed.references, listed.abbreviations)):
             for stem in stems:
-                self.entry_for(self.key_of(stem)).flags |= <int>flag
+                entry_for(self, self.key_of(stem)).flags |= <int>flag
         for host, clitic in listed.fused:
             # A treebank that splits a form may still hold it whole now and then, as a typo.
             if min(self.count_of(host), self.count_of(clitic)) > 10 * self.count_of(host + clitic):
-                self.entry_for(self.key_of(host + clitic)).fused_at = len(host)
+                entry_for(self, self.key_of(host + clitic)).fused_at = len(host)
 
     def state(self):
         """All but the characters, for `restored`. It holds only for this very build."""
@@ -69,45 +69,44 @@ cdef class WordList:
     def count_of(self, str word not None):
         return look_up(self, self.key_of(word)).count
 
-    cdef Entry* entry_for(self, uint64_t key) except NULL nogil:
-        """It lasts until the next call."""
-        cdef Py_ssize_t place = self.index.insert(key) + 1
-        if place * <Py_ssize_t>sizeof(Entry) == self.entries.size:
-            memset(extend(self.entries, sizeof(Entry)), 0, sizeof(Entry))
-        return <Entry*>self.entries.data + place
 
-    cdef double enter(self, Text word, double count, int32_t tag) except -1 nogil:
-        """Returns the count if the word has a hyphen inside, and 0 if not."""
-        cdef uint64_t so_far = 0
-        cdef uint32_t code
-        cdef uint8_t kind, previous = SPACE, first = SPACE
-        cdef Py_ssize_t start, at = 0, atoms = 0, last_start = 0
-        cdef bint has_capital = False, has_hyphen = False
-        while at < word.size:
-            start = at
-            code = read_unit(word, &at)
-            kind = self.table.kind[code]
-            has_capital |= kind == UPPER
-            kind = LETTER if LETTER <= kind <= UPPER else kind
-            if kind != MARK and (kind != previous or (kind != LETTER and kind != DIGIT)):
-                if atoms:
-                    self.entry_for(so_far).flags |= BEGINS_A_WORD
-                if code == c'-' and first == LETTER:
-                    has_hyphen = True
-                    self.entry_for(so_far).hyphenated += atoms == 1
-                first, previous = first if atoms else kind, kind
-                atoms, last_start = atoms + 1, start
-            so_far = hashed(self.table, so_far, c' ' if kind == SPACE else code)
+cdef Entry* entry_for(WordList words, uint64_t key) except NULL nogil:
+    """It lasts until the next call."""
+    cdef Py_ssize_t place = words.index.insert(key) + 1
+    if place * <Py_ssize_t>sizeof(Entry) == words.entries.size:
+        memset(extend(words.entries, sizeof(Entry)), 0, sizeof(Entry))
+    return <Entry*>words.entries.data + place
 
-        if atoms == 2 and first == DIGIT and previous == LETTER:
-            self.entry_for(hash_of(self.table, part(word, last_start, at))).after_number += 1
-        cdef Entry* entry = self.entry_for(so_far)
-        entry.count += count
-        entry.lower_count += count * (not has_capital)
-        if count > entry.best_count:
-            entry.best_count, entry.tag = count, tag % 255 + 1
-        self.total += count
-        return count * has_hyphen
 
-    cdef const Entry* spelt(self, Text text) noexcept nogil:
-        return look_up(self, hash_of(self.table, text))
+cdef double enter(WordList words, Text word, double count, int32_t tag) except -1 nogil:
+    """Returns the count if the word has a hyphen inside, and 0 if not."""
+    cdef uint64_t so_far = 0
+    cdef uint32_t code
+    cdef uint8_t kind, previous = SPACE, first = SPACE
+    cdef Py_ssize_t start, at = 0, atoms = 0, last_start = 0
+    cdef bint has_capital = False, has_hyphen = False
+    while at < word.size:
+        start = at
+        code = read_unit(word, &at)
+        kind = words.table.kind[code]
+        has_capital |= kind == UPPER
+        kind = LETTER if LETTER <= kind <= UPPER else kind
+        if kind != MARK and (kind != previous or (kind != LETTER and kind != DIGIT)):
+            if atoms:
+                entry_for(words, so_far).flags |= BEGINS_A_WORD
+            if code == c'-' and first == LETTER:
+                has_hyphen = True
+                entry_for(words, so_far).hyphenated += atoms == 1
+            first, previous = first if atoms else kind, kind
+            atoms, last_start = atoms + 1, start
+        so_far = hashed(words.table, so_far, c' ' if kind == SPACE else code)
+
+    if atoms == 2 and first == DIGIT and previous == LETTER:
+        entry_for(words, hash_of(words.table, part(word, last_start, at))).after_number += 1
+    cdef Entry* entry = entry_for(words, so_far)
+    entry.count += count
+    entry.lower_count += count * (not has_capital)
+    if count > entry.best_count:
+        entry.best_count, entry.tag = count, tag % 255 + 1
+    words.total += count
+    return count * has_hyphen
