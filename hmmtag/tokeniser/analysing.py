@@ -6,8 +6,13 @@ from collections import Counter, defaultdict
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
+import numpy as np
+
+from hmmtag.kernels.arrays import Ints
+from hmmtag.kernels.text.strings import Strings
+from hmmtag.text.characters import characters
 from hmmtag.text.lookup import lookup_form
-from hmmtag.tokeniser.rewrites import UNCHANGED, Analysis, Rewrite, letters_of
+from hmmtag.tokeniser.multiword import UNCHANGED, Analysis, Rewrite, letters_of
 
 _ROUNDS = 4
 _MOST_WITHOUT_PREFIX, _LEAST_USES = 0.9, 10  # Counting the different multiword tokens.
@@ -24,6 +29,26 @@ class Expansion(NamedTuple):
     def of(token: str, words: list[str], has_range: bool) -> "Expansion":
         token, *words = (lookup_form(text).lower() for text in (token, *words))
         return Expansion(token, tuple(words), has_range)
+
+
+def numbered_analyses(seen: list[Expansion]) -> tuple[list[list[Rewrite]], Ints]:
+    """The accents, the prefixes and the endings, and the number of each token's analysis."""
+    places = {expansion: i for i, expansion in enumerate(dict.fromkeys(seen))}
+    sides = [_numbered(side) for side in zip(*analyses_of(list(places)), strict=True)]
+    lists, numbers = zip(*sides, strict=True)
+    analyses = np.asarray(np.ravel_multi_index(numbers, tuple(map(len, lists))))
+    return list(lists), analyses[[places[expansion] for expansion in seen]]
+
+
+def _numbered(rewrites: tuple[Rewrite, ...]) -> tuple[list[Rewrite], list[int]]:
+    """Those that the tokeniser cannot tell apart, such as -lı and -li, are one."""
+    listed, by_hashes, numbers = list[Rewrite](), dict[bytes, int](), dict[Rewrite, int]()
+    for rewrite in dict.fromkeys([UNCHANGED, *rewrites]):
+        hashes = characters().hashes(Strings.of([rewrite.old, *rewrite.new])).tobytes()
+        numbers[rewrite] = by_hashes.setdefault(hashes, len(listed))
+        if numbers[rewrite] == len(listed):
+            listed.append(rewrite)
+    return listed, [numbers[rewrite] for rewrite in rewrites]
 
 
 def analyses_of(expansions: list[Expansion]) -> list[Analysis]:

@@ -1,5 +1,6 @@
 """Where a treebank splits as the rules do, and so where its classifier need not be asked."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,9 @@ from hmmtag.kernels.arrays import Flags, Ints
 
 JOIN, TOKEN, SENTENCE = LABELS = range(3)
 _KINDS, _SMALL_LETTERS = 25, 16  # As in kernels/text/characters.pxd.
-SETTINGS = 2 * _KINDS**2  # The kinds of atom on either side of a gap, with a space or without.
+# A gap's cell: the kinds of atom on either side, whether they touch, and what the rules propose.
+_CELL_SHAPE = _KINDS, _KINDS, 2, len(LABELS)
+CELLS = math.prod(_CELL_SHAPE)
 
 _ANY, _JOINED, _PARTED, _GOES_ON, _ENDS = 0b111, 0b001, 0b110, 0b011, 0b100
 
@@ -58,68 +61,68 @@ _LEAST_OBJECTIONS, _LEAST_OBJECTING_SHARE = 4, 0.15
 _LEAST_SCRIPT_SHARE = 0.002
 
 
-class Tables(NamedTuple):
-    """As `hmmtag.kernels.tokeniser.segmenter.Segmenter` takes them."""
+class Gaps(NamedTuple):
+    """Gaps in a treebank's text, as `Segmenter.survey` gives them."""
 
-    open_settings: Ints
-    open_ends: Ints
-    joint_labels: Ints
-    ending_labels: Ints
+    places: Ints
+    cells: Ints
+    joints: Ints
+    endings: Ints
     scripts: Ints
+    proposals: Ints  # The label that the rules give each.
+    answers: Ints  # The right label.
+    sizes: Ints  # How many features each has, if any were asked for.
+    keys: Ints  # Those features, end to end.
+
+    def where(self, kept: Flags) -> "Gaps":
+        return Gaps._make([*(x[kept] for x in self[:-1]), self.keys[np.repeat(kept, self.sizes)]])
 
 
 class Conventions(NamedTuple):
-    """A cell is a setting * 3 + the label that the rules propose there."""
-
     disputed: list[int]  # The cells in which they are often wrong about where a token ends.
     overruled: list[str]  # Reasons that are firm elsewhere, but that this treebank goes against.
     scripts: list[int]  # Those that it is written in.
     disputed_ends: list[int]  # The cells in which they are often wrong about a sentence.
 
     @staticmethod
-    def of(gaps: Ints, answers: Ints) -> "Conventions":
-        """From `Segmenter.survey`, and the right label of each gap."""
-        _, settings, joints, endings, scripts, proposals = gaps.T
-        cells = settings * len(LABELS) + proposals
-        disputed = _disputed(cells, (answers == JOIN) != (proposals == JOIN))
-        ends = _disputed(cells, (answers == SENTENCE) != (proposals == SENTENCE))
-        if ends:
-            ends = sorted({*ends, *_too_rare_to_trust(cells)})
+    def of(gaps: Gaps) -> "Conventions":
+        _, cells, joints, endings, scripts, proposals, answers, *_ = gaps
+        met = np.bincount(cells, minlength=CELLS)
+
+        def disputed(label: int) -> Flags:
+            is_wrong = (answers == label) != (proposals == label)
+            return np.bincount(cells, is_wrong, CELLS) > _LEAST_DISAGREEMENT * met
+
+        ends = disputed(SENTENCE)
+        if ends.any():
+            ends |= _too_rare_to_trust(met)
 
         overruled = _overruled(_JOINTS, joints, answers) + _overruled(_ENDINGS, endings, answers)
-        shown = np.bincount(scripts, minlength=1) > _LEAST_SCRIPT_SHARE * len(scripts)
-        return Conventions(disputed, overruled, (np.flatnonzero(shown[1:]) + 1).tolist(), ends)
+        is_used = np.bincount(scripts, minlength=1) > _LEAST_SCRIPT_SHARE * len(scripts)
+        is_used[0] = False  # It stands for no script.
+        return Conventions(_listed(disputed(JOIN)), overruled, _listed(is_used), _listed(ends))
 
-    def tables(self) -> Tables:
-        are_open = map(_by_setting, (self.disputed, self.disputed_ends))
+    def tables(self) -> list[Ints]:
+        """For the segmenter: the disputed cells, each reason's labels, and the scripts."""
+        by_cell = [np.isin(np.arange(CELLS), x) for x in (self.disputed, self.disputed_ends)]
         allowed = (
             [_ANY if name in self.overruled else labels for name, labels in reasons.items()]
             for reasons in (_JOINTS, _ENDINGS)
         )
         scripts = np.isin(np.arange(256), [0, *self.scripts])
-        return Tables._make(np.array(x, np.uint8) for x in (*are_open, *allowed, scripts))
+        return [np.array(x, np.uint8) for x in (by_cell, *allowed, scripts)]
 
 
-def _disputed(cells: Ints, is_wrong: Flags) -> list[int]:
-    wrong, met = np.bincount(cells, is_wrong, 1), np.bincount(cells, minlength=1)
-    return np.flatnonzero(wrong > _LEAST_DISAGREEMENT * met).tolist()
+def _listed(flags: Flags) -> list[int]:
+    return np.flatnonzero(flags).tolist()
 
 
-def _too_rare_to_trust(cells: Ints) -> list[int]:
-    """Those where a sentence could end, and too few were met to show that the rules are right."""
-    met, counts = np.unique(cells, return_counts=True)
-    settings, proposals = np.divmod(met, len(LABELS))
-    kinds, touches = np.divmod(settings, 2)
-    may_open = (touches == 0) & (kinds % _KINDS != _SMALL_LETTERS)
-    could_end = (proposals == SENTENCE) | ((proposals == TOKEN) & may_open)
-    rare: list[int] = met[could_end & (counts * _LEAST_DISAGREEMENT < 1)].tolist()
-    return rare
-
-
-def _by_setting(cells: list[int]) -> Ints:
-    """The labels of these cells, as bits."""
-    settings, labels = np.divmod(np.array(cells, np.int64), len(LABELS))
-    return np.bincount(settings, 1 << labels, SETTINGS)
+def _too_rare_to_trust(met: Ints) -> Flags:
+    """Cells where a sentence could end, and too few were met to show that the rules are right."""
+    _, kinds_after, touches, proposals = np.unravel_index(np.arange(CELLS), _CELL_SHAPE)
+    may_open = (touches == 0) & (kinds_after != _SMALL_LETTERS)
+    could_end: Flags = (proposals == SENTENCE) | ((proposals == TOKEN) & may_open)
+    return could_end & (met > 0) & (met * _LEAST_DISAGREEMENT < 1)
 
 
 def _overruled(allowed: dict[str, int], reasons: Ints, answers: Ints) -> list[str]:

@@ -7,11 +7,11 @@ import numpy as np
 
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
+from hmmtag.kernels.tokeniser.multiword import Expander
 from hmmtag.linear.file import ClassifierFile
 from hmmtag.serialising.tables import Table, fit_in_a_cell, require
-from hmmtag.tokeniser.conventions import LABELS, REASONS, SETTINGS, Conventions
-from hmmtag.tokeniser.multiword import MultiwordTokens
-from hmmtag.tokeniser.rewrites import UNCHANGED, Rewrite
+from hmmtag.tokeniser.conventions import CELLS, LABELS, REASONS, Conventions
+from hmmtag.tokeniser.multiword import UNCHANGED, MultiwordTokens, Rewrite
 from hmmtag.tokeniser.tokeniser import TrainedTokeniser
 from hmmtag.tokeniser.words import Words
 
@@ -30,7 +30,7 @@ class _MultiwordTokens(msgspec.Struct, forbid_unknown_fields=True):
 
     @staticmethod
     def of(multiword: MultiwordTokens) -> "_MultiwordTokens":
-        accents, prefixes, endings, tokens, records, ranker, _ = multiword
+        accents, prefixes, endings, tokens, records, ranker = multiword
         assert ranker is not None
         return _MultiwordTokens(
             accents,
@@ -55,6 +55,15 @@ class _MultiwordTokens(msgspec.Struct, forbid_unknown_fields=True):
         return MultiwordTokens(*sides, Strings.of(self.tokens), records, ranker)
 
 
+class _JudgedEndings(MultiwordTokens):
+    """The second release's weights are for other features, so they bring their own expander."""
+
+    def compiled(self, words: Words) -> Expander:
+        from hmmtag.kernels.tokeniser.release_2 import EndingJudge
+
+        return EndingJudge(words.listed, self)
+
+
 class _Contractions(msgspec.Struct, forbid_unknown_fields=True):
     """The multiword tokens of the second release, which rewrote only endings."""
 
@@ -70,7 +79,7 @@ class _Contractions(msgspec.Struct, forbid_unknown_fields=True):
         )
         classifier = self.classifier.read("splitter.contractions", 2)
         sides = [UNCHANGED], [UNCHANGED], self.rewrites
-        return MultiwordTokens(*sides, Strings.of(self.tokens), records, classifier, True)
+        return _JudgedEndings(*sides, Strings.of(self.tokens), records, classifier)
 
 
 def _check_words(rewrites: list[tuple[str, ...]], fewest: int) -> None:
@@ -129,7 +138,7 @@ class Member(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
         sentences, multiword = self.sentences, self.multiword or self.contractions
         disputed_ends = sentences.disputed if sentences else []
         for cells in (self.doubts, disputed_ends):
-            are_in_range = all(0 <= cell < SETTINGS * len(LABELS) for cell in cells)
+            are_in_range = all(0 <= cell < CELLS for cell in cells)
             are_sound = are_in_range and len(set(cells)) == len(cells)
             require(are_sound, "a disputed gap of the tokeniser is out of range or comes twice")
         require(

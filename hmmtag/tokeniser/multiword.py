@@ -1,20 +1,123 @@
-"""Multiword tokens, as a treebank expands them: `didn't` is cut, and `du` is respelt `de le`."""
+"""Multiword tokens, as a treebank expands them: `didn't` is cut, and `du` is respelt `de le`.
 
+One word of each is the host, and the rest come off its ends.
+"""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.kernels.arrays import Flags, Ints, bounds_of, ranges
+from hmmtag.kernels.arrays import Flags, Ints, bounds_of, ranges, runs_of
 from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.kernels.tokeniser.affixes import Affixes, AffixRanker
 from hmmtag.kernels.tokeniser.multiword import Expander
-from hmmtag.kernels.tokeniser.wordlist import WordList
-from hmmtag.text.batch import Batch, Tokens
+from hmmtag.kernels.tokeniser.ranker import AffixRanker
+from hmmtag.text.batch import Batch
 from hmmtag.text.strings import distinct, overlaid
-from hmmtag.tokeniser.rewrites import Analysis, Rewrite
+from hmmtag.tokeniser.tokens import set_free
 from hmmtag.tokeniser.words import Words
+
+_MARKS = "Mn", "Mc", "Me", "Cf"
+
+
+class Rewrite(NamedTuple):
+    """Of an ending, `new` is what the host then ends in, and the words after it.
+
+    Of a prefix, it is the words before the host, and what the host then begins with.
+    Of an accent, it is the one letter that the host has instead.
+    """
+
+    old: str  # In small letters.
+    new: tuple[str, ...]
+    has_range: bool  # If not, the treebank takes its words for tokens of their own.
+
+    @property
+    def is_a_cut(self) -> bool:
+        return "".join(self.new) == self.old
+
+    def spelt_like(self, typed: list[str], in_capitals: bool) -> list[str]:
+        """`new`, for the letters that were typed for `old`. A cut keeps them as they are."""
+        if not self.is_a_cut:
+            return [word.upper() if in_capitals else word for word in self.new]
+        if len(self.new) == 1:
+            return ["".join(typed)]
+        ends = list(accumulate(len(letters_of(word)) for word in self.new[:-1]))
+        return ["".join(typed[a:b]) for a, b in zip([0, *ends], [*ends, None], strict=True)]
+
+
+UNCHANGED = Rewrite("", ("",), True)
+
+
+class Analysis(NamedTuple):
+    accent: Rewrite  # A letter of the host may have one only in the token: `dámelo` is `da me lo`.
+    prefix: Rewrite
+    ending: Rewrite
+
+    @property
+    def is_a_cut(self) -> bool:
+        return all(rewrite.is_a_cut for rewrite in self)
+
+    @property
+    def has_range(self) -> bool:
+        return all(rewrite.has_range for rewrite in self)
+
+    def speller(self) -> Callable[[str], list[str]]:
+        """Does as `words_of`, and is quicker if the token is only cut, as most are."""
+        if not self.is_a_cut:
+            return self.words_of
+        front = accumulate(len(letters_of(word)) for word in self.prefix.new[:-1])
+        back = accumulate(-len(letters_of(word)) for word in self.ending.new[:0:-1])
+        pieces = [slice(*ends) for ends in pairwise([0, *front, *sorted(back), None])]
+
+        def cut(token: str) -> list[str]:
+            words = [token[piece] for piece in pieces]
+            return words if _is_plain(token) and all(words) else self.words_of(token)
+
+        return cut
+
+    def words_of(self, token: str) -> list[str]:
+        letters, in_capitals = letters_of(token), len(token) > 1 and token.isupper()
+        first = len(letters_of(self.prefix.old))
+        end = max(len(letters) - len(letters_of(self.ending.old)), first)
+
+        *before, start = self.prefix.spelt_like(letters[:first], in_capitals)
+        finish, *after = self.ending.spelt_like(letters[end:], in_capitals)
+        stem = self._without_accent(letters[first:end]) if self.accent.old else letters[first:end]
+        words = [*before, start + "".join(stem) + finish, *after]
+        if token[:1].isupper() and not self.is_a_cut:
+            words[0] = words[0][:1].upper() + words[0][1:]
+        return words if all(words) else [token]
+
+    def _without_accent(self, letters: list[str]) -> list[str]:
+        for i in reversed(range(len(letters))):
+            if unicodedata.normalize("NFC", letters[i]).lower() == self.accent.old:
+                plain = self.accent.spelt_like([letters[i]], letters[i].isupper())
+                return [*letters[:i], *plain, *letters[i + 1 :]]
+        return letters
+
+
+def _is_plain(text: str) -> bool:
+    """Whether each character is sure to be one letter."""
+    return (text.isascii() and "&" not in text) or text.isalpha()
+
+
+def letters_of(text: str) -> list[str]:
+    """Each with its marks. An entity is one."""
+    if _is_plain(text):
+        return list(text)
+
+    letters: list[str] = []
+    for letter in re.findall(r"(?s)&#?\w{1,8};|.", text):
+        if letters and unicodedata.category(letter[0]) in _MARKS:
+            letters[-1] += letter
+        else:
+            letters.append(letter)
+    return letters
 
 
 class MultiwordTokens(NamedTuple):
@@ -26,7 +129,6 @@ class MultiwordTokens(NamedTuple):
     tokens: Strings  # Those that were seen expanded.
     records: Sparse  # How often each took each analysis.
     classifier: Classifier | None = None  # None until it is learnt.
-    is_of_release_2: bool = False
 
     def analysis(self, number: int) -> Analysis:
         number, ending = divmod(number, len(self.endings))
@@ -34,22 +136,7 @@ class MultiwordTokens(NamedTuple):
         return Analysis(self.accents[accent], self.prefixes[prefix], self.endings[ending])
 
     def compiled(self, words: Words) -> Expander:
-        if not self.is_of_release_2:
-            return self.ranker(words)
-        from hmmtag.kernels.tokeniser.release_2 import EndingJudge
-
-        assert self.classifier is not None
-        olds = Strings.of(rewrite.old for rewrite in self.endings)
-        hosts = Strings.of(rewrite.new[0] for rewrite in self.endings)
-        return EndingJudge(words.listed, self.tokens, self.records, olds, hosts, self.classifier)
-
-    def ranker(self, words: Words) -> AffixRanker:
-        outwards = [rewrite._replace(new=rewrite.new[::-1]) for rewrite in self.prefixes]
-        prefixes, endings, accents = (
-            _affixes(x, words.listed) for x in (outwards, self.endings, self.accents)
-        )
-        lists = self.tokens, self.records, prefixes, endings, accents
-        return AffixRanker(words.listed, *lists, words.stems, self.classifier)
+        return AffixRanker(words.listed, self, words.stems)
 
     def expand(self, batch: Batch, expander: Expander, spared: Flags | None = None) -> Batch:
         assert batch.tokens is not None
@@ -64,7 +151,8 @@ class MultiwordTokens(NamedTuple):
 
         counts = np.ones(len(batch.words), np.int64)
         counts[chosen] = sizes
-        firsts, token_of = bounds_of(counts), np.repeat(np.arange(len(counts)), counts)
+        firsts = bounds_of(counts)
+        token_of = runs_of(firsts)
         places, is_part = ranges(firsts[chosen], sizes), np.zeros(len(token_of), np.bool_)
         is_part[places] = True
 
@@ -76,34 +164,10 @@ class MultiwordTokens(NamedTuple):
         tokens.continues[places] = places != np.repeat(firsts[chosen], sizes)
         tokens.is_respelt[places] = np.repeat(~is_cut & (sizes > 1), sizes)
         if (is_rangeless := is_cut & ~has_range).any():
-            tokens = _set_free(tokens, words, places[np.repeat(is_rangeless, sizes)])
+            tokens = set_free(tokens, words, places[np.repeat(is_rangeless, sizes)])
 
         looked_up = batch.looked_up and overlaid(batch.looked_up[token_of], is_part, parts)
         return Batch(words, firsts[batch.bounds], tokens=tokens, looked_up=looked_up)
-
-
-def _set_free(tokens: Tokens, words: Strings, pieces: Ints) -> Tokens:
-    """Where the treebank has no range, each piece of a token is a token, with its own place."""
-    pieces = pieces[tokens.ends[pieces] - tokens.starts[pieces] == tokens.text[pieces].sizes]
-    sizes, continues = words[pieces].sizes, tokens.continues[pieces]
-    offsets = bounds_of(sizes)[:-1]
-    token_offsets = np.maximum.accumulate(np.where(continues, 0, offsets))
-
-    tokens.touches_next[pieces[continues] - 1] = True
-    tokens.starts[pieces] += offsets - token_offsets
-    tokens.ends[pieces] = tokens.starts[pieces] + sizes
-    tokens.continues[pieces] = False
-
-    is_free = np.zeros(len(words), np.bool_)
-    is_free[pieces] = True
-    return tokens._replace(text=overlaid(tokens.text, is_free, words[pieces]))
-
-
-def _affixes(rewrites: list[Rewrite], listed: WordList) -> Affixes:
-    """Each one's `new` runs from the host outwards."""
-    olds, hosts = Strings.of(x.old for x in rewrites), Strings.of(x.new[0] for x in rewrites)
-    gives = Strings.of(" ".join(x.new[1:]) for x in rewrites)
-    return Affixes(listed, olds, hosts, gives, Strings.of("".join(x.new[1:2]) for x in rewrites))
 
 
 def _parts(tokens: Strings, analyses: list[Analysis], numbers: Ints) -> tuple[Strings, Ints]:

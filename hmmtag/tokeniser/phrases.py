@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -127,11 +128,12 @@ def _as_a_word(term: bytes) -> bytes:
     return (word if text[0].isalpha() else "X" + word[1:]).encode()
 
 
-class Matches:
+class Matches(NamedTuple):
     """Where the terms stand in a text, in bytes and in order."""
 
-    def __init__(self, data: bytes, starts: Ints, ends: Ints) -> None:
-        self.data, self.starts, self.ends = data, starts, ends
+    data: bytes
+    starts: Ints
+    ends: Ints
 
     def masked(self) -> bytes:
         """For the segmenter, which then finds no stop or space in a term."""
@@ -173,18 +175,15 @@ class Matches:
         order = np.argsort(new_starts, kind="stable")
 
         openings = np.append(starts, len(self.data))[bounds]
-        is_real = ~self._are_inside(openings)
+        # No sentence opens inside a term, where more have begun than ended.
+        begun = np.searchsorted(self.starts, openings)
+        is_real = begun <= np.searchsorted(self.ends, openings, "right")
         is_real[0] = True
         bounds = np.searchsorted(new_starts[order], openings[is_real])
         bounds[0] = 0
         if (self.ends[~is_ours] > first_byte).any():
             bounds = np.unique(bounds)
         return new_starts[order], new_ends[order], new_flags[order], bounds
-
-    def _are_inside(self, places: Ints) -> Flags:
-        begun = np.searchsorted(self.starts, places)
-        are_inside: Flags = begun > np.searchsorted(self.ends, places, "right")
-        return are_inside
 
     def _rests(self, starts: Ints, ends: Ints) -> Ints:
         """What these words have besides terms, as rows of a start and an end."""

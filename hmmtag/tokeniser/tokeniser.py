@@ -9,7 +9,7 @@ import numpy as np
 
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.text.batch import Batch
-from hmmtag.tokeniser.tokens import tokenised
+from hmmtag.tokeniser.tokens import tokenised, up_to
 
 if TYPE_CHECKING:
     from hmmtag.kernels.linear.classifier import Classifier
@@ -54,11 +54,11 @@ class Tokeniser:
         from hmmtag.tokeniser.words import Words
 
         tagger, trained = self.load() if self.load else (None, None)
-        words = (trained and trained.words) or (Words.of(tagger) if tagger else Words.none())
+        words = (trained and trained.words) or Words.of(tagger)
         if trained is None:
             return Segmenter(words.listed), None
         segmenter = Segmenter(
-            words.listed, trained.conventions.tables(), trained.classifier, trained.sentence_ends
+            words.listed, trained.conventions, trained.classifier, trained.sentence_ends
         )
         if (multiword := trained.multiword) is None:
             return segmenter, None
@@ -79,7 +79,7 @@ class Tokeniser:
         found, is_term = terms.tokenised(spans, start) if terms else (tokenised(data, *spans), None)
         found = expand(found, spared=is_term) if expand else found
         if end < len(texts.data):
-            found = _up_to(found, end)
+            found = up_to(found, end)
 
         assert found.tokens is not None
         starts = found.tokens.starts
@@ -92,15 +92,3 @@ class Tokeniser:
         return replace(
             found, fields=batch.fields, origin=batch.origin, places=starts, documents=documents
         )
-
-
-def _up_to(batch: Batch, end: int) -> Batch:
-    """Without the words that were only context."""
-    assert batch.tokens is not None
-    kept = slice(int(np.searchsorted(batch.tokens.starts, end)))
-    return Batch(
-        batch.words[kept],
-        np.unique(np.minimum(batch.bounds, kept.stop)),
-        tokens=batch.tokens.of(kept),
-        looked_up=batch.looked_up and batch.looked_up[kept],
-    )

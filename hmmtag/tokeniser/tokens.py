@@ -45,3 +45,32 @@ def tokenised(data: bytes, starts: Ints, ends: Ints, flags: Ints, bounds: Ints) 
 def _on_one_line(word: str) -> str:
     """No format has room for a line break in a word. After a hyphen it stood for no space."""
     return re.sub(_LINE_END, " ", re.sub(f"(?<=[-‐‑]){_LINE_END}", "", word))
+
+
+def set_free(tokens: Tokens, words: Strings, pieces: Ints) -> Tokens:
+    """Where the treebank has no range, each piece of a token is a token, with its own place."""
+    pieces = pieces[tokens.ends[pieces] - tokens.starts[pieces] == tokens.text[pieces].sizes]
+    sizes, continues = words[pieces].sizes, tokens.continues[pieces]
+    offsets = bounds_of(sizes)[:-1]
+    token_offsets = np.maximum.accumulate(np.where(continues, 0, offsets))
+
+    tokens.touches_next[pieces[continues] - 1] = True
+    tokens.starts[pieces] += offsets - token_offsets
+    tokens.ends[pieces] = tokens.starts[pieces] + sizes
+    tokens.continues[pieces] = False
+
+    is_free = np.zeros(len(words), np.bool_)
+    is_free[pieces] = True
+    return tokens._replace(text=overlaid(tokens.text, is_free, words[pieces]))
+
+
+def up_to(batch: Batch, end: int) -> Batch:
+    """Without the words that were only context."""
+    assert batch.tokens is not None
+    kept = slice(int(np.searchsorted(batch.tokens.starts, end)))
+    return Batch(
+        batch.words[kept],
+        np.unique(np.minimum(batch.bounds, kept.stop)),
+        tokens=batch.tokens.of(kept),
+        looked_up=batch.looked_up and batch.looked_up[kept],
+    )

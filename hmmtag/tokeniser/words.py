@@ -9,7 +9,7 @@ from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.tables.index import Index
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.kernels.tokeniser.affixes import stems_of
+from hmmtag.kernels.tokeniser.ranker import stems_of
 from hmmtag.kernels.tokeniser.wordlist import WordList
 from hmmtag.text.characters import characters
 
@@ -54,11 +54,9 @@ class Words:
         self.spellings, self.counts, self.tags = spellings, counts, tags
 
     @staticmethod
-    def none() -> "Words":
-        return Words(Strings.of([]), np.zeros(0), np.zeros(0, np.int32))
-
-    @staticmethod
-    def of(tagger: Tagger) -> "Words":
+    def of(tagger: Tagger | None) -> "Words":
+        if tagger is None:
+            return Words(Strings.of([]), np.zeros(0), np.zeros(0, np.int32))
         table = tagger.labelled.lexicon
         return Words(tagger.words, table.sums(), table.best(tagger.view().of_state))
 

@@ -13,6 +13,10 @@ cdef enum:
     MARGIN = 8  # Atoms of the kind EDGE on each side of a paragraph, so that no look falls off it.
     BROKEN_WORD = 255  # As a clitic: this is the rest of a word that a line's end broke.
 
+# What a gap may be. These are also in `hmmtag.tokeniser.conventions`.
+cdef enum:
+    JOIN, TOKEN, SENTENCE, LABELS
+
 # What stands before an atom.
 cdef enum Space:
     NO_SPACE
@@ -44,6 +48,7 @@ cdef struct Atom:
     uint16_t known  # See `reach` in features.pyx.
     uint8_t kind, space, script, length  # The length is in characters, up to 255.
     uint8_t joint, ending  # Of the gap before it.
+    uint8_t label  # Of that gap too, once it is decided.
     uint8_t clitic  # How many of its bytes come before a clitic that starts inside it, or 0.
     uint8_t tag  # Of the word that it spells, plus 1. Set with `known`.
 
@@ -96,6 +101,14 @@ cdef inline bint touches(const Atom* atom) noexcept nogil:
 
 cdef inline bint then_sign(const Atom* atom, uint32_t code) noexcept nogil:
     return touches(atom) and is_sign(atom, code)
+
+
+cdef inline bint then_letters(const Atom* atom) noexcept nogil:
+    return touches(atom) and is_letters(atom)
+
+
+cdef inline bint then_alphanumeric(const Atom* atom) noexcept nogil:
+    return touches(atom) and is_alphanumeric(atom)
 
 
 cdef inline bint then_digits(const Atom* atom, int least, int most) noexcept nogil:

@@ -53,6 +53,20 @@ cdef Py_ssize_t markup_end(Text text, Py_ssize_t at) noexcept nogil:
     return 0
 
 
+cdef inline Atom* add_atom(Buffer buffer) except NULL nogil:
+    """A blank one. It lasts until the next call."""
+    return <Atom*>memset(extend(buffer, sizeof(Atom)), 0, sizeof(Atom))
+
+
+cdef int add_margin(Buffer buffer, Py_ssize_t at) except -1 nogil:
+    cdef Atom* edge
+    cdef int _
+    for _ in range(MARGIN):
+        edge = add_atom(buffer)
+        edge.kind, edge.space, edge.joint, edge.start, edge.end = EDGE, WIDE_SPACE, SPACED, at, at
+    return 0
+
+
 @cython.final
 cdef class Paragraph:
     """A line or, if the text is wrapped, the lines up to a blank one.
@@ -69,42 +83,36 @@ cdef class Paragraph:
 
     cdef Py_ssize_t read(self, Py_ssize_t at, Py_ssize_t boundary) except -1 nogil:
         """Read the one at `at`, and return where the next starts. No atom spans `boundary`."""
-        cdef Atom edge
         cdef Atom* atom
         cdef uint8_t space = NO_SPACE
-        cdef Py_ssize_t _, end
-        memset(&edge, 0, sizeof(Atom))
-        edge.kind, edge.space, edge.joint, edge.start, edge.end = EDGE, WIDE_SPACE, SPACED, at, at
+        cdef Py_ssize_t end, line_ends = 0
         self.buffer.size = self.count = 0
-        for _ in range(MARGIN):
-            (<Atom*>extend(self.buffer, sizeof(Atom)))[0] = edge
+        add_margin(self.buffer, at)
 
         while True:
-            end = skip_space(self, at, &space)
+            end = skip_space(self, at, &space, &line_ends)
             if end < 0:
                 break
-            atom = <Atom*>extend(self.buffer, sizeof(Atom))
-            memset(atom, 0, sizeof(Atom))
+            atom = add_atom(self.buffer)
             atom.start, atom.space = end, space if self.count else WIDE_SPACE
             read_atom(self, atom, boundary if end < boundary else self.text.size)
-            if self.is_wrapped and then_sign(atom - 1, c'-') and is_letters(atom - 2):
-                if is_lower(atom) and has_line_end(self.text, at, end):
-                    atom.space = LINE_END_HYPHEN
+            if line_ends and then_sign(atom - 1, c'-') and is_letters(atom - 2) and is_lower(atom):
+                atom.space = LINE_END_HYPHEN
             at = atom.end
             self.count += 1
 
-        edge.start = edge.end = at
-        for _ in range(MARGIN):
-            (<Atom*>extend(self.buffer, sizeof(Atom)))[0] = edge
+        add_margin(self.buffer, at)
         self.atoms = <Atom*>self.buffer.data + MARGIN
         return ~end
 
 
-cdef Py_ssize_t skip_space(Paragraph paragraph, Py_ssize_t at, uint8_t* space) noexcept nogil:
+cdef Py_ssize_t skip_space(
+    Paragraph paragraph, Py_ssize_t at, uint8_t* space, Py_ssize_t* line_ends
+) noexcept nogil:
     """Where the next atom starts. If the paragraph ends first, ~(where the next one starts)."""
-    cdef Py_ssize_t after, line_ends = 0
+    cdef Py_ssize_t after
     cdef uint32_t code
-    space[0] = NO_SPACE
+    space[0], line_ends[0] = NO_SPACE, 0
     while at < paragraph.text.size:
         after = at
         code = read_char(paragraph.text, &after)
@@ -113,13 +121,13 @@ cdef Py_ssize_t skip_space(Paragraph paragraph, Py_ssize_t at, uint8_t* space) n
         if code == c'\r' and after < paragraph.text.size and paragraph.text.data[after] == c'\n':
             after += 1
         if code == c'\r' or code == c'\n':
-            line_ends += 1
-            if line_ends > paragraph.is_wrapped:
+            line_ends[0] += 1
+            if line_ends[0] > paragraph.is_wrapped:
                 return ~after
 
         if paragraph.table.kind[code] == BREAK or space[0] == LINE_BREAK:
             space[0] = LINE_BREAK
-        elif line_ends:
+        elif line_ends[0]:
             space[0] = ONE_SPACE
         elif space[0] != NO_SPACE:
             space[0] = WIDE_SPACE
@@ -166,11 +174,3 @@ cdef void read_atom(Paragraph paragraph, Atom* atom, Py_ssize_t limit) noexcept 
         atom.kind = UPPER if capitals == length > 1 else TITLE
     else:
         atom.kind = SYMBOL if first == MARK else first
-
-
-cdef inline bint has_line_end(Text text, Py_ssize_t start, Py_ssize_t end) noexcept nogil:
-    cdef Py_ssize_t at
-    for at in range(start, end):
-        if text.data[at] in b"\r\n":
-            return True
-    return False

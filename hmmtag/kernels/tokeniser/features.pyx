@@ -10,10 +10,10 @@ from hmmtag.kernels.text.characters cimport (
 )
 from hmmtag.kernels.text.utf8 cimport char_before, part
 from hmmtag.kernels.tokeniser.atoms cimport (
-    FIRST_END, IN_WORD, Atom, Paragraph, entry_of, is_capital, is_letters, is_lower, is_wordy,
-    text_of, touches,
+    FIRST_END, IN_WORD, JOIN, SENTENCE, TOKEN, Atom, Paragraph, entry_of, is_capital, is_letters,
+    is_lower, is_wordy, text_of, then_letters, touches,
 )
-from hmmtag.kernels.tokeniser.templates cimport note1, note2, note3
+from hmmtag.kernels.tokeniser.templates cimport band, note1, note2, note3
 from hmmtag.kernels.tokeniser.wordlist cimport BEGINS_A_WORD, Entry, hash_on, look_up
 
 # In atoms. Features look only so far, so that a long line can be split in pieces.
@@ -44,11 +44,11 @@ cdef inline uint64_t shape(const Atom* a) noexcept nogil:
     return sort(a) + (<uint64_t>min(a.length, 5 if a.kind == DIGIT else 4) << 48)
 
 
-cdef inline uint64_t band(double count) noexcept nogil:
-    return (count > 0) + (count > 1) + (count > 3) + (count > 10) + (count > 50)
+cdef inline uint64_t fine_band(double count) noexcept nogil:
+    return band(count) + (count > 50)
 
 
-cdef inline const Atom* stop_after(const Atom* a) noexcept nogil:
+cdef inline const Atom* next_stop(const Atom* a) noexcept nogil:
     """The first from here on; or else the paragraph's edge, or the farthest atom in sight."""
     cdef const Atom* last = a + FARTHEST
     while a < last and a.kind != STOP and a.kind != EDGE:
@@ -94,7 +94,7 @@ cdef void describe_rules(
 
 cdef uint64_t describe_case(const Atom* a, const Entry* word, Features* out) noexcept nogil:
     """A capital says more on a word that is usually without one. Returns its usual case."""
-    cdef uint64_t usual = band(word.lower_count) * 8 + band(word.count - word.lower_count)
+    cdef uint64_t usual = fine_band(word.lower_count) * 8 + fine_band(word.count - word.lower_count)
     note3(out, 80, usual, sort(a), sort(a - 1))
     note3(out, 81, usual, sort(a), sort(a + 1))
     return usual
@@ -173,7 +173,7 @@ cdef void describe_gap(Paragraph paragraph, Atom* a, Features* out) noexcept nog
 
     cdef const Entry* before = entry_of(paragraph, a - 1)
     describe_case(a, entry_of(paragraph, a), out)
-    note3(out, 82, band(before.count), band(before.lower_count), mix(shapes[2], right))
+    note3(out, 82, fine_band(before.count), fine_band(before.lower_count), mix(shapes[2], right))
 
     describe_known_words(paragraph, a, spaced, out)
     reach(paragraph, a + 1)
@@ -187,9 +187,9 @@ cdef void describe_gap(Paragraph paragraph, Atom* a, Features* out) noexcept nog
 cdef void describe_token_end(Paragraph paragraph, Atom* a, Features* out) noexcept nogil:
     """At a sign inside a word, the sentence helps: `Veux-tu` opens a question."""
     describe_gap(paragraph, a, out)
-    if a.joint != IN_WORD or is_wordy(a) or not (touches(a + 1) and is_letters(a + 1)):
+    if a.joint != IN_WORD or is_wordy(a) or not then_letters(a + 1):
         return
-    cdef const Atom* stop = stop_after(a)
+    cdef const Atom* stop = next_stop(a)
     cdef uint64_t sign = sort(a), closer = sort(stop) >> 1 if stop.kind == STOP else 0
     cdef uint64_t after = mix(shape(a + 1), touches(a + 2))
     cdef uint64_t before = 256 if (a - 2).kind == STOP or (a - 2).kind == EDGE else (a - 2).tag
@@ -212,7 +212,7 @@ cdef inline const Entry* entry_with_sign(Paragraph paragraph, const Atom* a) noe
     return look_up(paragraph.words, hashed(paragraph.table, a.hash, a[1].code))
 
 
-cdef inline const Entry* word_at(Paragraph paragraph, const Atom* a) noexcept nogil:
+cdef inline const Entry* word_entry(Paragraph paragraph, const Atom* a) noexcept nogil:
     """With the sign that ties it to the next, if it is known so, as `l'` may be."""
     cdef const Entry* entry
     if touches(a + 1) and is_letters(a) and a[1].kind < NUMERAL and touches(a + 2):
@@ -247,18 +247,19 @@ cdef void describe_spelling(Paragraph paragraph, const Atom* a, Features* out) n
 cdef void describe_stop(Paragraph paragraph, const Atom* a, Features* out) noexcept nogil:
     """The stop before the gap may be that of an abbreviation."""
     cdef const Atom* stop = a - 1
-    cdef const Entry* stem = entry_of(paragraph, stop - 1)
-    cdef const Entry* whole = entry_with_sign(paragraph, stop - 1)
-    cdef uint64_t with_stop = band(whole.count)
-    cdef uint64_t sign = sort(stop), usual = with_stop * 8 + band(stem.count)
+    cdef const Atom* word = a - 2
+    cdef const Entry* stem = entry_of(paragraph, word)
+    cdef const Entry* whole = entry_with_sign(paragraph, word)
+    cdef uint64_t with_stop = fine_band(whole.count)
+    cdef uint64_t sign = sort(stop), usual = with_stop * 8 + fine_band(stem.count)
     note2(out, 170, sign, with_stop)
     note2(out, 171, sign, usual)
     note3(out, 172, sign, stop.joint, a.kind)
-    note3(out, 173, sign, shape(stop - 1), stem.count > 0)
-    note2(out, 174, sign, (stop - 1).hash)
+    note3(out, 173, sign, shape(word), stem.count > 0)
+    note2(out, 174, sign, word.hash)
     note2(out, 175, sign, stop.joint)
     note3(out, 176, sign, with_stop > 0, a.kind)
-    note3(out, 177, sign, (stop - 1).kind, mix(stem.lower_count > 0, a.kind))
+    note3(out, 177, sign, word.kind, mix(stem.lower_count > 0, a.kind))
 
 
 cdef uint64_t next_quote(const Atom* a, int step) noexcept nogil:
@@ -293,14 +294,14 @@ cdef uint64_t in_brackets(const Atom* a) noexcept nogil:
     return (before.kind == OPENER) + 2 * (after.kind == CLOSER)
 
 
-cdef void describe_last_decision(const Atom* a, Behind behind, Features* out) noexcept nogil:
+cdef void describe_last_decision(const Atom* a, Features* out) noexcept nogil:
     """A stop that is part of a word is an abbreviation's. A sentence that has not ended between a
     stop and a quotation mark may well end after them."""
     cdef uint64_t decided
     if (a - 1).kind == STOP:
-        decided = behind.is_joined + 2 * ((a - 2).kind == STOP)
+        decided = ((a - 1).label == JOIN) + 2 * ((a - 2).kind == STOP)
     elif (a - 2).kind == STOP and (a - 1).kind < NUMERAL:
-        decided = 4 + behind.is_an_end
+        decided = 4 + ((a - 1).label == SENTENCE)
     else:
         return
     note1(out, 190, decided)
@@ -312,7 +313,7 @@ cdef void describe_last_decision(const Atom* a, Behind behind, Features* out) no
 cdef void describe_surroundings(const Atom* a, Features* out) noexcept nogil:
     """The stretch between the ends that the rules find on either side."""
     cdef const Atom* first = a - 1
-    cdef const Atom* stop = stop_after(a)
+    cdef const Atom* stop = next_stop(a)
     cdef Py_ssize_t quotes = 0, small = 0
     while True:
         quotes += first.kind == QUOTE
@@ -334,16 +335,14 @@ cdef void describe_surroundings(const Atom* a, Features* out) noexcept nogil:
     note2(out, 167, sort(stop), kinds)
 
 
-cdef void describe_sentence_end(
-    Paragraph paragraph, Atom* a, Behind behind, Features* out
-) noexcept nogil:
+cdef void describe_sentence_end(Paragraph paragraph, Atom* a, Features* out) noexcept nogil:
     cdef uint64_t spaced = not touches(a), left = sort(a - 1), right = sort(a)
     cdef uint64_t forms[5]
     cdef uint64_t shapes[5]
     cdef const Entry* entries[5]
     cdef Py_ssize_t i
     for i in range(1, 5):
-        entries[i] = word_at(paragraph, a + i - 3)
+        entries[i] = word_entry(paragraph, a + i - 3)
 
     describe_rules(a, forms, shapes, out)
     for i in range(2, 4):
@@ -366,7 +365,7 @@ cdef void describe_sentence_end(
 
     cdef const Entry* after = entries[3]
     cdef uint64_t usual_case = describe_case(a, after, out)
-    note3(out, 82, band(entries[2].count), shapes[2], right)
+    note3(out, 82, fine_band(entries[2].count), shapes[2], right)
     note2(out, 83, usual_case, right)
 
     cdef uint64_t tags = entries[2].tag << 8 | after.tag
@@ -377,7 +376,7 @@ cdef void describe_sentence_end(
     note2(out, 94, entries[2].tag, left)
     note2(out, 95, after.tag, right)
 
-    describe_last_decision(a, behind, out)
+    describe_last_decision(a, out)
     if (a - 1).kind == LETTER or not is_capital(a):  # A capital says more, and costs less.
         describe_spelling(paragraph, a, out)
     describe_surroundings(a, out)
@@ -386,3 +385,11 @@ cdef void describe_sentence_end(
     for i in range(2):
         if (a - i).kind == QUOTE and not touches(a - i) and not touches(a - i + 1):
             describe_quote(a, a - i, out)
+
+
+cdef void describe_end(Paragraph paragraph, Atom* a, int unit, Features* out) noexcept nogil:
+    """Of a TOKEN or a SENTENCE. The gap before this one must have its label."""
+    if unit == TOKEN:
+        describe_token_end(paragraph, a, out)
+    else:
+        describe_sentence_end(paragraph, a, out)

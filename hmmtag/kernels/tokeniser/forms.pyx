@@ -3,8 +3,8 @@
 from libc.string cimport strlen
 
 from hmmtag.kernels.tokeniser.atoms cimport (
-    Atom, is_alphanumeric, is_among, is_letters, is_sign, is_wordy, then_among, then_digits,
-    then_sign, touches,
+    Atom, is_alphanumeric, is_among, is_letters, is_sign, is_wordy, then_alphanumeric, then_among,
+    then_digits, then_letters, then_sign, touches,
 )
 from hmmtag.kernels.text.characters cimport DIGIT, MARKUP, NUMERAL, UNSPACED
 from hmmtag.kernels.text.utf8 cimport Text
@@ -67,7 +67,7 @@ cdef Py_ssize_t address_at(const Atom* a) noexcept nogil:
         if a[n].end - a.start > LONGEST_MAILBOX:
             return 0
         n += 1
-    if not (then_sign(a + n, c'@') and touches(a + n + 1) and is_alphanumeric(a + n + 1)):
+    if not (then_sign(a + n, c'@') and then_alphanumeric(a + n + 1)):
         return 0
     n += 1
     while touches(a + n) and a[n].end - a.start < LONGEST_MAILBOX + LONGEST_DOMAIN:
@@ -82,7 +82,7 @@ cdef Py_ssize_t address_at(const Atom* a) noexcept nogil:
 cdef Py_ssize_t handle_at(const Atom* a) noexcept nogil:
     """@name or #topic"""
     cdef Py_ssize_t n = 1
-    if not is_among(a, b"@#") or not (touches(a + 1) and is_letters(a + 1)):
+    if not is_among(a, b"@#") or not then_letters(a + 1):
         return 0
     if touches(a) and (is_alphanumeric(a - 1) or is_sign(a - 1, c')')):
         return 0
@@ -139,7 +139,7 @@ cdef Py_ssize_t numeric_at(Text text, const Atom* a) noexcept nogil:
         while n < LONGEST_RUN and then_sign(a + n, c'-') and then_digits(a + n + 1, 1, 255):
             n += 2
         is_enough = n > 3 or (n == 3 and a.length == 3 and a[2].length == 4)
-        return n if is_enough and not (touches(a + n) and is_alphanumeric(a + n)) else 0
+        return n if is_enough and not then_alphanumeric(a + n) else 0
     if is_sign(a, c'.') and then_digits(a + 1, 1, 255):
         return 0 if follows_word or (touches(a) and is_among(a - 1, b".)")) else 2
     if is_sign(a, c"'") and then_digits(a + 1, 2, 2) and not follows_word:

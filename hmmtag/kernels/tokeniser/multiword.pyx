@@ -1,5 +1,6 @@
 """Finds the tokens that stand for several words: `du` for `de le`, or `didn't` for `did n't`."""
 
+cimport cython
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 
 from hmmtag.kernels.text.characters cimport MARK, UPPER, Characters, hash_of, read_unit, value_of
@@ -33,28 +34,45 @@ cdef bint add_letters(Characters table, Text text, Letters* letters) noexcept no
     return True
 
 
-cdef Sparse grouped(Index index, const int64_t[::1] hashes):
-    """Enters the hashes. The row of each one's id lists the places where it stands."""
-    rows = np.array([index.insert(<uint64_t><int64_t>x) for x in hashes], np.int64)
-    return Sparse.of_cells(rows, np.arange(len(rows)), 1.0, (len(index), len(rows)))
+cdef ids_in(Index index, const int64_t[::1] hashes):
+    """Enters those that are new."""
+    return np.array([index.insert(<uint64_t><int64_t>x) for x in hashes], np.int64)
+
+
+@cython.final
+cdef class Affixes:
+    """From a list of `Rewrite`s, in each of which `new` runs from the host outwards."""
+
+    def __cinit__(self, WordList words not None, rewrites):
+        hashes = words.table.hashes
+        self.count, self.spellings = len(rewrites), Index(len(rewrites))
+        self.longest = max([len(x.old) for x in rewrites], default=0)
+        self.hosts = Strings.of([x.new[0] for x in rewrites])
+        self.olds = hashes(Strings.of([x.old for x in rewrites]))
+        self.gives = hashes(Strings.of([" ".join(x.new[1:]) for x in rewrites]))
+        self.nearest = hashes(Strings.of(["".join(x.new[1:2]) for x in rewrites]))
+
+        rows = ids_in(self.spellings, self.olds)
+        shape = len(self.spellings), self.count
+        self.by_spelling = Sparse.of_cells(rows, np.arange(self.count), 1.0, shape)
 
 
 cdef class Expander:
-    """`records` counts how often each of `tokens` took each analysis. Threads may share it.
+    """`learnt` is a `hmmtag.tokeniser.multiword.MultiwordTokens`. Threads may share it.
 
     A subclass says what the analyses are, and chooses among them.
     """
 
-    def __cinit__(
-        self, WordList words not None, Strings tokens not None, Sparse records not None, *_
-    ):
-        require_shape(records, tokens.count, records.width)
-        self.words, self.tokens = words, Index(tokens.count)
-        rows = [self.tokens.insert(<uint64_t><int64_t>x) for x in words.table.hashes(tokens)]
+    def __cinit__(self, WordList words not None, learnt, *_):
+        records = learnt.records
+        require_shape(records, len(learnt.tokens), records.width)
+        self.words, self.classifier = words, learnt.classifier
+        self.endings, self.tokens = Affixes(words, learnt.endings), Index(records.height)
+
+        # Tokens that hash alike share a row.
+        rows = ids_in(self.tokens, words.table.hashes(learnt.tokens))[records.rows]
         shape = len(self.tokens), records.width
-        self.records = Sparse.of_cells(
-            np.array(rows, np.int64)[records.rows], records.columns, records.values, shape
-        )
+        self.records = Sparse.of_cells(rows, records.columns, records.values, shape)
         self.expansions = self.records.sums()
 
     cdef bint read(self, Text text, Token* token) noexcept nogil:
@@ -62,11 +80,11 @@ cdef class Expander:
         cdef Py_ssize_t at = 0
         token.hash, token.margin = hash_of(self.words.table, text), 0
         token.record = find_key(self.tokens, token.hash)
-        token.sightings = look_up(self.words, token.hash).count
+        token.frequency = look_up(self.words, token.hash).count
         if token.record >= 0:
-            token.margin = MARGIN * (token.sightings > self.expansions[token.record])
-            token.sightings += self.expansions[token.record]
-        elif token.sightings > SETTLED:
+            token.margin = MARGIN * (token.frequency > self.expansions[token.record])
+            token.frequency += self.expansions[token.record]
+        elif token.frequency > SETTLED:
             return False
 
         token.is_capital = text.size and self.words.table.kind[read_unit(text, &at)] == UPPER
@@ -81,7 +99,7 @@ cdef class Expander:
             return self.records.value[k]
         return 0
 
-    cdef int32_t choose(self, const Token* token, Strings tokens, Place place) except -3 nogil:
+    cdef int32_t choose(self, const Token* token, Strings tokens, Place place) noexcept nogil:
         """The number of its analysis, WHOLE_HERE or WHOLE_ANYWHERE."""
         return WHOLE_ANYWHERE
 

@@ -7,10 +7,11 @@ from libc.stdint cimport uint8_t, uint64_t
 
 from hmmtag.kernels.tokeniser.atoms cimport (
     ABBREVIATION_STOP, BROKEN_WORD, CLITIC, CUT, DIGIT_GROUP, ELISION, EMOTICON, EMPHASIS,
-    FIRST_CUT, FIXED_SPACE, HANDLE, IN_RUN, IN_SCRIPT, IN_WORD, INNER_SIGN, LINE_BREAK,
+    FIRST_CUT, FIXED_SPACE, HANDLE, INNER_SIGN, IN_RUN, IN_SCRIPT, IN_WORD, LINE_BREAK,
     LINE_END_HYPHEN, LISTED_STOP, NO_SPACE, NUMERIC, PLAIN_STOP, PROTECTED, PROTECTED_EDGE, SEAM,
     SPACED, WRAPPER, Atom, Paragraph, entry_of, is_alphanumeric, is_among, is_capital, is_letters,
-    is_lower, is_sign, is_wordy, text_of, then_among, then_sign, touches,
+    is_lower, is_sign, is_wordy, text_of, then_alphanumeric, then_among, then_letters, then_sign,
+    touches,
 )
 from hmmtag.kernels.text.characters cimport (
     COMMA, DIGIT, EMOJI, FINAL_QUOTE, FLAG, INSIDE, LETTER, MARKUP, NUMERAL, OPENER,
@@ -100,7 +101,7 @@ cdef Py_ssize_t link_at(Atom* a) noexcept nogil:
     while n < 3 and then_sign(a + n, c'_'):
         n += 1
     n = max(n, 1)
-    if not (is_alphanumeric(a - 1) and touches(a + n) and is_alphanumeric(a + n)):
+    if not (is_alphanumeric(a - 1) and then_alphanumeric(a + n)):
         return 0
     cdef bint in_letters = is_letters(a - 1) and is_letters(a + 1)
     cdef bint in_hebrew = is_hebrew(a - 1) and is_hebrew(a + 1)
@@ -176,7 +177,7 @@ cdef Py_ssize_t signs_at(Paragraph paragraph, Atom* a) noexcept nogil:
     if a.kind == STOP:
         while touches(a + n) and a[n].kind == STOP:
             n += 1
-    elif is_sign(a, c"'") and touches(a + 1) and is_letters(a + 1):
+    elif is_sign(a, c"'") and then_letters(a + 1):
         if not (touches(a + 2) and (is_wordy(a + 2) or is_sign(a + 2, c"'"))):
             if count_between(paragraph, a.start, a[1].end):  # 'em, or a clitic that stands apart
                 return join(a, 2, IN_WORD)

@@ -1,3 +1,6 @@
+from numpy import uint8
+from numpy.typing import NDArray
+
 from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.linear.classifier import Classifier
 from hmmtag.kernels.tokeniser.wordlist import WordList
@@ -13,5 +16,4 @@ class Segmenter:
     def split(
         self, data: bytes, is_wrapped: bool, longest: int, start: int = 0
     ) -> tuple[Ints, Ints, Ints, Ints]: ...
-    def survey(self, data: bytes) -> Ints: ...
-    def examples(self, data: bytes, unit: int, labels: Ints) -> tuple[Ints, Ints, Ints, Ints]: ...
+    def survey(self, data: bytes, labels: NDArray[uint8], unit: int = ...) -> tuple[Ints, ...]: ...

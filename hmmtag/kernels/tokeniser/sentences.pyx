@@ -4,7 +4,7 @@ from libc.stdint cimport uint8_t
 
 from hmmtag.kernels.tokeniser.atoms cimport (
     ABBREVIATION_STOP, AFTER_ABBREVIATION, AFTER_PAUSE, AFTER_TITLE, AMONG_DOTS, DOUBTFUL, EMOTICON,
-    FIRST_CUT, FIRST_END, LIKELY_END, LINE_BREAK, LIST_NUMBER, LISTED_STOP, LOWER_END, MARKED_END,
+    FIRST_CUT, FIRST_END, LIKELY_END, LINE_BREAK, LISTED_STOP, LIST_NUMBER, LOWER_END, MARKED_END,
     PLAIN_END, SEPARATOR, TRAILER, Atom, Paragraph, entry_of, is_among, is_lower, is_sign, is_wordy,
     then_among, then_digits, then_sign, touches,
 )

@@ -19,3 +19,8 @@ cdef inline void note3(
     Features* out, int number, uint64_t a, uint64_t b, uint64_t c
 ) noexcept nogil:
     note2(out, number, a, mix(b, c))
+
+
+cdef inline uint64_t band(double count) noexcept nogil:
+    """A count as a value."""
+    return (count > 0) + (count > 1) + (count > 3) + (count > 10)
