@@ -14,6 +14,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from clause_training import with_clauses
 from english_clauses import CLAUSES
 from wordnet_dictionary import regular, wordnet_classes
 
@@ -22,7 +23,6 @@ from hmmtag.corpus.sources.finding import find_sources
 from hmmtag.corpus.sources.reader import read_batches
 from hmmtag.files import read_bytes
 from hmmtag.hmm.labelled import Labelled
-from hmmtag.hmm.tagger.clause_training import with_clauses
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.tagger.settings import Constants
 from hmmtag.hmm.tagger.training import train_tagger

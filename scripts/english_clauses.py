@@ -1,6 +1,6 @@
 """What the bundled model remembers of an English clause: above all, whether it has had its verb."""
 
-from hmmtag.hmm.tagger.clause_training import ClauseRules
+from clause_training import ClauseRules
 
 MEMORIES = (
     NO_VERB := "no verb yet",

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import msgspec
 import pyarrow.parquet
+from clause_training import ClauseRules, with_clauses
 
 import hmmtag
 from hmmtag.api.corpus import batches_of
 from hmmtag.hmm.labelled import Labelled
-from hmmtag.hmm.tagger.clause_training import ClauseRules, with_clauses
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.models.file import encode_model
 from hmmtag.models.parts import TOKENISER, ModelParts

@@ -12,7 +12,6 @@ from pytest import approx
 import hmmtag
 from hmmtag.api.corpus import batches_of
 from hmmtag.hmm.labelled import Labelled
-from hmmtag.hmm.tagger.clause_training import ClauseRules, with_clauses
 from hmmtag.hmm.tagger.counts import count_path
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.kernels.tables.constraints import Constraints
@@ -20,6 +19,7 @@ from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
 from hmmtag.tasks.trellis import trellis_of
 from hmmtag.text.batch import Batch
+from scripts.clause_training import ClauseRules, with_clauses
 from tests.oracles import DenseClauseTagger, DenseTagger, marginals
 from tests.support import RAW, TRAIN, write
 

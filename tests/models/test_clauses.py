@@ -9,9 +9,9 @@ from pytest import approx
 import hmmtag
 from hmmtag.api.corpus import batches_of
 from hmmtag.hmm.labelled import Labelled
-from hmmtag.hmm.tagger.clause_training import ClauseRules, with_clauses
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.models.parts import ModelParts
+from scripts.clause_training import ClauseRules, with_clauses
 from tests.support import read_json, run, write
 
 MIDDLE = [("very", "ADV")] * 3
