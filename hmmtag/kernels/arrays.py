@@ -28,6 +28,13 @@ def ranges(starts: Ints, sizes: Ints) -> Ints:
     return np.repeat(starts - bounds[:-1], sizes) + np.arange(bounds[-1])
 
 
+def neighbours(values: Ints, bounds: Ints, edge: int) -> tuple[Ints, Ints]:
+    """The value before each, and the one after: `edge` beyond its run. No run may be empty."""
+    before, after = np.roll(values, 1), np.roll(values, -1)
+    before[bounds[:-1]] = after[bounds[1:] - 1] = edge
+    return before, after
+
+
 def numbered(keys: Ints, limit: int) -> tuple[Ints, Ints]:
     """The different keys in rising order, and each one's number among them."""
     if limit > 4 * len(keys) or keys.min(initial=0) < 0 or keys.max(initial=0) >= limit:

@@ -1,14 +1,13 @@
 """A table of compressed rows. It checks itself once, so that no kernel has to."""
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t
 
 from hmmtag.kernels.tables.memory cimport address
 from hmmtag.kernels.text.strings cimport check_bounds
 
 import numpy as np
 
-from hmmtag.kernels.arrays import numbered
+from hmmtag.kernels.arrays import bounds_of, numbered, ranges, runs_of
 
 
 cdef int require_shape(Sparse table, Py_ssize_t height, Py_ssize_t width) except -1:
@@ -53,6 +52,12 @@ cdef class Sparse:
         return Sparse(offsets, keys % max(width, 1), sums, width)
 
     @staticmethod
+    def of_blocks(shape, *blocks):
+        """As `of_cells`, from several (rows, columns, values), each broadcast as NumPy would."""
+        cells = zip(*[np.broadcast_arrays(*block) for block in blocks])
+        return Sparse.of_cells(*[np.concatenate(x, axis=None) for x in cells], shape)
+
+    @staticmethod
     def of_dense(matrix):
         rows, columns = np.nonzero(matrix)
         offsets = np.searchsorted(rows, np.arange(len(matrix) + 1))
@@ -61,16 +66,14 @@ cdef class Sparse:
     @staticmethod
     def stacked(tables):
         """The rows of one after those of another."""
-        offsets = np.cumsum(np.concatenate([[0], *[table.sizes for table in tables]]))
+        offsets = bounds_of(np.concatenate([table.sizes for table in tables]))
         columns = np.concatenate([table.columns for table in tables])
         values = np.concatenate([table.values for table in tables])
         return Sparse(offsets, columns, values, tables[0].width)
 
     def plus(self, Sparse other not None):
         require_shape(other, self.height, self.width)
-        both = Sparse.stacked([self, other])
-        shape = self.height, self.width
-        return Sparse.of_cells(both.rows % max(self.height, 1), both.columns, both.values, shape)
+        return Sparse.of_blocks(self.shape, self.cells, other.cells)
 
     @staticmethod
     def empty(height, width):
@@ -80,13 +83,21 @@ cdef class Sparse:
         return Sparse, (self.offsets, self.columns, self.values, self.width)
 
     @property
+    def shape(self):
+        return self.height, self.width
+
+    @property
+    def cells(self):
+        return self.rows, self.columns, self.values
+
+    @property
     def sizes(self):
         return np.diff(self.offsets)
 
     @property
     def rows(self):
         """The row of each cell."""
-        return np.repeat(np.arange(self.height), self.sizes)
+        return runs_of(self.offsets)
 
     def row(self, Py_ssize_t row):
         """The columns and values of one row."""
@@ -107,7 +118,7 @@ cdef class Sparse:
         return np.bincount(self.columns, self.values, self.width).astype(np.float64)
 
     def dense(self):
-        matrix = np.zeros((self.height, self.width))
+        matrix = np.zeros(self.shape)
         matrix[self.rows, self.columns] = self.values
         return matrix
 
@@ -120,20 +131,19 @@ cdef class Sparse:
 
     def where(self, keep):
         """The table of the cells that `keep` marks."""
-        offsets = np.concatenate([[0], np.cumsum(keep)])[self.offsets]
+        offsets = bounds_of(keep)[self.offsets]
         return Sparse(offsets, self.columns[keep], self.values[keep], self.width)
 
     def cells_of(self, rows):
         """Where the cells of these rows are, row after row."""
         starts = self.offsets[rows]
-        sizes = self.offsets[np.asarray(rows) + 1] - starts
-        return np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
+        return ranges(starts, self.offsets[np.asarray(rows) + 1] - starts)
 
     def take(self, rows):
         """The table of these rows."""
         sizes = self.offsets[np.asarray(rows) + 1] - self.offsets[rows]  # Of these alone.
-        cells, offsets = self.cells_of(rows), np.append(0, np.cumsum(sizes))
-        return Sparse(offsets, self.columns[cells], self.values[cells], self.width)
+        cells = ranges(self.offsets[rows], sizes)
+        return Sparse(bounds_of(sizes), self.columns[cells], self.values[cells], self.width)
 
     def at(self, rows, columns):
         """The value of each given cell: 0 where it is empty or outside the table."""
