@@ -3,15 +3,17 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from hmmtag.hmm.labelled import Labelled
-from hmmtag.hmm.tagger.clauses import ClauseMemory
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.hmm.tagger.tables import ClauseMemory
 from hmmtag.hmm.view import State
-from hmmtag.kernels.arrays import Floats, Ints
+from hmmtag.kernels.arrays import Floats, Ints, neighbours
+from hmmtag.kernels.tagger.clauses import Clauses
 from hmmtag.kernels.tagger.factors import Factors
 
 ROUNDS = 6
@@ -29,22 +31,31 @@ def with_clauses(tagger: Tagger, corpus: Labelled, rules: ClauseRules) -> Tagger
     """`corpus` is the one that the tagger has just learnt from."""
     memory = _tabulated(rules, tagger.states)
     folds, tags = tagger.lexicon.fold_of_word[corpus.word_ids], corpus.state_ids.astype(np.int32)
-    memories = memory.compiled(tagger.lexicon).memories_after(folds, tags, corpus.bounds)
+    memories = _memories_after(memory.compiled(tagger.lexicon), folds, tags, corpus.bounds)
 
     size = len(tagger.states) + 1
-    before, after = np.roll(tags, 1), np.roll(tags, -1)
-    before[corpus.bounds[:-1]] = after[corpus.bounds[1:] - 1] = size - 1
-    rows = memories.astype(np.int64) * (size - 1) + tags
+    before, after = neighbours(tags, corpus.bounds, size - 1)
+    rows = memories * (size - 1) + tags
     seen = np.bincount(rows * size + after, minlength=memory.log_factors.size)
 
     contexts, times = np.unique(rows * size + before, return_counts=True)
     rows, before = np.divmod(contexts, size)
     transition = partial(Factors(tagger.tables).transition, -1)
-    moves = np.array(list(map(transition, before.tolist(), (rows % (size - 1)).tolist())))
+    chances = np.array(list(map(transition, before.tolist(), (rows % (size - 1)).tolist())))
 
-    logs = np.log(_fitted(seen.reshape(memory.log_factors.shape), rows, times, moves)).round(2)
+    logs = np.log(_fitted(seen.reshape(memory.log_factors.shape), rows, times, chances)).round(2)
     memory = memory._replace(log_factors=logs * (abs(logs) >= LEAST_LOG))
     return replace(tagger, clauses=memory)
+
+
+def _memories_after(clauses: Clauses, folds: Ints, tags: Ints, bounds: Ints) -> Ints:
+    """That which each word leaves."""
+    memories = []
+    for first, end in pairwise(bounds.tolist()):
+        memory = 0
+        for fold, tag in zip(folds[first:end].tolist(), tags[first:end].tolist(), strict=True):
+            memories.append(memory := clauses.step(memory, fold, tag))
+    return np.array(memories)
 
 
 def _tabulated(rules: ClauseRules, states: list[State]) -> ClauseMemory:
@@ -63,16 +74,16 @@ def _tabulated(rules: ClauseRules, states: list[State]) -> ClauseMemory:
     return ClauseMemory(list(rules.names), np.array(steps), words, no_effect)
 
 
-def _fitted(seen: Ints, rows: Ints, times: Ints, moves: Floats) -> Floats:
+def _fitted(seen: Ints, rows: Ints, times: Ints, chances: Floats) -> Floats:
     """By iterative scaling, until each next tag is expected as often as it was seen.
 
     A plain ratio of counts would count twice whatever the trigram already tells.
-    `moves` has the chances without memory in each context, which came `times` in its row of `seen`.
+    `chances` are those without memory in each context, which came `times` in its row of `seen`.
     """
     used, firsts = np.unique(rows, return_index=True)
 
     def expected(factors: Floats) -> Floats:
-        shares = moves * factors.reshape(-1, seen.shape[2])[rows]
+        shares = chances * factors.reshape(-1, seen.shape[2])[rows]
         shares *= (times / shares.sum(1))[:, None]
         sums = np.zeros((seen.shape[0] * seen.shape[1], seen.shape[2]))
         sums[used] = np.add.reduceat(shares, firsts)

@@ -4,7 +4,7 @@ To add a kind:
 
 1. Subclass `BaseHmm`, or `Markov` for a plain one, and write its abstract methods.
 2. Read and write its members in `models/file.py`.
-3. Add a row to the table in `models/training.py`, and for EM to that in `unsupervised/learning.py`.
+3. Add a row to the table in `models/training.py`, and a method of EM to `unsupervised/learning.py`.
 4. Test it against enumeration, and on release keep a small one under `tests/released/`.
 """
 
@@ -38,6 +38,10 @@ def induced_names(count: int) -> list[str]:
     return [f"S{i + 1}" for i in range(count)]
 
 
+def routes_of(batch: Batch, path: Ints, log_joints: Floats) -> Iterator[Route]:
+    return map(Route, (path[span] for span in batch.spans()), log_joints.tolist())
+
+
 @dataclass(eq=False, kw_only=True)
 class BaseHmm(ABC):
     """Never changed once made, so threads may share it. Empty sentences score 0."""
@@ -66,6 +70,10 @@ class BaseHmm(ABC):
         """P(state | sequence) for each word, and each sequence's log likelihood."""
 
     @abstractmethod
+    def log_likelihoods(self, batch: Batch, constraints: Constraints | None = None) -> Floats:
+        """Without the posteriors, which comes cheaper."""
+
+    @abstractmethod
     def log_joints(self, batch: Batch, states: Ints) -> Floats:
         """log P(words, states) for each sequence."""
 
@@ -83,8 +91,8 @@ class BaseHmm(ABC):
 
     @abstractmethod
     def tag_moves(self) -> tuple[Sparse, Ints]:
-        """A first-order table of moves from symbol to symbol, with a last row for the start and
-        column for the end; and the state that each other row stands for."""
+        """First-order transitions from symbol to symbol, with a last row for the start and column
+        for the end; and the state that each other row stands for."""
 
     @abstractmethod
     def sample(
@@ -95,6 +103,11 @@ class BaseHmm(ABC):
     @property
     @abstractmethod
     def known_words(self) -> Vocabulary: ...
+
+    @property
+    @abstractmethod
+    def format_version(self) -> int:
+        """The first in which it can be saved."""
 
     @abstractmethod
     def transitions(self, view: View) -> dict[str, Shares]:
@@ -126,12 +139,7 @@ class BaseHmm(ABC):
     def best_routes(self, batch: Batch) -> Iterator[Route]:
         """Each sequence's Viterbi path. That of an impossible one has a log joint of -inf."""
         path = self.best_paths(batch)
-        log_joints = self.log_joints(batch, path).tolist()
-        return (Route(path[span], x) for span, x in zip(batch.spans(), log_joints, strict=True))
-
-    def log_likelihoods(self, batch: Batch, constraints: Constraints | None = None) -> Floats:
-        """Without the posteriors, which may come cheaper."""
-        return self.posteriors(batch, constraints)[1]
+        return routes_of(batch, path, self.log_joints(batch, path))
 
     def structure(self) -> dict[str, Any]:
         """What `inspect` shows of silent states, emitting arcs and longer memory."""
@@ -150,11 +158,6 @@ class BaseHmm(ABC):
     def commonest_labels(self, batch: Batch, view: View) -> Ints | None:
         """The most-frequent-tag baseline, if the model has the counts for it."""
         return None
-
-    @property
-    def format_version(self) -> int:
-        """The first in which it can be saved."""
-        return 1
 
     @cached_property
     def state_names(self) -> list[str]:

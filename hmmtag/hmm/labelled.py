@@ -70,14 +70,11 @@ def _printable(name: str) -> str:
     return name.encode(errors="replace").decode()
 
 
-class Lemmas(NamedTuple):
-    names: Strings
-    ids: Ints  # For each word of the corpus; -1 where it has none.
+class Annotation(NamedTuple):
+    """Such as the lemmas of a corpus."""
 
-
-class FeatureSets(NamedTuple):
     names: Strings
-    ids: Ints  # For each word of the corpus; -1 where only other files give any.
+    ids: Ints  # For each word; -1 where it is not given.
 
 
 class _GivenFeats:
@@ -94,13 +91,14 @@ class _GivenFeats:
         sets = or_else(blanks(len(batch.words)) if given is None else given, NO_TAG)
         self._found.append((batch.origin.name if batch.origin else None, self._names.add(sets)))
 
-    def gathered(self) -> FeatureSets:
+    def gathered(self) -> Annotation:
+        """A word's are not given where only other files have any."""
         if not self._has_column:
             remedy = "give CoNLL-U, or a table with a column headed feats; or leave --feats out"
             raise InputError("there are no features to learn from", remedy, self._found[-1][0])
         files = {name for name, ids in self._found if ids.any()}
         ids = [ids if name in files or not files else ids - 1 for name, ids in self._found]
-        return FeatureSets(self._names.strings(), np.concatenate(ids))
+        return Annotation(self._names.strings(), np.concatenate(ids))
 
 
 class _BeyondTags:
@@ -118,10 +116,10 @@ class _BeyondTags:
         if format and (written := format.written(batch)):
             self._written.append(written)
 
-    def gathered(self) -> tuple[Lemmas | None, Written | None]:
+    def gathered(self) -> tuple[Annotation | None, Written | None]:
         lemmas = None
         if len(self._lemmas) > len(_NO_LEMMA):
-            lemmas = Lemmas(self._lemmas.strings(), np.concatenate(self._lemma_ids))
+            lemmas = Annotation(self._lemmas.strings(), np.concatenate(self._lemma_ids))
         return lemmas, Written.joined(self._written) if self._written else None
 
 
@@ -136,9 +134,9 @@ class Labelled:
     bounds: Ints
     fields: tuple[str, ...]
     provenance: Provenance
-    lemmas: Lemmas | None = None
+    lemmas: Annotation | None = None
     written: Written | None = None  # As far as its files record it.
-    feats: FeatureSets | None = None  # If they were asked for.
+    feats: Annotation | None = None  # If they were asked for.
 
     @staticmethod
     def collect(
@@ -173,16 +171,14 @@ class Labelled:
         else:
             tags, by_state = _sorted(states, np.concatenate(state_ids))
             names = [tuple(tag.split(_FIELD_GAP, len(fields or ONE_TAG) - 1)) for tag in tags]
-        bounds = bounds_of(np.concatenate(sizes))
-        provenance = counter.provenance()
         return Labelled(
             spellings,
             names,
             by_word,
             by_state,
-            bounds,
+            bounds_of(np.concatenate(sizes)),
             fields or ONE_TAG,
-            provenance,
+            counter.provenance(),
             *beyond_tags.gathered(),
             given_feats.gathered() if feats else None,
         )
@@ -218,16 +214,14 @@ class Labelled:
         kept = np.repeat(sentences, np.diff(self.bounds))
         words, word_ids = np.unique(self.word_ids[kept], return_inverse=True)
         states, state_ids = np.unique(self.state_ids[kept], return_inverse=True)
-        return replace(
-            self,
-            words=[self.words[i] for i in words],
-            states=[self.states[i] for i in states],
-            word_ids=word_ids,
-            state_ids=state_ids,
-            bounds=bounds_of(np.diff(self.bounds)[sentences]),
-            lemmas=None,
-            written=None,
-            feats=None,
+        return Labelled(
+            [self.words[i] for i in words],
+            [self.states[i] for i in states],
+            word_ids,
+            state_ids,
+            bounds_of(np.diff(self.bounds)[sentences]),
+            self.fields,
+            self.provenance,
         )
 
     def first_field(self) -> "Labelled":

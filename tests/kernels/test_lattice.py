@@ -160,8 +160,8 @@ def require_sums_of_one(model):
     ).mean(0)
     folds = np.append(model.lexicon.fold_of_word, np.int32(-1))
     is_capital = np.array([[word[0].isupper()] for word in model.words.tolist()])
-    inside = factors.tag_given_word(model.words)
-    opening = np.where(is_capital, factors.tag_given_word(model.words, True), inside)
+    inside = factors.guess(model.words, with_counts=True)
+    opening = np.where(is_capital, factors.guess(model.words, True, with_counts=True), inside)
     assert opening.sum(1) == approx(1)
     for x in range(edge + 1):
         shares = np.vstack(

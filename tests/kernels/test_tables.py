@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from hmmtag.hmm.tagger.optimise import minimise
+from hmmtag.hmm.tagger.guessing import minimise
 from hmmtag.kernels.tables.numbers import parse_numbers
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tables.tally import Tally

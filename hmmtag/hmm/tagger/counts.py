@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from hmmtag.kernels.arrays import Floats, Ints
+from hmmtag.kernels.arrays import Floats, Ints, neighbours
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tables.tally import Tally
 
-Keyed = tuple[Ints, Floats]  # Keys, and the count of each.
+Keyed = tuple[tuple[Ints, Floats], ...]  # For each table of `Counts`, keys and the count of each.
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,19 +62,18 @@ class Counts:
 
     def for_words(self, count: int) -> "Counts":
         """With the rows of words cut or padded to that number."""
-        return Counts(resized(self.before, count), resized(self.after, count), self.trigrams)
+        return Counts(_resized(self.before, count), _resized(self.after, count), self.trigrams)
 
 
-def resized(table: Sparse, height: int) -> Sparse:
+def _resized(table: Sparse, height: int) -> Sparse:
     offsets = table.offsets[np.minimum(np.arange(height + 1), table.height)]
     return Sparse(offsets, table.columns[: offsets[-1]], table.values[: offsets[-1]], table.width)
 
 
-def count_path(words: Ints, states: Ints, bounds: Ints, size: int) -> tuple[Keyed, Keyed, Keyed]:
+def count_path(words: Ints, states: Ints, bounds: Ints, size: int) -> Keyed:
     """The counts of known states, keyed as in `Tallies`. No sentence may be empty."""
     tags = states.astype(np.int64)
-    before, after = np.roll(tags, 1), np.roll(tags, -1)
-    before[bounds[:-1]] = after[bounds[1:] - 1] = size - 1
+    before, after = neighbours(tags, bounds, size - 1)
     entries = (words.astype(np.int64) * size + tags) * size
     openings = (size * size - 1) * size + tags[bounds[:-1]]
     trigrams = np.concatenate([(tags * size + before) * size + after, openings])
@@ -89,7 +88,7 @@ class Tallies:
         self.size = tags + 1
         self._tallies = Tally(), Tally(), Tally()
 
-    def add(self, tables: tuple[Keyed, Keyed, Keyed]) -> None:
+    def add(self, tables: Keyed) -> None:
         for tally, (keys, counts) in zip(self._tallies, tables, strict=True):
             tally.add(keys, counts)
 

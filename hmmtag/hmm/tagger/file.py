@@ -13,12 +13,11 @@ import msgspec
 import numpy as np
 
 from hmmtag.hmm.base import MAX_TAGS
-from hmmtag.hmm.tagger.clauses import ClauseMemory
 from hmmtag.hmm.tagger.counts import Counts
 from hmmtag.hmm.tagger.dictionary import NO_DICTIONARY, Dictionary
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.tagger.settings import Constants, Settings
-from hmmtag.hmm.tagger.tables import GuesserWeights
+from hmmtag.hmm.tagger.tables import ClauseMemory, GuesserWeights
 from hmmtag.kernels.arrays import bounds_of
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.dictionary import Entries

@@ -1,22 +1,21 @@
 """Fits the guesser, which gives P(tag | spelling), to the rare words of the labelled counts."""
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from hmmtag.hmm.tagger.counts import Counts
 from hmmtag.hmm.tagger.dictionary import NO_DICTIONARY, Dictionary
-from hmmtag.hmm.tagger.optimise import dot, minimise
 from hmmtag.hmm.tagger.parts import guesser_parts
 from hmmtag.hmm.tagger.settings import Constants, Unknown
-from hmmtag.hmm.tagger.signs import sign_weights
-from hmmtag.hmm.tagger.smoothing import bigram_counts
-from hmmtag.hmm.tagger.tables import GuesserWeights
+from hmmtag.hmm.tagger.tables import GuesserWeights, bigram_counts
 from hmmtag.hmm.view import State
 from hmmtag.kernels.arrays import Floats, Ints, run_sums, runs_of
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.guesser import Guesser
 from hmmtag.kernels.tagger.lexicon import Lexicon
+from hmmtag.kernels.tagger.signs import MARKS, SYMBOLS, WORD, sign_kinds
 from hmmtag.kernels.tagger.softmax import Parts, cross_entropy
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
@@ -31,6 +30,13 @@ OF_DICTIONARY = "DUSc"  # The letters of its features.
 BIAS, OPENING = "b=", "I="
 LEAST_WEIGHT = 0.1
 DOUBT_OF_RUNS = 0.5  # At 1, a run of a tag counts as one example of it.
+
+_NEVER = 30.0  # Far enough below the other weights to rule a tag out.
+_MOST_WORDS = 0.1  # Of a tag's uses, for it to be a tag for signs.
+
+# For L-BFGS.
+_MEMORY = 6
+_ENOUGH_DESCENT = 1e-4
 
 
 def fit_guesser(
@@ -63,7 +69,7 @@ def fit_guesser(
     guesser = guesser._replace(
         parts=parts, dictionary=dictionary, profiles=profiles or guesser.profiles
     )
-    counted = sign_weights(words, counts.lexicon, parts.group_of if parts else None)
+    counted = _sign_weights(words, counts.lexicon, parts.group_of if parts else None)
     names, examples = _examples(guesser, lexicon, word_ids, initial, 2, [*counted, OPENING])
     # What the dictionary says of a word speaks against some tags, as well as for others.
     is_common = np.bincount(examples.columns, minlength=len(names))[: len(names)] >= COMMON
@@ -98,29 +104,25 @@ def _examples(
     columns = Vocabulary(Strings.of(names)).find(met.strings())[ids]
 
     profiles = guesser.profiles
-    owners, cells = _cells(profiles, profile_rows(lexicon)[word_ids])
-    examples = Sparse.of_cells(
-        np.concatenate([runs_of(bounds)[columns >= 0], owners]),
-        np.concatenate([columns[columns >= 0], len(names) + profiles.columns[cells]]),
-        1.0,
-        (len(word_ids), len(names) + profiles.width),
-    )
-    values = np.ones(len(examples.values))
-    values[examples.columns >= len(names)] = profiles.values[cells]
-    return names, examples.with_values(values)
+    owners, kinds, values = profiles.take(profile_rows(lexicon)[word_ids]).cells
+    spelt = runs_of(bounds)[columns >= 0], columns[columns >= 0], 1.0
+    shape = len(word_ids), len(names) + profiles.width
+    examples = Sparse.of_blocks(shape, spelt, (owners, len(names) + kinds, values))
+    # A feature that a word has twice counts once.
+    return names, examples.with_values(np.where(examples.columns < len(names), 1, examples.values))
 
 
 def _with_parts(shares: Sparse, parts: Parts | None) -> Sparse:
     """Each state's share given to its group and its shared parts too."""
     if parts is None:
         return shares
-    owners, cells = _cells(parts.shared, shares.columns)
-    groups = parts.states + parts.group_of[shares.columns]
-    return Sparse.of_cells(
-        np.concatenate([shares.rows, shares.rows, shares.rows[owners]]),
-        np.concatenate([shares.columns, groups, parts.shared.columns[cells]]),
-        np.concatenate([shares.values, shares.values, shares.values[owners]]),
+    rows, states, values = shares.cells
+    owners, shared, _ = parts.shared.take(states).cells
+    return Sparse.of_blocks(
         (shares.height, parts.width),
+        shares.cells,
+        (rows, parts.states + parts.group_of[states], values),
+        (rows[owners], shared, values[owners]),
     )
 
 
@@ -138,7 +140,7 @@ def _against_openings(counts: Counts, parts: Parts | None) -> Floats:
         everywhere, opening = (run_sums(x, parts.bounds) for x in (everywhere, opening))
     usual = opening.sum() / everywhere.sum()
     weights = np.log((usual * everywhere + 1) / (opening + 1))
-    return np.concatenate([np.zeros(parts.states if parts else 0), weights])
+    return _by_group(weights, parts)
 
 
 def _against_runs(counts: Counts, parts: Parts | None) -> Floats:
@@ -151,17 +153,18 @@ def _against_runs(counts: Counts, parts: Parts | None) -> Floats:
     goes_on = pairs.at(tags, tags) / (totals[tags] + 2)
     by_chance = totals[tags] / totals.sum()
     weights = DOUBT_OF_RUNS * np.log(np.minimum((1 - goes_on) / (1 - by_chance), 1))
-    return np.concatenate([np.zeros(parts.states if parts else 0), weights])
+    return _by_group(weights, parts)
+
+
+def _by_group(weights: Floats, parts: Parts | None) -> Floats:
+    """Weights for the tags of the first field, as a row of the guesser's."""
+    return np.append(np.zeros(parts.states), weights) if parts else weights
 
 
 def _with_rows(table: Sparse, added: dict[int, Floats]) -> Sparse:
     """With these added to some rows; then rounded, and without the least weights."""
-    table = Sparse.of_cells(
-        np.concatenate([table.rows, *(np.full(len(x), row) for row, x in added.items())]),
-        np.concatenate([table.columns, *(np.arange(len(x)) for x in added.values())]),
-        np.concatenate([table.values, *added.values()]),
-        (table.height, table.width),
-    )
+    blocks = ((row, np.arange(len(values)), values) for row, values in added.items())
+    table = Sparse.of_blocks(table.shape, table.cells, *blocks)
     rounded = table.values.round(2)
     return table.with_values(rounded).where(np.abs(rounded) >= LEAST_WEIGHT)
 
@@ -185,16 +188,10 @@ def _rare_words(words: Strings, counts: Counts, rare: int) -> tuple[Ints, Ints, 
     return keys // 2, keys % 2, seen
 
 
-def _cells(table: Sparse, rows: Ints) -> tuple[Ints, Ints]:
-    """All the cells of the given rows: which of the given each belongs to, and where it is."""
-    return np.repeat(np.arange(len(rows)), table.sizes[rows]), table.cells_of(rows)
-
-
 def _by_feature(examples: Sparse, tags: Sparse) -> Sparse:
     """For each feature, the sum of the tags of the examples that have it."""
-    owners, cells = _cells(tags, examples.rows)
-    shape = examples.width, tags.width
-    return Sparse.of_cells(examples.columns[owners], tags.columns[cells], tags.values[cells], shape)
+    owners, columns, values = tags.take(examples.rows).cells
+    return Sparse.of_cells(examples.columns[owners], columns, values, (examples.width, tags.width))
 
 
 def _ranks(table: Sparse) -> Ints:
@@ -215,12 +212,8 @@ def _fit(
     coarse = np.arange(parts.groups) + parts.states if parts else np.arange(tags)
     is_left_out = _ranks(seen) >= MOST_FINE_WEIGHTS
     seen = seen.where(~is_left_out | np.isin(seen.columns, coarse) | (seen.rows == bias))
-    pattern = Sparse.of_cells(
-        np.concatenate([seen.rows, np.full(tags, bias), np.repeat(common, len(coarse))]),
-        np.concatenate([seen.columns, np.arange(tags), np.tile(coarse, len(common))]),
-        np.append(seen.values, np.zeros(tags + len(common) * len(coarse))),
-        (seen.height, tags),
-    )
+    always = (bias, np.arange(tags), 0.0), (common[:, None], coarse, 0.0)
+    pattern = Sparse.of_blocks(seen.shape, seen.cells, *always)
 
     def objective(weights: Floats) -> tuple[float, Floats]:
         loss, gradient = cross_entropy(examples, targets, pattern.with_values(weights), parts)
@@ -229,3 +222,85 @@ def _fit(
     # Common features curve the loss far more than rare ones; evening that out halves the steps.
     best = minimise(objective, 1 / (PENALTY + 0.2 * pattern.values), steps)
     return pattern.with_values(best)
+
+
+def _sign_weights(words: Strings, counts: Sparse, group_of: Ints | None) -> dict[str, Floats]:
+    """These are counted and not fitted, since rare words say little of signs. They keep the tags
+    of punctuation from words, and tag a strange sign like known ones of its kind.
+
+    The rows come by name, with a column for each state and then for each group, if there are any.
+    `counts` has each word's under each state.
+    """
+    kind_of_cell = sign_kinds(characters(), words)[counts.rows]
+
+    def uses(*kinds: int) -> Floats:
+        by_state = counts.where(np.isin(kind_of_cell, kinds)).column_sums()
+        if group_of is None:
+            return by_state
+        return np.concatenate([by_state, np.bincount(group_of, by_state)])
+
+    of_words, of_signs = uses(WORD), uses(*SYMBOLS, *MARKS)
+    is_for_signs = of_words < _MOST_WORDS * (of_words + of_signs)
+    if group_of is not None:
+        is_for_signs[: counts.width] = False
+    rows: dict[str, Floats] = {}
+    if is_for_signs.any() and of_words.any():
+        rows["w="] = np.where(is_for_signs, -_NEVER, 0)
+
+    for family in (SYMBOLS, MARKS):
+        for kind in family:
+            alike = next((x for x in (uses(kind), uses(*family), of_signs) if x.any()), None)
+            if alike is not None:
+                logs = _NEVER + np.log(np.maximum(alike, 1))
+                rows[f"u={chr(ord('A') + kind)}"] = np.where(alike > 0, logs, 0).round(2)
+    return rows
+
+
+def dot(a: Floats, b: Floats) -> float:
+    return float(np.einsum("i,i", a, b))
+
+
+def minimise(
+    objective: Callable[[Floats], tuple[float, Floats]], scales: Floats, steps: int
+) -> Floats:
+    """L-BFGS, for a convex function, from zero. `scales` guesses the inverse curvatures.
+
+    SciPy's takes longer to import and set up than this takes to fit a guesser, and its sums go
+    through BLAS, whose rounding depends on the number of threads. Models must not.
+    """
+    point = np.zeros(len(scales))
+    loss, gradient = objective(point)
+    history: deque[tuple[Floats, Floats, float]] = deque(maxlen=_MEMORY)
+    for _ in range(steps):
+        direction = _direction(gradient, history, scales)
+        slope, length = dot(gradient, direction), 1.0
+        if slope > -1e-9:
+            break
+        while True:
+            step = length * direction
+            new_loss, new_gradient = objective(point + step)
+            if new_loss <= loss + _ENOUGH_DESCENT * length * slope or length < 1e-8:
+                break
+            length /= 3
+        change = new_gradient - gradient
+        if (curvature := dot(step, change)) > 1e-12:
+            history.append((step, change, curvature))
+        point, loss, gradient = point + step, new_loss, new_gradient
+    return point
+
+
+def _direction(
+    gradient: Floats, history: deque[tuple[Floats, Floats, float]], scales: Floats
+) -> Floats:
+    """The two-loop recursion."""
+    direction, shares = -gradient, []
+    for step, change, curvature in reversed(history):
+        shares.append(dot(step, direction) / curvature)
+        direction -= shares[-1] * change
+    direction *= scales
+    if history:
+        _, change, curvature = history[-1]
+        direction *= curvature / dot(change, scales * change)
+    for step, change, curvature in history:
+        direction += (shares.pop() - dot(change, direction) / curvature) * step
+    return direction

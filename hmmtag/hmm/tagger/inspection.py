@@ -17,9 +17,8 @@ _MOST_FEATURES = 8
 
 
 def word_facts(
-    model: BaseHmm, tables: Tables, labelled: Sparse, view: View, key: Strings, is_loglinear: bool
+    model: BaseHmm, tables: Tables, view: View, key: Strings, is_loglinear: bool
 ) -> dict[str, Any]:
-    """`labelled` has the count of each word under each state, without any from EM."""
     factors, dictionary = Factors(tables), tables.guesser.dictionary
     known, labels = int(tables.lexicon.words.find(key)[0]), np.arange(len(view.names))
 
@@ -36,12 +35,12 @@ def word_facts(
         return {view.names[i]: ranked(names, *grouped.row(i), 4) for i in np.unique(tags)}
 
     every_state = np.arange(len(model.states))
-    counts = by_tag(*labelled.row(known)) if known >= 0 else {}
+    counts = by_tag(*tables.lexicon.labelled.row(known)) if known >= 0 else {}
     facts = {
         "known": bool(counts),
         "counts": counts,
         "guess": by_tag(every_state, factors.guess(key)[0], 1e-4),
-        "tags": by_tag(every_state, factors.tag_given_word(key)[0], 1e-4),
+        "tags": by_tag(every_state, factors.guess(key, with_counts=True)[0], 1e-4),
         "before": beside(tables.before, START),
         "after": beside(tables.after, END),
         "features": _strongest_features(model, tables, view, key) if is_loglinear else [],

@@ -4,18 +4,17 @@ the word. docs/model.md has the mathematics."""
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from hmmtag.hmm.base import BaseHmm, Sample
+from hmmtag.hmm.base import BaseHmm, Sample, routes_of
 from hmmtag.hmm.k_best import Route, best_branches, branching
 from hmmtag.hmm.recurrences import Layer
-from hmmtag.hmm.tagger.clauses import ClauseMemory
 from hmmtag.hmm.tagger.counts import Counts
 from hmmtag.hmm.tagger.dictionary import Dictionary, WordClasses
-from hmmtag.hmm.tagger.frequencies import Frequencies
 from hmmtag.hmm.tagger.settings import (
     CANDIDATE_THRESHOLD,
     FINE_CANDIDATES,
@@ -24,10 +23,17 @@ from hmmtag.hmm.tagger.settings import (
     Constants,
     Settings,
 )
-from hmmtag.hmm.tagger.smoothing import bigram_counts, estimate_transitions, sharpened
-from hmmtag.hmm.tagger.tables import GuesserWeights, Tables
+from hmmtag.hmm.tagger.tables import (
+    ClauseMemory,
+    Frequencies,
+    GuesserWeights,
+    Tables,
+    bigram_counts,
+    estimate_transitions,
+    sharpened,
+)
 from hmmtag.hmm.view import END, START, Shares, View
-from hmmtag.kernels.arrays import Flags, Floats, Ints, run_sums
+from hmmtag.kernels.arrays import Flags, Floats, Ints, bounds_of, run_sums
 from hmmtag.kernels.tables.constraints import Constraints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
@@ -73,15 +79,14 @@ class Tagger(BaseHmm):
         )
         unseen = self.frequencies.unseen_share * sum(guesses, np.zeros(tags)) / len(rarest)
         rows, previous = np.divmod(keys, tags + 1)
-        every_tag = np.arange(tags)
-        sums = np.concatenate([(inside + unseen)[rows] + beyond, opening + unseen, inside + unseen])
-        table = Sparse.of_cells(
-            np.concatenate([rows, every_tag, every_tag]),
-            np.concatenate([previous, np.full(tags, tags), np.full(tags, tags + 1)]),
-            np.maximum(sums, 1e-30),
+        every_tag, usual = np.arange(tags), inside + unseen
+        table = Sparse.of_blocks(
             (tags, tags + 2),
+            (rows, previous, usual[rows] + beyond),
+            (every_tag, tags, opening + unseen),
+            (every_tag, tags + 1, usual),
         )
-        return replace(self, normalisers=table)
+        return replace(self, normalisers=table.with_values(np.maximum(table.values, 1e-30)))
 
     def with_new_guesser(
         self, dictionary: Dictionary | None = None, profiles: Sparse | None = None
@@ -143,9 +148,7 @@ class Tagger(BaseHmm):
             too_seldom=too_seldom,
             # What is cached for a word grows with the tag set.
             cache_bytes=min(32 * _MIB + len(self.states) * cache_for_a_state, 400 * _MIB),
-            context_backoff=constants.context_backoff,
-            short_line=constants.short_line,
-            capital_share=constants.capital_share,
+            constants=constants,
             clauses=self.clauses.compiled(self.lexicon) if self.clauses else None,
         )
 
@@ -210,8 +213,7 @@ class Tagger(BaseHmm):
 
     def best_routes(self, batch: Batch) -> Iterator[Route]:
         path, log_scores = self.lattice.viterbi(self.look_up(batch), batch.bounds)
-        log_joints = (log_scores + self.log_word_factors(batch)).tolist()
-        return (Route(path[span], x) for span, x in zip(batch.spans(), log_joints, strict=True))
+        return routes_of(batch, path, log_scores + self.log_word_factors(batch))
 
     def log_joints(self, batch: Batch, states: Ints) -> Floats:
         constraints = Constraints.forcing(states, len(self.states))
@@ -287,14 +289,56 @@ class Tagger(BaseHmm):
         from hmmtag.hmm.tagger.inspection import word_facts
 
         key, is_loglinear = self.look_up(Batch.of([[word]])), self.settings.unknown == "loglinear"
-        facts = word_facts(self, self.tables, self.labelled.lexicon, view, key, is_loglinear)
+        facts = word_facts(self, self.tables, view, key, is_loglinear)
         return {"word": word} | facts
 
     def sample(
         self, count: int, length: int | None, random: "np.random.Generator"
     ) -> Iterator[Sample]:
-        from hmmtag.hmm.tagger.sampling import Sampler
+        sampler = _Sampler(self, random)
+        for done in range(0, count, 100):
+            sentences = [
+                list(islice(sampler.sentence(length), length))
+                for _ in range(min(100, count - done))
+            ]
+            words, states = np.array([pair for sentence in sentences for pair in sentence]).T
+            yield Batch(self.words[words], bounds_of(list(map(len, sentences)))), states
 
-        return Sampler(self.tables, self.words, self.frequencies.shares, random).batches(
-            count, length
-        )
+
+class _Sampler:
+    """Draws known words only, each under the tags that it was seen with."""
+
+    def __init__(self, tagger: Tagger, random: "np.random.Generator") -> None:
+        self._tagger, self._tables = tagger, tagger.tables
+        self._random, self._factors = random, Factors(tagger.tables)
+        self._words_of = lru_cache(None)(self._words_under)
+        self._emissions = lru_cache(2048)(self._running_emissions)
+
+    def _words_under(self, tag: int) -> tuple[Ints, Floats]:
+        """The words seen under a tag, with P(w) P(tag | w)."""
+        counts = self._tables.counts
+        words = counts.rows[counts.columns == tag]
+        shares = self._factors.guess(self._tagger.words[words], with_counts=True)[:, tag]
+        return words, self._tagger.frequencies.shares[words] * shares
+
+    def _running_emissions(self, previous: int, tag: int) -> Floats:
+        words, shares = self._words_of(tag)
+        folds = self._tables.lexicon.fold_of_word[words]
+        return np.cumsum(shares * self._factors.left_factors(folds, previous, tag))
+
+    def _draw(self, running: Floats) -> int:
+        drawn = running.searchsorted(self._random.random() * running[-1], "right")
+        return min(int(drawn), len(running) - 1)
+
+    def sentence(self, length: int | None) -> Iterator[tuple[int, int]]:
+        boundary = previous = self._tables.counts.width
+        tag = self._draw(np.cumsum(self._factors.transition(-1, boundary, boundary)[:-1]))
+        memory = 0
+        while tag != boundary:
+            word = int(self._words_of(tag)[0][self._draw(self._emissions(previous, tag))])
+            yield word, tag
+            fold = int(self._tables.lexicon.fold_of_word[word])
+            if clauses := self._tables.clauses:
+                memory = clauses.step(memory, fold, tag)
+            onward = self._factors.transition(fold, previous, tag, memory)
+            previous, tag = tag, self._draw(np.cumsum(onward[:-1] if length else onward))

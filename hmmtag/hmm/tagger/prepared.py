@@ -6,6 +6,7 @@ import numpy as np
 
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.tagger.tables import Tables
+from hmmtag.kernels.tagger.candidates import prepared
 from hmmtag.text.characters import characters
 
 _ROW_BYTES = 16 << 20  # Every run checks them all, so the rarest words' rows are not worth keeping.
@@ -17,8 +18,6 @@ class PreparedTagger(NamedTuple):
 
     @staticmethod
     def of(tagger: Tagger) -> "PreparedTagger":
-        from hmmtag.kernels.tagger.preparing import prepared
-
         commonest_first = np.argsort(-tagger.counts.lexicon.sums(), kind="stable")
         candidates = prepared(tagger.tables, commonest_first, _ROW_BYTES)
         tables = tagger.tables._replace(prepared=candidates)._asdict()

@@ -1,19 +1,22 @@
 """Finds the tags worth trying for each word, behind a bounded cache."""
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint8_t
-from libc.string cimport memset
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.string cimport memcpy, memset
 
 from hmmtag.kernels.tagger.factors cimport (
     CASELESS, INITIAL, INSIDE, UNSURE, Casing, Context, Factors,
 )
+from hmmtag.kernels.tables.index cimport Index, find_key
 from hmmtag.kernels.tables.memory cimport Buffer, address, extend, prefetch, reserve
 from hmmtag.kernels.tables.rows cimport max_of
 from hmmtag.kernels.text.strings cimport Strings, text_at
-from hmmtag.kernels.text.utf8 cimport LOWER, UPPER, Kind, Text, kind_of, read_char
+from hmmtag.kernels.text.utf8 cimport LOWER, UPPER, Kind, Text, kind_of, read_char, starts_upper
 from hmmtag.kernels.text.vocabulary cimport (
-    Vocabulary, home_of, id_of, key_of, short_key_of, slot_by_key,
+    Vocabulary, home_of, id_of, key_of, short_key_of, slot_by_key, spelling,
 )
+
+import numpy as np
 
 cdef enum:
     AHEAD = 16  # Words, for prefetching.
@@ -63,7 +66,7 @@ cdef class Candidates:
     def __cinit__(self, tables):
         self.factors = Factors(tables)
         self.threshold, self.most = tables.threshold, max(1, tables.most_candidates)
-        self.budget, self.short_line = tables.cache_bytes, tables.short_line
+        self.budget, self.short_line = tables.cache_bytes, tables.constants.short_line
         self.met, self.records, self.cases = Vocabulary(), Buffer(), Buffer()
         self.tokens, self.shares, self.picked = Buffer(), Buffer(), Buffer()
         reserve(self.shares, self.factors.size * sizeof(double))
@@ -262,3 +265,66 @@ cdef class Candidates:
                 prefetch(options[i].right)
         out[0] = Reading(options, count)
         return count > 0
+
+
+def prepared(tables, const int64_t[::1] commonest_first, Py_ssize_t row_bytes):
+    """Every known word's candidates and factors, as arrays that a file can hold.
+
+    They are for `Tables.prepared`. The words get their rows in that order, while there is room.
+    """
+    cdef Candidates candidates = Candidates(tables)
+    cdef Factors factors = candidates.factors
+    cdef Py_ssize_t i, k, word, words = factors.lexicon.words.count
+    if not np.array_equal(np.sort(commonest_first), np.arange(words)):
+        raise ValueError("each word must come once")
+
+    starts = np.zeros(2 * words + 1, np.int32)
+    cdef int32_t[::1] firsts = starts
+    cdef Buffer cells = Buffer(), rows = Buffer(), places = Buffer()
+    cdef Index placed = Index()
+    cdef Text text
+    with nogil:
+        for word in range(words):
+            text = spelling(factors.lexicon.words, word)
+            add_cells(candidates, text, INSIDE, cells)
+            firsts[2 * word + 1] = cells.size // sizeof(Ready)
+            if starts_upper(text):
+                add_cells(candidates, text, INITIAL, cells)
+            firsts[2 * word + 2] = cells.size // sizeof(Ready)
+
+        for i in range(words):
+            word = commonest_first[i]
+            for k in range(firsts[2 * word], firsts[2 * word + 2]):
+                if rows.size < row_bytes and (<Ready*>cells.data)[k].left == UNPREPARED_ROWS:
+                    add_rows(factors, word, <Ready*>cells.data + k, rows, placed, places)
+    return starts, cells.to_array(np.uint8), rows.to_array(np.float64)
+
+
+cdef int add_cells(Candidates candidates, Text word, Casing casing, Buffer cells) except -1 nogil:
+    cdef double* shares = <double*>candidates.shares.data
+    cdef int32_t tag, place, fold = candidates.factors.weigh(word, casing, shares)
+    cdef Py_ssize_t i
+    for i in range(candidates.pick(NO_RULE)):
+        tag, place = (<int32_t*>candidates.picked.data)[i], PLAIN_ROWS
+        if candidates.factors.use_context and candidates.factors.seen_with(fold, tag):
+            place = UNPREPARED_ROWS
+        (<Ready*>extend(cells, sizeof(Ready)))[0] = Ready(
+            floored(shares[tag]), place, place, tag, candidates.factors.clause_rule(fold, tag)
+        )
+    return 0
+
+
+cdef int add_rows(
+    Factors factors, Py_ssize_t word, Ready* cell, Buffer rows, Index placed, Buffer places
+) except -1 nogil:
+    """The cases of a word share them. `places` has the start of those that `placed` numbers."""
+    cdef Context* context = factors.context(factors.fold_of_word[word], cell.tag)
+    cdef Py_ssize_t room = context.length * sizeof(double)
+    cdef int32_t number = find_key(placed, <uint64_t>context)
+    if number < 0:
+        number = placed.insert(<uint64_t>context)
+        (<int32_t*>extend(places, 4))[0] = rows.size // sizeof(double)
+        memcpy(extend(rows, room), context.left - 1, room)
+    cell.left = (<int32_t*>places.data)[number] + 1
+    cell.right = cell.left + (context.right - context.left)
+    return 0

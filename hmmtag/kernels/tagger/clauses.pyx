@@ -5,11 +5,9 @@ word has its own under that tag. So the memory follows from the words and tags b
 """
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from hmmtag.kernels.tables.sparse cimport Sparse, seek
 from hmmtag.kernels.tagger.short_rows cimport LONGEST_SHORT_ROW
-from hmmtag.kernels.text.strings cimport check_bounds
 
 import numpy as np
 
@@ -47,22 +45,8 @@ cdef class Clauses:
                 return <int32_t>self.own_rules.value[cell]
         return tag
 
-    def memories_after(
-        self, const int32_t[::1] folds, const int32_t[::1] tags, const int64_t[::1] bounds,
-        uint8_t start=0,
-    ):
-        """That which each word leaves."""
-        check_bounds(bounds, tags.shape[0])
-        given = np.asarray(tags)
-        are_known = ((given >= 0) & (given < self.tags)).all() and start < self.memories
-        if folds.shape[0] != tags.shape[0] or not are_known:
-            raise ValueError("there must be one fold and one tag for each word")
-        found = np.zeros(tags.shape[0], np.uint8)
-        cdef uint8_t[::1] out = found
-        cdef uint8_t memory
-        cdef Py_ssize_t s, i
-        for s in range(bounds.shape[0] - 1):
-            memory = start
-            for i in range(bounds[s], bounds[s + 1]):
-                out[i] = memory = self.steps[self.rule_for(folds[i], tags[i]), memory]
-        return found
+    def step(self, Py_ssize_t memory, int32_t fold, int32_t tag):
+        """The memory that a word leaves."""
+        if not (0 <= memory < self.memories and 0 <= tag < self.tags):
+            raise ValueError("no such memory or tag")
+        return self.steps[self.rule_for(fold, tag), memory]

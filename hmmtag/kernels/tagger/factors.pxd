@@ -20,7 +20,7 @@ cdef enum Casing:
 cdef struct Context:
     # What a word under one tag makes of its neighbours' tags. With clauses, the rows are short
     # ones, which hold the word's own factors alone.
-    double* left  # By previous tag, over the totals of the emissions and of the moves.
+    double* left  # By previous tag, over the totals of the emissions and of the transitions.
     double* right  # By next tag.
     double** trigrams  # P(next | previous, tag), by previous tag. NULL until first used.
     Context* other  # The same word under another tag.
@@ -67,6 +67,6 @@ cdef class Factors:
     cdef inline void left_of(self, int32_t fold, int32_t tag, double* out) noexcept nogil
     cdef Context* context(self, int32_t fold, int32_t tag) except NULL nogil
     cdef int keep_short_rows(self, Context* context, const double* whole) except -1 nogil
-    cdef void normalise_moves(self, Context* context, const double* bigram) noexcept nogil
+    cdef void normalise_transitions(self, Context* context, const double* bigram) noexcept nogil
     cdef int32_t clause_rule(self, int32_t fold, int32_t tag) noexcept nogil
     cdef int32_t weigh(self, Text word, Casing casing, double* out) except -2 nogil

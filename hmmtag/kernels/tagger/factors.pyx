@@ -9,7 +9,6 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy, memset
 
-from hmmtag.kernels.tagger.guesser cimport Guesser
 from hmmtag.kernels.tagger.short_rows cimport indexed_value, lead_of, shorten
 from hmmtag.kernels.tables.memory cimport Arena, Buffer, address, reserve
 from hmmtag.kernels.tables.pulse cimport spend
@@ -39,16 +38,15 @@ cdef class Factors:
         self.size = size = self.tags + 1
         self.counts, self.before, self.after = tables.counts, tables.before, tables.after
         self.normalisers, self.too_seldom = tables.normalisers, tables.too_seldom
-        self.guess_weight, self.context_backoff = tables.guess_weight, tables.context_backoff
-        self.capital_share, self.use_context = tables.capital_share, tables.use_context
+        self.guess_weight, self.use_context = tables.guess_weight, tables.use_context
+        self.context_backoff = tables.constants.context_backoff
+        self.capital_share = tables.constants.capital_share
         self.heed_case, self.doubt_of_case = tables.heed_case, tables.doubt_of_case
-        moves = tables.transitions
-        self.unigram, self.floor = moves.unigram.reshape(size), moves.floor.reshape(size)
-        self.following, self.preceding = moves.following.seen, moves.preceding.seen
-        self.following_backoff = moves.following.backoff.reshape(size)
-        self.preceding_backoff = moves.preceding.backoff.reshape(size)
-        self.bigram, self.bigram_backoff = moves.bigram.seen, moves.bigram.backoff.reshape(size)
-        self.pairs, self.trigrams = moves.pairs, moves.trigrams
+        unigram, following, preceding, floor, bigram, self.pairs, self.trigrams = tables.transitions
+        self.unigram, self.floor = unigram.reshape(size), floor.reshape(size)
+        self.following, self.following_backoff = following.seen, following.backoff.reshape(size)
+        self.preceding, self.preceding_backoff = preceding.seen, preceding.backoff.reshape(size)
+        self.bigram, self.bigram_backoff = bigram.seen, bigram.backoff.reshape(size)
         require_shape(self.counts, self.lexicon.words.count, self.tags)
         for table in (self.before, self.after):
             require_shape(table, self.lexicon.words.count, self.tags * size)
@@ -203,8 +201,8 @@ cdef class Factors:
             self.after, self.following, self.following_backoff[tag], fold, tag, context.right
         )
         if self.clauses is None:
-            self.normalise_moves(context, rows.bigram)
-        else:  # The totals depend on the memory, so `remembering` divides by them.
+            self.normalise_transitions(context, rows.bigram)
+        else:  # The totals depend on the memory, so `clause_lattice` divides by them.
             self.keep_short_rows(context, whole)
         known[0] = context
         return context
@@ -220,7 +218,7 @@ cdef class Factors:
         context.left, context.right = kept + 1, kept + right
         return 0
 
-    cdef void normalise_moves(self, Context* context, const double* bigram) noexcept nogil:
+    cdef void normalise_transitions(self, Context* context, const double* bigram) noexcept nogil:
         """Divide by the sum over z of trigram(x, y)[z] * right[z], reading only seen trigrams."""
         cdef Py_ssize_t x, k, pair, tag = context.tag
         cdef const double* plain = (<TagRows*>self.tag_rows.data)[tag].normalisers
@@ -276,25 +274,18 @@ cdef class Factors:
                 out[tag] = (other[tag] + self.guess_weight * out[tag]) * share
         return self.guesser.fold
 
-    def guess(self, Strings words not None, bint initial=False):
-        """P(tag | spelling), a row a word."""
-        guesses = np.empty((words.count, self.tags))
-        cdef double[:, ::1] out = guesses
-        cdef Py_ssize_t i
-        with nogil:
-            for i in range(words.count):
-                self.guesser.guess(text_at(words, i), initial, &out[i, 0])
-                self.spend_rows(GUESS_ROWS)
-        return guesses
-
-    def tag_given_word(self, Strings words not None, bint initial=False):
-        """P(tag | word), a row a word."""
+    def guess(self, Strings words not None, bint initial=False, bint with_counts=False):
+        """P(tag | spelling), a row a word; or P(tag | word), `with_counts`."""
         shares = np.empty((words.count, self.tags))
         cdef double[:, ::1] out = shares
         cdef Py_ssize_t i
         with nogil:
             for i in range(words.count):
-                self.weigh(text_at(words, i), INITIAL if initial else INSIDE, &out[i, 0])
+                if with_counts:
+                    self.weigh(text_at(words, i), INITIAL if initial else INSIDE, &out[i, 0])
+                else:
+                    self.guesser.guess(text_at(words, i), initial, &out[i, 0])
+                    self.spend_rows(GUESS_ROWS)
         return shares
 
     def left_factors(self, const int32_t[::1] folds, int32_t previous, int32_t tag):

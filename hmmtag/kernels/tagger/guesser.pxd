@@ -24,7 +24,7 @@ cdef class Guesser:
     cdef Sparse weights, profiles
     cdef double suffix_backoff
     cdef bint learning
-    cdef Buffer wanted, found, name, lowered, terms, sums
+    cdef Buffer wanted, found, name, lowered, sums
     cdef int32_t fold
 
     cdef inline int feature(self, char kind, int number, Text text) except -1 nogil

@@ -24,11 +24,9 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from hmmtag.kernels.text.characters cimport Characters
 from hmmtag.kernels.tagger.dictionary cimport next_class
-from hmmtag.kernels.tagger.lexicon cimport Lexicon
 from hmmtag.kernels.tagger.signs cimport MIXED, NO_SIGN, sign_kind
-from hmmtag.kernels.tagger.softmax cimport Term, soften
+from hmmtag.kernels.tagger.softmax cimport soften
 from hmmtag.kernels.tables.memory cimport Buffer, extend, prefetch, reserve
 from hmmtag.kernels.tables.pulse cimport Pulse, spend
 from hmmtag.kernels.tables.rows cimport scale, sum_of
@@ -93,7 +91,7 @@ cdef class Guesser:
         if not learning:
             require_shape(self.profiles, lexicon.words.count, self.profiles.width)
             require_shape(self.weights, names.count + self.profiles.width, width)
-        self.terms, self.sums = Buffer(), Buffer()
+        self.sums = Buffer()
         reserve(self.sums, (width if self.parts is None else self.parts.room) * sizeof(double))
 
     cdef inline int feature(self, char kind, int number, Text text) except -1 nogil:
@@ -274,18 +272,18 @@ cdef class Guesser:
         """The tags of the word's other cases, and of a known word that it ends in."""
         cdef Py_ssize_t k, at, letters, length = 0
         cdef int32_t variant = -1, relative, tag
+        cdef const int64_t* cells
         cdef double total
         if self.fold >= 0:
             variant = self.lexicon.first_variant[self.fold]
         cdef int32_t own = id_of(self.lexicon.words, word) if variant >= 0 else -1
+        cdef const double* counts = self.lexicon.labelled.value
         while variant >= 0:
-            total = 0
-            for k in range(self.lexicon.labelled.offset[variant],
-                           self.lexicon.labelled.offset[variant + 1]):
-                total += self.lexicon.labelled.value[k]
-            for k in range(self.lexicon.labelled.offset[variant],
-                           self.lexicon.labelled.offset[variant + 1]):
-                if variant != own and self.lexicon.labelled.value[k] >= VARIANT_SHARE * total:
+            cells, total = self.lexicon.labelled.offset + variant, 0
+            for k in range(cells[0], cells[1]):
+                total += counts[k]
+            for k in range(cells[0], cells[1]):
+                if variant != own and counts[k] >= VARIANT_SHARE * total:
                     tag = self.lexicon.labelled.column[k]
                     self.relative(c'v', tag, NO_TEXT)
                     self.relative(c'v', tag, Text(<uint8_t*>&case, 1))
@@ -333,30 +331,26 @@ cdef class Guesser:
             return self.guess_by_suffix(out)
         self.heed_signs(word)
 
-        cdef Py_ssize_t k, variant, count = self.found.size // 4, profiled = 0
+        cdef const int32_t* found = <int32_t*>self.found.data
+        cdef Py_ssize_t k, variant, row, count = self.found.size // 4
+        for k in range(count):
+            prefetch(self.weights.value + self.weights.offset[found[k]])
+            prefetch(self.weights.column + self.weights.offset[found[k]])
+
+        cdef double* scores = out if self.parts is None else <double*>self.sums.data
+        memset(scores, 0, self.weights.width * sizeof(double))
+        for k in range(count):
+            add_row(self.weights, found[k], 1, scores)
         if self.fold >= 0:
             variant = self.lexicon.first_variant[self.fold]
-            profiled = self.profiles.offset[variant + 1] - self.profiles.offset[variant]
-        cdef Term* terms = <Term*>reserve(self.terms, (count + profiled) * sizeof(Term))
-        for k in range(count):
-            terms[k] = Term((<int32_t*>self.found.data)[k], 1)
-            prefetch(self.weights.value + self.weights.offset[terms[k].row])
-            prefetch(self.weights.column + self.weights.offset[terms[k].row])
-        for k in range(profiled):
-            terms[count + k] = Term(
-                self.names.count + self.profiles.column[self.profiles.offset[variant] + k],
-                self.profiles.value[self.profiles.offset[variant] + k],
-            )
+            for k in range(self.profiles.offset[variant], self.profiles.offset[variant + 1]):
+                row = self.names.count + self.profiles.column[k]
+                add_row(self.weights, row, self.profiles.value[k], scores)
 
-        if self.parts is not None:
-            self.parts.spread(
-                self.weights, terms, count + profiled, &self.usual[0], <double*>self.sums.data, out
-            )
-            return 0
-        memset(out, 0, self.tags * sizeof(double))
-        for k in range(count + profiled):
-            add_row(self.weights, terms[k].row, terms[k].times, out)
-        soften(out, self.tags)
+        if self.parts is None:
+            soften(out, self.tags)
+        else:
+            self.parts.spread(&self.usual[0], scores, out)
         return 0
 
     cdef int guess_by_suffix(self, double* out) except -1 nogil:

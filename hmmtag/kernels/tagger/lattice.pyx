@@ -9,7 +9,7 @@ before word i is emitted. The last table's y is the boundary. With f_i(x, y, z) 
     backward    β_i(x, y)   = Σ_z f_i(x, y, z) β_i+1(y, z)
 
 `hmmtag.hmm.recurrences` has them in plain NumPy, where a state is such a pair. A tagger that
-remembers its clause has passes of its own (`remembering.pyx`), or else has its candidates
+remembers its clause has passes of its own (`clause_lattice.pyx`), or else has its candidates
 unfolded first (`unfolding.pyx`).
 """
 
@@ -18,7 +18,7 @@ from libc.math cimport INFINITY, log
 from libc.stdint cimport int32_t, int64_t
 
 from hmmtag.kernels.tagger.candidates cimport Candidate, Candidates, Reading
-from hmmtag.kernels.tagger.remembering cimport Lanes, Remembering, lane
+from hmmtag.kernels.tagger.clause_lattice cimport Lanes, ClauseLattice, lane
 from hmmtag.kernels.tagger.unfolding cimport Unfolder
 from hmmtag.kernels.tables.memory cimport Buffer, extend, prefetch, reserve
 from hmmtag.kernels.tables.pulse cimport Pulse, spend
@@ -49,13 +49,13 @@ cdef enum:
 
 cdef inline double advance(
     const Reading* readings, Py_ssize_t width, bint best, const double* here, double* onward,
-    int32_t* origins, char* scratch,
+    int32_t* backpointers, char* scratch,
 ) noexcept nogil:
     """Fill the next table from this one, and return its greatest score.
 
     `readings` are those of three words, the first with `width` candidates. If `best`, each cell's
-    winning x goes into `origins`. The result is MISSING_ROW if some row of trigrams has yet to be
-    worked out.
+    winning x goes into `backpointers`. The result is MISSING_ROW if some row of trigrams has yet
+    to be worked out.
     """
     cdef Reading xs = readings[0], ys = readings[1], zs = readings[2]
     cdef double few_scores[FEW]
@@ -63,7 +63,7 @@ cdef inline double advance(
     cdef double* arriving = &few_scores[0] if width <= FEW else <double*>scratch
     cdef const double** rows = &few_rows[0] if width <= FEW else <const double**>&arriving[width]
     cdef Candidate option
-    cdef Py_ssize_t x, y, z, origin
+    cdef Py_ssize_t x, y, z, backpointer
     cdef int32_t tag
     cdef double term, score, top = 0
     for y in range(ys.count):
@@ -76,16 +76,17 @@ cdef inline double advance(
         for z in range(zs.count):
             tag = zs.options[z].tag
             score = arriving[0] * rows[0][tag]
-            origin = 0
+            backpointer = 0
             for x in range(1, width):
                 term = arriving[x] * rows[x][tag]
                 if best:
-                    origin = max(origin, x * (term > score))  # A branch could not be predicted.
+                    # A branch could not be predicted.
+                    backpointer = max(backpointer, x * (term > score))
                     score = max(score, term)
                 else:
                     score += term
             if best:
-                origins[z * ys.count + y] = origin
+                backpointers[z * ys.count + y] = backpointer
             score *= option.weight * option.right[zs.options[z].slot]
             onward[z * ys.count + y] = score
             top = max(top, score)
@@ -122,13 +123,13 @@ cdef class Lattice:
 
     cdef Candidates candidates
     # None, unless the tagger remembers its clause.
-    cdef Remembering remembering
+    cdef ClauseLattice clause_lattice
     cdef Unfolder unfolder
-    cdef Buffer stretch, table_buffer, origin_buffer, start_buffer, beta_buffer, scratch
+    cdef Buffer stretch, table_buffer, backpointer_buffer, start_buffer, beta_buffer, scratch
     cdef Reading* readings  # Word i's is readings[i + 1].
     cdef Reading* plain_readings  # The same, before they were unfolded.
     cdef double* tables
-    cdef int32_t* origins  # For each cell of δ, the x that its best path comes through.
+    cdef int32_t* backpointers  # For each cell of δ, the x that its best path comes through.
     cdef Py_ssize_t* starts
     cdef Py_ssize_t length, size
     cdef Py_ssize_t stretch_start, stretch_end  # The sentences whose readings are in `stretch`.
@@ -140,16 +141,16 @@ cdef class Lattice:
         self.candidates = Candidates(tables)
         self.size = self.candidates.factors.size
         if tables.clauses is not None:
-            self.remembering = Remembering(self.candidates.factors, tables.cache_bytes)
-            self.unfolder = Unfolder(self.remembering)
+            self.clause_lattice = ClauseLattice(self.candidates.factors, tables.cache_bytes)
+            self.unfolder = Unfolder(self.clause_lattice)
         self.stretch, self.table_buffer, self.start_buffer = Buffer(), Buffer(), Buffer()
-        self.origin_buffer, self.beta_buffer, self.scratch = Buffer(), Buffer(), Buffer()
+        self.backpointer_buffer, self.beta_buffer, self.scratch = Buffer(), Buffer(), Buffer()
         memories = 1 if tables.clauses is None else tables.clauses.memories
         reserve(self.scratch, 3 * memories * self.size * sizeof(double))
 
     cdef int begin(self, Strings words, const int64_t[::1] bounds, constraints) except -1:
-        cdef bint is_asking = self.remembering is not None and self.remembering.pulse.is_asking
-        if is_asking or self.pulse.is_asking or self.candidates.factors.pulse.is_asking:
+        cdef bint is_asking = self.pulse.is_asking or self.candidates.factors.pulse.is_asking
+        if is_asking or self.clause_lattice is not None and self.clause_lattice.pulse.is_asking:
             raise RuntimeError("a signal handler cannot use the model that it has interrupted")
         check_bounds(bounds, words.count)
         self.traceable, self.stretch_end = False, 0
@@ -173,7 +174,7 @@ cdef class Lattice:
     cdef int load(
         self, Strings words, const int64_t[::1] bounds, Py_ssize_t s, bint in_lanes
     ) except -1 nogil:
-        """Lay out the tables of sentence `s`, here or in `remembering`. They go in order."""
+        """Lay out the tables of sentence `s`, here or in `clause_lattice`. They go in order."""
         if s >= self.stretch_end:
             self.read_stretch(words, bounds, s)
         cdef Py_ssize_t i, n = bounds[s + 1] - bounds[s], first = self.stretch_start
@@ -186,7 +187,7 @@ cdef class Lattice:
             prefetch(self.readings[i].options + self.readings[i].count - 1)
         self.plain_readings, self.length = self.readings, n
         if in_lanes:
-            return self.remembering.load(self.readings, n)
+            return self.clause_lattice.load(self.readings, n)
         if self.unfolder is not None:
             self.readings = self.unfolder.unfold(self.readings, n)
         self.starts = <Py_ssize_t*>reserve(self.start_buffer, (n + 2) * sizeof(Py_ssize_t))
@@ -212,7 +213,7 @@ cdef class Lattice:
     cdef double viterbi_pass(self) except? -1 nogil:
         """Fill the tables with δ, and return the log score of the best path."""
         cdef Py_ssize_t cells = self.starts[self.length + 1]
-        self.origins = <int32_t*>reserve(self.origin_buffer, cells * sizeof(int32_t))
+        self.backpointers = <int32_t*>reserve(self.backpointer_buffer, cells * sizeof(int32_t))
         return self.fill_tables(best=True)
 
     cdef inline double fill_tables(self, bint best) except? -1 nogil:
@@ -221,7 +222,8 @@ cdef class Lattice:
         cdef int32_t boundary = self.size - 1
         cdef const double* row = self.candidates.factors.trigram(boundary, boundary)
         cdef double* here
-        cdef int32_t* origins
+        cdef int32_t* backpointers
+        cdef char* scratch = self.scratch.data
         cdef double* onward = self.tables
         cdef Py_ssize_t i, k, width
         cdef double top, log_scale = 0, score = 0
@@ -229,19 +231,20 @@ cdef class Lattice:
             onward[k] = row[self.readings[1].options[k].tag]
         for i in range(self.length):
             readings, here, onward = self.readings + i, onward, self.tables + self.starts[i + 1]
-            width, origins = readings[0].count, self.origins + self.starts[i + 1] if best else NULL
+            width = readings[0].count
+            backpointers = self.backpointers + self.starts[i + 1] if best else NULL
             while True:
                 # With a constant width the innermost loop unrolls, and its exit is never guessed.
                 if width == 1:
-                    top = advance(readings, 1, best, here, onward, origins, self.scratch.data)
+                    top = advance(readings, 1, best, here, onward, backpointers, scratch)
                 elif width == 2:
-                    top = advance(readings, 2, best, here, onward, origins, self.scratch.data)
+                    top = advance(readings, 2, best, here, onward, backpointers, scratch)
                 elif width == 3:
-                    top = advance(readings, 3, best, here, onward, origins, self.scratch.data)
+                    top = advance(readings, 3, best, here, onward, backpointers, scratch)
                 elif width == 4:
-                    top = advance(readings, 4, best, here, onward, origins, self.scratch.data)
+                    top = advance(readings, 4, best, here, onward, backpointers, scratch)
                 else:
-                    top = advance(readings, width, best, here, onward, origins, self.scratch.data)
+                    top = advance(readings, width, best, here, onward, backpointers, scratch)
                 if top != MISSING_ROW:
                     break
                 self.fetch_trigrams(readings[0], readings[1])
@@ -276,12 +279,12 @@ cdef class Lattice:
             scores[x], top = score, max(top, score)
         return winner
 
-    cdef void follow_origins(self, int32_t* tags) noexcept nogil:
+    cdef void follow_backpointers(self, int32_t* tags) noexcept nogil:
         """After `viterbi_pass`, write the tags of the best path."""
         cdef Py_ssize_t i, z = 0, y = self.pick(self.length - 1, NULL, <double*>self.scratch.data)
         for i in range(self.length, 0, -1):
             tags[i - 1] = self.readings[i].options[y].tag
-            y, z = self.origins[self.starts[i] + z * self.readings[i].count + y], y
+            y, z = self.backpointers[self.starts[i] + z * self.readings[i].count + y], y
 
     def viterbi(
         self, Strings words not None, const int64_t[::1] bounds, constraints=None,
@@ -291,7 +294,7 @@ cdef class Lattice:
 
         One sentence may be `traced`, for `trace` and `step`.
         """
-        cdef bint in_lanes = self.remembering is not None and not traced
+        cdef bint in_lanes = self.clause_lattice is not None and not traced
         self.begin(words, bounds, constraints)
         tags, log_scores = np.empty(words.count, np.int32), np.zeros(bounds.shape[0] - 1)
         cdef int32_t[::1] out = tags
@@ -303,10 +306,10 @@ cdef class Lattice:
                     continue
                 self.load(words, bounds, s, in_lanes)
                 if in_lanes:
-                    logs[s] = self.remembering.viterbi(&out[bounds[s]])
+                    logs[s] = self.clause_lattice.viterbi(&out[bounds[s]])
                 else:
                     logs[s] = self.viterbi_pass()
-                    self.follow_origins(&out[bounds[s]])
+                    self.follow_backpointers(&out[bounds[s]])
         self.traceable = traced and logs.shape[0] == 1 and words.count > 0
         return tags, log_scores
 
@@ -409,20 +412,20 @@ cdef class Lattice:
         cdef double[::1] logs = log_scores
         cdef Buffer tags = Buffer(), shares = Buffer(), unmerged = Buffer()
         cdef double* found
-        cdef bint in_lanes = self.remembering is not None and ids == NULL
+        cdef bint in_lanes = self.clause_lattice is not None and ids == NULL
         cdef Py_ssize_t s, i, count
         with nogil:
             for s in range(logs.shape[0]):
                 if bounds[s] == bounds[s + 1]:
                     continue
                 self.load(words, bounds, s, in_lanes)
-                logs[s] = self.remembering.forward() if in_lanes else self.forward()
+                logs[s] = self.clause_lattice.forward() if in_lanes else self.forward()
                 count = 0
                 for i in range(self.length):
                     count += self.readings[i + 1].count
                 found = <double*>reserve(unmerged, count * sizeof(double))
                 if in_lanes:
-                    self.remembering.backward(found + count)
+                    self.clause_lattice.backward(found + count)
                 else:
                     self.backward(found + count, ids + bounds[s] if ids else NULL)
                 for i in range(self.length):
@@ -441,12 +444,12 @@ cdef class Lattice:
         results = np.zeros(bounds.shape[0] - 1)
         cdef double[::1] logs = results
         cdef Py_ssize_t s
-        cdef bint in_lanes = self.remembering is not None
+        cdef bint in_lanes = self.clause_lattice is not None
         with nogil:
             for s in range(logs.shape[0]):
                 if bounds[s] < bounds[s + 1]:
                     self.load(words, bounds, s, in_lanes)
-                    logs[s] = self.remembering.forward() if in_lanes else self.forward()
+                    logs[s] = self.clause_lattice.forward() if in_lanes else self.forward()
         return results
 
     def expect(self, Strings words not None, const int64_t[::1] bounds, const int32_t[::1] ids):
@@ -511,7 +514,7 @@ cdef class Lattice:
             option = ys.options + y
             for x in range(xs.count):
                 row = option.trigrams[xs.options[x].tag]
-                total = self.total_of_moves(i, option, xs.options[x].tag)
+                total = self.transition_total(i, option, xs.options[x].tag)
                 emissions[x, y] = option.weight * option.left[xs.options[x].slot] * total
                 for z in range(zs.count):
                     transitions[x, y, z] = (
@@ -519,7 +522,7 @@ cdef class Lattice:
                     )
         return [ys.options[y].tag for y in range(ys.count)], emissions, transitions
 
-    cdef double total_of_moves(self, Py_ssize_t i, Candidate* option, int32_t previous) except -1:
+    cdef double transition_total(self, Py_ssize_t i, Candidate* option, int32_t previous) except -1:
         """To every tag, and not just the next word's candidates."""
         cdef Candidate plain = option[0]
         cdef Lanes totals
@@ -529,7 +532,7 @@ cdef class Lattice:
             for z in range(self.plain_readings[i + 1].count):
                 if self.plain_readings[i + 1].options[z].tag == option.tag:
                     plain.right = self.plain_readings[i + 1].options[z].right
-            totals = self.remembering.totals(&plain, previous)
+            totals = self.clause_lattice.totals(&plain, previous)
             return lane(&totals, option.memory)
         for z in range(self.size):
             total += option.trigrams[previous][z] * option.right[z]

@@ -4,12 +4,6 @@ from libc.stdint cimport int32_t, int64_t
 from hmmtag.kernels.tables.sparse cimport Sparse
 
 
-cdef struct Term:
-    # A row of weights, and its feature's value.
-    Py_ssize_t row
-    double times
-
-
 @cython.final
 cdef class Parts:
     cdef readonly Sparse shared
@@ -23,10 +17,7 @@ cdef class Parts:
     cdef plant_trees(self)
     cdef void add_parts(self, Py_ssize_t group, double* sums) noexcept nogil
     cdef void credit_parts(self, Py_ssize_t group, double* shares) noexcept nogil
-    cdef void spread(
-        self, Sparse weights, const Term* terms, Py_ssize_t count, const double* usual,
-        double* sums, double* out,
-    ) noexcept nogil
+    cdef void spread(self, const double* usual, double* sums, double* out) noexcept nogil
 
 
 cdef double soften(double* scores, Py_ssize_t count) noexcept nogil

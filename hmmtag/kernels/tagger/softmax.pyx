@@ -6,7 +6,6 @@ and in the second a state's score is the sum of those of its parts.
 
 cimport cython
 from libc.math cimport exp, log
-from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memset
 
 from hmmtag.kernels.tables.memory cimport address
@@ -139,20 +138,14 @@ cdef class Parts:
                 shares[nodes[3 * k]] += at_node[k]
             shares[nodes[3 * k + 1]] += at_node[k]
 
-    cdef void spread(
-        self, Sparse weights, const Term* terms, Py_ssize_t count, const double* usual,
-        double* sums, double* out,
-    ) noexcept nogil:
+    cdef void spread(self, const double* usual, double* sums, double* out) noexcept nogil:
         """Write each state's probability. Only in likely groups are the states told apart.
 
         In the others, each state gets its `usual` share.
         """
         cdef double* chances = sums + self.states
-        cdef Py_ssize_t i, group, state, first, end
+        cdef Py_ssize_t group, state, first, end
         cdef double least
-        memset(sums, 0, self.width * sizeof(double))
-        for i in range(count):
-            add_row(weights, terms[i].row, terms[i].times, sums)
         soften(chances, self.groups)
         for group in range(self.groups):
             first, end = self.first[group], self.first[group + 1]
@@ -180,7 +173,7 @@ cdef inline void gather_row(
             cells[k] += times * source[columns[k]]
 
 
-cdef double blame_parts(
+cdef double parts_gradient(
     Parts parts, Sparse targets, Py_ssize_t example, double* sums, double* slopes
 ) noexcept nogil:
     """Write each column's expected count into `slopes`, and return the logs of the normalisers."""
@@ -226,7 +219,7 @@ def cross_entropy(
             if parts is None:
                 loss += soften(sums, width)
             else:
-                loss += blame_parts(parts, targets, i, sums, slopes)
+                loss += parts_gradient(parts, targets, i, sums, slopes)
             add_row(targets, i, -1, slopes)
             for k in range(examples.offset[i], examples.offset[i + 1]):
                 gather_row(weights, examples.column[k], examples.value[k], slopes, cells)

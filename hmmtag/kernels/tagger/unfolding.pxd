@@ -3,12 +3,12 @@ cimport cython
 from hmmtag.kernels.tables.memory cimport Buffer
 from hmmtag.kernels.tagger.candidates cimport Reading
 from hmmtag.kernels.tagger.clauses cimport Clauses
-from hmmtag.kernels.tagger.remembering cimport Remembering
+from hmmtag.kernels.tagger.clause_lattice cimport ClauseLattice
 
 
 @cython.final
 cdef class Unfolder:
-    cdef Remembering passes
+    cdef ClauseLattice passes
     cdef Clauses clauses
     cdef Buffer readings, options, rules, rows
 

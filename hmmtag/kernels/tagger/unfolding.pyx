@@ -1,9 +1,9 @@
 """Unfolds a sentence's candidates by the memory of the clause.
 
-Each becomes one for every memory that it can leave. A move between two of them has weight 0 unless
-the second memory follows from the first, so a sequence of tags is still exactly one path, and the
-lattice need know nothing of clauses. That is slow, and serves for what `remembering.pyx` does not
-do: the next best paths, the trellis and expected counts.
+Each becomes one for every memory that it can leave. A transition between two of them has weight 0
+unless the second memory follows from the first, so a sequence of tags is still exactly one path,
+and the lattice need know nothing of clauses. That is slow, and serves for what `clause_lattice.pyx`
+does not do: the next best paths, the trellis and expected counts.
 """
 
 cimport cython
@@ -11,7 +11,7 @@ from libc.stdint cimport int16_t, uint8_t, uint32_t
 
 from hmmtag.kernels.tables.memory cimport Buffer, extend, reserve
 from hmmtag.kernels.tagger.candidates cimport Candidate, Reading
-from hmmtag.kernels.tagger.remembering cimport Remembering, lane
+from hmmtag.kernels.tagger.clause_lattice cimport ClauseLattice, lane
 from hmmtag.kernels.tagger.short_rows cimport indexed_value
 
 
@@ -19,7 +19,7 @@ from hmmtag.kernels.tagger.short_rows cimport indexed_value
 cdef class Unfolder:
     """Each thread needs its own."""
 
-    def __cinit__(self, Remembering passes not None):
+    def __cinit__(self, ClauseLattice passes not None):
         self.passes, self.clauses = passes, passes.factors.clauses
         self.readings, self.options, self.rules = Buffer(), Buffer(), Buffer()
         self.rows = Buffer()

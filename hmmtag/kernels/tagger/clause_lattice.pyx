@@ -6,7 +6,7 @@ pair's second word may leave. From the pair (w, x) to the pair (x, y), the score
     trigram(w, x)[y]
     arrival(x, y)      P(x | its word) * right[y] * f(m, x, y)
     step(y)            each lane moves to that of the next memory, by the rule of y's word
-    entry(x, y)        that word's left factor, over the totals of its emissions and of its moves
+    entry(x, y)        that word's left factor, over the totals of its emissions and transitions
 
 Most of the work is waiting for memory. So the factors of a whole sentence are fetched first, in
 loops with no branch to mispredict, in which the processor can wait for many at once.
@@ -17,12 +17,10 @@ borders are kept, and going back, each window is filled again from those.
 
 cimport cython
 from libc.math cimport INFINITY, log
-from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from hmmtag.kernels.tables.memory cimport Buffer, address, extend, prefetch, reserve
 from hmmtag.kernels.tables.pulse cimport spend
-from hmmtag.kernels.tagger.candidates cimport Candidate, Reading
 from hmmtag.kernels.tagger.factors cimport Factors, TagRows
 from hmmtag.kernels.tagger.short_rows cimport (
     indexed_value, searched_value, unusual_count, unusual_tags,
@@ -44,7 +42,7 @@ cdef inline uint64_t key_for(const Candidate* option, int32_t previous) noexcept
     return <uint64_t>option.left << 8 | previous
 
 
-cdef inline Known* slot_for(Remembering self, uint64_t key) noexcept nogil:
+cdef inline Known* slot_for(ClauseLattice self, uint64_t key) noexcept nogil:
     return self.known + (key * 0x9E3779B97F4A7C15ULL >> 64 - self.slot_bits)
 
 
@@ -62,7 +60,7 @@ cdef inline Py_ssize_t size_of_table(const Reading* readings, Py_ssize_t i) noex
     return readings[i].count * readings[i + 1].count
 
 
-cdef inline double fill(Remembering self, bint best) noexcept nogil:
+cdef inline double fill(ClauseLattice self, bint best) noexcept nogil:
     """From the window's first table, fill its others. Returns the log of what it divided by.
 
     The two passes differ only in taking the greatest term or the sum.
@@ -91,17 +89,17 @@ cdef inline double fill(Remembering self, bint best) noexcept nogil:
 
 
 @cython.final
-cdef class Remembering:
+cdef class ClauseLattice:
     """Each thread needs its own."""
 
     def __cinit__(self, Factors factors not None, Py_ssize_t cache_bytes):
         self.factors, self.size, self.epoch = factors, factors.size, -1
         cdef Py_ssize_t rule, m, memories = factors.clauses.memories
-        moves = np.ones((factors.tags, self.size, LANES))
-        moves[:, :, :memories] = np.moveaxis(factors.clauses.factors, 0, 2)
-        totals = np.zeros_like(moves)
-        self.kept = moves, totals
-        self.moves, self.plain_totals = <Lanes*>address(moves), <Lanes*>address(totals)
+        transitions = np.ones((factors.tags, self.size, LANES))
+        transitions[:, :, :memories] = np.moveaxis(factors.clauses.factors, 0, 2)
+        totals = np.zeros_like(transitions)
+        self.kept = transitions, totals
+        self.transitions, self.plain_totals = <Lanes*>address(transitions), <Lanes*>address(totals)
 
         self.rule_buffer, self.known_buffer, self.pair_buffer = Buffer(), Buffer(), Buffer()
         self.lane_buffer, self.miss_buffer = Buffer(), Buffer()
@@ -162,7 +160,9 @@ cdef class Remembering:
             pair = self.pairs + at
             before = pair.before
             own = before.weight * indexed_value(before.right, pair.tag)
-            self.arrivals[at] = times(self.moves[before.tag * self.size + pair.tag], each(own))
+            self.arrivals[at] = times(
+                self.transitions[before.tag * self.size + pair.tag], each(own)
+            )
         cdef bint is_last = window + 1 == self.window_count
         self.find_entries(count - is_last * size_of_table(self.readings, self.length))
         return spend(&self.pulse, PAIR_STEPS * count)
@@ -236,13 +236,13 @@ cdef class Remembering:
     cdef Lanes totals(self, const Candidate* option, int32_t previous) noexcept nogil:
         """The sums over z of trigram(x, y)[z] * right[z] * f(m, y, z). The trigram is known."""
         cdef const double* trigram = option.trigrams[previous]
-        cdef const Lanes* moves = self.moves + option.tag * self.size
+        cdef const Lanes* transitions = self.transitions + option.tag * self.size
         cdef Lanes* plain = self.plain_totals + option.tag * self.size + previous
         cdef Lanes total = each(0)
         cdef Py_ssize_t k, z
         if lane(plain, 0) == 0:
             for z in range(self.size):
-                total = plus(total, times(moves[z], each(trigram[z])))
+                total = plus(total, times(transitions[z], each(trigram[z])))
             plain[0] = total
 
         cdef const double* right = option.right
@@ -250,7 +250,7 @@ cdef class Remembering:
         total = times(plain[0], each(right[0]))
         for k in range(unusual_count(right)):
             z = tags[k]
-            total = plus(total, times(moves[z], each(trigram[z] * (right[1 + k] - right[0]))))
+            total = plus(total, times(transitions[z], each(trigram[z] * (right[1 + k] - right[0]))))
         return total
 
     cdef double fill_window(self, Py_ssize_t window, bint best) except? -1 nogil:
@@ -316,7 +316,7 @@ cdef class Remembering:
         cdef const Pair* pair
         cdef const Rule* rule
         cdef const Lanes* arrival
-        cdef double move
+        cdef double transition
         for i in range(self.length - 1, -1, -1):
             pair, arrival = self.pairs + winner, self.arrivals + winner
             tags[i], rule = pair.before.tag, self.rules + pair.rule
@@ -328,9 +328,9 @@ cdef class Remembering:
                     top = max(top, score)
                 continue
             for at in range(pair.first, pair.first + pair.width):
-                move = self.pairs[at].trigram[pair.tag]
+                transition = self.pairs[at].trigram[pair.tag]
                 for m in range(LANES):
-                    score = lane(self.scores + at, m) * move * lane(arrival, m)
+                    score = lane(self.scores + at, m) * transition * lane(arrival, m)
                     score *= lane(rule.comes_from + later, m)
                     memory += (m - memory) * (score > top)
                     winner += (at - winner) * (score > top)

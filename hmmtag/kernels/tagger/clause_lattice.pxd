@@ -59,11 +59,11 @@ cdef struct Window:
 
 
 @cython.final
-cdef class Remembering:
+cdef class ClauseLattice:
     cdef Factors factors
     cdef Py_ssize_t size, epoch, words_seen
     cdef object kept
-    cdef const Lanes* moves  # f(m, y, z), at y * size + z.
+    cdef const Lanes* transitions  # f(m, y, z), at y * size + z.
     cdef const Rule* rules
     cdef Lanes* plain_totals
     cdef Buffer rule_buffer, known_buffer, pair_buffer, lane_buffer, miss_buffer
