@@ -6,7 +6,7 @@ from math import prod
 
 import numpy as np
 
-from hmmtag.hmm.plain.dense_hmm import DenseHmm
+from hmmtag.hmm.plain.hmm import DenseHmm
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
 from hmmtag.kernels.text.strings import Strings

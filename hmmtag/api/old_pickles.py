@@ -19,7 +19,7 @@ _MOVES = {
     "kernels.strings": {"Strings": "kernels.text.strings"},
     "models.counts": {"Counts": "hmm.tagger.counts"},
     "models.hmm": {
-        "Hmm": "hmm.plain.dense_hmm:DenseHmm",
+        "Hmm": "hmm.plain.hmm:DenseHmm",
         "Chain": "hmm.plain.chain:FirstOrderChain",
     },
     "models.settings": {"Settings": "hmm.tagger.settings"},

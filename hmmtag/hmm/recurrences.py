@@ -1,9 +1,9 @@
 """Forward, backward, Viterbi and Baum-Welch as the textbooks give them, in plain NumPy.
 
 These are for reading, for `decode --trellis`, and for the tests to hold the kernels to. A word is
-w_t, a(i, j) is the chance of a move from state i to j, and b(j, w) the chance that j emits w. The
-first three work in logs, on `steps`: step t has log a(i, j) b(j, w_t) in row i and column j. The
-first step leaves the start, and the last enters the end, which emits nothing.
+w_t, a(i, j) is the chance of a transition from state i to j, and b(j, w) the chance that j emits w.
+The first three work in logs, on `steps`: step t has log a(i, j) b(j, w_t) in row i and column j.
+The first step leaves the start, and the last enters the end, which emits nothing.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -84,36 +84,39 @@ def move_posteriors(steps: Sequence[Floats]) -> list[Floats]:
     ]
 
 
-def hmm_layers(names: list[str], moves: Floats, emitted: Floats) -> Iterator[Layer]:
-    """`moves` has a last row for the start and column for the end; `emitted`, a row a word."""
+def hmm_layers(names: list[str], transitions: Floats, emitted: Floats) -> Iterator[Layer]:
+    """The last row of `transitions` is the start, and the last column the end.
+
+    `emitted` has a row for each word.
+    """
     for position, emissions in enumerate(emitted):
-        yield Layer(names, moves[:-1, :-1] if position else moves[-1:, :-1], emissions)
-    yield Layer([END], moves[:-1, -1:], np.ones(1))
+        yield Layer(names, transitions[:-1, :-1] if position else transitions[-1:, :-1], emissions)
+    yield Layer([END], transitions[:-1, -1:], np.ones(1))
 
 
 def expected_counts(
-    moves: Floats, emissions: Floats, sequences: Iterable[Ints]
+    transitions: Floats, emissions: Floats, sequences: Iterable[Ints]
 ) -> tuple[Floats, Floats]:
-    """The E-step: Σ_t ξ_t(i, j) for each move, and Σ γ_t(j) over each symbol's positions."""
-    moved, emitted = np.zeros_like(moves), np.zeros_like(emissions)
+    """The E-step: Σ_t ξ_t(i, j) for each transition, and Σ γ_t(j) over each symbol's positions."""
+    counted, emitted = np.zeros_like(transitions), np.zeros_like(emissions)
     for symbols in sequences:
-        steps = [layer.step for layer in hmm_layers([], moves, emissions[symbols])]
+        steps = [layer.step for layer in hmm_layers([], transitions, emissions[symbols])]
         first, *inner, last = move_posteriors(steps)
 
-        moved[-1:, :-1] += first
-        moved[:-1, :-1] += sum(inner)
-        moved[:-1, -1:] += last
+        counted[-1:, :-1] += first
+        counted[:-1, :-1] += sum(inner)
+        counted[:-1, -1:] += last
         for symbol, xi in zip(symbols, [first, *inner], strict=True):
             emitted[symbol] += xi.sum(0)
-    return moved, emitted
+    return counted, emitted
 
 
 def baum_welch(
-    moves: Floats, emissions: Floats, sequences: Iterable[Ints]
+    transitions: Floats, emissions: Floats, sequences: Iterable[Ints]
 ) -> tuple[Floats, Floats]:
     """One round: the expected counts, each over the sum of its state's.
 
     a(i, j) = Σ_t ξ_t(i, j) / Σ_t γ_t(i)        b(j, v) = Σ_{t: w_t = v} γ_t(j) / Σ_t γ_t(j)
     """
-    moved, emitted = expected_counts(moves, emissions, sequences)
-    return moved / moved.sum(1, keepdims=True), emitted / emitted.sum(0)
+    counted, emitted = expected_counts(transitions, emissions, sequences)
+    return counted / counted.sum(1, keepdims=True), emitted / emitted.sum(0)

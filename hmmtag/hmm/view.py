@@ -48,10 +48,10 @@ class View:
             return labels
         return posteriors.where(self.of_state[posteriors.columns] == labels[posteriors.rows]).best()
 
-    def rows_by_tag(self, moves: Sparse, sources: Iterable[int]) -> dict[str, Shares]:
-        """Some rows of a table of moves between labels, whose last label is the boundary."""
+    def rows_by_tag(self, transitions: Sparse, sources: Iterable[int]) -> dict[str, Shares]:
+        """Some rows of a table of transitions between labels, whose last label is the boundary."""
         before, after = [*self.names, START], [*self.names, END]
-        return {before[row]: ranked(after, *moves.row(row)) for row in sources}
+        return {before[row]: ranked(after, *transitions.row(row)) for row in sources}
 
 
 def ranked(names: list[str], indexes: Ints, values: Floats, most: int | None = None) -> Shares:

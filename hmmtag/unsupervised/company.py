@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.kernels.arrays import Floats, Ints
+from hmmtag.kernels.arrays import Floats, Ints, neighbours
 from hmmtag.kernels.tables.sparse import Sparse
 
 STEPS = 12
@@ -21,26 +21,24 @@ _TRUST_IN_UPTAKE, _TRUST_IN_SIZE, _TRUST_IN_LEXICON, _TRUST_IN_LAST_STEP = 0.5, 
 _UNSEEN_CHOICE, _SECOND_CHANCE = 0.3, 0.02
 
 
-class Shares(NamedTuple):
-    by_symbol: Sparse  # P(tag | symbol), with a cell for each of its choices.
-    moves: Sparse  # Counts of the likeliest tags' pairs. The boundary is the last tag.
-
-
-def share_by_company(symbols: Ints, bounds: Ints, choices: Sparse, fold_of_symbol: Ints) -> Shares:
+def share_by_company(
+    symbols: Ints, bounds: Ints, choices: Sparse, fold_of_symbol: Ints
+) -> tuple[Sparse, Ints]:
     """`symbols` is a text, and `choices` has P(tag | symbol) as the lexicon alone suggests.
 
-    Symbols of one fold count as the same word.
+    Symbols of one fold count as the same word. Returns a better P(tag | symbol), with the same
+    cells, and the likeliest tag of each token.
     """
-    text = _Text(symbols, bounds, choices, fold_of_symbol)
+    text = _Text(symbols, choices, fold_of_symbol)
     times = np.bincount(symbols, minlength=choices.height)
-    words = text.neighbours(fold_of_symbol[symbols], len(fold_of_symbol))
-    by_words = [text.company(neighbours) for neighbours in words]
+    words = neighbours(fold_of_symbol[symbols], bounds, len(fold_of_symbol))
+    by_words = [text.company(side) for side in words]
     by_symbol, by_token = choices, text.choices
 
     for _ in range(STEPS):
-        tags = text.neighbours(by_token.best(), choices.width)
+        tags = neighbours(by_token.best(), bounds, choices.width)
         fits = [text.fit(by_token, company, _WORD_BACKOFF) for company in by_words]
-        fits += [text.fit(by_token, text.company(neighbours), _TAG_BACKOFF) for neighbours in tags]
+        fits += [text.fit(by_token, text.company(side), _TAG_BACKOFF) for side in tags]
 
         prior = _usual_for_frequency(by_symbol, choices, times)
         prior *= choices.values**_TRUST_IN_LEXICON
@@ -52,7 +50,7 @@ def share_by_company(symbols: Ints, bounds: Ints, choices: Sparse, fold_of_symbo
         sums = np.bincount(text.cells, by_token.values, len(prior))
         by_symbol = choices.with_values(np.where(times[choices.rows] > 0, sums, prior)).shares()
 
-    return Shares(by_symbol, text.moves(by_token.best()))
+    return by_symbol, by_token.best()
 
 
 class _Company(NamedTuple):
@@ -66,9 +64,9 @@ class _Company(NamedTuple):
 class _Text:
     """Tokens, with a cell for each tag that each may take."""
 
-    def __init__(self, symbols: Ints, bounds: Ints, choices: Sparse, fold_of_symbol: Ints) -> None:
+    def __init__(self, symbols: Ints, choices: Sparse, fold_of_symbol: Ints) -> None:
         self.choices, self.cells = choices.take(symbols), choices.cells_of(symbols)
-        self._bounds, self._tokens = bounds, self.choices.rows
+        self._tokens = self.choices.rows
         self._tags = self.choices.columns.astype(np.int64)
 
         folds = fold_of_symbol[symbols][self._tokens].astype(np.int64)
@@ -76,18 +74,12 @@ class _Text:
         # So that no frequent word defines its tag alone.
         self._damping = np.bincount(fold_of_symbol[symbols])[folds] ** -0.5
 
-    def neighbours(self, values: Ints, boundary: int) -> tuple[Ints, Ints]:
-        """The value before each token's, and the one after."""
-        before, after = np.roll(values, 1), np.roll(values, -1)
-        before[self._bounds[:-1]] = after[self._bounds[1:] - 1] = boundary
-        return before, after
-
-    def company(self, neighbours: Ints) -> _Company:
-        counts, of_cell = np.bincount(neighbours), neighbours[self._tokens]
+    def company(self, beside: Ints) -> _Company:
+        counts, of_cell = np.bincount(beside), beside[self._tokens]
         return _Company(
             _numbered(self._tags * len(counts) + of_cell),
             _numbered(self._entries * len(counts) + of_cell),
-            counts[of_cell] / len(neighbours),
+            counts[of_cell] / len(beside),
         )
 
     def fit(self, by_token: Sparse, company: _Company, backoff: float) -> Floats:
@@ -96,11 +88,6 @@ class _Text:
         met = _sums_of_others(weights, company.with_tag, company.with_word)
         total = _sums_of_others(weights, self._tags, self._entries)
         return (met + backoff * company.share) / (total + backoff)
-
-    def moves(self, tags: Ints) -> Sparse:
-        boundary = self.choices.width
-        run = np.insert(tags, self._bounds, boundary)
-        return Sparse.of_cells(run[:-1], run[1:], 1.0, (boundary + 1, boundary + 1))
 
 
 def _usual_for_frequency(by_symbol: Sparse, choices: Sparse, times: Ints) -> Floats:

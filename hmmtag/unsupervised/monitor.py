@@ -1,11 +1,20 @@
 """Runs the rounds of EM, decides when to stop, and remembers the best model so far."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from hmmtag.hmm.base import BaseHmm
+from hmmtag.pipeline.workers import Workers
+from hmmtag.unsupervised.plan import Plan
+from hmmtag.unsupervised.spool import Chunk, Spool
+
+TOLERANCE = 1e-7  # Of log likelihood, for each word.
+PATIENCE = 15
+
+_Shared = TypeVar("_Shared")
+_Result = TypeVar("_Result")
 
 
 class Round(NamedTuple):
@@ -71,3 +80,36 @@ class Monitor:
             if self._dev and stale >= stopping.patience:
                 return "no gain on dev"
         return "round limit" if this.number >= stopping.rounds else None
+
+
+class Run(NamedTuple):
+    """Rounds of EM, ready to begin."""
+
+    learner: Learner
+    start: BaseHmm
+    stopping: Stopping
+    parameters: int | None = None  # How many are free, where runs compete by BIC.
+
+
+@dataclass
+class Job:
+    """What every method of learning works with. A method is a function from a job to its runs."""
+
+    plan: Plan
+    spool: Spool
+    workers: Workers
+    has_dev: bool
+    announce: Callable[[str], None]  # Is told of the work that comes before the rounds.
+    so_far: BaseHmm | None = None  # The best that such work has found.
+
+    def map(self, work: Callable[[_Shared, Chunk], _Result], shared: _Shared) -> Iterator[_Result]:
+        """Over the chunks of the text, in order."""
+        return self.workers.map(work, shared, self.spool)
+
+    def stopping(self, rounds: int, patience: int = PATIENCE) -> Stopping:
+        """With these defaults, where the plan is silent."""
+        tolerance = TOLERANCE if self.plan.tolerance is None else self.plan.tolerance
+        rounds = rounds if self.plan.rounds is None else self.plan.rounds
+        # A given HMM has yet to obey the ties, and to learn from the labelled sentences.
+        is_unfit = self.plan.ties or (self.plan.model and self.plan.labelled)
+        return Stopping(rounds, tolerance * self.spool.size, patience, not is_unfit)

@@ -1,22 +1,26 @@
-"""Starting HMMs for text with no tags at all: from a dictionary, from clusters or at random."""
+"""Baum-Welch on text with no tags, starting from a dictionary, from clusters or at random."""
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from hmmtag.corpus.lexicons.tagmaps import TagDictionary
-from hmmtag.errors import InputError
+from hmmtag.errors import InputError, counted
 from hmmtag.hmm.base import MAX_TAGS, induced_names
-from hmmtag.hmm.plain.dense_hmm import hmm_of
-from hmmtag.hmm.plain.hmm import Hmm
+from hmmtag.hmm.plain.hmm import Hmm, hmm_of
 from hmmtag.hmm.plain.markov import UNKNOWN, require_room, spelling_class
+from hmmtag.hmm.plain.training import transition_counts
 from hmmtag.hmm.view import END
 from hmmtag.kernels.arrays import Floats, Ints, bounds_of
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tables.tally import Tally
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.unsupervised.baum_welch import ROUNDS, BaumWelch
 from hmmtag.unsupervised.company import share_by_company
+from hmmtag.unsupervised.monitor import Job, Monitor, Run
 from hmmtag.unsupervised.spool import Spool
 
 SMALL_ALPHABET = 100
@@ -26,6 +30,14 @@ _UNKNOWN_COUNT = 1e-3
 _MOST_CHOICES = 1_000_000
 _LEAST_CHOICE = 0.01  # Of an unlisted word's likeliest tag, for another to be weighed.
 _DOUBT_OF_COMPANY = 0.001  # Leaves every allowed tag possible.
+
+# From clusters, likelihood goes on rising long after the states are closest to parts of speech.
+CLUSTERED_ROUNDS, RANDOM_ROUNDS = 6, 500
+RANDOM_RESTARTS, TRIAL_ROUNDS = 6, 25
+
+
+# From a lexicon, accuracy peaks early and then falls, while likelihood goes on rising.
+LEXICON_ROUNDS, LEXICON_PATIENCE = 2, 3
 
 
 class Alphabet:
@@ -73,15 +85,15 @@ class Alphabet:
                 break
         return np.concatenate(runs), bounds_of(np.concatenate(lengths))
 
-    def model(self, moves: Floats, emissions: Floats, names: list[str] | None = None) -> Hmm:
-        """From tables of counts. A move from the start to the end is left out."""
-        moves[-1, -1] = 0
+    def model(self, transitions: Floats, emissions: Floats, names: list[str] | None = None) -> Hmm:
+        """From tables of counts. A transition from the start to the end is left out."""
+        transitions[-1, -1] = 0
         emissions[self.unknown] += _UNKNOWN_COUNT
-        names = names or induced_names(len(moves) - 1)
+        names = names or induced_names(len(transitions) - 1)
         return hmm_of(
             states=[(name,) for name in names],
             symbols=self.symbols,
-            moves=Sparse.of_dense(moves / moves.sum(1, keepdims=True)),
+            moves=Sparse.of_dense(transitions / transitions.sum(1, keepdims=True)),
             emissions=emissions / emissions.sum(0),
         )
 
@@ -91,22 +103,22 @@ def random_start(alphabet: Alphabet, states: int, random: np.random.Generator, s
 
     Over a small alphabet it has no end state: such sequences are cut, they do not end.
     """
-    require_room(len(alphabet.symbols), states)
-    moves = random.gamma(2.0, size=(states + 1, states + 1))
-    moves[:, -1] *= 0 if alphabet.is_small else 0.1
-    moves[:-1, :-1] += sticky * 20 * states * np.eye(states)
+    transitions = random.gamma(2.0, size=(states + 1, states + 1))
+    transitions[:, -1] *= 0 if alphabet.is_small else 0.1
+    transitions[:-1, :-1] += sticky * 20 * states * np.eye(states)
     noise = random.gamma(4.0, size=(len(alphabet.symbols), states))
-    return alphabet.model(moves, alphabet.counts[:, None] * noise)
+    return alphabet.model(transitions, alphabet.counts[:, None] * noise)
 
 
 def clustered_start(alphabet: Alphabet, pairs: Sparse, classes: Ints, states: int) -> Hmm:
     """Each symbol belongs mostly to the state of its class."""
-    require_room(len(alphabet.symbols), states)
     state_of = np.append(classes, states)
     shape = states + 1, states + 1
-    moves = Sparse.of_cells(state_of[pairs.rows], state_of[pairs.columns], pairs.values, shape)
+    transitions = Sparse.of_cells(
+        state_of[pairs.rows], state_of[pairs.columns], pairs.values, shape
+    )
     belongs = np.eye(states)[classes] + 0.1 / states
-    return alphabet.model(moves.dense() + 1, alphabet.counts[:, None] * belongs)
+    return alphabet.model(transitions.dense() + 1, alphabet.counts[:, None] * belongs)
 
 
 def dictionary_start(alphabet: Alphabet, dictionary: TagDictionary) -> Hmm:
@@ -120,13 +132,14 @@ def dictionary_start(alphabet: Alphabet, dictionary: TagDictionary) -> Hmm:
 
     choices = Sparse.of_dense(allowed * (allowed >= _LEAST_CHOICE * allowed.max(1, keepdims=True)))
     folds = Vocabulary().add(Strings.of(symbol.lower() for symbol in alphabet.symbols))
-    sample = alphabet.opening(choices.sizes, _MOST_CHOICES)
-    shares, moves = share_by_company(*sample, choices.shares(), folds)
+    symbols, bounds = alphabet.opening(choices.sizes, _MOST_CHOICES)
+    shares, path = share_by_company(symbols, bounds, choices.shares(), folds)
+    transitions = transition_counts(path, bounds, len(tags), end=True)
 
     counts = np.maximum(alphabet.counts, 0.1)[:, None]
     emissions = counts * (shares.dense() + _DOUBT_OF_COMPANY * allowed)
     emissions[alphabet.unknown] += 0.1 * emissions[alphabet.counts <= _RARE].sum(0)
-    return alphabet.model(moves.dense() + 1, emissions, tags)
+    return alphabet.model(transitions.dense() + 1, emissions, tags)
 
 
 def _allowed(alphabet: Alphabet, dictionary: TagDictionary, tags: list[str]) -> Floats:
@@ -140,3 +153,50 @@ def _allowed(alphabet: Alphabet, dictionary: TagDictionary, tags: list[str]) -> 
     openness = allowed[alphabet.counts <= _RARE].sum(0) + 0.01 * allowed.sum(0)
     allowed[~is_listed] = openness / openness.sum()
     return allowed
+
+
+def from_lexicon(job: Job, dictionary: TagDictionary) -> Iterator[Run]:
+    start = dictionary_start(Alphabet(job.spool, dictionary), dictionary)
+    stopping = job.stopping(ROUNDS if job.has_dev else LEXICON_ROUNDS, LEXICON_PATIENCE)
+    yield Run(BaumWelch(job, start), start, stopping)
+
+
+def induce(job: Job, sizes: Sequence[int]) -> Iterator[Run]:
+    """From nothing: a run for each number of states that is to be tried."""
+    plan, alphabet = job.plan, Alphabet(job.spool)
+    is_random = plan.init == "random" or (not plan.init and alphabet.is_small)
+    stopping = job.stopping(RANDOM_ROUNDS if is_random else CLUSTERED_ROUNDS)
+    trial = replace(stopping, rounds=min(stopping.rounds, TRIAL_ROUNDS))
+    if not is_random:
+        from hmmtag.unsupervised.clustering import Clusterer
+
+        job.announce("Clustering the words")
+        pairs = alphabet.pair_counts()
+        clusterer = Clusterer(pairs, alphabet.counts, max(sizes))
+
+    def new_start(number: int, states: int, random: np.random.Generator) -> Hmm:
+        require_room(len(alphabet.symbols), states)
+        if is_random:
+            return random_start(alphabet, states, random, alphabet.is_small and number % 2 == 0)
+        classes = clusterer.classes(states, random if number else None)
+        return clustered_start(alphabet, pairs, classes, states)
+
+    restarts = plan.restarts or (RANDOM_RESTARTS if is_random else 1)
+    for states in sizes:
+        random = np.random.default_rng([plan.seed, states])
+        tried = [new_start(number, states, random) for number in range(restarts)]
+        learner, start = BaumWelch(job, tried[0]), tried[0]
+        if restarts > 1:  # A few rounds each show which start is worth all the rounds.
+            scores = []
+            for number, model in enumerate(tried, 1):
+                job.announce(
+                    f"Trying start {number} of {restarts}, with {counted(states, 'state')}"
+                )
+                scores.append(Monitor(trial).run(learner, model)[0].log_likelihood)
+            start = tried[int(np.argmax(scores))]
+        yield Run(learner, start, stopping, _parameters(start, alphabet))
+
+
+def _parameters(model: Hmm, alphabet: Alphabet) -> int:
+    states, symbols = len(model.states), np.count_nonzero(alphabet.counts)
+    return int(states - 1 + states * (states - 1 + model.has_end) + states * (symbols - 1))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import combinations, islice
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +12,9 @@ from hmmtag.errors import counted
 from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.kernels.arrays import Flags, Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
-from hmmtag.pipeline.workers import Workers
-from hmmtag.text.batch import Batch
-from hmmtag.unsupervised import reshaping
 from hmmtag.unsupervised.baum_welch import BaumWelch
-from hmmtag.unsupervised.induction import RANDOM_ROUNDS
-from hmmtag.unsupervised.method import Method, Run
-from hmmtag.unsupervised.refinement import PATIENCE, baum_welch
-from hmmtag.unsupervised.spool import Spool
-from hmmtag.unsupervised.starts import Alphabet
+from hmmtag.unsupervised.monitor import Job, Run
+from hmmtag.unsupervised.starts import RANDOM_ROUNDS, Alphabet
 
 MOST_STATES = 30
 _FRUITLESS_SPLITS = 2  # One split may only prepare the way for the next.
@@ -28,6 +22,13 @@ _MOST_SPLITS, _MOST_MERGES, _MOST_FAILED_DROPS = 6, 3, 4  # To try at each size.
 _TRIAL_ROUNDS, _FULL_ROUNDS = 20, 200
 _SETTLED = 0.01  # A gain in log likelihood that could change no choice.
 _FEWEST_TO_END = 20  # Sequences, for their ends to be worth modelling.
+
+# What splitting or merging states gives: counts of transitions and of emissions, which have yet to
+# be made distributions. The last row and column of the first are the boundary.
+Shape = tuple[Floats, Floats]
+
+_SECOND_CHANCE = 0.01  # For the arcs that were dropped, in all.
+_LIKENESS = 8.0  # The higher, the less two halves of a state differ at first.
 
 
 class _Fit(NamedTuple):
@@ -37,43 +38,37 @@ class _Fit(NamedTuple):
     bic: float
 
 
-class Topology(Method):
-    def spool(self, raw: Iterable[Batch]) -> Spool:
-        return Spool(raw, Hmm.keys_of)
+def find_topology(job: Job) -> Iterator[Run]:
+    """A run for each shape that is worth a look. The lowest BIC among them wins."""
+    alphabet = Alphabet(job.spool)
+    lengths = np.concatenate([np.diff(chunk.bounds) for chunk in job.spool])
+    first = alphabet.model(np.array([[1.0, 0], [1, 0]]), alphabet.counts[:, None].copy())
+    learner = BaumWelch(job, first)
+    search = _Search(learner, alphabet, lengths, np.random.default_rng(job.plan.seed))
+    stopping = job.stopping(RANDOM_ROUNDS)
 
-    def runs(self, spool: Spool, workers: Workers, has_dev: bool) -> Iterator[Run]:
-        """A run for each shape that is worth a look. The lowest BIC among them wins."""
-        alphabet = Alphabet(spool)
-        lengths = np.concatenate([np.diff(chunk.bounds) for chunk in spool])
-        first = alphabet.model(np.array([[1.0, 0], [1, 0]]), alphabet.counts[:, None].copy())
-        learner = baum_welch(self.plan, first, spool, workers)
-        search = _Search(learner, alphabet, lengths, np.random.default_rng(self.plan.seed))
-        stopping = self.stopping(spool, RANDOM_ROUNDS, PATIENCE)
+    best = last = search.fitted(first, _TRIAL_ROUNDS)
+    if not alphabet.is_small:  # Sentences do end.
+        best = last = search.fitted(search.with_end(first), _TRIAL_ROUNDS)
+    shapes = [best]
+    while len(last.model.states) < min(len(best.model.states) + _FRUITLESS_SPLITS, MOST_STATES):
+        job.announce(f"Splitting one of {counted(len(last.model.states), 'state')}")
+        last = search.tidied(search.best_split(last.model))
+        shapes.append(last)
+        best = min(best, last, key=search.whole_bic)
+        job.so_far = best.model
 
-        def run_of(fit: _Fit) -> Run:
-            return Run(learner, fit.model, stopping, fit.parameters)
-
-        best = last = search.fitted(first, _TRIAL_ROUNDS)
-        if not alphabet.is_small:  # Sentences do end.
-            best = last = search.fitted(search.with_end(first), _TRIAL_ROUNDS)
-        shapes = [best]
-        while len(last.model.states) < min(len(best.model.states) + _FRUITLESS_SPLITS, MOST_STATES):
-            self.announce(f"Splitting one of {counted(len(last.model.states), 'state')}")
-            last = search.tidied(search.best_split(last.model))
-            shapes.append(last)
-            best = min(best, last, key=search.whole_bic)
-            self.so_far = best.model
-
-        self.announce("Merging states")
-        for fit in (last, best):
-            shapes += search.mergers(fit)
-        best = min(shapes, key=search.whole_bic)
-        # With an end and without, likelihoods are not of the same thing.
-        alike = [
-            x for x in sorted(shapes, key=search.whole_bic) if x.model.has_end == best.model.has_end
-        ]
-        by_size = {len(fit.model.states): fit for fit in reversed(alike)}
-        yield from (run_of(by_size[size]) for size in sorted(by_size))
+    job.announce("Merging states")
+    for fit in (last, best):
+        shapes += search.mergers(fit)
+    best = min(shapes, key=search.whole_bic)
+    # With an end and without, likelihoods are not of the same thing.
+    alike = [
+        x for x in sorted(shapes, key=search.whole_bic) if x.model.has_end == best.model.has_end
+    ]
+    by_size = {len(fit.model.states): fit for fit in reversed(alike)}
+    for size in sorted(by_size):
+        yield Run(learner, by_size[size].model, stopping, by_size[size].parameters)
 
 
 @dataclass
@@ -96,6 +91,9 @@ class _Search:
         bic = parameters * math.log(self.lengths.sum()) - 2 * log_likelihood
         return _Fit(model, log_likelihood, parameters, bic)
 
+    def _ranked(self, models: Iterable[Hmm], rounds: int) -> list[_Fit]:
+        return sorted((self.fitted(x, rounds) for x in models), key=lambda fit: fit.bic)
+
     def whole_bic(self, fit: _Fit) -> float:
         """A model without an end is charged for the lengths, as if any symbol might be the last."""
         share, symbols = len(self.lengths) / self.lengths.sum(), self.lengths.sum()
@@ -105,25 +103,23 @@ class _Search:
         return float(fit.bic - 2 * log_lengths)
 
     def with_end(self, model: Hmm) -> Hmm:
-        moves = model.moves.dense()
-        moves[:-1, -1] = len(self.lengths) / self.lengths.sum()
-        return replace(model, moves=Sparse.of_dense(moves).shares())
+        transitions = model.moves.dense()
+        transitions[:-1, -1] = len(self.lengths) / self.lengths.sum()
+        return replace(model, moves=Sparse.of_dense(transitions).shares())
 
     def _uses(self, model: Hmm) -> Floats:
-        """The expected count of each move."""
-        return model.moves.with_values(self.learner.expected(model).moves).dense()
+        """The expected count of each transition."""
+        return model.moves.with_values(self.learner.expected(model).transitions).dense()
 
     def best_split(self, model: Hmm) -> _Fit:
         busiest = np.argsort(-self._uses(model)[:, :-1].sum(0), kind="stable").tolist()
         tried = (
-            self.alphabet.model(*split(*reshaping.reopened(model), state, self.random))
+            self.alphabet.model(*split(*reopened(model), state, self.random))
             for state in busiest[:_MOST_SPLITS]
-            for split in reshaping.SPLITS
+            for split in SPLITS
         )
-        trials = sorted((self.fitted(x, _TRIAL_ROUNDS) for x in tried), key=lambda fit: fit.bic)
-        return min(
-            (self.fitted(x.model, _FULL_ROUNDS) for x in trials[:2]), key=lambda fit: fit.bic
-        )
+        trials = self._ranked(tried, _TRIAL_ROUNDS)
+        return self._ranked((x.model for x in trials[:2]), _FULL_ROUNDS)[0]
 
     def mergers(self, fit: _Fit) -> Iterator[_Fit]:
         """Ever smaller models, for as long as each is better than the last."""
@@ -134,10 +130,9 @@ class _Search:
                 key=lambda pair: np.abs(np.subtract(*emissions.T[list(pair)])).sum(),
             )
             tried = (
-                self.alphabet.model(*reshaping.merged(uses, emissions, *x))
-                for x in islice(pairs, _MOST_MERGES)
+                self.alphabet.model(*merged(uses, emissions, *x)) for x in pairs[:_MOST_MERGES]
             )
-            trial = min((self.fitted(x, _TRIAL_ROUNDS) for x in tried), key=lambda x: x.bic)
+            trial = self._ranked(tried, _TRIAL_ROUNDS)[0]
             smaller = self.tidied(self.fitted(trial.model, _FULL_ROUNDS))
             if self.whole_bic(smaller) >= self.whole_bic(fit):
                 return
@@ -171,13 +166,77 @@ class _Search:
 
     def _without(self, fit: _Fit, is_dropped: Flags) -> _Fit | None:
         """None unless that lowers BIC."""
-        moves = fit.model.moves
-        moves = moves.where(~is_dropped[moves.rows, moves.columns])
-        if not moves.sizes.all():
+        transitions = fit.model.moves
+        transitions = transitions.where(~is_dropped[transitions.rows, transitions.columns])
+        if not transitions.sizes.all():
             return None
-        smaller = self.fitted(replace(fit.model, moves=moves.shares()), _TRIAL_ROUNDS)
-        return (
-            smaller
-            if smaller.bic < fit.bic and smaller.model.has_end == fit.model.has_end
-            else None
-        )
+        smaller = self.fitted(replace(fit.model, moves=transitions.shares()), _TRIAL_ROUNDS)
+        is_better = smaller.bic < fit.bic and smaller.model.has_end == fit.model.has_end
+        return smaller if is_better else None
+
+
+def reopened(model: Hmm) -> Shape:
+    """With every arc possible again, since one that was useless may suit a new state."""
+    transitions = model.moves.dense() + _SECOND_CHANCE / len(model.states)
+    transitions[:, -1] *= model.has_end
+    usual = model.emissions.mean(1, keepdims=True)
+    return transitions, model.emissions + _SECOND_CHANCE * usual
+
+
+def _doubled(
+    transitions: Floats, emissions: Floats, state: int, random: np.random.Generator
+) -> Shape:
+    """With a copy of the state just after it. They share the ways in, and differ by chance."""
+    old = np.insert(np.arange(len(transitions)), state, state)
+    transitions, emissions = transitions[np.ix_(old, old)], emissions[:, old[:-1]]
+    transitions[:, state : state + 2] /= 2
+    emissions[:, state : state + 2] *= random.gamma(_LIKENESS, size=(len(emissions), 2)) / _LIKENESS
+    return transitions, emissions
+
+
+def side_by_side(
+    transitions: Floats, emissions: Floats, state: int, random: np.random.Generator
+) -> Shape:
+    """Two states with long runs of each, as two dice have."""
+    transitions, emissions = _doubled(transitions, emissions, state, random)
+    transitions[state : state + 2, state : state + 2] *= [[1.85, 0.15], [0.15, 1.85]]
+    return transitions, emissions
+
+
+def in_a_row(
+    transitions: Floats, emissions: Floats, state: int, random: np.random.Generator
+) -> Shape:
+    """Two states of which the first is entered, and leads to the second."""
+    transitions, emissions = _doubled(transitions, emissions, state, random)
+    leave = 1 - 2 * transitions[state, state] / transitions[state].sum()
+    stay = np.clip(1 - 2 * leave, 0.3, 0.9)  # Each half is to take half as long.
+    transitions[:, state : state + 2] *= [1.9, 0.1]
+    transitions[state] *= 0.05
+    transitions[state, state : state + 2] = stay, 1 - stay
+    transitions[state + 1, state : state + 2] = transitions[state + 1, state : state + 2][
+        ::-1
+    ].copy()
+    return transitions, emissions
+
+
+def at_random(
+    transitions: Floats, emissions: Floats, state: int, random: np.random.Generator
+) -> Shape:
+    """Two states that differ in their neighbours."""
+    transitions, emissions = _doubled(transitions, emissions, state, random)
+    transitions[state : state + 2] *= random.gamma(1.0, size=(2, len(transitions))) + 0.05
+    transitions[:, state : state + 2] *= random.gamma(1.0, size=(len(transitions), 2)) + 0.05
+    return transitions, emissions
+
+
+SPLITS = side_by_side, in_a_row, at_random
+
+
+def merged(uses: Floats, emissions: Floats, kept: int, gone: int) -> Shape:
+    """`uses` has the expected count of each transition. `kept` comes before `gone`."""
+    belongs = np.delete(np.eye(len(uses)), gone, axis=1)
+    belongs[gone, kept] = 1
+    visits = uses[:, :-1].sum(0) + _SECOND_CHANCE
+    transitions = belongs.T @ uses @ belongs
+    transitions[:, :-1] += _SECOND_CHANCE
+    return transitions, emissions * visits @ belongs[:-1, :-1]

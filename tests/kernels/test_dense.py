@@ -8,7 +8,7 @@ from pytest import approx
 
 import hmmtag
 from hmmtag.hmm import recurrences
-from hmmtag.kernels.plain.dense import Dense, use_vectors
+from hmmtag.kernels.plain.dense import DenseTrellis, use_vectors
 from hmmtag.models.parts import ModelParts
 from hmmtag.tasks.trellis import trellis_of
 from hmmtag.text.batch import Batch
@@ -59,8 +59,10 @@ def test_expected_counts_agree_with_enumeration(case, scale):
         share = joint and joint / sum(joints.values())
         np.add.at(moves, tuple(zip(*pairwise((edge, *path, edge)), strict=True)), share)
         np.add.at(emissions, (symbols, path), share)
-    kernel = Dense(model.dense_moves, model.emissions * scale)
-    counted = kernel.expect(symbols, np.array([0, len(symbols)]))
+    bounds = np.array([0, len(symbols)])
+    counted = DenseTrellis(
+        model.dense_transitions, model.emissions * scale, symbols, bounds
+    ).expect()
     assert counted[0] == approx(moves, abs=1e-9)
     assert counted[1] == approx(emissions, abs=1e-9)
 
@@ -86,8 +88,8 @@ def test_the_kernels_agree_with_the_plain_recurrences(states):
     learnt = hmmtag.em(
         text, model=hmmtag.Model(ModelParts(model)), rounds=1, tolerance=0
     )._inner.hmm
-    moves, emissions = recurrences.baum_welch(model.dense_moves, model.emissions, sequences)
-    assert learnt.dense_moves == approx(moves) and learnt.emissions == approx(emissions)
+    moves, emissions = recurrences.baum_welch(model.dense_transitions, model.emissions, sequences)
+    assert learnt.dense_transitions == approx(moves) and learnt.emissions == approx(emissions)
 
 
 @pytest.mark.parametrize("bits", [128, 256, 512])
@@ -111,18 +113,18 @@ def test_every_vector_width_agrees_with_hmmlearn(states, bits):
 def test_a_path_far_below_the_smallest_float_is_not_lost(length):
     """The second state falls ever further behind, but it alone can emit the last symbol."""
     moves = np.array([[1, 0, 1], [0, 1, 1], [0.5, 0.5, 0]])
-    kernel = Dense(moves, np.array([[1, 0.5], [0, 0.5]]))
     symbols, bounds = np.array([0] * length + [1], np.int32), np.array([0, length + 1])
-    table, log_likelihoods = kernel.posteriors(symbols, bounds)
+    kernel = DenseTrellis(moves, np.array([[1, 0.5], [0, 0.5]]), symbols, bounds)
+    table, log_likelihoods = kernel.posteriors()
     assert log_likelihoods[0] == approx((length + 2) * np.log(0.5), rel=1e-12)
     assert table[:, 1] == approx(1)
-    assert kernel.viterbi(symbols, bounds)[0].all()
-    assert kernel.expect(symbols, bounds)[0][1, 1] == approx(length)
+    assert kernel.viterbi()[0].all()
+    assert kernel.expect()[0][1, 1] == approx(length)
 
 
 @pytest.mark.parametrize(("symbols", "bounds"), [([2], [0, 1]), ([0], [0, 2]), ([0], [0, 2, 1])])
 def test_indexes_out_of_range_are_refused(symbols, bounds):
     with pytest.raises(ValueError, match=r"range|offsets"):
-        Dense(np.ones((2, 2)), np.ones((2, 1))).viterbi(
-            np.array(symbols, np.int32), np.array(bounds)
+        DenseTrellis(
+            np.ones((2, 2)), np.ones((2, 1)), np.array(symbols, np.int32), np.array(bounds)
         )

@@ -13,8 +13,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import hmmtag
-from hmmtag.hmm.plain.dense_hmm import DenseHmm
-from hmmtag.hmm.plain.hmm import Hmm
+from hmmtag.hmm.plain.hmm import DenseHmm, Hmm
 from hmmtag.models.file import decode_model, encode_model
 from hmmtag.models.parts import ModelParts
 from hmmtag.tasks.trellis import trellis_of

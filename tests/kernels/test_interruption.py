@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import hmmtag
-from hmmtag.kernels.plain.dense import Dense
-from hmmtag.kernels.plain.walk import draw, walk
+from hmmtag.kernels.plain.dense import DenseTrellis
+from hmmtag.kernels.plain.walk import draw
 from hmmtag.kernels.tables.pulse import stop_when
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
@@ -28,8 +28,9 @@ EVEN = Sparse.of_dense(np.full((4, 4), 0.25))
 
 
 def dense(method, states=100, length=1000, emission=1.0):
-    kernel = Dense(np.full((states + 1,) * 2, 1 / states), np.full((1, states), emission))
-    return getattr(kernel, method)(np.zeros(length, np.int32), np.array([0, length]))
+    tables = np.full((states + 1,) * 2, 1 / states), np.full((1, states), emission)
+    kernel = DenseTrellis(*tables, np.zeros(length, np.int32), np.array([0, length]))
+    return getattr(kernel, method)()
 
 
 def softmax():
@@ -42,7 +43,6 @@ KERNELS = {
     "dense posteriors": lambda _: dense("posteriors"),
     "dense in logs": lambda _: dense("posteriors", emission=1e-100),
     "dense expect": lambda _: dense("expect"),
-    "walk": lambda _: walk(EVEN, 0, np.zeros(MANY)),
     "draw": lambda _: draw(EVEN, ZEROS, np.zeros(MANY)),
     "softmax": lambda _: softmax(),
     "features": lambda x: Guesser(x.lexicon, characters(), Vocabulary(), x.guesser, True).features(

@@ -50,8 +50,8 @@ class FirstOrderChain(Chain):
     def has_memory(self) -> bool:
         return self.order > 0
 
-    def move(self, sources: Ints, targets: Ints) -> Floats:
-        return super().move(
+    def transition(self, sources: Ints, targets: Ints) -> Floats:
+        return super().transition(
             sources if self.order else np.full_like(sources, len(self.states)), targets
         )
 
@@ -61,32 +61,30 @@ class FirstOrderChain(Chain):
 
     def dead_ends(self, batch: Batch, constraints: Constraints | None) -> Ints:
         path, boundary = self._path(batch), len(self.states)
-        stuck = self.move(np.where(batch.opens, boundary, np.roll(path, 1)), path) == 0
+        stuck = self.transition(np.where(batch.opens, boundary, np.roll(path, 1)), path) == 0
         next_stuck = np.append(np.flatnonzero(stuck), len(path))
         first_stuck = next_stuck[np.searchsorted(next_stuck, batch.bounds[:-1])]
         positions = np.minimum(first_stuck, batch.bounds[1:]) - batch.bounds[:-1]
-        return np.where(np.isinf(self.log_moves(path, batch.bounds)), positions, -1)
+        return np.where(np.isinf(self.log_transitions(path, batch.bounds)), positions, -1)
 
     def best_paths(self, batch: Batch, constraints: Constraints | None = None) -> Ints:
         path = self._path(batch)
-        path[np.repeat(np.isinf(self.log_moves(path, batch.bounds)), np.diff(batch.bounds))] = -1
+        path[
+            np.repeat(np.isinf(self.log_transitions(path, batch.bounds)), np.diff(batch.bounds))
+        ] = -1
         return path
 
     def posteriors(
         self, batch: Batch, constraints: Constraints | None = None
     ) -> tuple[Sparse, Floats]:
         path = self.best_paths(batch)
-        possible = path >= 0
-        table = Sparse(
-            bounds_of(possible), path[possible], np.ones(possible.sum()), len(self.states)
-        )
-        return table, self.log_moves(path, batch.bounds)
+        return self.emission_rows(path), self.log_transitions(path, batch.bounds)
 
     def log_joints(self, batch: Batch, states: Ints) -> Floats:
-        return self.log_moves(np.where(states == self._path(batch), states, -1), batch.bounds)
+        return self.log_transitions(np.where(states == self._path(batch), states, -1), batch.bounds)
 
     def log_likelihoods(self, batch: Batch, constraints: Constraints | None = None) -> Floats:
-        return self.log_moves(self._path(batch), batch.bounds)
+        return self.log_transitions(self._path(batch), batch.bounds)
 
     def best_routes(self, batch: Batch) -> Iterator[Route]:
         return BaseHmm.best_routes(self, batch)
@@ -96,5 +94,5 @@ class FirstOrderChain(Chain):
 
     def layers(self, sentence: Batch) -> Iterator[Layer]:
         path, names = np.append(self._path(sentence), len(self.states)), [*self.state_names, END]
-        for state, chance in zip(path, self.move(np.roll(path, 1), path), strict=True):
+        for state, chance in zip(path, self.transition(np.roll(path, 1), path), strict=True):
             yield Layer([names[state]], np.array([[chance]]), np.ones(1))

@@ -18,10 +18,10 @@ class Contexts(NamedTuple):
     rows: Sparse  # P(next state | each past), with a last column for the end.
 
     @staticmethod
-    def of_moves(moves: Sparse, has_memory: bool = True) -> "Contexts":
+    def of_first_order(transitions: Sparse, has_memory: bool = True) -> "Contexts":
         if not has_memory:
-            return Contexts([()], moves.take(np.array([moves.height - 1])))
-        return Contexts([(state,) for state in range(moves.height)], moves)
+            return Contexts([()], transitions.take(np.array([transitions.height - 1])))
+        return Contexts([(state,) for state in range(transitions.height)], transitions)
 
     @property
     def boundary(self) -> int:
@@ -42,7 +42,7 @@ class Contexts(NamedTuple):
         return sorted(pasts, key=lambda past: past[::-1])
 
     def lowered_size(self) -> int:
-        """How many moves its `Automaton` would have."""
+        """How many arcs its graph would have."""
         return int(self.rows.sizes[self.rows_for(self.remembered())].sum())
 
     def first_order(self) -> Sparse:
@@ -58,23 +58,7 @@ def longest_endings(pasts: Sequence[Past], numbers: dict[Past, int]) -> Ints:
     return np.array([number_of(past) for past in pasts], np.int64)
 
 
-class Automaton(NamedTuple):
-    """A first-order model, each of whose nodes remembers as much as may yet matter."""
-
-    pasts: list[Past]  # Sorted by their last state, so the start's comes last.
-    moves: Sparse
-    cells: Ints  # For each move, its cell in the rows of the contexts.
-
-    @staticmethod
-    def of(contexts: Contexts) -> "Automaton":
-        pasts = contexts.remembered()
-        rows = contexts.rows_for(pasts)
-        cells, table = contexts.rows.cells_of(rows), contexts.rows.take(rows)
-        targets = _successors(pasts, table.rows, table.columns, contexts.boundary)
-        return Automaton(pasts, Sparse(table.offsets, targets, table.values, len(pasts)), cells)
-
-
-def _successors(pasts: list[Past], nodes: Ints, states: Ints, boundary: int) -> Ints:
+def successors(pasts: list[Past], nodes: Ints, states: Ints, boundary: int) -> Ints:
     """For each node and next state, the longest ending of the two together that is a node."""
     number, root = {past: node for node, past in enumerate(pasts)} | {(): len(pasts)}, len(pasts)
     shorter = longest_endings([past[1:] for past in pasts], number)

@@ -8,18 +8,16 @@ import numpy as np
 from hmmtag.errors import InputError, quoted
 from hmmtag.hmm.plain.chain import Chain, FirstOrderChain
 from hmmtag.hmm.plain.contexts import Contexts, Past
-from hmmtag.hmm.plain.dense_hmm import hmm_of
-from hmmtag.hmm.plain.emissions_file import in_silent_order
-from hmmtag.hmm.plain.hmm import Hmm
-from hmmtag.hmm.plain.markov import Markov, require_room, require_room_for_moves
+from hmmtag.hmm.plain.file import in_silent_order
+from hmmtag.hmm.plain.hmm import Hmm, hmm_of
+from hmmtag.hmm.plain.markov import Markov, require_room, require_room_for_transitions
 from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 
 
 class Mixture:
-    """The models side by side. `moves` and `emissions` have a row for each, over the same cells.
-
-    For emitting arcs, `emissions` holds P(target and symbol | source), since that is what is mixed.
+    """The models side by side. `transitions` and `emissions` have a row for each, over the same
+    cells. For emitting arcs, `emissions` holds what is mixed: P(target and symbol | source).
     """
 
     def __init__(self, models: Sequence[Markov]) -> None:
@@ -31,19 +29,19 @@ class Mixture:
         self._pasts = _all_pasts(memories, first.hides_states)
 
         rows = [memory.rows_for(self._pasts) for memory in memories]
-        require_room_for_moves(
+        require_room_for_transitions(
             max(int(x.rows.sizes[y].sum()) for x, y in zip(memories, rows, strict=True))
         )
         tables = [memory.rows.take(own) for memory, own in zip(memories, rows, strict=True)]
-        every = Sparse.stacked(tables)
-        shape = len(self._pasts), every.width
-        self._cells = Sparse.of_cells(every.rows % shape[0], every.columns, 1.0, shape)
-        self.moves = np.array([x.at(self._cells.rows, self._cells.columns) for x in tables])
+        self._cells = Sparse.of_blocks(tables[0].shape, *(table.cells for table in tables))
+        self.transitions = np.array([x.at(self._cells.rows, self._cells.columns) for x in tables])
 
         hmms = [model for model in models if isinstance(model, Hmm)]
         self._symbols = list(dict.fromkeys(symbol for model in models for symbol in model.symbols))
         self._arcs: Ints | None = None
-        self.emits = np.zeros(len(self._cells.values), np.bool_)  # Which moves are emitting arcs.
+        self.emits = np.zeros(
+            len(self._cells.values), np.bool_
+        )  # Which transitions are emitting arcs.
         self.emissions: Floats = np.zeros((len(models), len(self._symbols), 0))
         if hmms:
             self._align_emissions(hmms, places)
@@ -70,7 +68,7 @@ class Mixture:
 
     def model(self, weights: Floats) -> Markov:
         """None of the weights may be 0, so that every mixture has the same cells."""
-        first, rows = self._first, self._cells.with_values(weights @ self.moves)
+        first, rows = self._first, self._cells.with_values(weights @ self.transitions)
         contexts = Contexts(self._pasts, rows)
         members: dict[str, Any] = {
             "states": first.states,
@@ -81,20 +79,17 @@ class Mixture:
             "contexts": contexts if contexts.order > 1 else None,
         }
         if not isinstance(first, Hmm):
+            if contexts.order == 0:
+                members["moves"] = Sparse.stacked([Sparse.empty(rows.width - 1, rows.width), rows])
             if contexts.order > 1:
                 return Chain(**members)
-            return FirstOrderChain(**members) if contexts.order else _without_memory(members, rows)
+            return FirstOrderChain(order=contexts.order, **members)
 
         emissions = np.tensordot(weights, self.emissions, 1)
         if self._arcs is not None:
             emissions /= np.maximum(emissions.sum(0), 1e-300)
         silent = in_silent_order(list(first.silent), first.state_names, members["moves"])
         return hmm_of(emissions=emissions, silent=silent, arcs=self._arcs, **members)
-
-
-def _without_memory(members: dict[str, Any], row: Sparse) -> Markov:
-    members["moves"] = Sparse.stacked([Sparse.empty(row.width - 1, row.width), row])
-    return FirstOrderChain(order=0, **members)
 
 
 def _require_alike(first: Markov, other: Markov, number: int) -> None:
@@ -121,8 +116,9 @@ def _require_alike(first: Markov, other: Markov, number: int) -> None:
 def _renumbered(memory: Contexts, places: Ints) -> Contexts:
     number, rows = np.append(places, len(places)), memory.rows
     pasts = [tuple(number[list(past)].tolist()) for past in memory.pasts]
-    shape = rows.height, rows.width
-    return Contexts(pasts, Sparse.of_cells(rows.rows, number[rows.columns], rows.values, shape))
+    return Contexts(
+        pasts, Sparse.of_cells(rows.rows, number[rows.columns], rows.values, rows.shape)
+    )
 
 
 def _all_pasts(memories: list[Contexts], is_hidden: bool) -> list[Past]:

@@ -9,17 +9,16 @@ from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.plain.contexts import Contexts
 from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.hmm.plain.markov import Markov
-from hmmtag.hmm.plain.rows import Row
-from hmmtag.hmm.view import END, START
+from hmmtag.hmm.view import END, START, Shares
 from hmmtag.kernels.tables.sparse import Sparse
 
 
 def encode_plain(model: BaseHmm) -> dict[str, object]:
     assert isinstance(model, Markov)
-    return _encode_moves(model) | (_encode_emissions(model) if isinstance(model, Hmm) else {})
+    return _encode_transitions(model) | (_encode_emissions(model) if isinstance(model, Hmm) else {})
 
 
-def _encode_moves(model: Markov) -> dict[str, object]:
+def _encode_transitions(model: Markov) -> dict[str, object]:
     names, boundary = [*model.state_names, END], len(model.states)
     if model.contexts is not None:
         return _encode_contexts(model.contexts, model.state_names)
@@ -56,13 +55,13 @@ def _encode_emissions(model: Hmm) -> dict[str, object]:
     if model.arcs is None:
         by_state = {name: row for name, row in zip(names, rows, strict=True) if row}
         return members | {"emissions": _line_by_line(by_state)}
-    by_arc: dict[str, dict[str, Row]] = {}
+    by_arc: dict[str, dict[str, Shares]] = {}
     for (source, target), row in zip(model.arcs.tolist(), rows, strict=True):
         by_arc.setdefault(names[source], {})[names[target]] = row
     return members | {"arc_emissions": _line_by_line(by_arc)}
 
 
-def _row(table: Sparse, index: int, keys: list[str]) -> Row:
+def _row(table: Sparse, index: int, keys: list[str]) -> Shares:
     columns, values = table.row(index)
     return dict(zip([keys[i] for i in columns.tolist()], values.tolist(), strict=True))
 

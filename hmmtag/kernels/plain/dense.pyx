@@ -1,6 +1,6 @@
 """First-order Viterbi and forward-backward with every state at every position.
 
-`moves` is the transition matrix with one more row, the start, and one more column, the end. A
+`transitions` is the transition matrix with one more row, the start, and one more column, the end. A
 model without an end state has ones in that column. `emissions` has a row for each symbol.
 `hmmtag.hmm.recurrences` has the same recurrences in plain NumPy, and explains the letters.
 """
@@ -66,41 +66,39 @@ cdef inline double log_sum(const double* a, const double* b, Py_ssize_t size) no
 
 
 @cython.final
-cdef class Dense:
-    """Holds scratch space, so each call from another thread needs its own."""
+cdef class DenseTrellis:
+    """That of some sequences of symbols. It holds scratch space, so each thread needs its own."""
 
     cdef Py_ssize_t states, width, length
+    cdef const int32_t[::1] symbols
+    cdef const int64_t[::1] bounds
     cdef const double[:, ::1] emissions, log_emissions
-    # Rows of moves by source and by target, padded for the products; then the start and the end.
+    # Transitions by source and by target, padded for the products; then the start and the end.
     cdef const double[:, ::1] outward, inward, log_outward, log_inward
-    cdef double[:, ::1] scratch, pending, move_counts
+    cdef double[:, ::1] scratch, pending, transition_counts
     cdef Buffer table, scales
     cdef Pulse pulse
 
-    def __cinit__(self, moves, emissions):
+    def __cinit__(self, transitions, emissions, symbols, bounds):
         self.states = states = emissions.shape[1]
         self.width = -(-states // LANES) * LANES
-        if moves.shape != (states + 1, states + 1) or states == 0:
-            raise ValueError("the moves do not fit the emissions")
+        if transitions.shape != (states + 1, states + 1) or states == 0:
+            raise ValueError("the transitions do not fit the emissions")
+        self.symbols, self.bounds = symbols, bounds
+        check_bounds(self.bounds, len(symbols))
+        if len(symbols) and not 0 <= symbols.min() <= symbols.max() < len(emissions):
+            raise ValueError("a symbol is out of range")
         outward, inward, log_outward, log_inward = [
             aligned_zeros(states + 1, self.width) for _ in range(4)
         ]
-        outward[:, :states], inward[:, :states] = moves[:, :states], moves.T[:, :states]
+        outward[:, :states], inward[:, :states] = transitions[:, :states], transitions.T[:, :states]
         self.outward, self.inward = outward, inward
         with np.errstate(divide="ignore"):
             self.log_outward = np.log(outward, out=log_outward)
             self.log_inward = np.log(inward, out=log_inward)
         self.emissions = np.ascontiguousarray(emissions, np.float64)
         self.scratch, self.pending = aligned_zeros(3, self.width), aligned_zeros(BLOCK, self.width)
-        self.table, self.scales, self.length = Buffer(), Buffer(), 0
-
-    cdef int check(self, const int32_t[::1] symbols, const int64_t[::1] bounds) except -1:
-        cdef Py_ssize_t i
-        for i in range(symbols.shape[0]):
-            if not 0 <= symbols[i] < self.emissions.shape[0]:
-                raise ValueError("a symbol is out of range")
-        self.length = 0
-        return check_bounds(bounds, symbols.shape[0])
+        self.table, self.scales = Buffer(), Buffer()
 
     cdef Py_ssize_t viterbi_pass(
         self, const int32_t* symbols, Py_ssize_t n, double* log_score
@@ -143,17 +141,17 @@ cdef class Dense:
             winner = i if scores[i] > scores[winner] else winner
         return scores + winner
 
-    def viterbi(self, const int32_t[::1] symbols, const int64_t[::1] bounds):
+    def viterbi(self):
         """The best paths, their log probabilities, and where each sequence became impossible.
 
         That position is the sequence's length if it cannot end, and -1 if all is well. An
         impossible sequence has the states -1.
         """
-        self.check(symbols, bounds)
+        self.length = 0
         with np.errstate(divide="ignore"):
             self.log_emissions = np.log(self.emissions)
-        path = np.full(symbols.shape[0], -1, np.int32)
-        log_joints = np.zeros(bounds.shape[0] - 1)
+        path = np.full(self.symbols.shape[0], -1, np.int32)
+        log_joints = np.zeros(self.bounds.shape[0] - 1)
         dead_ends = np.full(len(log_joints), -1, np.int64)
         cdef int32_t[::1] out = path
         cdef double[::1] logs = log_joints
@@ -163,17 +161,17 @@ cdef class Dense:
         cdef int32_t state
         with nogil:
             for s in range(logs.shape[0]):
-                n = bounds[s + 1] - bounds[s]
+                n = self.bounds[s + 1] - self.bounds[s]
                 if n == 0:
                     continue
-                dead[s] = self.viterbi_pass(&symbols[bounds[s]], n, &logs[s])
+                dead[s] = self.viterbi_pass(&self.symbols[self.bounds[s]], n, &logs[s])
                 if dead[s] >= 0:
                     logs[s] = -INFINITY
                     continue
                 state = self.states
                 for t in range(n - 1, -1, -1):
                     state = self.pick(t, state, scores) - scores
-                    out[bounds[s] + t] = state
+                    out[self.bounds[s] + t] = state
         self.length = n if logs.shape[0] == 1 and dead[0] < 0 else 0
         return path, log_joints, dead_ends
 
@@ -199,13 +197,24 @@ cdef class Dense:
                         (<double*>extend(losses, 8))[0] = scores[state] - scores[i]
         return places.to_array(np.int64), others.to_array(np.int32), losses.to_array(np.float64)
 
-    cdef bint forward_backward(
-        self, const int32_t* symbols, Py_ssize_t n, double* gamma, bint counting, double* result
-    ) except -1 nogil:
-        """In scaled probabilities. False if it cannot vouch for the result."""
-        if not self.forward(symbols, n, gamma, result):
-            return False
-        return self.backward(symbols, n, gamma, counting)
+    cdef double forward_backward(
+        self, const int32_t* symbols, Py_ssize_t n, double* gamma, double* counts
+    ) except? -1 nogil:
+        """Write γ, and return the log likelihood. The transitions go to `counts`, unless NULL."""
+        cdef double log_likelihood
+        cdef Py_ssize_t i, j, states = self.states
+        if counts:
+            memset(&self.transition_counts[0, 0], 0, states * self.width * sizeof(double))
+        # These two work in scaled probabilities, and give up if they cannot vouch for the result.
+        if not (
+            self.forward(symbols, n, gamma, &log_likelihood)
+            and self.backward(symbols, n, gamma, counts != NULL)
+        ):
+            return self.forward_backward_in_logs(symbols, n, gamma, counts)
+        for i in range(states if counts else 0):
+            for j in range(states):
+                counts[i * (states + 1) + j] += self.transition_counts[i, j] * self.outward[i, j]
+        return log_likelihood
 
     cdef bint forward(
         self, const int32_t* symbols, Py_ssize_t n, double* alphas, double* result
@@ -253,7 +262,7 @@ cdef class Dense:
     ) except -1 nogil:
         """β_t(i) = Σ_j a(i, j) b(j, w_t+1) β_t+1(j), turning `forward`'s α into γ = α β.
 
-        Counts go to `move_counts` as α b β, still to be multiplied by the move.
+        Counts go to `transition_counts` as α b β, still to be multiplied by the transition.
         """
         cdef Py_ssize_t t, i, j, waiting, states = self.states, width = self.width
         cdef const double* scales = <double*>self.scales.data
@@ -281,11 +290,11 @@ cdef class Dense:
                 if t:
                     sum_product(vector, ahead, 1, &self.inward[0, 0], states, width)
                 spend(&self.pulse, states * width)
-            waiting = first if first else 1  # Position 0 has no move into it.
+            waiting = first if first else 1  # Position 0 has no transition into it.
             if counting and waiting < end:
                 for i in range(states):
                     sum_product(
-                        &self.move_counts[i, 0], gamma + (waiting - 1) * states + i, states,
+                        &self.transition_counts[i, 0], gamma + (waiting - 1) * states + i, states,
                         &self.pending[waiting - first, 0], end - waiting, width,
                     )
                     spend(&self.pulse, BLOCK * width)
@@ -339,57 +348,49 @@ cdef class Dense:
                     )
         return log_likelihood + last
 
-    def posteriors(self, const int32_t[::1] symbols, const int64_t[::1] bounds):
+    def posteriors(self):
         """P(state | sequence), a row a position, and each sequence's log likelihood.
 
         An impossible sequence has zeros and minus infinity.
         """
-        self.check(symbols, bounds)
-        table = np.empty((symbols.shape[0], self.states))
-        log_likelihoods = np.zeros(bounds.shape[0] - 1)
+        self.length = 0
+        table = np.empty((self.symbols.shape[0], self.states))
+        log_likelihoods = np.zeros(self.bounds.shape[0] - 1)
         cdef double[:, ::1] gamma = table
         cdef double[::1] logs = log_likelihoods
         cdef Py_ssize_t s, n, at
         with nogil:
             for s in range(logs.shape[0]):
-                at, n = bounds[s], bounds[s + 1] - bounds[s]
-                if n == 0:
-                    continue
-                if not self.forward_backward(&symbols[at], n, &gamma[at, 0], False, &logs[s]):
-                    logs[s] = self.forward_backward_in_logs(&symbols[at], n, &gamma[at, 0], NULL)
+                at, n = self.bounds[s], self.bounds[s + 1] - self.bounds[s]
+                if n:
+                    logs[s] = self.forward_backward(&self.symbols[at], n, &gamma[at, 0], NULL)
         return table, log_likelihoods
 
-    def expect(self, const int32_t[::1] symbols, const int64_t[::1] bounds):
-        """Baum-Welch's counts, shaped like `moves` and `emissions`, and the log likelihoods."""
-        self.check(symbols, bounds)
-        cdef Py_ssize_t s, t, i, j, n, states = self.states
-        move_counts = np.zeros((states + 1, states + 1))
+    def expect(self):
+        """Baum-Welch's counts of each transition and emission, and the log likelihoods."""
+        self.length = 0
+        cdef Py_ssize_t s, t, j, n, states = self.states
+        transition_counts = np.zeros((states + 1, states + 1))
         emission_counts = np.zeros((self.emissions.shape[0], states))
-        log_likelihoods = np.zeros(bounds.shape[0] - 1)
-        cdef double[:, ::1] moved = move_counts, emitted = emission_counts
+        log_likelihoods = np.zeros(self.bounds.shape[0] - 1)
+        cdef double[:, ::1] counted = transition_counts, emitted = emission_counts
         cdef double[::1] logs = log_likelihoods
         cdef Buffer posteriors = Buffer()
         cdef const int32_t* sequence
         cdef double* gamma
-        self.move_counts = aligned_zeros(states, self.width)
+        self.transition_counts = aligned_zeros(states, self.width)
         with nogil:
             for s in range(logs.shape[0]):
-                n = bounds[s + 1] - bounds[s]
+                n = self.bounds[s + 1] - self.bounds[s]
                 if n == 0:
                     continue
-                sequence = &symbols[bounds[s]]
+                sequence = &self.symbols[self.bounds[s]]
                 gamma = <double*>reserve(posteriors, n * states * sizeof(double))
-                memset(&self.move_counts[0, 0], 0, states * self.width * sizeof(double))
-                if self.forward_backward(sequence, n, gamma, True, &logs[s]):
-                    for i in range(states):
-                        for j in range(states):
-                            moved[i, j] += self.move_counts[i, j] * self.outward[i, j]
-                else:
-                    logs[s] = self.forward_backward_in_logs(sequence, n, gamma, &moved[0, 0])
+                logs[s] = self.forward_backward(sequence, n, gamma, &counted[0, 0])
                 for t in range(n):
                     for j in range(states):
                         emitted[sequence[t], j] += gamma[t * states + j]
                 for j in range(states):
-                    moved[states, j] += gamma[j]
-                    moved[j, states] += gamma[(n - 1) * states + j]
-        return move_counts, emission_counts, log_likelihoods
+                    counted[states, j] += gamma[j]
+                    counted[j, states] += gamma[(n - 1) * states + j]
+        return transition_counts, emission_counts, log_likelihoods

@@ -1,5 +1,6 @@
 from hmmtag.kernels.arrays import Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 
+ONWARD: int
+
 def draw(table: Sparse, rows: Ints, chances: Floats) -> Ints: ...
-def walk(moves: Sparse, state: int, chances: Floats, restart: int = 0) -> Ints: ...

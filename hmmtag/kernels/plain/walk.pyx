@@ -7,6 +7,8 @@ from hmmtag.kernels.tables.sparse cimport Sparse
 
 import numpy as np
 
+ONWARD = -1
+
 cdef enum:
     DRAW_STEPS = 32
 
@@ -28,38 +30,19 @@ cdef inline int32_t draw_one(
     return table.column[low]
 
 
-cdef const double[::1] running_sums(Sparse table):
-    return np.concatenate([[0.0], np.cumsum(table.values)])
-
-
 def draw(Sparse table not None, const int32_t[::1] rows, const double[::1] chances):
-    """A column for each of the rows."""
+    """A column for each of the rows. The row ONWARD is the column just drawn, as in a walk."""
     if rows.shape[0] != chances.shape[0]:
         raise ValueError("there must be one chance for each row")
-    cdef const double[::1] cumulative = running_sums(table)
+    cdef const double[::1] cumulative = np.append(0.0, np.cumsum(table.values))
     columns = np.empty(rows.shape[0], np.int32)
     cdef int32_t[::1] out = columns
+    cdef int32_t last = -1
     cdef Py_ssize_t i
     cdef Pulse pulse = Pulse(0, 0, False)
     with nogil:
         for i in range(rows.shape[0]):
-            out[i] = draw_one(table, &cumulative[0], rows[i], chances[i])
+            last = draw_one(table, &cumulative[0], last if rows[i] < 0 else rows[i], chances[i])
+            out[i] = last
             spend(&pulse, DRAW_STEPS)
     return columns
-
-
-def walk(Sparse moves not None, int32_t state, const double[::1] chances, Py_ssize_t restart=0):
-    """The states that follow `state`, one for each chance, going back to it every `restart`."""
-    cdef const double[::1] cumulative = running_sums(moves)
-    states = np.empty(chances.shape[0], np.int32)
-    cdef int32_t[::1] out = states
-    cdef Py_ssize_t i
-    cdef Pulse pulse = Pulse(0, 0, False)
-    with nogil:
-        for i in range(chances.shape[0]):
-            out[i] = draw_one(
-                moves, &cumulative[0],
-                state if i == 0 or restart and i % restart == 0 else out[i - 1], chances[i],
-            )
-            spend(&pulse, DRAW_STEPS)
-    return states
