@@ -315,3 +315,11 @@ def test_a_number_in_json_keeps_its_spelling():
 def test_prose_beyond_the_header_is_a_row_that_is_too_wide():
     file = write("a.tsv", "id\tnote\tlabel\n1\tWe liked the film\tgood\tWe left it early.\n")
     assert "a.tsv:2: this row has 4 cells" in run("tag", file, status=1).err
+
+
+@pytest.mark.parametrize("name", SAVED)
+def test_a_column_may_serve_twice(name):
+    table = tagged(write(name, SAVED[name]), "--id", "stars", "--carry", "stars,review")
+    assert set(zip(table.doc_id, table.stars, table.review, strict=True)) == {
+        (row["stars"], int(row["stars"]), row["review"]) for row in REVIEWS if row["review"]
+    }

@@ -107,3 +107,8 @@ def test_documents_may_follow_very_many_blank_lines():
 
 def test_a_semicolon_in_a_list_of_words_is_a_word():
     assert words("word\nowls\n;\nfly\n") == ["owls", ";", "fly"]
+
+
+def test_a_term_may_have_an_empty_cell_in_quotes():
+    (term,) = read_terms(str(write("a.tsv", 'owls\t""\towl\n')), {"NOUN"})
+    assert term[:3] == ("owls", "", "owl")

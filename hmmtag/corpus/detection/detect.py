@@ -18,8 +18,6 @@ _PROSE = r"(?:[^\W_]|[ '’-])+[.!?]"
 _AS_RECORDS = 'write each sentence on a line as {"words": [...], "tags": [...]}'
 _ARRAY = "a JSON array of words"
 _AS_ROWS = "write a word, a tab and its tag on each line"
-_WITH_LEAVES = "use the files with leaves like (TAG word), such as Penn's .mrg"
-_WITH_PANDOC = "get its text with pandoc -f rtf -t plain --wrap=none FILE"
 
 # How each begins, what it is, and what to do.
 _STRUCTURES = [
@@ -32,8 +30,12 @@ _STRUCTURES = [
     (r"""\[{1,2}\(u?['"][^\n]{1,99}?['"], ?u?['"]""", "a Python list of pairs", _AS_RECORDS),
     (r'"<[^>\n]+>"\s*\n\s+"', "Constraint Grammar output", _AS_ROWS),
     (r"\^[^\s/$]+/[^\s<$]+<\w+>", "Apertium's stream format", _AS_ROWS),
-    (r"\(\s*(\([A-Z]+\s+){1,4}\(NP\S* ", "trees without tags", _WITH_LEAVES),
-    (r"\{\\rtf\d", "an RTF file", _WITH_PANDOC),
+    (
+        r"\(\s*(\([A-Z]+\s+){1,4}\(NP\S* ",
+        "trees without tags",
+        "use the files with leaves like (TAG word), such as Penn's .mrg",
+    ),
+    (r"\{\\rtf\d", "an RTF file", "get its text with pandoc -f rtf -t plain --wrap=none FILE"),
 ]
 
 

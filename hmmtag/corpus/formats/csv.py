@@ -30,7 +30,7 @@ from hmmtag.kernels.arrays import Flags, bounds_of
 from hmmtag.kernels.text.scanner import scan_quoted
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.text.batch import Passage
-from hmmtag.text.strings import having, map_where, numerals, only
+from hmmtag.text.strings import having, map_where, matching, numerals, only
 
 _LONGEST_CELL = 1 << 20  # Bytes. A quotation mark that is open for longer is a stray one.
 _QUOTE_IT = 'put a cell that holds a quotation mark or a separator in quotes, as in """" and ","'
@@ -95,9 +95,7 @@ def _figures(numbers: Any) -> Strings:
 
 def _are_formulas(cells: Strings) -> Flags:
     found = np.logical_or.reduce([cells.startswith(sign) for sign in (b"=", b"+", b"-", b"@")])
-    found &= cells.sizes > 1
-    found[found] = [bool(_FORMULA.match(cell)) for cell in cells[found].tolist()]
-    return np.asarray(found)
+    return matching(cells, _FORMULA.match, found & (cells.sizes > 1))
 
 
 @dataclass(frozen=True)

@@ -90,12 +90,12 @@ def _rows(lines: list[str], tags: Container[str]) -> dict[int, Row]:
 
     def split(separator: str) -> Sample:
         having = islice((line for line in texts if separator in line), MOST_LINES_JUDGED)
-        rows = [cells_of(line, separator) for line in having]
+        rows = [_cells(line, separator) for line in having]
         return _TermSample(rows, separator, tags=tags, lines=texts[:MOST_LINES_JUDGED])
 
     sample = best(map(split, "\t,;"))
     if len(sample.header) > 1 or sample.votes:
-        cells = ([cell.strip() for cell in cells_of(line, sample.separator)] for line in lines)
+        cells = (_cells(line, sample.separator) for line in lines)
     elif _ends_in_tags(texts, tags):
         cells = ([unquoted(cell) for cell in line.rsplit(maxsplit=1)] for line in lines)
     else:
@@ -104,6 +104,11 @@ def _rows(lines: list[str], tags: Container[str]) -> dict[int, Row]:
 
     margin = min((row.index(next(filter(None, row))) for row in rows.values()), default=0)
     return {number: row[margin:] for number, row in rows.items()} if margin else rows
+
+
+def _cells(line: str, separator: str) -> Row:
+    """Unlike in a lexicon, a pair of quotation marks is always an empty cell."""
+    return ["" if cell == '""' else cell.strip() for cell in cells_of(line, separator)]
 
 
 def _ends_in_tags(lines: list[str], tags: Container[str]) -> bool:

@@ -82,11 +82,6 @@ class Breaks(NamedTuple):
             opens |= stops.after_stops(words, tags)
         return opens
 
-    def describe(self) -> str:
-        if self.ids:
-            return f"sentences by column {self.ids[0] + 1}"
-        return stops.DESCRIPTION if self.at_stops else ""
-
 
 def _has_only_stops(sketch: Sketch, places: Places) -> bool:
     head = sketch.head
@@ -203,12 +198,10 @@ class Table(Format):
 
     def describe(self) -> str:
         tags = " and ".join(str(column + 1) for column in self.places.tags)
-        parts = [
-            f"words in column {self.places.word + 1}",
-            f"tags in {tags}",
-            self.breaks.describe(),
-        ]
-        return f"{self.name}, with {', '.join(filter(None, parts))}"
+        columns = f"{self.name}, with words in column {self.places.word + 1}, tags in {tags}"
+        if self.breaks.ids:
+            return f"{columns}, sentences by column {self.breaks.ids[0] + 1}"
+        return f"{columns}, {stops.DESCRIPTION}" if self.breaks.at_stops else columns
 
     # Reading
 
@@ -322,7 +315,7 @@ class Table(Format):
             edits.append((rows.ends, new))
         edits += [_removal(rows, column) for column in dropped]
 
-        if self.header:
+        if self.header and (self.places.new_headings or inserted or added or dropped):
             edits += self._header_edits(block, inserted, added, dropped)
         return splice_unordered(block.data, edits)
 
@@ -342,8 +335,6 @@ class Table(Format):
     def _header_edits(
         self, block: Block, inserted: list[str], added: list[str], dropped: list[int]
     ) -> list[Edit]:
-        if not (self.places.new_headings or inserted or added or dropped):
-            return []
         rows = self.scanned(block)
         rows.keep(self._header_rows(rows))
 
