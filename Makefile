@@ -69,7 +69,7 @@ scale: $(VENV)/with-bench
 
 figures: $(VENV)/with-bench $(VENV)/with-dev
 	mkdir -p build/bench && rm -f build/bench/figures.tsv
-	FIGURES=$(abspath build/bench/figures.tsv) $(PYTHON) -m pytest -q -n auto tests/test_corpora*.py tests/english
+	FIGURES=$(abspath build/bench/figures.tsv) $(PYTHON) -m pytest -q -n auto tests/accuracy tests/english
 	$(PYTHON) -m benchmarks.figures build/bench/figures.tsv > build/bench/figures.md
 
 # A build of its own, with every index and pointer checked. Needs GCC.

@@ -1,4 +1,7 @@
+import fcntl
+import gc
 import os
+import shutil
 import signal
 
 import pytest
@@ -6,7 +9,7 @@ from hypothesis import HealthCheck, settings
 
 from hmmtag.treebanks import download
 from tests.hub import Hub
-from tests.support import CORPORA
+from tests.support import CORPORA, run
 
 os.environ["NLTK_DATA"] = str(CORPORA / "nltk_data")
 os.environ.pop("HMMTAG_MODEL", None)
@@ -22,6 +25,11 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Or each full collection would go through all the tests, and all that they import."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)
@@ -51,3 +59,34 @@ def hub(empty_cache, monkeypatch):
     with Hub() as server:
         monkeypatch.setenv("HMMTAG_UD_URL", server.url)
         yield server
+
+
+@pytest.fixture(scope="session")
+def made_once(tmp_path_factory):
+    """Gives the path of a file or folder, which only the first test in any worker has to make."""
+    own = tmp_path_factory.getbasetemp()
+    shared = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+    def made(name, make):
+        path, draft = shared / name, shared / f"draft-{name}"
+        with (shared / f"{name}.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not path.exists():
+                make(draft)
+                draft.rename(path)
+        return path
+
+    return made
+
+
+@pytest.fixture
+def french_by_name(hub, made_once):
+    """The cache as the first use of `-m ud:fr` leaves it."""
+    cache = os.environ["HMMTAG_CACHE"]
+
+    def fetch_and_train(path):
+        hub.add_corpus("fr")
+        run("tag", "-m", "ud:fr", input="Oui.")
+        shutil.move(cache, path)
+
+    shutil.copytree(made_once("french-cache", fetch_and_train), cache)

@@ -68,7 +68,8 @@ class Path(NamedTuple):
     emitted: tuple
 
 
-def all_paths(model, symbols):
+def paths_of(model, symbols):
+    """Each that can give the symbols, as it is found."""
     rows, emissions, silent = move_rows(model), emission_rows(model), model.get("silent", ())
     has_end = any(END in row for past, row in rows.items() if past != (START,))
     by_arcs = "arc_emissions" in model
@@ -97,7 +98,12 @@ def all_paths(model, symbols):
                         longer._replace(tags=tags, chance=longer.chance * chance, emitted=emitted)
                     )
 
-    return sorted(extended(Path((), (), 1.0, (), ())), key=lambda path: -path.chance)
+    return extended(Path((), (), 1.0, (), ()))
+
+
+def all_paths(model, symbols):
+    """The likeliest first."""
+    return sorted(paths_of(model, symbols), key=lambda path: -path.chance)
 
 
 def reestimated(model, sequences, hard=False):

@@ -59,10 +59,10 @@ def tagged(text, *options):
     return [(record["words"], record["tags"]) for record in records]
 
 
-def start(*arguments, **options):
+def start(*arguments, program=PROGRAM, **options):
     """The real command, as a process of its own with pipes at both ends."""
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    return subprocess.Popen([*PROGRAM, *map(str, arguments)], **pipes | options)
+    return subprocess.Popen([*program, *map(str, arguments)], **pipes | options)
 
 
 def spawn(*arguments, input=b"", **options):

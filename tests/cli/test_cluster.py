@@ -9,27 +9,25 @@ from pathlib import Path
 import pytest
 
 import hmmtag
-from tests.support import DATA, RAW, TRAIN, run, spawn, start, write
+from tests.support import DATA, PROGRAM, RAW, TRAIN, run, spawn, start, write
 
 OURS = hmmtag.__version__
 OTHER_HMMTAG = {
     None: "sys.modules['hmmtag'] = None",
     "0.0.1": "import hmmtag.version as v, hmmtag as h; v.VERSION = h.__version__ = '0.0.1'",
 }
+# The command, but one that waits two seconds for a worker and not twenty.
+IMPATIENT = [
+    sys.executable,
+    "-c",
+    "from hmmtag.pipeline import cluster; cluster.WORKER_SECONDS = 2\n"
+    "from hmmtag.cli.main import run; run()",
+]
+ROUNDS = "--json", "--tolerance", 0, "--rounds"
 WORK = {
     "tag": ["tag", "text", "--confidence"],
-    "tagger em": ["em", "text", "--labelled", TRAIN, "--json", "--rounds", 3, "--tolerance", 0],
-    "hmm em": [
-        "em",
-        "rolls",
-        "-m",
-        DATA / "casino.json",
-        "--json",
-        "--rounds",
-        4,
-        "--tolerance",
-        0,
-    ],
+    "tagger em": ["em", "text", "--labelled", TRAIN, *ROUNDS, 3],
+    "hmm em": ["em", "rolls", "-m", DATA / "casino.json", *ROUNDS, 4],
 }
 
 
@@ -81,25 +79,12 @@ def cluster(dask):
 def test_workers_do_not_change_a_byte(name, cluster):
     address, workers = cluster
     lines = RAW.read_text().splitlines()
-    write(
-        "text",
-        "".join(
-            f"{lines[i % 15]} No. {i % 999}\n" for i in range(150_000 if name == "tag" else 9000)
-        ),
-    )
-    run(
-        "sample",
-        "-m",
-        DATA / "casino.json",
-        "-n",
-        300,
-        "--length",
-        1000,
-        "--to",
-        "tokens",
-        "-o",
-        "rolls",
-    )
+    if name == "hmm em":
+        rolls = "-n", 300, "--length", 1000, "--to", "tokens"
+        run("sample", "-m", DATA / "casino.json", *rolls, "-o", "rolls")
+    else:
+        count = 150_000 if name == "tag" else 9000
+        write("text", "".join(f"{lines[i % 15]} No. {i % 999}\n" for i in range(count)))
 
     def result(*options):
         run(*WORK[name], *options, "-o", "out")
@@ -148,9 +133,9 @@ def test_a_machine_without_our_version_is_named(dask, scheduler, worker, said):
     assert ran.status == 1 and said in ran.err and "Traceback" not in ran.err
 
 
-def tagging_a_pipe(address):
+def tagging_a_pipe(address, **options):
     """A run that has answered its first line, and waits for more."""
-    process = start("tag", "--from", "lines", "--cluster", address)
+    process = start("tag", "--from", "lines", "--cluster", address, **options)
     process.stdin.write(b"We swim.\n")
     process.stdin.flush()
     assert process.stdout.readline().startswith(b"We/PRON")
@@ -160,9 +145,12 @@ def tagging_a_pipe(address):
 @pytest.mark.parametrize("version", ["0.0.1", None])
 def test_a_worker_of_another_version_that_joins_midway(dask, version):
     dask.start_scheduler()
-    with tagging_a_pipe(dask.add_workers(OURS)) as process:
+    program = PROGRAM if version else IMPATIENT
+    with tagging_a_pipe(dask.add_workers(OURS), program=program) as process:
         dask.workers[0].kill()
         dask.add_workers(version, wait=False)
+        if version is None:  # It dies when it is sent the work.
+            dask.workers[1].wait(60)
         data, error = process.communicate(b"They fly.\n", timeout=200)
     assert (process.returncode, data) == (1, b"")
     assert b"\nhint: " in error and b"Traceback" not in error
@@ -170,10 +158,12 @@ def test_a_worker_of_another_version_that_joins_midway(dask, version):
 
 def test_when_every_worker_has_died_it_gives_up(dask):
     dask.start_scheduler()
-    with tagging_a_pipe(dask.add_workers(OURS)) as process:
+    with tagging_a_pipe(dask.add_workers(OURS), program=IMPATIENT) as process:
         dask.workers[0].kill()
         error = process.communicate(b"They fly.\n", timeout=200)[1].decode()
-    assert process.returncode == 1 and "has had no workers" in error and "Traceback" not in error
+    assert (
+        process.returncode == 1 and "no workers for 2 seconds" in error and "Traceback" not in error
+    )
 
 
 def test_tls_without_certificates_is_reported(dask):

@@ -3,13 +3,12 @@
 import math
 import re
 from itertools import pairwise
-from pathlib import Path
 
 import pytest
 from pytest import approx
 
 import hmmtag
-from tests.family import KINDS, all_paths, random_model
+from tests.family import KINDS, all_paths, paths_of, random_model
 from tests.support import DATA, TRAIN, read_json, run, write
 
 each_kind = pytest.mark.parametrize("kind", KINDS[1:])
@@ -17,24 +16,11 @@ each_kind = pytest.mark.parametrize("kind", KINDS[1:])
 
 def model_and_text(kind, seed=1):
     written = random_model(kind, seed)
-    run(
-        "sample",
-        "-m",
-        write("m.json", written),
-        "-n",
-        40,
-        "--length",
-        3 + 5 * (seed % 2 == 0),
-        "--to",
-        "tokens",
-        "-o",
-        "all.txt",
-    )
-    lines = [
-        x
-        for x in Path("all.txt").read_text().splitlines()
-        if seed % 2 == 0 or all_paths(written, x.split())
-    ]
+    has_end = seed % 2
+    asked = "-n", 40, "--length", 3 if has_end else 8, "--to", "tokens"
+    lines = run("sample", "-m", write("m.json", written), *asked).out.splitlines()
+    if has_end:  # A sample that was cut short may be one that cannot end.
+        lines = [line for line in lines if any(paths_of(written, line.split()))]
     return written, write("a.txt", "\n".join(lines) + "\n")
 
 
@@ -43,8 +29,9 @@ def test_every_command_shows_only_the_users_states(kind):
     written, text = model_and_text(kind)
     states, model = set(written["transitions"]), ("-m", "m.json")
     asked = "--posterior", "--nbest", 3, "--trellis", "--group", f"g={max(states)}"
+    paths = {x: all_paths(written, x.split()) for x in set(text.read_text().splitlines())}
     for told in run("decode", *model, text, *asked, "--json").records:
-        best = all_paths(written, told["words"])[0]
+        best = paths[" ".join(told["words"])][0]
         assert told["log_joint"] == approx(math.log(best.chance))
         assert (
             ("path" in told) == ("path" in told["nbest"][0]) == ("silent" in kind or "arcs" in kind)
@@ -62,7 +49,7 @@ def test_every_command_shows_only_the_users_states(kind):
     assert [x["tags"] for x in tagged] == [
         x["tags"] for x in run("decode", *model, text, "--json").records
     ]
-    wanted = sum(math.log(sum(x.chance for x in all_paths(written, y["words"]))) for y in tagged)
+    wanted = sum(math.log(sum(x.chance for x in paths[" ".join(y["words"])])) for y in tagged)
     assert run("score", "--likelihood", *model, text, "--json").json["log_likelihood"] == approx(
         wanted
     )

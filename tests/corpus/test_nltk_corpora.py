@@ -1,12 +1,16 @@
-"""NLTK's corpora are read by their own loaders. These are tiny imitations of them."""
+"""NLTK's corpora are read by their own loaders. First come tiny imitations, then real ones."""
 
 import json
 import os
+import zipfile
+from collections import Counter
 from pathlib import Path
 
 import pytest
+from pytest import approx
 
-from tests.support import spawn, write
+import hmmtag
+from tests.support import corpus, nltk_corpus, run, spawn, write
 
 CORPORA = {
     "semcor/brown1/tagfiles/br-a01.xml": (
@@ -82,3 +86,50 @@ def test_a_corpus_own_files_are_not_overwritten(command):
     path = Path("nltk_data/corpora/switchboard/tagged")
     assert command("tag", "nltk:switchboard", "-o", path).status == 2
     assert path.read_text() == CORPORA["switchboard/tagged"]
+
+
+def unpacked(name):
+    with zipfile.ZipFile(corpus(f"nltk_data/corpora/{name}.zip")) as archive:
+        archive.extractall()
+    return name
+
+
+def words_and_tags(*arguments):
+    counts = Counter(tag for sentence in hmmtag.read(*arguments) for _, tag in sentence)
+    return counts.total(), len(counts)
+
+
+def test_the_penn_treebank_sample_in_every_form():
+    trees = list(hmmtag.read(f"{unpacked('treebank')}/combined"))
+    assert sum(map(len, trees)) == 94_084 and trees == list(hmmtag.read(nltk_corpus("treebank")))
+    assert words_and_tags(nltk_corpus("dependency_treebank"))[0] == 94_084
+    assert words_and_tags(unpacked("dependency_treebank"))[0] == 94_084
+    assert words_and_tags("treebank/tagged")[1] == 45
+    chunked = list(hmmtag.read("treebank/tagged"))
+    assert len(chunked) == approx(len(trees), rel=0.01)  # They differ on headings and initials.
+    assert not [sentence for sentence in chunked if sentence[0][1] == "''"]
+
+
+def test_brown_and_conll():
+    assert (
+        words_and_tags(nltk_corpus("brown"))
+        == words_and_tags(unpacked("brown"))
+        == (1_161_192, 472)
+    )
+    assert (
+        words_and_tags(nltk_corpus("conll2000"))
+        == words_and_tags(unpacked("conll2000"))
+        == (259_104, 44)
+    )
+    assert next(iter(hmmtag.read(f"{unpacked('conll2007')}/esp.train", tag="xpos")))[0][1] == "da"
+
+
+def test_parts_of_nltk_corpora_and_universal_maps():
+    nltk_corpus("universal_tagset")
+    mapped = run("convert", nltk_corpus("brown/ca01"), "--map", "en-brown").out
+    assert len({pair.rpartition("/")[2] for pair in mapped.split()}) <= 12
+    assert run("convert", "--map", "en-brown", input="a/at b/nn-tl ./.").out == "a/DET b/NOUN ./."
+    assert words_and_tags(nltk_corpus("brown/news"))[0] == 100_554
+    assert "/NOUN" in run("tag", nltk_corpus("webtext/singles.txt")).out
+    assert "adventure" in run("tag", "nltk:brown/nothing", status=1).err
+    assert "nltk.downloader floresta" in run("tag", "nltk:floresta", status=1).err

@@ -38,8 +38,8 @@ def test_a_sentence_has_its_verb(text, verb, options):
     assert [word for word in tagged if word.endswith("/VERB")] == [f"{verb}/VERB"]
 
 
-@pytest.mark.parametrize("review", [False, True])
-def test_short_questions_commands_and_statements(review):
+@pytest.mark.parametrize(("review", "of_verbs", "of_nouns"), [(False, 94.4, 91), (True, 95.9, 90)])
+def test_short_questions_commands_and_statements(review, of_verbs, of_nouns):
     cases = []
     for line in Path(__file__).with_name("everyday-test.txt").read_text("utf-8").splitlines():
         words, tags = zip(*(token.partition("/")[::2] for token in line.split()), strict=True)
@@ -47,12 +47,12 @@ def test_short_questions_commands_and_statements(review):
         cases.append((words, place, tags[place] == "VERB"))
     verbs, nouns = ([case for case in cases if case[2] == wanted] for wanted in (True, False))
 
-    for kind, title in ((verbs, "270 verbs"), (nouns, "90 nouns")):
+    for kind, title, least in ((verbs, "270 verbs", of_verbs), (nouns, "90 nouns", of_nouns)):
         figure = percent_right(kind, "upos", lambda tag: tag == "VERB", review)
-        at_least(85, figure, f"Short sentences: {title}", review)
+        at_least(least, figure, f"Short sentences: {title}", review)
 
 
-@pytest.mark.parametrize(("review", "least"), [(False, 75.3), (True, 76)])
+@pytest.mark.parametrize(("review", "least"), [(False, 76.2), (True, 77.3)])
 def test_hard_cases_of_noun_and_verb(review, least):
     cases = []
     for block in corpus("english-checks/noun-verb-dev.conll").read_text("utf-8").split("\n\n"):

@@ -44,10 +44,12 @@ def shell():
 
 
 @each_page
-def test_examples(page, shell, hub):
-    if "ud:" in "".join(blocks(page, "console")):
-        hub.add_corpus("fr")
-        hub.add_corpus("tr")
+def test_examples(page, shell, request):
+    commands = "".join(blocks(page, "console"))
+    if "ud:fr" in commands:
+        request.getfixturevalue("french_by_name")
+    if "ud:Turkish" in commands:
+        request.getfixturevalue("hub").add_corpus("tr")
     flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
     for block in blocks(page, "console"):
         for command, wanted in re.findall(r"(?m)^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", block):
@@ -101,10 +103,9 @@ def test_the_english_examples_of_tag_are_right(shell):
     assert "1\t1\t3\twas\tAUX\tVBD\tbe\t9\t12\n" in Path("demo-tokens.tsv").read_text()
 
 
-def test_so_is_the_french_one(shell, hub):
-    hub.add_corpus("fr")
+def test_so_is_the_french_one(shell, french_by_name):
     (command,) = (x for x in examples_of("tag") if "ud:" in x)
-    assert shell(command).endswith("\nIl/PRON parle/VERB du/ADP+DET chat/NOUN ./PUNCT\n")
+    assert shell(command) == "Il/PRON parle/VERB du/ADP+DET chat/NOUN ./PUNCT\n"
 
 
 def test_every_option_is_in_the_manual():

@@ -10,8 +10,8 @@ from tests.support import corpus, nltk_corpus, run, treebank, write
 @pytest.mark.parametrize(
     ("few", "alone", "least"),
     [
-        ("en-100", 80.71, 86.0),
-        ("en-500", 89.30, 90.4),
+        ("en-100", 80.71, 87.4),
+        ("en-500", 89.30, 90.9),
         ("fr-100", 90.25, 92.0),
         ("wo-100", 86.18, 87.2),
     ],
@@ -39,7 +39,7 @@ def test_the_bundled_model_adapts_to_news_and_is_not_spoilt_by_a_little_of_its_o
 def test_em_from_nothing():
     train, dev = treebank("en", "train"), treebank("en", "dev")
     run("em", train, "--states", 17, "--dev", dev, "-o", "m.json")
-    at_least(63, percent("-m", "m.json", train, key="many_to_one"), "`em --states 17`, many-to-one")
+    at_least(65, percent("-m", "m.json", train, key="many_to_one"), "`em --states 17`, many-to-one")
 
 
 def lexicon_of(sentences):
@@ -62,3 +62,14 @@ def test_em_from_a_lexicon_that_lacks_many_words():
     text = treebank("tr", "dev")
     run("em", text, "--lexicon", lexicon_of(list(hmmtag.read(text))[::5]), "-o", "m.json")
     assert percent("-m", "m.json", text) >= 70
+
+
+def test_wordnet_helps_a_few_sentences(wordnet_file):
+    listed = "--dictionary", wordnet_file
+    train, dev, test = (treebank("en", part) for part in ("train", "dev", "test"))
+    few = corpus("few/en-100.conllu")
+
+    run("train", few, *listed, "-o", "alone.json")
+    at_least(87.5, percent("-m", "alone.json", test))
+    run("em", train, "--labelled", few, *listed, "--dev", dev, "-o", "em.json")
+    at_least(89.5, percent("-m", "em.json", test))

@@ -9,34 +9,24 @@ from tests.support import run, treebank, udvalidate
 
 
 @pytest.mark.parametrize(
-    ("language", "part", "least"),
-    [
-        ("en", "train", 95.3),
-        ("fr", "train", 96.4),
-        ("hu", "train", 89.2),
-        ("tr", "train", 85.8),
-        ("ga", "train", 77.4),
-        ("he", "dev", 84.3),
-    ],
+    ("language", "least"),
+    [("en", 95.3), ("fr", 96.4), ("hu", 89.6), ("tr", 87.4), ("ga", 78.2), ("he", 84.6)],
 )
-def test_given_the_words(language, part, least):
-    train = treebank(language, part)
-    run("train", train, "--feats", "--tags-only", "-o", "m.json")
-    figure = percent("-m", "m.json", treebank(language, "test"), "--feats", key="feats_accuracy")
-    at_least(least, figure)
+def test_given_the_words(language, least, model_of):
+    asked = "-m", model_of(language), treebank(language, "test"), "--feats"
+    at_least(least, percent(*asked, key="feats_accuracy"))
 
 
 def test_the_bundled_model():
     figure = percent(treebank("en", "test"), "--feats", key="feats_accuracy")
-    at_least(95.3, figure, "English-EWT: features")
+    at_least(95.9, figure, "English-EWT: features")
 
     texts = re.findall("(?m)^# text = (.*)", treebank("en", "dev").read_text("utf-8"))
     run("tag", "--lemmas", "--feats", "-o", "out.conllu", input="\n".join(texts))
     udvalidate("out.conllu", "en")
 
 
-def test_a_model_by_name_writes_valid_conllu(hub):
-    hub.add_corpus("fr")
+def test_a_model_by_name_writes_valid_conllu(french_by_name):
     texts = re.findall("(?m)^# text = (.*)", treebank("fr", "dev").read_text("utf-8"))
     asked = "-m", "ud:fr", "--lemmas", "--feats", "--review"
     run("tag", *asked, "-o", "out.conllu", input="\n".join(texts))

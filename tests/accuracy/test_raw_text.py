@@ -1,7 +1,6 @@
 """The accuracy that hmmtag promises from raw text, on public corpora."""
 
 import re
-from functools import cache
 
 import pytest
 from pytest import approx
@@ -28,17 +27,7 @@ def paragraphs_of(path):
 def from_raw_text(model, gold, lemmas=True):
     """By `udeval`, which `score --raw` must agree with."""
     asked = "-m", model, *["--lemmas"] * lemmas
-    run(
-        "tag",
-        *asked,
-        "--from",
-        "text",
-        "--to",
-        "conllu",
-        "-o",
-        "out.conllu",
-        input=paragraphs_of(gold),
-    )
+    run("tag", *asked, "--from", "text", "-o", "out.conllu", input=paragraphs_of(gold))
     official = {name: score.f1 for name, score in udeval(gold, "out.conllu").items()}
     names = "Tokens", "Sentences", "Words", "UPOS", *["Lemmas"] * lemmas
     ours = run("score", *asked, gold, "--raw", "--json").json["raw"]
@@ -47,38 +36,20 @@ def from_raw_text(model, gold, lemmas=True):
 
 
 FLOORS = {
-    "en": {"Words": 99.2, "Sentences": 88, "UPOS": 94.8, "Lemmas": 96.3},
-    "fr": {"Words": 99.4, "Sentences": 85, "UPOS": 97.2, "Lemmas": 97.9},
+    "en": {"Words": 99.2, "Sentences": 89, "UPOS": 94.8, "Lemmas": 96.3},
+    "fr": {"Words": 99.4, "Sentences": 86, "UPOS": 97.2, "Lemmas": 97.9},
     "ga": {"Sentences": 97.6, "Lemmas": 92},
     "he": {"Words": 89.5, "UPOS": 80},
     "hu": {"Words": 99.7, "Sentences": 97, "UPOS": 93.7, "Lemmas": 92.7},
-    "ka": {"Words": 98.5, "UPOS": 90.2},
+    "ka": {"Words": 98.7, "UPOS": 91},
     "ko": {"Sentences": 91.5},
-    "mt": {"Sentences": 82},
-    "tr": {"Words": 98.0, "Sentences": 96.5, "UPOS": 91.2, "Lemmas": 90.3},
-    "vi": {"Words": 91.3, "Sentences": 98, "UPOS": 82.5, "Lemmas": 90.3},
+    "mt": {"Sentences": 83},
+    "tr": {"Words": 98.0, "Sentences": 96.5, "UPOS": 91.3, "Lemmas": 90.7},
+    "vi": {"Words": 91.7, "Sentences": 98, "UPOS": 82.7, "Lemmas": 90.7},
     "wo": {"Words": 99.1, "Sentences": 93, "UPOS": 92.7, "Lemmas": 94.4},
-    "zh": {"Words": 84.5, "Sentences": 98, "UPOS": 74.3, "Lemmas": 84.2},
+    "zh": {"Words": 86, "Sentences": 98, "UPOS": 75.6, "Lemmas": 85.7},
 }
-TRAINED_ON_DEV = "he", "ka", "zh"
 WITHOUT_LEMMAS = ("mt",)
-
-
-def training_file(language):
-    return treebank(language, "dev" if language in TRAINED_ON_DEV else "train")
-
-
-@pytest.fixture(scope="module")
-def model_of(tmp_path_factory):
-    """Each treebank is trained on once."""
-
-    @cache
-    def trained(language):
-        path = tmp_path_factory.mktemp(language) / "m.json"
-        run("train", training_file(language), "-o", path)
-        return path
-
-    return trained
 
 
 @pytest.mark.parametrize("language", FLOORS)
@@ -93,7 +64,8 @@ def test_from_raw_text(language, model_of):
 
 def test_the_bundled_model_from_raw_text_to_lemmas():
     official = from_raw_text("english", treebank("en", "test"))
-    for measure, least in FLOORS["en"].items():
+    floors = {"Words": 99.2, "Sentences": 88, "UPOS": 95.2, "Lemmas": 96.6}
+    for measure, least in floors.items():
         at_least(least, 100 * official[measure], f"English-EWT from raw text: {measure}")
 
 
@@ -123,3 +95,12 @@ def test_a_french_pronoun_that_the_treebank_lacks_is_cut_as_the_others_are(model
     assert run("convert", "-m", model_of("fr"), "--to", "tokens", input=text).out == (
         "Veux -tu du pain ?\nPourquoi pleures -tu ?\nOù est le tire-bouchon ?\nDonne -le -moi .\n"
     )
+
+
+def test_the_bundled_model_on_a_sentence_to_a_line():
+    test = treebank("en", "test")
+    texts = re.findall("(?m)^# text = (.*)", test.read_text("utf-8"))
+    run("tag", "--to", "conllu", "-o", "out.conllu", input="\n".join(texts))
+    official = udeval(test, "out.conllu")
+    for measure, least in (("Words", 99.1), ("UPOS", 95.2)):
+        at_least(least, 100 * official[measure].f1)

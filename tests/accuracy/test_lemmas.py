@@ -1,21 +1,13 @@
 """Lemmas on public data: WordNet as a dictionary, the treebanks and the bundled model."""
 
 import re
-import subprocess
-import sys
 
 import pytest
 
 import hmmtag
 from hmmtag.corpus.lexicons.dictionaries import load_dictionary
 from tests.figures import at_least, percent
-from tests.support import ROOT, corpus, run, treebank, wordnet, write
-
-
-@pytest.fixture(scope="module")
-def wordnet_file(tmp_path_factory):
-    script = sys.executable, ROOT / "scripts" / "wordnet_dictionary.py", wordnet()
-    return write(tmp_path_factory.mktemp("wordnet") / "words.tsv", subprocess.check_output(script))
+from tests.support import corpus, run, treebank, write
 
 
 def test_wordnet_gives_a_verb_only_its_real_forms(wordnet_file):
@@ -35,16 +27,15 @@ def lemmas_of(rows, *options):
     return [line.split("\t")[2] for line in tagged.splitlines() if line]
 
 
-def test_french_verbs_come_from_the_treebank_alone():
-    run("train", treebank("fr", "train"), "-o", "fr.json")
+def test_french_verbs_come_from_the_treebank_alone(model_of):
     wanted = {"mangeons": "manger", "nageons": "nager", "plongeait": "plonger", "volons": "voler"}
-    assert lemmas_of([(x, "VERB", "_") for x in wanted], "-m", "fr.json") == [*wanted.values()]
+    rows = [(form, "VERB", "_") for form in wanted]
+    assert lemmas_of(rows, "-m", model_of("fr")) == [*wanted.values()]
 
 
-def test_irish_words_lose_their_mutations():
-    run("train", treebank("ga", "train"), "-o", "ga.json")
+def test_irish_words_lose_their_mutations(model_of):
     text = "Chonaic mé ár gcapall i gcathair na nGael."
-    model = hmmtag.load("ga.json")
+    model = hmmtag.load(model_of("ga"))
     words = model.annotate(text, lemmas=True)[0]
     assert [words[i].lemma for i in (3, 5, 7)] == ["capall", "cathair", "Gael"]
     for alone in ("gcathair", "gcapall"):
@@ -60,14 +51,11 @@ def test_a_hundred_sentences_and_wordnet_know_irregular_forms(wordnet_file):
 
 
 @pytest.mark.parametrize(
-    ("language", "part", "least"),
-    [("ga", "train", 92.5), ("ko", "train", 90.15), ("he", "dev", 91.4), ("ka", "dev", 87.6)],
+    ("language", "least"), [("ga", 92.5), ("ko", 90.15), ("he", 91.4), ("ka", 89.8)]
 )
-def test_given_the_words(language, part, least):
-    train = treebank(language, part)
-    run("train", train, "-o", "m.json")
-    figure = percent("-m", "m.json", treebank(language, "test"), "--lemmas", key="lemma_accuracy")
-    at_least(least, figure)
+def test_given_the_words(language, least, model_of):
+    asked = "-m", model_of(language), treebank(language, "test"), "--lemmas"
+    at_least(least, percent(*asked, key="lemma_accuracy"))
 
 
 def test_a_treebank_without_lemmas_makes_no_lemmatiser():
@@ -91,7 +79,7 @@ def test_the_bundled_model_on_inflections():
     for least, marks, kind in [
         (99.8, base, "base forms"),
         (98.8, inflected, "inflected forms"),
-        (97, hard, "forms that cutting an ending does not give"),
+        (97.6, hard, "forms that cutting an ending does not give"),
     ]:
         at_least(least, 100 * sum(marks) / len(marks), f"Lemmas of {kind}")
 
