@@ -7,9 +7,13 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 
+from hmmtag.cli.main import _tune_the_process
 from hmmtag.treebanks import download
 from tests.hub import Hub
 from tests.support import CORPORA, run
+
+# Most tests run the command in this process, so it gets the settings that make the program quick.
+_tune_the_process()
 
 os.environ["NLTK_DATA"] = str(CORPORA / "nltk_data")
 os.environ.pop("HMMTAG_MODEL", None)
