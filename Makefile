@@ -33,6 +33,7 @@ lint: $(VENV)/with-dev
 	$(BIN)/ruff format --check .
 	PATH="$(BIN):$$PATH" cython-lint $(KERNELS)
 	$(BIN)/mypy
+	$(BIN)/stubtest hmmtag.kernels --concise --ignore-missing-stub --allowlist .ci/stubtest-allowlist
 
 installs: $(VENV)/with-dev
 	$(PYTHON) scripts/check_installs.py
