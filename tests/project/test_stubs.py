@@ -19,7 +19,7 @@ def constructors_in_kernel(path):
     classes = r"(?ms)^(?:cdef )?class (\w+)(.*?)(?=^\w|\Z)"
     for name, body in re.findall(classes, path.read_text("utf-8")):
         found = re.findall(r"(?s)def __c?init__\(\s*self,?(.*?)\):", body)
-        listed = re.sub(r"\[.*?\]| (not|or) None", "", max(found, key=len, default=""))
+        listed = re.sub(r"\[.*?\]| (not|or) None|\*_\b", "", max(found, key=len, default=""))
         arguments = [x.partition("=")[0].split() for x in listed.split(",")]
         yield name, ([words[-1] for words in arguments if words], listed.count("="))
 
