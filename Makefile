@@ -35,8 +35,9 @@ lint: $(VENV)/with-dev
 	$(BIN)/mypy
 	$(BIN)/stubtest hmmtag.kernels --concise --ignore-missing-stub --allowlist .ci/stubtest-allowlist
 
-installs: $(VENV)/with-dev
-	$(PYTHON) scripts/check_installs.py
+# It makes environments of its own, so it need not wait for this one.
+installs:
+	$(SYSTEM_PYTHON) scripts/check_installs.py
 
 # About an hour on two cores. Each stage is kept, so a run that stops can be resumed.
 EWT := $(CORPORA)/ud/UD_English-EWT/en_ewt-ud-train.conllu

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 KERNELS = Path("hmmtag/kernels")
 # For fuzzing: Cython checks each array index, and AddressSanitizer each pointer.
@@ -33,19 +34,30 @@ def extension(source: Path) -> Extension:
     )
 
 
+class BuildKernels(build_ext):
+    """Runs Cython only when there is something to compile, which for an sdist there is not."""
+
+    def run(self) -> None:
+        translated = cythonize(
+            self.extensions,
+            # One copy of the memoryview code instead of one a module: quicker to build and import.
+            shared_utility_qualified_name="hmmtag.kernels._cyutility",
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": CHECKED,
+                "initializedcheck": CHECKED,
+                "wraparound": False,
+                "cdivision": True,
+                "auto_pickle": False,
+            },
+        )
+        for kernel, in_c in zip(self.extensions, translated, strict=True):
+            kernel.sources, kernel.depends = in_c.sources, in_c.depends
+        super().run()
+
+
 setup(
-    ext_modules=cythonize(
-        [*map(extension, sorted(KERNELS.rglob("*.pyx"))), extension(KERNELS / "_cyutility.c")],
-        # One copy of the memoryview code instead of one a module: quicker to build and import.
-        shared_utility_qualified_name="hmmtag.kernels._cyutility",
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": CHECKED,
-            "initializedcheck": CHECKED,
-            "wraparound": False,
-            "cdivision": True,
-            "auto_pickle": False,
-        },
-    ),
+    ext_modules=list(map(extension, [*sorted(KERNELS.rglob("*.pyx")), KERNELS / "_cyutility.c"])),
+    cmdclass={"build_ext": BuildKernels},
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

@@ -1,10 +1,10 @@
 """Installs the committed source as others will, three ways, and tags and trains with each.
 
-None gets an extra. The wheel gets the oldest dependencies that pyproject.toml allows.
+None gets an extra. The wheel is the one that pip built from the sdist, and it gets the oldest
+dependencies that pyproject.toml allows.
 """
 
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -24,13 +24,20 @@ def call(*command: str | Path, folder: Path, text: str = "") -> str:
     return done.stdout
 
 
+def program(environment: Path, name: str) -> Path:
+    return environment / (f"Scripts/{name}.exe" if sys.platform == "win32" else f"bin/{name}")
+
+
+def install(work: Path, name: str, *arguments: str | Path) -> None:
+    pip = program(work / "tools", "pip"), "--python", program(work / name, "python")
+    call(*pip, "install", "--no-compile", "--disable-pip-version-check", *arguments, folder=work)
+
+
 def check(name: str, work: Path, *requirements: str | Path) -> None:
     folder = work / name
     call(sys.executable, "-m", "venv", "--without-pip", folder, folder=work)
-    programs = folder / ("Scripts" if sys.platform == "win32" else "bin")
-    python, hmmtag = (shutil.which(x, path=programs) or programs / x for x in ("python", "hmmtag"))
-    install = "install", "--no-compile", "--disable-pip-version-check"
-    call(sys.executable, "-m", "pip", "--python", python, *install, *requirements, folder=work)
+    install(work, name, *requirements)
+    hmmtag = program(folder, "hmmtag")
     tagged = call(hmmtag, "tag", folder=folder, text="We swim.")
     call(hmmtag, "train", ROOT / "data/sample-train.conllu", "-o", "m.json", folder=folder)
     test = ROOT / "data/sample-test.conllu"
@@ -47,25 +54,29 @@ def check(name: str, work: Path, *requirements: str | Path) -> None:
     print(f"{name}: installs, tags text and documents, and trains", flush=True)
 
 
-def check_wheel(work: Path, sdist: Path) -> None:
-    call(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", "dist", sdist, folder=work)
+def check_sdist_and_wheel(work: Path) -> None:
+    install(work, "tools", "build")
+    call("git", "clone", ROOT, "clone", folder=work)
+    call(program(work / "tools", "pyproject-build"), "--sdist", "-o", "dist", "clone", folder=work)
+    (sdist,) = work.glob("dist/*.tar.gz")
+    check("sdist", work, "--cache-dir", work / "pip", sdist)
+
+    (wheel,) = work.glob("pip/wheels/**/hmmtag-*.whl")
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     oldest = [requirement.replace(">=", "==") for requirement in project["dependencies"]]
-    check("wheel", work, next(work.glob("dist/*.whl")), *oldest)
+    check("wheel", work, wheel, *oldest)
 
 
 def main() -> None:
     os.environ["HMMTAG_QUICK_BUILD"] = "1"
+    os.environ.pop("PYTHONPATH", None)  # It could hide what was installed.
     with tempfile.TemporaryDirectory() as temporary, ThreadPoolExecutor() as pool:
         work = Path(temporary)
         os.environ["HMMTAG_CACHE"] = str(work / "cache")
-        checks = [pool.submit(check, "git", work, f"git+{ROOT.as_uri()}")]
-        call("git", "clone", ROOT, "clone", folder=work)
-        call(sys.executable, "-m", "build", "--sdist", "-o", "dist", "clone", folder=work)
-        (sdist,) = work.glob("dist/*.tar.gz")
-        checks += [pool.submit(check_wheel, work, sdist), pool.submit(check, "sdist", work, sdist)]
-        for finished in checks:
-            finished.result()
+        call(sys.executable, "-m", "venv", "tools", folder=work)
+        from_git = pool.submit(check, "git", work, f"git+{ROOT.as_uri()}")
+        check_sdist_and_wheel(work)
+        from_git.result()
 
 
 if __name__ == "__main__":
