@@ -22,7 +22,7 @@ from hmmtag.files import StrPath
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.parts import ModelParts
 from hmmtag.models.storage import default_tokeniser
-from hmmtag.pipeline.fields import Fields, with_model_defaults
+from hmmtag.pipeline.fields import Fields
 from hmmtag.text.batch import Batch
 from hmmtag.text.strings import only
 from hmmtag.tokeniser.tokeniser import Tokeniser
@@ -136,7 +136,7 @@ def batches_of(
         )
         if model is None:
             return sentences._batches(options, Tokeniser())
-        options = with_model_defaults(options, model, fields)
+        options = model.reading(options, fields)
         return sentences._batches(options, model.tokeniser)
     if isinstance(sentences, str | os.PathLike):
         raise TypeError("expected sentences, not a string; for a file, use hmmtag.read(path)")

@@ -51,7 +51,7 @@ def command(
     output: str | None,
 ) -> None:
     """Explain a tagging, with exact probabilities."""
-    from hmmtag.pipeline.fields import plain_fields, with_model_defaults
+    from hmmtag.pipeline.fields import plain_fields
     from hmmtag.tasks import decoding
     from hmmtag.views import figures
     from hmmtag.views.decoding import show_explanation, write_explanation
@@ -68,7 +68,7 @@ def command(
         name: decoding.states_named(model, view, tags) for name, tags in _groups(groups).items()
     }
     asked = decoding.Questions(view, posterior, nbest or 0, marks, trellis)
-    options = replace(with_model_defaults(run.options, parts, fields), streams=True)
+    options = replace(parts.reading(run.options, fields), streams=True)
     batches = run.batches(run.corpus(files), options)
 
     drawn: list[decoding.Explanation] = []

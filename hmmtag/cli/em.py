@@ -119,7 +119,6 @@ def command(
     from hmmtag.hmm.labelled import Labelled
     from hmmtag.hmm.tagger.model import Tagger
     from hmmtag.models.file import encode_model, save_model
-    from hmmtag.pipeline.fields import with_model_defaults
     from hmmtag.pipeline.scheduling import workers_for
     from hmmtag.pipeline.workers import available_cores
     from hmmtag.tasks.decoding import states_named
@@ -163,7 +162,7 @@ def command(
     with run.writing(output, plot, prints=as_json), run.page(None) as page:
         corpus = None
         if labelled:
-            for_tags = with_model_defaults(options, model, model.hmm.fields) if model else options
+            for_tags = model.reading(options, model.hmm.fields) if model else options
             corpus = Labelled.collect(
                 run.side_batches(taught, for_tags), type(model.hmm) if model else Tagger
             )
@@ -177,7 +176,7 @@ def command(
         # Accuracy is that of the first field, as in `score`.
         for_dev = replace(options, tag=options.tag and options.tag[:1], needs_tags=True)
         if dev and learning.start:
-            for_dev = with_model_defaults(for_dev, learning.start)
+            for_dev = learning.start.reading(for_dev)
         gold = run.side_batches(held_out, for_dev) if dev else None
 
         jobs = run.jobs if run.cluster else run.jobs or available_cores()

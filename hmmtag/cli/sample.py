@@ -47,12 +47,12 @@ def command(
     from hmmtag.corpus.formats.registry import WRITERS
     from hmmtag.corpus.writing.sink import Sink
     from hmmtag.corpus.writing.writer import anew
-    from hmmtag.pipeline.fields import views_to_write, with_model_defaults
+    from hmmtag.pipeline.fields import views_to_write
 
     parts = run.model(model_name)
     model = parts.hmm
     format = WRITERS[to or ("slash" if model.hides_states else "tokens")]
-    options = with_model_defaults(run.options, parts, field or model.fields)
+    options = parts.reading(run.options, field or model.fields)
     views = views_to_write(model, format, options, field)
     with run.writing(output), run.page(output) as page:
         sink = Sink(page.stream)

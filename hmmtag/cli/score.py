@@ -71,7 +71,6 @@ def command(
     from hmmtag.evaluation.likelihood import score_text
     from hmmtag.evaluation.scoring import ModelPredictor, PredictedFile, score
     from hmmtag.models.parts import REVIEW
-    from hmmtag.pipeline.fields import with_model_defaults
     from hmmtag.pipeline.flow import Pipeline
     from hmmtag.views import figures
     from hmmtag.views.report import show_likelihood, show_report, tag_set_hint
@@ -104,7 +103,7 @@ def command(
     tag_map = run.tag_map(map_predicted)
     options = replace(run.options, needs_tags=not likelihood)
     if guide := model or rival:
-        options = with_model_defaults(options, guide, field)
+        options = guide.reading(options, field)
     batches = run.batches(run.corpus(files), options)
     theirs = run.corpus([predicted], "the predicted file") if predicted else []
 

@@ -85,7 +85,7 @@ def command(
     from hmmtag.cli import outputs
     from hmmtag.corpus.parsing.head import extension_of
     from hmmtag.pipeline.constraints import LexiconConstraints
-    from hmmtag.pipeline.fields import plain_fields, with_model_defaults
+    from hmmtag.pipeline.fields import plain_fields
     from hmmtag.pipeline.flow import Pipeline
     from hmmtag.views.page import is_terminal
 
@@ -104,7 +104,7 @@ def command(
     if steps["feats"] and model.gives_only_blank_feats:
         run.messages.warn("this model's treebank has no features, so every word gets _")
 
-    options = with_model_defaults(run.options, model, field or model.hmm.fields)
+    options = model.reading(run.options, field or model.hmm.fields)
     options = replace(options, streams=True, expects_tags=steps["keep_tags"], retags=True, to=to)
     constraints = display = None
     allowed = run.lexicon(lexicon)

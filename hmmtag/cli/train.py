@@ -101,7 +101,6 @@ def command(
     from hmmtag.hmm.labelled import Labelled
     from hmmtag.models.file import encode_model
     from hmmtag.models.training import Recipe
-    from hmmtag.pipeline.fields import with_model_defaults
     from hmmtag.pipeline.flow import Pipeline
     from hmmtag.views.report import show_report
 
@@ -145,9 +144,7 @@ def command(
         if model and dev:
             try:
                 # The model knows its fields by now, and the report is on the first.
-                gold = run.side_batches(
-                    dev_sources, with_model_defaults(replace(options, tag=None), model)
-                )
+                gold = run.side_batches(dev_sources, model.reading(replace(options, tag=None)))
                 report = score(gold, ModelPredictor(Pipeline(model, review=recipe.review)))
             except InputError as error:
                 exit_if_any([error])  # A fault in the dev file need not cost the training run.

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from operator import add
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
+from hmmtag.corpus.options import UD_TAGS, Knowledge, ReadOptions
 from hmmtag.errors import OptionError
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.tagger.model import Tagger
@@ -112,6 +114,25 @@ class ModelParts:
         is_a_field = part == MORPHOLOGY and FEATS in self.hmm.fields
         if not (self.has(part) or is_a_field):
             raise OptionError(f"this model has no {part}", _HOW_TO_TRAIN[part])
+
+    def reading(self, options: ReadOptions, fields: tuple[str, ...] | None = None) -> ReadOptions:
+        """Unless the user has said, files are read as holding those fields, or the first."""
+        hmm, fields = self.hmm, fields or self.hmm.fields[:1]
+        hmm.view(*fields)  # Refuses a field that the model lacks.
+        tags = frozenset(chain(*hmm.states) if hmm.hides_states else ())
+        # Where CoNLL-U keeps a field that it has no name for. Induced states are written as XPOS,
+        # being no UD tags, but are scored against UPOS.
+        is_scored = options.needs_tags and hmm.is_induced
+        is_upos = is_scored or UD_TAGS.issuperset(hmm.view(fields[0]).names)
+        return replace(
+            options,
+            block_bytes=hmm.block_bytes,
+            untagged_format=hmm.untagged_format,
+            learnt_fields=fields,
+            tokenise=self.tokeniser.tokenise,
+            knowledge=Knowledge(tags, hmm.known_words),
+            conllu_field="upos" if is_upos else "xpos",
+        )
 
     @property
     def _tagger(self) -> Tagger:

@@ -1,13 +1,10 @@
 """Matches the fields of a model with those of a file."""
 
-from dataclasses import replace
-
-from hmmtag.corpus.options import UD_TAGS, Knowledge, ReadOptions
+from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.format import Format
 from hmmtag.errors import OptionError, listed, quoted
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.view import View
-from hmmtag.models.parts import ModelParts
 from hmmtag.text.batch import ONE_TAG
 
 Fields = tuple[str, ...]
@@ -17,29 +14,6 @@ Views = dict[str, View]  # The tags that are wanted, each under the name that it
 def no_such(noun: str, name: str, view: View) -> tuple[str, str]:
     """The problem and the remedy, for a tag or a state that the model lacks."""
     return f"the model has no {noun} {quoted(name)}", f"it has {listed(view.names, 20)}"
-
-
-def with_model_defaults(
-    options: ReadOptions, parts: ModelParts, fields: Fields | None = None
-) -> ReadOptions:
-    """Unless the user has said, read files as holding those fields of the model, or its first."""
-    model = parts.hmm
-    fields = fields or model.fields[:1]
-    model.view(*fields)  # Refuses a field that the model lacks.
-    tags = [tag for state in model.states for tag in state] if model.hides_states else []
-    # Where CoNLL-U keeps a field that it has no name for. Induced states are written as XPOS, being
-    # no UD tags, but are scored against UPOS.
-    is_scored = options.needs_tags and model.is_induced
-    is_upos = is_scored or UD_TAGS.issuperset(model.view(fields[0]).names)
-    return replace(
-        options,
-        block_bytes=model.block_bytes,
-        untagged_format=model.untagged_format,
-        learnt_fields=fields,
-        tokenise=parts.tokeniser.tokenise,
-        knowledge=Knowledge(frozenset(tags), model.known_words),
-        conllu_field="upos" if is_upos else "xpos",
-    )
 
 
 def fields_for(model: BaseHmm, in_file: Fields, chosen: Fields | None) -> Fields:
