@@ -29,9 +29,12 @@ _STRETCH = 15 << 20  # Bytes: under the size that `main.run` has freed, and two 
 
 
 class WithExamples(click.Command):
-    def __init__(self, *arguments: Any, examples: str, **more: Any) -> None:
+    def __init__(
+        self, *arguments: Any, examples: str, groups: dict[str, str] | None = None, **more: Any
+    ) -> None:
+        """`groups` has titles for a command's own options, as in `_GROUPS`."""
         super().__init__(*arguments, **more)
-        self._examples = examples
+        self._examples, self._own_groups = examples, groups or {}
 
     def format_help_text(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         """The examples come straight after the summary, and are never wrapped."""
@@ -47,14 +50,6 @@ class WithExamples(click.Command):
 
 
 class Command(WithExamples):
-    def __init__(self, *arguments: Any, groups: dict[str, str] | None = None, **more: Any) -> None:
-        """`groups` has titles for the command's own options, as in `_GROUPS`."""
-        super().__init__(*arguments, **more)
-        self.params.append(
-            click.Option(["-q", "--quiet"], is_flag=True, help="Show no progress and no hints.")
-        )
-        self._own_groups = groups or {}
-
     def invoke(self, ctx: click.Context) -> Any:
         """The command gets a `Run`, and those of its arguments that the run has not taken."""
         self._check_empty_values(ctx.params)

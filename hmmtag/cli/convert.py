@@ -1,12 +1,8 @@
 """hmmtag convert"""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from hmmtag.cli import options as shared
-
-if TYPE_CHECKING:
-    from hmmtag.cli.run import Run
 
 
 @shared.command(
@@ -24,10 +20,8 @@ if TYPE_CHECKING:
 @shared.reading
 @shared.documents
 def command(
-    run: "Run",
-    files: tuple[str, ...],
+    run: "shared.Run",
     to: str | None,
-    output: str | None,
     model_name: str | None,
 ) -> None:
     """Read one format and write another, without tagging.
@@ -51,8 +45,8 @@ def command(
 
     writer = Converter(
         to,
-        extension=extension_of(output or ""),
+        extension=extension_of(run.output),
         names_columns=options.names_columns,
         maps_tags=options.tag_map is not None,
     )
-    outputs.to_stream(run, Pipeline(None, options, writer), files, output)
+    outputs.to_stream(run, Pipeline(None, options, writer))

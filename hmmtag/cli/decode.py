@@ -1,16 +1,12 @@
 """hmmtag decode"""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import click
 
 from hmmtag.cli import options as shared
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.views.messages import complain
-
-if TYPE_CHECKING:
-    from hmmtag.cli.run import Run
 
 
 @shared.command(
@@ -38,17 +34,14 @@ if TYPE_CHECKING:
 @shared.output
 @shared.reading
 def command(
-    run: "Run",
-    files: tuple[str, ...],
+    run: "shared.Run",
     model_name: str | None,
     field: tuple[str, ...] | None,
     posterior: bool,
     nbest: int | None,
     groups: tuple[str, ...],
     trellis: bool,
-    plot: str | None,
     as_json: bool,
-    output: str | None,
 ) -> None:
     """Explain a tagging, with exact probabilities."""
     from hmmtag.pipeline.fields import plain_fields
@@ -58,8 +51,7 @@ def command(
 
     run.ignore("in decode, which reads no tags", "--map")
     decoding.check_path_count(nbest or 0)
-    if plot:
-        figures.check(plot)
+    figures.check(run.plot)
     parts = run.model(model_name)
     model = parts.hmm
     fields = plain_fields(model, run.options, field)
@@ -69,12 +61,12 @@ def command(
     }
     asked = decoding.Questions(view, posterior, nbest or 0, marks, trellis)
     options = replace(parts.reading(run.options, fields), streams=True)
-    batches = run.batches(run.corpus(files), options)
+    batches = run.batches(run.corpus(), options)
 
     drawn: list[decoding.Explanation] = []
     has_failed = False
-    with run.writing(output, plot):
-        with run.page(output) as page:
+    with run.writing():
+        with run.page() as page:
             for batch in batches:
                 for explained in decoding.explain(model, batch, asked):
                     if isinstance(explained, InputError):
@@ -82,18 +74,16 @@ def command(
                         has_failed = True
                         continue
                     (write_explanation if as_json else show_explanation)(page, explained)
-                    if plot and len(drawn) < figures.MOST_PANELS:
+                    if run.plot and len(drawn) < figures.MOST_PANELS:
                         drawn.append(explained)
-                    elif plot:
-                        run.messages.hint(
-                            f"the plot shows the first {figures.MOST_PANELS} sequences"
-                        )
+                    elif run.plot:
+                        run.hint(f"the plot shows the first {figures.MOST_PANELS} sequences")
                 page.stream.flush()
 
-        if plot and drawn:
-            run.draw(plot, *figures.posteriors(drawn, plot))
-        elif plot:
-            run.messages.warn(f"there is no sequence to draw, so {plot} was not written")
+        if run.plot and drawn:
+            run.draw(*figures.posteriors(drawn, run.plot))
+        elif run.plot:
+            run.warn(f"there is no sequence to draw, so {run.plot} was not written")
         if has_failed:
             raise click.exceptions.Exit(1)
 

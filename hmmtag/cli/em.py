@@ -12,7 +12,6 @@ from hmmtag.cli import options as shared
 from hmmtag.errors import OptionError, quoted
 
 if TYPE_CHECKING:
-    from hmmtag.cli.run import Run
     from hmmtag.models.parts import ModelParts
     from hmmtag.text.batch import Batch
 
@@ -97,9 +96,7 @@ def _sizes(text: str) -> range | str:
 @shared.reading
 @shared.cluster
 def command(
-    run: "Run",
-    files: tuple[str, ...],
-    output: str,
+    run: "shared.Run",
     labelled: str | None,
     model_name: str | None,
     lexicon: str | None,
@@ -107,7 +104,6 @@ def command(
     mix: tuple[str, ...],
     dev: str | None,
     tie: tuple[str, ...],
-    plot: str | None,
     as_json: bool,
     **settings: Any,
 ) -> None:
@@ -127,21 +123,20 @@ def command(
     from hmmtag.views import figures
     from hmmtag.views.rounds import RoundsView
 
-    if plot:
-        figures.check(plot)
+    figures.check(run.plot)
     if not (labelled or dev):
         run.ignore("without --labelled or --dev, since no tags are read", "--map")
     if settings["seed"] and settings["states"] is None:
-        run.messages.warn("only --states starts at random, so --seed changes nothing")
+        run.warn("only --states starts at random, so --seed changes nothing")
 
     options = run.options
-    model = run.model(model_name, updated_in=output) if model_name else None
+    model = run.model(model_name, updated_in=run.output) if model_name else None
     mixed = [run.model(name).hmm for name in mix]
     allowed = run.lexicon(lexicon)
     listed = run.dictionary(dictionary)
-    sources = run.corpus(files)
-    taught = run.corpus([labelled], "the labelled file", for_training=True) if labelled else []
-    held_out = run.corpus([dev], "the dev file") if dev else []
+    sources = run.corpus()
+    taught = run.corpus(labelled, "the labelled file", for_training=True) if labelled else []
+    held_out = run.corpus(dev, "the dev file") if dev else []
 
     def raw(start: "ModelParts | None") -> Iterator["Batch"]:
         """These are read last, so by their end every file has had its chance at the options."""
@@ -159,19 +154,19 @@ def command(
         if not has_tags:
             run.ignore("where no file has tags", "--tag")
 
-    with run.writing(output, plot, prints=as_json), run.page(None) as page:
+    with run.writing(prints=as_json), run.page("-") as page:
         corpus = None
         if labelled:
             for_tags = model.reading(options, model.hmm.fields) if model else options
             corpus = Labelled.collect(
                 run.side_batches(taught, for_tags), type(model.hmm) if model else Tagger
             )
-            run.messages.warn(corpus.look_alikes)
+            run.warn(corpus.look_alikes)
         ties = [shared.tag_list(x) for x in tie]
         if settings["states"] == "auto":
             settings |= {"states": None, "finds_topology": True}
         plan = Plan(model, corpus, allowed, ties=ties, dictionary=listed, mix=mixed, **settings)
-        view = RoundsView(run.messages, page if as_json else None, plan)
+        view = RoundsView(run, page if as_json else None, plan)
         learning = Learning(plan, view.add, view.announce)
         # Accuracy is that of the first field, as in `score`.
         for_dev = replace(options, tag=options.tag and options.tag[:1], needs_tags=True)
@@ -186,15 +181,15 @@ def command(
                 outcome = learning.run(raw(learning.start), gold, workers)
         except KeyboardInterrupt:
             if best := learning.best_so_far():
-                name = spare_name(output, "partial")
+                name = spare_name(run.output, "partial")
                 save_model(learning.whole(best), name)
-                run.messages.warn(f"interrupted; the best model so far is in {name}")
+                run.warn(f"interrupted; the best model so far is in {name}")
             raise
 
         kept = outcome.kept
         if any(states_named(kept.model, kept.model.view(), names).sum() < 2 for names in ties):
             run.ignore("for a group of one state; name two, as in --tie A,B", "--tie")
-        run.write(output, encode_model(learning.whole(kept.model)))
-        if plot:
-            run.draw(plot, *figures.curves(view.rows, kept.number, len(kept.model.states), plot))
-    view.conclude(outcome, learning.outcomes, output)
+        run.write(encode_model(learning.whole(kept.model)))
+        if run.plot:
+            run.draw(*figures.curves(view.rows, kept.number, len(kept.model.states), run.plot))
+    view.conclude(outcome, learning.outcomes, run.output)

@@ -1,14 +1,9 @@
 """hmmtag inspect"""
 
-from typing import TYPE_CHECKING
-
 import click
 
 from hmmtag.cli import options as shared
 from hmmtag.errors import OptionError
-
-if TYPE_CHECKING:
-    from hmmtag.cli.run import Run
 
 
 @shared.command(
@@ -32,7 +27,7 @@ if TYPE_CHECKING:
 @shared.as_json
 @shared.output
 def command(
-    run: "Run",
+    run: "shared.Run",
     named: str | None,
     model_name: str | None,
     field: tuple[str, ...] | None,
@@ -41,7 +36,6 @@ def command(
     damping: float | None,
     dot: bool,
     as_json: bool,
-    output: str | None,
 ) -> None:
     """Show what a model has learnt."""
     from hmmtag.views import model as views
@@ -66,7 +60,7 @@ def command(
         facts, show = model.word_facts(view, shared.as_typed(word)), views.show_word
     else:
         facts, show = views.summary(model, view), views.write_dot if dot else views.show_summary
-    with run.writing(output), run.page(output) as page:
+    with run.writing(), run.page() as page:
         if as_json:
             page.json(facts)
         else:

@@ -5,7 +5,7 @@ import re
 import sys
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -13,9 +13,11 @@ from hmmtag.cli.command import Command
 from hmmtag.corpus.formats import FORMAT_NAMES, WRITER_NAMES
 from hmmtag.corpus.options import parse_column, parse_fields
 
+if TYPE_CHECKING:  # Each command takes one.
+    from hmmtag.cli.run import Run as Run
+
 Decorator = Callable[[Any], Any]
 
-command = partial(click.command, cls=Command)
 PATH = click.Path(readable=False)  # Opening one gives better messages than Click can.
 
 
@@ -59,6 +61,12 @@ def files(metavar: str = "FILE") -> Decorator:
 def to(usual: str = "the input's, or slash for running text") -> Decorator:
     listing = f"The output's format. By default {usual}. One of {', '.join(WRITER_NAMES)}."
     return click.option("--to", type=click.Choice(WRITER_NAMES), metavar="FORMAT", help=listing)
+
+
+def command(name: str, **help: Any) -> Callable[[Any], click.Command]:
+    """`help` has its examples, and the groups of its options."""
+    quiet = flag("-q", "--quiet", help="Show no progress and no hints.")
+    return lambda function: quiet(click.command(name, cls=Command, **help)(function))
 
 
 def _together(*options: Decorator) -> Decorator:

@@ -4,7 +4,7 @@ import os
 import stat
 import sys
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import cache
@@ -24,8 +24,7 @@ from hmmtag.files.guard import Target
 from hmmtag.models.parts import UnknownRate
 from hmmtag.pipeline.flow import Pipeline
 from hmmtag.pipeline.scheduling import Result, run_all, workers_for
-from hmmtag.pipeline.workers import Workers
-from hmmtag.views.messages import FileHints, Messages, complain, safe_for_terminal
+from hmmtag.views.messages import FileHints, complain, safe_for_terminal
 from hmmtag.views.page import is_terminal
 from hmmtag.views.progress import Progress
 
@@ -39,92 +38,89 @@ class _Incomplete(Exception):
 class _Work:
     """Runs a pipeline, and shows its progress and its troubles as the blocks go by."""
 
-    def __init__(self, pipeline: Pipeline, messages: Messages) -> None:
-        self._pipeline, self._messages, self._hints = pipeline, messages, FileHints(messages)
+    def __init__(self, run: Run, pipeline: Pipeline, sources: list[Source]) -> None:
+        # If each file is one among others, a format may tell them apart.
+        are_several = len(sources) > 1 or any(source.folder for source in sources)
+        self._pipeline = replace(pipeline, writer=replace(pipeline.writer, names_files=are_several))
+        self._run, self._hints = run, FileHints(run)
+        self.failures = 0  # Sequences that could not be tagged, and have been reported.
 
     def by_source(
-        self, sources: list[Source], workers: Workers, shows_progress: bool
-    ) -> Generator[tuple[Source, Iterable[Result]]]:
+        self, sources: list[Source], shows_progress: bool
+    ) -> Generator[tuple[Source, Iterator[Output]]]:
         sizes = [source.size for source in sources]
         total = None if None in sizes else sum(size or 0 for size in sizes)
         with (
+            closing(workers_for(sources, self._run.jobs, self._run.cluster)) as workers,
             closing(run_all(self._pipeline, sources, workers)) as results,
-            closing(Progress(total, shows_progress and self._messages.are_live)) as self._progress,
+            closing(Progress(total, shows_progress and self._run.are_live)) as self._progress,
         ):
             for index, own in groupby(results, itemgetter(0)):
-                yield sources[index], own
+                yield sources[index], self._outputs(sources[index].name, own)
 
-    def write(
-        self, source: Source, results: Iterable[Result], write: Callable[[Output, bool], None]
-    ) -> bool:
-        """Returns whether every sequence was tagged."""
-        is_complete, unknown, lacking, first_lacking = True, UnknownRate(), 0, 0
-        for number, (_, done) in enumerate(results):
+    def _outputs(self, name: str, results: Iterable[Result]) -> Iterator[Output]:
+        unknown, lacking, first_lacking = UnknownRate(), 0, 0
+        for _, done in results:
             if isinstance(done, HmmtagError):
                 raise done
-            self._hints.show(source.name, done.hint)
-            self._messages.warn(done.warning)
+            self._hints.show(name, done.hint)
+            self._run.warn(done.warning)
             lacking += len(done.without_text)
             first_lacking = first_lacking or next(iter(done.without_text), 0)
             unknown = unknown.plus(done.unknown)
             if unknown.judged >= _ENOUGH_TO_JUDGE:  # A pipe may never end.
-                self._judge_language(source, unknown)
+                self._judge_language(name, unknown)
 
-            write(done.output, number == 0)
+            yield done.output
             self._progress.advance(done.size, done.output.words)
             for warning in done.warnings:
-                self._messages.warn(str(warning), once=warning.problem)
+                self._run.warn(str(warning), once=warning.problem)
             for failure in done.failures:
                 complain(failure)
-                is_complete = False
+                self.failures += 1
 
-        self._judge_language(source, unknown)
+        self._judge_language(name, unknown)
         if lacking and self._pipeline.model:
-            self._messages.warn(
-                f"{source.name}:{first_lacking}: no text in {counted(lacking, 'record')}, "
+            self._run.warn(
+                f"{name}:{first_lacking}: no text in {counted(lacking, 'record')}, "
                 "of which this is the first; each passes as an empty document"
             )
-        return is_complete
 
-    def _judge_language(self, source: Source, unknown: UnknownRate) -> None:
+    def _judge_language(self, name: str, unknown: UnknownRate) -> None:
         if unknown.is_foreign:
-            self._messages.hint(
-                f"{source.name}: most words are unknown to the model; "
+            self._run.hint(
+                f"{name}: most words are unknown to the model; "
                 "if the text is in another language, name a model for it with -m",
                 once="language",
             )
 
 
-def _naming_files(pipeline: Pipeline, sources: list[Source]) -> Pipeline:
-    """If each is one among others, a format may tell them apart."""
-    are_several = len(sources) > 1 or any(source.folder for source in sources)
-    return replace(pipeline, writer=replace(pipeline.writer, names_files=are_several))
-
-
-def to_stream(run: Run, pipeline: Pipeline, files: Sequence[str], path: str | None) -> None:
-    sources = run.corpus(files, may_be_replaced=True)
-    work = _Work(_naming_files(pipeline, sources), run.messages)
+def to_stream(run: Run, pipeline: Pipeline) -> None:
+    """That of -o, or standard output."""
+    sources, path = run.corpus(may_be_replaced=True), run.output
+    work = _Work(run, pipeline, sources)
     replaces_input = path and any(_are_one_file(source.name, path) for source in sources)
-
-    def write(output: Output, starts_file: bool) -> None:
-        if replaces_input and output.is_partial:
-            problem = "this output leaves out some of its input, so it cannot replace it"
-            raise OptionError(problem, "give -o another name", path)
-        if pipeline.writer.display and not (output.kept_layout or output.table):
-            stream.write(output.data)  # Its only escape bytes are our colours.
-            stream.flush()
-        else:
-            sink.write(output, starts_file)
-
-    with run.writing(path), closing(workers_for(sources, run.jobs, run.cluster)) as workers:
+    with run.writing():
         with (
-            run.stream(path) as stream,
-            closing(work.by_source(sources, workers, not is_terminal(path))) as results,
+            run.stream() as stream,
+            closing(work.by_source(sources, not is_terminal(path))) as results,
             Sink(safe_for_terminal(stream)) as sink,
         ):
-            are_complete = [work.write(source, own, write) for source, own in results]
-        run.messages.hint(sink.hint, once="table")
-        if not all(are_complete):
+            for _, outputs in results:
+                for number, output in enumerate(outputs):
+                    if replaces_input and output.is_partial:
+                        raise OptionError(
+                            "this output leaves out some of its input, so it cannot replace it",
+                            "give -o another name",
+                            path,
+                        )
+                    if pipeline.writer.display and not (output.kept_layout or output.table):
+                        stream.write(output.data)  # Its only escape bytes are our colours.
+                        stream.flush()
+                    else:
+                        sink.write(output, starts_file=number == 0)
+        run.hint(sink.hint, once="table")
+        if work.failures:
             raise click.exceptions.Exit(1)
 
 
@@ -145,7 +141,7 @@ def _with_suffix(source: Source, suffix: str | None) -> Source:
 
 
 def _sources_to_do(
-    sources: list[Source], folder: Path, skip_existing: bool, messages: Messages
+    run: Run, sources: list[Source], folder: Path, skip_existing: bool
 ) -> list[Source]:
     """Refuses names that would clash, and leaves out the results of an earlier run."""
     if any(source.name == STDIN for source in sources):
@@ -162,7 +158,7 @@ def _sources_to_do(
         is_result = any(real(parent) == home for parent in folders_below)
         (results if is_result else fresh).append(source)
     if results:
-        messages.skipped([source.name for source in results], "in the output folder")
+        run.skipped([source.name for source in results], "in the output folder")
 
     for name, count in Counter(source.relative for source in fresh).most_common(1):
         if count > 1:
@@ -178,32 +174,30 @@ def _sources_to_do(
 
 
 def to_folder(
-    run: Run,
-    pipeline: Pipeline,
-    files: Sequence[str],
-    folder: Path,
-    suffix: str | None,
-    skip_existing: bool,
+    run: Run, pipeline: Pipeline, folder: Path, suffix: str | None, skip_existing: bool
 ) -> None:
     """A new file appears as soon as it is whole, so that a batch can be resumed."""
-    found, messages = [_with_suffix(x, suffix) for x in run.corpus(files)], run.messages
-    sources = _sources_to_do(found, folder, skip_existing, messages)
+    found = [_with_suffix(source, suffix) for source in run.corpus()]
+    sources = _sources_to_do(run, found, folder, skip_existing)
     targets = [
         Target(f"{folder}/{x.relative}", "--output-dir", makes_folders=True) for x in sources
     ]
-    work, failed, made = _Work(_naming_files(pipeline, found), messages), [], set[Path]()
-    with run.writing_to(targets), closing(workers_for(sources, run.jobs, run.cluster)) as workers:
-        with closing(work.by_source(sources, workers, True)) as results:
-            for source, own in results:
+    work, failed, made = _Work(run, pipeline, found), [], set[Path]()
+    with run.writing(targets=targets):
+        with closing(work.by_source(sources, shows_progress=True)) as results:
+            for source, outputs in results:
+                work.failures = 0
                 target = folder / source.relative
                 try:
                     if target.parent not in made:
                         target.parent.mkdir(parents=True, exist_ok=True)
                         made.add(target.parent)
                     with run.drafts.open(target) as stream, Sink(stream) as sink:
-                        if not work.write(source, own, sink.write):
+                        for number, output in enumerate(outputs):
+                            sink.write(output, starts_file=number == 0)
+                        if work.failures:
                             raise _Incomplete
-                    messages.hint(sink.hint, once="table")
+                    run.hint(sink.hint, once="table")
                     run.drafts.place_new()
                 except OSError as error:
                     raise cannot_write(str(target.parent), error) from None
@@ -216,6 +210,6 @@ def to_folder(
 
         count = counted(len(sources), "file")
         if failed:
-            messages.warn(f"{len(failed)} of {count} failed: {', '.join(failed)}")
+            run.warn(f"{len(failed)} of {count} failed: {', '.join(failed)}")
             raise click.exceptions.Exit(1)
-        messages.tell(f"Wrote {count} to {folder}.")
+        run.tell(f"Wrote {count} to {folder}.")

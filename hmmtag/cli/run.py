@@ -6,8 +6,8 @@ the work, and put in place when all of it has gone well.
 
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import replace
 from typing import IO, TYPE_CHECKING
 
@@ -40,22 +40,27 @@ if TYPE_CHECKING:
 
 # Words in the average sentence. Beyond these, the breaks between sentences were likely misread.
 _SHORTEST, _LONGEST = 1.1, 200
-_READING = "format encoding tag word sentence tag_map unwrap text id carry".split()
+_READING = "format encoding tag word sentence unwrap text id carry".split()
 
 
-class Run:
+class Run(Messages):
+    """It takes the options that commands share, and leaves each its own."""
+
     def __init__(self, context: click.Context) -> None:
         self._values = {
             flag: context.params.get(option.name or "")
             for option in context.command.params
             for flag in option.opts
         }
-        self.arguments = own = dict(context.params)  # Those that are left for the command.
-        self.messages = Messages(own.pop("quiet"))
+        self.arguments = own = dict(context.params)
+        super().__init__(own.pop("quiet"))
+        self.files: tuple[str, ...] = own.pop("files", ())
+        self.output: str = own.pop("output") or ""
+        self.plot: str = own.pop("plot", None) or ""
         self.jobs, self.cluster = own.pop("jobs", None), own.pop("cluster", None)
         self.shared_columns = SharedColumns()
         self._inputs: list[Input] = []
-        self._watcher = SpeakingWatcher(self.messages)
+        self._watcher = SpeakingWatcher(self)
         self._stdin_role: str | None = None
 
         reading = _READING if "format" in own else []  # `inspect` has a --word of its own.
@@ -65,7 +70,7 @@ class Run:
         if options.format and not FORMATS[options.format].may_be_wrapped:
             self.refuse(f"to --from {options.format}", "--unwrap")
         self._encoding = options.encoding
-        tag_map = self.tag_map(given.get("tag_map"))
+        tag_map = self.tag_map(own.pop("tag_map", None))
         self._encoding = options.encoding and codec_name(options.encoding)
         self.options = replace(options, tag_map=tag_map, encoding=self._encoding)
         if options.names_documents:
@@ -85,7 +90,7 @@ class Run:
     def ignore(self, reason: str, flags: str) -> None:
         """Warn of those that were given. A release took them here, so they cannot be refused."""
         for flag in self._given(flags):
-            self.messages.warn(f"{flag} changes nothing {reason}")
+            self.warn(f"{flag} changes nothing {reason}")
 
     # Finding the inputs.
 
@@ -103,7 +108,7 @@ class Run:
         self.note_model(name, may_be_replaced=name == updated_in)
         model = load_model(name, allow_dead_ends)
         for warning in model.hmm.warnings:
-            self.messages.warn(f"{model_name(name)}: {warning}")
+            self.warn(f"{model_name(name)}: {warning}")
         return model
 
     def lexicon(self, path: str | None) -> TagDictionary | None:
@@ -138,15 +143,16 @@ class Run:
 
     def corpus(
         self,
-        arguments: Sequence[str],
+        name: str = "",
         role: str = "the input",
         for_training: bool = False,
         may_be_replaced: bool = False,
     ) -> list[Source]:
+        """That of an option, or else the FILE arguments."""
         skipped: list[Skipped] = []
-        sources = find_sources(arguments, skipped, self._watcher)
+        sources = find_sources([name] if name else self.files, skipped, self._watcher)
         for reason in dict.fromkeys(reason for _, reason in skipped):
-            self.messages.skipped([path for path, why in skipped if why == reason], reason)
+            self.skipped([path for path, why in skipped if why == reason], reason)
         if for_training:
             refuse_held_out_files(sources)
 
@@ -167,7 +173,7 @@ class Run:
         self._stdin_role = role
         if sys.stdin.isatty():
             keys = "Ctrl-Z and then Enter" if sys.platform == "win32" else "Ctrl-D"
-            self.messages.hint(f"reading what you type; {keys} ends it")
+            self.hint(f"reading what you type; {keys} ends it")
 
     # Reading them.
 
@@ -183,12 +189,12 @@ class Run:
     def batches_in(
         self, blocks: Iterable[Block], options: ReadOptions, jobs: int = 1
     ) -> Iterator[Batch]:
-        hints = FileHints(self.messages)
+        hints = FileHints(self)
         with closing(Workers(jobs).map(read_words, options, blocks)) as batches:
             for batch in batches:
                 block = Block.of(batch)
                 hints.show(block.name, block.hint)
-                self.messages.warn(block.layout.warning)
+                self.warn(block.layout.warning)
                 yield batch
 
     def watching_lengths(self, batches: Iterable[Batch]) -> Iterator[Batch]:
@@ -211,24 +217,23 @@ class Run:
         for place, average in averages.items():
             if not _SHORTEST <= average <= _LONGEST:
                 size = "one word" if average < _SHORTEST else f"{average:,.0f} words"
-                self.messages.warn(
+                self.warn(
                     f"{place}the sentences average {size}, so their breaks may have been misread; "
                     "a blank line ends a sentence in columns, or see --from and --sentence"
                 )
                 return
 
-    # Writing the outputs. A path of None is standard output.
-
-    def writing(
-        self, output: str | None, plot: str | None = None, prints: bool = False
-    ) -> AbstractContextManager[None]:
-        """To -o and --plot. `prints` says that a report goes to standard output besides."""
-        targets = [Target(output or STANDARD, "-o")] + [Target(STANDARD, "")] * prints
-        return self.writing_to([*targets, Target(plot, "--plot")] if plot else targets)
+    # Writing the outputs.
 
     @contextmanager
-    def writing_to(self, targets: list[Target]) -> Iterator[None]:
-        """Every file that the command is going to read must have been found by now."""
+    def writing(self, prints: bool = False, targets: list[Target] | None = None) -> Iterator[None]:
+        """To -o and --plot, unless there are other targets. Every input must have been found.
+
+        `prints` says that a report goes to standard output besides.
+        """
+        if targets is None:
+            targets = [Target(self.output or STANDARD, "-o")] + [Target(STANDARD, "")] * prints
+            targets += [Target(self.plot, "--plot")] if self.plot else []
         check_targets(targets, self._inputs)
         self._has_several_outputs = len(targets) > 1
         with Drafts() as self.drafts:
@@ -238,16 +243,16 @@ class Run:
                 # It went on past some failures. What it has is worth a new file, but no old.
                 self.drafts.place_new()
                 if kept := self.drafts.to_be_replaced:
-                    self.messages.warn(
+                    self.warn(
                         f"the run failed, so it has not replaced {listed(kept, 5)}; "
                         "to keep what did succeed, write to a new name"
                     )
                 raise
 
     @contextmanager
-    def stream(self, path: str | None) -> Iterator[IO[bytes]]:
-        """Users' text must reach it by way of `safe_for_terminal`."""
-        path = path or STANDARD
+    def stream(self, path: str = "") -> Iterator[IO[bytes]]:
+        """That of -o by default. Users' text must reach it by way of `safe_for_terminal`."""
+        path = path or self.output or STANDARD
         with nullcontext(sys.stdout.buffer) if path == STANDARD else self.drafts.open(path) as own:
             if path != STANDARD and not is_stream(path):
                 yield own
@@ -257,19 +262,19 @@ class Run:
             stream.flush()
 
     @contextmanager
-    def page(self, path: str | None) -> Iterator[Page]:
+    def page(self, path: str = "") -> Iterator[Page]:
         with self.stream(path) as stream:
-            yield Page(safe_for_terminal(stream), is_terminal(path))
+            yield Page(safe_for_terminal(stream), is_terminal(path or self.output))
 
-    def write(self, path: str | None, data: bytes) -> None:
+    def write(self, data: bytes, path: str = "") -> None:
         with self.page(path) as page:
             page.stream.write(data)
 
-    def draw(self, path: str, data: bytes, lacking: str) -> None:
-        """Saves a plot. `lacking` has the characters that it could not show."""
-        self.write(path, data)
+    def draw(self, data: bytes, lacking: str) -> None:
+        """Saves the plot. `lacking` has the characters that it could not show."""
+        self.write(data, self.plot)
         if lacking:
-            self.messages.warn(
-                f"{path} has boxes for {listed(lacking, 5)}, which no font here has; "
+            self.warn(
+                f"{self.plot} has boxes for {listed(lacking, 5)}, which no font here has; "
                 "install one for that script, such as Noto, and delete Matplotlib's font cache"
             )

@@ -1,13 +1,8 @@
 """hmmtag sample"""
 
-from typing import TYPE_CHECKING
-
 import click
 
 from hmmtag.cli import options as shared
-
-if TYPE_CHECKING:
-    from hmmtag.cli.run import Run
 
 
 @shared.command(
@@ -32,14 +27,13 @@ if TYPE_CHECKING:
 @shared.to("slash, or tokens for a chain")
 @shared.output
 def command(
-    run: "Run",
+    run: "shared.Run",
     model_name: str | None,
     count: int,
     length: int | None,
     seed: int,
     field: tuple[str, ...] | None,
     to: str | None,
-    output: str | None,
 ) -> None:
     """Generate tagged sequences from a model."""
     import numpy as np
@@ -54,7 +48,7 @@ def command(
     format = WRITERS[to or ("slash" if model.hides_states else "tokens")]
     options = parts.reading(run.options, field or model.fields)
     views = views_to_write(model, format, options, field)
-    with run.writing(output), run.page(output) as page:
+    with run.writing(), run.page() as page:
         sink = Sink(page.stream)
         for batch, states in model.sample(count, length, np.random.default_rng(seed)):
             tags = {name: view.strings(view.labels(states)) for name, view in views.items()}

@@ -1,15 +1,11 @@
 """hmmtag score"""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import click
 
 from hmmtag.cli import options as shared
 from hmmtag.views.messages import exit_if_any
-
-if TYPE_CHECKING:
-    from hmmtag.cli.run import Run
 
 
 @shared.command(
@@ -46,8 +42,7 @@ if TYPE_CHECKING:
 @shared.seed
 @shared.reading
 def command(
-    run: "Run",
-    files: tuple[str, ...],
+    run: "shared.Run",
     model_name: str | None,
     predicted: str | None,
     field: tuple[str, ...] | None,
@@ -62,8 +57,6 @@ def command(
     likelihood: bool,
     as_json: bool,
     number: bool,
-    plot: str | None,
-    output: str | None,
     seed: int,
 ) -> None:
     """Compare a model's tags, or another tagger's, with gold tags."""
@@ -89,37 +82,36 @@ def command(
         run.refuse("with --predicted", "--field --posterior --review")
     if number:
         run.refuse("with --number", "--json --errors --against")
-    if plot:
-        figures.check(plot)
+    figures.check(run.plot)
     if seed and (likelihood or number):
-        run.messages.warn("nothing here is drawn at random, so --seed changes nothing")
+        run.warn("nothing here is drawn at random, so --seed changes nothing")
 
     model = None if predicted else run.model(model_name)
     rival = run.model(against) if against else None
     rival_reviews = review
     if review and model and rival and model.has(REVIEW) and not rival.has(REVIEW):
-        run.messages.hint(f"{against} has no review, so its best paths are scored")
+        run.hint(f"{against} has no review, so its best paths are scored")
         rival_reviews = False
     tag_map = run.tag_map(map_predicted)
     options = replace(run.options, needs_tags=not likelihood)
     if guide := model or rival:
         options = guide.reading(options, field)
-    batches = run.batches(run.corpus(files), options)
-    theirs = run.corpus([predicted], "the predicted file") if predicted else []
+    batches = run.batches(run.corpus(), options)
+    theirs = run.corpus(predicted, "the predicted file") if predicted else []
 
     if model and likelihood:
         if not any(x and x.hmm.hides_states for x in (model, rival)):
             run.ignore("for a chain, which has no tags", "--map")
-        with run.writing(output):
+        with run.writing():
             if model.hmm.reads_words:
                 batches = run.watching_lengths(batches)
             scores = score_text(batches, model.hmm, field, rival.hmm if rival else None)
-            with run.page(output) as page:
+            with run.page() as page:
                 show_likelihood(page, scores, as_json)
             exit_if_any(scores.failures)
         return
 
-    with run.writing(output, plot):
+    with run.writing():
         predictor: ModelPredictor | PredictedFile
         asked = Pipeline(None, field=field, posterior=posterior, review=review)
         if model:
@@ -136,18 +128,18 @@ def command(
         pipeline = replace(asked, model=rival, review=rival_reviews)
         other = ModelPredictor(pipeline, tag_map) if rival else None
         maps = {"map": options.tag_map, "map-predicted": tag_map}
-        with run.messages.working("Scoring"):
+        with run.working("Scoring"):
             report = score(run.watching_lengths(batches), predictor, other, errors, seed, maps)
 
-        if plot:
-            run.draw(plot, *figures.confusions(report, plot))
-        with run.page(output) as page:
+        if run.plot:
+            run.draw(*figures.confusions(report, run.plot))
+        with run.page() as page:
             if number:
                 page.line(f"{100 * report.accuracy:.2f}")
             elif as_json:
                 page.json(report.as_json())
             else:
                 show_report(page, report)
-        run.messages.warn(report.warning)
-        run.messages.hint(tag_set_hint(report, model.hmm if model else None))
+        run.warn(report.warning)
+        run.hint(tag_set_hint(report, model.hmm if model else None))
         exit_if_any(report.failures)

@@ -3,15 +3,12 @@
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from hmmtag.cli import options as shared
 from hmmtag.errors import InputError, OptionError, quoted
-
-if TYPE_CHECKING:
-    from hmmtag.cli.run import Run
 
 
 def _suffix(text: str) -> str:
@@ -62,11 +59,9 @@ def _suffix(text: str) -> str:
 @shared.documents
 @shared.cluster
 def command(
-    run: "Run",
-    files: tuple[str, ...],
+    run: "shared.Run",
     model_name: str | None,
     to: str | None,
-    output: str | None,
     output_dir: str | None,
     skip_existing: bool,
     suffix: str | None,
@@ -93,16 +88,16 @@ def command(
         run.refuse("without --output-dir", "--skip-existing --suffix")
     else:
         run.refuse("with --output-dir", "--output")
-    if output and Path(output).is_dir():
+    if run.output and Path(run.output).is_dir():
         remedy = "name a file, or use --output-dir to get one there for each input"
-        raise InputError("cannot write it: this is a folder", remedy, output)
+        raise InputError("cannot write it: this is a folder", remedy, run.output)
     if not steps["keep_tags"]:
         run.refuse("without --keep-tags, since no tags are read", "--map")
     model = run.model(model_name)
     if not model.hmm.hides_states:
         run.ignore("for a chain, which has no tags to choose from", "--lexicon")
     if steps["feats"] and model.gives_only_blank_feats:
-        run.messages.warn("this model's treebank has no features, so every word gets _")
+        run.warn("this model's treebank has no features, so every word gets _")
 
     options = model.reading(run.options, field or model.hmm.fields)
     options = replace(options, streams=True, expects_tags=steps["keep_tags"], retags=True, to=to)
@@ -111,11 +106,11 @@ def command(
     if allowed is not None and model.hmm.hides_states:
         view = model.hmm.view(plain_fields(model.hmm, options, field)[0])
         constraints = LexiconConstraints(allowed, view)
-    if output_dir is None and to is None and is_terminal(output):
+    if output_dir is None and to is None and is_terminal(run.output):
         from hmmtag.views.tagged import Aligner
 
         display = Aligner()
-    name = output or "" if output_dir is None else suffix and f"name{suffix}"
+    name = run.output if output_dir is None else suffix and f"name{suffix}"
     extension = None if name is None else extension_of(name)
     tags = [] if only is None else shared.tag_list(only)
 
@@ -123,6 +118,6 @@ def command(
     asked = asked.writing(to, display=display, extension=extension, offsets=offsets)
     pipeline = replace(asked, model=model, terms=run.terms(terms, model, field))
     if output_dir is None:
-        outputs.to_stream(run, pipeline, files, output)
+        outputs.to_stream(run, pipeline)
     else:
-        outputs.to_folder(run, pipeline, files, Path(output_dir), suffix, skip_existing)
+        outputs.to_folder(run, pipeline, Path(output_dir), suffix, skip_existing)

@@ -11,7 +11,6 @@ from hmmtag.errors import InputError, OptionError, counted, quoted
 from hmmtag.views.messages import exit_if_any
 
 if TYPE_CHECKING:
-    from hmmtag.cli.run import Run
     from hmmtag.hmm.labelled import Labelled
 
 
@@ -82,9 +81,7 @@ def _order(text: str) -> int | str:
 @shared.as_json
 @shared.reading
 def command(
-    run: "Run",
-    files: tuple[str, ...],
-    output: str | None,
+    run: "shared.Run",
     no_end: bool,
     dictionary: str | None,
     tags_only: bool,
@@ -113,7 +110,7 @@ def command(
         run.refuse("to a plain model, which learns nothing else", "--tags-only")
     if folds:
         run.refuse("with --folds", "--dev")
-    elif output is None:
+    elif not run.output:
         raise OptionError("say where to save the model", "add -o MODEL.json")
     elif not dev:
         run.refuse("without --dev or --folds", "--json")
@@ -121,26 +118,26 @@ def command(
     options = replace(
         run.options, needs_tags=kind.hides_states, untagged_format=kind.untagged_format
     )
-    sources = run.corpus(files, for_training=True)
+    sources = run.corpus(for_training=True)
     listed = run.dictionary(dictionary)
     recipe = replace(recipe, dictionary=listed)
-    dev_sources = run.corpus([dev], "the dev file") if dev else []
-    with run.writing(output, prints=bool(output and (dev or folds))):
+    dev_sources = run.corpus(dev, "the dev file") if dev else []
+    with run.writing(prints=bool(run.output and (dev or folds))):
         batches = run.batches(sources, options)
         if kind.hides_states:
             batches = run.watching_lengths(batches)
-        with run.messages.working("Training"):
-            corpus = Labelled.collect(batches, kind, tags_only or not output, recipe.feats)
+        with run.working("Training"):
+            corpus = Labelled.collect(batches, kind, tags_only or not run.output, recipe.feats)
             if kind.reads_words:
-                run.messages.warn(corpus.look_alikes)
+                run.warn(corpus.look_alikes)
                 _advise_on_feats(run, corpus)
-            if output and not tags_only:
-                run.messages.warn(_why_no_lemmas(corpus, bool(listed and listed.analyses)))
+            if run.output and not tags_only:
+                run.warn(_why_no_lemmas(corpus, bool(listed and listed.analyses)))
             report = cross_validate(corpus, recipe, folds) if folds else None
-            model = recipe.train(corpus) if output else None
+            model = recipe.train(corpus) if run.output else None
 
         if model:
-            run.write(output, encode_model(model))
+            run.write(encode_model(model))
         if model and dev:
             try:
                 # The model knows its fields by now, and the report is on the first.
@@ -149,14 +146,14 @@ def command(
             except InputError as error:
                 exit_if_any([error])  # A fault in the dev file need not cost the training run.
         if report:
-            with run.page(None) as page:
+            with run.page("-") as page:
                 page.json(report.as_json()) if as_json else show_report(page, report, briefly=True)
 
     if model:
         words, sentences = len(corpus.word_ids), len(corpus.bounds) - 1
         sizes = f"{counted(words, 'word')} in {counted(sentences, 'sentence')}"
-        run.messages.tell(
-            f"Learnt {counted(len(model.hmm.states), 'state')} from {sizes}. Saved {output}."
+        run.tell(
+            f"Learnt {counted(len(model.hmm.states), 'state')} from {sizes}. Saved {run.output}."
         )
 
 
@@ -174,13 +171,11 @@ def _why_no_lemmas(corpus: "Labelled", dictionary_has_some: bool) -> str:
     return ""
 
 
-def _advise_on_feats(run: "Run", corpus: "Labelled") -> None:
+def _advise_on_feats(run: "shared.Run", corpus: "Labelled") -> None:
     if "feats" in corpus.fields[1:]:
-        run.messages.hint(
+        run.hint(
             "features among the tags may cost the other tags some accuracy; "
             "--feats learns them apart, if --tag does not name them"
         )
     elif corpus.feats and len(corpus.feats.names) == 1:
-        run.messages.warn(
-            "the model will give no features: the corpus has _ for those of every word"
-        )
+        run.warn("the model will give no features: the corpus has _ for those of every word")

@@ -1,11 +1,6 @@
 """hmmtag treebanks"""
 
-from typing import TYPE_CHECKING
-
 from hmmtag.cli import options as shared
-
-if TYPE_CHECKING:
-    from hmmtag.cli.run import Run
 
 
 @shared.command(
@@ -17,7 +12,7 @@ if TYPE_CHECKING:
 )
 @shared.as_json
 @shared.output
-def command(run: "Run", as_json: bool, output: str | None) -> None:
+def command(run: "shared.Run", as_json: bool) -> None:
     """List the languages that have a short code, and what is cached.
 
     A treebank is a corpus that linguists have tagged. Give a code as a model, as in -m ud:fr, or as
@@ -47,7 +42,7 @@ def command(run: "Run", as_json: bool, output: str | None) -> None:
         held = "text and model" if model else "text" if entry else ""
         rows.append([code or "", name, held, licence or ""])
 
-    with run.writing(output), run.page(output) as page:
+    with run.writing(), run.page() as page:
         if as_json:
             folder = shared.as_typed(str(cache_folder()))
             page.json({"release": RELEASE, "cache": folder, "treebanks": records})

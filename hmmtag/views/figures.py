@@ -4,12 +4,12 @@ Each is set up and saved in one way, whatever the user's own settings for Matplo
 """
 
 import colorsys
-import importlib.util
 import io
 import logging
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -52,9 +52,9 @@ _GOLDEN_TURN = 0.381966
 
 def check(path: str) -> None:
     """Before the work, and not after it."""
-    if Path(path).suffix.lower() not in (".png", ".svg"):
+    if path and Path(path).suffix.lower() not in (".png", ".svg"):
         raise OptionError("a plot is a PNG or an SVG file", "end its name in .png or .svg", path)
-    if importlib.util.find_spec("matplotlib") is None:
+    if path and find_spec("matplotlib") is None:
         raise missing_extra("matplotlib", "plot")
 
 

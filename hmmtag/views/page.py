@@ -30,8 +30,8 @@ _FAMILIES = {
 }
 
 
-def is_terminal(path: str | None) -> bool:
-    return path in (None, "-") and sys.stdout.isatty()
+def is_terminal(path: str) -> bool:
+    return path in ("", "-") and sys.stdout.isatty()
 
 
 class Styled(NamedTuple):
