@@ -61,8 +61,7 @@ def command(
 ) -> None:
     """Compare a model's tags, or another tagger's, with gold tags."""
     from hmmtag.corpus.sources.side_files import predicted_blocks
-    from hmmtag.evaluation.likelihood import score_text
-    from hmmtag.evaluation.scoring import ModelPredictor, PredictedFile, score
+    from hmmtag.evaluation.scoring import ModelPredictor, PredictedFile, score, score_text
     from hmmtag.models.parts import REVIEW
     from hmmtag.pipeline.flow import Pipeline
     from hmmtag.views import figures

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import msgspec
 import numpy as np
 
 from hmmtag.errors import InputError
@@ -17,10 +18,8 @@ from hmmtag.text.strings import or_else
 
 _CONTEXT_WORDS = 4
 _EXAMPLES = 3
-_ALWAYS_IN_JSON = (
-    "words sentences accuracy interval known_accuracy unknown_accuracy sentence_accuracy "
-    "baseline_accuracy many_to_one v_measure signature"
-).split()
+_NOT_IN_JSON = "known_words", "foreign_share", "failures", "warning"
+_MAY_BE_NULL = "known_accuracy", "unknown_accuracy", "baseline_accuracy"  # Others are left out.
 
 RESAMPLES = 2000
 PERMUTATIONS = 10_000
@@ -33,21 +32,24 @@ class Prediction(NamedTuple):
     confidence: Floats | None = None
 
 
-class TagScore(NamedTuple):
+@dataclass
+class TagScore:
     precision: float
     recall: float
     f1: float
     support: int
 
 
-class Confusion(NamedTuple):
+@dataclass
+class Confusion:
     gold: str
     predicted: str
-    words: int
+    count: int
     examples: list[str]
 
 
-class Disagreement(NamedTuple):
+@dataclass
+class Disagreement:
     file: str | None
     line: int | None
     before: str
@@ -58,7 +60,8 @@ class Disagreement(NamedTuple):
     confidence: float | None
 
 
-class Comparison(NamedTuple):
+@dataclass
+class Comparison:
     accuracy: float  # Of the other model.
     difference: float
     p_value: float
@@ -66,6 +69,8 @@ class Comparison(NamedTuple):
 
 @dataclass
 class Report:
+    """Its members are the keys of its JSON, in their order."""
+
     words: int
     sentences: int
     accuracy: float
@@ -75,12 +80,12 @@ class Report:
     unknown_accuracy: float | None
     sentence_accuracy: float
     baseline_accuracy: float | None
-    tags: dict[str, TagScore]  # The commonest first.
-    confusions: list[Confusion]  # Likewise.
     many_to_one: float
     v_measure: float
+    signature: str
+    tags: dict[str, TagScore]  # The commonest first.
+    confusions: list[Confusion]  # Likewise.
     foreign_share: float  # Of gold words, those whose tag the other side never uses.
-    signature: str = ""
     against: Comparison | None = None
     errors: list[Disagreement] | None = None
     folds: list[float] | None = None
@@ -97,7 +102,7 @@ class Report:
 
     def matrix(self, most: int) -> tuple[list[str], list[str], Floats]:
         """The commonest gold tags, the commonest predicted ones, and the words in each cell."""
-        cells = Counter({(c.gold, c.predicted): c.words for c in self.confusions})
+        cells = Counter({(c.gold, c.predicted): c.count for c in self.confusions})
         cells.update({(tag, tag): round(x.recall * x.support) for tag, x in self.tags.items()})
         golds = guesses = [tag for tag, score in self.tags.items() if score.support][:most]
         if self.has_other_tag_set:
@@ -107,21 +112,12 @@ class Report:
         return golds, guesses, np.array([[cells[a, b] for b in guesses] for a in golds], float)
 
     def as_json(self) -> dict[str, Any]:
-        data = {key: getattr(self, key) for key in _ALWAYS_IN_JSON}
-        data["interval"] = list(self.interval)
-        data["tags"] = {tag: score._asdict() for tag, score in self.tags.items()}
-        data["confusions"] = [
-            {"gold": c.gold, "predicted": c.predicted, "count": c.words, "examples": c.examples}
-            for c in self.confusions
-        ]
-        if self.against:
-            data["against"] = self.against._asdict()
-        if self.errors is not None:
-            data["errors"] = [error._asdict() for error in self.errors]
-        for key in ("folds", "lemma_accuracy", "gold_lemmas", "feats_accuracy", "raw"):
-            if getattr(self, key) is not None:
-                data[key] = getattr(self, key)
-        return data
+        members = msgspec.to_builtins(self, enc_hook=str) | {"interval": list(self.interval)}
+        return {
+            key: value
+            for key, value in members.items()
+            if key not in _NOT_IN_JSON and (value is not None or key in _MAY_BE_NULL)
+        }
 
 
 class Scorer:
@@ -234,8 +230,9 @@ class Scorer:
             unknown_accuracy=self._accuracy_on("unknown"),
             sentence_accuracy=float((right == sizes).mean()),
             baseline_accuracy=self._accuracy_on("baseline"),
+            signature="",
             tags=dict(scores),
-            confusions=sorted(confusions, key=lambda c: (-c.words, c.gold, c.predicted)),
+            confusions=sorted(confusions, key=lambda c: (-c.count, c.gold, c.predicted)),
             many_to_one=self.many_to_one(),
             v_measure=v_measure(table),
             foreign_share=sum(score.support for tag, score in scores if tag not in usable) / words,

@@ -3,8 +3,8 @@
 import math
 
 from hmmtag.errors import counted, listed
-from hmmtag.evaluation.likelihood import Likelihood
 from hmmtag.evaluation.report import Report
+from hmmtag.evaluation.scoring import Likelihood
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.views.page import Cell, Page, Styled, fitted, probability, width_of
 
@@ -61,9 +61,9 @@ def _show_headline(page: Page, report: Report) -> None:
         )
         rows.append(("V-measure", report.v_measure, "agreement between the two groupings"))
     if report.against:
-        accuracy, difference, p_value = report.against
-        test = f"{100 * difference:+.2f} for the first; paired permutation test p = {p_value:.2g}"
-        rows.append(("other model", accuracy, test))
+        ahead, p_value = 100 * report.against.difference, report.against.p_value
+        test = f"{ahead:+.2f} for the first; paired permutation test p = {p_value:.2g}"
+        rows.append(("other model", report.against.accuracy, test))
     rows += [(f"fold {i}", accuracy, "") for i, accuracy in enumerate(report.folds or (), 1)]
     if page.on_terminal:
         rows.append(rows.pop(0))
@@ -78,7 +78,10 @@ def _show_headline(page: Page, report: Report) -> None:
 
 def _show_tags(page: Page, report: Report) -> None:
     shown = list(report.tags.items())[page.first(_TAGS_ON_SCREEN)]
-    rows = (([tag, *map(_percent, x[:3]), str(x.support)], x.f1) for tag, x in shown)
+    rows = (
+        ([tag, *map(_percent, (x.precision, x.recall, x.f1)), str(x.support)], x.f1)
+        for tag, x in shown
+    )
     page.section("By tag")
     page.table_with_bars(["tag", "precision", "recall", "F1", "support"], rows, "<>>>><")
     page.left_out(len(report.tags), _TAGS_ON_SCREEN, "rarer tag")
@@ -97,7 +100,7 @@ def _show_heat_map(page: Page, report: Report) -> None:
     page.section("The commonest gold tags (rows), and what they were tagged as (columns)")
     headings = [str(i + 1) for i in range(len(guesses))] if are_numbered else guesses
     page.line(" " * margin, *(" " * (width - width_of(x)) + x for x in headings))
-    worst = max(confusion.words for confusion in report.confusions)
+    worst = max(confusion.count for confusion in report.confusions)
     for gold, row in zip(golds, counts.astype(int).tolist(), strict=True):
         pairs = zip(guesses, row, strict=True)
         cells = (_heat(count, gold == guess, worst, width) for guess, count in pairs)
@@ -120,7 +123,7 @@ def _show_confusions(page: Page, report: Report) -> None:
     if report.confusions:
         page.section("Commonest confusions")
         shown = report.confusions[page.first(_CONFUSIONS_ON_SCREEN)]
-        rows = ([c.gold, c.predicted, str(c.words), ", ".join(c.examples)] for c in shown)
+        rows = ([c.gold, c.predicted, str(c.count), ", ".join(c.examples)] for c in shown)
         page.table(["gold", "predicted", "count", "examples"], rows, "<<><")
 
 
