@@ -6,7 +6,6 @@ import click
 
 from hmmtag.cli import options as shared
 from hmmtag.errors import InputError, OptionError, quoted
-from hmmtag.views.messages import complain
 
 
 @shared.command(
@@ -64,14 +63,12 @@ def command(
     batches = run.batches(run.corpus(), options)
 
     drawn: list[decoding.Explanation] = []
-    has_failed = False
     with run.writing():
         with run.page() as page:
             for batch in batches:
                 for explained in decoding.explain(model, batch, asked):
                     if isinstance(explained, InputError):
-                        complain(explained)
-                        has_failed = True
+                        run.fail(explained)
                         continue
                     (write_explanation if as_json else show_explanation)(page, explained)
                     if run.plot and len(drawn) < figures.MOST_PANELS:
@@ -84,8 +81,6 @@ def command(
             run.draw(*figures.posteriors(drawn, run.plot))
         elif run.plot:
             run.warn(f"there is no sequence to draw, so {run.plot} was not written")
-        if has_failed:
-            raise click.exceptions.Exit(1)
 
 
 def _groups(specifications: tuple[str, ...]) -> dict[str, list[str]]:

@@ -12,8 +12,6 @@ from itertools import groupby, islice
 from operator import itemgetter
 from pathlib import Path, PurePosixPath
 
-import click
-
 from hmmtag.cli.run import Run
 from hmmtag.corpus.sources.source import STDIN, Source
 from hmmtag.corpus.writing.sink import Sink
@@ -24,7 +22,7 @@ from hmmtag.files.guard import Target
 from hmmtag.models.parts import UnknownRate
 from hmmtag.pipeline.flow import Pipeline
 from hmmtag.pipeline.scheduling import Result, run_all, workers_for
-from hmmtag.views.messages import FileHints, complain, safe_for_terminal
+from hmmtag.views.messages import FileHints, safe_for_terminal
 from hmmtag.views.page import is_terminal
 from hmmtag.views.progress import Progress
 
@@ -43,7 +41,6 @@ class _Work:
         are_several = len(sources) > 1 or any(source.folder for source in sources)
         self._pipeline = replace(pipeline, writer=replace(pipeline.writer, names_files=are_several))
         self._run, self._hints = run, FileHints(run)
-        self.failures = 0  # Sequences that could not be tagged, and have been reported.
 
     def by_source(
         self, sources: list[Source], shows_progress: bool
@@ -75,9 +72,7 @@ class _Work:
             self._progress.advance(done.size, done.output.words)
             for warning in done.warnings:
                 self._run.warn(str(warning), once=warning.problem)
-            for failure in done.failures:
-                complain(failure)
-                self.failures += 1
+            self._run.fail(*done.failures)
 
         self._judge_language(name, unknown)
         if lacking and self._pipeline.model:
@@ -120,8 +115,6 @@ def to_stream(run: Run, pipeline: Pipeline) -> None:
                     else:
                         sink.write(output, starts_file=number == 0)
         run.hint(sink.hint, once="table")
-        if work.failures:
-            raise click.exceptions.Exit(1)
 
 
 def _are_one_file(name: str, path: str) -> bool:
@@ -186,8 +179,7 @@ def to_folder(
     with run.writing(targets=targets):
         with closing(work.by_source(sources, shows_progress=True)) as results:
             for source, outputs in results:
-                work.failures = 0
-                target = folder / source.relative
+                target, failures_before = folder / source.relative, run.failures
                 try:
                     if target.parent not in made:
                         target.parent.mkdir(parents=True, exist_ok=True)
@@ -195,7 +187,7 @@ def to_folder(
                     with run.drafts.open(target) as stream, Sink(stream) as sink:
                         for number, output in enumerate(outputs):
                             sink.write(output, starts_file=number == 0)
-                        if work.failures:
+                        if run.failures > failures_before:
                             raise _Incomplete
                     run.hint(sink.hint, once="table")
                     run.drafts.place_new()
@@ -203,13 +195,14 @@ def to_folder(
                     raise cannot_write(str(target.parent), error) from None
                 except WorkerError:
                     raise
-                except (HmmtagError, _Incomplete) as error:
-                    if isinstance(error, HmmtagError):
-                        complain(error)
+                except HmmtagError as error:
+                    run.fail(error)
+                    failed.append(source.name)
+                except _Incomplete:
                     failed.append(source.name)
 
         count = counted(len(sources), "file")
         if failed:
             run.warn(f"{len(failed)} of {count} failed: {', '.join(failed)}")
-            raise click.exceptions.Exit(1)
-        run.tell(f"Wrote {count} to {folder}.")
+        else:
+            run.tell(f"Wrote {count} to {folder}.")

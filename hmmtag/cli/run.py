@@ -237,17 +237,15 @@ class Run(Messages):
         check_targets(targets, self._inputs)
         self._has_several_outputs = len(targets) > 1
         with Drafts() as self.drafts:
-            try:
-                yield
-            except click.exceptions.Exit:
-                # It went on past some failures. What it has is worth a new file, but no old.
+            yield
+            if self.failures:  # What it has is worth a new file, but no old.
                 self.drafts.place_new()
                 if kept := self.drafts.to_be_replaced:
                     self.warn(
                         f"the run failed, so it has not replaced {listed(kept, 5)}; "
                         "to keep what did succeed, write to a new name"
                     )
-                raise
+                raise click.exceptions.Exit(1)
 
     @contextmanager
     def stream(self, path: str = "") -> Iterator[IO[bytes]]:

@@ -5,7 +5,6 @@ from dataclasses import replace
 import click
 
 from hmmtag.cli import options as shared
-from hmmtag.views.messages import exit_if_any
 
 
 @shared.command(
@@ -107,7 +106,7 @@ def command(
             scores = score_text(batches, model.hmm, field, rival.hmm if rival else None)
             with run.page() as page:
                 show_likelihood(page, scores, as_json)
-            exit_if_any(scores.failures)
+            run.fail(*scores.failures)
         return
 
     with run.writing():
@@ -141,4 +140,4 @@ def command(
                 show_report(page, report)
         run.warn(report.warning)
         run.hint(tag_set_hint(report, model.hmm if model else None))
-        exit_if_any(report.failures)
+        run.fail(*report.failures)

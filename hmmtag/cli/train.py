@@ -8,7 +8,6 @@ import click
 
 from hmmtag.cli import options as shared
 from hmmtag.errors import InputError, OptionError, counted, quoted
-from hmmtag.views.messages import exit_if_any
 
 if TYPE_CHECKING:
     from hmmtag.hmm.labelled import Labelled
@@ -144,7 +143,7 @@ def command(
                 gold = run.side_batches(dev_sources, model.reading(replace(options, tag=None)))
                 report = score(gold, ModelPredictor(Pipeline(model, review=recipe.review)))
             except InputError as error:
-                exit_if_any([error])  # A fault in the dev file need not cost the training run.
+                run.fail(error)  # A fault in the dev file need not cost the training run.
         if report:
             with run.page("-") as page:
                 page.json(report.as_json()) if as_json else show_report(page, report, briefly=True)

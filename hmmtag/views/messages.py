@@ -5,7 +5,7 @@ import os
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import IO, Any, cast
 
@@ -67,18 +67,9 @@ def complain(error: HmmtagError) -> None:
     _say(remedy, "hint: ", "cyan")
 
 
-def exit_if_any(failures: Iterable[HmmtagError]) -> None:
-    """Report what the command went on past, and end with status 1."""
-    failures = list(failures)
-    for failure in failures:
-        complain(failure)
-    if failures:
-        raise click.exceptions.Exit(1)
-
-
 class Messages:
     def __init__(self, quiet: bool = False) -> None:
-        self.quiet = quiet
+        self.quiet, self.failures = quiet, 0
         self._said: set[str] = set()
 
     @property
@@ -108,6 +99,12 @@ class Messages:
     def warn(self, text: str, once: str = "") -> None:
         if text and self._is_new(once or text):
             _say(text, "warning: ", "yellow")
+
+    def fail(self, *errors: HmmtagError) -> None:
+        """Reports what the command goes on past. It will end with status 1."""
+        for error in errors:
+            complain(error)
+        self.failures += len(errors)
 
     def working(self, title: str) -> AbstractContextManager[object]:
         """A spinner."""
