@@ -22,7 +22,7 @@ from hmmtag.files import StrPath
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.models.parts import ModelParts
 from hmmtag.models.storage import default_tokeniser
-from hmmtag.pipeline.fields import Fields
+from hmmtag.pipeline.steps import Fields
 from hmmtag.text.batch import Batch
 from hmmtag.text.strings import only
 from hmmtag.tokeniser.tokeniser import Tokeniser

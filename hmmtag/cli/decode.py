@@ -43,7 +43,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Explain a tagging, with exact probabilities."""
-    from hmmtag.pipeline.fields import plain_fields
+    from hmmtag.pipeline.steps import plain_fields
     from hmmtag.tasks import decoding
     from hmmtag.views import figures
     from hmmtag.views.decoding import show_explanation, write_explanation

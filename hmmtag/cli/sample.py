@@ -41,7 +41,7 @@ def command(
     from hmmtag.corpus.formats.registry import WRITERS
     from hmmtag.corpus.writing.sink import Sink
     from hmmtag.corpus.writing.writer import anew
-    from hmmtag.pipeline.fields import views_to_write
+    from hmmtag.pipeline.steps import views_to_write
 
     parts = run.model(model_name)
     model = parts.hmm

@@ -79,9 +79,8 @@ def command(
     """
     from hmmtag.cli import outputs
     from hmmtag.corpus.parsing.head import extension_of
-    from hmmtag.pipeline.constraints import LexiconConstraints
-    from hmmtag.pipeline.fields import plain_fields
     from hmmtag.pipeline.flow import Pipeline
+    from hmmtag.pipeline.steps import lexicon_rules, plain_fields
     from hmmtag.views.page import is_terminal
 
     if output_dir is None:
@@ -105,7 +104,7 @@ def command(
     allowed = run.lexicon(lexicon)
     if allowed is not None and model.hmm.hides_states:
         view = model.hmm.view(plain_fields(model.hmm, options, field)[0])
-        constraints = LexiconConstraints(allowed, view)
+        constraints = lexicon_rules(allowed, view)
     if output_dir is None and to is None and is_terminal(run.output):
         from hmmtag.views.tagged import Aligner
 

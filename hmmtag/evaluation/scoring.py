@@ -22,9 +22,8 @@ from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.file import encode_model
 from hmmtag.models.training import Recipe
-from hmmtag.pipeline.constraints import given_constraints
-from hmmtag.pipeline.fields import Fields, fields_for
 from hmmtag.pipeline.flow import Pipeline
+from hmmtag.pipeline.steps import Fields, fields_for, given_constraints
 from hmmtag.text.batch import CONFIDENCE, Batch
 from hmmtag.text.strings import distinct
 from hmmtag.version import VERSION

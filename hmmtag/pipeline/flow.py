@@ -13,8 +13,7 @@ from hmmtag.corpus.writing.writer import Output, Writer
 from hmmtag.errors import InputError, OptionError
 from hmmtag.models.parts import LEMMATISER, MORPHOLOGY, REVIEW, ModelParts, UnknownRate
 from hmmtag.pipeline import steps
-from hmmtag.pipeline.constraints import LexiconConstraints, hold_to_tags
-from hmmtag.pipeline.fields import Fields, Views, views_for, views_to_write
+from hmmtag.pipeline.steps import Fields, Views, WordRules
 from hmmtag.text.batch import CONFIDENCE, FEATS, LEMMA, Batch
 
 if TYPE_CHECKING:
@@ -41,7 +40,7 @@ class Pipeline:
     writer: Writer = dataclasses.field(default_factory=Writer)
 
     field: Fields | None = None
-    lexicon: LexiconConstraints | None = None
+    lexicon: WordRules | None = None
     keep_tags: bool = False
     posterior: bool = False
     review: bool = False
@@ -94,8 +93,8 @@ class Pipeline:
         if self.model is None:
             return {}
         if to is None:
-            return views_for(self.model.hmm, batch.fields, self.field)
-        return views_to_write(self.model.hmm, to, self.reading, self.field)
+            return steps.views_for(self.model.hmm, batch.fields, self.field)
+        return steps.views_to_write(self.model.hmm, to, self.reading, self.field)
 
     def run(self, batch: Batch, views: Views) -> Batch:
         """From a batch as it was read to one with those tags, and the columns asked for."""
@@ -123,7 +122,7 @@ class Pipeline:
         if self.terms:
             batch = self.terms.hold(batch)
         if self.keep_tags:
-            batch = hold_to_tags(batch, model.hmm, self.field)
+            batch = steps.hold_to_tags(batch, model.hmm, self.field)
 
         if not (self.posterior or self.review):
             batch = steps.find_best_paths(batch, model.hmm)

@@ -1,26 +1,175 @@
-"""The steps that choose tags, and those that add columns. Each returns the batch with more."""
+"""The choice of a model's fields, and the steps that constrain, tag and add columns.
 
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+Each step returns the batch with more.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import Any, TypeVar
 
 import numpy as np
 
+from hmmtag.corpus.lexicons.tagmaps import TagDictionary
+from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.columns import as_text
-from hmmtag.corpus.parsing.format import given_column
-from hmmtag.errors import OptionError, listed, quoted
+from hmmtag.corpus.parsing.format import Format, given_column
+from hmmtag.corpus.parsing.rows import tags_in
+from hmmtag.errors import InputError, OptionError, listed, quoted
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.view import View
-from hmmtag.kernels.arrays import Ints
+from hmmtag.kernels.arrays import Flags, Ints, bounds_of
+from hmmtag.kernels.tables.constraints import NO_RULE, Constraints
+from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.parts import ModelParts
-from hmmtag.pipeline.fields import Views
-from hmmtag.text.batch import CONFIDENCE, FEATS, LEMMA, Batch
-from hmmtag.text.strings import only, or_else
+from hmmtag.text.batch import CONFIDENCE, FEATS, LEMMA, ONE_TAG, Batch
+from hmmtag.text.lookup import lookup_form, plain_form
+from hmmtag.text.strings import distinct, joined, only, or_else
+
+Fields = tuple[str, ...]
+Views = dict[str, View]  # The tags that are wanted, each under the name that it is to have.
+
+_MOST_WARNINGS = 3
 
 Value = TypeVar("Value")
 
 _GAPS = "_", "--", "<unknown>"  # No value, in CoNLL-U, in export and from TreeTagger.
+
+
+def no_such(noun: str, name: str, view: View) -> tuple[str, str]:
+    """The problem and the remedy, for a tag or a state that the model lacks."""
+    return f"the model has no {noun} {quoted(name)}", f"it has {listed(view.names, 20)}"
+
+
+def fields_for(model: BaseHmm, in_file: Fields, chosen: Fields | None) -> Fields:
+    """The model's field for each of a file's. `chosen` is --field."""
+    if chosen is None and set(in_file) <= set(model.fields):
+        return in_file
+    fields = chosen or model.fields
+    is_named = (
+        len(fields) > 1 and not fields[0].isdigit() and in_file[0] in ("upos", "xpos", "feats")
+    )
+    if is_named and chosen is None:
+        raise OptionError(f"the model has no field {listed(in_file)}", f"it has {listed(fields)}")
+    if len(fields) < len(in_file):
+        problem = f"--tag names {len(in_file)} fields, and there are tags for {len(fields)}"
+        raise OptionError(problem, "name fewer, or train a joint model with the same --tag")
+    return fields[: len(in_file)]
+
+
+def plain_fields(model: BaseHmm, options: ReadOptions, chosen: Fields | None) -> Fields:
+    """What to show where tags have no named place: --field, or what --tag names, or the first."""
+    return chosen or fields_for(model, options.tag or ONE_TAG, None)
+
+
+def views_to_write(
+    model: BaseHmm, to: Format, options: ReadOptions, chosen: Fields | None
+) -> Views:
+    """For a new file."""
+    if names := to.named_fields(options):
+        return views_for(model, names, chosen)
+    return {name: model.view(name) for name in plain_fields(model, options, chosen)}
+
+
+def views_for(model: BaseHmm, in_file: Fields, chosen: Fields | None) -> Views:
+    return dict(zip(in_file, map(model.view, fields_for(model, in_file, chosen)), strict=True))
+
+
+def _rules_of(marks: Iterable[Flags], width: int) -> Sparse:
+    """Each rule comes as marks on the states that it allows."""
+    states = list(map(np.flatnonzero, marks))
+    columns = np.concatenate([np.zeros(0, np.int32), *states])
+    return Sparse(bounds_of([len(x) for x in states]), columns, np.ones(len(columns)), width)
+
+
+class WordRules:
+    """Holds some words to some tags. Each tag is that of the first view that has it."""
+
+    def __init__(self, tags_of: Mapping[str, frozenset[str]], views: list[View]) -> None:
+        """`tags_of` has the words as they are looked up. One with no tags is free."""
+
+        def states(tag: str) -> Any:
+            return next(view.of_state == view.index[tag] for view in views if tag in view.index)
+
+        rules = {tags: i for i, tags in enumerate(dict.fromkeys(filter(None, tags_of.values())))}
+        marks = (np.any(list(map(states, tags)), axis=0) for tags in rules)
+        self._allowed = _rules_of(marks, len(views[0].of_state))
+        self.words = Vocabulary(Strings.of(tags_of))
+        # One more entry, which -1 reaches: a word that is not listed.
+        self._rule_of = np.array(
+            [*(rules.get(x, NO_RULE) for x in tags_of.values()), NO_RULE], np.int32
+        )
+
+    def hold(self, batch: Batch) -> Batch:
+        rules = self._rule_of[self.words.find(batch.keys)]
+        return (
+            batch if (rules == NO_RULE).all() else _held(batch, Constraints(self._allowed, rules))
+        )
+
+
+def lexicon_rules(dictionary: TagDictionary, view: View) -> WordRules:
+    for tag, line in dictionary.first_line_of.items():
+        if tag not in view.index:
+            raise InputError(*no_such("tag", tag, view), dictionary.path, line)
+    tags_of: dict[str, frozenset[str]] = {}
+    for word, tags in dictionary.items():
+        key = plain_form(lookup_form(word))
+        tags_of[key] = frozenset(tags).union(tags_of.get(key, ()))
+    return WordRules(tags_of, [view])
+
+
+def hold_to_tags(batch: Batch, model: BaseHmm, chosen: Fields | None) -> Batch:
+    """To those that it came with, which outrank a lexicon's."""
+    if not batch.tags:
+        return batch
+    fields = fields_for(model, batch.fields, chosen)
+    given = dict(zip(fields, map(tags_in, batch.tags), strict=True))
+    constraints = given_constraints(model, fields, list(given.values()), exactly=False)
+    warnings = list(islice(_strange_tags(batch, model, given), _MOST_WARNINGS))
+    return _held(batch, constraints).adding(kept_tags=given, warnings=warnings)
+
+
+def _strange_tags(batch: Batch, model: BaseHmm, given: dict[str, Strings]) -> Iterator[InputError]:
+    for name, column in given.items():
+        tags, which = distinct(column)
+        for number, tag in enumerate(tags):
+            if tag and tag not in model.view(name).index:
+                problem = f"the model has no tag {quoted(tag)}, which is kept but guides nothing"
+                remedy = "check its spelling, or map it with --map"
+                yield batch.error(int((which == number).argmax()), problem, remedy)
+
+
+def given_constraints(
+    model: BaseHmm, fields: Fields, given: Sequence[Strings], exactly: bool
+) -> Constraints:
+    """Holds each word to the tags given for it, a column for each field.
+
+    Tags that no state has together get a rule with no states; or, unless `exactly`, the states
+    of as many of the tags as fit.
+    """
+    combinations, rule_of_word = distinct(joined(given, b"\t"))
+    views = [model.view(name) for name in fields]
+
+    def rule(combination: str) -> Flags:
+        allowed = np.ones(len(model.states), np.bool_)
+        for view, tag in zip(views, combination.split("\t"), strict=False):
+            narrowed = allowed & (view.of_state == view.index.get(tag, -1))
+            allowed = narrowed if tag and (exactly or narrowed.any()) else allowed
+        return allowed & (exactly or not allowed.all())
+
+    is_blank = np.array([not combination.strip("\t") for combination in combinations], np.bool_)
+    rule_of_word[is_blank[rule_of_word]] = NO_RULE
+    return Constraints(_rules_of(map(rule, combinations), len(model.states)), rule_of_word)
+
+
+def _held(batch: Batch, new: Constraints) -> Batch:
+    """To these constraints where they have a rule, and elsewhere to those that it had."""
+    if old := batch.constraints:
+        later_rules = new.rule_of_word + old.allowed.height
+        rules = np.where(new.rule_of_word == NO_RULE, old.rule_of_word, later_rules)
+        new = Constraints(Sparse.stacked([old.allowed, new.allowed]), rules.astype(np.int32))
+    return batch.adding(constraints=new)
 
 
 def _from(step: Callable[..., Batch], value: Value | None) -> Value:

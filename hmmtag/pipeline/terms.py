@@ -2,24 +2,18 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-
 from hmmtag.corpus.lexicons.terms import Term, read_terms
 from hmmtag.corpus.parsing.columns import as_text
 from hmmtag.errors import HmmtagError, InputError, OptionError, quoted
 from hmmtag.hmm.base import BaseHmm
-from hmmtag.kernels.arrays import Flags
-from hmmtag.kernels.tables.constraints import NO_RULE, Constraints
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.kernels.text.vocabulary import Vocabulary
-from hmmtag.pipeline.constraints import held, rules_of
-from hmmtag.pipeline.fields import Fields, no_such
+from hmmtag.pipeline.steps import Fields, WordRules, no_such
 from hmmtag.text.batch import LEMMA, Batch
 from hmmtag.text.strings import or_else
 from hmmtag.tokeniser.phrases import Phrases, key_of
 
 
-class Terms:
+class Terms(WordRules):
     """A tag that several fields have is that of the first, counting from those in `shown`."""
 
     def __init__(
@@ -27,21 +21,12 @@ class Terms:
     ) -> None:
         by_key = _by_key(terms, path)
         views = [hmm.view(name) for name in dict.fromkeys((*shown, *hmm.fields))]
-        rule_of_tag, states = {"": NO_RULE}, list[Flags]()
         for term in by_key.values():
-            if term.tag in rule_of_tag:
-                continue
-            view = next((view for view in views if term.tag in view.index), None)
-            if view is None:
+            if term.tag and not any(term.tag in view.index for view in views):
                 raise _error(*no_such("tag", term.tag, views[0]), path, term)
-            rule_of_tag[term.tag] = len(states)
-            states.append(view.of_state == view.index[term.tag])
-
-        self._allowed = rules_of(states, len(hmm.states))
-        self._keys = Vocabulary(Strings.of(by_key))
+        super().__init__({key: frozenset({x.tag} - {""}) for key, x in by_key.items()}, views)
         self._phrases: Phrases | None = None
-        # One more entry in each, which -1 reaches: a word that is no term.
-        self._rules = np.array([*(rule_of_tag[x.tag] for x in by_key.values()), NO_RULE], np.int32)
+        # One more entry, which -1 reaches: a word that is no term.
         self._lemmas = Strings.of([*(term.lemma for term in by_key.values()), ""])
 
     @staticmethod
@@ -51,16 +36,11 @@ class Terms:
 
     def phrases(self) -> Phrases:
         """Built once there is raw text."""
-        self._phrases = self._phrases or Phrases(self._keys.strings().tolist())
+        self._phrases = self._phrases or Phrases(self.words.strings().tolist())
         return self._phrases
 
-    def hold(self, batch: Batch) -> Batch:
-        """To their tags, which outrank a lexicon's."""
-        rules = self._rules[self._keys.find(batch.keys)]
-        return batch if (rules == NO_RULE).all() else held(batch, Constraints(self._allowed, rules))
-
     def put_lemmas(self, batch: Batch) -> Batch:
-        given = self._lemmas[self._keys.find(batch.keys)]
+        given = self._lemmas[self.words.find(batch.keys)]
         return batch.with_column(LEMMA, or_else(given, as_text(batch.columns[LEMMA])))
 
 

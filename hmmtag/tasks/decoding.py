@@ -15,7 +15,7 @@ from hmmtag.hmm.view import View
 from hmmtag.kernels.arrays import Flags, Floats, Ints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.pipeline.fields import no_such
+from hmmtag.pipeline.steps import no_such
 from hmmtag.tasks.trellis import Trellis, trellis_of
 from hmmtag.text.batch import Batch
 
