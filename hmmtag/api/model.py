@@ -255,8 +255,7 @@ class Model:
             self._last_tagged = words, tags
         return tags[index]
 
-    def tag_one(self, tokens: Sequence[str], index: int, history: Sequence[str]) -> str:
-        return self.choose_tag(tokens, index, history)
+    tag_one = choose_tag
 
     def _scored(self, measure: str, gold: Gold, *options: Any) -> Any:
         from nltk.tag.api import TaggerI
@@ -276,9 +275,7 @@ class Model:
         """The share of words that get their gold tag."""
         return float(self._scored("accuracy", gold))
 
-    def evaluate(self, gold: Gold) -> float:
-        """NLTK's older name for `accuracy`."""
-        return self.accuracy(gold)
+    evaluate = accuracy  # NLTK's older name.
 
     def confusion(self, gold: Gold) -> Any:
         """An `nltk.ConfusionMatrix`."""

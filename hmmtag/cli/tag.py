@@ -81,7 +81,7 @@ def command(
     from hmmtag.corpus.parsing.head import extension_of
     from hmmtag.pipeline.flow import Pipeline
     from hmmtag.pipeline.steps import lexicon_rules, plain_fields
-    from hmmtag.views.page import is_terminal
+    from hmmtag.views.page import Aligner, is_terminal
 
     if output_dir is None:
         run.refuse("without --output-dir", "--skip-existing --suffix")
@@ -106,8 +106,6 @@ def command(
         view = model.hmm.view(plain_fields(model.hmm, options, field)[0])
         constraints = lexicon_rules(allowed, view)
     if output_dir is None and to is None and is_terminal(run.output):
-        from hmmtag.views.tagged import Aligner
-
         display = Aligner()
     name = run.output if output_dir is None else suffix and f"name{suffix}"
     extension = None if name is None else extension_of(name)

@@ -5,6 +5,7 @@ The rules are those of the CoNLL 2018 shared task, and so of the official scorer
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -113,7 +114,7 @@ class BeyondTags:
             "tags": f1("tags", ours.one_tag, are_equal),
         }
         for name in self._columns:
-            agree = _lemmas_agree if name == LEMMA else _universal_feats_agree
+            agree = _lemmas_agree if name == LEMMA else partial(_feats_agree, only_universal=True)
             figures[plural(name)] = f1(name, _predicted(ours, name), agree)
         return figures
 
@@ -127,21 +128,16 @@ def _predicted(batch: Batch, name: str) -> Strings:
     return as_text({**batch.named_tags, **batch.columns}[name])
 
 
-def _feats_agree(gold: Strings, predicted: Strings) -> Flags:
+def _feats_agree(gold: Strings, predicted: Strings, only_universal: bool = False) -> Flags:
     """In whatever order they are written."""
-    return are_equal(*(map_each(x, _in_order) for x in (gold, predicted)))
 
+    def in_order(feats: str) -> str:
+        kept = (
+            x for x in feats.split("|") if not only_universal or x.partition("=")[0] in _UNIVERSAL
+        )
+        return "|".join(sorted(kept)) or NO_TAG.decode()
 
-def _in_order(feats: str) -> str:
-    return "|".join(sorted(feats.split("|"))) or NO_TAG.decode()
-
-
-def _universal_feats_agree(gold: Strings, predicted: Strings) -> Flags:
-    return _feats_agree(*(map_each(x, _universal) for x in (gold, predicted)))
-
-
-def _universal(feats: str) -> str:
-    return "|".join(x for x in feats.split("|") if x.partition("=")[0] in _UNIVERSAL)
+    return are_equal(map_each(gold, in_order), map_each(predicted, in_order))
 
 
 def _lemmas_agree(gold: Strings, predicted: Strings) -> Flags:

@@ -24,6 +24,7 @@ from hmmtag.version import VERSION
 
 ENGLISH = "english"
 MODEL_VARIABLE = "HMMTAG_MODEL"
+_SEAL = ".seal"  # The extension of the file that vouches for a treebank's model.
 SMALLEST_PREPARED = 500_000  # Bytes. A smaller model is read as quickly from its JSON.
 
 
@@ -102,17 +103,13 @@ def _treebank_model(text: str, watcher: Watcher) -> Path:
 def has_model(entry: Entry) -> bool:
     """One that this version of hmmtag made, and that has not been damaged since."""
     try:
-        return _seal_path(entry).read_bytes() == _seal(entry.model.read_bytes())
+        return entry.model.with_suffix(_SEAL).read_bytes() == _seal(entry.model.read_bytes())
     except OSError:
         return False
 
 
 def _seal(model: bytes) -> bytes:
     return f"hmmtag {VERSION}: {len(model)} bytes, CRC-32 {zlib.crc32(model):08x}\n".encode()
-
-
-def _seal_path(entry: Entry) -> Path:
-    return entry.model.with_suffix(".seal")
 
 
 def _train(entry: Entry) -> None:
@@ -127,7 +124,7 @@ def _train(entry: Entry) -> None:
     can_review = len(corpus.bounds) > 2  # It takes two sentences.
     data = encode_model(Recipe(review=can_review, feats=True).train(corpus))
     try:
-        for path, content in ((entry.model, data), (_seal_path(entry), _seal(data))):
+        for path, content in ((entry.model, data), (entry.model.with_suffix(_SEAL), _seal(data))):
             with replacing(path) as stream:
                 stream.write(content)
     except InputError as error:

@@ -36,18 +36,15 @@ class Progress:
         elapsed = time.monotonic() - self._started
         if not self._is_wanted or elapsed < _DELAY_SECONDS or self._words < 1000:
             return
-        self._bar = self._bar or self._open()
+        if self._bar is None:
+            from rich.progress import TimeRemainingColumn
+
+            left = [TimeRemainingColumn(compact=True), "left"] if self._total else []
+            self._bar = _bar("{task.description}", *left)
+            self._task = self._bar.add_task("", total=self._total or None)
+            self._bar.start()
         pace = f"{self._words:,} words, {self._words / elapsed:,.0f} a second"
-        self._bar.update(self._bar.task_ids[0], completed=self._bytes, description=pace)
-
-    def _open(self) -> "rich.progress.Progress":
-        from rich import progress
-
-        left = [progress.TimeRemainingColumn(compact=True), "left"] if self._total else []
-        bar = _bar("{task.description}", *left)
-        bar.add_task("", total=self._total or None)
-        bar.start()
-        return bar
+        self._bar.update(self._task, completed=self._bytes, description=pace)
 
     def close(self) -> None:
         if self._bar:
