@@ -35,7 +35,6 @@ from hmmtag.errors import InputError, OptionError, quoted
 def command(
     run: "shared.Run",
     model_name: str | None,
-    field: tuple[str, ...] | None,
     posterior: bool,
     nbest: int | None,
     groups: tuple[str, ...],
@@ -53,7 +52,7 @@ def command(
     figures.check(run.plot)
     parts = run.model(model_name)
     model = parts.hmm
-    fields = plain_fields(model, run.options, field)
+    fields = plain_fields(model, run.options, run.field)
     view = model.view(*fields)
     marks = {
         name: decoding.states_named(model, view, tags) for name, tags in _groups(groups).items()

@@ -30,7 +30,6 @@ def command(
     run: "shared.Run",
     named: str | None,
     model_name: str | None,
-    field: tuple[str, ...] | None,
     word: str | None,
     stationary: bool,
     damping: float | None,
@@ -51,7 +50,7 @@ def command(
     if stationary:
         run.refuse("with --stationary", "--word")
     model = run.model(named or model_name, allow_dead_ends=dot or damping is not None).hmm
-    view = model.view(*field or ())
+    view = model.view(*run.field or ())
     if stationary:
         from hmmtag.tasks.stationary import long_run_facts
 

@@ -57,10 +57,10 @@ class Run(Messages):
         self.files: tuple[str, ...] = own.pop("files", ())
         self.output: str = own.pop("output") or ""
         self.plot: str = own.pop("plot", None) or ""
+        self.field: tuple[str, ...] | None = own.pop("field", None)
         self.jobs, self.cluster = own.pop("jobs", None), own.pop("cluster", None)
         self.shared_columns = SharedColumns()
-        self._inputs: list[Input] = []
-        self._watcher = SpeakingWatcher(self)
+        self._inputs, self._watcher = list[Input](), SpeakingWatcher(self)
         self._stdin_role: str | None = None
 
         reading = _READING if "format" in own else []  # `inspect` has a --word of its own.
@@ -116,15 +116,13 @@ class Run(Messages):
             load_tag_dictionary(self._note(path, "the lexicon"), self._encoding) if path else None
         )
 
-    def terms(
-        self, path: str | None, model: ModelParts, shown: tuple[str, ...] | None
-    ) -> "Terms | None":
+    def terms(self, path: str | None, model: ModelParts) -> "Terms | None":
         if not path:
             return None
         from hmmtag.pipeline.terms import Terms
 
         return Terms.read(
-            self._note(path, "the terms file"), model.hmm, shown or (), self._encoding
+            self._note(path, "the terms file"), model.hmm, self.field or (), self._encoding
         )
 
     def dictionary(self, path: str | None) -> TagDictionary | None:

@@ -32,7 +32,6 @@ def command(
     count: int,
     length: int | None,
     seed: int,
-    field: tuple[str, ...] | None,
     to: str | None,
 ) -> None:
     """Generate tagged sequences from a model."""
@@ -46,8 +45,8 @@ def command(
     parts = run.model(model_name)
     model = parts.hmm
     format = WRITERS[to or ("slash" if model.hides_states else "tokens")]
-    options = parts.reading(run.options, field or model.fields)
-    views = views_to_write(model, format, options, field)
+    options = parts.reading(run.options, run.field or model.fields)
+    views = views_to_write(model, format, options, run.field)
     with run.writing(), run.page() as page:
         sink = Sink(page.stream)
         for batch, states in model.sample(count, length, np.random.default_rng(seed)):

@@ -1,6 +1,7 @@
 """hmmtag score"""
 
 from dataclasses import replace
+from typing import Any
 
 import click
 
@@ -44,19 +45,15 @@ def command(
     run: "shared.Run",
     model_name: str | None,
     predicted: str | None,
-    field: tuple[str, ...] | None,
-    posterior: bool,
-    review: bool,
     against: str | None,
     map_predicted: str | None,
     errors: int | None,
-    lemmas: bool,
-    feats: bool,
     raw: bool,
     likelihood: bool,
     as_json: bool,
     number: bool,
     seed: int,
+    **steps: Any,
 ) -> None:
     """Compare a model's tags, or another tagger's, with gold tags."""
     from hmmtag.corpus.sources.side_files import predicted_blocks
@@ -86,14 +83,14 @@ def command(
 
     model = None if predicted else run.model(model_name)
     rival = run.model(against) if against else None
-    rival_reviews = review
-    if review and model and rival and model.has(REVIEW) and not rival.has(REVIEW):
+    rival_reviews = steps["review"]
+    if rival_reviews and model and rival and model.has(REVIEW) and not rival.has(REVIEW):
         run.hint(f"{against} has no review, so its best paths are scored")
         rival_reviews = False
     tag_map = run.tag_map(map_predicted)
     options = replace(run.options, needs_tags=not likelihood)
     if guide := model or rival:
-        options = guide.reading(options, field)
+        options = guide.reading(options, run.field)
     batches = run.batches(run.corpus(), options)
     theirs = run.corpus(predicted, "the predicted file") if predicted else []
 
@@ -103,7 +100,7 @@ def command(
         with run.writing():
             if model.hmm.reads_words:
                 batches = run.watching_lengths(batches)
-            scores = score_text(batches, model.hmm, field, rival.hmm if rival else None)
+            scores = score_text(batches, model.hmm, run.field, rival.hmm if rival else None)
             with run.page() as page:
                 show_likelihood(page, scores, as_json)
             run.fail(*scores.failures)
@@ -111,11 +108,8 @@ def command(
 
     with run.writing():
         predictor: ModelPredictor | PredictedFile
-        asked = Pipeline(None, field=field, posterior=posterior, review=review)
         if model:
-            pipeline = replace(
-                asked, model=model, lemmas=lemmas, feats=feats, confidence=bool(errors)
-            )
+            pipeline = Pipeline(model, field=run.field, confidence=bool(errors), **steps)
             predictor = ModelPredictor(pipeline, tag_map, raw)
         else:
             for_theirs = replace(options, tag_map=tag_map)
@@ -123,7 +117,9 @@ def command(
                 predicted or "",
                 lambda gold: run.batches_in(predicted_blocks(theirs, for_theirs, gold), for_theirs),
             )
-        pipeline = replace(asked, model=rival, review=rival_reviews)
+        pipeline = Pipeline(
+            rival, field=run.field, posterior=steps["posterior"], review=rival_reviews
+        )
         other = ModelPredictor(pipeline, tag_map) if rival else None
         maps = {"map": options.tag_map, "map-predicted": tag_map}
         with run.working("Scoring"):

@@ -67,7 +67,6 @@ def command(
     suffix: str | None,
     offsets: bool,
     only: str | None,
-    field: tuple[str, ...] | None,
     lexicon: str | None,
     terms: str | None,
     **steps: Any,
@@ -98,12 +97,12 @@ def command(
     if steps["feats"] and model.gives_only_blank_feats:
         run.warn("this model's treebank has no features, so every word gets _")
 
-    options = model.reading(run.options, field or model.hmm.fields)
+    options = model.reading(run.options, run.field or model.hmm.fields)
     options = replace(options, streams=True, expects_tags=steps["keep_tags"], retags=True, to=to)
     constraints = display = None
     allowed = run.lexicon(lexicon)
     if allowed is not None and model.hmm.hides_states:
-        view = model.hmm.view(plain_fields(model.hmm, options, field)[0])
+        view = model.hmm.view(plain_fields(model.hmm, options, run.field)[0])
         constraints = lexicon_rules(allowed, view)
     if output_dir is None and to is None and is_terminal(run.output):
         display = Aligner()
@@ -111,9 +110,9 @@ def command(
     extension = None if name is None else extension_of(name)
     tags = [] if only is None else shared.tag_list(only)
 
-    asked = Pipeline(None, options, field=field, lexicon=constraints, only=tags, **steps)
+    asked = Pipeline(None, options, field=run.field, lexicon=constraints, only=tags, **steps)
     asked = asked.writing(to, display=display, extension=extension, offsets=offsets)
-    pipeline = replace(asked, model=model, terms=run.terms(terms, model, field))
+    pipeline = replace(asked, model=model, terms=run.terms(terms, model))
     if output_dir is None:
         outputs.to_stream(run, pipeline)
     else:
