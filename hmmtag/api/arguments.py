@@ -21,8 +21,7 @@ def wrong(name: str, value: object, wanted: str) -> OptionError:
 
 
 def _plain(value: Any) -> Any:
-    is_numpy = isinstance(value, np.generic | np.ndarray)
-    return value.tolist() if is_numpy else value
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
 
 
 def _is_number(value: object) -> bool:
@@ -62,9 +61,17 @@ def text(name: str, value: object) -> Any:
     return None if value is None else str(value)
 
 
+def _several(value: Any) -> Sequence[Any]:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _items(value: object) -> list[Any]:
+    """A string alone is one item, and not its letters."""
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
 def names(name: str, value: object) -> list[str]:
-    """A string alone is one name, and not its letters."""
-    items = [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
+    items = _items(value)
     if not all(isinstance(item, str) and item for item in items):
         raise wrong(name, value, "a name, or a list of names")
     return list(map(str, items))
@@ -91,8 +98,7 @@ def fields(name: str, value: object) -> tuple[str, ...] | None:
     value = _plain(value)
     if value in (None, "") or (name == "field" and not value):
         return None
-    items = value if isinstance(value, list | tuple) else [value]
-    return parse_fields(",".join(_column_text(name, item) for item in items))
+    return parse_fields(",".join(_column_text(name, item) for item in _several(value)))
 
 
 def is_auto(value: object) -> bool:
@@ -109,16 +115,14 @@ def sizes(value: object) -> Sequence[int] | None:
     value = _plain(value)
     if value is None or isinstance(value, range):
         return value
-    if isinstance(value, list | tuple):
-        return sorted({whole("states", size, least=1) for size in value})
-    return [whole("states", value, least=1)]
+    return sorted({whole("states", size, least=1) for size in _several(value)})
 
 
 def ties(value: Any) -> list[list[str]]:
     """Groups of states. A flat list of states is one group."""
     if _plain(value) in (None, ""):
         return []
-    groups = [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
+    groups = _items(value)
     if not all(isinstance(group, str) for group in groups):
         return [names("a group in tie", group) for group in groups]
     if all("," in group for group in groups):  # As on the command line.
@@ -153,22 +157,18 @@ def dictionary(value: Any) -> TagDictionary | None:
             for word, classes in value.items()
             if isinstance(classes, Mapping)
             for name, lemmas in classes.items()
-            for lemma in (lemmas if isinstance(lemmas, list | tuple) else [lemmas])
+            for lemma in _several(lemmas)
             if isinstance(lemma, str) and lemma  # The values may also be counts, which say nothing.
         ]
         for analysis in listed.analyses:
-            if not fit_in_a_cell([analysis.lemma]):
-                place = f"the lemma of {analysis.form!r:.60}"
-                raise wrong(place, analysis.lemma, "one with no tab or line break")
+            check_lemma(analysis.form, analysis.lemma)
     return listed
+
+
+def check_lemma(word: str, lemma: str) -> None:
+    if not fit_in_a_cell([lemma]):
+        raise wrong(f"the lemma of {word!r:.60}", lemma, "one with no tab or line break")
 
 
 def flags(**values: object) -> dict[str, Any]:
     return {name: flag(name, value) for name, value in values.items()}
-
-
-def tag_map(value: Mapping[Any, Any]) -> dict[str, str]:
-    for pair in value.items():
-        if not all(isinstance(tag, str) and tag for tag in pair):
-            raise wrong("an entry of map", pair, "an old tag and a new one, both strings")
-    return {str(old): str(new) for old, new in value.items()}

@@ -45,23 +45,23 @@ class Corpus:
         self._sources = [Source(*source) for source in self._sources]
         self._options = replace(self._options, word=arguments.column("word", self._options.word))
 
-    def _batches(self, options: ReadOptions, tokeniser: Tokeniser) -> Iterator[Batch]:
-        options = replace(options, tokenise=tokeniser.tokenise)
+    def _batches(self, options: ReadOptions | None = None) -> Iterator[Batch]:
+        options = options or replace(self._options, tokenise=default_tokeniser().tokenise)
         return map(Batch.without_blanks, read_batches(self._sources, options))
 
     def __iter__(self) -> Iterator[list[tuple[str, str | None]]]:
         """Each sentence as (word, tag) pairs. A word without a tag has None."""
-        for batch in self._batches(self._options, default_tokeniser()):
+        for batch in self._batches():
             tags: list[str | None] = [None] * len(batch.words)
             if batch.tags:
-                spelt = batch.joined_tags()
-                tags = [tag or None for tag in only(spelt, batch.tags[0].sizes > 0).tolist()]
+                spelt = only(batch.joined_tags(), batch.tags[0].sizes > 0)
+                tags = [tag or None for tag in spelt.tolist()]
             pairs = list(zip(batch.words.tolist(), tags, strict=True))
             yield from (pairs[span] for span in batch.spans())
 
     def words(self) -> Iterator[list[str]]:
         """Each sentence as its words alone."""
-        for batch in self._batches(self._options, default_tokeniser()):
+        for batch in self._batches():
             words = batch.words.tolist()
             yield from (words[span] for span in batch.spans())
 
@@ -80,9 +80,7 @@ def read(
     format = arguments.text("format", format)
     encoding = arguments.text("encoding", encoding or None)
     if format not in (None, *FORMAT_NAMES):
-        raise OptionError(
-            f"there is no format {quoted(str(format))}", f"use {listed(FORMAT_NAMES)}"
-        )
+        raise OptionError(f"there is no format {quoted(format)}", f"use {listed(FORMAT_NAMES)}")
     if not paths:
         raise OptionError("read needs a path", "name a file, a folder or an nltk: corpus")
     if arguments.flag("unwrap", unwrap) and format and not FORMATS[format].may_be_wrapped:
@@ -105,7 +103,12 @@ def read(
 
 def _tag_map(given: object, encoding: str | None) -> Mapping[str, str] | None:
     if isinstance(given, Mapping):
-        return arguments.tag_map(given)
+        for pair in given.items():
+            if not all(isinstance(tag, str) and tag for tag in pair):
+                raise arguments.wrong(
+                    "an entry of map", pair, "an old tag and a new one, both strings"
+                )
+        return {str(old): str(new) for old, new in given.items()}
     if isinstance(given, str | os.PathLike):
         return load_tag_map(os.fspath(given), encoding)
     if given is not None:
@@ -134,10 +137,9 @@ def batches_of(
         options = replace(
             sentences._options, needs_tags=needs_tags, untagged_format=untagged_format
         )
-        if model is None:
-            return sentences._batches(options, Tokeniser())
-        options = model.reading(options, fields)
-        return sentences._batches(options, model.tokeniser)
+        if model:
+            return sentences._batches(model.reading(options, fields))
+        return sentences._batches(replace(options, tokenise=Tokeniser().tokenise))
     if isinstance(sentences, str | os.PathLike):
         raise TypeError("expected sentences, not a string; for a file, use hmmtag.read(path)")
     remaining = iter(sentences)

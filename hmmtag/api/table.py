@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import count, zip_longest
 from typing import Any
 
-from hmmtag.api.arguments import whole, wrong
+from hmmtag.api.arguments import check_lemma, whole, wrong
 from hmmtag.corpus.documents.format import batch_of_rows
 from hmmtag.corpus.documents.values import as_cell, is_missing
 from hmmtag.corpus.lexicons.terms import Term
@@ -16,7 +16,6 @@ from hmmtag.models.parts import ModelParts
 from hmmtag.pipeline.flow import Pipeline
 from hmmtag.pipeline.terms import Terms
 from hmmtag.pipeline.workers import Workers, available_cores
-from hmmtag.serialising.tables import fit_in_a_cell
 from hmmtag.text.batch import Batch
 
 _NOTHING = object()
@@ -53,7 +52,10 @@ def _rows(texts: Iterable[Any], ids: Iterable[Any] | None) -> Iterator[tuple[str
     for text, id in pairs:
         if text is _NOTHING or id is _NOTHING:
             raise OptionError("there are not as many ids as texts", "give one for each text")
-        yield _as_text(_plain(text)), as_cell(_plain(id))
+        text = _plain(text)
+        if not (isinstance(text, str) or is_missing(text)):
+            raise TypeError(f"expected a string or None for each text, not {text!r:.40}")
+        yield as_cell(text), as_cell(_plain(id))
 
 
 def _plain(value: Any) -> Any:
@@ -61,12 +63,6 @@ def _plain(value: Any) -> Any:
     if type(value).__name__ == "NAType":
         return None
     return value.as_py() if hasattr(value, "as_py") else value
-
-
-def _as_text(value: Any) -> str:
-    if isinstance(value, str) or is_missing(value):
-        return as_cell(value)
-    raise TypeError(f"expected a string or None for each text, not {value!r:.40}")
 
 
 def _batches(rows: Iterable[tuple[str, str]]) -> Iterator[Batch]:
@@ -102,6 +98,5 @@ def _term(text: object, given: object) -> Term:
     if len(pair) != 2 or not all(x is None or isinstance(x, str) for x in pair):
         raise wrong(f"the value of {text!r:.60}", given, "a tag, a tag and a lemma, or None")
     tag, lemma = (str(x or "") for x in pair)
-    if not fit_in_a_cell([lemma]):
-        raise wrong(f"the lemma of {text!r:.60}", lemma, "one with no tab or line break")
+    check_lemma(text, lemma)
     return Term(str(text), tag, lemma)
