@@ -14,8 +14,8 @@ from hmmtag.corpus.options import UD_TAGS, Knowledge, ReadOptions
 from hmmtag.errors import OptionError
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.tagger.model import Tagger
+from hmmtag.kernels.arrays import Flags
 from hmmtag.kernels.tagger.signs import WORD, sign_kinds
-from hmmtag.kernels.text.strings import Strings
 from hmmtag.serialising.deferred import Deferred
 from hmmtag.text.batch import FEATS, Batch
 from hmmtag.text.characters import characters
@@ -66,31 +66,6 @@ class UnknownRate(NamedTuple):
         variance = self.usual * max(1 - self.usual / self.judged, 0)
         margin = max(3 * math.sqrt(variance), _FOREIGN_SHARE * (self.judged - self.usual))
         return self.unknown > self.usual + margin
-
-
-class _Familiarity:
-    """Tells which words a tagger knows well enough for them to be of its language."""
-
-    def __init__(self, tagger: Tagger) -> None:
-        dictionary, counts = tagger.guesser.dictionary, tagger.frequencies.sightings
-        self._lexicon, self._entries = tagger.lexicon, dictionary.entries
-        least = _STRAY_SHARE * counts.sum() if dictionary else 0
-        self._is_known = np.append(np.bincount(tagger.lexicon.fold_of_word, counts) > least, False)
-        self._usual = min(_NEW_TEXT * tagger.frequencies.unseen_share, 1.0)
-
-    def judge(self, words: Strings) -> UnknownRate:
-        """By the first words, but for signs, numbers and what may be names."""
-        words = words[:_WORDS_JUDGED]
-        folds, are_capitalised = self._lexicon.folded(words)
-        folds = folds[~are_capitalised & (sign_kinds(characters(), words) == WORD)]
-        rare = folds[~self._is_known[self._lexicon.folds.find(folds)]].tolist()
-        numbers = sum(not word[0].isalpha() for word in rare)
-        listed = sum(
-            word[0].isalpha() and len(word) >= _SHORTEST_LISTED and bool(self._entries.find(word))
-            for word in rare
-        )
-        judged = len(folds) - numbers
-        return UnknownRate(judged, len(rare) - numbers - listed, self._usual * judged)
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,9 +145,23 @@ class ModelParts:
         return Lemmatiser(self._tagger, self.trained[LEMMATISER].value)
 
     @cached_property
-    def _familiarity(self) -> _Familiarity:
-        return _Familiarity(self._tagger)
+    def _is_familiar(self) -> Flags:
+        """For each of the tagger's words, in lower case, and lastly for any other."""
+        counts = self._tagger.frequencies.sightings
+        least = _STRAY_SHARE * counts.sum() if self._tagger.guesser.dictionary else 0
+        return np.append(np.bincount(self._tagger.lexicon.fold_of_word, counts) > least, False)
 
     def unknown_rate(self, batch: Batch) -> UnknownRate:
-        """Of some of the batch's words. A plain HMM has no language for them to be foreign to."""
-        return self._familiarity.judge(batch.keys) if self.hmm.reads_words else UnknownRate()
+        """By the batch's first words, but for signs, numbers and what may be names."""
+        if not self.hmm.reads_words:  # A plain HMM has no language.
+            return UnknownRate()
+        tagger, words = self._tagger, batch.keys[:_WORDS_JUDGED]
+        lower, are_capitalised = tagger.lexicon.folded(words)
+        lower = lower[~are_capitalised & (sign_kinds(characters(), words) == WORD)]
+        rare = lower[~self._is_familiar[tagger.lexicon.folds.find(lower)]].tolist()
+        spelt = [word for word in rare if word[0].isalpha()]
+        entries = tagger.guesser.dictionary.entries
+        unknown = sum(len(word) < _SHORTEST_LISTED or not entries.find(word) for word in spelt)
+        judged = len(lower) - len(rare) + len(spelt)
+        usual = min(_NEW_TEXT * tagger.frequencies.unseen_share, 1.0)
+        return UnknownRate(judged, unknown, usual * judged)
