@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, nullcontext
 from dataclasses import replace
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, Any
 
 import click
 
@@ -31,7 +31,7 @@ from hmmtag.models.storage import load_model, model_name, model_path
 from hmmtag.pipeline.workers import Workers
 from hmmtag.text.batch import Batch
 from hmmtag.tokeniser.tokeniser import Tokeniser
-from hmmtag.views.messages import FileHints, Messages, outliving_its_reader, safe_for_terminal
+from hmmtag.views.messages import FileHints, Messages, OutlivingItsReader, safe_for_terminal
 from hmmtag.views.page import Page, is_terminal
 from hmmtag.views.progress import SpeakingWatcher
 
@@ -253,7 +253,7 @@ class Run(Messages):
             if path != STANDARD and not is_stream(path):
                 yield own
                 return
-            stream = outliving_its_reader(own) if self._has_several_outputs else own
+            stream: Any = OutlivingItsReader(own) if self._has_several_outputs else own
             yield stream
             stream.flush()
 

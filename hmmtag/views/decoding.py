@@ -1,7 +1,7 @@
 """What `decode` shows of one sequence: as tables, with its trellis, or as JSON."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -100,13 +100,17 @@ def _show_runs(page: Page, explained: Explanation, labels: Ints, title: str) -> 
     bounds = bounds[page.first(_RUNS_ON_SCREEN + 1)]
     means = [run_sums(values[: bounds[-1]], bounds) / np.diff(bounds) for values in shares.values()]
 
-    def rows() -> Iterator[list[Cell]]:
-        for run, (first, end) in enumerate(pairwise(bounds)):
-            places = map(str, (first + 1, end, end - first))
-            yield [*places, coloured(names[labels[first]]), *(f"{x[run]:.4f}" for x in means)]
+    rows: Iterator[list[Cell]] = (
+        [
+            *map(str, (first + 1, end, end - first)),
+            coloured(names[labels[first]]),
+            *(f"{x[run]:.4f}" for x in means),
+        ]
+        for run, (first, end) in enumerate(pairwise(bounds))
+    )
 
     page.note(f"{len(labels):,} symbols; {title} has {counted(runs, 'run')}")
-    page.table(["from", "to", "length", "state", *shares], rows(), ">>><>")
+    page.table(["from", "to", "length", "state", *shares], rows, ">>><>")
     if runs >= len(bounds):
         page.note(f"and {counted(runs - _RUNS_ON_SCREEN, 'more run')}, which a pipe shows", "dim")
 
@@ -249,25 +253,19 @@ def _stretches(column: Any) -> Iterator[Any]:
 def _trellis(trellis: Trellis) -> dict[str, list[Any]]:
     """Each table has an object for each position, keyed by state."""
 
-    def by_state(rows: Sequence[Any]) -> list[dict[str, Any]]:
+    def by_state(rows: Iterable[Any]) -> list[dict[str, Any]]:
         return [dict(zip(*pair, strict=True)) for pair in zip(trellis.names, rows, strict=False)]
 
     logs = {"forward": trellis.forward, "backward": trellis.backward, "viterbi": trellis.viterbi}
-    tables = {name: by_state([np.exp(row).tolist() for row in rows]) for name, rows in logs.items()}
-    tables |= {
-        f"log_{name}": by_state([row.tolist() for row in rows]) for name, rows in logs.items()
-    }
+    tables = {name: by_state(np.exp(row).tolist() for row in rows) for name, rows in logs.items()}
+    tables |= {f"log_{name}": by_state(row.tolist() for row in rows) for name, rows in logs.items()}
     tables["backpointers"] = by_state(
-        [
-            [trellis.names[t - 1][i] if i >= 0 else None for i in row]
-            for t, row in enumerate(trellis.pointers)
-        ]
+        [trellis.names[t - 1][i] if i >= 0 else None for i in row]
+        for t, row in enumerate(trellis.pointers)
     )
     tables["transitions"] = by_state(
-        [
-            [{name: p for name, p in zip(onward, row, strict=True) if p} for row in shares.tolist()]
-            for onward, shares in zip(trellis.names[1:], trellis.transitions, strict=True)
-        ]
+        [{name: p for name, p in zip(onward, row, strict=True) if p} for row in shares.tolist()]
+        for onward, shares in zip(trellis.names[1:], trellis.transitions, strict=True)
     )
     return tables
 

@@ -144,18 +144,18 @@ def confusions(report: "Report", path: str) -> Picture:
 
 
 def curves(rows: Sequence["Row"], kept_round: int, kept_states: int, path: str) -> Picture:
-    panels = {"log likelihood": [row.log_likelihood for row in rows]}
+    states, rounds, likelihoods, accuracies = np.array(rows, float).T
+    panels = {"log likelihood": likelihoods}
     if rows[0].dev_accuracy is not None:
-        panels["dev accuracy (%)"] = [100 * (row.dev_accuracy or 0) for row in rows]
-    states, rounds = np.array([row[:2] for row in rows]).T
+        panels["dev accuracy (%)"] = 100 * accuracies
     with _new_figure(5 * len(panels) + 1, 3.6) as drawing:
         for axes, (name, values) in zip(
             drawing.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True
         ):
             for size in np.unique(states):
                 mine = states == size
-                axes.plot(rounds[mine], np.array(values)[mine], ".-", label=counted(size, "state"))
-            kept = np.array(values)[(states == kept_states) & (rounds == kept_round)]
+                axes.plot(rounds[mine], values[mine], ".-", label=counted(size, "state"))
+            kept = values[(states == kept_states) & (rounds == kept_round)]
             axes.plot([kept_round], kept, "ko", fillstyle="none", markersize=11, label="kept")
             axes.set(xlabel="round", ylabel=name)
             axes.xaxis.get_major_locator().set_params(integer=True)

@@ -153,11 +153,6 @@ def safe_for_terminal(stream: IO[bytes]) -> IO[bytes]:
     return cast(IO[bytes], _Escaping(stream)) if stream.isatty() else stream
 
 
-def outliving_its_reader(stream: IO[bytes]) -> IO[bytes]:
-    """For a run that still has files to write when `head` has seen enough."""
-    return cast(IO[bytes], _Outliving(stream))
-
-
 class _Filter(io.BufferedIOBase):
     def __init__(self, stream: IO[bytes]) -> None:
         self._stream = stream
@@ -183,7 +178,9 @@ def _spelt_out(control: re.Match[str]) -> str:
     return ascii(control[0])[1:-1].replace("udc", "x")
 
 
-class _Outliving(_Filter):
+class OutlivingItsReader(_Filter):
+    """For a run that still has files to write when `head` has seen enough."""
+
     def write(self, data: Any) -> int:
         with abandoning_if_closed(self._stream):
             self._stream.write(data)

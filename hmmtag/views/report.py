@@ -38,28 +38,27 @@ def show_report(page: Page, report: Report, briefly: bool = False) -> None:
 
 def _show_headline(page: Page, report: Report) -> None:
     interval = " to ".join(map(_percent, report.interval))
-    known = report.known_words
+    known, gold_lemmas = report.known_words, counted(report.gold_lemmas or 0, "gold lemma")
+    if report.gold_lemmas != report.words:
+        gold_lemmas += ", and any is right for the other words"
     rows = [
         ("accuracy", report.accuracy, f"95% interval {interval}; {counted(report.words, 'word')}"),
         ("known words", report.known_accuracy, counted(known, "word")),
         ("unknown words", report.unknown_accuracy, counted(report.words - known, "word")),
         ("whole sentences", report.sentence_accuracy, counted(report.sentences, "sentence")),
         ("baseline", report.baseline_accuracy, "each word's most frequent tag"),
+        ("lemmas", report.lemma_accuracy, f"given the words; {gold_lemmas}"),
+        ("feats", report.feats_accuracy, "given the words; all of a word's features"),
     ]
-    gold_lemmas = counted(report.gold_lemmas or 0, "gold lemma")
-    if report.gold_lemmas != report.words:
-        gold_lemmas += ", and any is right for the other words"
-    rows.append(("lemmas", report.lemma_accuracy, f"given the words; {gold_lemmas}"))
-    rows.append(("feats", report.feats_accuracy, "given the words; all of a word's features"))
     rows += [
         (f"raw {name}", f1, "F1, from the text as written")
         for name, f1 in (report.raw or {}).items()
     ]
     if report.has_other_tag_set:
-        rows.append(
-            ("many-to-one", report.many_to_one, "each state read as its commonest gold tag")
-        )
-        rows.append(("V-measure", report.v_measure, "agreement between the two groupings"))
+        rows += [
+            ("many-to-one", report.many_to_one, "each state read as its commonest gold tag"),
+            ("V-measure", report.v_measure, "agreement between the two groupings"),
+        ]
     if report.against:
         ahead, p_value = 100 * report.against.difference, report.against.p_value
         test = f"{ahead:+.2f} for the first; paired permutation test p = {p_value:.2g}"

@@ -31,9 +31,8 @@ class Row(NamedTuple):
 class RoundsView:
     def __init__(self, messages: Messages, for_json: Page | None, plan: Plan) -> None:
         self.rows: list[Row] = []
-        self._messages, self._plan = messages, plan
+        self._messages, self._json, self._plan = messages, for_json, plan
         self._has_sizes = len(plan.states or ()) > 1 or plan.finds_topology
-        self._json = for_json
         self._live: Live | None = None
 
     def add(self, round: Round) -> None:
@@ -49,8 +48,9 @@ class RoundsView:
             self._draw()
         elif not self._messages.quiet:
             cells = self._cells(len(self.rows) - 1)
-            for line in ([cells.keys()] if len(self.rows) == 1 else []) + [cells.values()]:
-                say_as_is("\t".join(line))
+            if len(self.rows) == 1:
+                say_as_is("\t".join(cells))
+            say_as_is("\t".join(cells.values()))
 
     def announce(self, doing: str) -> None:
         if self._messages.are_live and not (self._json and self._json.on_terminal):
