@@ -74,9 +74,11 @@ class BeyondTags:
             if not self._given[name]:
                 problem = f"the gold file has no {plural(name)} to score"
                 raise InputError(problem, f"leave --{plural(name)} out")
-        accuracies = {name: right / report.words for name, right in self._right.items()}
-        report.lemma_accuracy, report.feats_accuracy = accuracies.get(LEMMA), accuracies.get(FEATS)
-        report.gold_lemmas = self._given.get(LEMMA)
+        if LEMMA in self._columns:
+            report.lemma_accuracy = self._right[LEMMA] / report.words
+            report.gold_lemmas = self._given[LEMMA]
+        if FEATS in self._columns:
+            report.feats_accuracy = self._right[FEATS] / report.words
         if self._scores_raw:
             report.raw = self._raw(tagged)
 
@@ -119,8 +121,8 @@ class BeyondTags:
         return figures
 
 
-def _words(forms: Strings, starts: Ints, ends: Ints, is_multiword: Flags) -> list[Word]:
-    return list(map(Word, forms.tolist(), starts.tolist(), ends.tolist(), is_multiword.tolist()))
+def _words(*columns: Strings | Ints | Flags) -> list[Word]:
+    return list(map(Word, *(column.tolist() for column in columns)))
 
 
 def _predicted(batch: Batch, name: str) -> Strings:

@@ -37,7 +37,7 @@ class ModelPredictor:
         assert pipeline.model is not None
         self._pipeline, self._model, self._tag_map = pipeline, pipeline.model, tag_map
         self._beyond_tags = BeyondTags([x for x in pipeline.columns if x != CONFIDENCE], raw)
-        self.failures: list[InputError] = []
+        self._failures: list[InputError] = []
 
     def _tagged(self, batch: Batch) -> Batch:
         """In the fields of the last gold batch."""
@@ -49,7 +49,7 @@ class ModelPredictor:
         self._fields = fields_holding(hmm, gold, self._pipeline.field, self._tag_map)
         self._view = hmm.view(*self._fields)
         ours, baseline = self._tagged(gold), hmm.commonest_labels(gold, self._view)
-        self.failures += ours.failures
+        self._failures += ours.failures
         self._beyond_tags.add(gold, ours)
         return Prediction(
             ours.one_tag,
@@ -58,18 +58,20 @@ class ModelPredictor:
             cast(Floats | None, ours.columns.get(CONFIDENCE)),
         )
 
-    def finish(self) -> tuple[dict[str, str], list[str] | None]:
-        """Its part of the signature, and its tag set if that is known."""
+    @property
+    def tag_set(self) -> list[str]:
+        return _tag_set(self._view, self._tag_map)
+
+    def finish(self, report: Report) -> dict[str, str]:
+        """Adds to the report what it alone knows, and returns its part of the signature."""
+        self._beyond_tags.add_to(report, self._tagged)
+        report.failures += self._failures
         asked = self._pipeline
-        signed = {
+        return {
             "model": _fingerprint(encode_model(self._model)),
             "field": ",".join(self._fields),
             "decoding": "review" if asked.review else "posterior" if asked.posterior else "viterbi",
         }
-        return signed, _tag_set(self._view, self._tag_map)
-
-    def add_to(self, report: Report) -> None:
-        self._beyond_tags.add_to(report, self._tagged)
 
 
 def _tag_set(view: View, tag_map: Mapping[str, str] | None) -> list[str]:
@@ -83,11 +85,11 @@ def _fingerprint(data: bytes) -> str:
 class PredictedFile:
     """Another tagger's output. Its words must be the gold words; its sentences need not be."""
 
+    tag_set = None  # Only the tags that it used are known.
+
     def __init__(self, name: str, read: Callable[[Batch], Iterable[Batch]]) -> None:
         """`read` gives its batches, and may look at the first gold one to tell their columns."""
-        self.failures: list[InputError] = []
-        self._name, self._digest = name, hashlib.sha256()
-        self._read = read
+        self._name, self._read, self._digest = name, read, hashlib.sha256()
         self._batches: Iterator[Batch] = iter(())
         self._batch, self._used, self._words = Batch.of([]), 0, Vocabulary()
 
@@ -129,14 +131,11 @@ class PredictedFile:
         )
         return gold.error(gold_word, problem, remedy)
 
-    def finish(self) -> tuple[dict[str, str], list[str] | None]:
+    def finish(self, report: Report) -> dict[str, str]:
         if self._has_more():
             problem = f"the gold words end before {quoted(self._batch.words.item(self._used))}"
             raise self._batch.error(self._used, problem, "score against the file that was tagged")
-        return {"predicted": self._digest.hexdigest()[:12]}, None
-
-    def add_to(self, report: Report) -> None:
-        """Only its tags are read."""
+        return {"predicted": self._digest.hexdigest()[:12]}
 
 
 def to_score(batches: Iterable[Batch]) -> Iterator[Batch]:
@@ -169,23 +168,21 @@ def score(
                 counts.update(_tag_counts(column))
         scorer.add(batch, tags, prediction, others)
 
-    signed, tag_set = predictor.finish()
-    report = scorer.report(seed, tag_set)
+    report = scorer.report(seed, predictor.tag_set)
+    signed = predictor.finish(report)
     if rival:
-        rival_signed, rival_tag_set = rival.finish()
-        report.warning = _mismatch_warning(used[0], used[1:], (tag_set, rival_tag_set))
-        signed["against"] = rival_signed["model"]
+        signed["against"] = rival.finish(report)["model"]
+        report.warning = _mismatch_warning(used[0], used[1:], (predictor.tag_set, rival.tag_set))
     signed["tag"] = ",".join(batch.fields)
     for name, tag_map in (maps or {}).items():
-        signed |= {name: _fingerprint(repr(sorted(tag_map.items())).encode())} if tag_map else {}
+        if tag_map:
+            signed[name] = _fingerprint(repr(sorted(tag_map.items())).encode())
     report.signature = _signature(signed, seed)
-    report.failures = predictor.failures + (rival.failures if rival else [])
-    predictor.add_to(report)
     return report
 
 
 def _signature(parts: dict[str, str], seed: int) -> str:
-    every = {"hmmtag": VERSION} | parts | {"resamples": str(RESAMPLES), "seed": str(seed)}
+    every = {"hmmtag": VERSION} | parts | {"resamples": RESAMPLES, "seed": seed}
     return "|".join(f"{key}:{value}" for key, value in every.items())
 
 
@@ -209,8 +206,9 @@ def cross_validate(corpus: Labelled, recipe: Recipe, folds: int) -> Report:
 
 def _tag_counts(tags: Strings) -> Counter[str]:
     names, which = distinct(tags)
-    counts = zip(names, np.bincount(which).tolist(), strict=True)
-    return Counter({name: count for name, count in counts if name})
+    counts = Counter(dict(zip(names, np.bincount(which).tolist(), strict=True)))
+    del counts[""]
+    return counts
 
 
 def _share_among(tags: Counter[str], tag_set: Iterable[str]) -> float:
