@@ -1,9 +1,8 @@
 """A model, as programs see it."""
 
-import dataclasses
 import sys
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -46,7 +45,7 @@ class Decoding:
     posteriors: list[dict[str, float]]
     nbest: list[tuple[list[str], float]]
     # With silent states, and the state after the last emitting arc. Otherwise the same as `tags`.
-    path: list[str] = dataclasses.field(default_factory=list, compare=False)
+    path: list[str] = field(default_factory=list, compare=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"path": list(state["tags"])} | state)  # The first release had none.
@@ -87,15 +86,13 @@ class Model:
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        state = dict(state)
-        if "_json" in state:
-            inner = open_model(state.pop("_json"))
-            state["_inner"] = replace(
-                inner, hmm=replace(inner.hmm, warnings=state.pop("_warnings"))
-            )
+        own = vars(self)
+        own.update(state)
+        if "_json" in own:
+            inner = open_model(own.pop("_json"))
+            self._inner = replace(inner, hmm=replace(inner.hmm, warnings=own.pop("_warnings")))
         else:  # The first release pickled `_inner` itself.
-            state["_inner"] = ModelParts(completed(state["_inner"]))
-        vars(self).update(state)
+            self._inner = ModelParts(completed(own["_inner"]))
         self._register()
 
     def __repr__(self) -> str:

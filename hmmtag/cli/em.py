@@ -12,7 +12,6 @@ from hmmtag.cli import options as shared
 from hmmtag.errors import OptionError, quoted
 
 if TYPE_CHECKING:
-    from hmmtag.models.parts import ModelParts
     from hmmtag.text.batch import Batch
 
 
@@ -132,17 +131,16 @@ def command(
     options = run.options
     model = run.model(model_name, updated_in=run.output) if model_name else None
     mixed = [run.model(name).hmm for name in mix]
-    allowed = run.lexicon(lexicon)
-    listed = run.dictionary(dictionary)
+    allowed, listed = run.lexicon(lexicon), run.dictionary(dictionary)
     sources = run.corpus()
     taught = run.corpus(labelled, "the labelled file", for_training=True) if labelled else []
     held_out = run.corpus(dev, "the dev file") if dev else []
 
-    def raw(start: "ModelParts | None") -> Iterator["Batch"]:
+    def raw() -> Iterator["Batch"]:
         """These are read last, so by their end every file has had its chance at the options."""
         # --tag is for the tagged files, and need not apply to these.
         own = replace(options, tag=None, learnt_fields=options.tag or (), untagged_format="tokens")
-        if start:
+        if start := learning.start:
             own = replace(
                 own, untagged_format=start.hmm.untagged_format, tokenise=start.tokeniser.tokenise
             )
@@ -178,7 +176,7 @@ def command(
         workers = workers_for([], jobs, run.cluster)
         try:
             with closing(workers), closing(view):
-                outcome = learning.run(raw(learning.start), gold, workers)
+                outcome = learning.run(raw(), gold, workers)
         except KeyboardInterrupt:
             if best := learning.best_so_far():
                 name = spare_name(run.output, "partial")

@@ -91,8 +91,8 @@ def main() -> None:
 def _exit_cleanly_on_signals() -> None:
     """So that drafts are removed. A signal that is ignored, as under nohup, stays so."""
     for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
-            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+        if (kind := getattr(signal, name, None)) and signal.getsignal(kind) != signal.SIG_IGN:
+            signal.signal(kind, lambda number, _: sys.exit(128 + number))
 
 
 def _tune_the_process() -> None:

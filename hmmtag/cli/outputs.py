@@ -46,7 +46,7 @@ class _Work:
         self, sources: list[Source], shows_progress: bool
     ) -> Generator[tuple[Source, Iterator[Output]]]:
         sizes = [source.size for source in sources]
-        total = None if None in sizes else sum(size or 0 for size in sizes)
+        total = None if None in sizes else sum(filter(None, sizes))
         with (
             closing(workers_for(sources, self._run.jobs, self._run.cluster)) as workers,
             closing(run_all(self._pipeline, sources, workers)) as results,
@@ -143,15 +143,16 @@ def _sources_to_do(
         )
 
     # An output folder inside an input folder holds results, not more input.
-    home = Path(os.path.realpath(folder))
-    real = cache(lambda path: Path(os.path.realpath(path)))
-    fresh, results = list[Source](), list[Source]()
+    real = cache(os.path.realpath)
+    fresh, results = [], []
     for source in sources:
         folders_below = islice(Path(source.name).parents, source.relative.count("/"))
-        is_result = any(real(parent) == home for parent in folders_below)
-        (results if is_result else fresh).append(source)
+        if real(folder) in map(real, folders_below):
+            results.append(source.name)
+        else:
+            fresh.append(source)
     if results:
-        run.skipped([source.name for source in results], "in the output folder")
+        run.skipped(results, "in the output folder")
 
     for name, count in Counter(source.relative for source in fresh).most_common(1):
         if count > 1:
@@ -161,7 +162,7 @@ def _sources_to_do(
     def is_done(source: Source) -> bool:
         target = folder / source.relative
         # An input is not its own result: that one is left for the guard to refuse.
-        return target.exists() and os.path.realpath(target) != os.path.realpath(source.name)
+        return target.exists() and real(target) != real(source.name)
 
     return [source for source in fresh if not (skip_existing and is_done(source))]
 

@@ -95,8 +95,8 @@ class Recipe:
         return settings
 
     def _given(self) -> dict[str, Any]:
-        options = ((option, getattr(self, option.name)) for option in fields(self)[1:])
-        return {option.name: value for option, value in options if value != option.default}
+        values = vars(self)
+        return {x.name: values[x.name] for x in fields(self)[1:] if values[x.name] != x.default}
 
     @property
     def model_class(self) -> type[BaseHmm]:

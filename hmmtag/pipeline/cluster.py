@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from hmmtag.errors import HmmtagError, InputError, WorkerError, missing_extra
+from hmmtag.errors import HmmtagError, WorkerError, missing_extra
 from hmmtag.pipeline.workers import Pending, Submit, Workers
 from hmmtag.version import VERSION
 
@@ -78,10 +78,10 @@ class Cluster(Workers):
     def close(self) -> None:
         self._client.close()
 
-    def _error(self, problem: str, remedy: str) -> InputError:
+    def _error(self, problem: str, remedy: str) -> WorkerError:
         return WorkerError(problem, remedy, self._address)
 
-    def _cannot_connect(self, error: Exception) -> InputError:
+    def _cannot_connect(self, error: Exception) -> WorkerError:
         if self._address.startswith(("tls:", "wss:")):
             remedy = (
                 "check that the scheduler is up, and name your certificates in Dask's settings: "

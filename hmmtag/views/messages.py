@@ -24,7 +24,7 @@ _OBEYED = "[\x01-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\udc80-
 
 def printable(text: str) -> str:
     """The user's text with its control characters spelt out, so that no terminal obeys them."""
-    return text if text.isprintable() else re.sub(_CONTROLS, lambda c: ascii(c[0])[1:-1], text)
+    return text if text.isprintable() else re.sub(_CONTROLS, _spelt_out, text)
 
 
 def wants_colour() -> bool:
@@ -38,12 +38,9 @@ def say_as_is(line: str) -> None:
 
 
 def _say(text: str, label: str = "", colour: str | None = None) -> None:
-    lines = list(map(printable, (label + text).split("\n")))
-    if not sys.stderr.isatty():
-        say_as_is("\n".join(lines))
-        return
-    shown = "\n".join(map(_wrapped, lines))
-    if label and wants_colour():
+    lines = map(printable, (label + text).split("\n"))
+    shown = "\n".join(map(_wrapped, lines) if sys.stderr.isatty() else lines)
+    if label and sys.stderr.isatty() and wants_colour():
         shown = click.style(label, fg=colour, bold=True) + shown[len(label) :]
     say_as_is(shown)
 
@@ -77,10 +74,10 @@ class Messages:
         """Whether to draw progress."""
         return not self.quiet and sys.stderr.isatty()
 
-    def _is_new(self, key: str) -> bool:
-        is_new = key not in self._said
-        self._said.add(key)
-        return is_new
+    def _say_once(self, text: str, key: str, label: str, colour: str) -> None:
+        if text and key not in self._said:
+            self._said.add(key)
+            _say(text, label, colour)
 
     def tell(self, text: str) -> None:
         if not self.quiet:
@@ -88,8 +85,8 @@ class Messages:
 
     def hint(self, text: str, once: str = "") -> None:
         """Each hint is given once, and so is each kind that `once` names."""
-        if text and not self.quiet and self._is_new(once or text):
-            _say(text, "hint: ", "cyan")
+        if not self.quiet:
+            self._say_once(text, once or text, "hint: ", "cyan")
 
     def skipped(self, paths: Sequence[str], reason: str) -> None:
         more = len(paths) - _MOST_NAMED
@@ -97,8 +94,7 @@ class Messages:
         self.hint(f"skipped {names}: {reason}")
 
     def warn(self, text: str, once: str = "") -> None:
-        if text and self._is_new(once or text):
-            _say(text, "warning: ", "yellow")
+        self._say_once(text, once or text, "warning: ", "yellow")
 
     def fail(self, *errors: HmmtagError) -> None:
         """Reports what the command goes on past. It will end with status 1."""
