@@ -22,7 +22,6 @@ from hmmtag.cli import options as shared
 def command(
     run: "shared.Run",
     to: str | None,
-    model_name: str | None,
 ) -> None:
     """Read one format and write another, without tagging.
 
@@ -34,14 +33,16 @@ def command(
     from hmmtag.models.storage import default_tokeniser
     from hmmtag.pipeline.flow import Pipeline
 
-    options = replace(run.options, streams=True, tokenise=default_tokeniser(model_name).tokenise)
+    options = replace(
+        run.options, streams=True, tokenise=default_tokeniser(run.model_name).tokenise
+    )
     if options.names_columns and not (to or options.tag_map):
         run.refuse("without --to or --map", "--sentence")
         run.ignore("without --to or --map", "--word --tag")
-    if model_name is None:
+    if run.model_name is None:
         run.note_model(None)
     else:
-        options = replace(options, untagged_format=run.model(model_name).hmm.untagged_format)
+        options = replace(options, untagged_format=run.model().hmm.untagged_format)
 
     writer = Converter(
         to,

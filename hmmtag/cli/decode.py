@@ -34,7 +34,6 @@ from hmmtag.errors import InputError, OptionError, quoted
 @shared.reading
 def command(
     run: "shared.Run",
-    model_name: str | None,
     posterior: bool,
     nbest: int | None,
     groups: tuple[str, ...],
@@ -50,7 +49,7 @@ def command(
     run.ignore("in decode, which reads no tags", "--map")
     decoding.check_path_count(nbest or 0)
     figures.check(run.plot)
-    parts = run.model(model_name)
+    parts = run.model()
     model = parts.hmm
     fields = plain_fields(model, run.options, run.field)
     view = model.view(*fields)

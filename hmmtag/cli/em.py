@@ -97,7 +97,6 @@ def _sizes(text: str) -> range | str:
 def command(
     run: "shared.Run",
     labelled: str | None,
-    model_name: str | None,
     lexicon: str | None,
     dictionary: str | None,
     mix: tuple[str, ...],
@@ -129,7 +128,7 @@ def command(
         run.warn("only --states starts at random, so --seed changes nothing")
 
     options = run.options
-    model = run.model(model_name, updated_in=run.output) if model_name else None
+    model = run.model(updates=True) if run.model_name else None
     mixed = [run.model(name).hmm for name in mix]
     allowed, listed = run.lexicon(lexicon), run.dictionary(dictionary)
     sources = run.corpus()

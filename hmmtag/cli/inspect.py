@@ -29,7 +29,6 @@ from hmmtag.errors import OptionError
 def command(
     run: "shared.Run",
     named: str | None,
-    model_name: str | None,
     word: str | None,
     stationary: bool,
     damping: float | None,
@@ -49,7 +48,7 @@ def command(
         run.refuse("with --dot", "--word --stationary --json")
     if stationary:
         run.refuse("with --stationary", "--word")
-    model = run.model(named or model_name, allow_dead_ends=dot or damping is not None).hmm
+    model = run.model(named, allow_dead_ends=dot or damping is not None).hmm
     view = model.view(*run.field or ())
     if stationary:
         from hmmtag.tasks.stationary import long_run_facts

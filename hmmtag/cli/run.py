@@ -58,6 +58,7 @@ class Run(Messages):
         self.output: str = own.pop("output") or ""
         self.plot: str = own.pop("plot", None) or ""
         self.field: tuple[str, ...] | None = own.pop("field", None)
+        self.model_name: str | None = own.pop("model_name", None)
         self.jobs, self.cluster = own.pop("jobs", None), own.pop("cluster", None)
         self.shared_columns = SharedColumns()
         self._inputs, self._watcher = list[Input](), SpeakingWatcher(self)
@@ -103,9 +104,11 @@ class Run(Messages):
         self._note(str(model_path(name, self._watcher)), "the model", may_be_replaced)
 
     def model(
-        self, name: str | None, allow_dead_ends: bool = False, updated_in: str = ""
+        self, name: str | None = None, allow_dead_ends: bool = False, updates: bool = False
     ) -> ModelParts:
-        self.note_model(name, may_be_replaced=name == updated_in)
+        """That of -m by default. With `updates`, -o may name it too."""
+        name = name or self.model_name
+        self.note_model(name, may_be_replaced=updates and name == self.output)
         model = load_model(name, allow_dead_ends)
         for warning in model.hmm.warnings:
             self.warn(f"{model_name(name)}: {warning}")

@@ -28,7 +28,6 @@ from hmmtag.cli import options as shared
 @shared.output
 def command(
     run: "shared.Run",
-    model_name: str | None,
     count: int,
     length: int | None,
     seed: int,
@@ -42,7 +41,7 @@ def command(
     from hmmtag.corpus.writing.writer import anew
     from hmmtag.pipeline.steps import views_to_write
 
-    parts = run.model(model_name)
+    parts = run.model()
     model = parts.hmm
     format = WRITERS[to or ("slash" if model.hides_states else "tokens")]
     options = parts.reading(run.options, run.field or model.fields)

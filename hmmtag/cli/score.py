@@ -43,7 +43,6 @@ from hmmtag.cli import options as shared
 @shared.reading
 def command(
     run: "shared.Run",
-    model_name: str | None,
     predicted: str | None,
     against: str | None,
     map_predicted: str | None,
@@ -81,7 +80,7 @@ def command(
     if seed and (likelihood or number):
         run.warn("nothing here is drawn at random, so --seed changes nothing")
 
-    model = None if predicted else run.model(model_name)
+    model = None if predicted else run.model()
     rival = run.model(against) if against else None
     rival_reviews = steps["review"]
     if rival_reviews and model and rival and model.has(REVIEW) and not rival.has(REVIEW):

@@ -60,7 +60,6 @@ def _suffix(text: str) -> str:
 @shared.cluster
 def command(
     run: "shared.Run",
-    model_name: str | None,
     to: str | None,
     output_dir: str | None,
     skip_existing: bool,
@@ -91,7 +90,7 @@ def command(
         raise InputError("cannot write it: this is a folder", remedy, run.output)
     if not steps["keep_tags"]:
         run.refuse("without --keep-tags, since no tags are read", "--map")
-    model = run.model(model_name)
+    model = run.model()
     if not model.hmm.hides_states:
         run.ignore("for a chain, which has no tags to choose from", "--lexicon")
     if steps["feats"] and model.gives_only_blank_feats:
