@@ -39,13 +39,13 @@ def command(
     from hmmtag.corpus.formats.registry import WRITERS
     from hmmtag.corpus.writing.sink import Sink
     from hmmtag.corpus.writing.writer import anew
-    from hmmtag.pipeline.steps import views_to_write
+    from hmmtag.pipeline.steps import views_for
 
     parts = run.model()
     model = parts.hmm
     format = WRITERS[to or ("slash" if model.hides_states else "tokens")]
     options = parts.reading(run.options, run.field or model.fields)
-    views = views_to_write(model, format, options, run.field)
+    views = views_for(model, format.named_fields(options), options, run.field)
     with run.writing(), run.page() as page:
         sink = Sink(page.stream)
         for batch, states in model.sample(count, length, np.random.default_rng(seed)):

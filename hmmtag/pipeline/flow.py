@@ -92,9 +92,8 @@ class Pipeline:
         """The tags to find: those of a new format, or else those that the file had."""
         if self.model is None:
             return {}
-        if to is None:
-            return steps.views_for(self.model.hmm, batch.fields, self.field)
-        return steps.views_to_write(self.model.hmm, to, self.reading, self.field)
+        named = batch.fields if to is None else to.named_fields(self.reading)
+        return steps.views_for(self.model.hmm, named, self.reading, self.field)
 
     def run(self, batch: Batch, views: Views) -> Batch:
         """From a batch as it was read to one with those tags, and the columns asked for."""

@@ -12,7 +12,7 @@ import numpy as np
 from hmmtag.corpus.lexicons.tagmaps import TagDictionary
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.columns import as_text
-from hmmtag.corpus.parsing.format import Format, given_column
+from hmmtag.corpus.parsing.format import given_column
 from hmmtag.corpus.parsing.rows import tags_in
 from hmmtag.errors import InputError, OptionError, listed, quoted
 from hmmtag.hmm.base import BaseHmm
@@ -63,17 +63,12 @@ def plain_fields(model: BaseHmm, options: ReadOptions, chosen: Fields | None) ->
     return chosen or fields_for(model, options.tag or ONE_TAG, None)
 
 
-def views_to_write(
-    model: BaseHmm, to: Format, options: ReadOptions, chosen: Fields | None
+def views_for(
+    model: BaseHmm, named: Fields | None, options: ReadOptions, chosen: Fields | None
 ) -> Views:
-    """For a new file."""
-    if names := to.named_fields(options):
-        return views_for(model, names, chosen)
-    return {name: model.view(name) for name in plain_fields(model, options, chosen)}
-
-
-def views_for(model: BaseHmm, in_file: Fields, chosen: Fields | None) -> Views:
-    return dict(zip(in_file, map(model.view, fields_for(model, in_file, chosen)), strict=True))
+    """For the fields that the output has names for, if it has any."""
+    fields = fields_for(model, named, chosen) if named else plain_fields(model, options, chosen)
+    return dict(zip(named or fields, map(model.view, fields), strict=True))
 
 
 def _rules_of(marks: Iterable[Flags], width: int) -> Sparse:
