@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import msgspec
 
@@ -169,46 +169,36 @@ def show_stationary(page: Page, facts: Facts) -> None:
         page.note(f"The period is {facts['period']}: it never settles, and these are averages.")
 
 
-class _Edge(NamedTuple):
-    source: str
-    target: str
-    chance: float
-    remarks: list[str]
-    style: str = ""
-
-
 def write_dot(page: Page, facts: Facts) -> None:
-    rows, silent = facts["transitions"], set(facts.get("silent", ()))
+    rows, silent, tags = facts["transitions"], set(facts.get("silent", ())), set(facts["tags"])
     is_large = len(rows) > _ALWAYS_DRAWN + 1
     most_words = 3 if is_large else 6
-    edges = [x for x in _edges(facts, most_words) if x.chance >= _LEAST_DRAWN * is_large]
-    names = dict.fromkeys([*rows, *(edge.target for edge in edges)])
-    node, tags = {name: f"n{i}" for i, name in enumerate(names)}, set(facts["tags"])
-    words = {} if "arc_emissions" in facts else facts["typical_words"]
+    node, edges = {name: f"n{i}" for i, name in enumerate(rows)}, []
 
+    def add_edge(source: str, target: str, chance: float, remarks: list[str], style: str) -> None:
+        if chance >= _LEAST_DRAWN * is_large:
+            node.setdefault(target, f"n{len(node)}")
+            look = f"label={_label(f'{chance:.3g}', *remarks)}, penwidth={0.5 + 2 * chance:.2f}"
+            edges.append(f"  {node[source]} -> {node[target]} [{look}{style}];")
+
+    for source, row in rows.items():
+        emitted = facts.get("arc_emissions", {}).get(source, {})
+        for target, chance in row.items():
+            add_edge(source, target, chance, _listing(emitted.get(target, {}), most_words), "")
+    # A longer context has dashed edges, from its last state.
+    for past, row in islice((x for x in _contexts(facts) if len(x[0]) > 1), _MOST_CONTEXTS):
+        for target, chance in row.items():
+            add_edge(past[-1], target, chance, [f"after {' '.join(past)}"], ", style=dashed")
+
+    words = {} if "arc_emissions" in facts else facts["typical_words"]
     lines = ["digraph hmm {", "  rankdir=LR;"]
-    for name in names:
+    for name in node:
         shape = (
             "circle" if name in silent else "box, style=rounded" if name in tags else "plaintext"
         )
         label = _label(name, *_listing(words.get(name, {}), most_words))
         lines.append(f"  {node[name]} [label={label}, shape={shape}];")
-    for source, target, chance, remarks, style in edges:
-        look = f"label={_label(f'{chance:.3g}', *remarks)}, penwidth={0.5 + 2 * chance:.2f}{style}"
-        lines.append(f"  {node[source]} -> {node[target]} [{look}];")
-    page.stream.write("\n".join([*lines, "}\n"]).encode())
-
-
-def _edges(facts: Facts, most_words: int) -> Iterator[_Edge]:
-    """A longer context has dashed ones, from its last state."""
-    for source, row in facts["transitions"].items():
-        emitted = facts.get("arc_emissions", {}).get(source, {})
-        for target, chance in row.items():
-            yield _Edge(source, target, chance, _listing(emitted.get(target, {}), most_words))
-
-    for past, row in islice((x for x in _contexts(facts) if len(x[0]) > 1), _MOST_CONTEXTS):
-        for target, chance in row.items():
-            yield _Edge(past[-1], target, chance, [f"after {' '.join(past)}"], ", style=dashed")
+    page.stream.write("\n".join([*lines, *edges, "}\n"]).encode())
 
 
 def _label(*lines: str) -> str:
