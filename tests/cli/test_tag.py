@@ -9,7 +9,10 @@ import pytest
 from pytest import approx
 
 import hmmtag
-from hmmtag.pipeline import scheduling
+from hmmtag.models.storage import load_model
+from hmmtag.pipeline import scheduling, steps
+from hmmtag.pipeline.flow import Pipeline
+from hmmtag.text.batch import Batch
 from tests.support import DATA, RAW, TEST, TRAIN, run, spawn, start, udeval, write
 
 LINE = "Time flies like an arrow.\n"
@@ -249,3 +252,17 @@ def test_a_kept_tag_outranks_the_lexicon_and_guides_its_neighbours():
     asked = "tag", "-m", "m.json", "--from", "slash", "--lexicon", write("lexicon", "it\tB\n")
     assert run(*asked, input="it/A so").out.split() == ["it/B", "so/Q"]
     assert run(*asked, "--keep-tags", input="it/A so").out.split() == ["it/A", "so/P"]
+
+
+def test_the_pipeline_says_which_columns_it_adds():
+    model = load_model(None)
+    pipeline = Pipeline(model, confidence=True, lemmas=True, feats=True).writing("tsv")
+    batch = pipeline.run(Batch.of([["Geese", "fled"]]), {"tag": model.hmm.view()})
+    assert list(batch.columns) == pipeline.writer.columns == ["feats", "lemma", "confidence"]
+    assert Pipeline(model).writing("lemmas").columns == ["lemma"]
+
+
+def test_a_step_that_lacks_its_input_says_so():
+    hmm = load_model(None).hmm
+    with pytest.raises(RuntimeError, match="find_posteriors must run before it"):
+        steps.choose_tags(Batch.of([["Geese"]]), hmm, {"tag": hmm.view()})
