@@ -8,7 +8,7 @@ from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import cache
-from itertools import groupby, islice
+from itertools import chain, groupby, islice
 from operator import itemgetter
 from pathlib import Path, PurePosixPath
 
@@ -49,10 +49,10 @@ class _Work:
         total = None if None in sizes else sum(filter(None, sizes))
         with (
             closing(workers_for(sources, self._run.jobs, self._run.cluster)) as workers,
-            closing(run_all(self._pipeline, sources, workers)) as results,
+            closing(run_all(self._pipeline, sources, workers)) as chunks,
             closing(Progress(total, shows_progress and self._run.are_live)) as self._progress,
         ):
-            for index, own in groupby(results, itemgetter(0)):
+            for index, own in groupby(chain.from_iterable(chunks), itemgetter(0)):
                 yield sources[index], self._outputs(sources[index].name, own)
 
     def _outputs(self, name: str, results: Iterable[Result]) -> Iterator[Output]:

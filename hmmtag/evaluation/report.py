@@ -201,7 +201,7 @@ class Scorer:
     def _accuracy_on(self, kind: str) -> float | None:
         return self._hits[kind] / self._words[kind] if self._words[kind] else None
 
-    def report(self, seed: int, tag_set: list[str] | None = None) -> Report:
+    def report(self, seed: int, tag_set: list[str] | None) -> Report:
         """`tag_set` is every tag that could have been predicted, if that is known."""
         names = self._tags.strings().tolist()
         rows, columns = np.array(list(self._pairs)).T

@@ -90,18 +90,10 @@ class PredictedFile:
     def __init__(self, name: str, read: Callable[[Batch], Iterable[Batch]]) -> None:
         """`read` gives its batches, and may look at the first gold one to tell their columns."""
         self._name, self._read, self._digest = name, read, hashlib.sha256()
-        self._batches: Iterator[Batch] = iter(())
         self._batch, self._used, self._words = Batch.of([]), 0, Vocabulary()
 
-    def _has_more(self) -> bool:
-        if self._used == len(self._batch.words) and (batch := next(self._batches, None)):
-            self._batch, self._used = batch, 0
-            if not batch.tags:
-                batch.require_tags()
-        return self._used < len(self._batch.words)
-
     def predict(self, gold: Batch) -> Prediction:
-        if not len(self._words):
+        if not len(self._words):  # This is the first gold batch.
             self._batches = (batch for batch in self._read(gold) if len(batch.words))
         wanted, done, parts = self._words.add(gold.keys), 0, []
         while done < len(wanted):
@@ -119,6 +111,13 @@ class PredictedFile:
         lines = b"".join(parts)
         self._digest.update(lines)
         return Prediction(Strings.of(lines.decode().split("\n")[:-1]))
+
+    def _has_more(self) -> bool:
+        if self._used == len(self._batch.words) and (batch := next(self._batches, None)):
+            self._batch, self._used = batch, 0
+            if not batch.tags:
+                batch.require_tags()
+        return self._used < len(self._batch.words)
 
     def _mismatch(self, gold: Batch, gold_word: int, word: int) -> InputError:
         name, line = self._batch.places_of([word])[0]

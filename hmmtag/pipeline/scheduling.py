@@ -1,7 +1,6 @@
 """Runs a pipeline over many sources, and gives the results back source by source, in order."""
 
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing
 
 from hmmtag.corpus.parsing.format import Block
 from hmmtag.corpus.sources.source import STDIN, Source
@@ -42,11 +41,11 @@ def workers_for(sources: Sequence[Source], jobs: int | None, cluster: str | None
     return Workers(jobs)
 
 
-def run_all(pipeline: Pipeline, sources: Sequence[Source], workers: Workers) -> Generator[Result]:
+def run_all(
+    pipeline: Pipeline, sources: Sequence[Source], workers: Workers
+) -> Generator[list[Result]]:
     """Every source gets at least one result."""
-    with closing(workers.map(_run_pieces, pipeline, _chunks(sources, pipeline))) as chunks:
-        for results in chunks:
-            yield from results
+    return workers.map(_run_pieces, pipeline, _chunks(sources, pipeline))
 
 
 def _chunks(sources: Sequence[Source], pipeline: Pipeline) -> Iterator[list[Piece]]:

@@ -92,15 +92,14 @@ class WordRules:
         self._allowed = _rules_of(marks, len(views[0].of_state))
         self.words = Vocabulary(Strings.of(tags_of))
         # One more entry, which -1 reaches: a word that is not listed.
-        self._rule_of = np.array(
-            [*(rules.get(x, NO_RULE) for x in tags_of.values()), NO_RULE], np.int32
-        )
+        numbers = [rules.get(tags, NO_RULE) for tags in tags_of.values()]
+        self._rule_of = np.array([*numbers, NO_RULE], np.int32)
 
     def hold(self, batch: Batch) -> Batch:
         rules = self._rule_of[self.words.find(batch.keys)]
-        return (
-            batch if (rules == NO_RULE).all() else _held(batch, Constraints(self._allowed, rules))
-        )
+        if (rules == NO_RULE).all():
+            return batch
+        return _held(batch, Constraints(self._allowed, rules))
 
 
 def lexicon_rules(dictionary: TagDictionary, view: View) -> WordRules:

@@ -15,18 +15,16 @@ _MOST_SOLVED = 3000  # States. Beyond that, factorising may fill the matrix, so 
 
 
 def long_run_facts(model: BaseHmm, view: View, damping: float | None) -> dict[str, Any]:
-    """What `inspect --stationary --json` prints."""
-    shares, period = _stationary(model, damping)
-    by_tag = np.bincount(view.of_state, shares).tolist()
-    return {"stationary": dict(zip(view.names, by_tag, strict=True)), "period": period}
+    """What `inspect --stationary --json` prints: each tag's share, and the period.
 
-
-def _stationary(model: BaseHmm, damping: float | None) -> tuple[Floats, int]:
-    """The shares, and the period. Above 1, the chain never settles and they are averages.
-
-    A sequence that ends is followed by a new one. Under damping, a state that leads to no other
-    leads to all alike.
+    With a period above 1, the chain never settles and the shares are averages. A sequence that ends
+    is followed by a new one. Under damping, a state that leads to no other leads to all alike.
     """
+
+    def facts(shares: Any, period: int) -> dict[str, Any]:
+        by_tag = np.bincount(view.of_state, shares).tolist()
+        return {"stationary": dict(zip(view.names, by_tag, strict=True)), "period": period}
+
     table, states = model.tag_moves()
     count = len(states)
     transitions = sparse.csr_array(
@@ -36,7 +34,7 @@ def _stationary(model: BaseHmm, damping: float | None) -> tuple[Floats, int]:
     start = start / start.sum() if start.any() else np.full(count, 1 / count)
     kept = 1.0 if damping is None else damping
     if not model.has_memory:
-        return kept * start + (1 - kept) / count, 1
+        return facts(kept * start + (1 - kept) / count, 1)
     inner, ends = transitions[:count, :count], transitions[:count, [count]].toarray().ravel()
     stuck = inner.sum(1) == 0 if damping is not None else np.zeros(count, np.bool_)
     # Two more states, passed through in no time, keep the matrix sparse: restart and teleport.
@@ -51,7 +49,7 @@ def _stationary(model: BaseHmm, damping: float | None) -> tuple[Floats, int]:
     shares = np.zeros(count + 2)
     shares[members] = np.maximum(_solve(closed), 0)
     by_state = np.bincount(states, shares[:count] / shares[:count].sum(), len(model.states))
-    return by_state.astype(np.float64), _period(closed, members < count)
+    return facts(by_state, _period(closed, members < count))
 
 
 def _closed_class(chain: Any, names: list[str]) -> Any:

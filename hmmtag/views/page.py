@@ -106,15 +106,15 @@ class Page:
             rest = counted(total - most, noun) if noun else f"{total - most:,} more"
             self.note(f"and {rest}, which --json or a pipe shows", "dim")
 
-    def parts(self, text: str, separator: str, style: str = "") -> None:
-        """A note with no spaces, which a terminal may break only after a separator."""
+    def signature(self, text: str) -> None:
+        """It has no spaces, so a terminal gets it broken after its bars."""
         lines = [""]
-        for part in re.split(f"(?<={re.escape(separator)})", text):
+        for part in re.split(r"(?<=\|)", text):
             if self.on_terminal and lines[-1] and width_of(lines[-1] + part) > self.console.width:
                 lines.append("")
             lines[-1] += part
         for line in lines:
-            self.note(line, style)
+            self.note(line, "dim")
 
     def table_with_bars(
         self, headings: list[str], rows: Iterable[tuple[Sequence[Cell], float]], align: str

@@ -30,7 +30,7 @@ def show_report(page: Page, report: Report, briefly: bool = False) -> None:
     page.section()
     if not (page.on_terminal or briefly):
         page.note(f"In all, {_percent(report.accuracy)}% of the words are right.")
-    page.parts(report.signature, "|", "dim")
+    page.signature(report.signature)
     if page.on_terminal:
         page.section()
         _show_headline(page, report)
