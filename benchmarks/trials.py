@@ -134,7 +134,7 @@ def sparse_likelihood() -> dict[str, float]:
     batch, data = Batch.of([[SYMBOLS[x] for x in symbols]]), json.dumps(written).encode()
     model = decode_model(data).hmm
     peer = CategoricalHMM(1000, implementation="scaling", n_features=len(SYMBOLS))
-    moves, peer.emissionprob_ = model.moves.dense(), model.emissions.T
+    moves, peer.emissionprob_ = model.transitions.dense(), model.emissions.T
     peer.startprob_, peer.transmat_ = moves[-1, :-1], moves[:-1, :-1]
     assert np.isclose(model.log_likelihoods(batch)[0], peer.score(symbols[:, None]))
 

@@ -30,8 +30,11 @@ class ClauseRules(NamedTuple):
 def with_clauses(tagger: Tagger, corpus: Labelled, rules: ClauseRules) -> Tagger:
     """`corpus` is the one that the tagger has just learnt from."""
     memory = _tabulated(rules, tagger.states)
-    folds, tags = tagger.lexicon.fold_of_word[corpus.word_ids], corpus.state_ids.astype(np.int32)
-    memories = _memories_after(memory.compiled(tagger.lexicon), folds, tags, corpus.bounds)
+    casefolds, tags = (
+        tagger.lexicon.casefold_of_word[corpus.word_ids],
+        corpus.state_ids.astype(np.int32),
+    )
+    memories = _memories_after(memory.compiled(tagger.lexicon), casefolds, tags, corpus.bounds)
 
     size = len(tagger.states) + 1
     before, after = neighbours(tags, corpus.bounds, size - 1)
@@ -48,13 +51,15 @@ def with_clauses(tagger: Tagger, corpus: Labelled, rules: ClauseRules) -> Tagger
     return replace(tagger, clauses=memory)
 
 
-def _memories_after(clauses: Clauses, folds: Ints, tags: Ints, bounds: Ints) -> Ints:
+def _memories_after(clauses: Clauses, casefolds: Ints, tags: Ints, bounds: Ints) -> Ints:
     """That which each word leaves."""
     memories = []
     for first, end in pairwise(bounds.tolist()):
         memory = 0
-        for fold, tag in zip(folds[first:end].tolist(), tags[first:end].tolist(), strict=True):
-            memories.append(memory := clauses.step(memory, fold, tag))
+        for casefold, tag in zip(
+            casefolds[first:end].tolist(), tags[first:end].tolist(), strict=True
+        ):
+            memories.append(memory := clauses.step(memory, casefold, tag))
     return np.array(memories)
 
 

@@ -23,14 +23,14 @@ def random_hmm(random, states, symbols, zeros=0.0, end=False):
     return DenseHmm(
         states=[(f"s{i}",) for i in range(states)],
         symbols=[str(i) for i in range(symbols)],
-        moves=Sparse.of_dense(moves),
+        transitions=Sparse.of_dense(moves),
         emissions=rows(states, symbols).T.copy(),
     )
 
 
 def hmm_joints(model, symbols):
     """P(symbols, path) for every path."""
-    edge, moves = len(model.states), model.moves.dense()
+    edge, moves = len(model.states), model.transitions.dense()
     ends = moves[:, edge] if moves[:edge, edge].any() else np.ones(edge)
     return {
         path: prod(moves[a, b] for a, b in pairwise((edge, *path)))
@@ -50,7 +50,10 @@ def marginals(joints, states):
 def in_hmmlearn(model, **options):
     from hmmlearn.hmm import CategoricalHMM
 
-    peer, moves = CategoricalHMM(len(model.states), init_params="", **options), model.moves.dense()
+    peer, moves = (
+        CategoricalHMM(len(model.states), init_params="", **options),
+        model.transitions.dense(),
+    )
     peer.startprob_, peer.transmat_ = moves[-1, :-1], moves[:-1, :-1]
     peer.emissionprob_, peer.n_features = model.emissions.T, len(model.symbols)
     return peer

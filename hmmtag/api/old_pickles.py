@@ -44,7 +44,10 @@ def register_old_paths() -> None:
 
 
 def completed(model: BaseHmm) -> BaseHmm:
-    """The oldest protocols rebuild a named tuple without the fields that it has gained since."""
+    """As a model is held today, from what the first release pickled."""
+    # The oldest protocols rebuild a named tuple without the fields that it has gained since.
     if (guesser := vars(model).get("guesser")) is not None:
         vars(model)["guesser"] = type(guesser)(*guesser)
+    if "moves" in vars(model):
+        vars(model)["transitions"] = vars(model).pop("moves")
     return model

@@ -90,7 +90,7 @@ class BaseHmm(ABC):
         """Which words the model was taught."""
 
     @abstractmethod
-    def tag_moves(self) -> tuple[Sparse, Ints]:
+    def tag_transitions(self) -> tuple[Sparse, Ints]:
         """First-order transitions from symbol to symbol, with a last row for the start and column
         for the end; and the state that each other row stands for."""
 
@@ -110,7 +110,7 @@ class BaseHmm(ABC):
         """The first in which it can be saved."""
 
     @abstractmethod
-    def transitions(self, view: View) -> dict[str, Shares]:
+    def transitions_by_tag(self, view: View) -> dict[str, Shares]:
         """P(next tag | tag), the start's row first."""
 
     @abstractmethod
@@ -133,7 +133,7 @@ class BaseHmm(ABC):
 
     @property
     def has_memory(self) -> bool:
-        """If not, the start's row of `tag_moves` serves after every state too."""
+        """If not, the start's row of `tag_transitions` serves after every state too."""
         return True
 
     def best_routes(self, batch: Batch) -> Iterator[Route]:

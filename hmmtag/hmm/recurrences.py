@@ -72,7 +72,7 @@ def viterbi(steps: Sequence[Floats]) -> tuple[list[Floats], list[Ints], list[int
     return deltas[1:], pointers, path[:0:-1]
 
 
-def move_posteriors(steps: Sequence[Floats]) -> list[Floats]:
+def transition_posteriors(steps: Sequence[Floats]) -> list[Floats]:
     """ξ_t(i, j) = P(state i before step t, state j after it | words). Not in logs.
 
     ξ_t(i, j) = α_t-1(i) a(i, j) b(j, w_t) β_t(j) / P(words),  and  γ_t(j) = Σ_i ξ_t(i, j)
@@ -101,7 +101,7 @@ def expected_counts(
     counted, emitted = np.zeros_like(transitions), np.zeros_like(emissions)
     for symbols in sequences:
         steps = [layer.step for layer in hmm_layers([], transitions, emissions[symbols])]
-        first, *inner, last = move_posteriors(steps)
+        first, *inner, last = transition_posteriors(steps)
 
         counted[-1:, :-1] += first
         counted[:-1, :-1] += sum(inner)

@@ -42,7 +42,7 @@ class Asked(NamedTuple):
     ) -> "Asked":
         """The words at those places of a text, whose sentences have those bounds."""
         follows = bounds[np.searchsorted(bounds, places, "right") - 1] < places
-        before = lexicon.folded(marks.unmarked(words[places - follows]))[0]
+        before = lexicon.casefolded(marks.unmarked(words[places - follows]))[0]
         return Asked(
             marks.unmarked(words[places]),
             states[places].astype(np.int32),
@@ -77,9 +77,9 @@ def bases_of(
 ) -> tuple[Strings, Ints]:
     """The base that agrees best with each lemma, and the number of its beginning."""
     places, numbers, bases = Beginnings(beginnings, lexicon.is_turkic).tried_on(words)
-    lemmas = lexicon.folded(lemmas)[0]
-    as_it_is = agreement(lexicon.folded(words)[0], lemmas)
-    changed = agreement(lexicon.folded(bases)[0], lemmas[places])
+    lemmas = lexicon.casefolded(lemmas)[0]
+    as_it_is = agreement(lexicon.casefolded(words)[0], lemmas)
+    changed = agreement(lexicon.casefolded(bases)[0], lemmas[places])
     best = _best_of_each(places, changed - as_it_is[places].clip(min=_LEAST_AGREEING - 1))
 
     chosen = np.where(as_it_is >= _LEAST_AGREEING, UNCHANGED, UNCLEAR)

@@ -56,8 +56,8 @@ def train_bases(
 ) -> Bases | None:
     """None if endings are all that the language needs."""
     lexicon = tagger.lexicon
-    words = lexicon.folds.strings()[lexicon.fold_of_word[treebank.words]]
-    lemmas = lexicon.folded(treebank.lemmas)[0]
+    words = lexicon.casefolds.strings()[lexicon.casefold_of_word[treebank.words]]
+    lemmas = lexicon.casefolded(treebank.lemmas)[0]
     experiment = _Experiment(corpus, treebank, tagger, table, dictionary_has_lemmas)
 
     marks = learn_marks(words, lemmas)
@@ -94,7 +94,7 @@ class _Experiment(NamedTuple):
         treebank, lexicon, asked = self.treebank, self.tagger.lexicon, self._as_first_seen(marks)
         _, taken = bases_of(asked.words, treebank.lemmas, beginnings, lexicon)
         asked = _with_mishaps(asked)
-        parts = lexicon.fold_of_word[treebank.words] % _PARTS
+        parts = lexicon.casefold_of_word[treebank.words] % _PARTS
         used = min(_PARTS, max(2, round(_PARTS * _ENOUGH_HELD / len(parts))))
         worth = self._worth(parts < used)
         for part in range(used):

@@ -93,14 +93,16 @@ class ContextSource:
 
     def corrected(self, lemmas: Strings, words: Strings, states: Ints, bounds: Ints) -> Strings:
         places = np.flatnonzero(self._may_be_ambiguous[states])
-        rows = self._words.find(self._lexicon.folded(words[places])[0]) % self._numbers.height
+        rows = self._words.find(self._lexicon.casefolded(words[places])[0]) % self._numbers.height
         numbers = self._numbers.at(rows, states[places]).astype(np.int64)
         places, ambiguities = places[numbers > 0], numbers[numbers > 0] - 1
         if not len(places):
             return lemmas
 
         around, is_inside = _windows(places, bounds)
-        neighbours = self._lexicon.folds.find(self._lexicon.folded(words[around.ravel()])[0])
+        neighbours = self._lexicon.casefolds.find(
+            self._lexicon.casefolded(words[around.ravel()])[0]
+        )
         keys = _features(ambiguities, states[around], neighbours.reshape(around.shape), is_inside)
         scores = self._classifier.scores(keys)
         best = np.where(self._is_rival[ambiguities], scores, -np.inf).argmax(1)
@@ -125,7 +127,7 @@ def train_rivals(corpus: Labelled, tagger: Tagger) -> Rivals | None:
 
     known = np.flatnonzero(text.lemmas >= 0)
     places_of = Sparse.of_cells(text.lemmas[known], known, 1.0, (common.width, len(text.lemmas)))
-    groups, spelt = tagger.view().of_state[corpus.state_ids], tagger.lexicon.folds.strings()
+    groups, spelt = tagger.view().of_state[corpus.state_ids], tagger.lexicon.casefolds.strings()
     words, examples = [], []
     for number, cell in enumerate(ambiguous):
         rivals, uses = common.row(cell)
@@ -159,14 +161,14 @@ def _text_and_common_lemmas(corpus: Labelled, tagger: Tagger) -> tuple[_Text, Sp
     """The table has the counts of each cell's lemmas."""
     assert corpus.lemmas is not None
     lexicon, (names, ids) = tagger.lexicon, corpus.lemmas
-    lowered = lexicon.fold_of_word[corpus.word_ids]
+    lowered = lexicon.casefold_of_word[corpus.word_ids]
     states = len(corpus.states)
     keys, cells = numbered(
-        lowered.astype(np.int64) * states + corpus.state_ids, len(lexicon.folds) * states
+        lowered.astype(np.int64) * states + corpus.state_ids, len(lexicon.casefolds) * states
     )
 
     # Lemmas that differ only in case are one, under their commonest spelling.
-    plain, is_given = Vocabulary().add(lexicon.folded(names)[0]), ids >= 0
+    plain, is_given = Vocabulary().add(lexicon.casefolded(names)[0]), ids >= 0
     spellings = Sparse.of_cells(plain[ids[is_given]], ids[is_given], 1.0, (len(names), len(names)))
     lemmas = spellings.best()[plain[ids]]
     counts = Sparse.of_cells(cells[is_given], lemmas[is_given], 1.0, (len(keys), len(names)))

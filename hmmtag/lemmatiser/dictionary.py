@@ -73,7 +73,7 @@ def table_with_dictionary(
 
 def _listing_of(analyses: Sequence[Analysis], tagger: Tagger) -> _Listing:
     forms, lemmas = (plain_forms(lookup_forms(Strings.of(x[i] for x in analyses))) for i in (0, 1))
-    capitals = tagger.lexicon.folded(forms)[1].tolist()
+    capitals = tagger.lexicon.casefolded(forms)[1].tolist()
     names = (analysis.word_class for analysis in analyses)
     return _Listing(forms, lemmas, tagger.guesser.dictionary.numbers_of(names, capitals))
 
@@ -81,7 +81,9 @@ def _listing_of(analyses: Sequence[Analysis], tagger: Tagger) -> _Listing:
 def _classes_alone(treebank: TreebankLemmas, tagger: Tagger) -> _Listing:
     """Those of the treebank's words. Even without lemmas, they show which classes are of lemmas."""
     lexicon, dictionary = tagger.lexicon, tagger.guesser.dictionary
-    lowered = lexicon.folds.strings()[np.unique(lexicon.fold_of_word[treebank.words])].tolist()
+    lowered = lexicon.casefolds.strings()[
+        np.unique(lexicon.casefold_of_word[treebank.words])
+    ].tolist()
     found = [(word, number) for word in lowered for number in dictionary.own_classes(word)]
     forms = Strings.of(word for word, _ in found)
     return _Listing(forms, forms, np.array([number for _, number in found], np.int64))
@@ -89,15 +91,15 @@ def _classes_alone(treebank: TreebankLemmas, tagger: Tagger) -> _Listing:
 
 def _pairs(treebank: TreebankLemmas, listing: _Listing, tagger: Tagger, has_lemmas: bool) -> Pairs:
     lexicon = tagger.lexicon
-    lowered = lexicon.folds.find(lexicon.folded(listing.forms)[0])
-    shape = len(lexicon.folds), len(lowered)
+    lowered = lexicon.casefolds.find(lexicon.casefolded(listing.forms)[0])
+    shape = len(lexicon.casefolds), len(lowered)
     of_word = Sparse.of_cells(lowered[lowered >= 0], np.flatnonzero(lowered >= 0), 1.0, shape)
-    of_cell = of_word.take(lexicon.fold_of_word[treebank.words])
+    of_cell = of_word.take(lexicon.casefold_of_word[treebank.words])
     cell, row = of_cell.rows, of_cell.columns
 
-    lemmas, capitals = lexicon.folded(treebank.lemmas)
-    is_lemma = lexicon.folds.find(lemmas) == lexicon.fold_of_word[treebank.words]
-    agree = are_equal(lemmas[cell], lexicon.folded(listing.lemmas[row])[0]) | (not has_lemmas)
+    lemmas, capitals = lexicon.casefolded(treebank.lemmas)
+    is_lemma = lexicon.casefolds.find(lemmas) == lexicon.casefold_of_word[treebank.words]
+    agree = are_equal(lemmas[cell], lexicon.casefolded(listing.lemmas[row])[0]) | (not has_lemmas)
     return Pairs(
         cell, treebank.states[cell], listing.classes[row], agree, is_lemma[cell], capitals[cell]
     )
@@ -124,7 +126,7 @@ def _are_irregular(table: LemmaTable, listing: _Listing, trials: Sparse, tagger:
     guessed = table.sources(tagger).lemmas(forms, states)
     wanted = _with_irregular(table, listing, tagger).sources(tagger).lemmas(forms, states)
 
-    lowered = Vocabulary().add(tagger.lexicon.folded(listing.forms)[0])
+    lowered = Vocabulary().add(tagger.lexicon.casefolded(listing.forms)[0])
     return np.isin(lowered, lowered[trials.rows[~are_equal(guessed, wanted)]])
 
 
@@ -154,7 +156,7 @@ def _with_irregular(table: LemmaTable, listing: _Listing, tagger: Tagger) -> Lem
     renumbered, endings = numbers_among(table.endings, endings)
 
     pairs = defaultdict(list)
-    heads = heads_of(tagger.lexicon.folded(listing.forms)[0])
+    heads = heads_of(tagger.lexicon.casefolded(listing.forms)[0])
     columns = heads, listing.classes.tolist(), renumbered[edits // CASINGS].tolist()
     for head, name, ending in dict.fromkeys(zip(*columns, strict=True)):
         pairs[head].append(f"{name},{ending}")
@@ -169,7 +171,7 @@ def _with_patterns(table: LemmaTable, tried: _Listing, states: Ints, tagger: Tag
     assert table.listed is not None
     listed, lexicon, width = table.listed, tagger.lexicon, len(tagger.states)
     # A capital mostly marks a name, which teaches little about other words.
-    kept = np.flatnonzero(~lexicon.folded(tried.forms)[1])
+    kept = np.flatnonzero(~lexicon.casefolded(tried.forms)[1])
     kept = kept[:: 1 + len(kept) // _MOST_FORMS]
     forms, lemmas, states = tried.forms[kept], tried.lemmas[kept], states[kept]
     edits, endings = edits_between(forms, lemmas, lexicon)
@@ -179,7 +181,7 @@ def _with_patterns(table: LemmaTable, tried: _Listing, states: Ints, tagger: Tag
         # As if the dictionary lacked them.
         groups = tagger.view().of_state
         unaided = Sources(lexicon, table.edits, table.endings, groups, None, listed.patterns)
-        is_right = are_equal(lexicon.folded(unaided.lemmas(forms, states))[0], lemmas)
+        is_right = are_equal(lexicon.casefolded(unaided.lemmas(forms, states))[0], lemmas)
 
         suffixes, suffix = distinct(Strings.of(form[-length:] for form in spelt))
         keys, node = np.unique(suffix.astype(np.int64) * width + states, return_inverse=True)

@@ -22,21 +22,21 @@ from hmmtag.lemmatiser.table import (
     Rivals,
 )
 from hmmtag.linear.file import ClassifierFile
-from hmmtag.serialising.tables import Table, fit_in_a_cell, require
+from hmmtag.serialising.tables import SparseFile, fit_in_a_cell, require
 
 
 class _ListedFile(msgspec.Struct, forbid_unknown_fields=True):
     irregular: str  # Laid out as the tagger's dictionary is.
     patterns: list[Pattern]
-    by_state: Table
-    by_group: Table
-    headwords: Table
+    by_state: SparseFile
+    by_group: SparseFile
+    headwords: SparseFile
 
     @staticmethod
     def of(listed: ListedLemmas) -> "_ListedFile":
         tables = listed.by_state, listed.by_group, listed.headwords
         return _ListedFile(
-            str(listed.irregular.data, "utf-8"), listed.patterns, *map(Table.of, tables)
+            str(listed.irregular.data, "utf-8"), listed.patterns, *map(SparseFile.of, tables)
         )
 
     def read(self, tagger: Tagger, endings: int) -> ListedLemmas:
@@ -98,7 +98,7 @@ class _BasesFile(msgspec.Struct, forbid_unknown_fields=True):
 class Member(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
     words: int  # The first so many of the model's.
     endings: list[tuple[int, str]]
-    edits: Table
+    edits: SparseFile
     cautious: bool = False  # Marks version 3. The edits of version 2 are used in the same way.
     listed: _ListedFile | None = None
     rivals: _RivalsFile | None = None
@@ -109,7 +109,7 @@ class Member(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
         return Member(
             table.edits.height,
             table.endings,
-            Table.of(table.edits),
+            SparseFile.of(table.edits),
             True,
             _ListedFile.of(table.listed) if table.listed else None,
             _RivalsFile.of(table.rivals) if table.rivals else None,

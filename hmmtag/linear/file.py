@@ -4,20 +4,20 @@ import msgspec
 import numpy as np
 
 from hmmtag.kernels.linear.classifier import Classifier
-from hmmtag.serialising.tables import Numbers, Table, require
+from hmmtag.serialising.tables import Numbers, SparseFile, require
 
 _WEIGHTS = -1e3, 1e3
 
 
 class ClassifierFile(msgspec.Struct, forbid_unknown_fields=True):
     steps: Numbers  # From each feature's key to the next, starting at 0.
-    weights: Table
+    weights: SparseFile
     trust: float
 
     @staticmethod
     def of(classifier: Classifier) -> "ClassifierFile":
         steps = Numbers.of(np.diff(classifier.keys, prepend=0))
-        return ClassifierFile(steps, Table.of(classifier.weights), classifier.trust)
+        return ClassifierFile(steps, SparseFile.of(classifier.weights), classifier.trust)
 
     def read(self, name: str, labels: int) -> Classifier:
         keys = np.cumsum(self.steps.read(True))

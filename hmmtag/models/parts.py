@@ -130,7 +130,7 @@ class ModelParts:
 
     @property
     def gives_only_blank_feats(self) -> bool:
-        return self.has(MORPHOLOGY) and len(self.trained[MORPHOLOGY].value.sightings.sets) == 1
+        return self.has(MORPHOLOGY) and len(self.trained[MORPHOLOGY].value.counted.sets) == 1
 
     @cached_property
     def analyser(self) -> "Analyser":
@@ -147,18 +147,18 @@ class ModelParts:
     @cached_property
     def _is_familiar(self) -> Flags:
         """For each of the tagger's words, in lower case, and lastly for any other."""
-        counts = self._tagger.frequencies.sightings
+        counts = self._tagger.frequencies.times_seen
         least = _STRAY_SHARE * counts.sum() if self._tagger.guesser.dictionary else 0
-        return np.append(np.bincount(self._tagger.lexicon.fold_of_word, counts) > least, False)
+        return np.append(np.bincount(self._tagger.lexicon.casefold_of_word, counts) > least, False)
 
     def unknown_rate(self, batch: Batch) -> UnknownRate:
         """By the batch's first words, but for signs, numbers and what may be names."""
         if not self.hmm.reads_words:  # A plain HMM has no language.
             return UnknownRate()
         tagger, words = self._tagger, batch.keys[:_WORDS_JUDGED]
-        lower, are_capitalised = tagger.lexicon.folded(words)
+        lower, are_capitalised = tagger.lexicon.casefolded(words)
         lower = lower[~are_capitalised & (sign_kinds(characters(), words) == WORD)]
-        rare = lower[~self._is_familiar[tagger.lexicon.folds.find(lower)]].tolist()
+        rare = lower[~self._is_familiar[tagger.lexicon.casefolds.find(lower)]].tolist()
         spelt = [word for word in rare if word[0].isalpha()]
         entries = tagger.guesser.dictionary.entries
         unknown = sum(len(word) < _SHORTEST_LISTED or not entries.find(word) for word in spelt)

@@ -26,15 +26,15 @@ class AnalysisCounts(NamedTuple):
 
 
 class Morphology(NamedTuple):
-    sightings: AnalysisCounts
+    counted: AnalysisCounts
     classifier: Classifier
 
 
 class Ranker:
     """Lays a text out for the kernel, in training as in tagging."""
 
-    def __init__(self, tagger: Tagger, sightings: AnalysisCounts) -> None:
-        _, parts, table, words, counts = sightings
+    def __init__(self, tagger: Tagger, counted: AnalysisCounts) -> None:
+        _, parts, table, words, counts = counted
         self._tagger, self.parts = tagger, parts.take(table.columns)
         tags, known = tagger.view().of_state, Vocabulary(Strings.of(words))
         self._analyses = Analyses(table.offsets, tags, table.values, self.parts, known, counts)
@@ -42,16 +42,16 @@ class Ranker:
     def applied_to(self, words: Strings, states: Ints, bounds: Ints) -> Disambiguation:
         different = Vocabulary()
         ids, spellings = different.add(words), different.strings()
-        lowered, _ = self._tagger.lexicon.folded(spellings)
+        lowered, _ = self._tagger.lexicon.casefolded(spellings)
         entries, states = self._tagger.guesser.dictionary.entries, states.astype(np.int32)
         return Disambiguation(self._analyses, spellings, lowered, entries, ids, states, bounds)
 
 
 class Analyser:
     def __init__(self, tagger: Tagger, morphology: Morphology) -> None:
-        sightings, self._classifier = morphology
-        self._tagger, self._ranker = tagger, Ranker(tagger, sightings)
-        self._sets = Strings.of([*sightings.sets, PADDING.decode()])[sightings.analyses.columns]
+        counted, self._classifier = morphology
+        self._tagger, self._ranker = tagger, Ranker(tagger, counted)
+        self._sets = Strings.of([*counted.sets, PADDING.decode()])[counted.analyses.columns]
 
     def feats(self, batch: Batch, states: Ints) -> Strings:
         """Of the words under those states."""

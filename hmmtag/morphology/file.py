@@ -5,7 +5,7 @@ import msgspec
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.linear.file import ClassifierFile
 from hmmtag.morphology.analyser import AnalysisCounts, Morphology
-from hmmtag.serialising.tables import Table, fit_in_a_cell, require
+from hmmtag.serialising.tables import SparseFile, fit_in_a_cell, require
 
 _COUNTS = 1, 1e15
 
@@ -14,17 +14,17 @@ class Member(msgspec.Struct, forbid_unknown_fields=True):
     """The `AnalysisCounts`, and their classifier."""
 
     sets: list[str]
-    parts: Table
-    analyses: Table
+    parts: SparseFile
+    analyses: SparseFile
     words: list[str]
-    counts: Table
+    counts: SparseFile
     classifier: ClassifierFile
 
     @staticmethod
     def of(morphology: Morphology) -> "Member":
         (sets, parts, analyses, words, counts), classifier = morphology
-        tables = Table.of(parts), Table.of(analyses)
-        return Member(sets, *tables, words, Table.of(counts), ClassifierFile.of(classifier))
+        tables = SparseFile.of(parts), SparseFile.of(analyses)
+        return Member(sets, *tables, words, SparseFile.of(counts), ClassifierFile.of(classifier))
 
     def read(self, tagger: Tagger) -> Morphology:
         require(all(self.sets) and fit_in_a_cell(self.sets), "feats.sets has one that is no text")
@@ -34,5 +34,5 @@ class Member(msgspec.Struct, forbid_unknown_fields=True):
         require(bool(analyses.sizes.all()), "feats.analyses has none for some state")
         counts = self.counts.read("feats.counts", len(self.words), len(analyses.values), _COUNTS)
 
-        sightings = AnalysisCounts(self.sets, parts, analyses, self.words, counts)
-        return Morphology(sightings, self.classifier.read("feats.classifier", parts.width))
+        counted = AnalysisCounts(self.sets, parts, analyses, self.words, counts)
+        return Morphology(counted, self.classifier.read("feats.classifier", parts.width))

@@ -41,9 +41,9 @@ def train_morphology(corpus: Labelled, tagger: Tagger, schedule: Schedule = SCHE
     answers = numbered.at(states, set_ids).astype(np.int32)
 
     words, parts = Strings.of(corpus.words)[corpus.word_ids], _parts(sets, seen)
-    lowered, rows = _in_order(*distinct(tagger.lexicon.folded(words)[0]))
+    lowered, rows = _in_order(*distinct(tagger.lexicon.casefolded(words)[0]))
 
-    def sightings(is_counted: Flags) -> AnalysisCounts:
+    def counted(is_counted: Flags) -> AnalysisCounts:
         """A word is worth listing only where its state leaves a choice."""
         cells = is_counted & (analyses.sizes[states] > 1)
         listed, own_rows = np.unique(rows[cells], return_inverse=True)
@@ -56,13 +56,13 @@ def train_morphology(corpus: Labelled, tagger: Tagger, schedule: Schedule = SCHE
     found, lengths = list[Examples](), np.diff(corpus.bounds)
     for is_held_out in _folds(corpus, is_given):
         is_word = np.repeat(is_held_out, lengths)
-        ranker = Ranker(tagger, sightings(is_given & ~is_word))
+        ranker = Ranker(tagger, counted(is_given & ~is_word))
         text = ranker.applied_to(words[is_word], states[is_word], bounds_of(lengths[is_held_out]))
         found.append(Examples(*text.examples(answers[is_word])))
         if sum(len(examples.candidates.values) for examples in found) > _MOST_CANDIDATES:
             break
     classifier = fit_candidates(Examples.joined(found), ranker.parts, schedule)
-    return Morphology(sightings(is_given), classifier)
+    return Morphology(counted(is_given), classifier)
 
 
 def _folds(corpus: Labelled, is_given: Flags) -> Iterator[Flags]:

@@ -10,7 +10,7 @@ from itertools import islice
 from threading import Event, Semaphore, Thread
 from typing import Any, TypeVar
 
-from hmmtag.kernels.tables.pulse import stop_when
+from hmmtag.kernels.tables.interruption import stop_when
 
 Shared = TypeVar("Shared")
 Chunk = TypeVar("Chunk")

@@ -7,18 +7,18 @@ from hmmtag.hmm.tagger.file import GuesserFile, read_normalisers
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.linear.file import ClassifierFile
 from hmmtag.review.review import RISK_CLASSES, Review
-from hmmtag.serialising.tables import Table, require
+from hmmtag.serialising.tables import SparseFile, require
 
 
 class _Coarse(msgspec.Struct, forbid_unknown_fields=True):
     """Its counts are sums of the tagger's own."""
 
     guesser: GuesserFile
-    normalisers: Table
+    normalisers: SparseFile
 
     @staticmethod
     def of(coarse: Tagger) -> "_Coarse":
-        return _Coarse(GuesserFile.of(coarse.guesser), Table.of(coarse.normalisers))
+        return _Coarse(GuesserFile.of(coarse.guesser), SparseFile.of(coarse.normalisers))
 
     def read(self, tagger: Tagger) -> Tagger:
         view, words = tagger.view(), tagger.lexicon.labelled_count
@@ -35,7 +35,7 @@ class _Coarse(msgspec.Struct, forbid_unknown_fields=True):
 
 class Member(msgspec.Struct, forbid_unknown_fields=True):
     sure: float
-    parts: Table
+    parts: SparseFile
     classifier: ClassifierFile
     reliability: list[list[float]]
     coarse: _Coarse | None
@@ -45,7 +45,7 @@ class Member(msgspec.Struct, forbid_unknown_fields=True):
         sure, classifier, parts, reliability, coarse = review
         return Member(
             sure,
-            Table.of(parts),
+            SparseFile.of(parts),
             ClassifierFile.of(classifier),
             reliability.tolist(),
             _Coarse.of(coarse) if coarse else None,

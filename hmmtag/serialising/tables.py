@@ -45,7 +45,7 @@ def decode(json: bytes | msgspec.Raw, kind: type[Part]) -> Part:
     return msgspec.json.decode(b"".join([*outline, data[at:]]), type=kind, dec_hook=numbers)
 
 
-class Table(msgspec.Struct, forbid_unknown_fields=True):
+class SparseFile(msgspec.Struct, forbid_unknown_fields=True):
     """Row after row: how many cells each has, and the column and value of each cell."""
 
     width: int
@@ -54,10 +54,10 @@ class Table(msgspec.Struct, forbid_unknown_fields=True):
     values: Numbers
 
     @staticmethod
-    def of(table: Sparse) -> "Table":
+    def of(table: Sparse) -> "SparseFile":
         are_whole = (table.values == table.values.round()).all()
         arrays = table.sizes, table.columns, table.values.astype(np.int64 if are_whole else float)
-        return Table(table.width, *map(Numbers.of, arrays))
+        return SparseFile(table.width, *map(Numbers.of, arrays))
 
     def read(self, name: str, height: int, width: int, within: tuple[float, float]) -> Sparse:
         try:

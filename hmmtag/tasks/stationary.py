@@ -25,7 +25,7 @@ def long_run_facts(model: BaseHmm, view: View, damping: float | None) -> dict[st
         by_tag = np.bincount(view.of_state, shares).tolist()
         return {"stationary": dict(zip(view.names, by_tag, strict=True)), "period": period}
 
-    table, states = model.tag_moves()
+    table, states = model.tag_transitions()
     count = len(states)
     transitions = sparse.csr_array(
         (table.values, table.columns, table.offsets), (count + 1, count + 1)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hmmtag.hmm.recurrences import Layer, backward, forward, move_posteriors, viterbi
+from hmmtag.hmm.recurrences import Layer, backward, forward, transition_posteriors, viterbi
 from hmmtag.kernels.arrays import Floats, Ints, log
 
 
@@ -34,7 +34,7 @@ def trellis_of(layers: Iterable[Layer]) -> Trellis:
         backward(steps)[:-1],
         deltas[:-1],
         pointers[:-1],
-        move_posteriors(steps)[1:-1],
+        transition_posteriors(steps)[1:-1],
         path,
     )
     has_repeats = any(len(set(names)) < len(names) for names in trellis.names)

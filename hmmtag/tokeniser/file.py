@@ -9,7 +9,7 @@ from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.tokeniser.multiword import Expander
 from hmmtag.linear.file import ClassifierFile
-from hmmtag.serialising.tables import Table, fit_in_a_cell, require
+from hmmtag.serialising.tables import SparseFile, fit_in_a_cell, require
 from hmmtag.tokeniser.conventions import CELLS, LABELS, REASONS, Conventions
 from hmmtag.tokeniser.multiword import UNCHANGED, MultiwordTokens, Rewrite
 from hmmtag.tokeniser.tokeniser import TrainedTokeniser
@@ -25,7 +25,7 @@ class _MultiwordTokens(msgspec.Struct, forbid_unknown_fields=True):
     prefixes: list[Rewrite]
     endings: list[Rewrite]
     tokens: list[str]
-    records: Table
+    records: SparseFile
     ranker: ClassifierFile
 
     @staticmethod
@@ -37,7 +37,7 @@ class _MultiwordTokens(msgspec.Struct, forbid_unknown_fields=True):
             prefixes,
             endings,
             tokens.tolist(),
-            Table.of(records),
+            SparseFile.of(records),
             ClassifierFile.of(ranker),
         )
 
@@ -69,7 +69,7 @@ class _Contractions(msgspec.Struct, forbid_unknown_fields=True):
 
     rewrites: list[Rewrite]
     tokens: list[str]
-    records: Table
+    records: SparseFile
     classifier: ClassifierFile
 
     def read(self) -> MultiwordTokens:
@@ -96,12 +96,14 @@ class _Sentences(msgspec.Struct, forbid_unknown_fields=True):
 
 class _Words(msgspec.Struct, forbid_unknown_fields=True):
     spellings: list[str]
-    counts: Table  # A row for each, with one cell: under its commonest tag, how often it was seen.
+    counts: (
+        SparseFile  # A row for each, with one cell: under its commonest tag, how often it was seen.
+    )
 
     @staticmethod
     def of(words: Words) -> "_Words":
         offsets, width = np.arange(len(words.tags) + 1), int(words.tags.max()) + 1
-        counts = Table.of(Sparse(offsets, words.tags, words.counts, width))
+        counts = SparseFile.of(Sparse(offsets, words.tags, words.counts, width))
         return _Words(words.spellings.tolist(), counts)
 
     def read(self) -> Words:

@@ -120,7 +120,7 @@ def _with_overconfidence(model: Tagger) -> Tagger:
 
 
 def _profiles(expected: Counts, home: Ints) -> Sparse:
-    """For each fold, in its words' `home` row: how the tags on each side differ from the usual.
+    """For each casefold, in its words' `home` row: how the tags on each side differ from the usual.
 
     The difference of root probabilities is split into a sparse part, for the neighbours seen, and
     one number for how far the others have shrunk.

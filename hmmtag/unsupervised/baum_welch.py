@@ -78,7 +78,9 @@ def _on_dense(
         transitions = transition_counts(path, bounds, len(model.states), end=True).dense()
         emissions = Sparse.of_cells(rows, path, 1.0, emissions.shape).dense()
     return Expected(
-        transitions[model.moves.rows, model.moves.columns], emissions, log_likelihoods.sum()
+        transitions[model.transitions.rows, model.transitions.columns],
+        emissions,
+        log_likelihoods.sum(),
     )
 
 

@@ -22,16 +22,16 @@ _UNSEEN_CHOICE, _SECOND_CHANCE = 0.3, 0.02
 
 
 def share_by_company(
-    symbols: Ints, bounds: Ints, choices: Sparse, fold_of_symbol: Ints
+    symbols: Ints, bounds: Ints, choices: Sparse, casefold_of_symbol: Ints
 ) -> tuple[Sparse, Ints]:
     """`symbols` is a text, and `choices` has P(tag | symbol) as the lexicon alone suggests.
 
-    Symbols of one fold count as the same word. Returns a better P(tag | symbol), with the same
+    Symbols of one casefold count as the same word. Returns a better P(tag | symbol), with the same
     cells, and the likeliest tag of each token.
     """
-    text = _Text(symbols, choices, fold_of_symbol)
+    text = _Text(symbols, choices, casefold_of_symbol)
     times = np.bincount(symbols, minlength=choices.height)
-    words = neighbours(fold_of_symbol[symbols], bounds, len(fold_of_symbol))
+    words = neighbours(casefold_of_symbol[symbols], bounds, len(casefold_of_symbol))
     by_words = [text.company(side) for side in words]
     by_symbol, by_token = choices, text.choices
 
@@ -64,15 +64,15 @@ class _Company(NamedTuple):
 class _Text:
     """Tokens, with a cell for each tag that each may take."""
 
-    def __init__(self, symbols: Ints, choices: Sparse, fold_of_symbol: Ints) -> None:
+    def __init__(self, symbols: Ints, choices: Sparse, casefold_of_symbol: Ints) -> None:
         self.choices, self.cells = choices.take(symbols), choices.cells_of(symbols)
         self._tokens = self.choices.rows
         self._tags = self.choices.columns.astype(np.int64)
 
-        folds = fold_of_symbol[symbols][self._tokens].astype(np.int64)
-        self._entries = _numbered(folds * choices.width + self._tags)
+        casefolds = casefold_of_symbol[symbols][self._tokens].astype(np.int64)
+        self._entries = _numbered(casefolds * choices.width + self._tags)
         # So that no frequent word defines its tag alone.
-        self._damping = np.bincount(fold_of_symbol[symbols])[folds] ** -0.5
+        self._damping = np.bincount(casefold_of_symbol[symbols])[casefolds] ** -0.5
 
     def company(self, beside: Ints) -> _Company:
         counts, of_cell = np.bincount(beside), beside[self._tokens]

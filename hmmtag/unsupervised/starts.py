@@ -41,7 +41,7 @@ LEXICON_ROUNDS, LEXICON_PATIENCE = 2, 3
 
 
 class Alphabet:
-    """The symbols of a new model: the words, with the rare ones folded into spelling classes."""
+    """The symbols of a new model: the words, with the rare ones grouped into spelling classes."""
 
     def __init__(self, spool: Spool, keep: TagDictionary | None = None) -> None:
         words, counts = spool.words.tolist(), spool.word_counts()
@@ -93,7 +93,7 @@ class Alphabet:
         return hmm_of(
             states=[(name,) for name in names],
             symbols=self.symbols,
-            moves=Sparse.of_dense(transitions / transitions.sum(1, keepdims=True)),
+            transitions=Sparse.of_dense(transitions / transitions.sum(1, keepdims=True)),
             emissions=emissions / emissions.sum(0),
         )
 
@@ -131,9 +131,9 @@ def dictionary_start(alphabet: Alphabet, dictionary: TagDictionary) -> Hmm:
     allowed = _allowed(alphabet, dictionary, tags)
 
     choices = Sparse.of_dense(allowed * (allowed >= _LEAST_CHOICE * allowed.max(1, keepdims=True)))
-    folds = Vocabulary().add(Strings.of(symbol.lower() for symbol in alphabet.symbols))
+    casefolds = Vocabulary().add(Strings.of(symbol.lower() for symbol in alphabet.symbols))
     symbols, bounds = alphabet.opening(choices.sizes, _MOST_CHOICES)
-    shares, path = share_by_company(symbols, bounds, choices.shares(), folds)
+    shares, path = share_by_company(symbols, bounds, choices.shares(), casefolds)
     transitions = transition_counts(path, bounds, len(tags), end=True)
 
     counts = np.maximum(alphabet.counts, 0.1)[:, None]

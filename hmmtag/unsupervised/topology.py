@@ -87,7 +87,7 @@ class _Search:
                 break
 
         states, symbols = len(model.states), int(np.count_nonzero(self.alphabet.counts))
-        parameters = len(model.moves.values) - (states + 1) + states * (symbols - 1)
+        parameters = len(model.transitions.values) - (states + 1) + states * (symbols - 1)
         bic = parameters * math.log(self.lengths.sum()) - 2 * log_likelihood
         return _Fit(model, log_likelihood, parameters, bic)
 
@@ -103,13 +103,13 @@ class _Search:
         return float(fit.bic - 2 * log_lengths)
 
     def with_end(self, model: Hmm) -> Hmm:
-        transitions = model.moves.dense()
+        transitions = model.transitions.dense()
         transitions[:-1, -1] = len(self.lengths) / self.lengths.sum()
-        return replace(model, moves=Sparse.of_dense(transitions).shares())
+        return replace(model, transitions=Sparse.of_dense(transitions).shares())
 
     def _uses(self, model: Hmm) -> Floats:
         """The expected count of each transition."""
-        return model.moves.with_values(self.learner.expected(model).transitions).dense()
+        return model.transitions.with_values(self.learner.expected(model).transitions).dense()
 
     def best_split(self, model: Hmm) -> _Fit:
         busiest = np.argsort(-self._uses(model)[:, :-1].sum(0), kind="stable").tolist()
@@ -153,8 +153,10 @@ class _Search:
         uses = self._uses(fit.model)
         fit = self._without(fit, uses < 0.1) or fit
 
-        failures, has_choice = 0, fit.model.moves.sizes > 1
-        arcs = zip(fit.model.moves.rows.tolist(), fit.model.moves.columns.tolist(), strict=True)
+        failures, has_choice = 0, fit.model.transitions.sizes > 1
+        arcs = zip(
+            fit.model.transitions.rows.tolist(), fit.model.transitions.columns.tolist(), strict=True
+        )
         for arc in sorted((x for x in arcs if has_choice[x[0]]), key=lambda arc: uses[arc]):
             is_dropped = np.zeros(uses.shape, np.bool_)
             is_dropped[arc] = True
@@ -166,18 +168,18 @@ class _Search:
 
     def _without(self, fit: _Fit, is_dropped: Flags) -> _Fit | None:
         """None unless that lowers BIC."""
-        transitions = fit.model.moves
+        transitions = fit.model.transitions
         transitions = transitions.where(~is_dropped[transitions.rows, transitions.columns])
         if not transitions.sizes.all():
             return None
-        smaller = self.fitted(replace(fit.model, moves=transitions.shares()), _TRIAL_ROUNDS)
+        smaller = self.fitted(replace(fit.model, transitions=transitions.shares()), _TRIAL_ROUNDS)
         is_better = smaller.bic < fit.bic and smaller.model.has_end == fit.model.has_end
         return smaller if is_better else None
 
 
 def reopened(model: Hmm) -> Shape:
     """With every arc possible again, since one that was useless may suit a new state."""
-    transitions = model.moves.dense() + _SECOND_CHANCE / len(model.states)
+    transitions = model.transitions.dense() + _SECOND_CHANCE / len(model.states)
     transitions[:, -1] *= model.has_end
     usual = model.emissions.mean(1, keepdims=True)
     return transitions, model.emissions + _SECOND_CHANCE * usual

@@ -33,7 +33,7 @@ def summary(model: BaseHmm, view: View) -> Facts:
         "vocabulary": len(model.known_words),
         "states": model.state_names,
         "tags": view.names,
-        "transitions": model.transitions(view),
+        "transitions": model.transitions_by_tag(view),
         "typical_words": typical,
         **model.structure(),
     }

@@ -111,7 +111,7 @@ class RoundsView:
             listing = ", ".join(f"{size}: {bic:.1f}" for size, bic in bics.items())
             findings.append(f"BIC by number of states: {listing}. Chose {states}, the lowest.")
         if self._plan.finds_topology:
-            table = kept.model.tag_moves()[0]
+            table = kept.model.tag_transitions()[0]
             arcs = record["arcs"] = int(((table.rows < states) & (table.columns < states)).sum())
             findings.append(f"Found {counted(states, 'state')} and {counted(arcs, 'arc')}.")
         elif self._plan.mix:

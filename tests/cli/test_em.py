@@ -81,7 +81,7 @@ def test_ten_rounds_agree_with_hmmlearn():
         list(peer.monitor_.history), rel=1e-9
     )
     learnt = load_model("new.json").hmm
-    assert learnt.moves.dense()[:, :-1] == approx(
+    assert learnt.transitions.dense()[:, :-1] == approx(
         np.vstack([peer.transmat_, peer.startprob_]), abs=1e-9
     )
     assert learnt.emissions[learnt.symbol_ids(model.symbols)] == approx(
@@ -120,8 +120,8 @@ def test_the_casino_is_recovered_and_bic_picks_two_states():
     emissions = learnt.emissions[learnt.symbol_ids(truth.symbols)]
     order = np.argsort(emissions[5])
     assert emissions[:, order] == approx(truth.emissions, abs=0.03)
-    assert learnt.moves.dense()[np.ix_(order, order)] == approx(
-        truth.moves.dense()[:2, :2], abs=0.03
+    assert learnt.transitions.dense()[np.ix_(order, order)] == approx(
+        truth.transitions.dense()[:2, :2], abs=0.03
     )
 
 

@@ -133,9 +133,9 @@ def test_training_on_a_large_sample_gives_the_model_back(name, options):
     run("train", "--kind", truth.kind, *options, "-o", "m.json", input=sample.data)
     learnt = load_model("m.json").hmm
     order = [*map(learnt.states.index, truth.states), -1]
-    moves = truth.moves.dense()
+    moves = truth.transitions.dense()
     moves[-1] = np.append(moves[-1, :-1] / moves[-1, :-1].sum(), 0)  # No sample is empty.
-    assert learnt.moves.dense()[np.ix_(order, order)] == approx(moves, abs=0.012)
+    assert learnt.transitions.dense()[np.ix_(order, order)] == approx(moves, abs=0.012)
     if truth.kind == "hmm":
         assert learnt.emissions[np.ix_(learnt.symbol_ids(truth.symbols), order[:-1])] == approx(
             truth.emissions, abs=0.012

@@ -10,7 +10,7 @@ import pytest
 import hmmtag
 from hmmtag.kernels.plain.dense import DenseTrellis
 from hmmtag.kernels.plain.walk import draw
-from hmmtag.kernels.tables.pulse import stop_when
+from hmmtag.kernels.tables.interruption import stop_when
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
 from hmmtag.kernels.tagger.guesser import Guesser

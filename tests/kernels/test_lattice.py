@@ -158,7 +158,7 @@ def require_sums_of_one(model):
     unseen = model.frequencies.unseen_share * factors.guess(
         model.words[model.frequencies.is_rarest]
     ).mean(0)
-    folds = np.append(model.lexicon.fold_of_word, np.int32(-1))
+    casefolds = np.append(model.lexicon.casefold_of_word, np.int32(-1))
     is_capital = np.array([[word[0].isupper()] for word in model.words.tolist()])
     inside = factors.guess(model.words, with_counts=True)
     opening = np.where(is_capital, factors.guess(model.words, True, with_counts=True), inside)
@@ -168,7 +168,7 @@ def require_sums_of_one(model):
             [model.frequencies.shares[:, None] * (opening if x == edge else inside), unseen]
         )
         for y in range(edge):
-            assert shares[:, y] @ factors.left_factors(folds, x, y) == approx(1, rel=1e-9)
+            assert shares[:, y] @ factors.left_factors(casefolds, x, y) == approx(1, rel=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(8, 16))

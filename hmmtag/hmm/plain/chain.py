@@ -34,7 +34,7 @@ class Chain(Markov):
 
     def symbol_facts(self, view: View, symbol: int) -> dict[str, Shares]:
         row = symbol if self.has_memory else len(self.states)
-        return {"after": ranked([*view.names, END], *self.moves.row(row))}
+        return {"after": ranked([*view.names, END], *self.transitions.row(row))}
 
     def emit(self, sources: Ints, random: "np.random.Generator") -> Ints:
         return sources

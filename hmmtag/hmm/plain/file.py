@@ -85,14 +85,14 @@ def decode_plain(data: bytes, allow_dead_ends: bool) -> Markov:
     if "contexts" in file:
         named: dict[tuple[str, ...], Shares] = {(state,): row for state, row in rows.items()}
         contexts = _contexts(file, reader, states, named | ({(START,): start} if start else {}))
-        members |= {"contexts": contexts, "moves": contexts.first_order()}
+        members |= {"contexts": contexts, "transitions": contexts.first_order()}
     else:
         first = dict.fromkeys(states, 1 / len(states)) if start is None else start
         table = [(_place_of_row(state), rows.get(state, {})) for state in states]
-        members["moves"] = _table([*table, ("start", first)], states)
+        members["transitions"] = _table([*table, ("start", first)], states)
 
     if is_hidden:
-        members |= _read_emissions(file, reader, states, members["moves"])
+        members |= _read_emissions(file, reader, states, members["transitions"])
         return hmm_of(warnings=tuple(reader.warnings), **members)
     members |= {"symbols": states, "warnings": tuple(reader.warnings)}
     if "contexts" in file:

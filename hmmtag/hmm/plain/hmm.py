@@ -41,9 +41,9 @@ class Hmm(Markov):
     @cached_property
     def graph(self) -> Graph:
         if self.arcs is not None:
-            return of_arcs(self.moves, self.arcs, self.silent, self.has_end)
+            return of_arcs(self.transitions, self.arcs, self.silent, self.has_end)
         if self.contexts is None:
-            return of_states(self.moves, self.silent, self.has_end)
+            return of_states(self.transitions, self.silent, self.has_end)
         return super().graph
 
     @property
@@ -84,7 +84,7 @@ class Hmm(Markov):
         table = self.emissions_by_source
         if self.arcs is None:
             return table
-        values = table.values * self.moves.at(*self.arcs.T)[table.rows]
+        values = table.values * self.transitions.at(*self.arcs.T)[table.rows]
         shape = len(self.states), len(self.symbols)
         table = Sparse.of_cells(self.source_states[table.rows], table.columns, values, shape)
         return table.where(table.values > 0).shares()
@@ -117,7 +117,7 @@ class DenseHmm(Hmm):
 
     @cached_property
     def dense_transitions(self) -> Floats:
-        transitions = self.moves.dense()
+        transitions = self.transitions.dense()
         if not self.has_end:
             transitions[:-1, -1] = 1
         return transitions
@@ -165,6 +165,6 @@ class DenseHmm(Hmm):
 def hmm_of(**members: Any) -> Hmm:
     """An HMM on whichever kernel is the quicker for it."""
     model = Hmm(**members)
-    states, arcs = len(model.states), len(model.moves.values)
+    states, arcs = len(model.states), len(model.transitions.values)
     is_dense = states <= _FEW_STATES or arcs * _CELLS_FOR_AN_ARC >= states**2
     return DenseHmm(**members) if model.is_first_order and is_dense else model

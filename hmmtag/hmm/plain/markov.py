@@ -59,8 +59,8 @@ class Markov(BaseHmm):
     untagged_format = "tokens"
 
     symbols: list[str]
-    moves: Sparse  # One more row for the start, and one more column for the end.
-    contexts: Contexts | None = None  # With these, `moves` is only their first-order summary.
+    transitions: Sparse  # One more row for the start, and one more column for the end.
+    contexts: Contexts | None = None  # If so, `transitions` is their first-order summary.
 
     @property
     def format_version(self) -> int:
@@ -74,14 +74,14 @@ class Markov(BaseHmm):
     @cached_property
     def memory(self) -> Contexts:
         """Its own table of transitions, with the past that each row follows."""
-        return self.contexts or Contexts.of_first_order(self.moves, self.has_memory)
+        return self.contexts or Contexts.of_first_order(self.transitions, self.has_memory)
 
     def with_transitions(self, rows: Sparse) -> Self:
         """With other rows in its `memory`."""
         if self.contexts is None:
-            return replace(self, moves=rows)
+            return replace(self, transitions=rows)
         contexts = self.contexts._replace(rows=rows)
-        return replace(self, contexts=contexts, moves=contexts.first_order())
+        return replace(self, contexts=contexts, transitions=contexts.first_order())
 
     @cached_property
     def has_end(self) -> bool:
@@ -151,9 +151,9 @@ class Markov(BaseHmm):
     def known_words(self) -> Vocabulary:
         return Vocabulary(Strings.of(self.symbols))
 
-    def tag_moves(self) -> tuple[Sparse, Ints]:
+    def tag_transitions(self) -> tuple[Sparse, Ints]:
         if self.is_first_order:
-            return self.moves, np.arange(len(self.states))
+            return self.transitions, np.arange(len(self.states))
         transitions, states = self.graph.without_silence(), self.graph.labels[: self.graph.emitting]
         # A past that cannot come about would look like a second way for the model to settle.
         kept = np.array(sorted(_reachable(transitions.rows, transitions.columns, len(states))))
@@ -163,9 +163,9 @@ class Markov(BaseHmm):
             kept[:-1]
         ]
 
-    def transitions(self, view: View) -> dict[str, Shares]:
+    def transitions_by_tag(self, view: View) -> dict[str, Shares]:
         boundary = len(self.states)
-        return view.rows_by_tag(self.moves, [boundary, *range(boundary * self.has_memory)])
+        return view.rows_by_tag(self.transitions, [boundary, *range(boundary * self.has_memory)])
 
     @staticmethod
     def can_name_state(name: str) -> bool:
@@ -193,7 +193,7 @@ class Markov(BaseHmm):
             raise OptionError(
                 "this model has no end state", "say how long to go on, with --length N"
             )
-        transitions, sources = self.moves, np.arange(len(self.states), dtype=np.int32)
+        transitions, sources = self.transitions, np.arange(len(self.states), dtype=np.int32)
         if not self.is_first_order:
             transitions, sources = self.graph.without_silence(), self.graph.sources
         states = self.source_states[sources]
@@ -214,7 +214,7 @@ class Markov(BaseHmm):
 
     def transition(self, sources: Ints, targets: Ints) -> Floats:
         """P(target | source), where ending is free in a model without an end state."""
-        chances = self.moves.at(sources, targets)
+        chances = self.transitions.at(sources, targets)
         return chances if self.has_end else np.where(targets == len(self.states), 1.0, chances)
 
     def log_transitions(self, states: Ints, bounds: Ints) -> Floats:

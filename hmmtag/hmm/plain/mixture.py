@@ -62,7 +62,7 @@ class Mixture:
         self.emissions = np.zeros((len(models), len(self._symbols), width))
         index = {symbol: i for i, symbol in enumerate(self._symbols)}
         for table, model, columns in zip(self.emissions, models, sources, strict=True):
-            chances = 1.0 if model.arcs is None else model.moves.at(*model.arcs.T)
+            chances = 1.0 if model.arcs is None else model.transitions.at(*model.arcs.T)
             rows = np.array([index[symbol] for symbol in model.symbols])
             table[rows[:, None], columns] = model.emissions * chances
 
@@ -75,12 +75,14 @@ class Mixture:
             "fields": first.fields,
             "provenance": {"weights": weights.tolist()},
             "symbols": self._symbols,
-            "moves": contexts.first_order(),
+            "transitions": contexts.first_order(),
             "contexts": contexts if contexts.order > 1 else None,
         }
         if not isinstance(first, Hmm):
             if contexts.order == 0:
-                members["moves"] = Sparse.stacked([Sparse.empty(rows.width - 1, rows.width), rows])
+                members["transitions"] = Sparse.stacked(
+                    [Sparse.empty(rows.width - 1, rows.width), rows]
+                )
             if contexts.order > 1:
                 return Chain(**members)
             return FirstOrderChain(order=contexts.order, **members)
@@ -88,7 +90,7 @@ class Mixture:
         emissions = np.tensordot(weights, self.emissions, 1)
         if self._arcs is not None:
             emissions /= np.maximum(emissions.sum(0), 1e-300)
-        silent = in_silent_order(list(first.silent), first.state_names, members["moves"])
+        silent = in_silent_order(list(first.silent), first.state_names, members["transitions"])
         return hmm_of(emissions=emissions, silent=silent, arcs=self._arcs, **members)
 
 

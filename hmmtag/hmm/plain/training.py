@@ -53,7 +53,7 @@ def _first_order(corpus: Labelled, settings: PlainSettings) -> Sparse:
 def _memory(corpus: Labelled, settings: PlainSettings) -> dict[str, Any]:
     """The model's members for its transitions."""
     if settings.order in (0, 1):
-        return {"moves": _first_order(corpus, settings)}
+        return {"transitions": _first_order(corpus, settings)}
     if (START,) in corpus.states:
         problem = f"{START} is a state of this corpus, but in a context it stands for the start"
         raise InputError(problem, "remove it: every sequence has a start of its own accord")
@@ -68,7 +68,7 @@ def _memory(corpus: Labelled, settings: PlainSettings) -> dict[str, Any]:
         counts = Sparse.of_dense(table)
     contexts = Contexts(pasts, counts.shares())
     require_room_for_transitions(contexts.lowered_size())
-    return {"contexts": contexts, "moves": contexts.first_order()}
+    return {"contexts": contexts, "transitions": contexts.first_order()}
 
 
 def _check(corpus: Labelled, settings: PlainSettings) -> None:

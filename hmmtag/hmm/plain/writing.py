@@ -22,10 +22,10 @@ def _encode_transitions(model: Markov) -> dict[str, object]:
     names, boundary = [*model.state_names, END], len(model.states)
     if model.contexts is not None:
         return _encode_contexts(model.contexts, model.state_names)
-    start = _row(model.moves, boundary, names)
+    start = _row(model.transitions, boundary, names)
     if not model.has_memory:
         return {"order": 0, "start": start}
-    rows = {name: _row(model.moves, i, names) for i, name in enumerate(model.state_names)}
+    rows = {name: _row(model.transitions, i, names) for i, name in enumerate(model.state_names)}
     return {"start": start, "transitions": _line_by_line(rows)}
 
 

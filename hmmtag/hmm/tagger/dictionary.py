@@ -41,14 +41,14 @@ class Dictionary:
 
     def classes_of(self, word: Strings, lexicon: Lexicon) -> dict[str, list[str]]:
         """Of one word, in each case in which it is listed."""
-        fold, names = lexicon.folded(word)[0].item(0), self.classes.value
-        found = [names[number] for number in self.entries.find(fold) if number < len(names)]
+        casefold, names = lexicon.casefolded(word)[0].item(0), self.classes.value
+        found = [names[number] for number in self.entries.find(casefold) if number < len(names)]
         by_form = {
             form: [name[1:] for name in found if name.startswith(mark)]
-            for form, mark in ((fold, _PLAIN), (fold.capitalize(), _CAPITAL))
+            for form, mark in ((casefold, _PLAIN), (casefold.capitalize(), _CAPITAL))
         }
-        if fold == fold.capitalize():
-            by_form[fold] = [name[1:] for name in found if not name.startswith(_FAMILY)]
+        if casefold == casefold.capitalize():
+            by_form[casefold] = [name[1:] for name in found if not name.startswith(_FAMILY)]
         return {form: classes for form, classes in by_form.items() if classes}
 
     def numbers_of(self, names: Iterable[str], capitals: Iterable[bool]) -> Ints:
@@ -57,14 +57,14 @@ class Dictionary:
         pairs = zip(names, capitals, strict=True)
         return np.array([numbers[(_CAPITAL if capital else _PLAIN) + x] for x, capital in pairs])
 
-    def own_classes(self, fold: str) -> list[int]:
+    def own_classes(self, casefold: str) -> list[int]:
         """The numbers of a word's classes, without their first parts."""
-        return [x for x in self.entries.find(fold) if self.classes.value[x][0] != _FAMILY]
+        return [x for x in self.entries.find(casefold) if self.classes.value[x][0] != _FAMILY]
 
     def with_words(self, listed: WordClasses, lexicon: Lexicon) -> "Dictionary":
         """The old classes keep their numbers, which the model's weights refer to."""
-        folds, capitals = lexicon.folded(plain_forms(lookup_forms(Strings.of(listed))))
-        heads = heads_of(folds)
+        casefolds, capitals = lexicon.casefolded(plain_forms(lookup_forms(Strings.of(listed))))
+        heads = heads_of(casefolds)
         numbers = {name: number for number, name in enumerate(self.classes.value)}
         entries = dict(re.findall(r"([^|=]*=)(\d+(?:,\d+)*)\|", self.text))
 
@@ -82,9 +82,9 @@ class Dictionary:
 NO_DICTIONARY = Dictionary(Entries(b""), Deferred.of([]))
 
 
-def heads_of(folds: Strings) -> list[str]:
+def heads_of(casefolds: Strings) -> list[str]:
     """How the entries of these words begin."""
-    return join_rows(replaced(folds, _SEPARATORS), b"=").tolist()
+    return join_rows(replaced(casefolds, _SEPARATORS), b"=").tolist()
 
 
 def _marked(names: Sequence[str], mark: str) -> list[str]:

@@ -25,7 +25,7 @@ from hmmtag.kernels.tagger.softmax import Parts
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.serialising.deferred import Deferred
 from hmmtag.serialising.members import Members, joined, taken
-from hmmtag.serialising.tables import Table, decode, require
+from hmmtag.serialising.tables import SparseFile, decode, require
 
 MOST_EXPECTED_WEIGHT = 1e6
 # Wide enough for any corpus, and narrow enough that no product of factors overflows.
@@ -34,13 +34,13 @@ _LOG_FACTORS, _MOST_CLAUSE_FACTORS = (-20, 20), 10_000_000
 
 
 class CountsFile(msgspec.Struct, forbid_unknown_fields=True):
-    before: Table  # A row for each word, with the column y * S + x.
-    after: Table  # The same, with y * S + z.
-    trigrams: Table  # A row for each y, with the column x * S + z.
+    before: SparseFile  # A row for each word, with the column y * S + x.
+    after: SparseFile  # The same, with y * S + z.
+    trigrams: SparseFile  # A row for each y, with the column x * S + z.
 
     @staticmethod
     def of(counts: Counts) -> "CountsFile":
-        return CountsFile(*map(Table.of, (counts.before, counts.after, counts.trigrams)))
+        return CountsFile(*map(SparseFile.of, (counts.before, counts.after, counts.trigrams)))
 
     def read(self, name: str, words: int, tags: int) -> Counts:
         size = tags + 1
@@ -51,7 +51,7 @@ class CountsFile(msgspec.Struct, forbid_unknown_fields=True):
         )
 
 
-def read_normalisers(table: Table, tags: int) -> Sparse:
+def read_normalisers(table: SparseFile, tags: int) -> Sparse:
     return table.read("normalisers", tags, tags + 2, _NORMALISERS)
 
 
@@ -59,7 +59,7 @@ class _Parts(msgspec.Struct, forbid_unknown_fields=True):
     """With these, the weights' columns are the states, their groups, and the shared parts."""
 
     groups: list[int]  # How many states each has.
-    shared: Table
+    shared: SparseFile
 
     def read(self, tags: int) -> Parts:
         require(all(0 < size <= tags for size in self.groups), "a group of states is off")
@@ -68,9 +68,9 @@ class _Parts(msgspec.Struct, forbid_unknown_fields=True):
 
 class GuesserFile(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
     features: list[str]
-    weights: Table  # A row for each feature, and then for each column of `profiles`.
+    weights: SparseFile  # A row for each feature, and then for each column of `profiles`.
     suffix_backoff: float | msgspec.UnsetType = msgspec.UNSET  # Above 0 for a suffix trie.
-    profiles: Table | msgspec.UnsetType | None = msgspec.UNSET
+    profiles: SparseFile | msgspec.UnsetType | None = msgspec.UNSET
     parts: _Parts | None = None
 
     @staticmethod
@@ -78,10 +78,10 @@ class GuesserFile(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True
         names, weights, profiles, backoff, parts, _ = guesser
         return GuesserFile(
             names.tolist(),
-            Table.of(weights),
+            SparseFile.of(weights),
             backoff,
-            Table.of(profiles) if profiles.width else None,
-            _Parts(np.diff(parts.bounds).tolist(), Table.of(parts.shared)) if parts else None,
+            SparseFile.of(profiles) if profiles.width else None,
+            _Parts(np.diff(parts.bounds).tolist(), SparseFile.of(parts.shared)) if parts else None,
         )
 
     def read(self, words: int, tags: int, dictionary: Dictionary) -> GuesserWeights:
@@ -113,12 +113,12 @@ class _Clauses(msgspec.Struct, forbid_unknown_fields=True):
     memories: list[str]
     rules: list[list[int]]
     words: list[tuple[str, int, int]]
-    factors: Table  # Their logs, with the row memory * T + y.
+    factors: SparseFile  # Their logs, with the row memory * T + y.
 
     @staticmethod
     def of(clauses: ClauseMemory) -> "_Clauses":
         names, steps, words, logs = clauses
-        factors = Table.of(Sparse.of_dense(logs.reshape(-1, logs.shape[2])))
+        factors = SparseFile.of(Sparse.of_dense(logs.reshape(-1, logs.shape[2])))
         return _Clauses(names, steps.tolist(), words, factors)
 
     def read(self, tags: int) -> ClauseMemory:
@@ -143,7 +143,9 @@ class _File(msgspec.Struct, forbid_unknown_fields=True):
     words: list[str]  # The labelled ones in sorted order, and then any that EM added.
     labelled: CountsFile
     guesser: GuesserFile
-    normalisers: Table  # A row for each y. Column S serves every x that has no cell of its own.
+    normalisers: (
+        SparseFile  # A row for each y. Column S serves every x that has no cell of its own.
+    )
     expected: CountsFile | None = None
     expected_weight: float = 0.0
     clauses: _Clauses | None = None
@@ -200,7 +202,7 @@ def encode_tagger(tagger: Tagger) -> dict[str, object]:
         "words": tagger.words.tolist(),
         "labelled": CountsFile.of(tagger.labelled),
         "guesser": GuesserFile.of(tagger.guesser),
-        "normalisers": Table.of(tagger.normalisers),
+        "normalisers": SparseFile.of(tagger.normalisers),
         "expected": tagger.expected and CountsFile.of(tagger.expected),
         "expected_weight": tagger.expected_weight,
     }

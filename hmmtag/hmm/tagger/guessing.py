@@ -48,7 +48,7 @@ def fit_guesser(
     dictionary: Dictionary = NO_DICTIONARY,
     profiles: Sparse | None = None,
 ) -> GuesserWeights:
-    """`profiles` has extra features in the row of each fold's first word. See `Guesser`."""
+    """`profiles` has extra features in the row of each casefold's first word. See `Guesser`."""
     prior = counts.lexicon.column_sums() / counts.lexicon.values.sum()
     guesser = GuesserWeights(
         Strings.of([BIAS]), Sparse.of_dense(np.log(prior)[None]), Sparse.empty(len(words), 0)
@@ -170,9 +170,9 @@ def _with_rows(table: Sparse, added: dict[int, Floats]) -> Sparse:
 
 
 def profile_rows(lexicon: Lexicon) -> Ints:
-    """For each word, the row that holds its profile: that of the first word of its fold."""
-    firsts: Ints = np.unique(lexicon.fold_of_word, return_index=True)[1]
-    return firsts[lexicon.fold_of_word]
+    """For each word, the row that holds its profile: that of the first word of its casefold."""
+    firsts: Ints = np.unique(lexicon.casefold_of_word, return_index=True)[1]
+    return firsts[lexicon.casefold_of_word]
 
 
 def _rare_words(words: Strings, counts: Counts, rare: int) -> tuple[Ints, Ints, Sparse]:

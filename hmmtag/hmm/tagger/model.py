@@ -253,10 +253,10 @@ class Tagger(BaseHmm):
         table = table.with_values(table.values + _TIE_BREAK * totals[table.columns] / totals.sum())
         return np.where(self.knows(batch), table.best()[ids], totals.argmax())
 
-    def tag_moves(self) -> tuple[Sparse, Ints]:
+    def tag_transitions(self) -> tuple[Sparse, Ints]:
         return bigram_counts(self.counts.trigrams).shares(), np.arange(len(self.states))
 
-    def transitions(self, view: View) -> dict[str, Shares]:
+    def transitions_by_tag(self, view: View) -> dict[str, Shares]:
         """The frequencies of its pairs of tags."""
         boundary, pairs = len(view.names), bigram_counts(self.counts.trigrams)
         label, size = np.append(view.of_state, boundary), boundary + 1
@@ -323,8 +323,8 @@ class _Sampler:
 
     def _running_emissions(self, previous: int, tag: int) -> Floats:
         words, shares = self._words_of(tag)
-        folds = self._tables.lexicon.fold_of_word[words]
-        return np.cumsum(shares * self._factors.left_factors(folds, previous, tag))
+        casefolds = self._tables.lexicon.casefold_of_word[words]
+        return np.cumsum(shares * self._factors.left_factors(casefolds, previous, tag))
 
     def _draw(self, running: Floats) -> int:
         drawn = running.searchsorted(self._random.random() * running[-1], "right")
@@ -337,8 +337,8 @@ class _Sampler:
         while tag != boundary:
             word = int(self._words_of(tag)[0][self._draw(self._emissions(previous, tag))])
             yield word, tag
-            fold = int(self._tables.lexicon.fold_of_word[word])
+            casefold = int(self._tables.lexicon.casefold_of_word[word])
             if clauses := self._tables.clauses:
-                memory = clauses.step(memory, fold, tag)
-            onward = self._factors.transition(fold, previous, tag, memory)
+                memory = clauses.step(memory, casefold, tag)
+            onward = self._factors.transition(casefold, previous, tag, memory)
             previous, tag = tag, self._draw(np.cumsum(onward[:-1] if length else onward))

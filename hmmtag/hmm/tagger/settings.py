@@ -20,7 +20,7 @@ FINE_TOO_SELDOM = 2  # And so are models that keep no contexts seen only this of
 class Constants(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """Those that a model's file may set. The defaults are what formats 1 and 2 always had."""
 
-    # The guess counts for this many sightings of a known word.
+    # The guess counts for this many uses of a known word.
     guess_weight: Annotated[float, Meta(ge=1e-3, le=1e3)] = 0.5
     context_backoff: Annotated[float, Meta(ge=1e-3, le=1e3)] = 4.0
     trigram_backoff: Annotated[float, Meta(ge=1e-3, le=1e3)] = 6.0

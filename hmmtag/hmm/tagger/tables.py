@@ -140,7 +140,7 @@ class Frequencies:
 
     def __init__(self, words: Vocabulary, counts: Floats, weighted: Floats) -> None:
         """`counts` are in labelled and raw text alike. In `weighted` the raw ones weigh less."""
-        self._words, self.sightings = words, counts
+        self._words, self.times_seen = words, counts
 
         # The chance of a new word is the share of words seen once, kept off 0 and 1.
         once = np.count_nonzero((counts > 0) & (counts < 1.5))
@@ -150,7 +150,7 @@ class Frequencies:
     @property
     def is_rarest(self) -> Flags:
         """The known words that are most like new ones."""
-        seen = self.sightings
+        seen = self.times_seen
         return (seen > 0) & (seen < max(1, seen[seen > 0].min()) + 0.5)
 
     @cached_property
@@ -194,10 +194,12 @@ class ClauseMemory(NamedTuple):
     log_factors: Floats  # By the memory that a state leaves, that state, and the next.
 
     def compiled(self, lexicon: Lexicon) -> Clauses:
-        folds = lexicon.folds.find(Strings.of(word for word, _, _ in self.words))
+        casefolds = lexicon.casefolds.find(Strings.of(word for word, _, _ in self.words))
         states, rules = np.array([x[1:] for x in self.words], np.int64).reshape(-1, 2).T
-        known, shape = folds >= 0, (len(lexicon.folds), self.log_factors.shape[1])
-        own_rules = Sparse.of_cells(folds[known], states[known], rules[known].astype(float), shape)
+        known, shape = casefolds >= 0, (len(lexicon.casefolds), self.log_factors.shape[1])
+        own_rules = Sparse.of_cells(
+            casefolds[known], states[known], rules[known].astype(float), shape
+        )
         return Clauses(self.steps, own_rules, np.exp(self.log_factors))
 
 

@@ -150,7 +150,7 @@ def features(
     """
     if not words.count == bases.count == before.count == facts.shape[0] or facts.shape[1] != FACTS:
         raise ValueError("there must be one base and one row of facts for each word")
-    cdef Strings small_words = known.folded(words)[0], small_bases = known.folded(bases)[0]
+    cdef Strings small_words = known.casefolded(words)[0], small_bases = known.casefolded(bases)[0]
     found = np.empty((words.count, FEATURES), np.int32)
     cdef int32_t[:, ::1] out = found
     cdef uint64_t keys[FEATURES]

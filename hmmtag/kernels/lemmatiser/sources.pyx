@@ -125,7 +125,7 @@ cdef class Sources:
         """As typed if it was seen so, or else in any case. Small letters sort last, and win."""
         cdef int32_t edit = self.edit_of(id_of(self.lexicon.words, word), state, or_group)
         cdef Choice choice = Choice(word, edit, False, SEEN)
-        cdef int32_t id = id_of(self.lexicon.folds, lower) if edit < 0 else -1
+        cdef int32_t id = id_of(self.lexicon.casefolds, lower) if edit < 0 else -1
         cdef int32_t variant = self.lexicon.first_variant[id] if id >= 0 else -1
         while variant >= 0:
             edit = self.edit_of(variant, state, or_group)
@@ -178,7 +178,7 @@ cdef class Sources:
     def are_listed(self, Strings words not None):
         """Whether the dictionary has each."""
         cdef uint8_t[::1] is_listed = np.zeros(words.count, np.uint8)
-        cdef Strings lowered = self.lexicon.folded(words)[0]
+        cdef Strings lowered = self.lexicon.casefolded(words)[0]
         cdef Py_ssize_t i
         for i in range(words.count if self.dictionary is not None else 0):
             is_listed[i] = self.dictionary.words.classes_of(text_at(lowered, i)).size > 0

@@ -13,7 +13,7 @@ from hmmtag.kernels.morphology.features cimport (
     MARGIN, NOTHING, Form, Word, describe, learn_relatives, learn_spelling,
 )
 from hmmtag.kernels.tables.memory cimport Buffer, extend, reserve
-from hmmtag.kernels.tables.pulse cimport Pulse, spend
+from hmmtag.kernels.tables.interruption cimport Interruption, allow_interruption
 from hmmtag.kernels.tables.sparse cimport Sparse, require_shape, seek
 from hmmtag.kernels.tagger.dictionary cimport Entries
 from hmmtag.kernels.text.strings cimport Strings, check_bounds, text_at
@@ -81,7 +81,7 @@ cdef class Disambiguation:
     cdef Form edge  # All zeros.
     cdef Word* word  # The one in hand, among those of its sentence.
     cdef Py_ssize_t sentences_read
-    cdef Pulse pulse
+    cdef Interruption interruption
     cdef Candidate* candidates
 
     def __cinit__(
@@ -159,7 +159,7 @@ cdef class Disambiguation:
             self.sentences_read += 1
             self.read(at, self.bounds[self.sentences_read])
         cdef Py_ssize_t count = self.list_candidates(self.word)
-        spend(&self.pulse, WORD_STEPS + count)
+        allow_interruption(&self.interruption, WORD_STEPS + count)
         return count
 
     cdef int read(self, Py_ssize_t first, Py_ssize_t end) except -1 nogil:

@@ -11,7 +11,7 @@ from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy, memset
 
 from hmmtag.kernels.tables.memory cimport Buffer, address, extend, reserve
-from hmmtag.kernels.tables.pulse cimport Pulse, spend
+from hmmtag.kernels.tables.interruption cimport Interruption, allow_interruption
 from hmmtag.kernels.text.strings cimport check_bounds
 
 import numpy as np
@@ -77,7 +77,7 @@ cdef class DenseTrellis:
     cdef const double[:, ::1] outward, inward, log_outward, log_inward
     cdef double[:, ::1] scratch, pending, transition_counts
     cdef Buffer table, scales
-    cdef Pulse pulse
+    cdef Interruption interruption
 
     def __cinit__(self, transitions, emissions, symbols, bounds):
         self.states = states = emissions.shape[1]
@@ -127,7 +127,7 @@ cdef class DenseTrellis:
                 into[j] = -INFINITY
             max_product(into, delta, 1, &self.log_outward[0, 0], states, self.width)
             delta += states
-            spend(&self.pulse, states * self.width)
+            allow_interruption(&self.interruption, states * self.width)
         top = self.pick(n - 1, states, into)[0]
         log_score[0] += top
         return n if top == -INFINITY else -1
@@ -189,7 +189,7 @@ cdef class DenseTrellis:
             for t in range(end - 1, -1, -1):
                 state = self.pick(t, state, scores) - scores
                 path[t] = state
-                spend(&self.pulse, self.states)
+                allow_interruption(&self.interruption, self.states)
                 for i in range(self.states):
                     if i != state and scores[i] > -INFINITY:
                         (<int64_t*>extend(places, 8))[0] = t
@@ -240,7 +240,7 @@ cdef class DenseTrellis:
             scale = scales[t] = 1 / total
             for j in range(states):
                 alpha[j] *= scale
-            spend(&self.pulse, states * width)
+            allow_interruption(&self.interruption, states * width)
             running *= total
             if running < 1e-200:
                 log_likelihood, running = log_likelihood + log(running), 1
@@ -289,7 +289,7 @@ cdef class DenseTrellis:
                 memset(vector, 0, width * sizeof(double))
                 if t:
                     sum_product(vector, ahead, 1, &self.inward[0, 0], states, width)
-                spend(&self.pulse, states * width)
+                allow_interruption(&self.interruption, states * width)
             waiting = first if first else 1  # Position 0 has no transition into it.
             if counting and waiting < end:
                 for i in range(states):
@@ -297,7 +297,7 @@ cdef class DenseTrellis:
                         &self.transition_counts[i, 0], gamma + (waiting - 1) * states + i, states,
                         &self.pending[waiting - first, 0], end - waiting, width,
                     )
-                    spend(&self.pulse, BLOCK * width)
+                    allow_interruption(&self.interruption, BLOCK * width)
             for j in range((end - first) * states):
                 gamma[first * states + j] *= betas[j]
             end = first
@@ -321,7 +321,7 @@ cdef class DenseTrellis:
                     else self.log_outward[states, j]
                 )
                 scales[t] = max(scales[t], alpha[j])
-                spend(&self.pulse, EXP_STEPS * states)
+                allow_interruption(&self.interruption, EXP_STEPS * states)
             if scales[t] == -INFINITY:
                 break
             for j in range(states):
@@ -341,7 +341,7 @@ cdef class DenseTrellis:
                 alpha[j] = exp(alpha[j] + beta[j])
             for i in range(states if t else 0):
                 beta[i] = log_sum(ahead, &self.log_outward[i, 0], states)
-                spend(&self.pulse, EXP_STEPS * states)
+                allow_interruption(&self.interruption, EXP_STEPS * states)
                 for j in range(states if counts else 0):
                     counts[i * (states + 1) + j] += exp(
                         alpha[i - states] + self.log_outward[i, j] + ahead[j]

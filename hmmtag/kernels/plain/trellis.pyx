@@ -18,7 +18,7 @@ from libc.string cimport memset
 
 from hmmtag.kernels.plain.wide cimport Wide, joined, log_of, share_of, times
 from hmmtag.kernels.tables.memory cimport Buffer, address, extend, reserve
-from hmmtag.kernels.tables.pulse cimport Pulse, spend
+from hmmtag.kernels.tables.interruption cimport Interruption, allow_interruption
 from hmmtag.kernels.tables.sparse cimport Sparse, require_shape, seek
 from hmmtag.kernels.text.strings cimport check_bounds
 
@@ -66,7 +66,7 @@ cdef class GraphTrellis:
     cdef int64_t[::1] first_silent
     cdef double[::1] emitted
     cdef Buffer arriving, reached, betas, node_buffer, value_buffer, step_buffer, cut_buffer
-    cdef Pulse pulse
+    cdef Interruption interruption
 
     def __cinit__(self, graph, Sparse emissions not None, symbols, bounds):
         self.arcs, self.emissions, self.source_of = graph.arcs, emissions, graph.sources
@@ -193,7 +193,7 @@ cdef class GraphTrellis:
             if arriving[node].value:
                 self.append(node, times(arriving[node], emitted[source_of[node]]))
                 arriving[node].value = 0
-        spend(&self.pulse, ARC_STEPS * (1 + arcs) + self.nodes - self.emitting)
+        allow_interruption(&self.interruption, ARC_STEPS * (1 + arcs) + self.nodes - self.emitting)
         return first
 
     cdef Py_ssize_t fill(self, Py_ssize_t s, Pass kind, Wide* total) except -2 nogil:
@@ -269,7 +269,7 @@ cdef class GraphTrellis:
             if node == self.nodes:
                 return 0
             (<int32_t*>extend(route, 4))[0] = node
-            spend(&self.pulse, ARC_STEPS * (cuts[t + 1] - cuts[t]))
+            allow_interruption(&self.interruption, ARC_STEPS * (cuts[t + 1] - cuts[t]))
 
     def best_routes(self):
         """The routes end to end, their bounds, their log probabilities, and where each sequence
@@ -369,7 +369,7 @@ cdef class GraphTrellis:
                     if counts:
                         k = seek(self.emissions, symbols[t - 1], source)
                         counts.emissions[k] += gammas[cell]
-            spend(&self.pulse, ARC_STEPS * (1 + arcs))
+            allow_interruption(&self.interruption, ARC_STEPS * (1 + arcs))
         return 0
 
     cdef void keep_by_label(

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int32_t
 
-from hmmtag.kernels.tables.pulse cimport Pulse, spend
+from hmmtag.kernels.tables.interruption cimport Interruption, allow_interruption
 from hmmtag.kernels.tables.sparse cimport Sparse
 
 import numpy as np
@@ -39,10 +39,10 @@ def draw(Sparse table not None, const int32_t[::1] rows, const double[::1] chanc
     cdef int32_t[::1] out = columns
     cdef int32_t last = -1
     cdef Py_ssize_t i
-    cdef Pulse pulse = Pulse(0, 0, False)
+    cdef Interruption interruption = Interruption(0, 0, False)
     with nogil:
         for i in range(rows.shape[0]):
             last = draw_one(table, &cumulative[0], last if rows[i] < 0 else rows[i], chances[i])
             out[i] = last
-            spend(&pulse, DRAW_STEPS)
+            allow_interruption(&interruption, DRAW_STEPS)
     return columns

@@ -17,7 +17,7 @@ cdef struct Form:
     uint64_t typed, lower, shape, entry
     uint64_t endings[4]
     uint64_t beginnings[2]
-    int32_t fold  # Or -1.
+    int32_t casefold  # Or -1.
     int32_t seen  # How often, in a few steps.
 
 

@@ -151,7 +151,7 @@ cdef class WordFeatures:
         for i in range(self.length):
             word = self.words + i
             word.memory, word.changer = memory, changer
-            word.rule = self.clauses.rule_for(word.form.fold, word.state)
+            word.rule = self.clauses.rule_for(word.form.casefold, word.state)
             memory = self.clauses.steps[word.rule, memory]
             changer = 1 if memory != word.memory else changer + (changer > 0)
 
@@ -159,7 +159,7 @@ cdef class WordFeatures:
         cdef Text lower
         self.lexicon.recase(word, False, self.lowered, &lower)
         form.typed, form.lower, form.shape = hash_of(word), hash_of(lower), shape_of(word)
-        form.fold = id_of(self.lexicon.folds, lower)
+        form.casefold = id_of(self.lexicon.casefolds, lower)
         form.entry = hash_of(self.dictionary.classes_of(lower))
 
         cdef Py_ssize_t i, at = lower.size

@@ -8,10 +8,10 @@ from libc.stdint cimport int64_t
 
 from hmmtag.kernels.linear.classifier cimport Classifier, Features, record, score_of
 from hmmtag.kernels.tables.memory cimport Buffer, address, extend
-from hmmtag.kernels.tables.pulse cimport Pulse, spend
+from hmmtag.kernels.tables.interruption cimport Interruption, allow_interruption
 from hmmtag.kernels.tables.sparse cimport Sparse, require_shape
 from hmmtag.kernels.review.features cimport WordFeatures
-from hmmtag.kernels.tagger.softmax cimport soften
+from hmmtag.kernels.tagger.softmax cimport softmax
 from hmmtag.kernels.text.strings cimport Strings, check_bounds
 
 import numpy as np
@@ -37,7 +37,7 @@ def doubtful(
     check(describer, words, bounds, posteriors)
     cdef Buffer places = Buffer(), keys = Buffer(), sizes = Buffer()
     cdef Features features
-    cdef Pulse pulse = Pulse(0, 0, False)
+    cdef Interruption interruption = Interruption(0, 0, False)
     cdef Py_ssize_t s, i
     with nogil:
         for s in range(bounds.shape[0] - 1):
@@ -47,7 +47,7 @@ def doubtful(
                     describer.describe(i, &features)
                     record(&features, keys, sizes)
                     (<int64_t*>extend(places, 8))[0] = bounds[s] + i
-                spend(&pulse, WORD_STEPS)
+                allow_interruption(&interruption, WORD_STEPS)
     return places.to_array(np.int64), keys.to_array(np.int32), sizes.to_array(np.int32)
 
 
@@ -63,7 +63,7 @@ def reviewed(
     cdef double* sums = <double*>address(scratch)
     cdef double prior, least = LEAST_POSTERIOR
     cdef Features features
-    cdef Pulse pulse = Pulse(0, 0, False)
+    cdef Interruption interruption = Interruption(0, 0, False)
     cdef Py_ssize_t s, i, k, first, end
     with nogil:
         for s in range(bounds.shape[0] - 1):
@@ -77,6 +77,6 @@ def reviewed(
                 for k in range(first, end):
                     prior = classifier.trust * log(chances[k] + least)
                     chances[k] = score_of(parts, posteriors.column[k], prior, sums)
-                soften(chances + first, end - first)
-                spend(&pulse, WORD_STEPS + parts.width)
+                softmax(chances + first, end - first)
+                allow_interruption(&interruption, WORD_STEPS + parts.width)
     return posteriors.with_values(values)

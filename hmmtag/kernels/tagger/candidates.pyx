@@ -224,16 +224,16 @@ cdef class Candidates:
 
     cdef int choose(self, Text word, Casing casing, int32_t rule, Reading* out) except -1 nogil:
         cdef double* shares = <double*>self.shares.data
-        cdef int32_t tag, fold = self.factors.weigh(word, casing, shares)
+        cdef int32_t tag, casefold = self.factors.weigh(word, casing, shares)
         cdef Py_ssize_t i, count = self.pick(rule)
         cdef Candidate* options = <Candidate*>self.factors.arena.take(count * sizeof(Candidate))
         cdef Context* context
         for i in range(count):
             tag = (<int32_t*>self.picked.data)[i]
-            context = self.factors.context(fold, tag)
+            context = self.factors.context(casefold, tag)
             options[i] = Candidate(
                 context.left, context.right, context.trigrams, floored(shares[tag]),
-                tag, tag, self.factors.clause_rule(fold, tag),
+                tag, tag, self.factors.clause_rule(casefold, tag),
             )
         out[0] = Reading(options, count)
         return 0
@@ -250,11 +250,11 @@ cdef class Candidates:
         cdef Candidate* options = <Candidate*>self.factors.arena.take(count * sizeof(Candidate))
         cdef const Ready* cell
         cdef Context* context
-        cdef int32_t fold
+        cdef int32_t casefold
         for i in range(count):
             cell = self.cells + firsts[0] + i
-            fold = self.factors.fold_of_word[known] if cell.left == UNPREPARED_ROWS else -1
-            context = self.factors.context(fold, cell.tag)
+            casefold = self.factors.casefold_of_word[known] if cell.left == UNPREPARED_ROWS else -1
+            context = self.factors.context(casefold, cell.tag)
             options[i] = Candidate(
                 context.left, context.right, context.trigrams, cell.weight,
                 cell.tag, cell.tag, cell.rule,
@@ -302,14 +302,14 @@ def prepared(tables, const int64_t[::1] commonest_first, Py_ssize_t row_bytes):
 
 cdef int add_cells(Candidates candidates, Text word, Casing casing, Buffer cells) except -1 nogil:
     cdef double* shares = <double*>candidates.shares.data
-    cdef int32_t tag, place, fold = candidates.factors.weigh(word, casing, shares)
+    cdef int32_t tag, place, casefold = candidates.factors.weigh(word, casing, shares)
     cdef Py_ssize_t i
     for i in range(candidates.pick(NO_RULE)):
         tag, place = (<int32_t*>candidates.picked.data)[i], PLAIN_ROWS
-        if candidates.factors.use_context and candidates.factors.seen_with(fold, tag):
+        if candidates.factors.use_context and candidates.factors.seen_with(casefold, tag):
             place = UNPREPARED_ROWS
         (<Ready*>extend(cells, sizeof(Ready)))[0] = Ready(
-            floored(shares[tag]), place, place, tag, candidates.factors.clause_rule(fold, tag)
+            floored(shares[tag]), place, place, tag, candidates.factors.clause_rule(casefold, tag)
         )
     return 0
 
@@ -318,7 +318,7 @@ cdef int add_rows(
     Factors factors, Py_ssize_t word, Ready* cell, Buffer rows, Index placed, Buffer places
 ) except -1 nogil:
     """The cases of a word share them. `places` has the start of those that `placed` numbers."""
-    cdef Context* context = factors.context(factors.fold_of_word[word], cell.tag)
+    cdef Context* context = factors.context(factors.casefold_of_word[word], cell.tag)
     cdef Py_ssize_t room = context.length * sizeof(double)
     cdef int32_t number = find_key(placed, <uint64_t>context)
     if number < 0:

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 
 from hmmtag.kernels.tables.memory cimport Buffer
-from hmmtag.kernels.tables.pulse cimport Pulse
+from hmmtag.kernels.tables.interruption cimport Interruption
 from hmmtag.kernels.tagger.candidates cimport Candidate, Reading
 from hmmtag.kernels.tagger.factors cimport Factors
 
@@ -69,7 +69,7 @@ cdef class ClauseLattice:
     cdef Buffer rule_buffer, known_buffer, pair_buffer, lane_buffer, miss_buffer
     cdef Known* known
     cdef int slot_bits
-    cdef Pulse pulse
+    cdef Interruption interruption
 
     # Of the sentence in hand.
     cdef const Reading* sentence

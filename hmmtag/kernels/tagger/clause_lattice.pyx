@@ -20,7 +20,7 @@ from libc.math cimport INFINITY, log
 from libc.string cimport memcpy, memset
 
 from hmmtag.kernels.tables.memory cimport Buffer, address, extend, prefetch, reserve
-from hmmtag.kernels.tables.pulse cimport spend
+from hmmtag.kernels.tables.interruption cimport allow_interruption
 from hmmtag.kernels.tagger.factors cimport Factors, TagRows
 from hmmtag.kernels.tagger.short_rows cimport (
     indexed_value, searched_value, unusual_count, unusual_tags,
@@ -165,7 +165,7 @@ cdef class ClauseLattice:
             )
         cdef bint is_last = window + 1 == self.window_count
         self.find_entries(count - is_last * size_of_table(self.readings, self.length))
-        return spend(&self.pulse, PAIR_STEPS * count)
+        return allow_interruption(&self.interruption, PAIR_STEPS * count)
 
     cdef void list_pairs(self) noexcept nogil:
         """Word by word, then by y, then by x."""

@@ -14,4 +14,4 @@ cdef class Clauses:
     cdef const double[:, :, ::1] factors
     cdef Sparse own_rules
 
-    cdef int32_t rule_for(self, int32_t fold, int32_t tag) noexcept nogil
+    cdef int32_t rule_for(self, int32_t casefold, int32_t tag) noexcept nogil

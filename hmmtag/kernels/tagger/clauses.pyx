@@ -17,7 +17,8 @@ cdef class Clauses:
     """Safe to share between threads.
 
     `steps[rule, memory]` is the next memory, and the first rules are the tags'. `own_rules` has a
-    row for each fold. `factors[memory, y, z]` scales the chance of z after a y that left `memory`.
+    row for each casefold. `factors[memory, y, z]` scales the chance of z after a y that left that
+    memory.
     """
 
     def __cinit__(self, steps, Sparse own_rules not None, factors):
@@ -37,16 +38,16 @@ cdef class Clauses:
     def __reduce__(self):
         return Clauses, (np.asarray(self.steps), self.own_rules, np.asarray(self.factors))
 
-    cdef int32_t rule_for(self, int32_t fold, int32_t tag) noexcept nogil:
+    cdef int32_t rule_for(self, int32_t casefold, int32_t tag) noexcept nogil:
         cdef Py_ssize_t cell
-        if 0 <= fold < self.own_rules.height:
-            cell = seek(self.own_rules, fold, tag)
-            if cell < self.own_rules.offset[fold + 1] and self.own_rules.column[cell] == tag:
+        if 0 <= casefold < self.own_rules.height:
+            cell = seek(self.own_rules, casefold, tag)
+            if cell < self.own_rules.offset[casefold + 1] and self.own_rules.column[cell] == tag:
                 return <int32_t>self.own_rules.value[cell]
         return tag
 
-    def step(self, Py_ssize_t memory, int32_t fold, int32_t tag):
+    def step(self, Py_ssize_t memory, int32_t casefold, int32_t tag):
         """The memory that a word leaves."""
         if not (0 <= memory < self.memories and 0 <= tag < self.tags):
             raise ValueError("no such memory or tag")
-        return self.steps[self.rule_for(fold, tag), memory]
+        return self.steps[self.rule_for(casefold, tag), memory]

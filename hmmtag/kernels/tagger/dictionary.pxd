@@ -13,7 +13,7 @@ cdef class Entries:
     cdef uint64_t[::1] heads
 
     cdef Py_ssize_t entry_after(self, Py_ssize_t at) noexcept nogil
-    cdef Text classes_of(self, Text fold) noexcept nogil
+    cdef Text classes_of(self, Text casefold) noexcept nogil
 
 
 cdef inline int next_class(Text classes, Py_ssize_t* at) noexcept nogil:

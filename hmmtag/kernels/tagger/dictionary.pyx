@@ -15,20 +15,20 @@ cdef enum:
     MOST_SIGNPOSTS = 4096
 
 
-cdef inline uint8_t letter_at(Text fold, Py_ssize_t at) noexcept nogil:
+cdef inline uint8_t letter_at(Text casefold, Py_ssize_t at) noexcept nogil:
     """Of the word as its entry begins: with / for the two separators, and then the =."""
-    if at == fold.size:
+    if at == casefold.size:
         return c'='
-    return c'/' if fold.data[at] == c'=' or fold.data[at] == c'|' else fold.data[at]
+    return c'/' if casefold.data[at] == c'=' or casefold.data[at] == c'|' else casefold.data[at]
 
 
-cdef inline int compare(Text entry, Text fold) noexcept nogil:
+cdef inline int compare(Text entry, Text casefold) noexcept nogil:
     """Below 0 if the entry sorts before the word's, and 0 if it is the word's."""
     cdef Py_ssize_t at
-    for at in range(min(fold.size + 1, entry.size)):
-        if entry.data[at] != letter_at(fold, at):
-            return <int>entry.data[at] - letter_at(fold, at)
-    return 0 if fold.size < entry.size else -1
+    for at in range(min(casefold.size + 1, entry.size)):
+        if entry.data[at] != letter_at(casefold, at):
+            return <int>entry.data[at] - letter_at(casefold, at)
+    return 0 if casefold.size < entry.size else -1
 
 
 @cython.final
@@ -73,17 +73,17 @@ cdef class Entries:
             at += 1
         return min(at + 1, self.whole.size)
 
-    cdef Text classes_of(self, Text fold) noexcept nogil:
+    cdef Text classes_of(self, Text casefold) noexcept nogil:
         """Such as `0,2`, and empty if the word is not listed."""
         cdef uint64_t head = 0
         cdef Py_ssize_t at, middle, low = 0, high = self.signposts
         cdef int order
-        for at in range(min(fold.size + 1, 8)):
-            head |= <uint64_t>letter_at(fold, at) << 56 - 8 * at
+        for at in range(min(casefold.size + 1, 8)):
+            head |= <uint64_t>letter_at(casefold, at) << 56 - 8 * at
         while high - low > 1:
             middle = (low + high) >> 1
             if self.heads[middle] < head or self.heads[middle] == head and compare(
-                part(self.whole, self.starts[middle], self.whole.size), fold
+                part(self.whole, self.starts[middle], self.whole.size), casefold
             ) <= 0:
                 low = middle
             else:
@@ -94,9 +94,9 @@ cdef class Entries:
             middle = (low + high) >> 1
             while middle > low and self.whole.data[middle - 1] != c'|':
                 middle -= 1
-            order = compare(part(self.whole, middle, self.whole.size), fold)
+            order = compare(part(self.whole, middle, self.whole.size), casefold)
             if order == 0:
-                at = middle + fold.size + 1
+                at = middle + casefold.size + 1
                 return part(self.whole, at, max(at, self.entry_after(at) - 1))
             if order < 0:
                 low = self.entry_after(middle)
@@ -104,9 +104,9 @@ cdef class Entries:
                 high = middle
         return part(self.whole, 0, 0)
 
-    def find(self, str fold):
+    def find(self, str casefold):
         """The numbers of a word's classes."""
-        cdef bytes spelt = fold.encode(errors="replace")
+        cdef bytes spelt = casefold.encode(errors="replace")
         cdef Text classes = self.classes_of(Text(spelt, len(spelt)))
         cdef Py_ssize_t at = 0
         numbers = []

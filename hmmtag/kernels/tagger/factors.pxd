@@ -5,7 +5,7 @@ from hmmtag.kernels.tagger.clauses cimport Clauses
 from hmmtag.kernels.tagger.guesser cimport Guesser
 from hmmtag.kernels.tagger.lexicon cimport Lexicon
 from hmmtag.kernels.tables.memory cimport Arena, Buffer
-from hmmtag.kernels.tables.pulse cimport Pulse
+from hmmtag.kernels.tables.interruption cimport Interruption
 from hmmtag.kernels.tables.sparse cimport Sparse
 from hmmtag.kernels.text.utf8 cimport Text
 
@@ -37,7 +37,7 @@ cdef struct TagRows:
 @cython.final
 cdef class Factors:
     cdef Lexicon lexicon
-    cdef const int32_t[::1] fold_of_word
+    cdef const int32_t[::1] casefold_of_word
     cdef Guesser guesser
     cdef Clauses clauses  # Or None.
     cdef Sparse counts, before, after, following, preceding, bigram, pairs, trigrams, normalisers
@@ -49,7 +49,7 @@ cdef class Factors:
     cdef Arena arena
     cdef Buffer tag_rows, contexts, lowered, capitalised, spare, scratch, whole_rows
     cdef double* ones
-    cdef Pulse pulse
+    cdef Interruption interruption
 
     cdef int spend_rows(self, Py_ssize_t rows) except -1 nogil
     cdef int forget(self) except -1 nogil
@@ -59,14 +59,14 @@ cdef class Factors:
     ) except NULL nogil
     cdef TagRows* rows_of(self, int32_t tag) except NULL nogil
     cdef double* trigram(self, int32_t previous, int32_t tag) except NULL nogil
-    cdef bint seen_with(self, int32_t fold, int32_t tag) noexcept nogil
+    cdef bint seen_with(self, int32_t casefold, int32_t tag) noexcept nogil
     cdef void neighbours(
-        self, Sparse table, Sparse pairs, double pairs_backoff, int32_t fold, int32_t tag,
+        self, Sparse table, Sparse pairs, double pairs_backoff, int32_t casefold, int32_t tag,
         double* out,
     ) noexcept nogil
-    cdef inline void left_of(self, int32_t fold, int32_t tag, double* out) noexcept nogil
-    cdef Context* context(self, int32_t fold, int32_t tag) except NULL nogil
+    cdef inline void left_of(self, int32_t casefold, int32_t tag, double* out) noexcept nogil
+    cdef Context* context(self, int32_t casefold, int32_t tag) except NULL nogil
     cdef int keep_short_rows(self, Context* context, const double* whole) except -1 nogil
     cdef void normalise_transitions(self, Context* context, const double* bigram) noexcept nogil
-    cdef int32_t clause_rule(self, int32_t fold, int32_t tag) noexcept nogil
+    cdef int32_t clause_rule(self, int32_t casefold, int32_t tag) noexcept nogil
     cdef int32_t weigh(self, Text word, Casing casing, double* out) except -2 nogil

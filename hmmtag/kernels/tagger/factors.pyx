@@ -11,7 +11,7 @@ from libc.string cimport memcpy, memset
 
 from hmmtag.kernels.tagger.short_rows cimport indexed_value, lead_of, shorten
 from hmmtag.kernels.tables.memory cimport Arena, Buffer, address, reserve
-from hmmtag.kernels.tables.pulse cimport spend
+from hmmtag.kernels.tables.interruption cimport allow_interruption
 from hmmtag.kernels.tables.rows cimport scale, sum_of
 from hmmtag.kernels.tables.sparse cimport Sparse, add_row, require_shape, seek
 from hmmtag.kernels.text.strings cimport Strings, text_at
@@ -30,7 +30,7 @@ cdef class Factors:
     """`tables` is a `hmmtag.hmm.tagger.tables.Tables`. Each thread needs its own Factors."""
 
     def __cinit__(self, tables):
-        self.lexicon, self.fold_of_word = tables.lexicon, tables.lexicon.fold_of_word
+        self.lexicon, self.casefold_of_word = tables.lexicon, tables.lexicon.casefold_of_word
         self.guesser = Guesser(
             tables.lexicon, tables.characters, tables.feature_names, tables.guesser
         )
@@ -66,16 +66,17 @@ cdef class Factors:
         self.forget()
 
     cdef int spend_rows(self, Py_ssize_t rows) except -1 nogil:
-        """`spend`, for that many passes over the tags."""
-        return spend(&self.pulse, rows * self.size)
+        """`allow_interruption`, for that many passes over the tags."""
+        return allow_interruption(&self.interruption, rows * self.size)
 
     cdef int forget(self) except -1 nogil:
         """Free everything worked out so far."""
-        cdef Py_ssize_t i, folds = self.lexicon.folds.count
+        cdef Py_ssize_t i, casefolds = self.lexicon.casefolds.count
         self.arena.clear()
         self.epoch += 1
         memset(reserve(self.tag_rows, self.size * sizeof(TagRows)), 0, self.size * sizeof(TagRows))
-        memset(reserve(self.contexts, folds * sizeof(Context*)), 0, folds * sizeof(Context*))
+        cdef Py_ssize_t room = casefolds * sizeof(Context*)
+        memset(reserve(self.contexts, room), 0, room)
         self.ones = <double*>self.arena.take(2 * self.size * sizeof(double))  # Two rows.
         for i in range(2 * self.size):
             self.ones[i] = 1
@@ -131,9 +132,9 @@ cdef class Factors:
                 row[0] = rows.bigram
         return row[0]
 
-    cdef bint seen_with(self, int32_t fold, int32_t tag) noexcept nogil:
+    cdef bint seen_with(self, int32_t casefold, int32_t tag) noexcept nogil:
         """Whether the word had the tag often enough for its own neighbours to count."""
-        cdef Py_ssize_t k, word = self.lexicon.first_variant[fold]
+        cdef Py_ssize_t k, word = self.lexicon.first_variant[casefold]
         cdef double times = 0
         while word >= 0:
             k = seek(self.counts, word, tag)
@@ -143,14 +144,14 @@ cdef class Factors:
         return times > self.too_seldom
 
     cdef void neighbours(
-        self, Sparse table, Sparse pairs, double pairs_backoff, int32_t fold, int32_t tag,
+        self, Sparse table, Sparse pairs, double pairs_backoff, int32_t casefold, int32_t tag,
         double* out,
     ) noexcept nogil:
         """How much likelier each tag is beside this word than beside any word of its tag.
 
         `table` has the word's neighbours, and `pairs` the smoothed ones of the tag.
         """
-        cdef Py_ssize_t i, k, first = tag * self.size, word = self.lexicon.first_variant[fold]
+        cdef Py_ssize_t i, k, first = tag * self.size, word = self.lexicon.first_variant[casefold]
         cdef int32_t* seen = <int32_t*>self.scratch.data
         cdef Py_ssize_t count = 0
         cdef double total = 0, kinds = 0, prior
@@ -175,14 +176,16 @@ cdef class Factors:
         for i in range(self.size):
             out[i] = (out[i] + backoff) * share
 
-    cdef inline void left_of(self, int32_t fold, int32_t tag, double* out) noexcept nogil:
-        self.neighbours(self.before, self.preceding, self.preceding_backoff[tag], fold, tag, out)
+    cdef inline void left_of(self, int32_t casefold, int32_t tag, double* out) noexcept nogil:
+        self.neighbours(
+            self.before, self.preceding, self.preceding_backoff[tag], casefold, tag, out
+        )
 
-    cdef Context* context(self, int32_t fold, int32_t tag) except NULL nogil:
+    cdef Context* context(self, int32_t casefold, int32_t tag) except NULL nogil:
         cdef TagRows* rows = self.rows_of(tag)
-        if fold < 0 or not self.use_context or not self.seen_with(fold, tag):
+        if casefold < 0 or not self.use_context or not self.seen_with(casefold, tag):
             return &rows.plain
-        cdef Context** known = <Context**>self.contexts.data + fold
+        cdef Context** known = <Context**>self.contexts.data + casefold
         cdef Context* context = known[0]
         while context != NULL:
             if context.tag == tag:
@@ -196,9 +199,9 @@ cdef class Factors:
             whole = <double*>self.arena.take(context.length * sizeof(double)) + 1
             (whole - 1)[0] = 0
         context.left, context.right = whole, whole + self.size
-        self.left_of(fold, tag, context.left)
+        self.left_of(casefold, tag, context.left)
         self.neighbours(
-            self.after, self.following, self.following_backoff[tag], fold, tag, context.right
+            self.after, self.following, self.following_backoff[tag], casefold, tag, context.right
         )
         if self.clauses is None:
             self.normalise_transitions(context, rows.bigram)
@@ -234,11 +237,11 @@ cdef class Factors:
                 total += self.trigrams.value[k] * context.right[self.trigrams.column[k]]
             context.left[self.pairs.column[pair]] *= unseen / total
 
-    cdef int32_t clause_rule(self, int32_t fold, int32_t tag) noexcept nogil:
-        return 0 if self.clauses is None else self.clauses.rule_for(fold, tag)
+    cdef int32_t clause_rule(self, int32_t casefold, int32_t tag) noexcept nogil:
+        return 0 if self.clauses is None else self.clauses.rule_for(casefold, tag)
 
     cdef int32_t weigh(self, Text word, Casing casing, double* out) except -2 nogil:
-        """Write P(tag | word) for every tag, and return the word's fold, or -1."""
+        """Write P(tag | word) for every tag, and return the word's casefold, or -1."""
         cdef double* other = <double*>self.spare.data
         cdef Py_ssize_t tag
         cdef Text lower, capital
@@ -254,12 +257,12 @@ cdef class Factors:
                 out[tag] += doubt * self.capital_share * (other[tag] - out[tag])
         else:
             self.guesser.guess(word, casing == INITIAL, out)
-        if self.guesser.fold < 0:
+        if self.guesser.casefold < 0:
             return -1
 
         # A word counts as each form that it might have been, had its place not set its case.
         cdef int32_t own = id_of(self.lexicon.words, word)
-        cdef int32_t form = self.lexicon.first_variant[self.guesser.fold]
+        cdef int32_t form = self.lexicon.first_variant[self.guesser.casefold]
         memset(other, 0, self.tags * sizeof(double))
         while form >= 0:
             if form == own or any_case or (
@@ -272,7 +275,7 @@ cdef class Factors:
         if total > 0:
             for tag in range(self.tags):
                 out[tag] = (other[tag] + self.guess_weight * out[tag]) * share
-        return self.guesser.fold
+        return self.guesser.casefold
 
     def guess(self, Strings words not None, bint initial=False, bint with_counts=False):
         """P(tag | spelling), a row a word; or P(tag | word), `with_counts`."""
@@ -288,29 +291,31 @@ cdef class Factors:
                     self.spend_rows(GUESS_ROWS)
         return shares
 
-    def left_factors(self, const int32_t[::1] folds, int32_t previous, int32_t tag):
-        """left(w, tag, previous) / Z(previous, tag) for each fold: P(w | x, y) / P(w) P(y | w)."""
+    def left_factors(self, const int32_t[::1] casefolds, int32_t previous, int32_t tag):
+        """left(w, tag, previous) / Z(previous, tag) for each word: P(w | x, y) / P(w) P(y | w)."""
         if not (0 <= tag < self.tags and 0 <= previous < self.size):
             raise ValueError("no such tag")
         cdef TagRows* rows = self.rows_of(tag)
         cdef double* left = <double*>self.spare.data
-        factors = np.full(folds.shape[0], rows.normalisers[previous])
+        factors = np.full(casefolds.shape[0], rows.normalisers[previous])
         cdef double[::1] out = factors
         cdef Py_ssize_t i
         with nogil:
-            for i in range(folds.shape[0] if self.use_context else 0):
-                if 0 <= folds[i] < self.lexicon.folds.count and self.seen_with(folds[i], tag):
-                    self.left_of(folds[i], tag, left)
+            for i in range(casefolds.shape[0] if self.use_context else 0):
+                if 0 <= casefolds[i] < self.lexicon.casefolds.count and (
+                    self.seen_with(casefolds[i], tag)
+                ):
+                    self.left_of(casefolds[i], tag, left)
                     out[i] *= left[previous]
                     self.spend_rows(2)
         return factors
 
-    def transition(self, int32_t fold, int32_t previous, int32_t tag, int32_t memory=0):
-        """P(next tag | previous, tag, word, the memory it left). A fold of -1 is no known word."""
+    def transition(self, int32_t casefold, int32_t previous, int32_t tag, int32_t memory=0):
+        """P(next tag | previous, tag, word, the memory it left). An unknown word is -1."""
         if not (0 <= tag < self.size and 0 <= previous < self.size
-                and fold < self.lexicon.folds.count):
+                and casefold < self.lexicon.casefolds.count):
             raise ValueError("no such tag or word")
-        cdef double* right = self.context(fold if tag < self.tags else -1, tag).right
+        cdef double* right = self.context(casefold if tag < self.tags else -1, tag).right
         cdef double* row = self.trigram(previous, tag)
         shares = np.empty(self.size)
         cdef double* out = <double*>address(shares)
@@ -332,7 +337,7 @@ cdef class Factors:
             raise ValueError("there must be one share for each word")
         sums, scratch = np.zeros((2, self.tags)), np.empty((3, self.size))
         cdef double[:, ::1] totals = sums, rows = scratch
-        cdef const int32_t[::1] folds = self.lexicon.fold_of_word
+        cdef const int32_t[::1] casefolds = self.lexicon.casefold_of_word
         cdef Tally beyond = Tally()
         cdef Py_ssize_t word, x, y
         cdef double usual, inside, opening
@@ -346,8 +351,8 @@ cdef class Factors:
                 for y in range(self.tags):
                     inside = shares[word] * rows[0, y]
                     opening = shares[word] * rows[starts_upper(text), y]
-                    if self.use_context and self.seen_with(folds[word], y):
-                        self.left_of(folds[word], y, &rows[2, 0])
+                    if self.use_context and self.seen_with(casefolds[word], y):
+                        self.left_of(casefolds[word], y, &rows[2, 0])
                         self.spend_rows(4)
                         usual = rows[2, 0]
                         for x in range(self.tags):

@@ -25,7 +25,7 @@ cdef class Guesser:
     cdef double suffix_backoff
     cdef bint learning
     cdef Buffer wanted, found, name, lowered, sums
-    cdef int32_t fold
+    cdef int32_t casefold
 
     cdef inline int feature(self, char kind, int number, Text text) except -1 nogil
     cdef inline int relative(self, char kind, int32_t state, Text text) except -1 nogil

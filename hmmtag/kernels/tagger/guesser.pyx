@@ -26,9 +26,9 @@ from libc.string cimport memcpy, memset
 
 from hmmtag.kernels.tagger.dictionary cimport next_class
 from hmmtag.kernels.tagger.signs cimport MIXED, NO_SIGN, sign_kind
-from hmmtag.kernels.tagger.softmax cimport soften
+from hmmtag.kernels.tagger.softmax cimport softmax
 from hmmtag.kernels.tables.memory cimport Buffer, extend, prefetch, reserve
-from hmmtag.kernels.tables.pulse cimport Pulse, spend
+from hmmtag.kernels.tables.interruption cimport Interruption, allow_interruption
 from hmmtag.kernels.tables.rows cimport scale, sum_of
 from hmmtag.kernels.tables.sparse cimport add_row, require_shape
 from hmmtag.kernels.text.strings cimport Strings, text_at
@@ -138,7 +138,7 @@ cdef class Guesser:
         return 0
 
     cdef int describe(self, Text word, bint initial) except -1 nogil:
-        """Leave the word's features in `found`, and its fold in `fold`."""
+        """Leave the word's features in `found`, and its casefold in `casefold`."""
         cdef Text lower
         cdef bint capital = starts_upper(word)
         cdef char case = c'L' if not capital else c'I' if initial else c'C'
@@ -158,7 +158,7 @@ cdef class Guesser:
             self.describe_shape(word)
             self.describe_affixes(lower, case)
             self.describe_kin(lower)
-        self.fold = id_of(self.lexicon.folds, lower)
+        self.casefold = id_of(self.lexicon.casefolds, lower)
         if not self.suffix_backoff > 0:
             self.describe_relatives(word, lower, case)
             self.describe_entry(lower, case)
@@ -206,9 +206,9 @@ cdef class Guesser:
         return id_of(self.names, Text(spelt, 2 + text.size))
 
     cdef void prefetch_relatives(self, Text lower) noexcept nogil:
-        """Start fetching the slots of the fold and of the likeliest tails."""
+        """Start fetching the slots of the casefold and of the likeliest tails."""
         cdef Py_ssize_t cut
-        prefetch(home_of(self.lexicon.folds, key_of(lower)))
+        prefetch(home_of(self.lexicon.casefolds, key_of(lower)))
         for cut in range(min(lower.size - SHORTEST_TAIL + 1, 8)):
             prefetch(home_of(self.lexicon.words, key_of(part(lower, cut, lower.size))))
 
@@ -274,8 +274,8 @@ cdef class Guesser:
         cdef int32_t variant = -1, relative, tag
         cdef const int64_t* cells
         cdef double total
-        if self.fold >= 0:
-            variant = self.lexicon.first_variant[self.fold]
+        if self.casefold >= 0:
+            variant = self.lexicon.first_variant[self.casefold]
         cdef int32_t own = id_of(self.lexicon.words, word) if variant >= 0 else -1
         cdef const double* counts = self.lexicon.labelled.value
         while variant >= 0:
@@ -341,14 +341,14 @@ cdef class Guesser:
         memset(scores, 0, self.weights.width * sizeof(double))
         for k in range(count):
             add_row(self.weights, found[k], 1, scores)
-        if self.fold >= 0:
-            variant = self.lexicon.first_variant[self.fold]
+        if self.casefold >= 0:
+            variant = self.lexicon.first_variant[self.casefold]
             for k in range(self.profiles.offset[variant], self.profiles.offset[variant + 1]):
                 row = self.names.count + self.profiles.column[k]
                 add_row(self.weights, row, self.profiles.value[k], scores)
 
         if self.parts is None:
-            soften(out, self.tags)
+            softmax(out, self.tags)
         else:
             self.parts.spread(&self.usual[0], scores, out)
         return 0
@@ -375,11 +375,11 @@ cdef class Guesser:
         bounds = np.zeros(words.count + 1, np.int64)
         cdef int64_t[::1] ends = bounds
         cdef Py_ssize_t i
-        cdef Pulse pulse = Pulse(0, 0, False)
+        cdef Interruption interruption = Interruption(0, 0, False)
         with nogil:
             for i in range(words.count):
                 self.describe(text_at(words, i), opens[i])
                 memcpy(extend(ids, self.found.size), self.found.data, self.found.size)
                 ends[i + 1] = ids.size // 4
-                spend(&pulse, WORD_STEPS)
+                allow_interruption(&interruption, WORD_STEPS)
         return ids.to_array(np.int32), bounds

@@ -21,7 +21,7 @@ from hmmtag.kernels.tagger.candidates cimport Candidate, Candidates, Reading
 from hmmtag.kernels.tagger.clause_lattice cimport Lanes, ClauseLattice, lane
 from hmmtag.kernels.tagger.unfolding cimport Unfolder
 from hmmtag.kernels.tables.memory cimport Buffer, extend, prefetch, reserve
-from hmmtag.kernels.tables.pulse cimport Pulse, spend
+from hmmtag.kernels.tables.interruption cimport Interruption, allow_interruption
 from hmmtag.kernels.tables.sparse cimport Sparse
 from hmmtag.kernels.text.strings cimport Strings, check_bounds
 from hmmtag.kernels.tables.tally cimport Tally
@@ -134,7 +134,7 @@ cdef class Lattice:
     cdef Py_ssize_t length, size
     cdef Py_ssize_t stretch_start, stretch_end  # The sentences whose readings are in `stretch`.
     cdef bint traceable
-    cdef Pulse pulse
+    cdef Interruption interruption
     cdef Tally before, after, trigrams
 
     def __cinit__(self, tables):
@@ -149,8 +149,9 @@ cdef class Lattice:
         reserve(self.scratch, 3 * memories * self.size * sizeof(double))
 
     cdef int begin(self, Strings words, const int64_t[::1] bounds, constraints) except -1:
-        cdef bint is_asking = self.pulse.is_asking or self.candidates.factors.pulse.is_asking
-        if is_asking or self.clause_lattice is not None and self.clause_lattice.pulse.is_asking:
+        if self.interruption.is_asking or self.candidates.factors.interruption.is_asking or (
+            self.clause_lattice is not None and self.clause_lattice.interruption.is_asking
+        ):
             raise RuntimeError("a signal handler cannot use the model that it has interrupted")
         check_bounds(bounds, words.count)
         self.traceable, self.stretch_end = False, 0
@@ -249,7 +250,9 @@ cdef class Lattice:
                     break
                 self.fetch_trigrams(readings[0], readings[1])
             log_scale += rescale(onward, readings[1].count * readings[2].count, top)
-            spend(&self.pulse, CELL_STEPS * readings[1].count * readings[2].count)
+            allow_interruption(
+                &self.interruption, CELL_STEPS * readings[1].count * readings[2].count
+            )
         for k in range(self.readings[self.length].count):
             score = max(score, onward[k]) if best else score + onward[k]
         return log_scale + log(score)
@@ -359,7 +362,7 @@ cdef class Lattice:
                 self.count(i, ids[i], later, posteriors, total)
             rescale(beta, xs.count * ys.count, top)
             later = beta
-            spend(&self.pulse, CELL_STEPS * xs.count * ys.count)
+            allow_interruption(&self.interruption, CELL_STEPS * xs.count * ys.count)
         return 0
 
     cdef int count(

@@ -9,8 +9,8 @@ from hmmtag.kernels.text.vocabulary cimport Vocabulary
 
 @cython.final
 cdef class Lexicon:
-    cdef readonly Vocabulary words, folds
-    cdef readonly object fold_of_word
+    cdef readonly Vocabulary words, casefolds
+    cdef readonly object casefold_of_word
     cdef readonly Sparse labelled
     cdef readonly Py_ssize_t labelled_count
     cdef const int32_t[::1] first_variant, next_variant, best_tag

@@ -5,10 +5,10 @@ from hmmtag.kernels.text.vocabulary import Vocabulary
 
 class Lexicon:
     words: Vocabulary
-    folds: Vocabulary
-    fold_of_word: Ints
+    casefolds: Vocabulary
+    casefold_of_word: Ints
     labelled: Sparse
     labelled_count: int
     is_turkic: bool
     def __init__(self, words: Strings, labelled: Sparse) -> None: ...
-    def folded(self, words: Strings) -> tuple[Strings, Flags]: ...
+    def casefolded(self, words: Strings) -> tuple[Strings, Flags]: ...

@@ -1,4 +1,4 @@
-"""The words that a tagger knows, grouped by their lower-cased form, which is called a fold."""
+"""The words that a tagger knows, grouped by their lower-cased form, which is called a casefold."""
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
@@ -41,16 +41,16 @@ cdef class Lexicon:
     """
 
     def __init__(self, Strings words not None, Sparse labelled not None):
-        self.words, self.folds, self.labelled = Vocabulary(words), Vocabulary(), labelled
+        self.words, self.casefolds, self.labelled = Vocabulary(words), Vocabulary(), labelled
         if not self.words.count == words.count == labelled.height:
             raise ValueError("each word must come once, with one row of counts")
         self.labelled_count = np.searchsorted(labelled.offsets, len(labelled.values))
         # Where one word in twenty has a dotless i, that is what I is the capital of.
         spelt = join_rows(words[:self.labelled_count]).data
         self.is_turkic = 20 * spelt.count(chr(DOTLESS_I).encode()) > self.labelled_count
-        self.folds.rehash(self.words.mask + 1)
-        self.fold_of_word = np.empty(words.count, np.int32)
-        cdef int32_t[::1] fold_of = self.fold_of_word
+        self.casefolds.rehash(self.words.mask + 1)
+        self.casefold_of_word = np.empty(words.count, np.int32)
+        cdef int32_t[::1] casefold_of = self.casefold_of_word
         cdef int32_t[::1] first = np.full(words.count, -1, np.int32)
         cdef int32_t[::1] following = np.empty(words.count, np.int32)
         cdef uint64_t[::1] heads = np.empty(words.count, np.uint64)
@@ -60,11 +60,11 @@ cdef class Lexicon:
         with nogil:
             for word in range(words.count):
                 self.recase(text_at(words, word), False, buffer, &lower)
-                fold_of[word] = self.folds.insert(lower)
+                casefold_of[word] = self.casefolds.insert(lower)
                 heads[word] = head_of(text_at(words, word))
             for word in range(words.count - 1, -1, -1):
-                following[word] = first[fold_of[word]]
-                first[fold_of[word]] = word
+                following[word] = first[casefold_of[word]]
+                first[casefold_of[word]] = word
         self.first_variant, self.next_variant, self.best_tag = first, following, labelled.best()
         self.heads = heads
         openings = np.asarray(heads)[:self.labelled_count] >> np.uint64(48)
@@ -74,15 +74,16 @@ cdef class Lexicon:
     def flattened(self):
         """As `__reduce__`, with nothing left to work out. It holds only for this very build."""
         arrays = [self.first_variant, self.next_variant, self.best_tag, self.heads, self.by_opening]
-        state = self.words, self.folds, self.fold_of_word, self.labelled, self.labelled_count
-        return __newobj__, (Lexicon,), (*state, self.is_turkic, *map(np.asarray, arrays))
+        state = self.words, self.casefolds, self.casefold_of_word, self.labelled
+        state += self.labelled_count, self.is_turkic
+        return __newobj__, (Lexicon,), (*state, *map(np.asarray, arrays))
 
     def __setstate__(self, state):
-        self.words, self.folds, self.fold_of_word, self.labelled, self.labelled_count = state[:5]
-        self.is_turkic, self.first_variant, self.next_variant, self.best_tag = state[5:9]
-        self.heads, self.by_opening = state[9:]
+        self.words, self.casefolds, self.casefold_of_word, self.labelled = state[:4]
+        self.labelled_count, self.is_turkic, self.first_variant, self.next_variant = state[4:8]
+        self.best_tag, self.heads, self.by_opening = state[8:]
 
-    def folded(self, Strings words not None):
+    def casefolded(self, Strings words not None):
         """Any words in lower case, and which of them began with a capital."""
         cdef Buffer buffer = Buffer(), letters = Buffer()
         cuts, capitals = np.zeros(words.count + 1, np.int64), np.zeros(words.count, np.uint8)

@@ -20,4 +20,4 @@ cdef class Parts:
     cdef void spread(self, const double* usual, double* sums, double* out) noexcept nogil
 
 
-cdef double soften(double* scores, Py_ssize_t count) noexcept nogil
+cdef double softmax(double* scores, Py_ssize_t count) noexcept nogil

@@ -9,7 +9,7 @@ from libc.math cimport exp, log
 from libc.string cimport memset
 
 from hmmtag.kernels.tables.memory cimport address
-from hmmtag.kernels.tables.pulse cimport Pulse, spend
+from hmmtag.kernels.tables.interruption cimport Interruption, allow_interruption
 from hmmtag.kernels.tables.rows cimport max_of, scale, sum_of
 from hmmtag.kernels.tables.sparse cimport Sparse, add_row, require_shape
 from hmmtag.kernels.text.strings cimport check_bounds
@@ -24,7 +24,7 @@ cdef double UNLIKELY_GROUP = 3e-4, UNLIKELY_LARGE_GROUP = 0.015
 cdef Py_ssize_t LARGE_GROUP = 16
 
 
-cdef double soften(double* scores, Py_ssize_t count) noexcept nogil:
+cdef double softmax(double* scores, Py_ssize_t count) noexcept nogil:
     """Turn scores into probabilities, and return the log of the sum of their exponentials."""
     cdef double top = max_of(scores, count)
     cdef Py_ssize_t i
@@ -48,7 +48,7 @@ cdef inline double quick_exp(double x) noexcept nogil:
 cdef double share_out(
     double* scores, Py_ssize_t count, double least, double whole, double* out
 ) noexcept nogil:
-    """As `soften`, for hundreds of states whose shares sum to `whole`."""
+    """As `softmax`, for hundreds of states whose shares sum to `whole`."""
     cdef double top = max_of(scores, count)
     cdef Py_ssize_t i
     for i in range(count):
@@ -146,7 +146,7 @@ cdef class Parts:
         cdef double* chances = sums + self.states
         cdef Py_ssize_t group, state, first, end
         cdef double least
-        soften(chances, self.groups)
+        softmax(chances, self.groups)
         for group in range(self.groups):
             first, end = self.first[group], self.first[group + 1]
             least = UNLIKELY_GROUP if end - first < LARGE_GROUP else UNLIKELY_LARGE_GROUP
@@ -178,7 +178,7 @@ cdef double parts_gradient(
 ) noexcept nogil:
     """Write each column's expected count into `slopes`, and return the logs of the normalisers."""
     cdef Py_ssize_t cell, group, first, end
-    cdef double share, logs = soften(sums + parts.states, parts.groups)
+    cdef double share, logs = softmax(sums + parts.states, parts.groups)
     memset(slopes, 0, parts.width * sizeof(double))
     for group in range(parts.groups):
         slopes[parts.states + group] = sums[parts.states + group]
@@ -208,7 +208,7 @@ def cross_entropy(
     cdef double* sums = <double*>address(scratch)
     cdef double* slopes = sums if parts is None else sums + room
     cdef double loss = 0
-    cdef Pulse pulse = Pulse(0, 0, False)
+    cdef Interruption interruption = Interruption(0, 0, False)
     with nogil:
         for i in range(examples.height):
             memset(sums, 0, width * sizeof(double))
@@ -217,11 +217,13 @@ def cross_entropy(
             for k in range(targets.offset[i], targets.offset[i + 1]):
                 loss -= targets.value[k] * sums[targets.column[k]]
             if parts is None:
-                loss += soften(sums, width)
+                loss += softmax(sums, width)
             else:
                 loss += parts_gradient(parts, targets, i, sums, slopes)
             add_row(targets, i, -1, slopes)
             for k in range(examples.offset[i], examples.offset[i + 1]):
                 gather_row(weights, examples.column[k], examples.value[k], slopes, cells)
-            spend(&pulse, width * (1 + examples.offset[i + 1] - examples.offset[i]))
+            allow_interruption(
+                &interruption, width * (1 + examples.offset[i + 1] - examples.offset[i])
+            )
     return loss, gradient

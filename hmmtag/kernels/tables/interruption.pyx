@@ -19,18 +19,18 @@ def stop_when(event):
     this_thread.stop = event
 
 
-cdef int glance(Pulse* pulse) except -1 nogil:
+cdef int check_now(Interruption* interruption) except -1 nogil:
     cdef double now = time()
-    pulse.steps = 0
-    if 0 <= now - pulse.last_asked < SECONDS_BETWEEN_ASKING:
+    interruption.steps = 0
+    if 0 <= now - interruption.last_asked < SECONDS_BETWEEN_ASKING:
         return 0
-    pulse.last_asked = now
+    interruption.last_asked = now
     with gil:
-        pulse.is_asking = True
+        interruption.is_asking = True
         try:
             PyErr_CheckSignals()
         finally:
-            pulse.is_asking = False
+            interruption.is_asking = False
         stop = getattr(this_thread, "stop", None)
         if stop is not None and stop.is_set():
             raise KeyboardInterrupt
