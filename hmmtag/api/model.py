@@ -252,7 +252,8 @@ class Model:
             self._last_tagged = words, tags
         return tags[index]
 
-    tag_one = choose_tag
+    def tag_one(self, tokens: Sequence[str], index: int, history: Sequence[str]) -> str:
+        return self.choose_tag(tokens, index, history)
 
     def _scored(self, measure: str, gold: Gold, *options: Any) -> Any:
         from nltk.tag.api import TaggerI
@@ -272,7 +273,9 @@ class Model:
         """The share of words that get their gold tag."""
         return float(self._scored("accuracy", gold))
 
-    evaluate = accuracy  # NLTK's older name.
+    def evaluate(self, gold: Gold) -> float:
+        """NLTK's older name for `accuracy`."""
+        return self.accuracy(gold)
 
     def confusion(self, gold: Gold) -> Any:
         """An `nltk.ConfusionMatrix`."""
