@@ -94,7 +94,7 @@ def statements(records: list[dict]) -> Iterator[dict]:
 def model_labelled(records: list[dict]) -> Batch:
     words = Batch.of([ADDRESS.sub(EXAMPLE, word) for word in x["words"]] for x in records)
     tags = {field: Strings.of(tag for x in records for tag in x[field]) for field in FIELDS}
-    return words.with_tags(tags).adding(origin=Passage("model-labelled everyday text", b""))
+    return replace(words.with_tags(tags), origin=Passage("model-labelled everyday text", b""))
 
 
 def interleaved(corpus: Labelled, gold_sentences: int) -> Labelled:

@@ -5,7 +5,7 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple, TypedDict, Unpack
 
 import numpy as np
 
@@ -87,6 +87,25 @@ class Tokens(NamedTuple):
         return Tokens._make(column[words] for column in self)
 
 
+class Additions(TypedDict, total=False):
+    """The fields of a batch that a step may fill in. Any other name is a type error."""
+
+    tags: tuple[Strings, ...]
+    fields: tuple[str, ...]
+    documents: Documents
+    columns: Mapping[str, Column]
+    outdated: Sequence[str]
+    failures: Sequence[InputError]
+    warnings: Sequence[InputError]
+    offsets: tuple[Ints, Ints] | None
+    is_wanted: Flags
+    kept_tags: Mapping[str, Strings]
+    constraints: Constraints | None
+    path: Ints
+    posteriors: Sparse
+    labels: Ints
+
+
 @dataclass(frozen=True, eq=False)
 class Batch:
     """Sentence `s` is the words `bounds[s]:bounds[s + 1]`. It may be empty: a blank line."""
@@ -139,7 +158,7 @@ class Batch:
     def __len__(self) -> int:
         return len(self.bounds) - 1
 
-    def adding(self, **filled: Any) -> "Batch":
+    def adding(self, **filled: Unpack[Additions]) -> "Batch":
         """As `replace`, for the same words and sentences, whose look-up forms it keeps."""
         batch = copy(self)
         vars(batch).update(filled)
