@@ -33,7 +33,7 @@ from hmmtag.models.parts import MORPHOLOGY, REVIEW, TOKENISER, ModelParts
 from hmmtag.models.training import Recipe
 from hmmtag.morphology import training as morphology
 from hmmtag.review.training import FOLDS, SCHEDULE, train_review
-from hmmtag.serialising.deferred import Deferred
+from hmmtag.serialising.members import Deferred
 from hmmtag.text.batch import Batch, Passage
 from hmmtag.tokeniser.words import Words
 

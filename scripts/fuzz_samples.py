@@ -17,7 +17,7 @@ from hmmtag.hmm.labelled import Labelled
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.models.file import encode_model
 from hmmtag.models.parts import TOKENISER, ModelParts
-from hmmtag.serialising.deferred import Deferred
+from hmmtag.serialising.members import Deferred
 from hmmtag.tokeniser.words import Words
 
 CORPORA = [

@@ -8,12 +8,19 @@ import msgspec
 
 from hmmtag.errors import ModelError, quoted
 from hmmtag.files import StrPath, replacing
-from hmmtag.hmm.tagger.file import decode_tagger, encode_tagger
+from hmmtag.hmm.tagger.file import PreparedTagger, decode_tagger, encode_tagger
 from hmmtag.hmm.tagger.model import Tagger
-from hmmtag.hmm.tagger.prepared import PreparedTagger
 from hmmtag.models.parts import LEMMATISER, MORPHOLOGY, REVIEW, TOKENISER, ModelParts
-from hmmtag.serialising.deferred import Deferred, reporting_damage
-from hmmtag.serialising.members import Json, Members, joined, members_of, spelt, taken
+from hmmtag.serialising.members import (
+    Deferred,
+    Json,
+    Members,
+    joined,
+    members_of,
+    reporting_damage,
+    spelt,
+    taken,
+)
 from hmmtag.serialising.store import Store
 from hmmtag.serialising.tables import decode
 
@@ -147,7 +154,7 @@ def encode_model(model: ModelParts) -> bytes:
     if isinstance(hmm, Tagger):
         members = encode_tagger(hmm)
     else:
-        from hmmtag.hmm.plain.writing import encode_plain
+        from hmmtag.hmm.plain.file import encode_plain
 
         members = encode_plain(hmm)
     members |= {name: part.member(_schema(name).of) for name, part in model.trained.items()}

@@ -16,7 +16,7 @@ from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.kernels.arrays import Flags
 from hmmtag.kernels.tagger.signs import WORD, sign_kinds
-from hmmtag.serialising.deferred import Deferred
+from hmmtag.serialising.members import Deferred
 from hmmtag.text.batch import FEATS, Batch
 from hmmtag.text.characters import characters
 from hmmtag.tokeniser.tokeniser import Start, Tokeniser

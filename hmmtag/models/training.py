@@ -20,7 +20,7 @@ from hmmtag.hmm.tagger.settings import FOR_NEW_MODELS, Constants, Settings, Smoo
 from hmmtag.hmm.tagger.training import dictionary_for, train_tagger
 from hmmtag.lemmatiser.training import train_lemmatiser
 from hmmtag.models.parts import LEMMATISER, MORPHOLOGY, REVIEW, TOKENISER, ModelParts
-from hmmtag.serialising.deferred import Deferred
+from hmmtag.serialising.members import Deferred
 from hmmtag.text.batch import FEATS
 from hmmtag.tokeniser.training import train_tokeniser
 from hmmtag.tokeniser.words import Words

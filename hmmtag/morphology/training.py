@@ -6,8 +6,8 @@ import numpy as np
 
 from hmmtag.corpus.universal.validity import valid_feats
 from hmmtag.hmm.labelled import NO_FEATS, Labelled
+from hmmtag.hmm.tagger.guessing import part_table
 from hmmtag.hmm.tagger.model import Tagger
-from hmmtag.hmm.tagger.parts import part_table
 from hmmtag.kernels.arrays import Flags, Ints, bounds_of
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings

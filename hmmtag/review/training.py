@@ -7,8 +7,8 @@ import numpy as np
 
 from hmmtag.errors import InputError
 from hmmtag.hmm.labelled import Labelled
+from hmmtag.hmm.tagger.guessing import part_table
 from hmmtag.hmm.tagger.model import Tagger
-from hmmtag.hmm.tagger.parts import part_table
 from hmmtag.hmm.view import View
 from hmmtag.kernels.arrays import Flags, Floats, Ints, bounds_of
 from hmmtag.kernels.review.rescoring import LEAST_POSTERIOR, doubtful

@@ -1,1 +1,1 @@
-"""What `decode` and `inspect` work out, as functions that neither print nor exit."""
+"""What `decode` and `inspect --stationary` work out. Nothing here prints or exits."""

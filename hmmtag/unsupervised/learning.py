@@ -8,9 +8,8 @@ from functools import partial
 from typing import NamedTuple, cast
 
 from hmmtag.evaluation.report import Scorer
-from hmmtag.evaluation.scoring import ModelPredictor
+from hmmtag.evaluation.scoring import ModelPredictor, to_score
 from hmmtag.hmm.base import BaseHmm
-from hmmtag.hmm.labelled import SourceCounter
 from hmmtag.hmm.plain.hmm import Hmm
 from hmmtag.hmm.plain.markov import Markov
 from hmmtag.hmm.tagger.model import Tagger
@@ -150,12 +149,10 @@ def _options_of(plan: Plan) -> dict[str, object]:
 
 def _dev_scorer(dev: Iterable[Batch]) -> Callable[[BaseHmm], float]:
     """Accuracy, or many-to-one accuracy for a model that has none of the gold tags."""
-    batches, counter = [], SourceCounter()
-    for batch in map(Batch.without_blanks, dev):
-        counter.add(batch)
+    batches = []
+    for batch in to_score(dev):
         batch.require_tags()
-        batches += [batch] if len(batch) else []
-    counter.require_words("score")
+        batches.append(batch)
     gold_tags = {tag for batch in batches for tag in distinct(batch.tags[0])[0]}
 
     def accuracy(model: BaseHmm) -> float:

@@ -11,8 +11,7 @@ import numpy as np
 from hmmtag.errors import counted
 from hmmtag.hmm.k_best import Route
 from hmmtag.kernels.arrays import Ints, run_sums
-from hmmtag.tasks.decoding import Explanation
-from hmmtag.tasks.trellis import Trellis
+from hmmtag.tasks.decoding import Explanation, Trellis
 from hmmtag.views.page import Cell, Page, Styled, bar, colour_of, coloured, probability
 
 _LONG = 200  # Positions, beyond which a sequence is shown as runs.

@@ -101,7 +101,8 @@ def test_em_takes_one(start):
 
 
 def test_em_adds_to_the_one_that_a_model_has():
-    run("em", RAW, "-m", "english", "--dictionary", write("d", "zorb\tx\nbarks\tx\n"), "-o", "m")
+    run("train", TRAIN, "--dictionary", write("old", "barks\tverb-s\n"), "-o", "old.json")
+    run("em", RAW, "-m", "old.json", "--dictionary", write("d", "zorb\tx\nbarks\tx\n"), "-o", "m")
     entries = [
         run("inspect", "m", "--word", x, "--json").json["dictionary"] for x in ("zorb", "barks")
     ]

@@ -10,7 +10,7 @@ import hmmtag
 from hmmtag.hmm import recurrences
 from hmmtag.kernels.plain.dense import DenseTrellis, use_vectors
 from hmmtag.models.parts import ModelParts
-from hmmtag.tasks.trellis import trellis_of
+from hmmtag.tasks.decoding import trellis_of
 from hmmtag.text.batch import Batch
 from tests.oracles import hmm_joints, in_hmmlearn, marginals, random_hmm
 

@@ -16,7 +16,7 @@ import hmmtag
 from hmmtag.hmm.plain.hmm import DenseHmm, Hmm
 from hmmtag.models.file import decode_model, encode_model
 from hmmtag.models.parts import ModelParts
-from hmmtag.tasks.trellis import trellis_of
+from hmmtag.tasks.decoding import trellis_of
 from hmmtag.text.batch import Batch
 from tests.family import KINDS, all_paths, emission_rows, move_rows, random_model, reestimated
 

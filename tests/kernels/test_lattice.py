@@ -17,7 +17,7 @@ from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.kernels.tables.constraints import Constraints
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
-from hmmtag.tasks.trellis import trellis_of
+from hmmtag.tasks.decoding import trellis_of
 from hmmtag.text.batch import Batch
 from scripts.clause_training import ClauseRules, with_clauses
 from tests.oracles import DenseClauseTagger, DenseTagger, marginals

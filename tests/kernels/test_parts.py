@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import hmmtag
-from hmmtag.hmm.tagger.parts import guesser_parts
+from hmmtag.hmm.tagger.guessing import guesser_parts
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.factors import Factors
 from hmmtag.kernels.tagger.guesser import Guesser

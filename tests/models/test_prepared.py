@@ -65,7 +65,7 @@ def test_every_figure_is_the_same_to_the_last_bit(path, row_bytes, request, monk
     asked = "decode", "-m", path, "--posterior", "--nbest", 2, "--json", "--from", "tokens"
     plain = run(*asked, input=TEXT).out
     folder = request.getfixturevalue("folder")
-    monkeypatch.setattr("hmmtag.hmm.tagger.prepared._ROW_BYTES", row_bytes)
+    monkeypatch.setattr("hmmtag.hmm.tagger.file._ROW_BYTES", row_bytes)
     assert [run(*asked, input=TEXT).out for _ in range(2)] == [plain] * 2 and identities(folder)
     hmmtag.load(path).save("again.json")
     assert read_json("again.json") == read_json(path)

@@ -23,7 +23,7 @@ from hmmtag.corpus.sources.blocks import read_blocks
 from hmmtag.corpus.sources.reader import read_words
 from hmmtag.models.file import decode_model, encode_model
 from hmmtag.models.parts import ModelParts
-from hmmtag.serialising.deferred import Deferred
+from hmmtag.serialising.members import Deferred
 from hmmtag.tokeniser import tokeniser
 from hmmtag.tokeniser.words import Words
 from tests.support import RAW, ROOT, read_json, run, spawn, udeval, udvalidate, write

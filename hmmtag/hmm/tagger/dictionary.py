@@ -10,7 +10,7 @@ from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.tagger.dictionary import Entries
 from hmmtag.kernels.tagger.lexicon import Lexicon
 from hmmtag.kernels.text.strings import Strings, join_rows
-from hmmtag.serialising.deferred import Deferred
+from hmmtag.serialising.members import Deferred
 from hmmtag.text.lookup import lookup_forms, plain_forms
 from hmmtag.text.strings import replaced
 

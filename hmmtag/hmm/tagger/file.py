@@ -7,7 +7,7 @@ byte order, which is searched where it lies. `classes` has the names of those nu
 """
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 import numpy as np
@@ -17,20 +17,23 @@ from hmmtag.hmm.tagger.counts import Counts
 from hmmtag.hmm.tagger.dictionary import NO_DICTIONARY, Dictionary
 from hmmtag.hmm.tagger.model import Tagger
 from hmmtag.hmm.tagger.settings import Constants, Settings
-from hmmtag.hmm.tagger.tables import ClauseMemory, GuesserWeights
+from hmmtag.hmm.tagger.tables import ClauseMemory, GuesserWeights, Tables
 from hmmtag.kernels.arrays import bounds_of
 from hmmtag.kernels.tables.sparse import Sparse
+from hmmtag.kernels.tagger.candidates import prepared
 from hmmtag.kernels.tagger.dictionary import Entries
 from hmmtag.kernels.tagger.softmax import Parts
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.serialising.deferred import Deferred
-from hmmtag.serialising.members import Members, joined, taken
+from hmmtag.serialising.members import Deferred, Members, joined, taken
 from hmmtag.serialising.tables import SparseFile, decode, require
+from hmmtag.text.characters import characters
 
 MOST_EXPECTED_WEIGHT = 1e6
 # Wide enough for any corpus, and narrow enough that no product of factors overflows.
 _COUNTS, _WEIGHTS, _SHARES, _NORMALISERS = (1e-4, 1e12), (-1e3, 1e3), (0, 1), (1e-30, 1e15)
 _LOG_FACTORS, _MOST_CLAUSE_FACTORS = (-20, 20), 10_000_000
+
+_ROW_BYTES = 16 << 20  # Every run checks them all, so the rarest words' rows are not worth keeping.
 
 
 class CountsFile(msgspec.Struct, forbid_unknown_fields=True):
@@ -216,3 +219,22 @@ def encode_tagger(tagger: Tagger) -> dict[str, object]:
         members["dictionary"] = dictionary.text
         members["classes"] = dictionary.classes.member(list)
     return members
+
+
+class PreparedTagger(NamedTuple):
+    tagger: Tagger
+    tables: dict[str, Any]  # Its `Tables`, but for the characters, which are no model's own.
+
+    @staticmethod
+    def of(tagger: Tagger) -> "PreparedTagger":
+        commonest_first = np.argsort(-tagger.counts.lexicon.sums(), kind="stable")
+        candidates = prepared(tagger.tables, commonest_first, _ROW_BYTES)
+        tables = tagger.tables._replace(prepared=candidates)._asdict()
+        del tables["characters"]
+        return PreparedTagger(tagger, tables)
+
+    def ready(self) -> Tagger:
+        tagger = self.tagger
+        tagger.tables = Tables(characters=characters(), **self.tables)
+        tagger.lexicon = tagger.tables.lexicon
+        return tagger
