@@ -11,7 +11,7 @@ from hmmtag.corpus.documents.values import as_cell
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.places import required
 from hmmtag.corpus.tables.headings import IDS, TEXTS, asked_for, columns_called
-from hmmtag.corpus.tables.sketch import LATEST_HEADER, SAMPLE_ROWS, Row, Sample, filled
+from hmmtag.corpus.tables.reader import LATEST_HEADER, SAMPLE_ROWS, Row, Sample, filled
 from hmmtag.errors import InputError, OptionError, counted, listed, quoted
 
 _HEADINGS = (

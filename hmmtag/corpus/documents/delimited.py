@@ -11,7 +11,7 @@ from hmmtag.corpus.parsing.evidence import known_tags
 from hmmtag.corpus.parsing.format import Format, Layout
 from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.tables.headings import TEXTS, WORDS, columns_called, sentence_column
-from hmmtag.corpus.tables.sketch import SPREADSHEETS, Row, best, first_rows, records
+from hmmtag.corpus.tables.reader import SPREADSHEETS, Row, best, first_rows, records
 from hmmtag.errors import counted
 from hmmtag.text.batch import Passage
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hmmtag.corpus.parsing.format import Block, Format, Layout
-from hmmtag.corpus.tables.sketch import LONGEST_CELL
+from hmmtag.corpus.tables.reader import LONGEST_CELL
 from hmmtag.kernels.arrays import Ints
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.text.batch import Batch, Lines, Passage, row_ending

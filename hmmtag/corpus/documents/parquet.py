@@ -7,7 +7,7 @@ from hmmtag.corpus.documents.choosing import DocumentSample
 from hmmtag.corpus.documents.values import as_cell
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.format import Block
-from hmmtag.corpus.tables.sketch import SAMPLE_ROWS
+from hmmtag.corpus.tables.reader import SAMPLE_ROWS
 from hmmtag.errors import InputError, missing_extra
 
 _ROWS_AT_ONCE = 256  # Few, since each may hold megabytes.

@@ -11,7 +11,7 @@ from hmmtag.corpus.documents.choosing import DocumentSample
 from hmmtag.corpus.documents.values import as_cell
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.format import Block
-from hmmtag.corpus.tables.sketch import SAMPLE_ROWS
+from hmmtag.corpus.tables.reader import SAMPLE_ROWS
 from hmmtag.errors import InputError, listed, missing_extra
 
 LARGEST_WORKBOOK = 512 << 20  # Bytes, unpacked.

@@ -12,7 +12,7 @@ from hmmtag.corpus.parsing.head import Head
 from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.corpus.tables.columns import CONLL_X_WIDTH, Places, find_places
 from hmmtag.corpus.tables.format import DOCUMENT_START, Table
-from hmmtag.corpus.tables.sketch import Sketch
+from hmmtag.corpus.tables.reader import Sketch
 from hmmtag.kernels.arrays import Flags
 
 _PART_MARKS = "#begin document", "#end document"  # Of CoNLL-2012.

@@ -25,7 +25,7 @@ from hmmtag.corpus.parsing.token_table import (
 )
 from hmmtag.corpus.tables import headings
 from hmmtag.corpus.tables.format import Table, in_quotes
-from hmmtag.corpus.tables.sketch import Sketch, best, first_rows
+from hmmtag.corpus.tables.reader import Sketch, best, first_rows
 from hmmtag.kernels.arrays import Flags, bounds_of
 from hmmtag.kernels.text.scanner import scan_quoted
 from hmmtag.kernels.text.strings import Strings, join_rows

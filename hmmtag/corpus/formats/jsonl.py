@@ -22,7 +22,7 @@ from hmmtag.corpus.parsing.places import required, tag_places
 from hmmtag.corpus.parsing.rows import Rows, tags_in
 from hmmtag.corpus.parsing.token_table import unused
 from hmmtag.corpus.tables.headings import IDS, columns_called
-from hmmtag.corpus.tables.sketch import SAMPLE_ROWS
+from hmmtag.corpus.tables.reader import SAMPLE_ROWS
 from hmmtag.errors import OptionError, counted, listed, quoted
 from hmmtag.kernels.arrays import Ints, bounds_of
 from hmmtag.kernels.text.markup import stripped

@@ -14,7 +14,7 @@ from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
 from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.corpus.parsing.stops import sentence_element
 from hmmtag.corpus.tables.format import DOCUMENT_START, Table
-from hmmtag.corpus.tables.sketch import Sketch, is_quoted, unquoted
+from hmmtag.corpus.tables.reader import Sketch, is_quoted, unquoted
 from hmmtag.kernels.arrays import Flags
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.text.batch import NO_TAG, Batch

@@ -12,7 +12,7 @@ from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources.encoding import Utf8Reader
 from hmmtag.corpus.sources.source import Source
 from hmmtag.corpus.tables.headings import WORDS, is_header, plain
-from hmmtag.corpus.tables.sketch import SPACES, Row, Sample, best, cells_of, filled
+from hmmtag.corpus.tables.reader import SPACES, Row, Sample, best, cells_of, filled
 from hmmtag.files import decompressed, reading
 
 MOST_LINES_JUDGED = 1000

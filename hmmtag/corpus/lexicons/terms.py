@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hmmtag.corpus.lexicons.small_tables import MOST_LINES_JUDGED, lines_of
 from hmmtag.corpus.tables import headings
-from hmmtag.corpus.tables.sketch import Row, Sample, best, cells_of, filled, unquoted
+from hmmtag.corpus.tables.reader import Row, Sample, best, cells_of, filled, unquoted
 from hmmtag.errors import InputError, quoted
 
 _OWN_HEADINGS = "term", "terms"

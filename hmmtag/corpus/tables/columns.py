@@ -16,7 +16,7 @@ from hmmtag.corpus.parsing.evidence import (
 )
 from hmmtag.corpus.parsing.places import required, tag_places
 from hmmtag.corpus.tables import headings
-from hmmtag.corpus.tables.sketch import PLACEHOLDERS, Sketch
+from hmmtag.corpus.tables.reader import PLACEHOLDERS, Sketch
 from hmmtag.errors import InputError, OptionError, listed
 from hmmtag.text.batch import CONFIDENCE, ONE_TAG
 

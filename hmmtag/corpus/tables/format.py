@@ -26,7 +26,7 @@ from hmmtag.corpus.tables.columns import (
     replaceable_tags,
     weigh,
 )
-from hmmtag.corpus.tables.sketch import PLACEHOLDERS, Sketch, unquoted
+from hmmtag.corpus.tables.reader import PLACEHOLDERS, Sketch, unquoted
 from hmmtag.errors import OptionError
 from hmmtag.kernels.arrays import Flags
 from hmmtag.kernels.text.strings import Strings, join_rows
