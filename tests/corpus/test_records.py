@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from hmmtag.corpus.lexicons.tagmaps import load_tag_dictionary
 from hmmtag.corpus.lexicons.terms import read_terms
-from hmmtag.corpus.tables.sketch import _as_typed, records
+from hmmtag.corpus.tables.reader import _as_typed, records
 from tests.support import run, write
 
 PIECES = st.sampled_from(
@@ -112,3 +112,68 @@ def test_a_semicolon_in_a_list_of_words_is_a_word():
 def test_a_term_may_have_an_empty_cell_in_quotes():
     (term,) = read_terms(str(write("a.tsv", 'owls\t""\towl\n')), {"NOUN"})
     assert term[:3] == ("owls", "", "owl")
+
+
+@pytest.mark.parametrize("separator", ",;\t|")
+@pytest.mark.parametrize("read", [words, lexicon, terms])
+def test_a_note_of_the_separator_needs_no_header(read, separator):
+    assert read("sep=;\nowls;NOUN\nfly;VERB\n".replace(";", separator)) == ["owls", "fly"]
+
+
+@pytest.mark.parametrize("separator", ",;\t|")
+def test_a_note_of_the_separator_is_no_document(separator):
+    path = write("a.csv", "sep=;\nWe swim;1\nThey fly;2\n".replace(";", separator))
+    assert run("convert", path, "--text", "1", "--to", "tokens").out == "We swim\nThey fly\n"
+
+
+@pytest.mark.parametrize("use", USES)
+def test_every_use_takes_bars(use):
+    read, header = USES[use]
+    assert read(header.replace(",", "|") + "owls|x\nfly|y\n") == ["owls", "fly"]
+
+
+def test_prose_with_bars_is_not_refused_as_a_table_of_words():
+    assert (
+        "bread" in run("tag", write("a.txt", "Reviews\ntext|label\nWe loved the bread.|pos\n")).out
+    )
+
+
+def test_bars_in_tags_and_terms_part_nothing():
+    assert lexicon("owls NOUN|VERB\nfly NOUN|VERB\n") == ["owls", "fly"]
+    assert words("owls,NOUN|Plur\nfly,VERB|Pres\n") == ["owls", "fly"]
+    assert terms("on|off\nin|out\n") == ["on|off", "in|out"]
+
+
+@pytest.mark.parametrize("use", USES)
+@pytest.mark.parametrize("word", ['"', '"a"b'])
+def test_every_use_takes_a_stray_quotation_mark(use, word):
+    read, header = USES[use]
+    assert "".join(read(f"{header}{word},X\nfly,Y\n")) == f"{word}fly"
+
+
+@pytest.mark.parametrize(("text", "column"), [('""\n', "1"), (",\n,\n", "2")])
+def test_all_documents_may_be_empty(text, column):
+    assert not run("convert", write("a.csv", text), "--text", column, "--to", "tokens").out.strip()
+
+
+def test_a_row_of_several_tags_is_no_title():
+    assert lexicon("fly\tNOUN VERB\nword\ttag\n")[0] == "fly"
+
+
+def test_a_line_typed_with_spaces_may_trail_off_in_white_space():
+    assert lexicon("owls\tNOUN\nfly VERB\t \n") == ["owls", "fly"]
+
+
+def test_a_ragged_row_is_refused_below_a_title_as_without_one():
+    text = "Our words, by hand\nword,tag\nowls,NOUN\n1,000,NUM\nfly,VERB\n"
+    assert "3 cells" in run("tag", write("a.txt", text), status=1).err
+
+
+def test_a_table_with_empty_rows_and_no_header_gets_a_warning():
+    text = '"0";"They said sorry to us."\n"";""\n"1";"We all went home then."\n'
+    assert "add --text 2" in run("tag", write("a.txt", text)).err
+
+
+def test_a_tag_in_the_third_column_shows_that_terms_have_columns():
+    found = read_terms(str(write("a.csv", "owls,owl,NOUN\nflew,fly,VERB\n")), {"NOUN", "VERB"})
+    assert [term[:3] for term in found] == [("owls", "NOUN", "owl"), ("flew", "VERB", "fly")]

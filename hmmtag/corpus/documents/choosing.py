@@ -46,6 +46,8 @@ class DocumentSample(Sample):
 
     def headed(self) -> Self:
         sample = super().headed()
+        if not any(map(any, self.rows)):  # Empty documents still show how many columns there are.
+            return replace(self, rows=[row for row in self.rows if row])
         return replace(sample, header=[heading.strip() for heading in sample.header])
 
     def known_headings(self, index: int) -> int:

@@ -115,7 +115,7 @@ def documents_layout(head: Head, prose: Format, named: Format | None) -> Layout 
 
 
 def _sample(head: Head, separators: str) -> DocumentSample:
-    if re.fullmatch(r"[\w ]*(\|[\w ]+)+", head.filled[0][:1000]):
+    if re.fullmatch(r"[\w ]*(\|[\w ]+)+|sep=\|", head.filled[0][:1000]):
         separators = "|"
     text = head.data[:_SAMPLE_BYTES].decode(errors="ignore")
     is_whole = head.is_whole and len(head.data) <= _SAMPLE_BYTES

@@ -1,4 +1,4 @@
-"""Spreadsheets: a word on each row, with commas or semicolons and the quotes of RFC 4180.
+"""Spreadsheets: a word on each row, with commas, semicolons or bars and the quotes of RFC 4180.
 
 The token table is written so too: as TSV, which is exact, or CSV, which is safe in a spreadsheet.
 """
@@ -25,7 +25,7 @@ from hmmtag.corpus.parsing.token_table import (
 )
 from hmmtag.corpus.tables import headings
 from hmmtag.corpus.tables.format import Table, in_quotes
-from hmmtag.corpus.tables.reader import Sketch, best, first_rows
+from hmmtag.corpus.tables.reader import LATEST_HEADER, Sketch, best, first_rows
 from hmmtag.kernels.arrays import Flags, bounds_of
 from hmmtag.kernels.text.scanner import scan_quoted
 from hmmtag.kernels.text.strings import Strings, join_rows
@@ -111,7 +111,9 @@ class Csv(WritesTokenTable, Table):
 
     def by_shape(self, head: Head) -> Evidence:
         lines = head.filled
-        if 2 * sum("," in line or ";" in line for line in lines) < len(lines):
+        has_bars = any("|" in line for line in lines[:LATEST_HEADER])
+        marks = "[,;|]" if has_bars and self.sketched(head)[0].separator == "|" else "[,;]"
+        if 2 * sum(bool(re.search(marks, line)) for line in lines) < len(lines):
             return Evidence.NONE
         verdict = self.verdict(head)
         if verdict is None:
@@ -122,13 +124,21 @@ class Csv(WritesTokenTable, Table):
 
     def sketched(self, head: Head) -> tuple[Self, Sketch]:
         text = "\n".join([*head.lines, ""])
+        is_csv = head.extension == ".csv" or head.options.format == self.name
 
         def split(separator: str) -> Sketch:
-            rows = [[cell.strip(" ") for cell in row] for row in first_rows(text, separator, False)]
-            return Sketch(rows, separator, head=head)
+            rows = first_rows(text, separator, False)
+            if is_csv and any(row and row[-1].endswith("\n") for row in rows[-1:]):
+                rows = first_rows(text, separator, head.is_whole)  # A mark was never closed.
+            return Sketch([[x.strip(" ") for x in row] for row in rows], separator, head=head)
 
         marks = self.separators
         sketch = best(split(mark) for mark in marks if mark == marks[0] or mark in text)
+        if "|" in text and len(sketch.header) < 2:  # Tags may hold bars, so shape is not enough.
+            barred = split("|").headed()
+            names = set(map(headings.plain, barred.header)) - {"text"}  # That may head documents.
+            if barred.is_declared or (len(barred.header) > 1 and names & set(headings.WORDS)):
+                sketch = barred
         separator = sketch.separator
         if sketch.width == 1 and headings.plain(sketch.rows[0][0]) in headings.WORDS:
             sketch = replace(sketch, header=sketch.rows[0], rows=sketch.rows[1:])
@@ -156,16 +166,12 @@ class Csv(WritesTokenTable, Table):
         return len(sketch.rows) > 1 and sketch.width > 1 and sketch.regularity >= 0.6 and are_words
 
     def last_end(self, data: bytearray, start: int) -> int:
-        broken = scan_quoted(bytes(data), ord(self.separator))[2] if b'"' in data else -1
-        if broken >= 0 and len(data) - broken > _LONGEST_CELL:
-            return len(data)  # So that `parse` refuses it now.
         return self.last_sentence_start(data)
 
     def scanned(self, block: Passage, is_whole: bool = True) -> Rows:
-        cells, bounds, broken = scan_quoted(block.data, ord(self.separator))
-        if broken >= 0 and is_whole:
-            problem = "a quotation mark opens a cell here, and none closes it at the cell's end"
-            raise block.error(broken, problem, _QUOTE_IT)
+        cells, bounds, opened = scan_quoted(block.data, ord(self.separator), is_whole)
+        if 0 <= opened < len(block.data) - _LONGEST_CELL:
+            return self.scanned(block)
         return Rows(block, cells, bounds)
 
     def as_values(self, cells: Strings) -> Strings:

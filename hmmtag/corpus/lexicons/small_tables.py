@@ -12,7 +12,7 @@ from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources.encoding import Utf8Reader
 from hmmtag.corpus.sources.source import Source
 from hmmtag.corpus.tables.headings import WORDS, is_header, plain
-from hmmtag.corpus.tables.reader import SPACES, Row, Sample, best, cells_of, filled
+from hmmtag.corpus.tables.reader import SEPARATOR_NOTE, SPACES, Row, Sample, best, cells_of, filled
 from hmmtag.files import decompressed, reading
 
 MOST_LINES_JUDGED = 1000
@@ -55,7 +55,9 @@ class _LexiconSample(Sample):
     @property
     def votes(self) -> int:
         """With spaces between the cells, `1,000 NUM` has a space after its comma."""
-        return sum(len(row) > 1 and " " not in "".join(row[1:]) for row in map(filled, self.rows))
+        first = self.separator != "|"  # And `fly NOUN|VERB` has one before its bar.
+        rows = map(filled, self.rows)
+        return sum(len(row) > 1 and " " not in "".join(row[first:]) for row in rows)
 
 
 def read_table(name: str, encoding: str | None = None) -> Iterator[Entry]:
@@ -92,7 +94,7 @@ def lines_of(name: str, encoding: str | None) -> list[str]:
         text = decompressed(io.BufferedReader(io.BytesIO(content)))
         data = b"".join(Utf8Reader(name, text, ReadOptions(encoding=encoding)))
     lines = [line.decode().removeprefix("\ufeff") for line in data.splitlines()]
-    if lines and re.fullmatch('"?sep=.?"?', lines[0]):  # Excel's note of the separator.
+    if lines and SEPARATOR_NOTE.fullmatch(lines[0]):
         lines[0] = ""
     return lines
 
@@ -106,13 +108,16 @@ def _sample(lines: list[str]) -> Sample:
 
     if any("\t" in line.strip(SPACES) for line in lines):
         return split("\t").headed()
-    sample = best(map(split, ",;"))
-    return sample if sample.header or 2 * sample.votes > len(start) else split(" ").headed()
+    for separators in ",;", "|":
+        sample = best(map(split, separators))
+        if sample.header or 2 * sample.votes > len(start):
+            return sample
+    return split(" ").headed()
 
 
 def _cells(line: str, separator: str) -> Row:
     """Among lines with tabs, some may have been typed with spaces."""
-    is_spaced = separator == "\t" and "\t" not in line.lstrip(SPACES)
+    is_spaced = separator == "\t" and "\t" not in line.strip(SPACES) and line[-1:] != "\t"
     return cells_of(line, " " if is_spaced else separator)
 
 

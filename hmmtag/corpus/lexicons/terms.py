@@ -15,6 +15,7 @@ _OWN_HEADINGS = "term", "terms"
 _TERM_HEADINGS = (*_OWN_HEADINGS, "phrase", "phrases", *headings.WORDS)
 _LEMMA_HEADINGS = "lemma", "lemmas"
 _BLANK = "_"
+_UNCLOSED = re.compile('"[^"]+')
 _LAYOUT = "write the term, its tag and its lemma, or name the columns in a header: term, tag, lemma"
 
 Columns = tuple[int | None, ...]  # Of the term, the tag and the lemma.
@@ -44,9 +45,19 @@ class _TermSample(Sample):
         return any(cell in self.tags for cell in row[1:])
 
     @property
+    def has_tags_last(self) -> bool:
+        """Whether the lemma stands between. A misspelt tag must not pass for one."""
+        rows = [row for row in self.rows if len(row) > 2]
+        are_lemmas = all(x[1] == x[0] or not (x[1].isupper() or x[1] in self.tags) for x in rows)
+        return are_lemmas and 2 * sum(row[2] in self.tags for row in rows) > len(self.rows)
+
+    @property
     def votes(self) -> int:
         if self.separator == "\t":  # A stray tab does not outvote a file of commas.
             return 2 * len(self.rows)
+        if self.separator == "|":  # Terms may hold one, so most lines must have a tag after it.
+            tagged = sum(map(self._has_tag, self.rows))
+            return tagged if 2 * tagged > len(self.lines) else 0
         if sure := sum(row[1:2] == [""] or self._has_tag(row) for row in self.rows):
             return sure
         # Its tags may all be misspelt, or another model's.
@@ -64,17 +75,18 @@ def read_terms(path: str, tags: Container[str], encoding: str | None = None) -> 
     # Right below another word, or far down, a lone `term` is one more of the list.
     if top and len(filled(sample.header)) == 1 and (top > 2 or numbers[top] - 1 in rows):
         columns = None
+    usual = (0, 2, 1) if sample.has_tags_last else (0, 1, 2)
 
     terms = []
     for line, cells in islice(rows.items(), top + 1 if columns else 0, None):
         if cells == sample.header and len(filled(cells)) > 1:  # Where files were joined.
             continue
         text, tag, lemma = (
-            cells[i] if i is not None and i < len(cells) else "" for i in columns or (0, 1, 2)
+            cells[i] if i is not None and i < len(cells) else "" for i in columns or usual
         )
         if not columns and (any(cells[3:]) or (lemma in tags and lemma.lower() != text.lower())):
             raise InputError(f"{quoted(text)} has more than a tag and a lemma", _LAYOUT, path, line)
-        if text.startswith("```") or any(x.startswith('"') and x.count('"') == 1 for x in cells):
+        if text.startswith("```") or any(map(_UNCLOSED.fullmatch, cells)):
             problem = "this line has a Markdown fence, or a quotation mark that it does not close"
             raise InputError(problem, "remove it, and keep each term on one line", path, line)
         if text:
@@ -93,7 +105,7 @@ def _rows(lines: list[str], tags: Container[str]) -> dict[int, Row]:
         rows = [_cells(line, separator) for line in having]
         return _TermSample(rows, separator, tags=tags, lines=texts[:MOST_LINES_JUDGED])
 
-    sample = best(map(split, "\t,;"))
+    sample = best(map(split, "\t,;|"))
     if len(sample.header) > 1 or sample.votes:
         cells = (_cells(line, sample.separator) for line in lines)
     elif _ends_in_tags(texts, tags):

@@ -34,9 +34,9 @@ from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.text.batch import NO_TAG, Batch, Passage
 from hmmtag.text.strings import (
     Edit,
-    distinct,
     having,
     map_where,
+    matching,
     or_else,
     repeated,
     splice_unordered,
@@ -247,6 +247,8 @@ class Table(Format):
             skipped, breaks = skipped | headers, breaks | headers
             if rows.block.line == self.first_line and headers.any():
                 skipped[: headers.argmax()] = True
+        elif self.title_rows and rows.block.line == self.first_line:  # A note of the separator.
+            skipped = skipped | (np.cumsum(~skipped) == 1)
         rows.keep(~skipped, breaks)
         return rows
 
@@ -324,9 +326,9 @@ class Table(Format):
         if not self.replaceable:
             return
         column = self.places.tags[0]
-        values, which = distinct(self.cell(rows, column))
-        is_strange = np.array([x not in self.replaceable for x in values], np.bool_)[which]
-        is_filled = np.array([x not in PLACEHOLDERS for x in values], np.bool_)[which]
+        cells = self.cell(rows, column)
+        is_strange = ~matching(cells, self.replaceable.__contains__)
+        is_filled = ~matching(cells, PLACEHOLDERS.__contains__)
         if is_strange.sum() > (1 - LEAST_KNOWN) * is_filled.sum():
             problem = f"column {column + 1} holds something other than a tag here"
             remedy = f"--tag {column + 1} overwrites it, and --tag with a new name adds a column"

@@ -28,6 +28,7 @@ LATEST_HEADER = 10  # Titles and remarks may stand above it.
 PLACEHOLDERS = frozenset(["", "_", "-", "--", "?", "XX", "UNK"])  # Where a tag has yet to go.
 SPREADSHEETS = ".csv", ".tsv"
 SPACES = " \t\v\f"  # No others: a no-break space may be a word, or part of one.
+SEPARATOR_NOTE = re.compile('"?sep=.?"?')  # Excel's, on the first line.
 
 _OPEN_TO_THE_END = re.compile(r' *"(?:[^"]++|"")*+"?\Z')
 _SPACED_QUOTE = re.compile(' +"')  # For us that opens a quoted cell.
@@ -154,7 +155,8 @@ class Sample:
     rows: list[Row]
     separator: str = ""
     header: Row = field(default_factory=list)
-    title_rows: int = 0  # Above the header, not counting blank ones.
+    title_rows: int = 0  # Above the header or the first row, not counting blank ones.
+    is_declared: bool = False  # Whether a note names this separator.
     is_header_known: bool = False  # By its headings. If not, any header is a guess.
     has_gaps: bool = False  # Whether a blank row parts any two others below the header.
 
@@ -165,8 +167,8 @@ class Sample:
         raise NotImplementedError
 
     def may_be_title(self, index: int) -> bool:
-        """It fills one cell, or goes on in phrases and not in tags."""
-        return all(" " in cell for cell in filled(self.rows[index])[1:])
+        """It fills one cell, or goes on in phrases and not in tags such as `NOUN VERB`."""
+        return all(" " in cell and not cell.isupper() for cell in filled(self.rows[index])[1:])
 
     def guessed_header(self) -> int | None:
         """Where no heading is known."""
@@ -182,6 +184,9 @@ class Sample:
     def headed(self) -> Self:
         """With the header that it has, if any, and only the filled rows below that."""
         places = [place for place, row in enumerate(self.rows) if any(row)]
+        first = self.rows[places[0]] if places else []
+        has_note = len(filled(first)) == 1 and bool(SEPARATOR_NOTE.fullmatch(first[0]))
+        places = places[has_note:]
         every = replace(self, rows=[self.rows[place] for place in places])
         merits = {}
         for index, row in enumerate(every.rows[:LATEST_HEADER]):
@@ -196,7 +201,8 @@ class Sample:
             self,
             rows=[row for row in every.rows[below:] if row != header],
             header=header,
-            title_rows=top or 0,
+            title_rows=has_note + (top or 0),
+            is_declared=first[:2] == ["sep=", ""],
             is_header_known=bool(merits),
             has_gaps=any(b - a > 1 for a, b in pairwise(places[below:])),
         )
@@ -244,6 +250,7 @@ def _fit(sample: Sample) -> tuple[float, ...]:
         sample.is_header_known and has_columns,
         sample.votes,
         has_columns,
+        sample.is_declared,
         round(sample.regularity, 1),
         sample.separator == "\t",
         not sample.is_punctuated,

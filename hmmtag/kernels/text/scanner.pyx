@@ -90,20 +90,33 @@ cdef inline Py_ssize_t after_quotes(Text text, Py_ssize_t at) noexcept nogil:
     return NONE
 
 
+cdef inline bint ends_cell(Text text, Py_ssize_t at, uint8_t separator) noexcept nogil:
+    while at < text.size and text.data[at] == c' ':
+        at += 1
+    return at == text.size or text.data[at] == separator or ends_line(text.data[at])
+
+
 cdef inline Py_ssize_t split_at_separator(
     Text text, Py_ssize_t at, uint8_t separator, bint has_quotes, Buffer starts, Buffer ends,
-    Py_ssize_t* broken,
+    Py_ssize_t* opened,
 ) except -1 nogil:
-    """Like `split_at_spaces`. Fields may be empty, and lose the spaces around them."""
+    """Like `split_at_spaces`. Fields may be empty, and lose the spaces around them.
+
+    `opened` is NULL if the text is whole.
+    """
     cdef Py_ssize_t start, end, closed, fields_before = starts.size
     cdef bint blank = True
     while True:
         while at < text.size and text.data[at] == c' ':
             at += 1
-        start = closed = at
+        start = at
         if has_quotes and at < text.size and text.data[at] == c'"':
             closed = after_quotes(text, at)
-            at = max(at, closed)
+            if closed == NONE and opened != NULL:
+                opened[0], blank = start, True
+                break
+            if closed != NONE and ends_cell(text, closed, separator):
+                at = closed
         while at < text.size and (
             separator <= c'\r' < text.data[at]  # With tabs, one test passes most bytes.
             or not (text.data[at] == separator or ends_line(text.data[at]))
@@ -112,9 +125,6 @@ cdef inline Py_ssize_t split_at_separator(
         end = at
         while end > start and text.data[end - 1] == c' ':
             end -= 1
-        if closed != start and closed != end:
-            broken[0], blank = start, True
-            break
 
         note(starts, start)
         note(ends, end)
@@ -128,20 +138,21 @@ cdef inline Py_ssize_t split_at_separator(
     return at
 
 
-cdef scan_lines(bytes data, Split split, uint8_t separator):
+cdef scan_lines(bytes data, Split split, uint8_t separator, bint is_whole):
     cdef Text text = Text(data, len(data))
     cdef Buffer starts = Buffer(), ends = Buffer(), bounds = Buffer()
-    cdef Py_ssize_t at = 0, after, broken = NONE
+    cdef Py_ssize_t at = 0, after, opened = NONE
+    cdef Py_ssize_t* if_open = NULL if is_whole else &opened
     with nogil:
         note(bounds, 0)
-        while at < text.size and broken == NONE:
+        while at < text.size and opened == NONE:
             after = at
             if read_char(text, &after) == BYTE_ORDER_MARK:  # Where files were joined by `cat`.
                 at = after
             if split == TABS:  # By itself, so that the compiler leaves the quotes out of its loop.
-                at = split_at_separator(text, at, c'\t', False, starts, ends, &broken)
+                at = split_at_separator(text, at, c'\t', False, starts, ends, NULL)
             elif split == QUOTED:
-                at = split_at_separator(text, at, separator, True, starts, ends, &broken)
+                at = split_at_separator(text, at, separator, True, starts, ends, if_open)
             else:
                 at = split_at_spaces(text, at, split, starts, ends)
             note(bounds, starts.size // 8)
@@ -149,7 +160,7 @@ cdef scan_lines(bytes data, Split split, uint8_t separator):
                 at += 1
             at += 1
     fields = Strings(data, starts.to_array(np.int64), ends.to_array(np.int64))
-    return fields, bounds.to_array(np.int64), broken
+    return fields, bounds.to_array(np.int64), opened
 
 
 def scan(bytes data not None, str split_at):
@@ -157,16 +168,16 @@ def scan(bytes data not None, str split_at):
 
     Lines end in LF, CRLF or CR. `split_at` is "tabs", "spaces" or "unicode spaces".
     """
-    return scan_lines(data, SPLITS[split_at], 0)[:2]
+    return scan_lines(data, SPLITS[split_at], 0, True)[:2]
 
 
-def scan_quoted(bytes data not None, uint8_t separator):
+def scan_quoted(bytes data not None, uint8_t separator, bint is_whole):
     """As `scan`, for the records of RFC 4180. A cell keeps its quotation marks.
 
-    The third result is -1, or else where a cell begins whose quotes are not closed just before a
-    separator. Only the records before that one are given.
+    A mark that does not enclose a whole cell is plain text. The third result is -1, or else where
+    one opens a cell that may go on beyond `data`. Only the records before that one are given.
     """
-    return scan_lines(data, QUOTED, separator)
+    return scan_lines(data, QUOTED, separator, is_whole)
 
 
 def count_lines(bytes data not None):
