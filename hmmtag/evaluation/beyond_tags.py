@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.corpus.parsing.columns import as_text, plural
 from hmmtag.corpus.parsing.format import format_of, given_column
 from hmmtag.corpus.parsing.rows import tags_in
+from hmmtag.corpus.parsing.token_table import as_text, plural
 from hmmtag.corpus.parsing.written import Written
 from hmmtag.errors import InputError, OptionError
 from hmmtag.evaluation.report import Report

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hmmtag.corpus.universal.validity import valid_feats
+from hmmtag.corpus.universal import valid_feats
 from hmmtag.hmm.labelled import NO_FEATS, Labelled
 from hmmtag.hmm.tagger.guessing import part_table
 from hmmtag.hmm.tagger.model import Tagger

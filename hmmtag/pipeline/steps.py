@@ -11,9 +11,9 @@ import numpy as np
 
 from hmmtag.corpus.lexicons.tagmaps import TagDictionary
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.parsing.columns import as_text
 from hmmtag.corpus.parsing.format import given_column
 from hmmtag.corpus.parsing.rows import tags_in
+from hmmtag.corpus.parsing.token_table import as_text
 from hmmtag.errors import InputError, OptionError, listed, quoted
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.hmm.view import View

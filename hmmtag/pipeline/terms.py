@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from hmmtag.corpus.lexicons.terms import Term, read_terms
-from hmmtag.corpus.parsing.columns import as_text
+from hmmtag.corpus.parsing.token_table import as_text
 from hmmtag.errors import HmmtagError, InputError, OptionError, quoted
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.kernels.text.strings import Strings

@@ -12,7 +12,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import hmmtag
-from hmmtag.corpus.detection.detect import _is_one_line_of_prose
+from hmmtag.corpus.detection import _is_one_line_of_prose
 from hmmtag.corpus.formats.registry import FORMATS
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.format import Evidence

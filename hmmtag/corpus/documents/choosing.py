@@ -9,7 +9,7 @@ from typing import Any, Self
 from hmmtag.corpus.documents.format import DocumentTable
 from hmmtag.corpus.documents.values import as_cell
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.parsing.places import required
+from hmmtag.corpus.parsing.evidence import required
 from hmmtag.corpus.tables.headings import IDS, TEXTS, asked_for, columns_called
 from hmmtag.corpus.tables.reader import LATEST_HEADER, SAMPLE_ROWS, Row, Sample, filled
 from hmmtag.errors import InputError, OptionError, counted, listed, quoted

@@ -8,16 +8,16 @@ import numpy as np
 
 from hmmtag.corpus.options import NAMED_COLUMNS, UD_TAGS, ReadOptions
 from hmmtag.corpus.parsing import cutting
-from hmmtag.corpus.parsing.columns import plural, text_columns
+from hmmtag.corpus.parsing.evidence import required
 from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout, format_of, rows_of
 from hmmtag.corpus.parsing.head import Head
-from hmmtag.corpus.parsing.places import required
 from hmmtag.corpus.parsing.rows import Rows, tags_in
+from hmmtag.corpus.parsing.token_table import plural, text_columns
 from hmmtag.corpus.parsing.written import Written
-from hmmtag.corpus.universal.validity import fault_in
-from hmmtag.corpus.universal.writing import (
+from hmmtag.corpus.universal import (
     STANDARD,
     UNNUMBERED,
+    fault_in,
     misc_key,
     new_rows,
     with_columns,

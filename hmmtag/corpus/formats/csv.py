@@ -11,7 +11,6 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from hmmtag.corpus.options import ReadOptions
-from hmmtag.corpus.parsing.columns import as_text
 from hmmtag.corpus.parsing.evidence import Verdict
 from hmmtag.corpus.parsing.format import Evidence, Format, Layout
 from hmmtag.corpus.parsing.head import Head
@@ -22,6 +21,7 @@ from hmmtag.corpus.parsing.token_table import (
     Cells,
     TableWriter,
     TokenTable,
+    as_text,
 )
 from hmmtag.corpus.tables import headings
 from hmmtag.corpus.tables.format import Table, in_quotes

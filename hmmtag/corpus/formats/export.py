@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hmmtag.corpus.parsing import cutting
-from hmmtag.corpus.parsing.columns import text_columns
+from hmmtag.corpus.parsing.evidence import required
 from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout, rows_of
 from hmmtag.corpus.parsing.head import Head
-from hmmtag.corpus.parsing.places import required
 from hmmtag.corpus.parsing.rows import Rows
+from hmmtag.corpus.parsing.token_table import text_columns
 from hmmtag.errors import InputError, OptionError
 from hmmtag.kernels.arrays import bounds_of
 from hmmtag.kernels.text.strings import Strings

@@ -15,12 +15,11 @@ from hmmtag.corpus.documents.choosing import DocumentSample
 from hmmtag.corpus.documents.format import batch_of_rows
 from hmmtag.corpus.documents.values import as_cell, loads
 from hmmtag.corpus.options import NAMED_COLUMNS
-from hmmtag.corpus.parsing.columns import as_text, plural
+from hmmtag.corpus.parsing.evidence import required, tag_places
 from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout, format_of
 from hmmtag.corpus.parsing.head import Head
-from hmmtag.corpus.parsing.places import required, tag_places
 from hmmtag.corpus.parsing.rows import Rows, tags_in
-from hmmtag.corpus.parsing.token_table import unused
+from hmmtag.corpus.parsing.token_table import as_text, plural, unused
 from hmmtag.corpus.tables.headings import IDS, columns_called
 from hmmtag.corpus.tables.reader import SAMPLE_ROWS
 from hmmtag.errors import OptionError, counted, listed, quoted

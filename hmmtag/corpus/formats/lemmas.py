@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from hmmtag.corpus.formats.tokens import sentence_lines
-from hmmtag.corpus.parsing.columns import as_text
 from hmmtag.corpus.parsing.format import Format
+from hmmtag.corpus.parsing.token_table import as_text
 from hmmtag.errors import InputError
 from hmmtag.text.batch import LEMMA, Batch
 from hmmtag.text.strings import escape_spaces

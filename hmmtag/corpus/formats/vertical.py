@@ -7,12 +7,12 @@ from typing import Self
 import numpy as np
 
 from hmmtag.corpus.parsing import cutting
-from hmmtag.corpus.parsing.columns import text_columns
 from hmmtag.corpus.parsing.evidence import Verdict
 from hmmtag.corpus.parsing.format import Evidence
 from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
 from hmmtag.corpus.parsing.rows import Rows
 from hmmtag.corpus.parsing.stops import sentence_element
+from hmmtag.corpus.parsing.token_table import text_columns
 from hmmtag.corpus.tables.format import DOCUMENT_START, Table
 from hmmtag.corpus.tables.reader import Sketch, is_quoted, unquoted
 from hmmtag.kernels.arrays import Flags

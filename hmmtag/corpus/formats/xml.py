@@ -18,11 +18,11 @@ from hmmtag.corpus.markup.tags import (
 )
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
 from hmmtag.corpus.parsing import stops
-from hmmtag.corpus.parsing.columns import PROBABILITY, text_columns
 from hmmtag.corpus.parsing.cutting import Cutter, line_end
 from hmmtag.corpus.parsing.format import Block, Evidence, Format, Layout
 from hmmtag.corpus.parsing.head import HEAD_BYTES, Head, starts_a_page
 from hmmtag.corpus.parsing.rows import tags_in
+from hmmtag.corpus.parsing.token_table import PROBABILITY, text_columns
 from hmmtag.errors import InputError, OptionError, quoted
 from hmmtag.kernels.arrays import Flags, Ints, bounds_of
 from hmmtag.kernels.text.markup import stripped

@@ -1,11 +1,13 @@
-"""Weighs whether the strings beside some words are their tags, or just more words."""
+"""Finds a file's words and tags: by the names of its columns or keys, or by how they look."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
 from enum import IntEnum
 
-from hmmtag.corpus.options import UD_TAGS, Knowledge, ReadOptions
+from hmmtag.corpus.options import NAMED_COLUMNS, UD_TAGS, Knowledge, ReadOptions
+from hmmtag.errors import OptionError, listed, quoted
+from hmmtag.text.batch import ONE_TAG
 
 Pairs = Sequence[tuple[str, str]]  # Each word, and what may be its tag.
 
@@ -16,6 +18,8 @@ _FAMILIAR = UD_TAGS | set(
 )
 _ALSO_WORDS = frozenset("ADD CC CD EX IN LS MD PART POS TO UH X".split())
 _ENOUGH_FOR_A_PATTERN = 15
+
+Fields = tuple[str, ...]
 
 
 class Verdict(IntEnum):
@@ -110,3 +114,51 @@ def _show_a_pattern(pairs: Pairs) -> bool:
         and len(words) < len(pairs)
         and sum(not word[0].isupper() for word, _ in pairs) > 0.3 * len(pairs)
     )
+
+
+def spelt_as(name: str, names: Sequence[str]) -> str | None:
+    """The name as the file spells it, in whatever case."""
+    if name in names:
+        return name
+    return next((other for other in names if other.lower() == name.lower()), None)
+
+
+def required(option: str, name: str, names: Sequence[str]) -> str:
+    if (found := spelt_as(name, names)) is None:
+        remedy = f"it has {listed(names)}" if names else "count its columns from 1"
+        raise OptionError(f"this file has nothing called {quoted(name)} for --{option}", remedy)
+    return found
+
+
+def tag_places(
+    names: Sequence[str], usual: Sequence[str], new: str, options: ReadOptions
+) -> tuple[Fields, Fields]:
+    """The fields to read, and the name of each one's place, which may have yet to be added.
+
+    `usual` are those of `names` that commonly hold tags, the likeliest first, and `new` is what
+    to call a place for tags in a file that has none.
+    """
+    unnamed = [name for name in usual if name.lower() not in NAMED_COLUMNS]
+    if options.tag:
+        if len(options.tag) == 1 and options.tag[0] in NAMED_COLUMNS:
+            # With no such place, the name says what the file's one tag is.
+            fallback = unnamed[0] if unnamed else options.tag[0] if usual else new
+            return options.tag, (spelt_as(options.tag[0], names) or fallback,)
+        if options.retags:
+            return options.tag, tuple(spelt_as(field, names) or field for field in options.tag)
+        return options.tag, tuple(required("tag", field, names) for field in options.tag)
+
+    learnt = () if options.learnt_fields == ONE_TAG else options.learnt_fields
+    present = {field: place for field in learnt if (place := spelt_as(field, names))}
+    if present and (learnt[0] in present or not unnamed):
+        return tuple(present), tuple(present.values())
+    if not usual:
+        return ONE_TAG, (new,)
+
+    if learnt and learnt[0] in NAMED_COLUMNS and not unnamed:
+        # The file says that its tags are of another kind, so they are not ours to overwrite.
+        field = learnt[0] if options.retags else usual[0].lower()
+        return (field,), (spelt_as(field, names) or field,)
+    if options.learnt_fields and usual[0] not in unnamed:
+        return ONE_TAG, (spelt_as(options.conllu_field, names) or (unnamed or usual)[0],)
+    return ONE_TAG, (usual[0],)

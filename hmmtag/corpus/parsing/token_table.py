@@ -1,19 +1,25 @@
-"""The token table: a row for each word, under the names that R's udpipe made usual."""
+"""How a batch's columns are spelt in files, and the token table that has a row for each word.
+
+Its columns have the names that R's udpipe made usual.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from functools import cache
 from typing import IO, NamedTuple
 
 import numpy as np
 
 from hmmtag.kernels.arrays import Floats, Ints, runs_of
 from hmmtag.kernels.text.strings import Strings
-from hmmtag.text.batch import Batch
+from hmmtag.text.batch import LEMMA, Batch, Column
 
 FIRST_HEADINGS = ("doc_id", "sentence_id", "token_id", "token")
 MISSING = -1  # Among whole numbers: the offset of a word that came with no text.
 
 Cells = Strings | Ints | Floats
+
+PROBABILITY = r"0\.\d{4}|1\.0000"  # As `as_text` writes one.
 
 
 class TokenTable(NamedTuple):
@@ -76,3 +82,24 @@ class TableWriter(ABC):
 
     def abandon(self) -> None:  # noqa: B027
         """In place of `close`, when the run has failed."""
+
+
+def plural(name: str) -> str:
+    """A column's key in JSON, and the option that asks for it."""
+    return f"{name}s" if name == LEMMA else name
+
+
+def as_text(column: Column) -> Strings:
+    return column if isinstance(column, Strings) else _decimals()[np.rint(column * 1e4).astype(int)]
+
+
+def text_columns(batch: Batch) -> dict[str, Strings]:
+    return {name: as_text(column) for name, column in batch.columns.items()}
+
+
+@cache
+def _decimals() -> Strings:
+    """0.0000 to 1.0000."""
+    digits = np.arange(10_001)[:, None] // [10_000, 1, 1000, 100, 10, 1] % 10 + ord("0")
+    digits[:, 1] = ord(".")
+    return Strings.cut(digits.astype(np.uint8).tobytes(), np.arange(10_002) * 6)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from hmmtag.corpus.detection.detect import layout_of
+from hmmtag.corpus.detection import layout_of
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.parsing.cutting import Cutter, line_end
 from hmmtag.corpus.parsing.format import Block, Layout

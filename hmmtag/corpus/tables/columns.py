@@ -5,16 +5,17 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from hmmtag.corpus.options import NAMED_COLUMNS, ReadOptions
-from hmmtag.corpus.parsing.columns import PROBABILITY
 from hmmtag.corpus.parsing.evidence import (
     Pairs,
     Verdict,
     are_spans,
     are_tags,
     known_tags,
+    required,
+    tag_places,
     values_recur,
 )
-from hmmtag.corpus.parsing.places import required, tag_places
+from hmmtag.corpus.parsing.token_table import PROBABILITY
 from hmmtag.corpus.tables import headings
 from hmmtag.corpus.tables.reader import PLACEHOLDERS, Sketch
 from hmmtag.errors import InputError, OptionError, listed

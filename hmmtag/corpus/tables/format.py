@@ -10,11 +10,11 @@ import numpy as np
 
 from hmmtag.corpus.options import NAMED_COLUMNS
 from hmmtag.corpus.parsing import cutting, stops
-from hmmtag.corpus.parsing.columns import text_columns
 from hmmtag.corpus.parsing.evidence import STOPS, Verdict
 from hmmtag.corpus.parsing.format import Block, Format, Layout, rows_of
 from hmmtag.corpus.parsing.head import HEAD_BYTES, Head
 from hmmtag.corpus.parsing.rows import Rows, tags_in
+from hmmtag.corpus.parsing.token_table import text_columns
 from hmmtag.corpus.tables import headings
 from hmmtag.corpus.tables.columns import (
     LEAST_KNOWN,

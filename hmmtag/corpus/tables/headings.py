@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from hmmtag.corpus.parsing.places import spelt_as
+from hmmtag.corpus.parsing.evidence import spelt_as
 
 FOREIGN_WORDS = tuple("mot forme wort wortform palabra forma parola palavra woord слово".split())
 WORDS = ("word", "words", "token", "tokens", "form", "wordform", "text", *FOREIGN_WORDS)

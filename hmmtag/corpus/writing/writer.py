@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hmmtag.corpus.formats.registry import WRITERS
-from hmmtag.corpus.parsing.columns import plural
 from hmmtag.corpus.parsing.format import Block, Format, Layout
-from hmmtag.corpus.parsing.token_table import TokenTable
+from hmmtag.corpus.parsing.token_table import TokenTable, plural
 from hmmtag.errors import InputError, OptionError
 from hmmtag.kernels.arrays import Flags, bounds_of
 from hmmtag.kernels.text.strings import Strings, join_rows

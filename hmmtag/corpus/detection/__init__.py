@@ -1,1 +1,0 @@
-"""Telling which format a file has."""

@@ -1,1 +1,0 @@
-"""Writing valid CoNLL-U: its cells, ranges, spaces and sentence ids."""
