@@ -29,6 +29,10 @@ class Morphology(NamedTuple):
     counted: AnalysisCounts
     classifier: Classifier
 
+    @property
+    def format_version(self) -> int:
+        return 3
+
 
 class Ranker:
     """Lays a text out for the kernel, in training as in tagging."""
