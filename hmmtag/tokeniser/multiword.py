@@ -147,7 +147,7 @@ class MultiwordTokens(NamedTuple):
             return batch
         used, numbers = np.unique(numbers, return_inverse=True)
         analyses = [self.analysis(number) for number in used.tolist()]
-        parts, sizes = _parts(batch.words[chosen], analyses, numbers)
+        parts, sizes = parts_of(batch.words[chosen], analyses, numbers)
 
         counts = np.ones(len(batch.words), np.int64)
         counts[chosen] = sizes
@@ -170,7 +170,7 @@ class MultiwordTokens(NamedTuple):
         return Batch(words, firsts[batch.bounds], tokens=tokens, looked_up=looked_up)
 
 
-def _parts(tokens: Strings, analyses: list[Analysis], numbers: Ints) -> tuple[Strings, Ints]:
+def parts_of(tokens: Strings, analyses: list[Analysis], numbers: Ints) -> tuple[Strings, Ints]:
     """The words of them all, and how many each has. Each different one is worked out once."""
     texts, which = distinct(tokens)
     pairs, which = np.unique(which.astype(np.int64) * len(analyses) + numbers, return_inverse=True)
