@@ -16,10 +16,10 @@ import pytest
 from pytest import approx
 
 import hmmtag
-from hmmtag.models.file import FORMAT_VERSION
 from tests.support import DATA, EVERY_COMMAND, RAW, ROOT, TEST, Ran, read_json, run, write
 
 MODELS = sorted(ROOT.glob("tests/released/*/*.json"))
+VERSIONS = 1, 2, 3  # Of the format. A release that writes a new one adds it, with its models.
 
 
 def input_for(path):
@@ -68,7 +68,7 @@ def test_a_released_dictionary_keeps_its_classes():
     assert ran.json["dictionary"] == {"wades": ["verb", "verb-s"]}
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("version", VERSIONS)
 def test_every_kind_has_a_released_model(version):
     files = [read_json(path) for path in MODELS if path.parent.name == str(version)]
     assert {file["kind"] for file in files} == {"tagger", "hmm", "chain"}
@@ -102,7 +102,7 @@ def test_a_released_pickle_opens_whole_in_a_fresh_process(path):
     assert (decoding.tags, decoding.log_joint) == (wanted["tags"], approx(wanted["log_joint"]))
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("version", VERSIONS)
 def test_every_kind_has_a_released_pickle(version):
     models = [pickle.loads(x.read_bytes()) for x in PICKLES if x.parent.name == str(version)]
     assert {model.kind for model in models} == {"tagger", "hmm", "chain"}

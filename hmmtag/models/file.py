@@ -24,7 +24,7 @@ from hmmtag.serialising.members import (
 from hmmtag.serialising.store import Store
 from hmmtag.serialising.tables import decode
 
-FORMAT, FORMAT_VERSION = "hmmtag", 3
+FORMAT, FORMAT_VERSION = "hmmtag", 4
 
 # The folder of each part. Its `file.Member` has `of(part)` and `read(tagger)`.
 _FOLDERS = {
@@ -33,7 +33,7 @@ _FOLDERS = {
     LEMMATISER: "lemmatiser",
     REVIEW: "review",
 }
-_FIRST_VERSIONS = {REVIEW: 2, MORPHOLOGY: 3}  # The other parts each say their own.
+_FIRST_VERSIONS = {REVIEW: 2}  # The other parts each say their own.
 # In the file's order.
 _LAST_MEMBERS = TOKENISER, LEMMATISER, "dictionary", "classes", REVIEW, MORPHOLOGY
 _JSON_ERRORS = msgspec.DecodeError, RecursionError, UnicodeError

@@ -1,5 +1,6 @@
 import gzip
 import json
+import re
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -50,7 +51,7 @@ def small_model():
     ("change", "said"),
     [
         (lambda data: data[: len(data) // 2], "ends too soon"),
-        (lambda data: data.replace(b'"version": 3', b'"version": 9'), "format version 9"),
+        (lambda data: re.sub(rb'"version": \d', b'"version": 9', data), "format version 9"),
         (lambda data: data.replace(b'"hmmtag"', b'"other"'), "not hmmtag"),
         (lambda data: data.replace(b'"columns":[', b'"columns":[99999,', 1), "labelled.before"),
         (lambda data: data.replace(b'"hen",', b'"hens",', 1), "damaged"),
