@@ -77,11 +77,16 @@ def test_corpora_are_fetched_once_and_a_failure_can_be_resumed():
         "ud/UD_Wolof-WTB/wo_wtb-ud-dev.conllu",
         "ud/UD_Georgian-GLC/ka_glc-ud-dev.conllu",
         "nltk_data/corpora/brown.zip",
+        "more-ud/UD_German-GSD/de_gsd-ud-dev.conllu",
+        "other-domain/tweets-dev.conllu",
         "few/en-100.conllu",
         "english-checks/noun-verb-dev.conll",
     ):
         assert Path("corpora", name).read_bytes() == TRAIN.read_bytes()
     assert Path("corpora/english-checks/inflections.tsv").read_text().startswith("form\tupos")
+    science = Path("corpora/other-domain/science-dev.conllu").read_bytes()
+    assert science == (TRAIN.read_bytes() + b"\n") * 7
+    assert not list(Path("corpora").rglob("*.part"))
 
 
 def test_the_check_of_lemmas_has_every_tenth_lemma_and_no_doubtful_form(monkeypatch):
