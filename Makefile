@@ -10,11 +10,12 @@ CORPORA ?= $(firstword $(wildcard ../shared/corpora) corpora)
 # WordNet 3.0's database, where Debian's package wordnet-base puts it.
 WORDNET ?= /usr/share/wordnet
 export CORPORA WORDNET
+FETCH = $(PYTHON) scripts/fetch_corpora.py $(CORPORA) $(if $(MIRROR),--from $(MIRROR))
 
 KERNELS := $(wildcard hmmtag/kernels/*/*.pyx hmmtag/kernels/*/*.pxd)
 SETUP := pyproject.toml setup.py $(KERNELS) $(wildcard hmmtag/kernels/*/*.h)
 
-.PHONY: demo test lint installs english corpora bench scale figures fuzz screenshot clean
+.PHONY: demo test lint installs english corpora oddities bench scale figures fuzz screenshot clean
 .DELETE_ON_ERROR:
 
 demo: $(VENV)/with-nothing
@@ -49,7 +50,7 @@ english: $(LABELLED) $(VENV)/with-nothing
 
 $(TEACHING)/texts.jsonl: scripts/english_texts.py | $(VENV)/with-nothing
 	mkdir -p $(TEACHING)
-	$(PYTHON) scripts/fetch_corpora.py $(CORPORA) --english $(if $(MIRROR),--from $(MIRROR))
+	$(FETCH) --english
 	$(PYTHON) $< $(EWT) $(CORPORA)/english-text $(WORDNET) $@
 
 $(TEACHING)/teacher.pt: scripts/english_teacher.py $(TEACHING)/texts.jsonl | $(VENV)/with-teach
@@ -59,8 +60,16 @@ $(TEACHING)/labelled.jsonl: $(TEACHING)/teacher.pt $(TEACHING)/texts.jsonl | $(V
 	$(PYTHON) scripts/english_teacher.py label $^ $@
 
 # A PYTHON of your own needs no environment to be built.
-corpora: $(if $(filter $(BIN)/python,$(PYTHON)),$(VENV)/with-nothing)
-	$(PYTHON) scripts/fetch_corpora.py $(CORPORA) $(if $(MIRROR),--from $(MIRROR))
+environment = $(if $(filter $(BIN)/python,$(PYTHON)),$(VENV)/with-$1)
+
+corpora: $(call environment,nothing)
+	$(FETCH)
+
+SEED ?= 0
+ODDITIES ?= build/oddities
+oddities: $(call environment,oddities)
+	$(if $(wildcard $(CORPORA)/english-text),,$(FETCH) --english)
+	$(PYTHON) scripts/oddities.py $(CORPORA) $(ODDITIES) --seed $(SEED) $(if $(GENRES),--genres $(GENRES))
 
 bench: $(VENV)/with-bench
 	$(PYTHON) -m benchmarks.speed $(CORPORA) build/bench
