@@ -40,18 +40,22 @@ lint: $(VENV)/with-dev
 installs:
 	$(SYSTEM_PYTHON) scripts/check_installs.py
 
-# About an hour on two cores. Each stage is kept, so a run that stops can be resumed.
+# Each stage is kept, so a run that stops can be resumed.
 EWT := $(CORPORA)/ud/UD_English-EWT/en_ewt-ud-train.conllu
+ENGLISH_TESTS := $(addprefix $(CORPORA)/, \
+	ud/UD_English-EWT/en_ewt-ud-dev.conllu ud/UD_English-EWT/en_ewt-ud-test.conllu \
+	other-domain/UD_English-GUM/en_gum-ud-dev.conllu english-checks/noun-verb-dev.conll \
+	other-domain/tweets-dev.conllu other-domain/science-dev.conllu)
 TEACHING ?= build/english
 LABELLED ?= $(TEACHING)/labelled.jsonl
 
 english: $(LABELLED) $(VENV)/with-nothing
 	$(PYTHON) scripts/build_english.py $(EWT) $< $(WORDNET) hmmtag/models/english/model.json
 
-$(TEACHING)/texts.jsonl: scripts/english_texts.py | $(VENV)/with-nothing
+$(TEACHING)/texts.jsonl: scripts/english_sentences.py scripts/english_texts.py | $(VENV)/with-nothing
 	mkdir -p $(TEACHING)
 	$(FETCH) --english
-	$(PYTHON) $< $(EWT) $(CORPORA)/english-text $(WORDNET) $@
+	$(PYTHON) $< $(EWT) $(CORPORA)/english-text $(WORDNET) $@ $(ENGLISH_TESTS)
 
 $(TEACHING)/teacher.pt: scripts/english_teacher.py $(TEACHING)/texts.jsonl | $(VENV)/with-teach
 	$(PYTHON) $< train $(EWT) $(TEACHING)/texts.jsonl $@

@@ -1,8 +1,4 @@
-"""Gathers everyday English for the teacher to label: english_texts.py TREEBANK ARCHIVES WORDNET OUT
-
-OUT gets a line of JSON for each sentence, with its `source` and its `words` as the treebank would
-split them. Some sources give away whether one word is a verb or a noun. That is its `hint`: the
-word's place, its class, and whether the same spelling could have been the other.
+"""The English that the bundled model reads: the raw paragraphs of each genre.
 
 The archives are those that fetch_corpora.py names. They hold more than we use, test sets among it,
 so each pattern here names just our files.
@@ -20,11 +16,6 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from wordnet_dictionary import lemmas, regular
-
-import hmmtag
-
-LONGEST = 120  # Words. A longer sentence is nearly always a list.
 LEAST_RATING = 0.6  # The share of raters who found a query well formed.
 NOVELS = (
     "arthur-conan-doyle_the-hound-of-the-baskervilles",
@@ -251,45 +242,3 @@ def cleaned(found: Iterator[Paragraph]) -> Iterator[Paragraph]:
 def paragraphs(genre: str, archives: Path) -> list[str]:
     """All the raw text of one of GENRES. ARCHIVES is the folder english-text of the corpora."""
     return [paragraph.text for paragraph in cleaned(GENRES[genre](archives))]
-
-
-def hint(paragraph: Paragraph, words: list[str], listed: set[tuple[str, str]]) -> list | None:
-    words = [word.lower() for word in words]
-    if paragraph.is_command:
-        # "Open files" is a command here, though "Open files are listed" would not be.
-        has_subject = {"is", "are", "can", "will", "should", ":"}.intersection(words[1:4])
-        is_verb = (words[0], "verb") in listed and (words[0], "adv") not in listed
-        return [0, "verb", (words[0], "noun") in listed] if is_verb and not has_subject else None
-    if paragraph.part not in ("verb", "noun"):
-        return None
-
-    lemma_of = {form: x for x in paragraph.shows for form in (x, regular(x, "s"))}
-    places = [place for place, word in enumerate(words) if word in lemma_of]
-    if len(places) != 1:
-        return None
-    lemma = lemma_of[words[places[0]]]
-    return [places[0], paragraph.part, {(lemma, "noun"), (lemma, "verb")} <= listed]
-
-
-def main(treebank: Path, archives: Path, wordnet: Path, target: Path) -> None:
-    model, listed = hmmtag.train(hmmtag.read(treebank)), set(lemmas(wordnet))
-    sources = {x.__name__: x(archives) for x in (tatoeba, articles, recipe_steps, help_pages)}
-    sources |= {"questions": questions(archives), "examples": examples(wordnet)}
-
-    seen, records = set(), []
-    for source, paragraphs in sources.items():
-        for paragraph in paragraphs:
-            text = " ".join(paragraph.text.split())
-            if " " not in text or re.search("[@\ufffd]", text):  # No address gets into the model.
-                continue
-            for number, sentence in enumerate(model.annotate(text)):
-                words = [word.text for word in sentence]
-                if len(words) <= LONGEST and tuple(words) not in seen:
-                    seen.add(tuple(words))
-                    given = None if number else hint(paragraph, words, listed)
-                    records.append({"source": source, "words": words, "hint": given})
-    target.write_text("".join(json.dumps(record) + "\n" for record in records), "utf-8")
-
-
-if __name__ == "__main__":
-    main(*map(Path, sys.argv[1:]))
