@@ -10,7 +10,7 @@ from hmmtag.serialising.tables import SparseFile, fit_in_a_cell, require
 _COUNTS = 1, 1e15
 
 
-class Member(msgspec.Struct, forbid_unknown_fields=True):
+class Member(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
     """The `AnalysisCounts`, and their classifier."""
 
     sets: list[str]
@@ -19,12 +19,20 @@ class Member(msgspec.Struct, forbid_unknown_fields=True):
     words: list[str]
     counts: SparseFile
     classifier: ClassifierFile
+    seeks_subjects: bool = False
 
     @staticmethod
     def of(morphology: Morphology) -> "Member":
-        (sets, parts, analyses, words, counts), classifier = morphology
+        (sets, parts, analyses, words, counts), classifier, seeks_subjects = morphology
         tables = SparseFile.of(parts), SparseFile.of(analyses)
-        return Member(sets, *tables, words, SparseFile.of(counts), ClassifierFile.of(classifier))
+        return Member(
+            sets,
+            *tables,
+            words,
+            SparseFile.of(counts),
+            ClassifierFile.of(classifier),
+            seeks_subjects,
+        )
 
     def read(self, tagger: Tagger) -> Morphology:
         require(all(self.sets) and fit_in_a_cell(self.sets), "feats.sets has one that is no text")
@@ -35,4 +43,5 @@ class Member(msgspec.Struct, forbid_unknown_fields=True):
         counts = self.counts.read("feats.counts", len(self.words), len(analyses.values), _COUNTS)
 
         counted = AnalysisCounts(self.sets, parts, analyses, self.words, counts)
-        return Morphology(counted, self.classifier.read("feats.classifier", parts.width))
+        classifier = self.classifier.read("feats.classifier", parts.width)
+        return Morphology(counted, classifier, self.seeks_subjects)

@@ -22,6 +22,7 @@ _FOLDS = 5
 _MOST_CANDIDATES = 10_000_000  # Of all the examples together, which bounds the memory.
 _FOLD_WORDS = 50_000  # At most, so that no one fold goes far past that bound.
 _COMMON_SET = 100  # The count from which a set has weights of its own besides its features'.
+_LEAST_OPENING = 0.01  # The share of sentences that prepositions open. Postpositions open none.
 
 
 def train_morphology(corpus: Labelled, tagger: Tagger, schedule: Schedule = SCHEDULE) -> Morphology:
@@ -52,17 +53,21 @@ def train_morphology(corpus: Labelled, tagger: Tagger, schedule: Schedule = SCHE
             sets, parts, analyses, [lowered[row] for row in listed.tolist()], counts
         )
 
+    # The search for a subject skips what follows an adposition, which is wrong of postpositions.
+    is_adposition = np.array([state[0] == "ADP" for state in tagger.states])
+    seeks_subjects = bool(is_adposition[states[corpus.bounds[:-1]]].mean() > _LEAST_OPENING)
+
     # The classifier must meet new words as it will later, so each fold is kept out of the counts.
     found, lengths = list[Examples](), np.diff(corpus.bounds)
     for is_held_out in _folds(corpus, is_given):
         is_word = np.repeat(is_held_out, lengths)
-        ranker = Ranker(tagger, counted(is_given & ~is_word))
+        ranker = Ranker(tagger, counted(is_given & ~is_word), seeks_subjects)
         text = ranker.applied_to(words[is_word], states[is_word], bounds_of(lengths[is_held_out]))
         found.append(Examples(*text.examples(answers[is_word])))
         if sum(len(examples.candidates.values) for examples in found) > _MOST_CANDIDATES:
             break
     classifier = fit_candidates(Examples.joined(found), ranker.parts, schedule)
-    return Morphology(counted(is_given), classifier)
+    return Morphology(counted(is_given), classifier, seeks_subjects)
 
 
 def _folds(corpus: Labelled, is_given: Flags) -> Iterator[Flags]:

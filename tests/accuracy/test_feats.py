@@ -5,7 +5,7 @@ import re
 import pytest
 
 from tests.figures import at_least, percent
-from tests.support import run, treebank, udvalidate
+from tests.support import needs_rebuild, read_json, run, treebank, udvalidate
 
 
 @pytest.mark.parametrize(
@@ -31,3 +31,38 @@ def test_a_model_by_name_writes_valid_conllu(french_by_name):
     asked = "-m", "ud:fr", "--lemmas", "--feats", "--review"
     run("tag", *asked, "-o", "out.conllu", input="\n".join(texts))
     udvalidate("out.conllu", "fr")
+
+
+# The form of each last word does not show its number, and the noun before it has the other one.
+FAR_SUBJECTS = {
+    "The keys to the cabinet disappeared": "Plur",
+    "The letters from my aunt arrived": "Plur",
+    "Prices in London went": "Plur",
+    "The workers at the factory in the city had": "Plur",
+    "The price of the tickets rose": "Sing",
+    "The woman with two kids waited": "Sing",
+}
+
+
+def _numbers_of_last_words(clauses, *options):
+    text = "".join(f"{clause}.\n" for clause in clauses)
+    records = run("tag", "--feats", "--to", "jsonl", *options, input=text).records
+    return [record["feats"][-2].partition("Number=")[2][:4] for record in records]
+
+
+def test_a_verb_agrees_with_its_subject_and_not_its_neighbour(model_of):
+    assert _numbers_of_last_words(FAR_SUBJECTS, "-m", model_of("en")) == [*FAR_SUBJECTS.values()]
+
+
+@needs_rebuild
+def test_so_it_does_in_the_bundled_model():
+    right = FAR_SUBJECTS | {
+        "The dogs near the door barked": "Plur",
+        "The dog near the doors barked": "Sing",
+    }
+    assert _numbers_of_last_words(right) == [*right.values()]
+
+
+@pytest.mark.parametrize(("language", "seeks"), [("fr", True), ("hu", False), ("tr", False)])
+def test_no_subject_is_sought_among_postpositions(language, seeks, model_of):
+    assert read_json(model_of(language))["feats"].get("seeks_subjects", False) == seeks

@@ -4,6 +4,7 @@ Model files hold the hashes, so none may change, nor its place in the order.
 """
 
 from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libc.string cimport memcpy
 
 from hmmtag.kernels.linear.classifier cimport Features, note
 from hmmtag.kernels.tables.index cimport mix
@@ -19,6 +20,10 @@ cdef enum:
     LONGEST_AFFIX = 40  # Likewise.
     MARGIN = 4  # Words on each side of the sentence, so that no look at a neighbour needs a test.
     NOTHING = -1
+
+# A word's role in the search for a subject, in the order of `_ROLES` in morphology/analyser.py.
+cdef enum:
+    BREAK, MODIFIER, DETERMINER, PRONOUN, NOUN, ADPOSITION, VERB
 
 
 cdef struct Relative:
@@ -44,6 +49,20 @@ cdef struct Word:
     int32_t analysis  # As chosen. Until then, the commonest for this word and state.
     int32_t seen  # How often the word was seen in this state.
     double sureness  # The prior of that commonest analysis.
+    int32_t role
+    int32_t governor  # The role of the word before its phrase.
+    const Word* subject  # The last noun or pronoun before it that no preposition governs.
+
+
+cdef inline void find_subject(Word* word) noexcept nogil:
+    """From what was found for the word before it."""
+    cdef const Word* last = word - 1
+    cdef bint is_nominal = last.role in (PRONOUN, NOUN)
+    word.governor, word.subject = last.role, last.subject
+    if last.role in (MODIFIER, DETERMINER) or is_nominal and word.role in (MODIFIER, NOUN):
+        word.governor = last.governor
+    if is_nominal and last.governor != ADPOSITION and word.role != NOUN:
+        word.subject = last
 
 
 cdef inline void learn_spelling(Text typed, Text lower, Text entry, Form* form) noexcept nogil:
@@ -166,12 +185,30 @@ cdef inline void describe_agreement(
             note(f, mix(key, parts.column[k]))
 
 
+cdef inline void describe_subject(const Word* at, Features* f) noexcept nogil:
+    """The nearest one may be `that`, or an object, so the next counts too."""
+    cdef const Word* near = at.subject
+    two(f, at.state, near.analysis)
+    two(f, near.governor, near.analysis)
+    three(f, near.governor, near.subject.governor, near.subject[1].role)
+    three(f, near.governor, near.subject[1].role, near.subject.analysis)
+    three(f, (at - 1).governor, (at - 1).analysis, at.state)  # A participle may agree with this.
+
+
 cdef inline void describe(const Word* at, Sparse parts, Features* features) noexcept nogil:
+    cdef Word around[2 * MARGIN + 1]
     features.count = 0
     describe_word(at, features)
     describe_inside(at, features)
     describe_relative(at.tag, at.form.without_end, features)
     describe_relative(at.tag, at.form.without_start, features)
+    if at.role == VERB:
+        describe_subject(at, features)
+        if at.subject.role and (at - 1).role in (PRONOUN, NOUN):
+            # In `The dogs near the door barked`, its neighbours are as in `The dogs barked`.
+            memcpy(around, at.subject + 1 - MARGIN, MARGIN * sizeof(Word))
+            memcpy(around + MARGIN, at, (MARGIN + 1) * sizeof(Word))
+            at = around + MARGIN
     describe_neighbours(at, features)
     describe_agreement(at, -1, parts, features)
     describe_agreement(at, 1, parts, features)

@@ -10,6 +10,7 @@ class Analyses:
         self,
         firsts: Ints,
         groups: Ints,
+        roles: list[int],
         totals: Floats,
         parts: Sparse,
         words: Vocabulary,

@@ -10,7 +10,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from hmmtag.kernels.linear.classifier cimport Classifier, Features, record, score_of
 from hmmtag.kernels.morphology.features cimport (
-    MARGIN, NOTHING, Form, Word, describe, learn_relatives, learn_spelling,
+    MARGIN, NOTHING, Form, Word, describe, find_subject, learn_relatives, learn_spelling,
 )
 from hmmtag.kernels.tables.memory cimport Buffer, extend, reserve
 from hmmtag.kernels.tables.interruption cimport Interruption, allow_interruption
@@ -44,20 +44,22 @@ cdef class Analyses:
     """Those of state s are `firsts[s]:firsts[s + 1]`, and `groups[s]` is its first field.
 
     `totals` counts each, `parts` has their columns of the classifier, and `counts` has a row of
-    them for each of the `words`. Safe to share between threads.
+    them for each of the `words`. `roles` has each state's in the search for a subject. Safe to
+    share between threads.
     """
 
     cdef const int64_t[::1] firsts
-    cdef const int32_t[::1] groups, commonest, usual
+    cdef const int32_t[::1] groups, roles, commonest, usual
     cdef const double[::1] shares, log_shares
     cdef Sparse parts, counts
     cdef Vocabulary words
 
     def __cinit__(
-        self, firsts, groups, totals, Sparse parts not None, Vocabulary words not None,
+        self, firsts, groups, roles, totals, Sparse parts not None, Vocabulary words not None,
         Sparse counts not None,
     ):
         self.firsts, self.groups = firsts, np.ascontiguousarray(groups, np.int32)
+        self.roles = np.array(roles, np.int32).reshape(len(groups))
         check_bounds(self.firsts, len(totals))
         require_shape(parts, len(totals), parts.width)
         require_shape(counts, len(words), len(totals))
@@ -167,16 +169,20 @@ cdef class Disambiguation:
         cdef Py_ssize_t i, count = end - first
         self.word = <Word*>reserve(self.sentence, (count + 2 * MARGIN) * sizeof(Word)) + MARGIN
         for i in range(MARGIN):
-            self.word[-1 - i] = Word(&self.edge, NOTHING, NOTHING, NOTHING, 1, 1)
+            self.word[-1 - i] = Word(
+                &self.edge, NOTHING, NOTHING, NOTHING, 1, 1, 0, 0, self.word - 1
+            )
             self.word[count + i] = self.word[-1 - i]
         for i in range(count):
             self.look_up(first + i, self.word + i)
+            find_subject(self.word + i)
         return 0
 
     cdef void look_up(self, Py_ssize_t at, Word* word) noexcept nogil:
         word.form = <Form*>self.forms.data + self.ids[at]
         word.state, word.tag = self.states[at], self.analyses.groups[self.states[at]]
         word.analysis = self.analyses.commonest[word.state]
+        word.role = self.analyses.roles[word.state]
         cdef double weight, seen = 0, most = BACKOFF * self.analyses.shares[word.analysis]
         cdef Cells cells = self.cells_of(word)
         cdef Py_ssize_t k
