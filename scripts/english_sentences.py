@@ -10,7 +10,6 @@ A sentence that overlaps one of the TEST files, which are in CoNLL-U, is left ou
 
 import json
 import random
-import re
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -61,9 +60,9 @@ def runs_of_tests(tests: Iterable[Path]) -> set[tuple[str, ...]]:
 
 
 def is_private(word: str) -> bool:
-    """Whether it is an address or a piece of one, as a text that came split may still have."""
-    is_suspect = anonymous(word) != word or re.search(r"\S@|@\S|://", word)
-    return bool(is_suspect) and word not in STAND_INS
+    """Whether it is an address or a piece of one. Some people type a space after a handle's @."""
+    is_suspect = anonymous(word) != word or "@" in word or "://" in word
+    return is_suspect and word not in STAND_INS
 
 
 def hint(paragraph: Paragraph, words: list[str], listed: set[tuple[str, str]]) -> list | None:

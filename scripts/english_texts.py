@@ -38,7 +38,7 @@ STAND_INS = {
     rf"|{_HOST}[a-z]{{2,}}/{_TO_THE_END}",
     "name@example.com": r"(?<![\w.+=%-])[\w.+=%-]+@[\w-]+(?:\.[\w-]+)+",
     "@user": r"[@＠]\w+(?:[-.]\w+)*",
-    "example.com": rf"{_HOST}(?:com|org|net|edu|gov|info|io|co|fm|tv|ly|uk|ca|au|de)\b",
+    "example.com": rf"{_HOST}(?:com|org|net|edu|gov|info|dev|io|co|fm|tv|ly|sh|uk|ca|au|de|se)\b",
 }
 PRIVATE = re.compile("|".join(f"({pattern})" for pattern in STAND_INS.values()), re.IGNORECASE)
 

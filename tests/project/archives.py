@@ -37,7 +37,7 @@ ARCHIVES = {
     "query-wellformedness": {"dev.tsv": "Who 's there ?\t0.8\nWho there ?\t0.2\n"},
     "emerging_entities_17": {
         "source/raw_data/ile.10000": "@Kettle_9 tea &amp; cake https://t.co/a1\nIt was cut sh… \n",
-        "source/raw_data/stacko-src": "Try it again.\nA broken \ufffd sign.\n",
+        "source/raw_data/stacko-src": "Try it again.\nAsk @ zorp9.\nA broken \ufffd sign.\n",
     },
     "CEBaB": {"CEBaB-v1.1.zip": zipped_reviews()},
     "gap-coreference": {

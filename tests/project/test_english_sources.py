@@ -30,7 +30,7 @@ def test_each_genre_gives_its_prose_and_nothing_else(script):
         "help_pages": ["Zip a folder."],
         "questions": ["Who's there?"],
         "tweets": ["@user tea & cake https://example.com"],
-        "forums": ["Try it again."],
+        "forums": ["Try it again.", "Ask @ zorp9."],
         "reviews": ["Good soup."],
         "wikipedia": ['She sang "Rain".'],
         "news": ["Prices rose.", "The old mayor said that the bridge would never open."],
@@ -89,13 +89,14 @@ def test_the_sentences_are_split_hinted_and_clear_of_the_tests():
     def found(*sources):
         return [("".join(x["words"]), x["hint"]) for x in records if x["source"] in sources]
 
-    assert found("tatoeba", "articles", "recipe_steps", "help_pages", "news") == [
+    assert found("tatoeba", "articles", "recipe_steps", "help_pages", "forums", "news") == [
         ("Weswim.", None),
         ("Askname@example.comnow.", None),
         ("Owlshunt.", None),
         ("Micehide.", None),
         ("Whisktheegg.", [0, "verb", True]),
         ("Zipafolder.", [0, "verb", True]),
+        ("Tryitagain.", None),
         ("Pricesrose.", None),
     ]
     assert {hint[1] for _, hint in found("examples") if hint} == {"verb", "noun"}
