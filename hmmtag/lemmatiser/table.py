@@ -71,9 +71,8 @@ class LemmaTable(NamedTuple):
         """The kernel. A table may have words and states of its own, in place of the tagger's."""
         lexicon = lexicon or tagger.lexicon
         groups = tagger.view().of_state if groups is None else groups
-        if self.listed is None:
-            return Sources(lexicon, self.edits, self.endings, groups, None, [])
-
-        irregular, patterns, *tables = self.listed
-        dictionary = DictionaryLemmas(tagger.guesser.dictionary.entries, irregular, *tables)
+        dictionary, patterns = None, list[Pattern]()
+        if self.listed:
+            irregular, patterns, *tables = self.listed
+            dictionary = DictionaryLemmas(tagger.guesser.dictionary.entries, irregular, *tables)
         return Sources(lexicon, self.edits, self.endings, groups, dictionary, patterns)

@@ -33,6 +33,14 @@ def test_french_verbs_come_from_the_treebank_alone(model_of):
     assert lemmas_of(rows, "-m", model_of("fr")) == [*wanted.values()]
 
 
+def test_french_words_do_not_end_in_the_lemmas_of_shorter_ones(model_of):
+    rows = [("appellerai", "VERB"), ("aurais", "AUX"), ("aurais", "VERB"), ("-t-elle", "PRON")]
+    rows += [("M.", "NOUN"), ("a", "VERB")]
+    *guessed, title, verb = lemmas_of([(*row, "_") for row in rows], "-m", model_of("fr"))
+    assert not [lemma for lemma in guessed if lemma.endswith(("voir", "elui"))]
+    assert (title, verb) == ("monsieur", "avoir")
+
+
 def test_irish_words_lose_their_mutations(model_of):
     text = "Chonaic mé ár gcapall i gcathair na nGael."
     model = hmmtag.load(model_of("ga"))
@@ -58,9 +66,10 @@ def test_given_the_words(language, least, model_of):
     at_least(least, percent(*asked, key="lemma_accuracy"))
 
 
-def test_a_treebank_without_lemmas_makes_no_lemmatiser():
+@pytest.mark.parametrize("tags", ["PUNCT"])
+def test_a_treebank_without_lemmas_makes_no_lemmatiser(tags):
     text = treebank("mt", "dev").read_text("utf-8")
-    marked = write("mt.conllu", re.sub(r"\t([.,?])\t_\tPUNCT", r"\t\1\t\1\tPUNCT", text))
+    marked = write("mt.conllu", re.sub(rf"\t(\S+)\t_\t({tags})", r"\t\1\t\1\t\2", text))
     assert "only for punctuation" in run("train", marked, "-o", "m.json").err
     assert "teaches none" in run("score", "-m", "m.json", marked, "--lemmas", status=2).err
 

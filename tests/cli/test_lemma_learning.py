@@ -39,15 +39,15 @@ def test_a_letter_is_not_doubled_at_the_seam_unless_lemmas_have_it_so():
 
 def test_an_inserted_mark_is_a_pattern_and_an_inserted_letter_is_not():
     train([*REGULAR, "flik/NS/fl+ik", "trum/NS/tr+um", "hopless/J/hopeless", "havn/J/haven"])
-    assert lemmas("zik/NS helpless/J") == "z+ik helpless"
+    assert lemmas("zlik/NS helpless/J") == "zl+ik helpless"
 
 
-@pytest.mark.parametrize(("vowel", "wanted"), [("ı", "ızık İzik"), ("e", "izik Izik")])
+@pytest.mark.parametrize(("vowel", "wanted"), [("ı", "ızıkap İzik"), ("e", "izikap Izik")])
 def test_the_capital_i_is_that_of_a_dotless_i_where_that_is_common(vowel, wanted):
     small = [f"{x.upper()}{vowel}/N/{x}{vowel}" for x in NOUNS if "i" not in x]
     names = [f"{x}{vowel}/P/{x.title()}{vowel}" for x in NOUNS]
     train(small + names)
-    assert lemmas("IZIK/N izik/P") == wanted
+    assert lemmas("IZIKAP/N izik/P") == wanted
 
 
 def test_a_split_word_does_not_teach_its_first_piece():

@@ -16,6 +16,10 @@ cdef class DictionaryLemmas:
     cdef Sparse by_state, by_group, headwords
 
     cdef int standing(self, Text lower, bint has_capital, int32_t group) noexcept nogil
+    cdef bint has_headword(self, Text lower) noexcept nogil
+    cdef int32_t likeliest_state(
+        self, Text lower, int32_t group, const int32_t[::1] groups
+    ) noexcept nogil
     cdef Py_ssize_t endings_of(
         self, Text lower, int32_t state, int32_t group, int32_t limit, Candidate* out
     ) noexcept nogil

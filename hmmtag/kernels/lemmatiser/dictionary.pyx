@@ -43,6 +43,31 @@ cdef class DictionaryLemmas:
                 return HEADWORD
         return LISTED if classes.size else UNLISTED
 
+    cdef bint has_headword(self, Text lower) noexcept nogil:
+        """In any group, and with a capital or without."""
+        cdef Text classes = self.words.classes_of(lower)
+        cdef Py_ssize_t group, name, at = 0
+        while at < classes.size:
+            name = next_class(classes, &at)
+            for group in range(self.headwords.height):
+                if cell(self.headwords, group, name):
+                    return True
+        return False
+
+    cdef int32_t likeliest_state(
+        self, Text lower, int32_t group, const int32_t[::1] groups
+    ) noexcept nogil:
+        """Among the group's, by the word's classes. -1 if none has any of them."""
+        cdef Text classes = self.words.classes_of(lower)
+        cdef Py_ssize_t state, name, at = 0, best = -1
+        cdef double most = 0
+        while at < classes.size:
+            name = next_class(classes, &at)
+            for state in range(groups.shape[0]):
+                if groups[state] == group and cell(self.by_state, state, name) > most:
+                    best, most = state, cell(self.by_state, state, name)
+        return best
+
     cdef Py_ssize_t endings_of(
         self, Text lower, int32_t state, int32_t group, int32_t limit, Candidate* out
     ) noexcept nogil:

@@ -15,7 +15,7 @@ cdef enum:
 cdef struct Candidate:
     double weight
     int32_t ending
-    bint is_rare  # Seen with just one lemma.
+    bint is_rare  # Seen with just one stem.
 
 
 @cython.final
@@ -25,6 +25,7 @@ cdef class Endings:
     cdef int32_t count, unchanged
     cdef bint is_turkic
 
+    cdef bint changes_nothing(self, int32_t ending) noexcept nogil
     cdef int make_room(self, Buffer buffer, Text word) except -1 nogil
     cdef Text edited(self, Text word, int32_t edit, Buffer buffer) noexcept nogil
 

@@ -10,7 +10,9 @@ from libc.string cimport memcpy
 
 from hmmtag.kernels.tables.memory cimport Buffer, reserve
 from hmmtag.kernels.text.strings cimport Strings, text_at
-from hmmtag.kernels.text.utf8 cimport Text, part, read_char, to_lower, to_upper, write_char
+from hmmtag.kernels.text.utf8 cimport (
+    DIGIT, OTHER, Text, kind_of, part, read_char, to_lower, to_upper, write_char,
+)
 
 import numpy as np
 
@@ -62,6 +64,25 @@ def find_edits(Strings words not None, Strings lemmas not None, bint is_turkic):
     return found
 
 
+def are_ordinary(Strings words not None):
+    """Whether each is several letters, with no digit and no sign but a script's own marks."""
+    cdef uint8_t[::1] found = np.zeros(words.count, np.uint8)
+    cdef Py_ssize_t i, at, letters
+    cdef uint32_t code
+    cdef Text word
+    with nogil:
+        for i in range(words.count):
+            word, at, letters = text_at(words, i), 0, 0
+            while at < word.size:
+                code = read_char(word, &at)
+                if kind_of(code) == DIGIT or kind_of(code) == OTHER and code < 0x80:
+                    break
+                letters += kind_of(code) != OTHER
+            else:
+                found[i] = letters > 1
+    return np.asarray(found).view(np.bool_)
+
+
 @cython.final
 cdef class Endings:
     """Those that are given, by number, and after them one that changes nothing."""
@@ -70,6 +91,9 @@ cdef class Endings:
         self.drops = np.array([dropped for dropped, _ in endings] + [0], np.int32)
         self.additions = Strings.of([added for _, added in endings] + [""])
         self.count, self.unchanged, self.is_turkic = len(endings) + 1, len(endings), is_turkic
+
+    cdef bint changes_nothing(self, int32_t ending) noexcept nogil:
+        return not self.drops[ending] and not text_at(self.additions, ending).size
 
     cdef int make_room(self, Buffer buffer, Text word) except -1 nogil:
         reserve(buffer, 4 * word.size + self.additions.whole.size)

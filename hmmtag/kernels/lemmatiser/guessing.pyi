@@ -1,5 +1,10 @@
 from enum import IntEnum
 
+from hmmtag.kernels.arrays import Flags, Ints
+from hmmtag.kernels.tables.sparse import Sparse
+
+def are_closed(counts: Sparse, groups: Ints) -> Flags: ...
+
 class Grounds(IntEnum):
     SEEN = ...
     IRREGULAR = ...

@@ -10,20 +10,33 @@ from libc.string cimport memcmp, memcpy
 
 from hmmtag.kernels.lemmatiser.dictionary cimport DictionaryLemmas
 from hmmtag.kernels.lemmatiser.edits cimport (
-    CASINGS, IN_LOWER, MOST_CANDIDATES, Candidate, Endings, recased,
+    CASINGS, IN_LOWER, MOST_CANDIDATES, Candidate, Endings, end_of_first, recased, start_of_last,
 )
-from hmmtag.kernels.lemmatiser.guessing cimport IRREGULAR, SEEN, Choice, EditGuesser
+from hmmtag.kernels.lemmatiser.guessing cimport (
+    GIVES_HEADWORD, GIVES_WORD, IRREGULAR, LONGEST_PREFIX, MIXED, SEEN,
+    SHORTEST_PREFIX, SHORTEST_REST, Choice, EditGuesser, shape_of,
+)
 from hmmtag.kernels.tables.memory cimport Buffer, extend
 from hmmtag.kernels.tables.sparse cimport Sparse, require_shape, seek
 from hmmtag.kernels.tagger.lexicon cimport Lexicon
 from hmmtag.kernels.text.strings cimport Strings, text_at
-from hmmtag.kernels.text.utf8 cimport Text
+from hmmtag.kernels.text.utf8 cimport Text, part
 from hmmtag.kernels.text.vocabulary cimport id_of, key_of, scramble, spelling
 
 import numpy as np
 
 cdef enum:
     RECENT_BITS = 15
+
+
+@cython.final
+cdef class Room:
+    """Where one thread writes the spellings that it tries."""
+
+    cdef Buffer casefold, small, lemma, spare
+
+    def __cinit__(self):
+        self.casefold, self.small, self.lemma, self.spare = Buffer(), Buffer(), Buffer(), Buffer()
 
 
 cdef inline bint is_same(Strings words, Py_ssize_t at, Text word) noexcept nogil:
@@ -60,47 +73,97 @@ cdef class Sources:
         )
 
     cdef int choose(
-        self, Text word, int32_t state, bint may_guess, Buffer buffer, Buffer spare, Choice* out
+        self, Text word, int32_t state, bint may_guess, Room room, Choice* out
     ) except -1 nogil:
-        cdef Candidate candidates[MOST_CANDIDATES]
-        cdef Py_ssize_t found = 0
-        cdef int32_t group = self.groups[state]
-        cdef Text lower
+        """The first source whose lemma is known, or else what was guessed of the whole word."""
+        self.ask(word, state, may_guess, room, out)
+        if out.grounds <= GIVES_HEADWORD or not may_guess or self.guesser.is_closed[state]:
+            return 0
 
-        # The treebank, for this word and state: as it is typed, or else in another case.
+        # The dictionary may have it only as an inflected form, and then the state is off.
+        cdef Choice other
+        cdef int32_t likelier, group = self.groups[state]
+        cdef Text lower
+        if self.dictionary is not None:
+            self.lexicon.recase(word, False, room.casefold, &lower)
+            likelier = self.dictionary.likeliest_state(lower, group, self.groups)
+            if likelier < 0 and self.dictionary.has_headword(lower):
+                return 0  # The adjective undocumented has no verb.
+            if likelier >= 0 and not self.guesser.is_of_names(state):
+                self.ask(word, likelier, True, room, &other)
+                if other.grounds <= GIVES_HEADWORD:
+                    out[0] = other
+                    return 0
+
+        # A known word behind a prefix: re-ran, subcloned.
+        cdef Text rest = self.behind_prefix(word)
+        if start_of_last(rest, SHORTEST_REST - 1):
+            self.ask(rest, state, True, room, &other)
+            if other.grounds <= GIVES_HEADWORD:
+                self.guesser.endings.make_room(room.lemma, word)
+                self.guesser.weigh_one(other.edit // CASINGS, group, room.lemma, room.spare, out)
+                out.grounds = GIVES_WORD
+        return 0
+
+    cdef int ask(
+        self, Text word, int32_t state, bint may_guess, Room room, Choice* out
+    ) except -1 nogil:
+        # The treebank, for this word and state.
         cdef int32_t edit = self.edit_of(id_of(self.lexicon.words, word), state, False)
-        out[0] = Choice(word, edit, False, SEEN)
-        if out.edit < 0:
-            self.lexicon.recase(word, False, spare, &lower)
+        out[0] = Choice(word, edit, False, SEEN, False)
+        if edit >= 0:
+            return 0
+
+        # The same in another case, but that the plural PCs is not pcs.
+        cdef int32_t group = self.groups[state]
+        cdef bint is_plain = self.guesser.is_seldom_inflected(state)
+        cdef bint may_recase = is_plain or shape_of(word) != MIXED
+        cdef Text lower
+        self.lexicon.recase(word, False, room.casefold, &lower)
+        if may_recase:
             out[0] = self.seen(word, lower, state, False)
         if out.edit >= 0:
             return 0
 
-        # The dictionary's irregular forms.
-        self.guesser.endings.make_room(buffer, word)
-        if self.dictionary is not None:
+        # The dictionary's irregular forms. A name that is spelt like one is still a name.
+        cdef Candidate candidates[MOST_CANDIDATES]
+        cdef Py_ssize_t found = 0
+        self.guesser.endings.make_room(room.lemma, word)
+        if self.dictionary is not None and not (is_plain and self.guesser.is_of_names(state)):
             found = self.dictionary.endings_of(
                 lower, state, group, self.guesser.endings.count, candidates
             )
         if found:
-            self.guesser.weigh(candidates, found, group, buffer, spare, out)
+            self.guesser.weigh(candidates, found, group, room.lemma, room.spare, out)
             out.grounds = IRREGULAR
             return 0
 
         # The treebank, for this word in another state of the group. But to found is not to find.
-        cdef bint is_plain = self.guesser.is_seldom_inflected(state)
-        out[0] = self.seen(word, lower, state, True)
+        if may_recase:
+            out[0] = self.seen(word, lower, state, True)
         if out.edit >= 0 and not (is_plain and self.guesser.is_lemma(lower, group)):
             return 0
 
         # The word itself, in a state that is seldom inflected, or else a guess from its suffix.
-        out[0] = Choice(word, -1, may_guess and not is_plain, SEEN)
-        if is_plain:
-            candidates[0], found = Candidate(1, self.guesser.endings.unchanged, False), 1
-        elif may_guess:
-            lower = recased(word, IN_LOWER, self.lexicon.is_turkic, buffer)
-            found = self.guesser.suffixes.likely_endings(lower, state, group, candidates)
-        return self.guesser.weigh(candidates, found, group, buffer, spare, out)
+        out.word = word
+        if is_plain or not may_guess:
+            edit = self.guesser.endings.unchanged
+            return self.guesser.weigh_one(edit, group, room.lemma, room.spare, out)
+        self.guesser.endings.make_room(room.small, word)
+        lower = recased(word, IN_LOWER, self.lexicon.is_turkic, room.small)
+        return self.guesser.guess(lower, state, room.lemma, room.spare, out)
+
+    cdef Text behind_prefix(self, Text word) noexcept nogil:
+        """What follows the last hyphen, or else the longest prefix in small letters."""
+        cdef Py_ssize_t letters, cut
+        for cut in range(word.size, 1, -1):
+            if word.data[cut - 1] == c'-':
+                return part(word, cut, word.size)
+        for letters in range(LONGEST_PREFIX, SHORTEST_PREFIX - 1, -1):
+            cut = end_of_first(word, letters)
+            if self.guesser.is_prefix(part(word, 0, cut)):
+                return part(word, cut, word.size)
+        return part(word, 0, 0)
 
     cdef int32_t edit_of(self, int32_t word, int32_t state, bint or_group) noexcept nogil:
         """Under that state, or else perhaps the commonest of its group. -1 if there is none."""
@@ -124,13 +187,13 @@ cdef class Sources:
     cdef Choice seen(self, Text word, Text lower, int32_t state, bint or_group) noexcept nogil:
         """As typed if it was seen so, or else in any case. Small letters sort last, and win."""
         cdef int32_t edit = self.edit_of(id_of(self.lexicon.words, word), state, or_group)
-        cdef Choice choice = Choice(word, edit, False, SEEN)
+        cdef Choice choice = Choice(word, edit, False, SEEN, False)
         cdef int32_t id = id_of(self.lexicon.casefolds, lower) if edit < 0 else -1
         cdef int32_t variant = self.lexicon.first_variant[id] if id >= 0 else -1
         while variant >= 0:
             edit = self.edit_of(variant, state, or_group)
             if edit >= 0:
-                choice = Choice(spelling(self.lexicon.words, variant), edit, False, SEEN)
+                choice.word, choice.edit = spelling(self.lexicon.words, variant), edit
             variant = self.lexicon.next_variant[variant]
         return choice
 
@@ -145,7 +208,8 @@ cdef class Sources:
         cuts, grounds = np.zeros(words.count + 1, np.int64), np.full(words.count, SEEN, np.uint8)
         cdef int64_t[::1] ends = cuts
         cdef uint8_t[::1] why = grounds
-        cdef Buffer letters = Buffer(), buffer = Buffer(), spare = Buffer()
+        cdef Buffer letters = Buffer()
+        cdef Room room = Room()
         cdef Py_ssize_t i
         cdef Text word, lemma
         cdef Choice choice
@@ -167,9 +231,9 @@ cdef class Sources:
                     ends[i + 1], why[i] = letters.size, why[earlier]
                     continue
                 if 0 <= states[i] < self.edits.width:
-                    self.choose(word, states[i], may_guess, buffer, spare, &choice)
-                    self.guesser.endings.make_room(buffer, choice.word)
-                    lemma = self.guesser.lemma_by(choice, self.groups[states[i]], buffer)
+                    self.choose(word, states[i], may_guess, room, &choice)
+                    self.guesser.endings.make_room(room.lemma, choice.word)
+                    lemma = self.guesser.lemma_by(choice, self.groups[states[i]], room.lemma)
                     why[i] = choice.grounds
                 memcpy(extend(letters, lemma.size), lemma.data, lemma.size)
                 ends[i + 1] = letters.size

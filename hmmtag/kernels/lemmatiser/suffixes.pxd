@@ -7,6 +7,9 @@ from hmmtag.kernels.tables.memory cimport Buffer
 from hmmtag.kernels.text.utf8 cimport Text
 from hmmtag.kernels.text.vocabulary cimport key_of
 
+cdef enum:
+    ANY_TAG = -1
+
 
 cdef inline uint64_t key_with(Text text, uint64_t number) noexcept nogil:
     return mix(mix(key_of(text), text.size), number)

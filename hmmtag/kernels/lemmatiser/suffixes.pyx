@@ -46,12 +46,14 @@ cdef class SuffixCounts:
             if letters >= least + (at == 0):
                 self.count(key_with(part(lower, at, lower.size), 2 * state), label, 1)
                 self.count(key_with(part(lower, at, lower.size), 2 * group + 1), label, 1)
+                self.count(key_with(part(lower, at, lower.size), 2 * ANY_TAG), label, 1)
             if at == 0:
                 break
             at = char_before(lower, at)
         return 0
 
     cdef int add_pattern(self, Text suffix, int32_t state, int32_t ending) except -1 nogil:
+        self.count(key_with(suffix, 2 * ANY_TAG), 2 * ending, PATTERN_WORDS)
         return self.count(key_with(suffix, 2 * state), 2 * ending, PATTERN_WORDS)
 
     cdef int count(self, uint64_t key, int32_t label, double words) except -1 nogil:
@@ -70,7 +72,10 @@ cdef class SuffixCounts:
     cdef Py_ssize_t likely_endings(
         self, Text lower, int32_t state, int32_t group, Candidate* out
     ) noexcept nogil:
-        """Each with its probability, by Witten-Bell from the longest suffix down."""
+        """Each with its probability, by Witten-Bell from the longest suffix down.
+
+        The state and the group may both be ANY_TAG.
+        """
         cdef Py_ssize_t starts[LONGEST_SUFFIX + 1]
         cdef Py_ssize_t i, step, longest = 0, found = 0
         cdef const Suffix* suffix
