@@ -40,6 +40,9 @@ KINDS = {
 # What is looked up as what, besides case and accents.
 ALIKE = dict(zip("’‘ʼ´“”‐‑İıς", "'" * 4 + '"' * 2 + "--iiσ", strict=True))
 MARK_WEIGHT = 0x9E3B
+# What cannot be seen has a script of its own, as in kernels/text/characters.pxd.
+INVISIBLE = r"[[\p{Default_Ignorable_Code_Point}\p{Cc}\u2800\ufff9-\ufffb]--\p{White_Space}]"
+INVISIBLE_SCRIPT = 255
 
 
 def kinds(every: str) -> list[int]:
@@ -62,6 +65,8 @@ def scripts(every: str) -> list[int]:
     for number, spans in enumerate(sorted(filter(None, runs)), 1):
         for start, end in spans:
             found[start:end] = [number] * (end - start)
+    for character in regex.finditer(INVISIBLE, every, regex.V1):
+        found[character.start()] = INVISIBLE_SCRIPT
     return found
 
 

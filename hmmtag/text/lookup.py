@@ -25,6 +25,7 @@ _VARIANTS = "\u0132-\u0133\u017f-\u017f\u01c4-\u01cc\u24b6-\u24e9\u2f00-\u2fd5\u
 _VARIANTS += "\ufe70-\ufefc\uff10-\uff19\uff21-\uff3a\uff41-\uff5a\uff66-\uffdc"
 _VARIANTS += "\U0001d400-\U0001d7ff"
 _ENTITY = r"&(?:[A-Za-z][A-Za-z0-9]{1,30}|#[0-9]{1,7}|#[Xx][0-9A-Fa-f]{1,6});"
+_BACKTICK_FOR_APOSTROPHE = r"(?<![^A-Za-z])`(?=[A-Za-z])"
 _STRETCH = r"(?s).{1,1000}(?:\n|\Z)|.{1000}"
 
 
@@ -53,6 +54,8 @@ def plain_form(word: str) -> str:
         return PENN_BRACKETS[word]
     if "&" in word:
         word = re.sub(_ENTITY, _unescaped, word)
+    if "`" in word:
+        word = re.sub(_BACKTICK_FOR_APOSTROPHE, "'", word)
     word = replace_all(word, PENN_ESCAPES | _LOOK_ALIKES)
     if word.isascii():
         return word
@@ -73,9 +76,9 @@ def _unescaped(entity: re.Match[str]) -> str:
 def plain_forms(forms: Strings) -> Strings:
     """The same object if nothing changes."""
     data = forms.data
-    marks = b"\\" * (b"\\" in data) + b"&" * bool(
-        b"&" in data and re.search(_ENTITY.encode(), data)
-    )
+    marks = bytes(mark for mark in b"\\`" if mark in data)
+    if b"&" in data and re.search(_ENTITY.encode(), data):
+        marks += b"&"
     suspects = having(forms, marks)
     if not data.isascii():
         suspects |= forms.beyond_ascii(_may_change())

@@ -37,6 +37,7 @@ _JOINTS = {
     "wrapper": _PARTED,
     "emphasis": _PARTED,
     "plain stop": _PARTED,
+    "number edge": _PARTED,
 }
 _ENDINGS = {
     "no stop": _ANY,
@@ -53,8 +54,8 @@ _ENDINGS = {
     "marked end": _ENDS,
     "separator": _ENDS,
 }
-# No treebank overrules these.
-REASONS = (_JOINTS.keys() | _ENDINGS.keys()) - {"protected", "protected edge", "separator"}
+_NEVER_OVERRULED = {"protected", "protected edge", "number edge", "separator"}
+REASONS = (_JOINTS.keys() | _ENDINGS.keys()) - _NEVER_OVERRULED
 
 _LEAST_DISAGREEMENT = 0.004  # In a cell, for a classifier to be worth its time there.
 _LEAST_OBJECTIONS, _LEAST_OBJECTING_SHARE = 4, 0.15

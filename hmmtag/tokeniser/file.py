@@ -94,22 +94,22 @@ class _Sentences(msgspec.Struct, forbid_unknown_fields=True):
     classifier: ClassifierFile
 
 
-class _Words(msgspec.Struct, forbid_unknown_fields=True):
+class _Words(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
     spellings: list[str]
-    counts: (
-        SparseFile  # A row for each, with one cell: under its commonest tag, how often it was seen.
-    )
+    # A row for each, with one cell: under its commonest tag, how often it was seen.
+    counts: SparseFile
+    abbreviations: list[str] = []
 
     @staticmethod
     def of(words: Words) -> "_Words":
         offsets, width = np.arange(len(words.tags) + 1), int(words.tags.max()) + 1
         counts = SparseFile.of(Sparse(offsets, words.tags, words.counts, width))
-        return _Words(words.spellings.tolist(), counts)
+        return _Words(words.spellings.tolist(), counts, words.abbreviations)
 
     def read(self) -> Words:
         table = self.counts.read("splitter.words", len(self.spellings), self.counts.width, _COUNTS)
         require(bool((table.sizes == 1).all()), "each word of the tokeniser should have one tag")
-        return Words(Strings.of(self.spellings), table.values, table.columns)
+        return Words(Strings.of(self.spellings), table.values, table.columns, self.abbreviations)
 
 
 class Member(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):

@@ -30,7 +30,10 @@ _INSIDE_A_WORD = re.compile(
     rf"|(?<={_LETTER}\.)[a-z\d]|(?<=\d[,:])\d"
 )
 _IS_LETTER = re.compile(_LETTER).match
-_ADDRESS = re.compile(r"(?:://|\bwww\.)[^\s<>\"]++|@(?<=\w@)[\w-]++\.[\w.-]++")
+_ADDRESS = re.compile(
+    r"(?:://|\bwww\.|\.(?<=\w\w\.)[a-z]{2,4}(?=/))[^\s<>\"]++"
+    r"|@(?<=\w@)[\w-]++\.[\w.-]++"
+)
 _REST_OF_A_MAILBOX = re.compile(r"[\w.+-]{0,64}@[\w-]+\.\w")
 _JOINT = re.compile(rb"^[-/]|[-/]$|\S+?(?=[-/]?$|\s)")
 
@@ -73,7 +76,7 @@ class Phrases:
     def _spans(self, text: str) -> Iterator[tuple[int, int]]:
         """From the left, and the longest at each place. None is in an address."""
         known, free_from = self._is_whole, 0
-        has_addresses = "@" in text or "://" in text or "www." in text
+        has_addresses = "@" in text or "/" in text or "www." in text
         addresses = [x.span() for x in _ADDRESS.finditer(text)][::-1] if has_addresses else []
         for piece in _PIECE.finditer(text):
             key = piece[0]

@@ -33,6 +33,8 @@ class TrainedTokeniser(NamedTuple):
 
     @property
     def format_version(self) -> int:
+        if self.words and self.words.abbreviations:
+            return 4
         return 2 if self.sentence_ends is None and self.words is None else 3
 
 

@@ -27,7 +27,7 @@ from hmmtag.serialising.members import Deferred
 from hmmtag.tokeniser import tokeniser
 from hmmtag.tokeniser.words import Words
 from tests.support import RAW, ROOT, read_json, run, spawn, udeval, udvalidate, write
-from tests.tokeniser.treebanks import FRENCH, conllu, trained
+from tests.tokeniser.treebanks import BLANK, FRENCH, conllu, trained
 
 CHINESE = ["我们|喜欢|北京|。|", "他们|喜欢|学习|，|我们|也|学习|。|", "北京|很|大|。|"] * 12
 LINE = "Il parle du chat au voisin."
@@ -199,15 +199,12 @@ def test_the_tokens_put_back_at_their_offsets_are_the_text(text, which):
 
     at = 0
     for (start, end), words in tokens.items():
-        assert at <= start < end and not text[at:start].strip("\ufeff\u200b" + SPACES)
+        assert at <= start < end and BLANK.fullmatch(text[at:start])
         is_respelt = which == 0 and len(words) > 1
         has_surrogate = re.search("[\ud800-\udfff]", text[start:end])
         assert is_respelt or "".join(words) == text[start:end] or (has_surrogate and len(words) > 1)
         at = end
-    assert not text[at:].strip("\ufeff\u200b" + SPACES)
-
-
-SPACES = "".join(filter(str.isspace, map(chr, range(0x3001))))
+    assert BLANK.fullmatch(text[at:])
 
 
 def in_blocks(model, data, block_bytes, unwrap):

@@ -2,9 +2,13 @@
 
 import re
 
+import regex
+
 import hmmtag
 from tests.support import write
 
+# White space, and whatever else cannot be seen.
+BLANK = regex.compile(r"[\s\p{Default_Ignorable_Code_Point}\p{Cc}\u2800\ufff9-\ufffb]*")
 TAGS = {"de": "ADP", "à": "ADP", "le": "DET", "l'": "DET", "il": "PRON", "parle": "VERB"}
 
 

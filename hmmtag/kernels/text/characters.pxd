@@ -10,6 +10,9 @@ cdef enum Kind:
     # Of atoms only.
     TITLE, MARKUP, EDGE, KINDS
 
+cdef enum:
+    INVISIBLE = 255  # As a script: that of marks of direction, control characters and the like.
+
 
 @cython.final
 cdef class Characters:
@@ -20,13 +23,20 @@ cdef class Characters:
 
 
 cdef uint32_t read_entity(Text text, Py_ssize_t* at) noexcept nogil
+cdef uint32_t read_backtick(Text text, Py_ssize_t* at) noexcept nogil
 cdef uint64_t hash_of(Characters table, Text text) noexcept nogil
+
+
+cdef inline bint is_ascii_letter(uint8_t byte) noexcept nogil:
+    return c'a' <= byte | 32 <= c'z'
 
 
 cdef inline uint32_t read_unit(Text text, Py_ssize_t* at) noexcept nogil:
     """The next character, or the one that an entity such as &amp; stands for."""
     if text.data[at[0]] == c'&':
         return read_entity(text, at)
+    if text.data[at[0]] == c'`':
+        return read_backtick(text, at)
     return read_char(text, at)
 
 

@@ -50,6 +50,13 @@ cdef uint64_t hash_of(Characters table, Text text) noexcept nogil:
     return so_far
 
 
+cdef uint32_t read_backtick(Text text, Py_ssize_t* at) noexcept nogil:
+    """It is an apostrophe between letters, as in don`t, and in a clitic by itself, as in `ll."""
+    cdef bint has_host = is_ascii_letter(text.data[at[0] - 1]) if at[0] else text.size <= 3
+    at[0] += 1
+    return c"'" if has_host and at[0] < text.size and is_ascii_letter(text.data[at[0]]) else c'`'
+
+
 cdef inline bint begins(const uint8_t* name, const char* wanted) noexcept nogil:
     return strncmp(<const char*>name, wanted, strlen(wanted)) == 0
 
@@ -59,7 +66,7 @@ cdef uint32_t read_entity(Text text, Py_ssize_t* at) noexcept nogil:
     cdef const uint8_t* name = text.data + at[0] + 1
     cdef Py_ssize_t size = 0, room = min(text.size - at[0] - 1, LONGEST_ENTITY)
     while size < room and (
-        c'a' <= name[size] | 32 <= c'z' or c'0' <= name[size] <= c'9' or name[size] == c'#'
+        is_ascii_letter(name[size]) or c'0' <= name[size] <= c'9' or name[size] == c'#'
     ):
         size += 1
     cdef uint32_t code = 0

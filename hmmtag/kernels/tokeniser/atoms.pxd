@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport strchr
 
 from hmmtag.kernels.text.characters cimport (
-    DIGIT, LETTER, LOWER, NUMERAL, TITLE, UNSPACED, UPPER, Characters,
+    CLOSER, DIGIT, EDGE, LETTER, LOWER, NUMERAL, OPENER, TITLE, UNSPACED, UPPER, Characters,
 )
 from hmmtag.kernels.tables.memory cimport Buffer
 from hmmtag.kernels.text.utf8 cimport Text, part
@@ -11,6 +11,7 @@ from hmmtag.kernels.tokeniser.wordlist cimport Entry, WordList, look_up
 
 cdef enum:
     MARGIN = 8  # Atoms of the kind EDGE on each side of a paragraph, so that no look falls off it.
+    FARTHEST_BRACKET = 16  # In atoms.
     BROKEN_WORD = 255  # As a clitic: this is the rest of a word that a line's end broke.
 
 # What a gap may be. These are also in `hmmtag.tokeniser.conventions`.
@@ -31,7 +32,8 @@ cdef enum Joint:
     PROTECTED, INNER_SIGN, DIGIT_GROUP, HANDLE, EMOTICON, NUMERIC, IN_WORD, IN_RUN, IN_SCRIPT
     LISTED_STOP, ABBREVIATION_STOP, FIRST_CUT
     SPACED = FIRST_CUT
-    CUT, CLITIC, ELISION, SEAM, PROTECTED_EDGE, WRAPPER, EMPHASIS, PLAIN_STOP, JOINTS
+    CUT, CLITIC, ELISION, SEAM, PROTECTED_EDGE, WRAPPER, EMPHASIS, PLAIN_STOP, NUMBER_EDGE
+    JOINTS
 
 # Why they end a sentence before an atom, or do not.
 cdef enum Ending:
@@ -125,3 +127,14 @@ cdef inline bint is_among(const Atom* atom, const char* signs) noexcept nogil:
 
 cdef inline bint then_among(const Atom* atom, const char* signs) noexcept nogil:
     return touches(atom) and is_among(atom, signs)
+
+
+cdef inline uint64_t in_brackets(const Atom* a) noexcept nogil:
+    """1 if the nearest bracket before the gap opens, plus 2 if the nearest after it closes."""
+    cdef const Atom* before = a - 1
+    cdef const Atom* after = a
+    while a - before < FARTHEST_BRACKET and before.kind not in (OPENER, CLOSER, EDGE):
+        before -= 1
+    while after - a < FARTHEST_BRACKET and after.kind not in (OPENER, CLOSER, EDGE):
+        after += 1
+    return (before.kind == OPENER) + 2 * (after.kind == CLOSER)

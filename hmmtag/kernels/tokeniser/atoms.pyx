@@ -1,7 +1,8 @@
 """Cuts a paragraph into atoms, between which alone a word can end.
 
 An atom is a run of letters, a run of digits, one character of a script without spaces, one sign,
-an emoji sequence or a tag of markup. Marks stay with what they mark.
+an emoji sequence or a tag of markup. Marks stay with what they mark. What cannot be seen, and
+marks nothing, is white space.
 """
 
 cimport cython
@@ -9,8 +10,8 @@ from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memset
 
 from hmmtag.kernels.text.characters cimport (
-    BREAK, DIGIT, EDGE, EMOJI, FLAG, LETTER, MARK, MARKUP, SPACE, SYMBOL, TITLE, UPPER,
-    hashed, read_unit, value_of,
+    BREAK, DIGIT, EDGE, EMOJI, FLAG, INVISIBLE, LETTER, MARK, MARKUP, SPACE, SYMBOL, TITLE, UPPER,
+    hashed, is_ascii_letter, read_unit, value_of,
 )
 from hmmtag.kernels.tables.memory cimport Buffer, extend
 from hmmtag.kernels.text.utf8 cimport Text, read_char
@@ -20,10 +21,6 @@ cdef enum:
     LONGEST_ATOM = 1 << 16  # Bytes, so that even text without any gap can be cut somewhere.
     LONGEST_MARKUP = 500
     JOINER = 0x200D
-
-
-cdef inline bint is_ascii_letter(uint8_t byte) noexcept nogil:
-    return c'a' <= byte | 32 <= c'z'
 
 
 cdef Py_ssize_t markup_end(Text text, Py_ssize_t at) noexcept nogil:
@@ -116,7 +113,7 @@ cdef Py_ssize_t skip_space(
     while at < paragraph.text.size:
         after = at
         code = read_char(paragraph.text, &after)
-        if paragraph.table.kind[code] < SPACE:
+        if paragraph.table.kind[code] < SPACE and paragraph.table.script[code] != INVISIBLE:
             return at
         if code == c'\r' and after < paragraph.text.size and paragraph.text.data[after] == c'\n':
             after += 1

@@ -5,13 +5,12 @@ from libc.stdint cimport uint16_t, uint32_t, uint64_t
 from hmmtag.kernels.linear.classifier cimport Features
 from hmmtag.kernels.tables.index cimport mix
 from hmmtag.kernels.text.characters cimport (
-    CLOSER, DIGIT, EDGE, LETTER, LOWER, MARKUP, NUMERAL, OPENER, QUOTE, STOP, UNSPACED, hash_of,
-    hashed, read_unit,
+    DIGIT, EDGE, LETTER, LOWER, MARKUP, NUMERAL, QUOTE, STOP, UNSPACED, hash_of, hashed, read_unit,
 )
 from hmmtag.kernels.text.utf8 cimport char_before, part
 from hmmtag.kernels.tokeniser.atoms cimport (
-    FIRST_END, IN_WORD, JOIN, SENTENCE, TOKEN, Atom, Paragraph, entry_of, is_capital, is_letters,
-    is_lower, is_wordy, text_of, then_letters, touches,
+    FIRST_END, IN_WORD, JOIN, SENTENCE, TOKEN, Atom, Paragraph, entry_of, in_brackets, is_capital,
+    is_letters, is_lower, is_wordy, text_of, then_letters, touches,
 )
 from hmmtag.kernels.tokeniser.templates cimport band, note1, note2, note3
 from hmmtag.kernels.tokeniser.wordlist cimport BEGINS_A_WORD, Entry, hash_on, look_up
@@ -20,7 +19,6 @@ from hmmtag.kernels.tokeniser.wordlist cimport BEGINS_A_WORD, Entry, hash_on, lo
 cdef enum:
     FARTHEST = 32
     FARTHEST_QUOTE = 80
-    FARTHEST_BRACKET = 16
     LONGEST_KNOWN = 6
 
 # In `Atom.known`.
@@ -281,17 +279,6 @@ cdef void describe_quote(const Atom* a, const Atom* quote, Features* out) noexce
     note2(out, 180, side, before)
     note2(out, 181, side, after)
     note3(out, 182, side, before > 0, after > 0)
-
-
-cdef uint64_t in_brackets(const Atom* a) noexcept nogil:
-    """1 if the nearest bracket before the gap opens, plus 2 if the nearest after it closes."""
-    cdef const Atom* before = a - 1
-    cdef const Atom* after = a
-    while a - before < FARTHEST_BRACKET and before.kind not in (OPENER, CLOSER, EDGE):
-        before -= 1
-    while after - a < FARTHEST_BRACKET and after.kind not in (OPENER, CLOSER, EDGE):
-        after += 1
-    return (before.kind == OPENER) + 2 * (after.kind == CLOSER)
 
 
 cdef void describe_last_decision(const Atom* a, Features* out) noexcept nogil:

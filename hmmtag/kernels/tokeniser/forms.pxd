@@ -7,3 +7,4 @@ cdef Py_ssize_t address_at(const Atom* a) noexcept nogil
 cdef Py_ssize_t handle_at(const Atom* a) noexcept nogil
 cdef Py_ssize_t emoticon_at(const Atom* a) noexcept nogil
 cdef Py_ssize_t numeric_at(Text text, const Atom* a) noexcept nogil
+cdef Py_ssize_t citation_at(const Atom* a) noexcept nogil

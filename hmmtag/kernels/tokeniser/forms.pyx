@@ -3,10 +3,12 @@
 from libc.string cimport strlen
 
 from hmmtag.kernels.tokeniser.atoms cimport (
-    Atom, is_alphanumeric, is_among, is_letters, is_sign, is_wordy, then_alphanumeric, then_among,
-    then_digits, then_letters, then_sign, touches,
+    Atom, is_alphanumeric, is_among, is_capital, is_letters, is_lower, is_sign, is_wordy,
+    then_alphanumeric, then_among, then_digits, then_letters, then_sign, touches,
 )
-from hmmtag.kernels.text.characters cimport DIGIT, MARKUP, NUMERAL, UNSPACED
+from hmmtag.kernels.text.characters cimport (
+    CLOSER, DASH, DIGIT, EDGE, FINAL_QUOTE, MARKUP, NUMERAL, UNSPACED,
+)
 from hmmtag.kernels.text.utf8 cimport Text
 
 cdef enum:
@@ -27,7 +29,29 @@ cdef bint spells(Text text, const Atom* atom, const char* word) noexcept nogil:
     return True
 
 
+cdef bint opens_bare_url(Text text, const Atom* a) noexcept nogil:
+    """A host under a common domain, as example.com, or under any with a path, as bit.ly/a1."""
+    cdef const Atom* last = a
+    while last - a < LONGEST_RUN:
+        if then_among(last + 1, b".-") and then_alphanumeric(last + 2):
+            last += 1
+        elif not then_alphanumeric(last + 1):
+            break
+        last += 1
+    if not (is_lower(last) and then_sign(last - 1, c'.') and is_alphanumeric(a) and last > a):
+        return False
+    if then_sign(last + 1, c'/') and 2 <= last.end - last.start <= 4:
+        # Not 2.mg/kg, or Node.js/React.
+        return not (a.kind == (last - 2).kind == DIGIT or is_capital(a) and is_capital(last + 2))
+    return (
+        spells(text, last, b"com") or spells(text, last, b"org") or spells(text, last, b"net")
+        or spells(text, last, b"edu") or spells(text, last, b"gov")
+    ) and not then_sign(last + 1, c'@')
+
+
 cdef bint opens_url(Text text, const Atom* a) noexcept nogil:
+    if opens_bare_url(text, a):
+        return True
     if not is_letters(a):
         return False
     if then_sign(a + 1, c'.'):
@@ -136,6 +160,9 @@ cdef Py_ssize_t numeric_at(Text text, const Atom* a) noexcept nogil:
     cdef Py_ssize_t n = 1
     cdef bint is_enough, follows_word = touches(a) and is_wordy(a - 1)
     if a.kind == DIGIT:
+        if a.length <= 2 and then_sign(a + 1, c'-') and then_letters(a + 2) and a[2].length == 3:
+            if then_sign(a + 3, c'-') and then_digits(a + 4, 2, 4):  # 03-Aug-2019
+                return 0 if then_alphanumeric(a + 5) else 5
         while n < LONGEST_RUN and then_sign(a + n, c'-') and then_digits(a + n + 1, 1, 255):
             n += 2
         is_enough = n > 3 or (n == 3 and a.length == 3 and a[2].length == 4)
@@ -147,3 +174,22 @@ cdef Py_ssize_t numeric_at(Text text, const Atom* a) noexcept nogil:
             return 3
         return 0 if touches(a + 2) and (is_wordy(a + 2) or is_sign(a + 2, c"'")) else 2
     return 0
+
+
+cdef Py_ssize_t citation_at(const Atom* a) noexcept nogil:
+    """The numbers of notes, once raised, between two sentences: "pressure.12,14 Later"."""
+    if not then_digits(a, 1, 3):
+        return 0
+    cdef const Atom* stop = a - 1 - (CLOSER <= (a - 1).kind <= FINAL_QUOTE)
+    cdef const Atom* word = stop - 1
+    cdef Py_ssize_t n = 1
+    if not then_sign(stop, c'.'):
+        return 0
+    # A short word may be an abbreviation, as in Fig.2 and vol.3.
+    if not (word.length > 3 if is_letters(word) else then_among(word, b")]%\"")):
+        return 0
+    while n < LONGEST_RUN and then_digits(a + n + 1, 1, 3) and touches(a + n):
+        if not (is_sign(a + n, c',') or a[n].kind == DASH):
+            break
+        n += 2
+    return n if not touches(a + n) and (is_capital(a + n) or a[n].kind == EDGE) else 0

@@ -25,6 +25,7 @@ cdef enum:
 
 # So far behind the whole token by spelling, a new analysis is not worth a look at the neighbours.
 cdef double HOPELESS = -3
+cdef double SURE = 20
 
 
 cdef struct Fit:
@@ -361,7 +362,7 @@ cdef class AffixRanker(Expander):
         cdef double score, top = 0, whole = self.score(&features)
         for i in range(1, count):
             tag = self.describe(token, readings[i], &features)
-            score = self.score(&features)
+            score = self.score(&features) + SURE * self.is_plain_clitic(token, readings[i])
             if score - whole < HOPELESS and not self.times_seen(token, readings[i].analysis):
                 continue
             if best == WHOLE_ANYWHERE:
@@ -372,6 +373,15 @@ cdef class AffixRanker(Expander):
             if score > top:
                 best, top = readings[i].analysis, score
         return best
+
+    cdef bint is_plain_clitic(self, const Token* token, Reading reading) noexcept nogil:
+        """An ending such as 'll or n't comes off any word, however unlike the usual hosts it is."""
+        cdef const uint64_t* ending = token.letters.values + reading.end
+        if reading.first or reading.end == 0 or token.letters.count - reading.end < 2:
+            return False
+        if 2 * self.times_seen(token, reading.analysis) < token.frequency or ending[-1] <= c'9':
+            return False
+        return ending[0] == c"'" or (ending[1] == c"'" and ending[0] == c'n')
 
     cdef double in_context(
         self, const Token* token, Reading reading, uint64_t tag, const Neighbour* near

@@ -3,31 +3,38 @@
 Where treebanks disagree (clitics, hyphens, abbreviations), they ask the model's words.
 """
 
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from hmmtag.kernels.tokeniser.atoms cimport (
     ABBREVIATION_STOP, BROKEN_WORD, CLITIC, CUT, DIGIT_GROUP, ELISION, EMOTICON, EMPHASIS,
     FIRST_CUT, FIXED_SPACE, HANDLE, INNER_SIGN, IN_RUN, IN_SCRIPT, IN_WORD, LINE_BREAK,
-    LINE_END_HYPHEN, LISTED_STOP, NO_SPACE, NUMERIC, PLAIN_STOP, PROTECTED, PROTECTED_EDGE, SEAM,
-    SPACED, WRAPPER, Atom, Paragraph, entry_of, is_alphanumeric, is_among, is_capital, is_letters,
-    is_lower, is_sign, is_wordy, text_of, then_alphanumeric, then_among, then_letters, then_sign,
-    touches,
+    LINE_END_HYPHEN, LISTED_STOP, NO_SPACE, NUMBER_EDGE, NUMERIC, PLAIN_STOP, PROTECTED,
+    PROTECTED_EDGE, SEAM, SPACED, WRAPPER, Atom, Paragraph, entry_of, in_brackets, is_alphanumeric,
+    is_among, is_capital, is_letters, is_lower, is_sign, is_wordy, text_of, then_alphanumeric,
+    then_among, then_digits, then_letters, then_sign, touches,
 )
 from hmmtag.kernels.text.characters cimport (
-    COMMA, DIGIT, EMOJI, FINAL_QUOTE, FLAG, INSIDE, LETTER, MARKUP, NUMERAL, OPENER,
-    STOP, TITLE, UNSPACED, UPPER, hash_of,
+    COMMA, DIGIT, EDGE, EMOJI, FINAL_QUOTE, FLAG, INSIDE, LETTER, MARKUP, NUMERAL, OPENER, STOP,
+    TITLE, UNSPACED, UPPER, hash_of,
 )
 from hmmtag.kernels.tokeniser.forms cimport (
-    address_at, emoticon_at, handle_at, numeric_at, spells, url_at,
+    address_at, citation_at, emoticon_at, handle_at, numeric_at, spells, url_at,
 )
 from hmmtag.kernels.tokeniser.wordlist cimport (
-    IS_ABBREVIATION, IS_REFERENCE, IS_TITLE, Entry, hash_on, is_common, look_up,
+    IS_ABBREVIATION, IS_FUNCTION_WORD, IS_LEADING, IS_REFERENCE, IS_TITLE, IS_UNIT, Entry, hash_on,
+    is_common, look_up,
 )
 from hmmtag.kernels.text.utf8 cimport Text, char_before, part
 
 cdef enum:
     LONGEST_TO_CUT = 200  # Bytes.
     LONGEST_FUSED = 8
+    LONGEST_EXTENSION = 3
+    LONGEST_UNLISTED = 5  # Letters, in an abbreviation that nothing but its place gives away.
+    FARTHEST_LOOK = 60  # In atoms.
+    DEGREE = 0xB0
+    MICRO = 0xB5
+    GREEK_MU = 0x3BC
     HEBREW_ALEF = 0x5D0
     HEBREW_TAV = 0x5EA
 
@@ -64,6 +71,15 @@ cdef inline bint closes_emphasis(const Atom* a) noexcept nogil:
     return not touches(a) or a.kind in (COMMA, STOP)
 
 
+cdef inline bint is_relation(const Atom* a) noexcept nogil:
+    """The sign in n=48, p<.05 or 10^6."""
+    return is_among(a, b"=<>^")
+
+
+cdef inline bint is_doubled_quote(const Atom* a) noexcept nogil:
+    return is_among(a, b"'`") and then_sign(a + 1, a.code)
+
+
 cdef inline uint8_t first_guess(const Atom* a) noexcept nogil:
     """At the gap before an atom, from its two sides alone."""
     if a.kind == MARKUP or (a - 1).kind == MARKUP or a.space == LINE_BREAK:
@@ -80,6 +96,12 @@ cdef inline uint8_t first_guess(const Atom* a) noexcept nogil:
     if (OPENER <= a.kind <= FINAL_QUOTE and not is_wordy(a - 1)) or (
         OPENER <= (a - 1).kind <= FINAL_QUOTE and not is_wordy(a)
     ):
+        return WRAPPER
+    if is_relation(a) and is_wordy(a - 1) or is_relation(a - 1) and is_wordy(a):
+        return NUMBER_EDGE
+    if citation_at(a) or citation_at(a + 1):
+        return NUMBER_EDGE
+    if is_doubled_quote(a) or is_doubled_quote(a - 2):
         return WRAPPER
     return CUT
 
@@ -107,7 +129,7 @@ cdef Py_ssize_t link_at(Atom* a) noexcept nogil:
     cdef bint in_hebrew = is_hebrew(a - 1) and is_hebrew(a + 1)
     if (in_letters and a.kind == INSIDE) or (in_hebrew and is_sign(a, c'"')):
         return join(a - 1, 3, INNER_SIGN) - 1
-    if is_sign(a, c'.') and a[1].kind == NUMERAL:  # A footnote.
+    if is_sign(a, c'.') and (a[1].kind == NUMERAL or a.joint == NUMBER_EDGE):  # A footnote.
         return 0
     if is_among(a, b"-'.&/_") or (is_among(a, b",:") and (a - 1).kind == a[1].kind == DIGIT):
         return join(a - 1, n + 2, IN_WORD) - 1
@@ -159,7 +181,7 @@ cdef Py_ssize_t token_at(Paragraph paragraph, Atom* a) noexcept nogil:
     n = url_at(paragraph.text, a) or address_at(a)
     if n:
         return protect(a, n)
-    n = numeric_at(paragraph.text, a)
+    n = numeric_at(paragraph.text, a) if a[1].joint != NUMBER_EDGE else 0
     if n:
         return join(a, n, NUMERIC)
     return word_at(paragraph, a) if is_wordy(a) else signs_at(paragraph, a)
@@ -172,6 +194,12 @@ cdef Py_ssize_t signs_at(Paragraph paragraph, Atom* a) noexcept nogil:
     n = emoticon_at(a)
     if n:
         return join(a, n, EMOTICON)
+    if is_sign(a, DEGREE) and touches(a + 1) and a[1].kind == TITLE and a[1].length == 1:
+        if touches(a) and (a - 1).kind == DIGIT:
+            a.joint = NUMBER_EDGE
+        if then_sign(a + 2, c'.'):
+            a[2].joint = PLAIN_STOP
+        return join(a, 2, PROTECTED)
 
     n = 1
     if a.kind == STOP:
@@ -205,12 +233,24 @@ cdef Py_ssize_t word_at(Paragraph paragraph, Atom* a) noexcept nogil:
     last = n - 1
     while last > 0 and a[last].joint < FIRST_CUT:
         last -= 1
-    if then_sign(a + n, c'.') and not then_sign(a + n + 1, c'.'):
+    if then_sign(a + n, c'.') and not then_sign(a + n + 1, c'.') and a[n].joint != NUMBER_EDGE:
         a[n].joint = stop_after(paragraph, a + last, n - last)
         return n + (a[n].joint < FIRST_CUT)
     if then_among(a + n, b"'/") and ends_with_sign(paragraph, a + last, n - last):
         return join(a + n - 1, 2, IN_WORD) + n - 1
+    if then_sign(a + n, c"'") and closes_quotation(a + n) and entry_of(paragraph, a + n - 1).count:
+        a[n].joint = WRAPPER
     return n
+
+
+cdef bint closes_quotation(const Atom* a) noexcept nogil:
+    """Whether the nearest apostrophe that is in no word stands before one."""
+    cdef Py_ssize_t _
+    for _ in range(FARTHEST_LOOK):
+        a -= 1
+        if a.kind == EDGE or (is_sign(a, c"'") and a.joint in (SPACED, WRAPPER)):
+            break
+    return is_sign(a, c"'") and not touches(a)
 
 
 cdef bint ends_with_sign(Paragraph paragraph, Atom* a, Py_ssize_t sign) noexcept nogil:
@@ -279,6 +319,16 @@ cdef bint cut_clitic(Paragraph paragraph, Atom* a, Py_ssize_t n) noexcept nogil:
     return False
 
 
+cdef bint has_rare_clitic(Paragraph paragraph, const Atom* a) noexcept nogil:
+    """Whether the token that starts here is cut in a way that a treebank shows too seldom.
+
+    That is with no apostrophe (shes), or twice (I'd've).
+    """
+    if not then_sign(a + 1, c"'"):
+        return 0 < a.clitic < BROKEN_WORD
+    return (a.clitic or a[1].joint == CLITIC) and a[3].joint == CLITIC
+
+
 cdef bint cut_slashes(Paragraph paragraph, Atom* a, Py_ssize_t n) noexcept nogil:
     cdef Py_ssize_t i
     cdef bint has_cut = False
@@ -310,19 +360,37 @@ cdef bint cut_seams(Paragraph paragraph, Atom* a, Py_ssize_t n) noexcept nogil:
     if has_cut:
         return True
 
-    if n == 3 and is_sign(a + 1, c'.') and a[2].kind == TITLE and a.length > 1:
-        if a.kind != UPPER and is_letters(a) and entry_of(paragraph, a).count:
-            if entry_of(paragraph, a + 2).count:
-                a[1].joint = a[2].joint = SEAM
-                return True
+    if n == 3 and is_sign(a + 1, c'.') and is_letters(a) and a.length > 1:
+        if not entry_of(paragraph, a + 2).count:
+            if is_lower(a + 2) and a[2].length <= LONGEST_EXTENSION:  # Node.js
+                join(a, 3, INNER_SIGN)
+        elif a[2].kind == TITLE and a.kind != UPPER and entry_of(paragraph, a).count:
+            a[1].joint = a[2].joint = SEAM
+            return True
     for i in range(n - 1):
         if not (a[i].kind == DIGIT or is_among(a + i, b".,:")):
             return False
-    entry = entry_of(paragraph, a + n - 1)
-    if is_letters(a + n - 1) and a[n - 2].kind == DIGIT and entry.count:
-        if entry.after_number * 12 <= entry.count:  # Or it is an ending, such as the th of 4th.
-            a[n - 1].joint = SEAM
+    if is_letters(a + n - 1) and a[n - 2].kind == DIGIT:
+        a[n - 1].joint = joint_after_number(paragraph, a + n - 1)
     return False
+
+
+cdef uint8_t joint_after_number(Paragraph paragraph, const Atom* a) noexcept nogil:
+    """These letters may be a unit, an ending (4th, 1990s) or the rest of a name (3D, 5HT)."""
+    cdef const Entry* entry = entry_of(paragraph, a)
+    if entry.after_number * 12 > entry.count and not entry.flags & IS_UNIT:
+        return IN_WORD
+    if paragraph.words.splits_units:
+        if is_capital(a) and a.length == (a - 1).length == 1 and not touches(a - 1):
+            return PROTECTED
+        if entry.flags & IS_UNIT:
+            return NUMBER_EDGE
+        if a.kind == UPPER:
+            return PROTECTED
+        # An ending that the treebank lacks most likely begins with a vowel, as in 2ème.
+        if a.length > 1 and (a.code in (MICRO, GREEK_MU) or not is_vowel(a.code)):
+            return NUMBER_EDGE
+    return SEAM if entry.count else IN_WORD
 
 
 cdef int stop_after(Paragraph paragraph, Atom* a, Py_ssize_t n) noexcept nogil:
@@ -334,6 +402,9 @@ cdef int stop_after(Paragraph paragraph, Atom* a, Py_ssize_t n) noexcept nogil:
     cdef bint is_last
     # "Sat." says nothing of "sat.", since a word in small letters is seldom cut short.
     cdef float with_stop = whole.lower_count if is_lower(a) else whole.count
+    if stem.flags & IS_LEADING and a[n + 1].kind != EDGE and (is_lower(a) or a.length + n > 2):
+        if is_seldom_whole(paragraph, stem, with_stop) and (a - 1).kind != DIGIT:
+            return LISTED_STOP
     if n == 1 and is_letters(a):
         listed = listed_stop(paragraph, a, stem, with_stop)
         if listed != CUT:
@@ -344,6 +415,8 @@ cdef int stop_after(Paragraph paragraph, Atom* a, Py_ssize_t n) noexcept nogil:
         for i in range(n):
             if not (is_sign(a + i, c'.') if i % 2 else is_letters(a + i) and a[i].length <= 2):
                 return CUT
+        if is_capital(a) and a[n + 1].kind == TITLE:  # J.M. Huber
+            return ABBREVIATION_STOP if entry_of(paragraph, a + n + 1).lower_count else LISTED_STOP
         return ABBREVIATION_STOP
     if a.kind == TITLE and a.length <= 4 and not stem.count and not has_vowel(paragraph, a):
         return ABBREVIATION_STOP
@@ -351,40 +424,106 @@ cdef int stop_after(Paragraph paragraph, Atom* a, Py_ssize_t n) noexcept nogil:
     return PLAIN_STOP if is_lower(a) and a.length > 2 and stem.count and is_last else CUT
 
 
+cdef bint is_seldom_whole(Paragraph paragraph, const Entry* stem, float with_stop) noexcept nogil:
+    return stem.lower_count <= 0.0001 * paragraph.words.total + 4 * with_stop
+
+
 cdef int listed_stop(
     Paragraph paragraph, Atom* a, const Entry* stem, float with_stop
 ) noexcept nogil:
     """As `stop_after`, for initials and the abbreviations that are listed. Otherwise CUT."""
     cdef Atom* following = a + 2
+    cdef const Entry* next_word = entry_of(paragraph, following)
+    cdef bint is_initial_next = then_sign(following + 1, c'.') and following.length == 1
     cdef bint is_name_next = is_capital(following) and (
-        not is_common(paragraph.words, entry_of(paragraph, following))
-        or then_sign(following + 1, c'.') and following.length == 1
+        is_initial_next or not is_common(paragraph.words, next_word)
     )
+    cdef bint is_opener_next = next_word.flags & IS_FUNCTION_WORD and not is_initial_next
     if a.kind == TITLE and a.length == 1:
-        if is_name_next and a.code != c'i':
+        if is_name_next and a.code != c'i' and not (is_opener_next and is_lower(following + 1)):
             return LISTED_STOP
-        return CUT if is_common(paragraph.words, stem) else ABBREVIATION_STOP
-    if stem.flags & IS_REFERENCE and (following.kind == DIGIT or following.kind == NUMERAL):
-        if is_capital(a) or stem.lower_count <= 0.0001 * paragraph.words.total + 4 * with_stop:
+        if is_common(paragraph.words, stem) and not (is_lower(following) and is_capital(a - 1)):
+            return CUT
+        return ABBREVIATION_STOP
+    if stem.flags & IS_REFERENCE and (
+        following.kind in (DIGIT, NUMERAL)
+        or is_capital(following) and then_digits(following + 1, 1, 3)  # Fig. S1
+        or is_capital(a) and following.kind == UPPER and following.code in b"ivx"  # Vol. II
+    ):
+        if is_capital(a) or following.length == 4 or is_seldom_whole(paragraph, stem, with_stop):
             return LISTED_STOP
 
     # In another language, one of these may be an ordinary word.
     cdef bint is_a_word = stem.lower_count > 2 + 4 * with_stop
-    if stem.flags & IS_TITLE and a.kind == TITLE and is_name_next and not is_a_word:
-        return LISTED_STOP
+    if stem.flags & IS_TITLE and a.kind == TITLE and not is_a_word:
+        if is_name_next or following.kind == following[1].kind == TITLE and following[1].length > 1:
+            return LISTED_STOP
     if spells(paragraph.text, a, b"al") and spells(paragraph.text, a - 1, b"et"):
         return LISTED_STOP if not is_capital(following) else ABBREVIATION_STOP
     if stem.flags & IS_ABBREVIATION and (is_capital(a) or not is_a_word):
         if is_lower(following) or following.kind in (COMMA, DIGIT):
             return LISTED_STOP
-    return CUT
+        if is_capital(a) and not (with_stop or stem.count > 2):
+            return ABBREVIATION_STOP
+    if touches(following) or a.kind == UPPER:
+        return CUT
+    return LISTED_STOP if is_cut_short(paragraph, a, stem, is_opener_next) else CUT
+
+
+cdef bint is_cut_short(
+    Paragraph paragraph, const Atom* a, const Entry* stem, bint is_opener_next
+) noexcept nogil:
+    """Whether what follows its stop shows that a word which no list has is an abbreviation."""
+    cdef const Atom* following = a + 2
+    cdef bint is_short = a.length <= LONGEST_UNLISTED, is_name = is_short and a.kind == TITLE
+    cdef bint is_rare = is_short and stem.count <= 2 and (a.length <= 2 or not stem.lower_count)
+    if following.kind == DIGIT:
+        if then_among(following + 1, b".)") and is_capital(following + 2):  # A list's next item.
+            return in_brackets(a) & 1
+        if then_sign(following + 1, c':') and then_digits(following + 2, 1, 3):  # Matt. 5:3
+            return is_name
+        # (2d Cir. 1999), Stat. 42, d. 2013
+        return in_brackets(a) & 1 or (is_rare and is_name) or (a.length == 1 and is_lower(a))
+    if is_lower(following):  # Bacillus sp. rose, 5 lbs. of it, in Boston, Mass. today
+        is_rare |= is_short and a.length > 1 and not has_vowel(paragraph, a)
+        is_rare |= is_name and (a - 1).kind == COMMA and is_capital(a - 2)
+        return is_rare and is_all_small(paragraph, following) and uses_capitals(a)
+    if is_rare and is_name and is_capital(following) and not is_opener_next:  # Cal. Ct. App.
+        return in_brackets(a) == 3 or (then_sign(following + 1, c'.') and following.length <= 3)
+    return False
+
+
+cdef bint is_all_small(Paragraph paragraph, const Atom* a) noexcept nogil:
+    """Unlike mRNA and p53, which open a sentence as they are, and unlike a careless "i"."""
+    cdef const Entry* entry = entry_of(paragraph, a)
+    cdef Py_ssize_t at
+    for at in range(a.start, a.end):
+        if c'A' <= paragraph.text.data[at] <= c'Z':
+            return False
+    if then_alphanumeric(a + 1) or url_at(paragraph.text, a):
+        return False
+    return 2 * entry.lower_count >= entry.count
+
+
+cdef bint uses_capitals(const Atom* a) noexcept nogil:
+    """Whether the sentence so far has one. If not, the next may well open without."""
+    cdef const Atom* last = a
+    while a.kind != TITLE or a.script != last.script:
+        a -= 1
+        if a.kind == EDGE or last - a > FARTHEST_LOOK or a.joint >= FIRST_CUT and a.kind == STOP:
+            return False
+    return True
+
+
+cdef inline bint is_vowel(uint32_t code) noexcept nogil:
+    """A letter beyond ASCII may be one."""
+    return code >= 0x80 or code | 32 in b"aeiouy"
 
 
 cdef bint has_vowel(Paragraph paragraph, const Atom* a) noexcept nogil:
-    """A letter beyond ASCII may be one."""
     cdef Text text = text_of(paragraph, a)
     cdef Py_ssize_t at
     for at in range(text.size):
-        if text.data[at] >= 0x80 or text.data[at] | 32 in b"aeiouy":
+        if is_vowel(text.data[at]):
             return True
     return False

@@ -3,15 +3,17 @@
 cimport cython
 from libc.math cimport exp
 from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.string cimport memset
 
 from hmmtag.kernels.linear.classifier cimport Classifier, Features, record
 from hmmtag.kernels.tokeniser.atoms cimport (
-    BROKEN_WORD, CLITIC, ENDINGS, FIRST_CUT, FIRST_END, JOIN, JOINTS, LABELS, SENTENCE, TOKEN,
-    WIDE_SPACE, Atom, Paragraph, is_letters, touches,
+    BROKEN_WORD, CLITIC, ENDINGS, FIRST_CUT, FIRST_END, IN_WORD, JOIN, JOINTS, LABELS, MARGIN,
+    NUMERIC, SEAM, SENTENCE, TOKEN, WIDE_SPACE, Atom, Paragraph, is_alphanumeric, is_among,
+    is_letters, is_sign, then_alphanumeric, touches,
 )
-from hmmtag.kernels.text.characters cimport KINDS, UNSPACED
+from hmmtag.kernels.text.characters cimport DIGIT, EDGE, KINDS, TITLE, UNSPACED
 from hmmtag.kernels.tokeniser.features cimport describe_end, describe_gap
-from hmmtag.kernels.tokeniser.rules cimport find_tokens
+from hmmtag.kernels.tokeniser.rules cimport count_between, find_tokens, has_rare_clitic
 from hmmtag.kernels.tokeniser.sentences cimport find_sentences
 from hmmtag.kernels.tokeniser.wordlist cimport WordList
 from hmmtag.kernels.tables.memory cimport Buffer, extend
@@ -24,6 +26,10 @@ cdef enum:
     CONTINUES = 1
     HAS_SPACE = 2
     IS_BROKEN = 4
+
+# Log odds. A treebank's signatures and headings would teach that the "Bob" of "Bob Hope sang" is a
+# sentence.
+cdef double AGAINST_HALF_A_NAME = 2
 
 
 cdef struct Word:
@@ -50,6 +56,66 @@ cdef inline int script_near(const Atom* a) noexcept nogil:
         if is_letters(a - i) or (a - i).kind == UNSPACED:
             return (a - i).script
     return 0
+
+
+cdef inline bint is_inner_sign(const Atom* a) noexcept nogil:
+    return (
+        touches(a) and is_among(a, b"-/:,&+*=_") and is_alphanumeric(a - 1)
+        and then_alphanumeric(a + 1)
+    )
+
+
+cdef bint is_two_sided(Paragraph paragraph, const Atom* a) noexcept nogil:
+    """Whether this is a sign that joins both its neighbours or neither, as in 4.5/5.
+
+    Some belong to one side, as in w/it, French a-t-il and Maltese l-1990.
+    """
+    if not is_inner_sign(a) or proposal(a) != proposal(a + 1):
+        return False
+    if is_letters(a - 1) and count_between(paragraph, (a - 1).start, a.end) > 2:
+        return False
+    if is_sign(a, c'-') and is_letters(a + 1) and not paragraph.words.splits_hyphens:
+        return (a - 1).kind == DIGIT and not count_between(paragraph, a.start, a[1].end)
+    return True
+
+
+cdef inline bint follows_suit(Paragraph paragraph, const Atom* a) noexcept nogil:
+    """Whether this gap takes the label of the one before."""
+    if not touches(a):
+        return False
+    if is_sign(a - 1, c'.') and a.joint == IN_WORD and (a - 1).label != JOIN:
+        return not count_between(paragraph, (a - 1).start, a.end)  # As .doc is known.
+    return a.joint == (a - 1).joint == NUMERIC or is_two_sided(paragraph, a - 1)
+
+
+cdef void describe(Paragraph paragraph, Atom* a, int unit, Features* out) noexcept nogil:
+    """A compound is described without its sentence, so that it is cut alike in every one."""
+    cdef bint is_in_word = is_alphanumeric(a - 1) and then_alphanumeric(a)
+    if unit != TOKEN or not (is_in_word or is_two_sided(paragraph, a)):
+        describe_end(paragraph, a, unit, out)
+        return
+
+    cdef Atom alone[2 * MARGIN + 1]
+    cdef Atom* copy = &alone[MARGIN]
+    cdef Py_ssize_t i, first = -1, last = 0
+    while first > 2 - MARGIN and is_in_compound(a + first):
+        first -= 1
+    while last < MARGIN - 2 and is_in_compound(a + last + 1):
+        last += 1
+    memset(alone, 0, sizeof(alone))
+    for i in range(-MARGIN, MARGIN + 1):
+        if first <= i <= last:
+            copy[i] = a[i]
+            copy[i].known = 0
+        else:
+            copy[i].kind, copy[i].space = EDGE, WIDE_SPACE
+    copy[first].space = WIDE_SPACE
+    describe_end(paragraph, copy, unit, out)
+
+
+cdef inline bint is_in_compound(const Atom* a) noexcept nogil:
+    """Whether the gap before it is."""
+    return a.joint in (IN_WORD, SEAM, NUMERIC) or is_inner_sign(a) or is_inner_sign(a - 1)
 
 
 cdef inline Word* open_word(Buffer words, int64_t start, int flags) except NULL nogil:
@@ -130,14 +196,18 @@ cdef class Segmenter:
             return is_proposed
         cdef Features features
         cdef double odds[2]
-        describe_end(paragraph, a, unit, &features)
+        describe(paragraph, a, unit, &features)
         judge.score(&features, odds)
         odds[is_proposed] += judge.trust
+        if unit == (a - 1).label == SENTENCE and (a - 1).kind == a.kind == TITLE:
+            odds[0] += AGAINST_HALF_A_NAME
         return odds[1] > odds[0]
 
     cdef inline int label(self, Paragraph paragraph, Atom* a) noexcept nogil:
         if self.classifier is None:
             return proposal(a)
+        if follows_suit(paragraph, a):
+            return JOIN if (a - 1).label == JOIN else self.after_token(paragraph, a)
         if self.sentence_ends is None:
             return self.label_at_once(paragraph, a)
         cdef int cell = cell_of(a)
@@ -145,6 +215,11 @@ cdef class Segmenter:
             return proposal(a)  # As for most gaps.
         if not self.ends(paragraph, a, TOKEN, self.classifier):
             return JOIN
+        return self.after_token(paragraph, a)
+
+    cdef inline int after_token(self, Paragraph paragraph, Atom* a) noexcept nogil:
+        if self.sentence_ends is None:
+            return TOKEN
         return SENTENCE if self.ends(paragraph, a, SENTENCE, self.sentence_ends) else TOKEN
 
     cdef inline int label_at_once(self, Paragraph paragraph, Atom* a) noexcept nogil:
@@ -177,7 +252,7 @@ cdef class Segmenter:
         cdef Paragraph paragraph = Paragraph(self.words, data, is_wrapped)
         cdef Buffer words = Buffer(), bounds = Buffer()
         cdef Py_ssize_t i, at = 0, sentence_start = 0
-        cdef bint is_open, is_clitic, cuts_clitics = self.classifier is None
+        cdef bint is_open, is_clitic, cuts_clitics = False
         cdef Word* word = NULL
         cdef Atom* a
         with nogil:
@@ -190,14 +265,21 @@ cdef class Segmenter:
                     a = paragraph.atoms + i
                     if a.start < start:
                         continue
-                    a.label = self.label(paragraph, a) if is_open else SENTENCE
+                    is_clitic = is_open and cuts_clitics and a.joint == CLITIC
+                    if is_clitic or (is_open and cuts_clitics and a.joint == IN_WORD):
+                        a.label = proposal(a)
+                    else:
+                        a.label = self.label(paragraph, a) if is_open else SENTENCE
                     if longest and (a.label == SENTENCE or a.start - sentence_start >= longest):
                         add_bound(bounds, words)
                         a.label, sentence_start = SENTENCE, a.start
                     is_open = True
 
                     if a.label != JOIN:
-                        is_clitic = cuts_clitics and a.joint == CLITIC and a.label == TOKEN
+                        is_clitic &= a.label == TOKEN
+                        cuts_clitics = (
+                            is_clitic or self.classifier is None or has_rare_clitic(paragraph, a)
+                        )
                         word = open_word(words, a.start, CONTINUES * is_clitic)
                     else:
                         word.flags |= HAS_SPACE * (a.start > word.end)
@@ -233,7 +315,9 @@ cdef class Segmenter:
                     if unit != JOIN:
                         if not self.is_asked(a, unit):
                             continue
-                        describe_end(paragraph, a, unit, &features)
+                        if unit == TOKEN and follows_suit(paragraph, a):
+                            continue
+                        describe(paragraph, a, unit, &features)
                         record(&features, keys, sizes)
                     (<Gap*>extend(gaps, sizeof(Gap)))[0] = Gap(
                         a.start, cell_of(a), a.joint, a.ending, script_near(a), proposal(a), a.label

@@ -5,14 +5,15 @@ from libc.stdint cimport uint8_t
 from hmmtag.kernels.tokeniser.atoms cimport (
     ABBREVIATION_STOP, AFTER_ABBREVIATION, AFTER_PAUSE, AFTER_TITLE, AMONG_DOTS, DOUBTFUL, EMOTICON,
     FIRST_CUT, FIRST_END, LIKELY_END, LINE_BREAK, LISTED_STOP, LIST_NUMBER, LOWER_END, MARKED_END,
-    PLAIN_END, SEPARATOR, TRAILER, Atom, Paragraph, entry_of, is_among, is_lower, is_sign, is_wordy,
-    then_among, then_digits, then_sign, touches,
+    PLAIN_END, SEPARATOR, TRAILER, Atom, Paragraph, entry_of, is_among, is_capital, is_lower,
+    is_sign, is_wordy, then_among, then_digits, then_sign, touches,
 )
 from hmmtag.kernels.text.characters cimport (
-    CLOSER, COMMA, DIGIT, EDGE, EMOJI, FINAL_QUOTE, FLAG, MARKUP, NUMERAL, OPENER, QUOTE, STOP,
-    UNSPACED,
+    CLOSER, COMMA, DIGIT, EDGE, EMOJI, FINAL_QUOTE, FLAG, LOWER, MARKUP, NUMERAL, OPENER, QUOTE,
+    STOP, TITLE, UNSPACED,
 )
-from hmmtag.kernels.tokeniser.wordlist cimport is_common
+from hmmtag.kernels.tokeniser.forms cimport citation_at
+from hmmtag.kernels.tokeniser.wordlist cimport IS_FUNCTION_WORD, IS_TITLE, Entry, is_common
 
 cdef enum:
     ELLIPSIS = 0x2026
@@ -39,6 +40,8 @@ cdef Py_ssize_t footnote_at(const Atom* a) noexcept nogil:
     cdef bint is_range
     if touches(a) and a.kind == NUMERAL:
         return 1
+    if a.kind == DIGIT:
+        return citation_at(a)
     if not (is_sign(a, c'[') and touches(a + 1) and is_wordy(a + 1)):
         return 0
     if not touches(a) and not then_digits(a + 1, 1, 3):
@@ -90,14 +93,40 @@ cdef Atom* next_word(Atom* a) noexcept nogil:
 
 
 cdef bint is_list_number(Atom* number) noexcept nogil:
-    """Whether these digits, which a stop follows, open their sentence."""
+    """Whether these digits or this letter, which a stop follows, open their sentence."""
     cdef int _
     cdef bint opens
     for _ in range(3):  # As in 2.1.
         if touches(number) and is_sign(number - 1, c'.') and (number - 2).kind == DIGIT:
             number -= 2
     opens = (number - 1).kind == EDGE or number.ending >= FIRST_END
-    return number.kind == DIGIT and number.length <= 3 and opens
+    if number.kind == DIGIT:
+        return opens and number.length <= 3
+    return opens and number.length == 1 and number.kind in (LOWER, TITLE)
+
+
+cdef bint opens_after_abbreviation(Paragraph paragraph, Atom* stop) noexcept nogil:
+    """Whether the next word has a capital that only the start of a sentence explains."""
+    cdef Atom* word = stop + 1
+    cdef Atom* first = stop - 1
+    while first.joint < FIRST_CUT and stop - first < MOST_TRAILERS:
+        first -= 1
+    cdef const Entry* entry = entry_of(paragraph, word)
+    if word.kind != TITLE or not entry.lower_count or then_sign(word + 1, c'.'):
+        return False
+    if (first - 1).kind == EDGE or first.ending >= FIRST_END:  # As "P.S." may be.
+        return False
+    if entry_of(paragraph, first).flags & IS_TITLE and is_capital(first):
+        return False
+
+    cdef bint is_in_a_name = is_capital(word + 1)
+    cdef bint is_initial = stop - first == first.length == 1
+    if entry.flags & IS_FUNCTION_WORD:
+        return not (is_initial and (is_in_a_name or word.length == 1))  # M. Le Goff
+    if is_in_a_name or is_initial or 2 * entry.lower_count <= entry.count:
+        return False
+    # "The U.S. Army" is one name, but "Washington, D.C. Rents" cannot be.
+    return is_lower(first) or (first - 1).kind == COMMA
 
 
 cdef uint8_t ending_after(Paragraph paragraph, Atom* stop, Tail tail) noexcept nogil:
@@ -115,14 +144,16 @@ cdef uint8_t ending_after(Paragraph paragraph, Atom* stop, Tail tail) noexcept n
         return AFTER_ABBREVIATION
     if stop.joint == LISTED_STOP and is_bare:
         return AFTER_TITLE
+    if is_bare and then_sign(stop, c'.') and is_list_number(stop - 1):
+        return LIST_NUMBER
     if stop.joint in (LISTED_STOP, ABBREVIATION_STOP):
         if not may_open:
             return AFTER_ABBREVIATION
+        if is_bare and opens_after_abbreviation(paragraph, stop):
+            return MARKED_END
         # A name may follow, but "The" or "We" is no name.
         is_no_name = is_common(paragraph.words, entry_of(paragraph, following)) or not is_bare
         return LIKELY_END if is_no_name else DOUBTFUL
-    if is_bare and then_sign(stop, c'.') and is_list_number(stop - 1):
-        return LIST_NUMBER
     if tail.is_dotted and not may_open:
         return AMONG_DOTS
     if tail.is_marked and may_open and not is_dots:

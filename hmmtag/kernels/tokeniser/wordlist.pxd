@@ -11,6 +11,9 @@ cdef enum:
     IS_TITLE = 2
     IS_REFERENCE = 4
     IS_ABBREVIATION = 8
+    IS_LEADING = 16
+    IS_UNIT = 32
+    IS_FUNCTION_WORD = 64  # Its tag seldom takes in a new word.
 
 
 cdef struct Entry:
@@ -26,7 +29,7 @@ cdef class WordList:
     cdef Index index
     cdef Buffer entries  # The first stands for every unknown string.
     cdef double total
-    cdef bint splits_hyphens, splits_slashes
+    cdef bint splits_hyphens, splits_slashes, splits_units
 
 
 cdef inline const Entry* look_up(WordList words, uint64_t key) noexcept nogil:

@@ -12,8 +12,18 @@ from hmmtag.kernels.tables.memory cimport Buffer, extend
 from hmmtag.kernels.text.strings cimport Strings, text_at
 from hmmtag.kernels.text.utf8 cimport Text, part
 
+import numpy as np
+
 cdef enum:
     LONGEST_WORD = 200
+    NUMBERS_PER_ENDING = 25  # Different ones. With fewer, a treebank's numbers keep their units.
+
+cdef double RATE_OF_NEW_FUNCTION_WORDS = 0.04
+
+
+cdef struct Tally:
+    double hyphenated  # Words, as often as they were seen.
+    Py_ssize_t numbers, endings  # Different ones. An ending is the th of 4th.
 
 
 @cython.final
@@ -31,33 +41,41 @@ cdef class WordList:
             raise ValueError("each word needs a count and a tag")
         self.table, self.index, self.entries = table, Index(words.count), Buffer()
         memset(extend(self.entries, sizeof(Entry)), 0, sizeof(Entry))
-        cdef double hyphenated = 0
+        classes = np.maximum(tags, 0)  # A word that was never seen labelled has no tag.
+        seen_once = np.bincount(classes, np.equal(counts, 1)) + 1
+        cdef const uint8_t[::1] is_closed = (
+            seen_once < RATE_OF_NEW_FUNCTION_WORDS * np.bincount(classes, counts)
+        ).view(np.uint8)
+        cdef Tally tally = Tally(0, 0, 0)
         cdef Py_ssize_t i
         with nogil:
             for i in range(words.count):
                 if counts[i] > 0 and text_at(words, i).size <= LONGEST_WORD:
-                    hyphenated += enter(self, text_at(words, i), counts[i], tags[i])
-        self.splits_hyphens = self.count_of("-") > hyphenated
+                    enter(self, text_at(words, i), counts[i], tags[i], is_closed[tags[i]], &tally)
+        self.splits_hyphens = self.count_of("-") > tally.hyphenated
         self.splits_slashes = self.count_of("/") > 0
+        self.splits_units = tally.numbers > NUMBERS_PER_ENDING * (tally.endings + 4)
 
-        flags = IS_TITLE, IS_REFERENCE, IS_ABBREVIATION
-        for flag, stems in zip(flags, (listed.titles, listed.references, listed.abbreviations)):
+        flags = IS_TITLE, IS_REFERENCE, IS_ABBREVIATION, IS_LEADING, IS_UNIT
+        for flag, stems in zip(flags, listed):
             for stem in stems:
                 entry_for(self, self.key_of(stem)).flags |= <int>flag
         for host, clitic in listed.fused:
             # A treebank that splits a form may still hold it whole now and then, as a typo.
-            if min(self.count_of(host), self.count_of(clitic)) > 10 * self.count_of(host + clitic):
+            if min(self.count_of(host), self.count_of(clitic)) > 5 * self.count_of(host + clitic):
                 entry_for(self, self.key_of(host + clitic)).fused_at = len(host)
 
     def state(self):
         """All but the characters, for `restored`. It holds only for this very build."""
         entries = self.entries.view(self.entries.size)
-        return self.index, entries, self.total, self.splits_hyphens, self.splits_slashes
+        splits = self.splits_hyphens, self.splits_slashes, self.splits_units
+        return self.index, entries, self.total, splits
 
     @staticmethod
     def restored(Characters table not None, state):
         cdef WordList words = WordList.__new__(WordList)
-        words.index, entries, words.total, words.splits_hyphens, words.splits_slashes = state
+        words.index, entries, words.total, splits = state
+        words.splits_hyphens, words.splits_slashes, words.splits_units = splits
         words.table, words.entries = table, Buffer()
         words.entries.borrow(entries)
         return words
@@ -78,8 +96,10 @@ cdef Entry* entry_for(WordList words, uint64_t key) except NULL nogil:
     return <Entry*>words.entries.data + place
 
 
-cdef double enter(WordList words, Text word, double count, int32_t tag) except -1 nogil:
-    """Returns the count if the word has a hyphen inside, and 0 if not."""
+cdef int enter(
+    WordList words, Text word, double count, int32_t tag, bint is_closed, Tally* tally
+) except -1 nogil:
+    cdef Entry* entry
     cdef uint64_t so_far = 0
     cdef uint32_t code
     cdef uint8_t kind, previous = SPACE, first = SPACE
@@ -102,11 +122,17 @@ cdef double enter(WordList words, Text word, double count, int32_t tag) except -
         so_far = hashed(words.table, so_far, c' ' if kind == SPACE else code)
 
     if atoms == 2 and first == DIGIT and previous == LETTER:
-        entry_for(words, hash_of(words.table, part(word, last_start, at))).after_number += 1
-    cdef Entry* entry = entry_for(words, so_far)
+        entry = entry_for(words, hash_of(words.table, part(word, last_start, at)))
+        tally.endings += not (entry.after_number or has_capital)
+        entry.after_number += 1
+    tally.numbers += first == DIGIT
+    tally.hyphenated += count * has_hyphen
+
+    entry = entry_for(words, so_far)
     entry.count += count
     entry.lower_count += count * (not has_capital)
     if count > entry.best_count:
         entry.best_count, entry.tag = count, tag % 255 + 1
+        entry.flags = entry.flags & ~IS_FUNCTION_WORD | IS_FUNCTION_WORD * is_closed
     words.total += count
-    return count * has_hyphen
+    return 0
