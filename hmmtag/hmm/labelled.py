@@ -27,6 +27,7 @@ from hmmtag.version import VERSION
 NO_FEATS = NO_TAG.decode()
 _FIELD_GAP = "\x1f"
 _NO_LEMMA = "", "_", "<unknown>", "@card@", "@ord@"  # The last three are TreeTagger's.
+_LEAST_LEMMATISED = 0.05  # Of the words. Numerals are fewer.
 # Cyrillic letters whose capitals look like Latin ones.
 _LATIN_TWINS = str.maketrans("авекмнорстх", "abekmhopctx")
 
@@ -185,11 +186,21 @@ class Labelled:
 
     @property
     def teaches_lemmas(self) -> bool:
-        """Some treebanks without lemmas still give one to each mark of punctuation and number."""
+        """Some treebanks without lemmas still give one to each mark of punctuation and numeral.
+
+        So where most words have none, the tags that do must be common ones, and must inflect.
+        """
         if self.lemmas is None:
             return False
-        given = np.flatnonzero(np.bincount(self.word_ids[self.lemmas.ids >= 0])).tolist()
-        return any(letter.isalpha() for word in given for letter in self.words[word])
+        is_word = np.array([any(map(str.isalpha, word)) for word in self.words])[self.word_ids]
+        is_given = is_word & (self.lemmas.ids >= 0)
+        is_covered = is_word & np.isin(self.state_ids, self.state_ids[is_given])
+        share = is_covered.sum() / max(is_word.sum(), 1)
+        if not _LEAST_LEMMATISED <= share < 0.5:
+            return bool(share >= 0.5)
+        words = (self.words[x].lower() for x in self.word_ids[is_given].tolist())
+        lemmas = map(str.lower, self.lemmas.names[self.lemmas.ids[is_given]].tolist())
+        return any(word != lemma for word, lemma in zip(words, lemmas, strict=True))
 
     @property
     def look_alikes(self) -> str:
