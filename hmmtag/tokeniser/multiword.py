@@ -140,11 +140,10 @@ class MultiwordTokens(NamedTuple):
 
     def expand(self, batch: Batch, expander: Expander, spared: Flags | None = None) -> Batch:
         assert batch.tokens is not None
-        chosen, numbers = expander.expanded(batch.words, batch.bounds)
         is_spared = batch.tokens.continues | np.roll(batch.tokens.continues, -1)  # Already cut.
         if spared is not None:
             is_spared |= spared
-        chosen, numbers = chosen[~is_spared[chosen]], numbers[~is_spared[chosen]]
+        chosen, numbers = expander.expanded(batch.words, batch.bounds, is_spared)
         if not len(chosen):
             return batch
         used, numbers = np.unique(numbers, return_inverse=True)

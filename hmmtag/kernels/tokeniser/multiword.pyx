@@ -1,7 +1,7 @@
 """Finds the tokens that stand for several words: `du` for `de le`, or `didn't` for `did n't`."""
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
 from hmmtag.kernels.text.characters cimport MARK, UPPER, Characters, hash_of, read_unit, value_of
 from hmmtag.kernels.tokeniser.wordlist cimport WordList, look_up
@@ -103,9 +103,13 @@ cdef class Expander:
         """The number of its analysis, WHOLE_HERE or WHOLE_ANYWHERE."""
         return WHOLE_ANYWHERE
 
-    def expanded(self, Strings tokens not None, const int64_t[::1] bounds):
+    def expanded(
+        self, Strings tokens not None, const int64_t[::1] bounds, const uint8_t[::1] spared=None
+    ):
         """Which of these sentences' tokens expand, and the analysis of each."""
         check_bounds(bounds, tokens.count)
+        if spared is not None and spared.shape[0] != tokens.count:
+            raise ValueError("each token is either spared or not")
         cdef Buffer rows = Buffer()
         cdef Vocabulary always_whole = Vocabulary()
         cdef Py_ssize_t s, i
@@ -116,6 +120,8 @@ cdef class Expander:
         with nogil:
             for s in range(bounds.shape[0] - 1):
                 for i in range(bounds[s], bounds[s + 1]):
+                    if spared is not None and spared[i]:
+                        continue
                     text, analysis = text_at(tokens, i), WHOLE_ANYWHERE
                     if id_of(always_whole, text) >= 0:
                         continue
