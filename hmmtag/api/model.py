@@ -1,6 +1,7 @@
 """A model, as programs see it."""
 
 import sys
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -20,6 +21,7 @@ from hmmtag.models.file import encode_model, save_model
 from hmmtag.models.parts import ModelParts
 from hmmtag.models.storage import load_model, open_model
 from hmmtag.pipeline.flow import Pipeline
+from hmmtag.pipeline.steps import decoding_caveat
 from hmmtag.tasks.decoding import Questions, check_path_count, explain
 from hmmtag.text.batch import FEATS, LEMMA, Batch
 
@@ -207,7 +209,10 @@ class Model:
         nbest = arguments.whole("nbest", nbest)
         check_path_count(nbest)
         asked = Questions(self._view(field), posterior=True, nbest=nbest)
-        explained = next(explain(self._inner.hmm, Batch.of([words]), asked), None)
+        batch = Batch.of([words])
+        if caveat := decoding_caveat(batch, self._inner):
+            warnings.warn(caveat, stacklevel=2)
+        explained = next(explain(self._inner.hmm, batch, asked), None)
         if explained is None:
             raise InputError("there are no words to decode", "give a list of one or more")
         if isinstance(explained, InputError):

@@ -41,7 +41,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Explain a tagging, with exact probabilities."""
-    from hmmtag.pipeline.steps import plain_fields
+    from hmmtag.pipeline.steps import decoding_caveat, plain_fields
     from hmmtag.tasks import decoding
     from hmmtag.views import figures
     from hmmtag.views.decoding import show_explanation, write_explanation
@@ -64,6 +64,7 @@ def command(
     with run.writing():
         with run.page() as page:
             for batch in batches:
+                run.hint(decoding_caveat(batch, parts))
                 for explained in decoding.explain(model, batch, asked):
                     if isinstance(explained, InputError):
                         run.fail(explained)

@@ -12,7 +12,7 @@ from hmmtag.corpus.sources.reader import parse
 from hmmtag.corpus.writing.writer import Output, Writer
 from hmmtag.errors import InputError, OptionError
 from hmmtag.models.parts import LEMMATISER, MORPHOLOGY, REVIEW, ModelParts, UnknownRate
-from hmmtag.pipeline import steps
+from hmmtag.pipeline import rewording, steps
 from hmmtag.pipeline.steps import Fields, Views, WordRules
 from hmmtag.text.batch import CONFIDENCE, FEATS, LEMMA, Batch
 
@@ -113,15 +113,30 @@ class Pipeline:
         return batch
 
     def _tagged(self, batch: Batch, model: ModelParts, views: Views) -> Batch:
-        first_view = next(iter(views.values()))
-
         batch = model.tokeniser.tokenise(batch, self.terms.phrases if self.terms else None)
+        batch, marks = steps.hold_emphasis(batch, model.hmm)
         if self.lexicon:
             batch = self.lexicon.hold(batch)
         if self.terms:
             batch = self.terms.hold(batch)
         if self.keep_tags:
             batch = steps.hold_to_tags(batch, model.hmm, self.field)
+
+        whole = rewording.left_whole(batch, model, self.terms.words if self.terms else None)
+        if whole or len(marks):
+            others, answers = rewording.reworded(batch, whole, marks)
+            batch = rewording.as_written(batch, self._decoded(others, model, views), answers)
+        else:
+            batch = self._decoded(batch, model, views)
+
+        if self.lemmas and self.terms:
+            batch = self.terms.put_lemmas(batch)
+        if self.keep_tags:
+            batch = steps.keep_given_columns(batch)
+        return batch
+
+    def _decoded(self, batch: Batch, model: ModelParts, views: Views) -> Batch:
+        first_view = next(iter(views.values()))
 
         if not (self.posterior or self.review):
             batch = steps.find_best_paths(batch, model.hmm)
@@ -135,10 +150,6 @@ class Pipeline:
             batch = steps.add_feats(batch, model, first_view)
         if self.lemmas:
             batch = steps.add_lemmas(batch, model, first_view)
-        if self.lemmas and self.terms:
-            batch = self.terms.put_lemmas(batch)
-        if self.keep_tags:
-            batch = steps.keep_given_columns(batch)
         if self.confidence:
             batch = steps.add_confidence(batch, model, first_view, self.review)
         return batch

@@ -23,6 +23,7 @@ from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.text.strings import Strings
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.parts import ModelParts
+from hmmtag.pipeline.rewording import emphasis_in, left_whole
 from hmmtag.text.batch import CONFIDENCE, FEATS, LEMMA, ONE_TAG, Batch
 from hmmtag.text.lookup import lookup_form, plain_form
 from hmmtag.text.strings import distinct, joined, only, or_else
@@ -100,6 +101,26 @@ class WordRules:
         if (rules == NO_RULE).all():
             return batch
         return _held(batch, Constraints(self._allowed, rules))
+
+
+def hold_emphasis(batch: Batch, hmm: BaseHmm) -> tuple[Batch, Ints]:
+    """Its marks are punctuation, if the model has such a tag. Also returns which words they are."""
+    is_mark = emphasis_in(batch) if hmm.reads_words else None
+    if is_mark is None or not any(is_punctuation := ["PUNCT" in state for state in hmm.states]):
+        return batch, np.zeros(0, np.int64)
+    allowed = _rules_of([np.array(is_punctuation)], len(hmm.states))
+    rules = np.where(is_mark, 0, NO_RULE).astype(np.int32)
+    return _held(batch, Constraints(allowed, rules)), np.flatnonzero(is_mark)
+
+
+def decoding_caveat(batch: Batch, model: ModelParts) -> str:
+    """For `decode`, whose probabilities are those of the very words that it is given."""
+    if left_whole(batch, model, None) or len(hold_emphasis(batch, model.hmm)[1]):
+        return (
+            "decode takes each token for one word, so its tags may differ from those of tag, "
+            "which looks inside multiword tokens and past marks of emphasis"
+        )
+    return ""
 
 
 def lexicon_rules(dictionary: TagDictionary, view: View) -> WordRules:
@@ -244,7 +265,7 @@ def keep_given_columns(batch: Batch) -> Batch:
     """Puts back the features and lemmas that its file has, so that ours only fill the gaps."""
     gaps = Vocabulary(Strings.of(_GAPS))
     for name, ours in batch.columns.items():
-        if (given := given_column(batch, name)) is not None:
+        if name != CONFIDENCE and (given := given_column(batch, name)) is not None:
             kept = only(given, gaps.find(given) < 0)
             batch = batch.with_column(name, or_else(kept, as_text(ours)))
     return batch

@@ -40,6 +40,7 @@ class Conllu(Format):
     name = "conllu"
     extensions = (".conllu", ".conllup", ".cupt")
     rewrites = holds_columns = holds_multiword_tokens = holds_offsets = needs_every_word = True
+    has_words_apart = True
     closing_line_ends = 2
 
     columns: tuple[str, ...] = STANDARD

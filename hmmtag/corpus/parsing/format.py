@@ -101,6 +101,7 @@ class Format:
     rewrites: ClassVar[bool] = False  # Whether it has `rewrite`.
     holds_columns: ClassVar[bool] = False  # Whether it has room for more than tags.
     holds_multiword_tokens: ClassVar[bool] = False  # Both a token and the words that it stands for.
+    has_words_apart: ClassVar[bool] = False  # So that none of its words is a multiword token.
     may_be_wrapped: ClassVar[bool] = False  # Whether --unwrap applies.
     may_hide_structure: ClassVar[bool] = False  # Whether its extension is used for much else.
     answers_at_once: ClassVar[bool] = True  # On a pipe. If not, it is checked a block ahead.
