@@ -164,6 +164,9 @@ def _tokens_of(fold: _Fold, gaps: Ints) -> _Tokens:
 
     first_words = bounds_of(written.sizes)
     expanded = np.flatnonzero(first_words[ends] - first_words[firsts] > 1)
+    has_range = written.sizes[firsts[expanded]] > 1
+    if 2 * has_range.sum() > len(expanded):  # Then the rest only lack a space, as `init` may.
+        expanded = expanded[has_range]
     expansions = [
         Expansion.of(
             tokens.item(i),
