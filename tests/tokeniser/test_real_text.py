@@ -56,6 +56,7 @@ def test_an_abbreviation_ends_no_sentence(text):
         ("It lowers pressure.12 Later trials agreed.", "pressure . 12 ‖ Later"),
         ("It fell (a little).3,4 Nobody knows why.", ") . 3,4 ‖ Nobody"),
         ("The food was great. the service was bad.", "great . ‖ the"),
+        ("It boils at 77 K. See the table.", "77 K . ‖ See"),
         ("Ask Zorb. https://example.com has more.", "Zorb . "),
     ],
 )
@@ -69,13 +70,35 @@ def test_a_sentence_ends(text, wanted):
         *"she|s they|ve should|ve you|d where|s sha|n't would|n't|'ve I|'d|'ve".split(),
         *"do|n`t she|`s must|'ve how|'re Daisy|’ll ill id well shed were o'clock".split(),
         *"5|mg 5|kg 5|ml 200|MB 16|GB 2.5|µg 300|dpi 60|Hz 100|W 10|mL 350|°F".split(),
-        *"4th 21st 1990s 3D 5HT 4G p53 03-Aug-2019 Node.js".split(),
+        *"4th 21st 1990s 3D 5HT 4G p53 Slc26a4 .|@ann 03-Aug-2019 Node.js".split(),
         *"(|p|=|0.013|, n|=|48|) p|<|.05 example.com/help bit.ly/abc123".split(),
     ],
 )
 def test_words(marked):
     found = split(f"They said {marked.replace('|', '')} again")
     assert found.replace(" ‖", "") == f"They said {marked.replace('|', ' ')} again"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "They do book __very__ **early flights** today.",
+        "However, Susan turns out to be rich.",
+        "Bob Hope chose her for the tour.",
+    ],
+)
+def test_no_sentence_ends_without_cause(text):
+    assert "‖" not in split(text)
+
+
+def test_a_letter_is_elided_as_the_treebanks_others_are():
+    model = hmmtag.load(trained([*FRENCH, *(f"Il {x}'|aime|." for x in "dlmns" * 3)]))
+    assert split("Il t'appelle O'Neill", model) == "Il t' appelle O'Neill"
+
+
+def test_a_missing_space_in_the_treebank_is_no_multiword_token():
+    model = hmmtag.load(trained([*FRENCH, "Il parle de|le chat|."]))
+    assert split("Il parle dele chat", model) == "Il parle dele chat"
 
 
 @pytest.mark.parametrize("quotes", ["''", "‘’", ("``", "''")])

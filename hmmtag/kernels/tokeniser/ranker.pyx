@@ -379,7 +379,9 @@ cdef class AffixRanker(Expander):
         cdef const uint64_t* ending = token.letters.values + reading.end
         if reading.first or reading.end == 0 or token.letters.count - reading.end < 2:
             return False
-        if 2 * self.times_seen(token, reading.analysis) < token.frequency or (ending - 1)[0] <= c'9':
+        if token.letters.values[reading.end - 1] <= c'9':  # As in 80's.
+            return False
+        if 2 * self.times_seen(token, reading.analysis) < token.frequency:
             return False
         return ending[0] == c"'" or (ending[1] == c"'" and ending[0] == c'n')
 

@@ -106,6 +106,13 @@ cdef inline uint8_t first_guess(const Atom* a) noexcept nogil:
     return CUT
 
 
+cdef inline bint is_code_name(const Atom* a) noexcept nogil:
+    """Whether letters and digits have taken turns up to here, as in H2O and Slc26a4."""
+    if not (is_alphanumeric(a) and then_alphanumeric(a - 1) and is_alphanumeric(a - 2)):
+        return False
+    return (a - 1).joint == PROTECTED or (is_letters(a - 2) and (a - 2).joint >= FIRST_CUT)
+
+
 cdef Py_ssize_t link_at(Atom* a) noexcept nogil:
     """How many atoms from `a` on carry on the word before it."""
     cdef Py_ssize_t n = 0
@@ -116,6 +123,8 @@ cdef Py_ssize_t link_at(Atom* a) noexcept nogil:
     if is_wordy(a):
         if a.kind == (a - 1).kind != UNSPACED and (a - 1).length == 255:
             a.joint = PROTECTED  # One run, too long for one atom.
+        elif is_code_name(a):
+            join(a - 2, 3, PROTECTED)
         else:
             a.joint = IN_SCRIPT if UNSPACED in (a.kind, (a - 1).kind) else IN_WORD
         return 1
@@ -190,6 +199,8 @@ cdef Py_ssize_t token_at(Paragraph paragraph, Atom* a) noexcept nogil:
 cdef Py_ssize_t signs_at(Paragraph paragraph, Atom* a) noexcept nogil:
     cdef Py_ssize_t n = handle_at(a)
     if n:
+        if a.joint == CUT:
+            a.joint = PROTECTED_EDGE
         return join(a, n, HANDLE)
     n = emoticon_at(a)
     if n:
@@ -238,8 +249,9 @@ cdef Py_ssize_t word_at(Paragraph paragraph, Atom* a) noexcept nogil:
         return n + (a[n].joint < FIRST_CUT)
     if then_among(a + n, b"'/") and ends_with_sign(paragraph, a + last, n - last):
         return join(a + n - 1, 2, IN_WORD) + n - 1
-    if then_sign(a + n, c"'") and closes_quotation(a + n) and entry_of(paragraph, a + n - 1).count:
-        a[n].joint = WRAPPER
+    if then_sign(a + n, c"'") and closes_quotation(a + n):
+        if is_capital(a) or entry_of(paragraph, a + n - 1).count:  # Unlike goin'.
+            a[n].joint = WRAPPER
     return n
 
 
@@ -295,7 +307,9 @@ cdef bint cut_clitic(Paragraph paragraph, Atom* a, Py_ssize_t n) noexcept nogil:
     for i in range(1, n - 1):
         if is_sign(a + i, c"'"):
             first, last = first or i, i
-    if first and ends_with_sign(paragraph, a, first):
+    # Where many letters are elided, so are those that the treebank lacks.
+    cdef bint is_elided = paragraph.words.elides and first == a.length == 1 and is_lower(a + 2)
+    if is_elided or (first and ends_with_sign(paragraph, a, first)):
         if prefers_cut(paragraph, a, n, a[first].end):
             a[first + 1].joint = ELISION
         return a[first + 1].joint == ELISION
@@ -440,6 +454,8 @@ cdef int listed_stop(
     )
     cdef bint is_opener_next = next_word.flags & IS_FUNCTION_WORD and not is_initial_next
     if a.kind == TITLE and a.length == 1:
+        if (a - 1).kind == DIGIT and 2 * next_word.lower_count > next_word.count:  # 77 K. See
+            return CUT if is_initial_next or is_lower(following) else PLAIN_STOP
         if is_name_next and a.code != c'i' and not (is_opener_next and is_lower(following + 1)):
             return LISTED_STOP
         if is_common(paragraph.words, stem) and not (is_lower(following) and is_capital(a - 1)):
@@ -477,16 +493,16 @@ cdef bint is_cut_short(
     cdef const Atom* following = a + 2
     cdef bint is_short = a.length <= LONGEST_UNLISTED, is_name = is_short and a.kind == TITLE
     cdef bint is_rare = is_short and stem.count <= 2 and (a.length <= 2 or not stem.lower_count)
+    cdef bint is_clipped = is_short and is_lower(a) and not has_vowel(paragraph, a)
     if following.kind == DIGIT:
         if then_among(following + 1, b".)") and is_capital(following + 2):  # A list's next item.
             return in_brackets(a) & 1
         if then_sign(following + 1, c':') and then_digits(following + 2, 1, 3):  # Matt. 5:3
             return is_name
-        # (2d Cir. 1999), Stat. 42, d. 2013
-        return in_brackets(a) & 1 or (is_rare and is_name) or (a.length == 1 and is_lower(a))
+        # (2d Cir. 1999), Stat. 42, chr. 10
+        return in_brackets(a) & 1 or (is_rare and is_name) or is_clipped and (a - 1).kind != DIGIT
     if is_lower(following):  # Bacillus sp. rose, 5 lbs. of it, in Boston, Mass. today
-        is_rare |= is_short and a.length > 1 and not has_vowel(paragraph, a)
-        is_rare |= is_name and (a - 1).kind == COMMA and is_capital(a - 2)
+        is_rare |= is_clipped or (is_name and (a - 1).kind == COMMA and is_capital(a - 2))
         return is_rare and is_all_small(paragraph, following) and uses_capitals(a)
     if is_rare and is_name and is_capital(following) and not is_opener_next:  # Cal. Ct. App.
         return in_brackets(a) == 3 or (then_sign(following + 1, c'.') and following.length <= 3)

@@ -7,15 +7,15 @@ from libc.string cimport memset
 
 from hmmtag.kernels.linear.classifier cimport Classifier, Features, record
 from hmmtag.kernels.tokeniser.atoms cimport (
-    BROKEN_WORD, CLITIC, ENDINGS, FIRST_CUT, FIRST_END, IN_WORD, JOIN, JOINTS, LABELS, MARGIN,
-    NUMERIC, SEAM, SENTENCE, TOKEN, WIDE_SPACE, Atom, Paragraph, is_alphanumeric, is_among,
-    is_letters, is_sign, then_alphanumeric, touches,
+    BROKEN_WORD, CLITIC, EMPHASIS, ENDINGS, FIRST_CUT, FIRST_END, IN_WORD, JOIN, JOINTS, LABELS,
+    MARGIN, NO_STOP, NUMERIC, SEAM, SENTENCE, TOKEN, WIDE_SPACE, Atom, Paragraph, entry_of,
+    is_alphanumeric, is_among, is_letters, is_sign, then_alphanumeric, touches,
 )
 from hmmtag.kernels.text.characters cimport DIGIT, EDGE, KINDS, TITLE, UNSPACED
 from hmmtag.kernels.tokeniser.features cimport describe_end, describe_gap
 from hmmtag.kernels.tokeniser.rules cimport count_between, find_tokens, has_rare_clitic
 from hmmtag.kernels.tokeniser.sentences cimport find_sentences
-from hmmtag.kernels.tokeniser.wordlist cimport WordList
+from hmmtag.kernels.tokeniser.wordlist cimport IS_FUNCTION_WORD, WordList
 from hmmtag.kernels.tables.memory cimport Buffer, extend
 
 import numpy as np
@@ -27,9 +27,7 @@ cdef enum:
     HAS_SPACE = 2
     IS_BROKEN = 4
 
-# Log odds. A treebank's signatures and headings would teach that the "Bob" of "Bob Hope sang" is a
-# sentence.
-cdef double AGAINST_HALF_A_NAME = 2
+cdef double HARDLY = 3  # In log odds.
 
 
 cdef struct Word:
@@ -118,6 +116,23 @@ cdef inline bint is_in_compound(const Atom* a) noexcept nogil:
     return a.joint in (IN_WORD, SEAM, NUMERIC) or is_inner_sign(a) or is_inner_sign(a - 1)
 
 
+cdef inline bint is_hardly_an_end(Paragraph paragraph, const Atom* a) noexcept nogil:
+    """Where no stop is, but a treebank's signatures and greetings would suggest an end."""
+    if (a - 1).label == SENTENCE and (a - 1).kind == a.kind == TITLE:  # Bob Hope sang.
+        return True
+    if (a - 2).label == SENTENCE and is_sign(a - 1, c','):  # However, Ann left.
+        return entry_of(paragraph, a - 2).flags & IS_FUNCTION_WORD
+    return False
+
+
+cdef inline bint is_near_emphasis(const Atom* a) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(-2, 3):
+        if a[i].joint == EMPHASIS:
+            return True
+    return False
+
+
 cdef inline Word* open_word(Buffer words, int64_t start, int flags) except NULL nogil:
     """It lasts until the next call."""
     cdef Word* word = <Word*>extend(words, sizeof(Word))
@@ -186,7 +201,9 @@ cdef class Segmenter:
         if unit == TOKEN:
             return self.choices(a, &self.disputed[0]) & 1 << JOIN
         cdef int allowed = self.choices(a, &self.disputed_ends[0])
-        return allowed & 1 << TOKEN and allowed & 1 << SENTENCE
+        if not (allowed & 1 << TOKEN and allowed & 1 << SENTENCE):
+            return False
+        return a.ending != NO_STOP or not is_near_emphasis(a)
 
     cdef inline bint ends(
         self, Paragraph paragraph, Atom* a, int unit, Classifier judge
@@ -199,8 +216,8 @@ cdef class Segmenter:
         describe(paragraph, a, unit, &features)
         judge.score(&features, odds)
         odds[is_proposed] += judge.trust
-        if unit == (a - 1).label == SENTENCE and (a - 1).kind == a.kind == TITLE:
-            odds[0] += AGAINST_HALF_A_NAME
+        if unit == SENTENCE and a.ending == NO_STOP and is_hardly_an_end(paragraph, a):
+            odds[0] += HARDLY
         return odds[1] > odds[0]
 
     cdef inline int label(self, Paragraph paragraph, Atom* a) noexcept nogil:

@@ -29,7 +29,7 @@ cdef class WordList:
     cdef Index index
     cdef Buffer entries  # The first stands for every unknown string.
     cdef double total
-    cdef bint splits_hyphens, splits_slashes, splits_units
+    cdef bint splits_hyphens, splits_slashes, splits_units, elides
 
 
 cdef inline const Entry* look_up(WordList words, uint64_t key) noexcept nogil:

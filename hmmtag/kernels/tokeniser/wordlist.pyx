@@ -54,6 +54,7 @@ cdef class WordList:
                     enter(self, text_at(words, i), counts[i], tags[i], is_closed[tags[i]], &tally)
         self.splits_hyphens = self.count_of("-") > tally.hyphenated
         self.splits_slashes = self.count_of("/") > 0
+        self.elides = sum([self.count_of(f"{x}'") > 2 for x in "cdjlmnst"]) > 3
         self.splits_units = tally.numbers > NUMBERS_PER_ENDING * (tally.endings + 4)
 
         flags = IS_TITLE, IS_REFERENCE, IS_ABBREVIATION, IS_LEADING, IS_UNIT
@@ -68,14 +69,14 @@ cdef class WordList:
     def state(self):
         """All but the characters, for `restored`. It holds only for this very build."""
         entries = self.entries.view(self.entries.size)
-        splits = self.splits_hyphens, self.splits_slashes, self.splits_units
+        splits = self.splits_hyphens, self.splits_slashes, self.splits_units, self.elides
         return self.index, entries, self.total, splits
 
     @staticmethod
     def restored(Characters table not None, state):
         cdef WordList words = WordList.__new__(WordList)
         words.index, entries, words.total, splits = state
-        words.splits_hyphens, words.splits_slashes, words.splits_units = splits
+        words.splits_hyphens, words.splits_slashes, words.splits_units, words.elides = splits
         words.table, words.entries = table, Buffer()
         words.entries.borrow(entries)
         return words
