@@ -17,13 +17,13 @@ from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.kernels.text.vocabulary import Vocabulary
 from hmmtag.models.parts import ModelParts
 from hmmtag.text.batch import Batch
-from hmmtag.text.strings import matching, overlaid
+from hmmtag.text.strings import having, matching, overlaid
 from hmmtag.tokeniser.tokeniser import TrainedTokeniser
 
 # Stars that hug some words, unlike those of 2*3*4, of a bullet or of a footnote.
 _STARRED = rb"\*(?<![\w)*]\*)\**[^\s*.,;)][^*\n]*(?<!\s)\*++(?!\w)"
 _COMMON = 10  # Uses of a token or an analysis. Rarer ones may be typos, such as `thankyou`.
-_PAIRS_JUDGED = 30_000  # Of neighbours, from all over a batch.
+_LONG = 30_000  # Words that are enough to show how a text was split.
 
 Expansions = tuple[
     Ints, Strings, Ints
@@ -80,15 +80,18 @@ class _Expander:
         There `des` is a word. Only a common token that never is one, as `au`, was overlooked.
         """
         keys = batch.keys
-        is_spared = self._is_plain.take(self._known.find(keys))
+        if len(keys) > _LONG and (self._never_words.find(keys) < 0).all():
+            # So much text has no common one, and is not worth a search for any but a `John's`.
+            is_spared = ~having(keys, b"'")
+        else:
+            is_spared = self._is_plain.take(self._known.find(keys))
         if terms:
             is_spared |= terms.find(keys) >= 0
-        chosen, numbers = self._kernel.expanded(keys, batch.bounds)
-        chosen, numbers = chosen[~is_spared[chosen]], numbers[~is_spared[chosen]]
+        chosen, numbers = self._kernel.expanded(keys, batch.bounds, is_spared)
         if not len(chosen):
             return None
 
-        step = 1 + len(keys) // _PAIRS_JUDGED
+        step = 1 + len(keys) // _LONG
         pairs = join_rows(keys[:-1:step], b" ", keys[1::step])
         if step * (self._pairs.find(pairs) >= 0).sum() >= len(chosen):
             is_overlooked = self._never_words.find(keys[chosen]) >= 0

@@ -71,6 +71,13 @@ def test_a_token_that_was_overlooked_among_words():
     assert tags[-2:] == ["AUX", "VERB"]
 
 
+@pytest.mark.parametrize(("token", "lemma"), [("Zelda's", "Zelda"), ("dont", "do")])
+def test_one_token_in_a_long_text(token, lemma):
+    text = "a b c d e f g h\n" * 4000 + f"{token} go\n"
+    records = run("tag", "--from", "tokens", "--lemmas", "--to", "jsonl", input=text).records
+    assert records[-1]["lemmas"] == [lemma, "go"]
+
+
 def test_score_and_only_see_the_same_tags():
     gold = write("gold.pos", "We/PRON don't/AUX care/VERB\n")
     assert run("score", gold, "--number").out == "100.00\n"
