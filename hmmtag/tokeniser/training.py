@@ -25,7 +25,7 @@ from hmmtag.tokeniser.words import Words
 
 FOLDS = 10
 GAPS = Schedule(rounds=6, rate=0.25, penalty=0.003, least_weight=0.08, trust=2.0)
-SENTENCES = Schedule(rounds=10, rate=0.2, penalty=0.0003, least_weight=0.08, trust=1.0)
+SENTENCES = Schedule(rounds=16, rate=0.2, penalty=0.0003, least_weight=0.04, trust=1.0)
 MULTIWORD = Schedule(rounds=6, rate=0.15, penalty=0.0003, least_weight=0.03)
 WHOLE = 0  # The analysis that changes nothing.
 _CLITIC = re.compile(r"\W[^\W\d_]+")
