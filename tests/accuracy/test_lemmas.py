@@ -66,7 +66,7 @@ def test_given_the_words(language, least, model_of):
     at_least(least, percent(*asked, key="lemma_accuracy"))
 
 
-@pytest.mark.parametrize("tags", ["PUNCT"])
+@pytest.mark.parametrize("tags", ["PUNCT", "NUM", "PUNCT|NUM"])
 def test_a_treebank_without_lemmas_makes_no_lemmatiser(tags):
     text = treebank("mt", "dev").read_text("utf-8")
     marked = write("mt.conllu", re.sub(rf"\t(\S+)\t_\t({tags})", r"\t\1\t\1\t\2", text))

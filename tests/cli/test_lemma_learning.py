@@ -154,6 +154,13 @@ def test_lemmas_of_punctuation_alone_make_no_lemmatiser():
     assert "teaches none" in run("score", "-m", "m.json", "corpus.tsv", "--lemmas", status=2).err
 
 
+def test_lemmas_of_numerals_alone_make_none_but_those_of_verbs_do():
+    assert "and numbers" in train(["bal/N/_ gor/V/_ tu/D/tu dan/N/_ Tri/D/tri"] * 2).err
+    assert "lemmas" not in read_json("m.json")
+    assert "no lemmas" not in train(["bal/N/_ gorons/V/gorer tu/D/_ dan/N/_"] * 2).err
+    assert lemmas("gorons/V") == "gorer"
+
+
 def test_a_dictionary_alone_makes_none_and_says_so():
     assert "the corpus has none" in run("train", TRAIN, "--dictionary", dictionary(), "-o", "m").err
 
