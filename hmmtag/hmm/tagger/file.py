@@ -78,7 +78,7 @@ class GuesserFile(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True
 
     @staticmethod
     def of(guesser: GuesserWeights) -> "GuesserFile":
-        names, weights, profiles, backoff, parts, _ = guesser
+        names, weights, profiles, backoff, parts, *_ = guesser
         return GuesserFile(
             names.tolist(),
             SparseFile.of(weights),

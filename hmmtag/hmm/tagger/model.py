@@ -31,6 +31,7 @@ from hmmtag.hmm.tagger.tables import (
     bigram_counts,
     estimate_transitions,
     sharpened,
+    web_shares,
 )
 from hmmtag.hmm.view import END, START, Shares, View
 from hmmtag.kernels.arrays import Flags, Floats, Ints, bounds_of, run_sums
@@ -128,6 +129,9 @@ class Tagger(BaseHmm):
         candidates, too_seldom = constants.candidates, constants.too_seldom
         if self.is_fine:
             candidates, too_seldom = FINE_CANDIDATES, FINE_TOO_SELDOM
+        of_web = web_shares(self.words, self.labelled.lexicon, self.states)
+        if is_baseline:
+            of_web = Sparse.empty(*of_web.shape)
         return Tables(
             lexicon=self.lexicon,
             counts=sharpened(self.counts.lexicon, constants.sharpness),
@@ -138,7 +142,7 @@ class Tagger(BaseHmm):
             ),
             normalisers=self.normalisers,
             feature_names=Vocabulary(self.guesser.names),
-            guesser=self.guesser,
+            guesser=self.guesser._replace(of_web=of_web),
             characters=characters(),
             guess_weight=_TIE_BREAK if is_baseline else constants.guess_weight,
             use_context=self.settings.context,
@@ -176,6 +180,8 @@ class Tagger(BaseHmm):
 
     @property
     def format_version(self) -> int:
+        if self.constants.inner_openings:
+            return 4
         if self.clauses or self.constants != Constants():
             return 3
         return 2 if self.guesser.parts or self.guesser.dictionary else 1

@@ -10,7 +10,6 @@ from hmmtag.errors import OptionError
 Smoothing = Literal["witten-bell", "interpolated", "add-k"]
 Unknown = Literal["loglinear", "suffix", "uniform"]
 
-DOUBT_OF_CASE = 0.03  # What other cases count for, in a short line that is all in lower case.
 CANDIDATE_THRESHOLD = 3e-3
 # With this many states for each tag of the first field, fewer candidates are as accurate.
 FINE_STATES, FINE_CANDIDATES = 10, 8
@@ -29,7 +28,9 @@ class Constants(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     candidates: Annotated[int, Meta(ge=1, le=100)] = 12
     # Contexts that were seen no more often than this get no probabilities of their own.
     too_seldom: Annotated[int, Meta(ge=0, le=100)] = 0
-    short_line: Annotated[int, Meta(ge=0, le=100)] = 8  # Words. See DOUBT_OF_CASE.
+    short_line: Annotated[int, Meta(ge=0, le=100)] = 8  # Words. See factors.pyx.
+    # Whether a capital after a stop, a quote, a handle or the like is read as a sentence's first.
+    inner_openings: bool = False
     # Where case is mute: the chance that a new word should have had a capital. Training lowers it
     # to what the corpus shows.
     capital_share: Annotated[float, Meta(ge=0, le=1)] = 0.2

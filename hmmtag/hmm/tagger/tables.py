@@ -9,20 +9,26 @@ from typing import NamedTuple
 import numpy as np
 
 from hmmtag.hmm.tagger.dictionary import NO_DICTIONARY, Dictionary
-from hmmtag.hmm.tagger.settings import DOUBT_OF_CASE, Constants, Settings
+from hmmtag.hmm.tagger.settings import Constants, Settings
+from hmmtag.hmm.view import State
 from hmmtag.kernels.arrays import Flags, Floats, Ints, log, run_sums
 from hmmtag.kernels.tables.sparse import Sparse
 from hmmtag.kernels.tagger.clauses import Clauses
 from hmmtag.kernels.tagger.lexicon import Lexicon
+from hmmtag.kernels.tagger.signs import sign_kinds
 from hmmtag.kernels.tagger.softmax import Parts
 from hmmtag.kernels.text.characters import Characters
 from hmmtag.kernels.text.strings import Strings, join_rows
 from hmmtag.kernels.text.vocabulary import Vocabulary
+from hmmtag.text.characters import characters
 
 BIGRAM_BACKOFF = 2.0
 _UNIGRAM_COUNT = 0.01
 _LEAST_LAMBDA = 1e-4  # Keeps every tag possible after every other.
 
+# In Universal Dependencies and the Penn Treebank, for each kind of `web_shares`.
+_CUSTOMARY_TAGS = {"SYM", "NFP"}, {"PROPN", "NNP"}, {"PROPN", "NNP"}, {"PROPN", "ADD"}
+_ENOUGH_USES = 10  # Of a kind, for a corpus to have a custom of its own.
 
 _EDGE = b"\xff"  # Never part of UTF-8.
 _BYTES = 256
@@ -212,6 +218,24 @@ class GuesserWeights(NamedTuple):
     suffix_backoff: float = 0.0
     parts: Parts | None = None
     dictionary: Dictionary = NO_DICTIONARY
+    of_web: Sparse | None = None  # From `web_shares`. No file holds them.
+
+
+def web_shares(words: Strings, counts: Sparse, states: list[State]) -> Sparse:
+    """P(state) for an emoji, a handle, a hashtag and an address.
+
+    It follows the known words of the kind. Where they are too few, the states with the customary
+    tags share it. A row is empty if there are none of those either.
+    """
+    kind_of_cell = sign_kinds(characters(), words, of_web=True)[counts.rows]
+    rows = []
+    for kind, customary in enumerate(_CUSTOMARY_TAGS):
+        uses = counts.where(kind_of_cell == kind).column_sums()
+        if uses.sum() < _ENOUGH_USES:
+            fits = np.array([len(customary.intersection(state)) for state in states])
+            uses = counts.column_sums() * fits * (fits == fits.max())
+        rows.append(uses)
+    return Sparse.of_dense(np.array(rows)).shares()
 
 
 class Tables(NamedTuple):
@@ -234,6 +258,5 @@ class Tables(NamedTuple):
     cache_bytes: int
     constants: Constants
     clauses: Clauses | None
-    doubt_of_case: float = DOUBT_OF_CASE
     # Known words' candidates, worked out already.
     prepared: tuple[Ints, Ints, Floats] | None = None

@@ -56,7 +56,7 @@ cdef class Candidates:
     cdef Factors factors
     cdef double threshold
     cdef Py_ssize_t most, budget, short_line
-    cdef bint widen
+    cdef bint widen, inner_openings
     cdef Vocabulary met
     cdef Buffer records, cases  # By id.
     cdef Buffer tokens, shares, picked

@@ -7,9 +7,11 @@ from libc.string cimport memcpy, memset
 from hmmtag.kernels.tagger.factors cimport (
     CASELESS, INITIAL, INSIDE, UNSURE, Casing, Context, Factors,
 )
+from hmmtag.kernels.tagger.signs cimport ORDINARY, sign_kind, web_kind
 from hmmtag.kernels.tables.index cimport Index, find_key
 from hmmtag.kernels.tables.memory cimport Buffer, address, extend, prefetch, reserve
 from hmmtag.kernels.tables.rows cimport max_of
+from hmmtag.kernels.text.characters cimport DASH, PUNCTUATION, QUOTE, STOP, Characters
 from hmmtag.kernels.text.strings cimport Strings, text_at
 from hmmtag.kernels.text.utf8 cimport LOWER, UPPER, Kind, Text, kind_of, read_char, starts_upper
 from hmmtag.kernels.text.vocabulary cimport (
@@ -28,6 +30,7 @@ cdef enum:
     HAS_LOWER = 2
     STARTS_UPPER = 4
     STARTS_LOWER = 8
+    OPENS = 16  # What follows may begin a sentence. Its own case, as of a handle, says nothing.
 
 
 cdef struct Record:
@@ -49,6 +52,13 @@ cdef int case_flags(Text word) noexcept nogil:
     return flags
 
 
+cdef bint may_open(Characters table, Text word) noexcept nogil:
+    """Whether a capital after it may be due to the start of a sentence, as after a quote."""
+    if sign_kind(table, word) in (STOP, QUOTE, DASH, PUNCTUATION):
+        return True
+    return word.data[0] == c':' if word.size == 1 else web_kind(table, word) != ORDINARY
+
+
 cdef inline Casing casing_of(int flags, Py_ssize_t capitals, bint is_short) noexcept nogil:
     """Case is mute in a sentence that is all in lower case, all in capitals or in Title Case."""
     cdef int cases = flags & (HAS_UPPER | HAS_LOWER)
@@ -67,6 +77,7 @@ cdef class Candidates:
         self.factors = Factors(tables)
         self.threshold, self.most = tables.threshold, max(1, tables.most_candidates)
         self.budget, self.short_line = tables.cache_bytes, tables.constants.short_line
+        self.inner_openings = tables.constants.inner_openings
         self.met, self.records, self.cases = Vocabulary(), Buffer(), Buffer()
         self.tokens, self.shares, self.picked = Buffer(), Buffer(), Buffer()
         reserve(self.shares, self.factors.size * sizeof(double))
@@ -148,7 +159,10 @@ cdef class Candidates:
             tokens[i].id = slot_by_key(self.met, tokens[i].key, word).id
             if tokens[i].id < 0:
                 memset(extend(self.records, sizeof(Record)), 0, sizeof(Record))
-                (<uint8_t*>extend(self.cases, 1))[0] = case_flags(word)
+                (<uint8_t*>extend(self.cases, 1))[0] = (
+                    OPENS if self.inner_openings and may_open(self.factors.guesser.characters, word)
+                    else case_flags(word)
+                )
                 tokens[i].id = self.met.insert(word)
         return 0
 
@@ -164,10 +178,12 @@ cdef class Candidates:
         cdef Casing usual = INSIDE
         if self.factors.heed_case:
             usual = casing_of(flags, capitals, count <= self.short_line)
+        flags = OPENS
         for i in range(count):
             tokens[i].casing = usual
-        if count and usual == INSIDE and cases[tokens[0].id] & STARTS_UPPER:
-            tokens[0].casing = INITIAL
+            if usual == INSIDE and flags & OPENS and cases[tokens[i].id] & STARTS_UPPER:
+                tokens[i].casing = INITIAL
+            flags = cases[tokens[i].id]
 
     cdef Py_ssize_t likeliest(self, const int32_t* among, Py_ssize_t count) noexcept nogil:
         """Put the tags to keep in `picked`, and return how many. NULL is among all tags."""

@@ -42,7 +42,7 @@ cdef class Factors:
     cdef Clauses clauses  # Or None.
     cdef Sparse counts, before, after, following, preceding, bigram, pairs, trigrams, normalisers
     cdef const double[::1] unigram, floor, following_backoff, preceding_backoff, bigram_backoff
-    cdef double guess_weight, context_backoff, capital_share, doubt_of_case, too_seldom
+    cdef double guess_weight, context_backoff, capital_share, too_seldom
     cdef bint use_context, heed_case
     cdef Py_ssize_t tags, size
     cdef Py_ssize_t epoch  # How often everything has been forgotten.

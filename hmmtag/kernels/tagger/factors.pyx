@@ -24,6 +24,9 @@ import numpy as np
 cdef enum:
     GUESS_ROWS = 64  # Roughly how many passes over the tags it takes to weigh a word.
 
+# What other cases count for, in a short line that is all in lower case.
+cdef double DOUBT_OF_CASE = 0.03
+
 
 @cython.final
 cdef class Factors:
@@ -41,7 +44,7 @@ cdef class Factors:
         self.guess_weight, self.use_context = tables.guess_weight, tables.use_context
         self.context_backoff = tables.constants.context_backoff
         self.capital_share = tables.constants.capital_share
-        self.heed_case, self.doubt_of_case = tables.heed_case, tables.doubt_of_case
+        self.heed_case = tables.heed_case
         unigram, following, preceding, floor, bigram, self.pairs, self.trigrams = tables.transitions
         self.unigram, self.floor = unigram.reshape(size), floor.reshape(size)
         self.following, self.following_backoff = following.seen, following.backoff.reshape(size)
@@ -247,7 +250,7 @@ cdef class Factors:
         cdef Text lower, capital
         self.spend_rows(GUESS_ROWS)
         cdef bint any_case = casing == CASELESS or casing == UNSURE
-        cdef double doubt = self.doubt_of_case if casing == UNSURE else 1
+        cdef double doubt = DOUBT_OF_CASE if casing == UNSURE else 1
         if any_case:
             self.lexicon.recase(word, False, self.lowered, &lower)
             self.lexicon.recase(word, True, self.capitalised, &capital)

@@ -21,7 +21,7 @@ cdef class Guesser:
     cdef const double[::1] usual  # Each state's share of its group, in the labelled text.
     cdef Py_ssize_t tags
     cdef Vocabulary names
-    cdef Sparse weights, profiles
+    cdef Sparse weights, profiles, of_web
     cdef double suffix_backoff
     cdef bint learning
     cdef Buffer wanted, found, name, lowered, sums

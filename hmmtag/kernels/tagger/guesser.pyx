@@ -18,6 +18,9 @@ are part of the model format. Below, 3 stands for the number of a state, or of a
     c3=  c3=C  S0=3,7   it has that class there; with its case; or has just those classes
     w=                  it is no sign
     u=C                 it is a strange sign of some kind, which replaces all its other features
+
+The spelling of an emoji, a handle, a hashtag or an address tells nothing more than its kind, so it
+gets that kind's row of `of_web`, unless the row is empty.
 """
 
 cimport cython
@@ -25,7 +28,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from hmmtag.kernels.tagger.dictionary cimport next_class
-from hmmtag.kernels.tagger.signs cimport MIXED, NO_SIGN, sign_kind
+from hmmtag.kernels.tagger.signs cimport MIXED, NO_SIGN, ORDINARY, WEB_KINDS, sign_kind, web_kind
 from hmmtag.kernels.tagger.softmax cimport softmax
 from hmmtag.kernels.tables.memory cimport Buffer, extend, prefetch, reserve
 from hmmtag.kernels.tables.interruption cimport Interruption, allow_interruption
@@ -91,6 +94,8 @@ cdef class Guesser:
         if not learning:
             require_shape(self.profiles, lexicon.words.count, self.profiles.width)
             require_shape(self.weights, names.count + self.profiles.width, width)
+            self.of_web = <Sparse?>learnt.of_web
+            require_shape(self.of_web, WEB_KINDS, self.tags)
         self.sums = Buffer()
         reserve(self.sums, (width if self.parts is None else self.parts.room) * sizeof(double))
 
@@ -329,6 +334,11 @@ cdef class Guesser:
         self.describe(word, initial)
         if self.suffix_backoff > 0:
             return self.guess_by_suffix(out)
+        cdef int kind = web_kind(self.characters, word)
+        if kind != ORDINARY and self.of_web.offset[kind] < self.of_web.offset[kind + 1]:
+            memset(out, 0, self.tags * sizeof(double))
+            add_row(self.of_web, kind, 1, out)
+            return 0
         self.heed_signs(word)
 
         cdef const int32_t* found = <int32_t*>self.found.data
