@@ -1,22 +1,22 @@
-"""Trains the bundled model: build_english.py TREEBANK LABELLED WORDNET MODEL
+"""Trains the bundled model: build_english.py TREEBANK LABELLED ARCHIVES WORDNET MODEL
 
 TREEBANK is English-EWT's training file, and LABELLED is what english_teacher.py writes.
+ARCHIVES is the folder of the raw texts, from which the tokeniser learns its abbreviations.
 """
 
 import json
-import re
 import sys
 import tempfile
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from clause_training import with_clauses
+from english_abbreviations import abbreviations_in
 from english_clauses import CLAUSES
-from wordnet_dictionary import regular, wordnet_classes
+from english_labels import anonymous_treebank, mended, restated, weighed
+from wordnet_dictionary import wordnet_classes
 
 from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources.finding import find_sources
@@ -38,63 +38,36 @@ from hmmtag.text.batch import Batch, Passage
 from hmmtag.tokeniser.words import Words
 
 FIELDS = "upos", "xpos"
-# Also those that the treebank shortens, such as "name@host" and "name...@host.com".
-ADDRESS = re.compile(r"(?<![\w.+=%'-])[\w.+=%'-]+@[\w-]+(?:\.[\w-]+)*")
-EXAMPLE = "name@example.com"
 GOLD_COPIES = 3  # People's labels count for more than the teacher's.
 # Chosen on development files. A count of 1 is now a third of a gold sighting, so the priors weigh
 # more. Each candidate is tried under each memory of the clause, so there are fewer.
 CONSTANTS = Constants(
     guess_weight=1.5,
     context_backoff=8.0,
-    trigram_backoff=18.0,
-    sharpness=1.1,
+    trigram_backoff=30.0,
     candidates=6,
     too_seldom=1,
     short_line=0,
+    inner_openings=True,
     rare=6,
     fitting_steps=100,
 )
-# As many weights as leave the file under 16 MB. So much text needs few rounds.
+# As many weights as leave the file under 20 MB. So much text needs few rounds.
 REVIEW_SCHEDULE = SCHEDULE._replace(rounds=4, rate=0.025, penalty=0.05, most_weights=450_000)
 FEATS_SCHEDULE = morphology.SCHEDULE._replace(most_weights=30_000)
-PRONOUNS = ("They", "He"), ("We", "She"), ("I", "It")
-LONGEST_COMMAND = 11
 
 
 def gold_batches(treebank: Path) -> list[Batch]:
     with tempfile.TemporaryDirectory() as folder:
         cleaned = Path(folder, treebank.name)
-        cleaned.write_text(ADDRESS.sub(EXAMPLE, treebank.read_text("utf-8")), "utf-8")
+        cleaned.write_text(anonymous_treebank(treebank.read_text("utf-8")), "utf-8")
         return list(read_batches(find_sources([cleaned]), ReadOptions(tag=FIELDS, needs_tags=True)))
 
 
-def statements(records: list[dict]) -> Iterator[dict]:
-    """From "Sort the mail", "They sort the mail" and "He sorts the mail", a few for each verb.
-
-    The commands have many verbs that the texts otherwise show only as nouns.
-    """
-    made = Counter[str]()
-    for record in records:
-        (first, *words), upos, xpos = record["words"], record["upos"], record["xpos"]
-        verb, is_command = first.lower(), (upos[0], xpos[0]) == ("VERB", "VB")
-        is_simple = verb.isalpha() and "VB" not in xpos[1:] and len(xpos) <= LONGEST_COMMAND
-        if not (is_command and is_simple) or verb in ("be", "have") or made[verb] == len(PRONOUNS):
-            continue
-        plural, singular = PRONOUNS[made[verb]]
-        made[verb] += 1
-        for opening, tag in ([plural, verb], "VBP"), ([singular, regular(verb, "s")], "VBZ"):
-            yield {
-                "words": opening + words,
-                "upos": ["PRON", *upos],
-                "xpos": ["PRP", tag, *xpos[1:]],
-            }
-
-
 def model_labelled(records: list[dict]) -> Batch:
-    words = Batch.of([ADDRESS.sub(EXAMPLE, word) for word in x["words"]] for x in records)
+    words = Batch.of(x["words"] for x in records)
     tags = {field: Strings.of(tag for x in records for tag in x[field]) for field in FIELDS}
-    return replace(words.with_tags(tags), origin=Passage("model-labelled everyday text", b""))
+    return replace(words.with_tags(tags), origin=Passage("model-labelled text of many genres", b""))
 
 
 def interleaved(corpus: Labelled, gold_sentences: int) -> Labelled:
@@ -121,10 +94,11 @@ def interleaved(corpus: Labelled, gold_sentences: int) -> Labelled:
     )
 
 
-def tokeniser_from(gold: Labelled) -> Deferred:
+def tokeniser_from(gold: Labelled, archives: Path) -> Deferred:
     """It keeps the treebank's words. The others were split by a model, mistakes and all."""
     model = Recipe().train(gold)
-    return Deferred.of(model.trained[TOKENISER].value._replace(words=Words.of(model.hmm)))
+    words = Words.of(model.hmm, abbreviations_in(archives))
+    return Deferred.of(model.trained[TOKENISER].value._replace(words=words))
 
 
 def train_like(tagger: Tagger, corpus: Labelled) -> Tagger:
@@ -132,10 +106,10 @@ def train_like(tagger: Tagger, corpus: Labelled) -> Tagger:
     return with_clauses(trained, corpus, CLAUSES)
 
 
-def main(treebank: Path, labelled: Path, wordnet: Path, target: Path) -> None:
+def main(treebank: Path, labelled: Path, archives: Path, wordnet: Path, target: Path) -> None:
     gold = gold_batches(treebank)
-    records = list(map(json.loads, read_bytes(labelled).splitlines()))
-    others = model_labelled([*records, *statements(records)])
+    records = [mended(json.loads(line)) for line in read_bytes(labelled).splitlines()]
+    others = model_labelled([*weighed(records), *restated(records)])
     corpus = interleaved(Labelled.collect([*gold, others], Tagger), sum(map(len, gold)))
 
     model = Recipe(dictionary=wordnet_classes(wordnet)).train(corpus, CONSTANTS)
@@ -146,7 +120,7 @@ def main(treebank: Path, labelled: Path, wordnet: Path, target: Path) -> None:
     treebank_alone = Labelled.collect(gold, Tagger, feats=True)
     feats = morphology.train_morphology(treebank_alone, tagger, FEATS_SCHEDULE)
     parts = {
-        TOKENISER: tokeniser_from(treebank_alone),
+        TOKENISER: tokeniser_from(treebank_alone, archives),
         MORPHOLOGY: Deferred.of(feats),
         REVIEW: Deferred.of(review),
     }
