@@ -48,9 +48,11 @@ ENGLISH_TESTS := $(addprefix $(CORPORA)/, \
 	other-domain/tweets-dev.conllu other-domain/science-dev.conllu)
 TEACHING ?= build/english
 LABELLED ?= $(TEACHING)/labelled.jsonl
+ENGLISH_MODEL ?= hmmtag/models/english/model.json
 
 english: $(LABELLED) $(VENV)/with-nothing
-	$(PYTHON) scripts/build_english.py $(EWT) $< $(WORDNET) hmmtag/models/english/model.json
+	$(FETCH) --english
+	$(PYTHON) scripts/build_english.py $(EWT) $< $(CORPORA)/english-text $(WORDNET) $(ENGLISH_MODEL)
 
 $(TEACHING)/texts.jsonl: scripts/english_sentences.py scripts/english_texts.py | $(VENV)/with-nothing
 	mkdir -p $(TEACHING)
