@@ -492,7 +492,8 @@ cdef bint is_cut_short(
     """Whether what follows its stop shows that a word which no list has is an abbreviation."""
     cdef const Atom* following = a + 2
     cdef bint is_short = a.length <= LONGEST_UNLISTED, is_name = is_short and a.kind == TITLE
-    cdef bint is_rare = is_short and stem.count <= 2 and (a.length <= 2 or not stem.lower_count)
+    cdef bint is_new = not stem.lower_count and (a.length <= 3 or paragraph.words.knows_most_words)
+    cdef bint is_rare = is_short and stem.count <= 2 and (a.length <= 2 or is_new)
     cdef bint is_clipped = is_short and is_lower(a) and not has_vowel(paragraph, a)
     if following.kind == DIGIT:
         if then_among(following + 1, b".)") and is_capital(following + 2):  # A list's next item.

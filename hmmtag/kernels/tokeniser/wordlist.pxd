@@ -30,6 +30,7 @@ cdef class WordList:
     cdef Buffer entries  # The first stands for every unknown string.
     cdef double total
     cdef bint splits_hyphens, splits_slashes, splits_units, elides
+    cdef bint knows_most_words  # So that one which it lacks is suspect.
 
 
 cdef inline const Entry* look_up(WordList words, uint64_t key) noexcept nogil:

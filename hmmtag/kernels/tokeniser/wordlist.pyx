@@ -19,6 +19,7 @@ cdef enum:
     NUMBERS_PER_ENDING = 25  # Different ones. With fewer, a treebank's numbers keep their units.
 
 cdef double RATE_OF_NEW_FUNCTION_WORDS = 0.04
+cdef double LOW_RATE_OF_NEW_WORDS = 0.07
 
 
 cdef struct Tally:
@@ -54,6 +55,7 @@ cdef class WordList:
                     enter(self, text_at(words, i), counts[i], tags[i], is_closed[tags[i]], &tally)
         self.splits_hyphens = self.count_of("-") > tally.hyphenated
         self.splits_slashes = self.count_of("/") > 0
+        self.knows_most_words = seen_once.sum() < LOW_RATE_OF_NEW_WORDS * self.total
         self.elides = sum([self.count_of(f"{x}'") > 2 for x in "cdjlmnst"]) > 3
         self.splits_units = tally.numbers > NUMBERS_PER_ENDING * (tally.endings + 4)
 
@@ -70,12 +72,12 @@ cdef class WordList:
         """All but the characters, for `restored`. It holds only for this very build."""
         entries = self.entries.view(self.entries.size)
         splits = self.splits_hyphens, self.splits_slashes, self.splits_units, self.elides
-        return self.index, entries, self.total, splits
+        return self.index, entries, self.total, self.knows_most_words, splits
 
     @staticmethod
     def restored(Characters table not None, state):
         cdef WordList words = WordList.__new__(WordList)
-        words.index, entries, words.total, splits = state
+        words.index, entries, words.total, words.knows_most_words, splits = state
         words.splits_hyphens, words.splits_slashes, words.splits_units, words.elides = splits
         words.table, words.entries = table, Buffer()
         words.entries.borrow(entries)
