@@ -346,9 +346,6 @@ cdef bint has_rare_clitic(Paragraph paragraph, const Atom* a) noexcept nogil:
 cdef bint cut_slashes(Paragraph paragraph, Atom* a, Py_ssize_t n) noexcept nogil:
     cdef Py_ssize_t i
     cdef bint has_cut = False
-    for i in range(1, n - 1):
-        if is_sign(a + i, c'/') and is_sign(a + i - 2, c'.') and is_lower(a + i - 1):
-            return False  # An address.
     for i in range(1, n - 1 if paragraph.words.splits_slashes else 0):
         if is_sign(a + i, c'/') and (
             (is_letters(a + i - 1) and a[i - 1].length > 1)

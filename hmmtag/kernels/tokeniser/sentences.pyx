@@ -18,6 +18,7 @@ from hmmtag.kernels.tokeniser.wordlist cimport IS_FUNCTION_WORD, IS_TITLE, Entry
 cdef enum:
     ELLIPSIS = 0x2026
     MOST_TRAILERS = 60  # Atoms, so that no decision looks far.
+    FARTHEST_OPENER = 120
 
 
 cdef struct Tail:
@@ -52,6 +53,15 @@ cdef Py_ssize_t footnote_at(const Atom* a) noexcept nogil:
     return 5 if is_range else 0
 
 
+cdef bint closes_backticks(const Atom* a, const Atom* after) noexcept nogil:
+    """Two apostrophes between spaces close ``. With none in sight, they may as well open."""
+    if after - a != 2:
+        return False
+    while after - a < FARTHEST_OPENER and a.kind != EDGE and not is_sign(a, c'`'):
+        a -= 1
+    return is_sign(a, c'`') or after.kind == EDGE or is_lower(after)
+
+
 cdef Tail tail_after(Atom* a) noexcept nogil:
     cdef Tail tail = Tail(a, False, False, False)
     cdef Atom* first = a
@@ -67,7 +77,7 @@ cdef Tail tail_after(Atom* a) noexcept nogil:
             tail.is_dotted |= is_sign(a, c'.') and not touches(a)
         elif a.kind in (CLOSER, FINAL_QUOTE) and (touches(a) or not opens):
             tail.is_closed = True
-        elif a.kind == QUOTE and not opens and (touches(a) or after - a == 2):
+        elif a.kind == QUOTE and not opens and (touches(a) or closes_backticks(a, after)):
             tail.is_closed = True
             tail.is_marked |= a.end - a.start > 1
         elif then_among(a, b"*_") and not opens:
@@ -122,7 +132,7 @@ cdef bint opens_after_abbreviation(Paragraph paragraph, Atom* stop) noexcept nog
     cdef bint is_in_a_name = is_capital(word + 1)
     cdef bint is_initial = stop - first == first.length == 1
     if entry.flags & IS_FUNCTION_WORD:
-        return not (is_initial and (is_in_a_name or word.length == 1))  # M. Le Goff
+        return not (is_initial and (is_in_a_name or is_capital(first - 1)))  # M. Le Goff, Ann B. So
     if is_in_a_name or is_initial or 2 * entry.lower_count <= entry.count:
         return False
     # "The U.S. Army" is one name, but "Washington, D.C. Rents" cannot be.
