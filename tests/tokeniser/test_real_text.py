@@ -70,7 +70,7 @@ def test_a_sentence_ends(text, wanted):
         *"she|s they|ve should|ve you|d where|s sha|n't would|n't|'ve I|'d|'ve".split(),
         *"do|n`t she|`s must|'ve how|'re Daisy|’ll ill id well shed were o'clock".split(),
         *"5|mg 5|kg 5|ml 200|MB 16|GB 2.5|µg 300|dpi 60|Hz 100|W 10|mL 350|°F".split(),
-        *"4th 21st 1990s 3D 5HT 4G p53 Slc26a4 .|@ann 03-Aug-2019 Node.js".split(),
+        *"4th 21st 1990s 3D 5HT 4G A4 p53 Slc26a4 .|@ann 03-Aug-2019 Node.js".split(),
         *"(|p|=|0.013|, n|=|48|) p|<|.05 example.com/help bit.ly/abc123".split(),
     ],
 )

@@ -125,6 +125,8 @@ cdef Py_ssize_t link_at(Atom* a) noexcept nogil:
             a.joint = PROTECTED  # One run, too long for one atom.
         elif is_code_name(a):
             join(a - 2, 3, PROTECTED)
+        elif a.kind == DIGIT and is_capital(a - 1) and (a - 1).length == 1 and not touches(a - 1):
+            a.joint = PROTECTED  # A4
         else:
             a.joint = IN_SCRIPT if UNSPACED in (a.kind, (a - 1).kind) else IN_WORD
         return 1
