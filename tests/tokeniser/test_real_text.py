@@ -57,6 +57,7 @@ def test_an_abbreviation_ends_no_sentence(text):
         ("It fell (a little).3,4 Nobody knows why.", ") . 3,4 ‖ Nobody"),
         ("The food was great. the service was bad.", "great . ‖ the"),
         ("It boils at 77 K. See the table.", "77 K . ‖ See"),
+        ("He said so. '' Then we left.", "so . ‖ '' Then"),
         ("Ask Zorb. https://example.com has more.", "Zorb . "),
     ],
 )

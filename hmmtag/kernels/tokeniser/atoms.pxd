@@ -1,6 +1,5 @@
 cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport strchr
 
 from hmmtag.kernels.text.characters cimport (
     CLOSER, DIGIT, EDGE, LETTER, LOWER, NUMERAL, OPENER, TITLE, UNSPACED, UPPER, Characters,
@@ -122,7 +121,12 @@ cdef inline bint is_lower(const Atom* atom) noexcept nogil:
 
 
 cdef inline bint is_among(const Atom* atom, const char* signs) noexcept nogil:
-    return atom.kind < NUMERAL and 0 < atom.code < 0x80 and strchr(signs, atom.code) != NULL
+    """A loop, which the compiler unrolls, is quicker than strchr for so few."""
+    while atom.kind < NUMERAL and signs[0]:
+        if <uint32_t>signs[0] == atom.code:
+            return True
+        signs += 1
+    return False
 
 
 cdef inline bint then_among(const Atom* atom, const char* signs) noexcept nogil:

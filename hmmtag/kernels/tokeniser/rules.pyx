@@ -14,8 +14,8 @@ from hmmtag.kernels.tokeniser.atoms cimport (
     then_among, then_digits, then_letters, then_sign, touches,
 )
 from hmmtag.kernels.text.characters cimport (
-    COMMA, DIGIT, EDGE, EMOJI, FINAL_QUOTE, FLAG, INSIDE, LETTER, MARKUP, NUMERAL, OPENER, STOP,
-    TITLE, UNSPACED, UPPER, hash_of,
+    COMMA, CURRENCY, DIGIT, EDGE, EMOJI, FINAL_QUOTE, FLAG, INSIDE, LETTER, MARKUP, NUMERAL, OPENER,
+    STOP, TITLE, UNSPACED, UPPER, hash_of,
 )
 from hmmtag.kernels.tokeniser.forms cimport (
     address_at, citation_at, emoticon_at, handle_at, numeric_at, spells, url_at,
@@ -99,18 +99,23 @@ cdef inline uint8_t first_guess(const Atom* a) noexcept nogil:
         return WRAPPER
     if is_relation(a) and is_wordy(a - 1) or is_relation(a - 1) and is_wordy(a):
         return NUMBER_EDGE
-    if citation_at(a) or citation_at(a + 1):
+    if DIGIT in (a.kind, a[1].kind) and (citation_at(a) or citation_at(a + 1)):
         return NUMBER_EDGE
     if is_doubled_quote(a) or is_doubled_quote(a - 2):
         return WRAPPER
     return CUT
 
 
+cdef inline bint opens_run(const Atom* a) noexcept nogil:
+    """Of letters and digits."""
+    return not (touches(a) and is_alphanumeric(a - 1))
+
+
 cdef inline bint is_code_name(const Atom* a) noexcept nogil:
     """Whether letters and digits have taken turns up to here, as in H2O and Slc26a4."""
     if not (is_alphanumeric(a) and then_alphanumeric(a - 1) and is_alphanumeric(a - 2)):
         return False
-    return (a - 1).joint == PROTECTED or (is_letters(a - 2) and (a - 2).joint >= FIRST_CUT)
+    return (a - 1).joint == PROTECTED or (is_letters(a - 2) and opens_run(a - 2))
 
 
 cdef Py_ssize_t link_at(Atom* a) noexcept nogil:
@@ -125,7 +130,7 @@ cdef Py_ssize_t link_at(Atom* a) noexcept nogil:
             a.joint = PROTECTED  # One run, too long for one atom.
         elif is_code_name(a):
             join(a - 2, 3, PROTECTED)
-        elif a.kind == DIGIT and is_capital(a - 1) and (a - 1).length == 1 and not touches(a - 1):
+        elif a.kind == DIGIT and is_capital(a - 1) and (a - 1).length == 1 and opens_run(a - 1):
             a.joint = PROTECTED  # A4
         else:
             a.joint = IN_SCRIPT if UNSPACED in (a.kind, (a - 1).kind) else IN_WORD
@@ -185,8 +190,9 @@ cdef void mend_line_end(Paragraph paragraph, Atom* a) noexcept nogil:
 cdef Py_ssize_t token_at(Paragraph paragraph, Atom* a) noexcept nogil:
     """Settle the gaps in the token at `a`, and return how many atoms it has."""
     cdef Py_ssize_t n
-    if is_letters(a) and a[1].joint == SPACED:  # As most are.
-        if a.length <= LONGEST_FUSED:
+    # Most are one atom, before a space or a comma.
+    if a[1].joint == SPACED or (a[1].kind == COMMA and a[2].joint == SPACED and is_letters(a)):
+        if is_letters(a) and a.length <= LONGEST_FUSED:
             cut_word(paragraph, a, 1, 0)
         return 1
     n = url_at(paragraph.text, a) or address_at(a)
@@ -335,16 +341,6 @@ cdef bint cut_clitic(Paragraph paragraph, Atom* a, Py_ssize_t n) noexcept nogil:
     return False
 
 
-cdef bint has_rare_clitic(Paragraph paragraph, const Atom* a) noexcept nogil:
-    """Whether the token that starts here is cut in a way that a treebank shows too seldom.
-
-    That is with no apostrophe (shes), or twice (I'd've).
-    """
-    if not then_sign(a + 1, c"'"):
-        return 0 < a.clitic < BROKEN_WORD
-    return (a.clitic or a[1].joint == CLITIC) and a[3].joint == CLITIC
-
-
 cdef bint cut_slashes(Paragraph paragraph, Atom* a, Py_ssize_t n) noexcept nogil:
     cdef Py_ssize_t i
     cdef bint has_cut = False
@@ -394,8 +390,9 @@ cdef uint8_t joint_after_number(Paragraph paragraph, const Atom* a) noexcept nog
     if entry.after_number * 12 > entry.count and not entry.flags & IS_UNIT:
         return IN_WORD
     if paragraph.words.splits_units:
-        if is_capital(a) and a.length == (a - 1).length == 1 and not touches(a - 1):
-            return PROTECTED
+        if is_capital(a) and a.length == (a - 1).length == 1 and (a - 1).joint >= FIRST_CUT:
+            if (a - 2).kind != CURRENCY:
+                return PROTECTED
         if entry.flags & IS_UNIT:
             return NUMBER_EDGE
         if a.kind == UPPER:
@@ -502,7 +499,8 @@ cdef bint is_cut_short(
         # (2d Cir. 1999), Stat. 42, chr. 10
         return in_brackets(a) & 1 or (is_rare and is_name) or is_clipped and (a - 1).kind != DIGIT
     if is_lower(following):  # Bacillus sp. rose, 5 lbs. of it, in Boston, Mass. today
-        is_rare |= is_clipped or (is_name and (a - 1).kind == COMMA and is_capital(a - 2))
+        is_rare |= is_clipped or (a.length <= 3 and (a - 1).kind == DIGIT and not touches(a))
+        is_rare |= is_name and (a - 1).kind == COMMA and is_capital(a - 2)
         return is_rare and is_all_small(paragraph, following) and uses_capitals(a)
     if is_rare and is_name and is_capital(following) and not is_opener_next:  # Cal. Ct. App.
         return in_brackets(a) == 3 or (then_sign(following + 1, c'.') and following.length <= 3)

@@ -9,11 +9,11 @@ from hmmtag.kernels.linear.classifier cimport Classifier, Features, record
 from hmmtag.kernels.tokeniser.atoms cimport (
     BROKEN_WORD, CLITIC, EMPHASIS, ENDINGS, FIRST_CUT, FIRST_END, IN_WORD, JOIN, JOINTS, LABELS,
     MARGIN, NO_STOP, NUMERIC, SEAM, SENTENCE, TOKEN, WIDE_SPACE, Atom, Paragraph, entry_of,
-    is_alphanumeric, is_among, is_letters, is_sign, then_alphanumeric, touches,
+    is_alphanumeric, is_among, is_letters, is_sign, then_alphanumeric, then_sign, touches,
 )
-from hmmtag.kernels.text.characters cimport DIGIT, EDGE, KINDS, TITLE, UNSPACED
+from hmmtag.kernels.text.characters cimport DIGIT, EDGE, KINDS, OPENER, QUOTE, TITLE, UNSPACED
 from hmmtag.kernels.tokeniser.features cimport describe_end, describe_gap
-from hmmtag.kernels.tokeniser.rules cimport count_between, find_tokens, has_rare_clitic
+from hmmtag.kernels.tokeniser.rules cimport count_between, find_tokens
 from hmmtag.kernels.tokeniser.sentences cimport find_sentences
 from hmmtag.kernels.tokeniser.wordlist cimport IS_FUNCTION_WORD, WordList
 from hmmtag.kernels.tables.memory cimport Buffer, extend
@@ -117,12 +117,14 @@ cdef inline bint is_in_compound(const Atom* a) noexcept nogil:
 
 
 cdef inline bint is_hardly_an_end(Paragraph paragraph, const Atom* a) noexcept nogil:
-    """Where no stop is, but a treebank's signatures and greetings would suggest an end."""
-    if (a - 1).label == SENTENCE and (a - 1).kind == a.kind == TITLE:  # Bob Hope sang.
-        return True
-    if (a - 2).label == SENTENCE and is_sign(a - 1, c','):  # However, Ann left.
+    """After one word and no stop, where a treebank's signatures and greetings suggest an end."""
+    if SENTENCE not in ((a - 1).label, (a - 2).label):
+        return False
+    if is_sign(a - 1, c','):  # However, Ann left.
         return entry_of(paragraph, a - 2).flags & IS_FUNCTION_WORD
-    return False
+    if (a - 1).kind == a.kind == TITLE:  # Bob Hope sang.
+        return (a - 1).label == SENTENCE
+    return (a - 1).kind in (OPENER, QUOTE)
 
 
 cdef inline bint is_near_emphasis(const Atom* a) noexcept nogil:
@@ -131,6 +133,16 @@ cdef inline bint is_near_emphasis(const Atom* a) noexcept nogil:
         if a[i].joint == EMPHASIS:
             return True
     return False
+
+
+cdef inline bint has_rare_clitic(const Atom* a) noexcept nogil:
+    """Whether the rules cut this token with no apostrophe (shes), or twice (I'd've).
+
+    A treebank shows that too seldom for the expander to learn it.
+    """
+    if not then_sign(a + 1, c"'"):
+        return 0 < a.clitic < BROKEN_WORD
+    return (a.clitic or a[1].joint == CLITIC) and a[3].joint == CLITIC
 
 
 cdef inline Word* open_word(Buffer words, int64_t start, int flags) except NULL nogil:
@@ -295,7 +307,7 @@ cdef class Segmenter:
                     if a.label != JOIN:
                         is_clitic &= a.label == TOKEN
                         cuts_clitics = (
-                            is_clitic or self.classifier is None or has_rare_clitic(paragraph, a)
+                            is_clitic or self.classifier is None or has_rare_clitic(a)
                         )
                         word = open_word(words, a.start, CONTINUES * is_clitic)
                     else:
