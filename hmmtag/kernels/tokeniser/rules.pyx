@@ -337,6 +337,9 @@ cdef bint cut_clitic(Paragraph paragraph, Atom* a, Py_ssize_t n) noexcept nogil:
             place = a[i].start
             if count_between(paragraph, place, end) > 1 and prefers_cut(paragraph, a, n, place):
                 a[i].joint = ELISION
+                if i > 2 and is_sign(a + i - 2, c'-') and a[i - 1].length > 1:  # Donne-le-moi
+                    if entry_of(paragraph, a + i - 1).flags & IS_FUNCTION_WORD:
+                        a[i - 2].joint = ELISION
                 return True
     return False
 

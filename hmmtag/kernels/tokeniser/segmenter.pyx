@@ -27,7 +27,10 @@ cdef enum:
     HAS_SPACE = 2
     IS_BROKEN = 4
 
-cdef double HARDLY = 3  # In log odds.
+# In log odds.
+cdef enum:
+    HARDLY = 3
+    NEVER = 30
 
 
 cdef struct Word:
@@ -116,15 +119,15 @@ cdef inline bint is_in_compound(const Atom* a) noexcept nogil:
     return a.joint in (IN_WORD, SEAM, NUMERIC) or is_inner_sign(a) or is_inner_sign(a - 1)
 
 
-cdef inline bint is_hardly_an_end(Paragraph paragraph, const Atom* a) noexcept nogil:
+cdef inline int odds_against_end(Paragraph paragraph, const Atom* a) noexcept nogil:
     """After one word and no stop, where a treebank's signatures and greetings suggest an end."""
     if SENTENCE not in ((a - 1).label, (a - 2).label):
-        return False
+        return 0
     if is_sign(a - 1, c','):  # However, Ann left.
-        return entry_of(paragraph, a - 2).flags & IS_FUNCTION_WORD
+        return HARDLY if entry_of(paragraph, a - 2).flags & IS_FUNCTION_WORD else 0
     if (a - 1).kind == a.kind == TITLE:  # Bob Hope sang.
-        return (a - 1).label == SENTENCE
-    return (a - 1).kind in (OPENER, QUOTE)
+        return HARDLY if (a - 1).label == SENTENCE else 0
+    return NEVER if (a - 1).kind in (OPENER, QUOTE) else 0
 
 
 cdef inline bint is_near_emphasis(const Atom* a) noexcept nogil:
@@ -228,8 +231,8 @@ cdef class Segmenter:
         describe(paragraph, a, unit, &features)
         judge.score(&features, odds)
         odds[is_proposed] += judge.trust
-        if unit == SENTENCE and a.ending == NO_STOP and is_hardly_an_end(paragraph, a):
-            odds[0] += HARDLY
+        if unit == SENTENCE and a.ending == NO_STOP:
+            odds[0] += odds_against_end(paragraph, a)
         return odds[1] > odds[0]
 
     cdef inline int label(self, Paragraph paragraph, Atom* a) noexcept nogil:
