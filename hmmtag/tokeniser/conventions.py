@@ -129,11 +129,11 @@ def _too_rare_to_trust(met: Ints) -> Flags:
 def _overruled(allowed: dict[str, int], reasons: Ints, answers: Ints) -> list[str]:
     is_forbidden = np.array(list(allowed.values()))[reasons] >> answers & 1 == 0
     objections = np.bincount(reasons, is_forbidden, len(allowed))
-    least = np.maximum(
-        _LEAST_OBJECTIONS, _LEAST_OBJECTING_SHARE * np.bincount(reasons, None, len(allowed))
-    )
+    uses = np.bincount(reasons, None, len(allowed))
+    are_many = objections >= np.maximum(_LEAST_OBJECTIONS, _LEAST_OBJECTING_SHARE * uses)
+    are_all = (objections == uses) & (uses > 1)  # A rare reason that the treebank never follows.
     return [
         name
-        for name, holds in zip(allowed, objections >= least, strict=True)
+        for name, holds in zip(allowed, are_many | are_all, strict=True)
         if holds and name in REASONS
     ]

@@ -324,3 +324,10 @@ def test_a_tokeniser_may_keep_words_of_its_own():
         [x.text for x in words] for words in theirs
     ]
     assert read_json("m.json")["splitter"]["words"]["spellings"] == model.hmm.words.tolist()
+
+
+@pytest.mark.parametrize(("times", "is_overruled"), [(1, False), (2, True)])
+def test_a_rare_rule_is_dropped_if_the_treebank_never_follows_it(times, is_overruled):
+    going_on = ["Il parle du=de+le chat|.|[|1|] Le chien parle|."] * times
+    run("train", write("t.conllu", conllu([*FRENCH, *going_on])), "-o", "m.json")
+    assert ("marked end" in read_json("m.json")["splitter"]["overruled"]) == is_overruled
