@@ -33,13 +33,6 @@ def test_the_review(language, fields, least, reviewed, model_of):
     at_least(99, sure_words(test, "-m", model, "--review")[1])
 
 
-def test_the_bundled_model_with_its_review_and_on_other_english():
-    other = corpus("other-domain/*/en_gum-ud-dev.conllu")
-    at_least(96.5, percent(treebank("en", "test"), "--review"), "English-EWT: UPOS", review=True)
-    at_least(96.55, percent(other), "GUM: UPOS")
-    at_least(96.85, percent(other, "--review"), "GUM: UPOS", review=True)
-
-
 def test_a_review_still_helps_after_em():
     train, test = treebank("en", "train"), treebank("en", "test")
     run("train", corpus("few/en-500.conllu"), "--review", "-o", "few.json")

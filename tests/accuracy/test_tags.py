@@ -54,14 +54,14 @@ def test_the_bundled_model_on_gold_words():
     test = treebank("en", "test")
     run("tag", test, "-o", "out.conllu")
     official = udeval(test, "out.conllu")
-    for field, least in (("UPOS", 96.05), ("XPOS", 95.3)):
+    for field, least in (("UPOS", 96.3), ("XPOS", 95.9)):
         accuracy = percent(test, "--tag", field)
         assert accuracy == approx(100 * official[field].f1)
-        at_least(least, accuracy, f"English-EWT: {field}")
+        at_least(least, accuracy)
     for change in (str.upper, str.lower):
         gold = [[(change(word), tag) for word, tag in sentence] for sentence in hmmtag.read(test)]
         accuracy = 100 * hmmtag.score(hmmtag.load(), gold)["accuracy"]
-        at_least(95.4, accuracy, f"English-EWT: UPOS, all in {change.__name__} case")
+        at_least(95.8, accuracy, f"English-EWT: UPOS, all in {change.__name__} case")
 
 
 @pytest.mark.parametrize(("options", "least"), [([], 84), (["--review"], 75)])

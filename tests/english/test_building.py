@@ -11,7 +11,7 @@ import pytest
 
 from hmmtag.models.storage import model_path
 from tests.project.archives import write_archives
-from tests.support import ROOT, TRAIN, needs_rebuild, read_json, run, wordnet, write
+from tests.support import ROOT, TRAIN, read_json, run, wordnet, write
 
 STAND_INS = {"@user", "name@example.com", "https://example.com", "example.com"}
 
@@ -72,7 +72,6 @@ def test_the_model_learns_from_both_kinds_of_label_and_keeps_no_address():
     assert ran.out == "He/PRP zorps/VBZ it/PRP\n"
 
 
-@needs_rebuild
 def test_the_bundled_file_is_small_enough_and_holds_no_address():
     assert model_path("english").stat().st_size <= 20_000_000
     assert traces(model_path("english")) == STAND_INS

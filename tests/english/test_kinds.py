@@ -3,7 +3,7 @@
 import pytest
 
 import hmmtag
-from tests.support import ROOT, TRAIN, needs_rebuild, read_json, run, tagged, treebank, write
+from tests.support import ROOT, TRAIN, read_json, run, tagged, treebank, write
 
 EMOJI = "🐶", "😭", "🫠", "❤️", "👍🏽", "👩‍🚀", "🇳🇿", "🎉🎉"
 HANDLES = "@BlueKettles", "@running", "@_quietly", "@7owls", "@THE"
@@ -26,7 +26,6 @@ def tags_in(model, frames, words, **options):
     return {tag for x in model.tag_sents(sentences, **options) for word, tag in x if word in words}
 
 
-@needs_rebuild
 @pytest.mark.parametrize("review", [False, True])
 def test_the_bundled_model_knows_them(review):
     model = hmmtag.load()
@@ -70,7 +69,6 @@ def test_what_only_looks_like_them_is_guessed_by_its_spelling(word):
     assert len(run("inspect", "m.json", "--word", word, "--json").json["guess"]) > 1
 
 
-@needs_rebuild
 @pytest.mark.parametrize("options", [[], ["--review"]], ids=str)
 @pytest.mark.parametrize(
     ("text", "word", "tag"),

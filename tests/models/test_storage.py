@@ -123,9 +123,7 @@ def test_no_value_in_a_model_file_can_crash_a_kernel(is_plain, data):
         assert told.log_joint <= told.log_likelihood + 1e-6
 
 
-def test_the_bundled_model_is_credited_and_holds_no_address():
+def test_the_bundled_model_is_credited():
     path = model_path("english")
     notice = path.with_name("NOTICE.md").read_text()
     assert "CC BY-SA 4.0" in notice and "WordNet 3.0 Copyright 2006 by Princeton" in notice
-    addresses = {w for w in json.loads(path.read_bytes())["words"] if "@" in w[1:-1] and "." in w}
-    assert addresses == {"name@example.com", "mailto:name@example.com"}
