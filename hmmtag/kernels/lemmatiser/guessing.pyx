@@ -313,7 +313,9 @@ cdef class EditGuesser:
                 if shape == MIXED and casing != (IN_LOWER if cuts_capital else AS_TYPED):
                     continue
                 lemma = self.lemma_by(tried, group, buffer)
-                if tried.is_guess and not (start_of_last(tried.word, dropped) and lemma.size > 1):
+                if tried.is_guess and not start_of_last(tried.word, dropped):
+                    continue
+                if dropped and not added and lemma.size == 1:  # ms is no plural of m.
                     continue
                 credit = self.credit(lemma, group, dropped > 0, spare)
                 if (cuts_capital or is_acronym and (dropped or added or casing)) and not (

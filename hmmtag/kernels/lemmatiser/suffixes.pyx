@@ -53,7 +53,7 @@ cdef class SuffixCounts:
         return 0
 
     cdef int add_pattern(self, Text suffix, int32_t state, int32_t ending) except -1 nogil:
-        self.count(key_with(suffix, 2 * ANY_TAG), 2 * ending, PATTERN_WORDS)
+        self.count(key_with(suffix, 2 * ANY_TAG), 2 * ending, 1)
         return self.count(key_with(suffix, 2 * state), 2 * ending, PATTERN_WORDS)
 
     cdef int count(self, uint64_t key, int32_t label, double words) except -1 nogil:
