@@ -39,6 +39,7 @@ def split(text, model=None):
         "The U.S. Army met Mr. Will Stone and J.M. Zorbel.",
         "Pick a city, e.g. The Hague.",
         "B. Your rights",
+        "The kidney answers to the hormone vasopressin (AVP) [1].",
     ],
 )
 def test_an_abbreviation_ends_no_sentence(text):

@@ -5,8 +5,8 @@ from libc.stdint cimport uint8_t
 from hmmtag.kernels.tokeniser.atoms cimport (
     ABBREVIATION_STOP, AFTER_ABBREVIATION, AFTER_PAUSE, AFTER_TITLE, AMONG_DOTS, DOUBTFUL, EMOTICON,
     FIRST_CUT, FIRST_END, LIKELY_END, LINE_BREAK, LISTED_STOP, LIST_NUMBER, LOWER_END, MARKED_END,
-    PLAIN_END, SEPARATOR, TRAILER, Atom, Paragraph, entry_of, is_among, is_capital, is_lower,
-    is_sign, is_wordy, then_among, then_digits, then_sign, touches,
+    NO_STOP, PLAIN_END, SEPARATOR, TRAILER, Atom, Paragraph, entry_of, is_among, is_capital,
+    is_lower, is_sign, is_wordy, then_among, then_digits, then_sign, touches,
 )
 from hmmtag.kernels.text.characters cimport (
     CLOSER, COMMA, DIGIT, EDGE, EMOJI, FINAL_QUOTE, FLAG, LOWER, MARKUP, NUMERAL, OPENER, QUOTE,
@@ -176,6 +176,12 @@ cdef uint8_t ending_after(Paragraph paragraph, Atom* stop, Tail tail) noexcept n
     return MARKED_END if stop.code >= 0x80 else PLAIN_END
 
 
+cdef bint cites_inside(const Atom* a) noexcept nogil:
+    """A note in brackets that its sentence goes on after, as in "vasopressin (AVP) [1]."."""
+    cdef Py_ssize_t note = footnote_at(a) if is_sign(a, c'[') else 0
+    return note and (a[note].kind in (STOP, COMMA) or is_lower(a + note))
+
+
 cdef void find_sentences(Paragraph paragraph) noexcept nogil:
     cdef Atom* a = paragraph.atoms
     cdef Atom* end = a + paragraph.count
@@ -184,6 +190,8 @@ cdef void find_sentences(Paragraph paragraph) noexcept nogil:
     while a < end:
         if a.space == LINE_BREAK:
             a.ending = SEPARATOR
+        elif a.ending == NO_STOP and cites_inside(a):
+            a.ending = TRAILER
         if a.kind != STOP or a[1].joint < FIRST_CUT:
             a += 1
             continue
