@@ -123,6 +123,3 @@ def udvalidate(path, language):
     program = Path(sys.executable).with_name("udvalidate")
     done = subprocess.run([program, "--lang", language, "--level", "2", path], capture_output=True)
     assert done.returncode == 0, done.stderr.decode()[-2000:]
-
-
-needs_rebuild = pytest.mark.xfail(reason="the bundled model has yet to be rebuilt")

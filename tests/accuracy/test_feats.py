@@ -5,7 +5,7 @@ import re
 import pytest
 
 from tests.figures import at_least, percent
-from tests.support import needs_rebuild, read_json, run, treebank, udvalidate
+from tests.support import read_json, run, treebank, udvalidate
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,6 @@ def test_a_verb_agrees_with_its_subject_and_not_its_neighbour(model_of):
     assert _numbers_of_last_words(FAR_SUBJECTS, "-m", model_of("en")) == [*FAR_SUBJECTS.values()]
 
 
-@needs_rebuild
 def test_so_it_does_in_the_bundled_model():
     right = FAR_SUBJECTS | {
         "The dogs near the door barked": "Plur",
