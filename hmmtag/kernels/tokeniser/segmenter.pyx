@@ -124,7 +124,7 @@ cdef inline int odds_against_end(Paragraph paragraph, const Atom* a) noexcept no
     if SENTENCE not in ((a - 1).label, (a - 2).label):
         return 0
     if is_sign(a - 1, c','):  # However, Ann left.
-        return HARDLY if entry_of(paragraph, a - 2).flags & IS_FUNCTION_WORD else 0
+        return 2 * HARDLY if entry_of(paragraph, a - 2).flags & IS_FUNCTION_WORD else 0
     if (a - 1).kind == a.kind == TITLE:  # Bob Hope sang.
         return HARDLY if (a - 1).label == SENTENCE else 0
     return NEVER if (a - 1).kind in (OPENER, QUOTE) else 0

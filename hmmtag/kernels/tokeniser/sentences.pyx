@@ -182,13 +182,6 @@ cdef bint cites_inside(const Atom* a) noexcept nogil:
     return note and (a[note].kind in (STOP, COMMA) or is_lower(a + note))
 
 
-cdef bint is_name_after_comma(Paragraph paragraph, const Atom* a) noexcept nogil:
-    """As in "However, Susan won". A letter's greeting is mostly followed by an ordinary word."""
-    if not ((a - 1).kind == COMMA and a.kind == TITLE and a.length > 1 and is_lower(a + 1)):
-        return False
-    return not touches(a + 1) and not entry_of(paragraph, a).lower_count
-
-
 cdef void find_sentences(Paragraph paragraph) noexcept nogil:
     cdef Atom* a = paragraph.atoms
     cdef Atom* end = a + paragraph.count
@@ -199,8 +192,6 @@ cdef void find_sentences(Paragraph paragraph) noexcept nogil:
             a.ending = SEPARATOR
         elif a.ending == NO_STOP and cites_inside(a):
             a.ending = TRAILER
-        elif a.ending == NO_STOP and is_name_after_comma(paragraph, a):
-            a.ending = AFTER_TITLE
         if a.kind != STOP or a[1].joint < FIRST_CUT:
             a += 1
             continue
