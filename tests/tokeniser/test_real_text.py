@@ -73,7 +73,7 @@ def test_a_sentence_ends(text, wanted):
         *"do|n`t she|`s must|'ve how|'re Daisy|’ll ill id well shed were o'clock".split(),
         *"5|mg 5|kg 5|ml 200|MB 16|GB 2.5|µg 300|dpi 60|Hz 100|W 10|mL 350|°F".split(),
         *"4th 21st 1990s 3D 5HT 4G A4 p53 Slc26a4 .|@ann 03-Aug-2019 Node.js".split(),
-        *"(|p|=|0.013|, n|=|48|) p|<|.05 example.com/help bit.ly/abc123".split(),
+        *"(|p|=|0.013|, n|=|48|) p|<|.05 2|; example.com/help bit.ly/abc123".split(),
     ],
 )
 def test_words(marked):
@@ -201,7 +201,7 @@ def test_a_stretch_is_cut_alike_in_every_sentence_and_leaves_no_stray_sign():
     parts = "4.5 5 03 2019 120 Aug mg n dose X 5kg B12".split()
     for _ in range(300):
         first, *others = rng.choices(parts, k=rng.randint(2, 3))
-        stretch = first + "".join(rng.choice("-/=+") + part for part in others)
+        stretch = first + "".join(rng.choice("-/=+–;~") + part for part in others)
         words, *elsewhere = (words_of(stretch, frame) for frame in FRAMES)
         assert all(x == words for x in elsewhere), stretch
         assert all(len(x) == 1 or (x[0].isalnum() and x[-1].isalnum()) for x in words), words

@@ -101,7 +101,7 @@ cdef inline uint8_t first_guess(const Atom* a) noexcept nogil:
         return NUMBER_EDGE
     if DIGIT in (a.kind, a[1].kind) and (citation_at(a) or citation_at(a + 1)):
         return NUMBER_EDGE
-    if is_doubled_quote(a) or is_doubled_quote(a - 2):
+    if is_doubled_quote(a) or is_doubled_quote(a - 2) or is_sign(a, c';') and not touches(a + 1):
         return WRAPPER
     return CUT
 

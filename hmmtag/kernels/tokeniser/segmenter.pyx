@@ -11,7 +11,7 @@ from hmmtag.kernels.tokeniser.atoms cimport (
     MARGIN, NO_STOP, NUMERIC, SEAM, SENTENCE, TOKEN, WIDE_SPACE, Atom, Paragraph, entry_of,
     is_alphanumeric, is_among, is_letters, is_sign, then_alphanumeric, then_sign, touches,
 )
-from hmmtag.kernels.text.characters cimport DIGIT, EDGE, KINDS, OPENER, QUOTE, TITLE, UNSPACED
+from hmmtag.kernels.text.characters cimport DASH, DIGIT, EDGE, KINDS, OPENER, QUOTE, TITLE, UNSPACED
 from hmmtag.kernels.tokeniser.features cimport describe_end, describe_gap
 from hmmtag.kernels.tokeniser.rules cimport count_between, find_tokens
 from hmmtag.kernels.tokeniser.sentences cimport find_sentences
@@ -61,7 +61,7 @@ cdef inline int script_near(const Atom* a) noexcept nogil:
 
 cdef inline bint is_inner_sign(const Atom* a) noexcept nogil:
     return (
-        touches(a) and is_among(a, b"-/:,&+*=_") and is_alphanumeric(a - 1)
+        touches(a) and (a.kind == DASH or is_among(a, b"-/:;,&+*=_~")) and is_alphanumeric(a - 1)
         and then_alphanumeric(a + 1)
     )
 
