@@ -88,6 +88,7 @@ figures: $(VENV)/with-bench $(VENV)/with-dev
 	mkdir -p build/bench && rm -f build/bench/figures.tsv
 	FIGURES=$(abspath build/bench/figures.tsv) $(PYTHON) -m pytest -q -n auto tests/accuracy tests/english
 	$(PYTHON) -m benchmarks.figures build/bench/figures.tsv > build/bench/figures.md
+	$(PYTHON) -m benchmarks.genres $(CORPORA) build/bench
 
 # A build of its own, with every index and pointer checked. Needs GCC.
 # The sanitizer must find the C++ library at its start, or it aborts when Arrow throws.
