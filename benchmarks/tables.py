@@ -28,7 +28,8 @@ NAMES = TITLES | {
 WITH_FEW = {"alone": "alone", "em": "with `em`", "listed": "with `--dictionary`"}
 FROM_RAW = {"words": "words", "sentences": "sentences", "tags": "UPOS", "lemmas": "lemmas"}
 FROM_RAW |= {"feats": "features"}
-SHORT_OF_TRAINING = "he_htb", "ka_glc", "zh_gsdsimp"  # They learn from their dev files.
+# These learn from their dev files.
+SHORT_OF_TRAINING = "de_gsd", "fr_gsd", "he_htb", "ka_glc", "ru_taiga", "zh_gsdsimp"
 
 Reports = dict[str, dict[str, Any]]  # By system, then by treebank.
 
