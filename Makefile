@@ -34,7 +34,8 @@ lint: $(VENV)/with-dev
 	$(BIN)/ruff format --check .
 	PATH="$(BIN):$$PATH" cython-lint $(KERNELS)
 	$(BIN)/mypy
-	$(BIN)/stubtest hmmtag.kernels --concise --ignore-missing-stub --allowlist .ci/stubtest-allowlist
+	$(BIN)/stubtest hmmtag.kernels --concise --ignore-missing-stub --mypy-config-file pyproject.toml \
+		--allowlist .ci/stubtest-allowlist
 
 # It makes environments of its own, so it need not wait for this one.
 installs:
