@@ -52,7 +52,12 @@ def accuracy(reports: Reports) -> str:
     rows = [[NAMES[name], *(percent(x[bank]) for bank in treebanks)] for name, x in reports.items()]
     published = (str(UDPIPE.get(bank, {}).get("accuracy", "")) for bank in treebanks)
     rows.insert(list(reports).index("default"), ["UDPipe 1, as published", *published])
-    return markdown(["", *(marked(bank.partition("_")[0], bank) for bank in treebanks)], rows)
+    codes = [bank.partition("_")[0] for bank in treebanks]
+    titles = (
+        marked(code if codes.count(code) == 1 else bank, bank)
+        for code, bank in zip(codes, treebanks, strict=True)
+    )
+    return markdown(["", *titles], rows)
 
 
 def raw(reports: Reports) -> str:
