@@ -17,6 +17,7 @@ from hmmtag.corpus.options import ReadOptions
 from hmmtag.corpus.sources import blocks
 from hmmtag.corpus.sources.reader import read_words
 from hmmtag.corpus.sources.source import Source
+from hmmtag.corpus.tables import headings
 from hmmtag.hmm.base import BaseHmm
 from hmmtag.tokeniser.tokeniser import Tokeniser
 from tests.support import read_json, run, write
@@ -186,9 +187,13 @@ def test_a_legacy_encoding_is_named_and_then_kept():
     assert "niño/NC \x85/Fs" in run("convert", path, "--encoding", "latin-1", "--to", "slash").out
 
 
+WORD_HEADINGS = {*headings.WORDS, *headings.BESIDE_WORDS}
 letters = st.characters(exclude_categories=["Cs", "Cc"], exclude_characters="\xa0\ufeff")
 word = st.text(letters | st.sampled_from('/_#"<[( '), min_size=1, max_size=5).filter(
-    lambda text: text == text.strip(" ") and text != "%%"
+    # A first word that is a column's heading, such as XPOS, makes its row a header.
+    lambda text: (
+        text == text.strip(" ") and text != "%%" and headings.plain(text) not in WORD_HEADINGS
+    )
 )
 tagged = st.lists(st.lists(st.tuples(word, st.text("NV$,", min_size=1)), min_size=1), min_size=1)
 
